@@ -1,0 +1,45 @@
+#pragma once
+
+#include <span>
+
+#include "effect/partial.h"
+#include "effect/settings.h"
+#include "support/sample_queue.h"
+
+namespace hpshift {
+
+/// How an engine cuts up time, in frames of input unless it says otherwise.
+struct Timing {
+  /// It runs each time that this much more has arrived.
+  std::size_t hop;
+  /// The most that has gone in and not yet come out.
+  std::size_t latency;
+  /// The settings of a hop take effect this far before the end of the input.
+  std::size_t control_lag;
+  /// The input that it needs to see, counted back from the end.
+  std::size_t history;
+  /// Frames of output after which an engine that joined a running stream sounds right.
+  std::size_t warm_up;
+  /// The most frames of output from one hop.
+  std::size_t burst;
+};
+
+/// Turns input into the wet signal, a hop at a time. Allocates only when it is constructed.
+class Engine {
+ public:
+  virtual ~Engine() = default;
+
+  /// Forgets everything. Input starts at `first_input` and belongs at `first_output`. Returns the
+  /// position, at or before that, of the first frame that process() will append.
+  virtual Frame reset(Frame first_input, Frame first_output) noexcept = 0;
+
+  /// `input` ends with a new hop, and has silence before the start of the stream.
+  virtual void process(const SampleQueue& input, const Controls& controls,
+                       SampleQueue& output) noexcept = 0;
+
+  /// What the last hop found, and where each went.
+  virtual std::span<const Partial> partials() const noexcept = 0;
+  virtual std::span<const Target> targets() const noexcept = 0;
+};
+
+}  // namespace hpshift

@@ -1,0 +1,234 @@
+#include "effect/parameters.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <locale>
+#include <sstream>
+
+namespace hpshift {
+namespace {
+
+template <auto Field>
+Parameter parameter(const char* name, const char* title, double minimum, double maximum,
+                    const char* blurb) {
+  using Value = std::remove_reference_t<decltype(Settings{}.*Field)>;
+  using Type = Parameter::Type;
+  constexpr Type kType = std::is_same_v<Value, double>     ? Type::kNumber
+                         : std::is_same_v<Value, unsigned> ? Type::kCount
+                         : std::is_same_v<Value, bool>     ? Type::kSwitch
+                                                           : Type::kChoice;
+  using Between = std::conditional_t<kType == Type::kNumber, double, int>;
+  return {name,
+          title,
+          blurb,
+          kType,
+          minimum,
+          maximum,
+          {},
+          [](const Settings& settings) -> double { return static_cast<Between>(settings.*Field); },
+          [](Settings& settings, double value) {
+            settings.*Field = static_cast<Value>(static_cast<Between>(value));
+          }};
+}
+
+template <auto Field>
+Parameter parameter(const char* name, const char* title, const std::vector<Choice>& choices,
+                    const char* blurb) {
+  const auto [least, most] = std::ranges::minmax(choices, {}, &Choice::value);
+  Parameter result = parameter<Field>(name, title, least.value, most.value, blurb);
+  result.choices = choices;
+  return result;
+}
+
+Parameter reframing(Parameter parameter, bool (*usable)(double) = nullptr,
+                    const char* usable_values = nullptr) {
+  parameter.reframes = true;
+  parameter.usable = usable;
+  parameter.usable_values = usable_values;
+  return parameter;
+}
+
+std::vector<Choice> scales() {
+  std::vector<Choice> choices;
+  choices.reserve(kScales.size());
+  for (const Scale& scale : kScales)
+    choices.push_back({static_cast<int>(choices.size()), scale.nick, scale.name});
+  return choices;
+}
+
+/// GStreamer takes a nick or a name, letter for letter, so each spelling needs an entry.
+std::vector<Choice> roots() {
+  return {{0, "c", "C"},        {1, "c-sharp", "C#"}, {2, "d", "D"},         {3, "d-sharp", "D#"},
+          {4, "e", "E"},        {5, "f", "F"},        {6, "f-sharp", "F#"},  {7, "g", "G"},
+          {8, "g-sharp", "G#"}, {9, "a", "A"},        {10, "a-sharp", "A#"}, {11, "b", "B"},
+          {1, "d-flat", "Db"},  {3, "e-flat", "Eb"},  {6, "g-flat", "Gb"},   {8, "a-flat", "Ab"},
+          {10, "b-flat", "Bb"}, {11, "c-flat", "Cb"}, {4, "f-flat", "Fb"},   {5, "e-sharp", "E#"},
+          {0, "b-sharp", "B#"}, {1, "c#", "C♯"},      {3, "d#", "D♯"},       {6, "f#", "F♯"},
+          {8, "g#", "G♯"},      {10, "a#", "A♯"},     {1, "db", "D♭"},       {3, "eb", "E♭"},
+          {6, "gb", "G♭"},      {8, "ab", "A♭"},      {10, "bb", "B♭"}};
+}
+
+std::vector<Choice> windowed_modes() {
+  return {{1, "low-latency", "46 ms at 44.1 kHz; blurs close bass notes"},
+          {2, "balanced", "93 ms at 44.1 kHz"},
+          {3, "quality", "186 ms at 44.1 kHz; separates the closest notes"}};
+}
+
+std::vector<Choice> all_modes() {
+  std::vector<Choice> modes = windowed_modes();
+  modes.insert(modes.begin(),
+               {0, "live", "1.4 ms (9.4 ms with a band); a new note is snapped within 60 ms"});
+  return modes;
+}
+
+bool is_fft_size(double value) {
+  return value == 0 || (value >= 256 && std::has_single_bit(static_cast<unsigned>(value)));
+}
+
+bool is_overlap(double value) {
+  return std::has_single_bit(static_cast<unsigned>(value));
+}
+
+Parameter formants() {
+  return parameter<&Settings::formants>(
+      "formants", "Formants", 0, 1,
+      "How far the spectral envelope stays where it was, so that a voice keeps its vowels");
+}
+
+std::string written(double value) {
+  std::ostringstream text;
+  text.imbue(std::locale::classic());
+  text << value;
+  return text.str();
+}
+
+}  // namespace
+
+std::span<const Parameter> shift_parameters() {
+  using S = Settings;
+  static const std::vector<Parameter> parameters{
+      parameter<&S::shift_hz>("shift", "Shift", -20000, 20000,
+                              "Hz added to every frequency, before snapping"),
+      parameter<&S::strength>(
+          "strength", "Strength", 0, 1,
+          "How far partials are pulled to the nearest note: 0 is a pure shift, 1 is fully snapped"),
+      parameter<&S::scale>("scale", "Scale", scales(), "The scale that partials are snapped to"),
+      parameter<&S::root>("root", "Root", roots(),
+                          "The first note of the scale, such as A, C#, Db or d-flat"),
+      parameter<&S::mix>("mix", "Mix", 0, 1,
+                         "From the input alone (0) to the effect alone (1), aligned in time"),
+      parameter<&S::pitch>(
+          "pitch", "Pitch", 0.25, 4,
+          "Ratio that multiplies every frequency, before shift (in live mode, that of tones only)"),
+      reframing(parameter<&S::mode>("mode", "Mode", all_modes(),
+                                    "Trades latency for how well close notes are told apart")),
+      reframing(parameter<&S::fft_size>("fft-size", "FFT size", 0, 32768,
+                                        "Frames in the window: a power of two from 256, or 0 to "
+                                        "follow mode (not used in live mode)"),
+                is_fft_size, "0 or a power of two from 256 to 32768"),
+      reframing(parameter<&S::overlap>("overlap", "Overlap", 2, 8,
+                                       "Hops in a window: 2, 4 or 8. More is smoother and costs "
+                                       "more (not used in live mode)"),
+                is_overlap, "2, 4 or 8"),
+      reframing(parameter<&S::window>(
+          "window", "Window",
+          {{0, "hann", "Hann"}, {1, "hamming", "Hamming"}, {2, "blackman", "Blackman"}},
+          "The analysis window (not used in live mode)")),
+      parameter<&S::edges>(
+          "edges", "Edges",
+          {{0, "drop", "Remove it"},
+           {1, "clamp", "Hold it just inside the edge"},
+           {2, "reflect", "Mirror it at the edge"}},
+          "What becomes of a partial sent below 0 Hz or past half the sample rate"),
+      parameter<&S::transients>("transients", "Transients", 0, 1,
+                                "How much of an attack is kept sharp instead of snapped (not used "
+                                "in live mode, where all are sharp)"),
+      parameter<&S::snap_noise>(
+          "snap-noise", "Snap noise", 0, 1,
+          "How far breath, hiss and cymbals are snapped as well; at 0 they are only shifted"),
+      formants(),
+      parameter<&S::glide_ms>("glide", "Glide", 0, 1000,
+                              "Milliseconds that a partial takes to reach a new note"),
+      parameter<&S::tuning_hz>("tuning", "Tuning", 220, 880, "The frequency of A4 in Hz"),
+      parameter<&S::auto_key>(
+          "auto-key", "Automatic key", 0, 1,
+          "Follow the key of the input, major or minor, instead of root and scale"),
+      parameter<&S::band_low_hz>("band-low", "Band low", 0, 192000,
+                                 "Input below this many Hz passes untouched (0: no limit). If "
+                                 "above band-high, what lies between the two does"),
+      parameter<&S::band_high_hz>("band-high", "Band high", 0, 192000,
+                                  "Input above this many Hz passes untouched (0: no limit)"),
+      parameter<&S::lfo_depth_hz>("lfo-depth", "LFO depth", 0, 5000,
+                                  "Hz by which the LFO moves the shift up and down (0: off)"),
+      parameter<&S::lfo_rate_hz>("lfo-rate", "LFO rate", 0.01, 20,
+                                 "Cycles of the LFO in a second of stream time"),
+      parameter<&S::lfo_shape>("lfo-shape", "LFO shape",
+                               {{0, "sine", "Sine"},
+                                {1, "triangle", "Triangle"},
+                                {2, "saw", "Rising saw"},
+                                {3, "square", "Square"},
+                                {4, "random", "A new random value in each cycle"}},
+                               "The waveform of the LFO"),
+      parameter<&S::echo_time_ms>("echo-time", "Echo time", 0, 2000,
+                                  "Milliseconds between repeats; never less than the latency"),
+      parameter<&S::echo_feedback>(
+          "echo-feedback", "Echo feedback", 0, 0.95,
+          "Share of the output that is fed back, to be shifted and snapped again (0: off)"),
+      parameter<&S::echo_damping>("echo-damping", "Echo damping", 0, 1,
+                                  "How much treble each repeat loses"),
+  };
+  return parameters;
+}
+
+std::span<const Parameter> stretch_parameters() {
+  using S = Settings;
+  static const std::vector<Parameter> parameters{
+      parameter<&S::tempo>("tempo", "Tempo", 0.25, 4,
+                           "Speed, at the same pitch: 2 takes half as long"),
+      parameter<&S::pitch>(
+          "pitch", "Pitch", 0.25, 4,
+          "Ratio that multiplies every frequency, at the same speed: 2 is an octave up"),
+      formants(),
+      parameter<&S::transients>("transients", "Transients", 0, 1,
+                                "How much of an attack is kept sharp instead of stretched"),
+      reframing(parameter<&S::mode>("mode", "Mode", windowed_modes(),
+                                    "Trades latency for how well close notes are told apart")),
+  };
+  return parameters;
+}
+
+Settings stretch_defaults() {
+  Settings settings;
+  settings.strength = 0;
+  return settings;
+}
+
+const Parameter* find_parameter(std::span<const Parameter> parameters, std::string_view name) {
+  const auto found = std::ranges::find(parameters, name, &Parameter::name);
+  return found == parameters.end() ? nullptr : &*found;
+}
+
+std::optional<Choice> Parameter::choice(int value) const {
+  const auto found = std::ranges::find(choices, value, &Choice::value);
+  return found == choices.end() ? std::nullopt : std::optional(*found);
+}
+
+std::optional<Choice> Parameter::choice(std::string_view nick_or_name) const {
+  const auto found = std::ranges::find_if(choices, [&](const Choice& each) {
+    return nick_or_name == each.nick || nick_or_name == each.name;
+  });
+  return found == choices.end() ? std::nullopt : std::optional(*found);
+}
+
+std::optional<std::string> Parameter::objection(double value) const {
+  const bool in_range =
+      value >= minimum && value <= maximum && (type == Type::kNumber || value == std::floor(value));
+  if (in_range && (usable == nullptr || usable(value))) return std::nullopt;
+  const std::string allowed = usable_values != nullptr
+                                  ? usable_values
+                                  : "from " + written(minimum) + " to " + written(maximum);
+  return std::string(name) + "=" + written(value) + " cannot be used: it must be " + allowed;
+}
+
+}  // namespace hpshift

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "effect/settings.h"
+
+namespace hpshift {
+
+/// One name for a value of an enumeration. The first with a value is the one that it goes by.
+struct Choice {
+  int value;
+  const char* nick;
+  const char* name;
+};
+
+/// A field of Settings as users know it. The elements' properties and the public library's settings
+/// are both made from these, and every value travels as a double.
+struct Parameter {
+  enum class Type { kNumber, kCount, kSwitch, kChoice };
+
+  const char* name;
+  const char* title;
+  const char* blurb;
+  Type type;
+  double minimum;
+  double maximum;
+  std::vector<Choice> choices;
+  double (*get)(const Settings&);
+  void (*set)(Settings&, double);
+
+  /// A change takes a new engine, so it is not for automation.
+  bool reframes = false;
+  /// If not every value in the range will do: which will, and the same in words.
+  bool (*usable)(double) = nullptr;
+  const char* usable_values = nullptr;
+
+  double default_value() const { return get(Settings{}); }
+  std::optional<Choice> choice(int value) const;
+  std::optional<Choice> choice(std::string_view nick_or_name) const;
+
+  /// Why the value cannot be used, or nothing if it can.
+  std::optional<std::string> objection(double value) const;
+};
+
+/// The parameters of shifting and snapping, and of stretching.
+std::span<const Parameter> shift_parameters();
+std::span<const Parameter> stretch_parameters();
+
+/// Where stretching starts from: nothing is snapped.
+Settings stretch_defaults();
+
+const Parameter* find_parameter(std::span<const Parameter> parameters, std::string_view name);
+
+}  // namespace hpshift

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+
+#include "music/note_grid.h"
+#include "music/scale.h"
+#include "transform/window.h"
+
+namespace hpshift {
+
+// The order of each enum is public.
+enum class Mode { kLive, kLowLatency, kBalanced, kQuality };
+enum class Edges { kDrop, kClamp, kReflect };
+enum class LfoShape { kSine, kTriangle, kSaw, kSquare, kRandom };
+
+struct Format {
+  static constexpr int kMinRate = 8000;
+  static constexpr int kMaxRate = 384000;
+  static constexpr std::size_t kMaxChannels = 64;
+
+  double rate;
+  std::size_t channels;
+};
+
+/// Everything that a user can set, with its default. parameters.cc names and describes each.
+struct Settings {
+  double shift_hz = 0;
+  double strength = 1;
+  int scale = kMajorScale;
+  int root = 0;
+  double mix = 1;
+  double pitch = 1;
+  double tempo = 1;
+
+  Mode mode = Mode::kBalanced;
+  unsigned fft_size = 0;
+  unsigned overlap = 4;
+  Window window = Window::kHann;
+  Edges edges = Edges::kDrop;
+
+  double transients = 1;
+  double snap_noise = 1;
+  double formants = 0;
+  double glide_ms = 0;
+
+  double tuning_hz = 440;
+  bool auto_key = false;
+  /// Notes counted from C, which override `scale` and `root`.
+  std::shared_ptr<const NoteGrid> notes;
+  /// A tuning counted from `root`, which overrides `scale` and `notes`.
+  std::shared_ptr<const NoteGrid> scala;
+
+  double band_low_hz = 0;
+  double band_high_hz = 0;
+
+  double lfo_depth_hz = 0;
+  double lfo_rate_hz = 1;
+  LfoShape lfo_shape = LfoShape::kSine;
+
+  double echo_time_ms = 250;
+  double echo_feedback = 0;
+  double echo_damping = 0.3;
+
+  bool has_band() const { return band_low_hz > 0 || band_high_hz > 0; }
+  bool protects_middle() const { return band_high_hz > 0 && band_low_hz > band_high_hz; }
+};
+
+/// What an engine works from for one hop: the settings, with the LFO and the key resolved.
+struct Controls {
+  const Settings& settings;
+  double shift_hz;
+  const NoteGrid& grid;
+  double root_hz;
+
+  /// Every partial moves by the same number of Hz.
+  bool is_plain_shift() const { return settings.strength == 0 && settings.pitch == 1; }
+};
+
+}  // namespace hpshift

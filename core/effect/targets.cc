@@ -1,0 +1,140 @@
+#include "effect/targets.h"
+
+#include "support/numbers.h"
+
+namespace hpshift {
+namespace {
+
+/// A partial keeps its note until it is 9 cents past the midpoint to the next. That stops warble;
+/// much more, and a wrong first guess sticks for good.
+constexpr double kHoldRatio = 1.005212;
+
+/// Noise has no line to follow from note to note, so only partials below this glide.
+constexpr float kGlideNoisiness = 0.5F;
+
+}  // namespace
+
+Targets::Targets(std::size_t capacity, Limits limits)
+    : limits_(limits), targets_(capacity), memory_(capacity), previous_(capacity) {}
+
+void Targets::assign(std::span<const Partial> partials, std::span<const float> noisiness,
+                     const Controls& controls) noexcept {
+  std::swap(memory_, previous_);
+  count_ = partials.size();
+  const bool by_noisiness = needs_noisiness(controls.settings);
+  int nearest = 0;
+  for (std::size_t i = 0; i < partials.size();) {
+    assign_one(i, partials[i], by_noisiness ? noisiness[i] : 0, controls, nearest);
+    ++i;
+    if (!by_noisiness) i = assign_clear_cases(i, partials, controls, nearest);
+  }
+}
+
+/// `nearest` is the nearest note: of the partial before on the way in, and of this one on the way
+/// out.
+void Targets::assign_one(std::size_t i, const Partial& partial, float noisiness,
+                         const Controls& controls, int& nearest) {
+  const Settings& settings = controls.settings;
+  const NoteGrid& grid = controls.grid;
+  Target& target = targets_[i];
+  const double pitched_hz = settings.pitch * partial.hz;
+  double hz = pitched_hz + controls.shift_hz;
+  target.dropped = target.mirrored = false;
+  if ((hz < 0 || hz > limits_.nyquist_hz) && !cross_edge(hz, settings.edges, target)) {
+    target.beyond_shift_hz = target.hz - partial.hz - controls.shift_hz;
+    memory_[i] = {};
+    return;
+  }
+
+  const Memory before = partial.previous == Partial::kNew
+                            ? Memory{}
+                            : previous_[static_cast<std::size_t>(partial.previous)];
+  const double ratio = hz / controls.root_hz;
+  nearest = grid.nearest(ratio, nearest);
+  int note = nearest;
+  // Comparing frequencies, not numbers of notes, lets go when the key changes.
+  const auto had = [&](int other) {
+    return before.note_hz == static_cast<float>(controls.root_hz * grid.ratio(other));
+  };
+  if (ratio < grid.lower_bound(note) * kHoldRatio && had(note - 1)) {
+    --note;
+  } else if (ratio * kHoldRatio > grid.upper_bound(note) && had(note + 1)) {
+    ++note;
+  }
+  if (controls.root_hz * grid.ratio(note) >= limits_.nyquist_hz && note > 0) --note;
+
+  double note_hz = controls.root_hz * grid.ratio(note);
+  Memory now{static_cast<float>(note_hz), 0, 0};
+  if (settings.glide_ms > 0 && noisiness < kGlideNoisiness) {
+    glide(now, before, settings.glide_ms);
+    note_hz *= std::exp2(now.glide_cents / 1200.0);
+  }
+  memory_[i] = now;
+
+  const double snap = settings.strength * (1 - noisiness * (1 - settings.snap_noise));
+  const double pull_hz = snap * (note_hz - hz);
+  target.hz = note_hz - (1 - snap) * (note_hz - hz);
+  target.note_hz = note_hz;
+  target.snap = static_cast<float>(snap);
+  target.beyond_shift_hz = pitched_hz - partial.hz + (target.mirrored ? -pull_hz : pull_hz);
+}
+
+/// The same, for as many partials from `i` on as lie well within the reach of `note`. In music that
+/// is most of them. Returns the index of the next.
+std::size_t Targets::assign_clear_cases(std::size_t i, std::span<const Partial> partials,
+                                        const Controls& controls, int note) {
+  const double note_hz = controls.root_hz * controls.grid.ratio(note);
+  if (note_hz >= limits_.nyquist_hz) return i;
+  const double lowest_hz = controls.root_hz * controls.grid.lower_bound(note) * kHoldRatio;
+  const double highest_hz =
+      std::min(controls.root_hz * controls.grid.upper_bound(note) / kHoldRatio, limits_.nyquist_hz);
+  const double pitch = controls.settings.pitch;
+  const double shift_hz = controls.shift_hz;
+  const double snap = controls.settings.strength;
+  const Memory memory{static_cast<float>(note_hz), 0, 0};
+  Target* targets = targets_.data();
+  Memory* memories = memory_.data();
+  for (; i < partials.size(); ++i) {
+    const double pitched_hz = pitch * partials[i].hz;
+    const double hz = pitched_hz + shift_hz;
+    if (hz <= lowest_hz || hz >= highest_hz) break;
+    const double distance_hz = note_hz - hz;
+    targets[i] = {note_hz - (1 - snap) * distance_hz,
+                  note_hz,
+                  static_cast<float>(snap),
+                  false,
+                  false,
+                  pitched_hz - partials[i].hz + snap * distance_hz};
+    memories[i] = memory;
+  }
+  return i;
+}
+
+/// Returns true if the partial goes on to be snapped, from the new value of `hz`.
+bool Targets::cross_edge(double& hz, Edges edges, Target& target) const {
+  if (edges == Edges::kReflect) {
+    const double folded_hz = std::remainder(hz, 2 * limits_.nyquist_hz);
+    target.mirrored = folded_hz < 0;
+    hz = std::abs(folded_hz);
+    return true;
+  }
+  const double held_hz = hz < 0 ? limits_.margin_hz : limits_.nyquist_hz - limits_.margin_hz;
+  target.dropped = edges == Edges::kDrop;
+  target.hz = target.note_hz = target.dropped ? 0 : held_hz;
+  target.snap = 1;
+  return false;
+}
+
+/// Goes in a straight line, in cents, that takes `glide_ms` from where the note changed.
+void Targets::glide(Memory& now, const Memory& before, double glide_ms) const {
+  if (before.note_hz == 0) return;
+  now = {now.note_hz, before.glide_cents, before.glide_step_cents};
+  if (now.note_hz != before.note_hz) {
+    now.glide_cents += 1200 * std::log2(before.note_hz / now.note_hz);
+    now.glide_step_cents =
+        std::abs(now.glide_cents) * static_cast<float>(limits_.hop_seconds * 1000 / glide_ms);
+  }
+  now.glide_cents = approach(now.glide_cents, 0.0F, now.glide_step_cents);
+}
+
+}  // namespace hpshift

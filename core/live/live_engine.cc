@@ -1,0 +1,140 @@
+#include "live/live_engine.h"
+
+#include <utility>
+
+#include "effect/durations.h"
+
+namespace hpshift {
+namespace {
+
+/// At 44.1 and 48 kHz: what is processed at once, and the look at the past that finds new partials.
+constexpr std::size_t kBlockFrames = 64;
+constexpr std::size_t kWindowFrames = 2048;
+
+constexpr double kMostLatencySeconds = 0.0094;
+/// The Hilbert filters end here, so `edges=clamp` holds partials this far inside.
+constexpr double kEdgeMarginHz = 30;
+
+std::size_t block_frames(double rate) {
+  return std::max(frames_at(rate, kBlockFrames), kVectorFloats);
+}
+
+std::size_t window_frames(double rate) {
+  return frames_at(rate, kWindowFrames);
+}
+
+double block_seconds(double rate) {
+  return static_cast<double>(block_frames(rate)) / rate;
+}
+
+std::size_t delay_frames(double rate, bool splits_band) {
+  return splits_band ? static_cast<std::size_t>(kMostLatencySeconds * rate) + 1 - block_frames(rate)
+                     : 0;
+}
+
+}  // namespace
+
+LiveEngine::LiveEngine(Format format, bool splits_band)
+    : block_frames_(block_frames(format.rate)),
+      delay_frames_(delay_frames(format.rate, splits_band)),
+      shifter_(format, block_frames_),
+      bank_(format, block_frames_, window_frames(format.rate)),
+      spectrum_(window_frames(format.rate), format.channels, block_frames_),
+      noisiness_(ResonatorBank::kCapacity, window_frames(format.rate) / 2 + 1,
+                 format.rate / static_cast<double>(window_frames(format.rate))),
+      targets_(ResonatorBank::kCapacity,
+               {format.rate / 2, kEdgeMarginHz, block_seconds(format.rate)}),
+      formants_(ResonatorBank::kCapacity),
+      detuner_(format.rate, block_frames_),
+      level_(block_seconds(format.rate)),
+      effect_(format.rate),
+      effect_curve_(1, block_frames_),
+      inside_(format.channels, block_frames_),
+      wet_(format.channels, block_frames_),
+      signal_(format.channels, block_frames_) {
+  if (splits_band) splitter_.emplace(format.rate, delay_frames_);
+}
+
+Timing LiveEngine::timing(double rate, bool splits_band) {
+  const std::size_t block = block_frames(rate);
+  const std::size_t delay = delay_frames(rate, splits_band);
+  return {.hop = block,
+          .latency = delay + block - 1,
+          .control_lag = delay + block / 2,
+          .history = BandSplitter::history(delay) + block,
+          .warm_up = 4 * window_frames(rate),
+          .burst = block};
+}
+
+Frame LiveEngine::reset(Frame /*first_input*/, Frame first_output) noexcept {
+  if (splitter_) splitter_->reset();
+  shifter_.reset();
+  bank_.reset();
+  spectrum_.reset();
+  level_.reset();
+  started_ = false;
+  return first_output - static_cast<Frame>(delay_frames_);
+}
+
+void LiveEngine::process(const SampleQueue& input, const Controls& controls,
+                         SampleQueue& output) noexcept {
+  const Settings& settings = controls.settings;
+  const Frame first = input.end() - static_cast<Frame>(block_frames_ + delay_frames_);
+  if (splitter_) {
+    splitter_->process(input, settings, inside_);
+  } else {
+    for (std::size_t c = 0; c < inside_.count(); ++c)
+      std::copy_n(input.at(c, first), block_frames_, inside_[c]);
+  }
+
+  shifter_.make_analytic(inside_, signal_);
+  snap(controls);
+  shifter_.shift(signal_, controls, wet_);
+
+  // The filters turn the phase even when nothing moves, so then the input itself is heard.
+  const bool neutral =
+      controls.is_plain_shift() && settings.shift_hz == 0 && settings.lfo_depth_hz == 0;
+  if (!std::exchange(started_, true)) effect_.jump(neutral ? 0 : 1);
+  effect_.head_for(neutral ? 0 : 1);
+  effect_.fill(effect_curve_[0], block_frames_);
+  const Frame at = output.extend(block_frames_);
+  for (std::size_t c = 0; c < inside_.count(); ++c) {
+    const float* dry = input.at(c, first);
+    float* out = output.at(c, at);
+    for (std::size_t n = 0; n < block_frames_; ++n) {
+      const float effect = effect_curve_[0][n];
+      out[n] = (dry[n] - effect * inside_[c][n]) + effect * wet_[c][n];
+    }
+  }
+}
+
+void LiveEngine::snap(const Controls& controls) {
+  const Settings& settings = controls.settings;
+  const float power = mean_power(signal_);
+  bank_.follow(signal_, power);
+  const std::span<const Partial> partials = bank_.partials();
+  targets_.assign(partials, noisiness(settings), controls);
+
+  std::array<float, ResonatorBank::kCapacity> storage{};
+  const std::span gains = std::span(storage).first(partials.size());
+  std::ranges::fill(gains, 1.0F);
+  if (settings.formants > 0) formants_.apply(partials, targets_.all(), settings.formants, gains);
+  detuner_.apply(bank_, targets_.all(), gains, controls, signal_);
+
+  float dropped = 0;
+  for (std::size_t i = 0; i < partials.size(); ++i)
+    dropped += targets_[i].dropped ? partials[i].power : 0;
+  level_.apply(std::max(power - dropped, 0.0F), signal_);
+}
+
+std::span<const float> LiveEngine::noisiness(const Settings& settings) {
+  if (!Targets::needs_noisiness(settings)) {
+    noisiness_.forget();
+    return {};
+  }
+  spectrum_.append(signal_);
+  noisiness_.measure_floor(spectrum_.measure());
+  return noisiness_.rate(bank_.partials());
+}
+
+}  // namespace hpshift

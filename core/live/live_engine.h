@@ -1,0 +1,57 @@
+#pragma once
+
+#include <optional>
+
+#include "effect/engine.h"
+#include "effect/formants.h"
+#include "effect/noisiness.h"
+#include "effect/targets.h"
+#include "live/band_splitter.h"
+#include "live/detuner.h"
+#include "live/level_follower.h"
+#include "live/resonator_bank.h"
+#include "live/sideband_shifter.h"
+
+namespace hpshift {
+
+/// Shifts with no delay but a block of 1.5 ms, and snaps the partials that it has come to know.
+class LiveEngine final : public Engine {
+ public:
+  LiveEngine(Format format, bool splits_band);
+
+  static Timing timing(double rate, bool splits_band);
+
+  Frame reset(Frame first_input, Frame first_output) noexcept override;
+  void process(const SampleQueue& input, const Controls& controls,
+               SampleQueue& output) noexcept override;
+
+  std::span<const Partial> partials() const noexcept override { return bank_.partials(); }
+  std::span<const Target> targets() const noexcept override {
+    return targets_.all().first(partials().size());
+  }
+
+ private:
+  void snap(const Controls& controls);
+  std::span<const float> noisiness(const Settings& settings);
+
+  std::size_t block_frames_;
+  std::size_t delay_frames_;
+  std::optional<BandSplitter> splitter_;
+  SidebandShifter shifter_;
+  ResonatorBank bank_;
+  RecentSpectrum spectrum_;
+  Noisiness noisiness_;
+  Targets targets_;
+  Formants formants_;
+  Detuner detuner_;
+  LevelFollower level_;
+
+  bool started_ = false;
+  Ramp effect_;  // 0 while the settings ask for no change at all
+  Planes effect_curve_;
+  Planes inside_;
+  Planes wet_;
+  ComplexPlanes signal_;
+};
+
+}  // namespace hpshift

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <span>
+
+#include "support/sample_queue.h"
+#include "transform/real_fft.h"
+#include "transform/spectra.h"
+
+namespace hpshift {
+
+/// The power spectrum of the recent past of a signal. Its window rises slowly and falls quickly, so
+/// that it tells close partials apart and still sees a new one at once.
+class RecentSpectrum {
+ public:
+  RecentSpectrum(std::size_t size, std::size_t channels, std::size_t block_frames);
+
+  void reset() noexcept;
+
+  /// Takes in the real part of a block.
+  void append(const ComplexPlanes& block) noexcept;
+
+  /// The power in each bin, summed over the channels. A sinusoid peaks at its squared amplitude.
+  std::span<const float> measure() noexcept;
+
+ private:
+  Floats window_;
+  SampleQueue history_;
+  RealFft fft_;
+  ComplexPlanes bins_;  // and a row of scratch
+  Planes power_;
+};
+
+}  // namespace hpshift

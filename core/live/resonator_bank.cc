@@ -1,0 +1,222 @@
+#include "live/resonator_bank.h"
+
+#include <utility>
+
+namespace hpshift {
+namespace {
+
+using simd::kernels;
+
+/// How quickly a resonator takes up the error, how quickly it is retuned, and how quickly the
+/// frequency that chooses its note follows.
+constexpr double kFollowSeconds = 0.008;
+constexpr double kRetuneSeconds = 0.02;
+constexpr double kSmoothSeconds = 0.01;
+
+/// Resonators that one block cannot tell apart all take up the same error. Their steps together
+/// stay under this; at 2 the bank would be unstable.
+constexpr float kMostLoad = 1;
+
+/// Two resonators keep this far apart.
+constexpr double kLeastGapHz = 20;
+constexpr double kLeastGapRatio = 0.01;
+/// Within this share of that gap they have found the same partial.
+constexpr double kMergeShare = 0.5;
+constexpr double kLowestHz = 25;
+
+constexpr std::uint32_t kBlocksPerSearch = 4;
+constexpr std::size_t kRecruitsPerSearch = 3;
+constexpr std::uint32_t kTrialBlocks = 16;
+
+/// Shares of the recent power, for a partial to get a resonator and to lose it.
+constexpr float kRecruitShare = 1e-4F;
+constexpr float kRetireShare = 1e-5F;
+/// A partial takes the place of the weakest if it has this many times its power.
+constexpr float kOust = 2;
+/// A peak under this share of the strongest one in the error may be only its side lobe.
+constexpr float kSideLobeShare = 0.02F;
+constexpr float kSilence = 1e-12F;
+constexpr double kRecentSeconds = 0.05;
+
+}  // namespace
+
+ResonatorBank::ResonatorBank(Format format, std::size_t block_frames, std::size_t window_frames)
+    : channels_(format.channels),
+      rate_(format.rate),
+      block_frames_(block_frames),
+      block_seconds_(static_cast<double>(block_frames) / format.rate),
+      bin_hz_(format.rate / static_cast<double>(window_frames)),
+      parts_(kCapacity * format.channels),
+      waves_(kCapacity, block_frames),
+      error_(format.channels, block_frames),
+      phasors_(1, kCapacity),
+      turns_(1, kCapacity),
+      unexplained_(window_frames, format.channels, block_frames) {
+  resonators_.reserve(kCapacity);
+  partials_.reserve(kCapacity);
+  free_slots_.reserve(kCapacity);
+  reset();
+}
+
+void ResonatorBank::reset() noexcept {
+  resonators_.clear();
+  partials_.clear();
+  free_slots_.clear();
+  for (std::uint32_t slot = 0; slot < kCapacity; ++slot) free_slots_.push_back(slot);
+  unexplained_.reset();
+  blocks_ = 0;
+  recent_power_ = 0;
+}
+
+void ResonatorBank::follow(const ComplexPlanes& signal, float signal_power) noexcept {
+  recent_power_ += smoothing(block_seconds_, kRecentSeconds) * (signal_power - recent_power_);
+
+  move_on();
+  if (++blocks_ % kBlocksPerSearch == 0) {
+    const auto lower = [](const Resonator& a, const Resonator& b) { return a.hz < b.hz; };
+    std::ranges::sort(resonators_, lower);
+    retire();
+    if (recent_power_ > kSilence) recruit();
+    share_out_steps();
+  }
+  correct(signal);
+  unexplained_.append(error_);
+
+  partials_.clear();
+  for (Resonator& r : resonators_) {
+    partials_.push_back({r.smooth_hz, r.power, r.previous});
+    r.previous = static_cast<std::int32_t>(partials_.size()) - 1;
+  }
+}
+
+/// Carries each resonator to the start of the new block, and retunes it.
+void ResonatorBank::move_on() {
+  for (std::size_t i = 0; i < resonators_.size(); ++i) {
+    turns_[0][i] = static_cast<float>(wrap_turns(resonators_[i].hz * block_seconds_));
+  }
+  kernels().phasors(turns_[0], phasors_[0], resonators_.size());
+  const double smooth = smoothing(block_seconds_, kSmoothSeconds);
+  for (std::size_t i = 0; i < resonators_.size(); ++i) {
+    Resonator& r = resonators_[i];
+    const Complex advance{phasors_[0].re[i], phasors_[0].im[i]};
+    for (Part& part : parts(r)) part = {(part.start + part.correction) * advance, {}};
+    // The first corrections only find the phase, and say nothing of the frequency.
+    if (++r.age_blocks > 2)
+      r.hz = std::clamp(r.hz + r.corrected_turns / kRetuneSeconds, 0.0, rate_ / 2);
+    r.smooth_hz += smooth * (r.hz - r.smooth_hz);
+  }
+}
+
+void ResonatorBank::correct(const ComplexPlanes& signal) {
+  error_ = signal;
+  for (const Resonator& r : resonators_) {
+    kernels().oscillate(static_cast<float>(r.hz / rate_), waves_[r.slot], block_frames_);
+    for (std::size_t c = 0; c < channels_; ++c) {
+      kernels().add_ramped(waves_[r.slot], {-parts(r)[c].start, {}}, error_[c], block_frames_);
+    }
+  }
+
+  const simd::Run block{0, static_cast<std::int32_t>(block_frames_)};
+  for (std::size_t i = 0; i < resonators_.size(); ++i) {
+    Resonator& r = resonators_[i];
+    Complex turn;
+    r.power = 0;
+    for (std::size_t c = 0; c < channels_; ++c) {
+      Part& part = parts(r)[c];
+      part.correction = r.step / static_cast<float>(block_frames_) *
+                        kernels().cross_run(block, error_[c], waves_[r.slot]);
+      turn += (part.start + part.correction) * std::conj(part.start);
+      r.power += std::norm(part.start + part.correction);
+    }
+    phasors_[0].re[i] = turn.real();
+    phasors_[0].im[i] = turn.imag();
+  }
+  kernels().angles(phasors_[0], turns_[0], resonators_.size());
+  for (std::size_t i = 0; i < resonators_.size(); ++i)
+    resonators_[i].corrected_turns = turns_[0][i];
+}
+
+double ResonatorBank::room_hz(double hz) const {
+  return std::max(kLeastGapHz, kLeastGapRatio * hz);
+}
+
+void ResonatorBank::retire() {
+  std::size_t kept = 0;
+  for (const Resonator& r : resonators_) {
+    const bool faded =
+        r.age_blocks > kTrialBlocks && r.power < kRetireShare * recent_power_ + kSilence;
+    if (faded || r.hz < kLowestHz / 2) {
+      free_slots_.push_back(r.slot);
+    } else if (kept > 0 && r.hz - resonators_[kept - 1].hz < kMergeShare * room_hz(r.hz)) {
+      // Two have found the same partial. The stronger goes on with the sum of both.
+      Resonator& survivor = resonators_[kept - 1];
+      const Resonator absorbed = r.power > survivor.power ? std::exchange(survivor, r) : r;
+      for (std::size_t c = 0; c < channels_; ++c)
+        parts(survivor)[c].start += parts(absorbed)[c].start;
+      free_slots_.push_back(absorbed.slot);
+    } else {
+      resonators_[kept++] = r;
+    }
+  }
+  resonators_.resize(kept);
+}
+
+void ResonatorBank::recruit() {
+  const std::span<const float> power = unexplained_.measure();
+  struct Candidate {
+    double hz;
+    float power;
+  };
+  std::array<Candidate, kRecruitsPerSearch> best{};
+  float threshold = kRecruitShare * recent_power_;
+  for (std::size_t k = 1; k + 1 < power.size(); ++k) {
+    if (power[k] <= threshold || power[k] <= power[k - 1] || power[k] < power[k + 1]) continue;
+    const double below = std::log(power[k - 1] / power[k] + 1e-12F);
+    const double above = std::log(power[k + 1] / power[k] + 1e-12F);
+    const double hz =
+        bin_hz_ * (static_cast<double>(k) + (below - above) / (2 * (below + above) - 1e-12));
+    const auto next = std::ranges::lower_bound(resonators_, hz - room_hz(hz), {}, &Resonator::hz);
+    if (hz < kLowestHz || (next != resonators_.end() && next->hz < hz + room_hz(hz))) continue;
+    best.back() = {hz, power[k]};
+    for (std::size_t i = best.size() - 1; i > 0 && best[i].power > best[i - 1].power; --i)
+      std::swap(best[i], best[i - 1]);
+    threshold = std::max(threshold, best.back().power);
+  }
+
+  for (const Candidate& candidate : best) {
+    if (candidate.power <= kSideLobeShare * best[0].power) break;
+    if (free_slots_.empty()) {
+      const auto claim = [](const Resonator& r) {
+        return r.age_blocks > kTrialBlocks ? r.power : HUGE_VALF;
+      };
+      const auto weakest = std::ranges::min_element(resonators_, {}, claim);
+      if (candidate.power < kOust * claim(*weakest)) break;
+      free_slots_.push_back(weakest->slot);
+      resonators_.erase(weakest);
+    }
+    add(candidate.hz);
+  }
+}
+
+void ResonatorBank::add(double hz) {
+  const Resonator r{hz, hz, 0, 0, 0, free_slots_.back(), 0, Partial::kNew};
+  free_slots_.pop_back();
+  std::ranges::fill(parts(r), Part{});
+  resonators_.insert(std::ranges::lower_bound(resonators_, hz, {}, &Resonator::hz), r);
+}
+
+void ResonatorBank::share_out_steps() {
+  const float step = smoothing(block_seconds_, kFollowSeconds);
+  std::array<float, kCapacity> cycles{};
+  for (std::size_t i = 0; i < resonators_.size(); ++i)
+    cycles[i] = static_cast<float>(resonators_[i].hz * block_seconds_);
+  for (std::size_t i = 0; i < resonators_.size(); ++i) {
+    // How alike two waves are over a block, as a smooth bound on sinc^2.
+    float crowd = 0;
+    for (std::size_t j = 0; j < resonators_.size(); ++j)
+      crowd += 1 / (1 + 4 * square(cycles[i] - cycles[j]));
+    resonators_[i].step = std::min(step, kMostLoad / crowd);
+  }
+}
+
+}  // namespace hpshift

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "effect/settings.h"
+#include "effect/shift_phase.h"
+#include "support/ramp.h"
+#include "transform/allpass_pair.h"
+#include "transform/spectra.h"
+
+namespace hpshift {
+
+/// A single-sideband frequency shifter, in two halves so that the analytic signal between them can
+/// be worked on. DC passes it by.
+class SidebandShifter {
+ public:
+  SidebandShifter(Format format, std::size_t block_frames);
+
+  void reset() noexcept;
+  void make_analytic(const Planes& input, ComplexPlanes& signal) noexcept;
+  /// Spoils `signal`.
+  void shift(ComplexPlanes& signal, const Controls& controls, Planes& output) noexcept;
+
+ private:
+  /// A chain of low-pass poles. The input minus the first has no DC; the last has nothing else.
+  using DcFilter = std::array<double, 4>;
+
+  void make_carrier(const Controls& controls);
+
+  double rate_;
+  std::size_t block_frames_;
+  AllpassPair analytic_;
+  AllpassPair one_sided_;
+  std::vector<DcFilter> dc_filters_;
+  Planes dc_;
+
+  bool started_ = false;
+  ShiftPhase phase_;
+  double bent_hz_ = 0;
+  Ramp in_phase_;
+  Ramp quadrature_;
+  Planes curves_;
+  ComplexPlanes carrier_;
+};
+
+}  // namespace hpshift

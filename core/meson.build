@@ -1,0 +1,57 @@
+fftw_dep = dependency('fftw3f', version: '>= 3.3.5')
+fftw_threads_dep = cpp.find_library('fftw3f_threads', dirs: fftw_dep.get_variable('libdir', default_value: '/usr/lib'))
+highway_dep = dependency('libhwy', version: '>= 1.0.3')
+core_libraries = [fftw_dep, fftw_threads_dep, highway_dep, dependency('threads')]
+
+# None of these changes a result: they drop errno, traps, and the handling of infinite complex numbers,
+# which the core keeps out at the door.
+core_args = cpp.get_supported_arguments('-fno-math-errno', '-fno-trapping-math', '-fcx-limited-range')
+
+core_sources = files(
+  'effect/formants.cc',
+  'effect/noisiness.cc',
+  'effect/parameters.cc',
+  'effect/targets.cc',
+  'live/band_splitter.cc',
+  'live/detuner.cc',
+  'live/live_engine.cc',
+  'live/recent_spectrum.cc',
+  'live/resonator_bank.cc',
+  'live/sideband_shifter.cc',
+  'music/key_finder.cc',
+  'music/note_grid.cc',
+  'simd/kernels.cc',
+  'spectral/attack.cc',
+  'spectral/bypass.cc',
+  'spectral/level_keeper.cc',
+  'spectral/mover.cc',
+  'spectral/notes.cc',
+  'spectral/onset_detector.cc',
+  'spectral/partial_finder.cc',
+  'spectral/rotations.cc',
+  'spectral/stamper.cc',
+  'spectral/stretch_engine.cc',
+  'spectral/vocoder.cc',
+  'stream/audio_view.cc',
+  'stream/auto_key.cc',
+  'stream/echo.cc',
+  'stream/framing.cc',
+  'stream/lanes.cc',
+  'stream/lfo.cc',
+  'stream/processor.cc',
+  'transform/allpass_pair.cc',
+  'transform/real_fft.cc',
+  'transform/stft.cc',
+  'transform/sub_bin.cc',
+  'transform/window.cc',
+)
+
+core_includes = include_directories('.', 'include')
+core_internal = static_library('hpshift-internal', core_sources,
+  cpp_args: core_args,
+  include_directories: core_includes,
+  dependencies: core_libraries,
+  gnu_symbol_visibility: 'inlineshidden',
+  pic: true,
+)
+core_dep = declare_dependency(link_with: core_internal, include_directories: core_includes, dependencies: core_libraries)

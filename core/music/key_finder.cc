@@ -1,0 +1,98 @@
+#include "music/key_finder.h"
+
+#include <numeric>
+
+#include "support/numbers.h"
+
+namespace hpshift {
+namespace {
+
+/// How much each semitone above the root counts for a key: notes of the scale 1, and those of the
+/// tonic chord more. The minor key's leading note is not held against it.
+constexpr std::array kMajorProfile{1.6, 0.0, 1.0, 0.0, 1.3, 1.0, 0.0, 1.5, 0.0, 1.0, 0.0, 0.9};
+constexpr std::array kMinorProfile{1.6, 0.0, 1.0, 1.3, 0.0, 1.0, 0.0, 1.5, 1.0, 0.0, 0.8, 0.3};
+
+/// Evidence fades over this much music. Pauses and speech do not count.
+constexpr double kMemorySeconds = 20;
+/// A first key is named after this much music, and changed freely until it has settled.
+constexpr double kFirstGuessSeconds = 0.5;
+constexpr double kSettleSeconds = 7;
+/// From then on, another has to fit better by this much for this long.
+constexpr double kChallengeMargin = 0.06;
+constexpr double kChallengeSeconds = 3;
+constexpr double kEarlyMargin = 0.01;
+
+/// Music has its partials on the semitones, and speech and noise anywhere. On a scale of 0 for
+/// anywhere and 1 for exactly on them, this much is music.
+constexpr double kMusicInTune = 0.35;
+constexpr double kInTuneSeconds = 0.7;
+
+}  // namespace
+
+void KeyFinder::start_afresh() noexcept {
+  const std::optional<Key> key = key_;
+  *this = {};
+  key_ = key;
+}
+
+void KeyFinder::hear(double semitones, float amplitude) noexcept {
+  const double nearest = std::round(semitones);
+  const double in_tune = std::cos(kTwoPi * (semitones - nearest));
+  const auto note = static_cast<std::size_t>((static_cast<int>(nearest) % 12 + 12) % 12);
+  step_[note] += amplitude * (1 + in_tune) / 2;
+  step_in_tune_ += amplitude * in_tune;
+  step_weight_ += amplitude;
+}
+
+void KeyFinder::finish_step(double seconds) noexcept {
+  const double in_tune = step_weight_ > 0 ? step_in_tune_ / step_weight_ : 0;
+  in_tune_ += smoothing(seconds, kInTuneSeconds) * (in_tune - in_tune_);
+  if (in_tune_ > kMusicInTune && in_tune > kMusicInTune) {
+    // Every step of music weighs the same, so a loud chord does not outvote a quiet phrase.
+    const double kept = std::exp(-seconds / kMemorySeconds);
+    for (std::size_t note = 0; note < 12; ++note)
+      chroma_[note] = kept * chroma_[note] + seconds * step_[note] / step_weight_;
+    heard_seconds_ += seconds;
+    decide(seconds);
+  }
+  step_ = {};
+  step_weight_ = step_in_tune_ = 0;
+}
+
+/// The correlation between the key's profile and the evidence, whose root evens out how often each
+/// note was played: whether it is played at all says more.
+double KeyFinder::fit(Key key) const {
+  const auto& profile = key.scale == kMajorScale ? kMajorProfile : kMinorProfile;
+  double x = 0, y = 0, xx = 0, yy = 0, xy = 0;
+  for (std::size_t degree = 0; degree < 12; ++degree) {
+    const double heard = std::sqrt(chroma_[(degree + static_cast<std::size_t>(key.root)) % 12]);
+    x += heard;
+    y += profile[degree];
+    xx += square(heard);
+    yy += square(profile[degree]);
+    xy += heard * profile[degree];
+  }
+  return (12 * xy - x * y) / std::sqrt(std::max((12 * xx - x * x) * (12 * yy - y * y), 1e-30));
+}
+
+void KeyFinder::decide(double seconds) {
+  if (heard_seconds_ < kFirstGuessSeconds) return;
+  Key best;
+  double best_fit = -1;
+  for (const int scale : {kMajorScale, kMinorScale}) {
+    for (int root = 0; root < 12; ++root) {
+      if (const double candidate = fit({root, scale}); candidate > best_fit) {
+        best = {root, scale};
+        best_fit = candidate;
+      }
+    }
+  }
+  const bool settled = heard_seconds_ > kSettleSeconds;
+  const bool challenged =
+      !key_ || best_fit > fit(*key_) + (settled ? kChallengeMargin : kEarlyMargin);
+  doubt_seconds_ = challenged ? doubt_seconds_ + seconds : 0;
+  if (challenged && (!settled || doubt_seconds_ > kChallengeSeconds)) key_ = best;
+  confidence_ = std::max(fit(*key_), 0.0) * std::min(heard_seconds_ / kSettleSeconds, 1.0);
+}
+
+}  // namespace hpshift

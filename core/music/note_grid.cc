@@ -1,0 +1,75 @@
+#include "music/note_grid.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+
+namespace hpshift {
+namespace {
+
+/// Eleven octaves either side of the root reach from under 1 Hz to over 192 kHz.
+constexpr double kReachCents = 11 * 1200;
+constexpr double kSameNoteCents = 1e-6;
+
+std::vector<double> cents_of(NoteSet notes) {
+  std::vector<double> cents;
+  for (int semitone = 0; semitone < 12; ++semitone) {
+    if ((notes >> semitone & 1) != 0) cents.push_back(100.0 * semitone);
+  }
+  return cents;
+}
+
+}  // namespace
+
+NoteGrid::NoteGrid(std::vector<double> degrees_cents, double period_cents) {
+  const auto degrees = static_cast<double>(degrees_cents.size());
+  if (degrees_cents.empty() || !(period_cents * kMaxNotesPerOctave >= 1200 * degrees) ||
+      period_cents < 1) {
+    throw std::invalid_argument(
+        "the period is too small to build a grid from: it must be 1 cent or more, with at most "
+        "8192 notes to the octave");
+  }
+  for (double& degree : degrees_cents) {
+    degree = std::fmod(degree, period_cents);
+    if (degree < 0) degree += period_cents;
+  }
+  std::sort(degrees_cents.begin(), degrees_cents.end());
+
+  const auto periods = static_cast<int>(std::ceil(kReachCents / period_cents));
+  double last = -std::numeric_limits<double>::infinity();
+  for (int period = -periods; period <= periods; ++period) {
+    for (const double degree : degrees_cents) {
+      const double cents = period * period_cents + degree;
+      if (std::abs(cents) > 2 * kReachCents || cents - last < kSameNoteCents) continue;
+      notes_.push_back({std::exp2(cents / 1200), std::exp2((cents + last) / 2400)});
+      last = cents;
+    }
+  }
+  notes_.push_back({0, std::numeric_limits<double>::infinity()});
+}
+
+NoteGrid::NoteGrid(NoteSet notes) : NoteGrid(cents_of(notes), 1200) {}
+
+const NoteGrid& NoteGrid::of_scale(int scale) {
+  static const auto grids = [] {
+    std::vector<NoteGrid> all;
+    all.reserve(kScales.size());
+    for (const Scale& each : kScales) all.emplace_back(each.notes);
+    return all;
+  }();
+  return grids[static_cast<std::size_t>(scale)];
+}
+
+int NoteGrid::search(double ratio) const {
+  const auto above =
+      std::upper_bound(notes_.begin() + 1, notes_.end() - 1, ratio,
+                       [](double r, const Note& note) { return r < note.lower_bound; });
+  return static_cast<int>(above - notes_.begin()) - 1;
+}
+
+double root_hz(int root, double a4_hz) {
+  return a4_hz * std::exp2((root - 9) / 12.0);
+}
+
+}  // namespace hpshift

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "music/scale.h"
+
+namespace hpshift {
+
+/// Every note of a tuning over the whole range of audio, as ratios to its root near middle C.
+/// Being ratios, they serve any root and any frequency of A4.
+class NoteGrid {
+ public:
+  /// Notes in an octave, on average, beyond which a grid is refused.
+  static constexpr double kMaxNotesPerOctave = 8192;
+
+  /// The degrees, in any order and any period, repeat every `period_cents`.
+  /// Throws std::invalid_argument if the period is too small.
+  NoteGrid(std::vector<double> degrees_cents, double period_cents);
+  explicit NoteGrid(NoteSet notes);
+
+  /// The grid of kScales[scale]. The first call builds them all.
+  static const NoteGrid& of_scale(int scale);
+
+  double ratio(int note) const { return notes_[static_cast<std::size_t>(note)].ratio; }
+  /// The midpoints, in cents, between a note and its neighbours.
+  double lower_bound(int note) const { return notes_[static_cast<std::size_t>(note)].lower_bound; }
+  double upper_bound(int note) const { return lower_bound(note + 1); }
+  int size() const { return static_cast<int>(notes_.size()) - 1; }
+
+  /// The note that is nearest in cents. Quickest if it is `guess` or the one above.
+  int nearest(double ratio, int guess = 0) const {
+    if (ratio >= lower_bound(guess)) {
+      if (ratio < upper_bound(guess)) return guess;
+      if (ratio < upper_bound(guess + 1)) return guess + 1;
+    }
+    return search(ratio);
+  }
+
+ private:
+  struct Note {
+    double ratio;
+    double lower_bound;
+  };
+
+  int search(double ratio) const;
+
+  std::vector<Note> notes_;  // the last is only an upper bound, of infinity
+};
+
+/// The frequency of a root, 0 to 11 semitones above middle C.
+double root_hz(int root, double a4_hz);
+
+}  // namespace hpshift

@@ -1,0 +1,85 @@
+// Highway includes this file again for each instruction set. The -inl.h files have no include
+// guards for that reason, and are included nowhere else.
+#include "simd/kernels.h"
+
+#include "support/planes.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "simd/kernels.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+#include <hwy/contrib/math/math-inl.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace hpshift::simd::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Tag = hn::CappedTag<float, kVectorFloats>;
+using Vector = hn::Vec<Tag>;
+constexpr Tag kTag;
+
+HWY_INLINE Vector load(const float* from) {
+  return hn::LoadU(kTag, from);
+}
+HWY_INLINE void store(Vector value, float* to) {
+  hn::StoreU(value, kTag, to);
+}
+HWY_INLINE Vector all(float value) {
+  return hn::Set(kTag, value);
+}
+HWY_INLINE float total(Vector value) {
+  return hn::GetLane(hn::SumOfLanes(kTag, value));
+}
+HWY_INLINE std::size_t lanes() {
+  return hn::Lanes(kTag);
+}
+
+#include "simd/angles-inl.h"
+#include "simd/bins-inl.h"
+#include "simd/oscillators-inl.h"
+#include "simd/samples-inl.h"
+
+const Kernels* table() {
+  static constexpr Kernels kTable{
+      .sanitise = sanitise,
+      .deinterleave_pair = deinterleave_pair,
+      .interleave_pair = interleave_pair,
+      .multiply = multiply,
+      .dot = dot,
+      .weighted_energy = weighted_energy,
+      .sum_and_difference = sum_and_difference,
+      .overlap_add = overlap_add,
+      .unpack_real = unpack_real,
+      .pack_real = pack_real,
+      .power_and_cross = power_and_cross,
+      .find_peaks = find_peaks,
+      .sum_runs = sum_runs,
+      .power_runs = power_runs,
+      .cross_run = cross_run,
+      .move_run = move_run,
+      .angles = angles,
+      .phasors = phasors,
+      .decibels = decibels,
+      .oscillate = oscillate,
+      .detune = detune,
+      .add_ramped = add_ramped,
+  };
+  return &kTable;
+}
+
+}  // namespace hpshift::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace hpshift::simd {
+
+HWY_EXPORT(table);
+
+const Kernels& select_kernels() {
+  return *HWY_DYNAMIC_DISPATCH(table)();
+}
+
+}  // namespace hpshift::simd
+#endif

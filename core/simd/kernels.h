@@ -1,0 +1,123 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "support/numbers.h"
+
+/// The inner loops, compiled once for each instruction set. They know arrays, not the effect.
+///
+/// A count named `whole` is a multiple of kVectorFloats. Kernels on bins and on partials may read
+/// and write up to a vector past the end, which the margins of Planes allow.
+namespace hpshift::simd {
+
+/// Complex numbers, as one array for each part.
+struct ConstSplit {
+  const float* re;
+  const float* im;
+  Complex operator[](std::ptrdiff_t i) const { return {re[i], im[i]}; }
+};
+
+struct Split {
+  float* re;
+  float* im;
+  operator ConstSplit() const { return {re, im}; }  // NOLINT(google-explicit-constructor)
+  void add(std::ptrdiff_t i, Complex value) const {
+    re[i] += value.real();
+    im[i] += value.imag();
+  }
+};
+
+/// The bins from `first` up to, and without, `end`.
+struct Run {
+  std::int32_t first;
+  std::int32_t end;
+};
+
+/// What find_peaks writes: one entry for each peak, and for each trough between two peaks.
+struct PeakArrays {
+  std::int32_t* bin;
+  std::int32_t* trough;
+  float* power;
+  Split cross;
+};
+
+/// A complex amplitude over one block: amplitude + slope n.
+struct Line {
+  Complex amplitude;
+  Complex slope;
+};
+
+struct Kernels {
+  // Samples: samples-inl.h
+
+  /// Zeroes what is smaller than `tiny`, larger than `huge` or not a number. True if any sample was
+  /// of the last two kinds.
+  bool (*sanitise)(float* samples, std::size_t count, float tiny, float huge);
+  void (*deinterleave_pair)(const float* pairs, float* left, float* right, std::size_t count);
+  void (*interleave_pair)(const float* left, const float* right, float* pairs, std::size_t count);
+  void (*multiply)(const float* a, const float* b, float* product, std::size_t whole);
+  float (*dot)(const float* a, const float* b, std::size_t whole);
+  /// The sum of weight x^2.
+  float (*weighted_energy)(const float* x, const float* weight, std::size_t whole);
+  /// The sums of (a + b)^2 and of (a - b)^2.
+  std::array<float, 2> (*sum_and_difference)(const float* a, const float* b, std::size_t whole);
+  /// sum += gain window x. Returns by how much the energy of `sum` grew.
+  float (*overlap_add)(const float* x, const float* window, float gain, float* sum,
+                       std::size_t whole);
+
+  // Bins: bins-inl.h
+
+  /// From the transform of `half` complex points, made of the even and odd samples, to bins 0 to
+  /// `half` of the real transform. `packed` has room for one more point; twiddle[k] is
+  /// exp(-i pi k / half).
+  void (*unpack_real)(float* packed, ConstSplit twiddle, Split bins, std::size_t half);
+  /// The way back, times two.
+  void (*pack_real)(ConstSplit bins, ConstSplit twiddle, float* packed, std::size_t half);
+  /// power = |now|^2 and cross = now conj(before); added to what is there if `add`.
+  void (*power_and_cross)(ConstSplit now, ConstSplit before, bool add, float* power, Split cross,
+                          std::size_t count);
+  /// Returns the number of local maxima. Values outside the `count` must be negative and equal.
+  std::size_t (*find_peaks)(const float* power, ConstSplit cross, std::size_t count,
+                            PeakArrays peaks);
+  /// For each run, the sum of x.
+  void (*sum_runs)(std::span<const Run> runs, const float* x, float* sums);
+  /// For each run, the sum of |x|^2.
+  void (*power_runs)(std::span<const Run> runs, ConstSplit x, float* sums);
+  /// The sum of a conj(b) over one run.
+  Complex (*cross_run)(Run run, ConstSplit a, ConstSplit b);
+  /// to[k + offset + t] += gain taps[t] from[k], for k in the run and t from 0 to 3.
+  void (*move_run)(Run run, ConstSplit from, const float* taps, Complex gain, std::int32_t offset,
+                   Split to);
+
+  // Angles and logarithms: angles-inl.h
+
+  /// The argument in turns, from -0.5 to 0.5; 0 for 0.
+  void (*angles)(ConstSplit z, float* turns, std::size_t count);
+  void (*phasors)(const float* turns, Split z, std::size_t count);
+  /// 10 log10(power), and -300 at the least.
+  void (*decibels)(const float* power, float* level, std::size_t count);
+
+  // Oscillators: oscillators-inl.h
+
+  /// wave[n] = exp(2 pi i turns_per_frame n)
+  void (*oscillate)(float turns_per_frame, Split wave, std::size_t whole);
+  /// change[n] = wave[n] ((gain.amplitude + gain.slope n) exp(2 pi i turns_per_frame n) - 1)
+  void (*detune)(ConstSplit wave, float turns_per_frame, Line gain, Split change,
+                 std::size_t whole);
+  /// sum[n] += (ramp.amplitude + ramp.slope n) wave[n]
+  void (*add_ramped)(ConstSplit wave, Line ramp, Split sum, std::size_t whole);
+};
+
+/// The kernels for the best instruction set that Highway allows at this moment.
+const Kernels& select_kernels();
+
+/// The same, chosen once.
+inline const Kernels& kernels() {
+  static const Kernels& chosen = select_kernels();
+  return chosen;
+}
+
+}  // namespace hpshift::simd

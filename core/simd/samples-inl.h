@@ -1,0 +1,95 @@
+// Kernels on audio samples. See kernels.h for what each computes.
+
+inline bool sanitise(float* samples, std::size_t count, float tiny, float huge) {
+  std::size_t good = 0;
+  std::size_t i = 0;
+  for (; i + lanes() <= count; i += lanes()) {
+    const Vector x = load(samples + i);
+    const auto sane = hn::Le(hn::Abs(x), all(huge));
+    good += hn::CountTrue(kTag, sane);
+    store(hn::IfThenElseZero(hn::And(sane, hn::Ge(hn::Abs(x), all(tiny))), x), samples + i);
+  }
+  for (; i < count; ++i) {
+    const bool sane = std::abs(samples[i]) <= huge;
+    good += sane ? 1 : 0;
+    if (!sane || std::abs(samples[i]) < tiny) samples[i] = 0;
+  }
+  return good != count;
+}
+
+inline void deinterleave_pair(const float* pairs, float* left, float* right, std::size_t count) {
+  std::size_t i = 0;
+  for (; i + lanes() <= count; i += lanes()) {
+    Vector l;
+    Vector r;
+    hn::LoadInterleaved2(kTag, pairs + 2 * i, l, r);
+    store(l, left + i);
+    store(r, right + i);
+  }
+  for (; i < count; ++i) {
+    left[i] = pairs[2 * i];
+    right[i] = pairs[2 * i + 1];
+  }
+}
+
+inline void interleave_pair(const float* left, const float* right, float* pairs,
+                            std::size_t count) {
+  std::size_t i = 0;
+  for (; i + lanes() <= count; i += lanes()) {
+    hn::StoreInterleaved2(load(left + i), load(right + i), kTag, pairs + 2 * i);
+  }
+  for (; i < count; ++i) {
+    pairs[2 * i] = left[i];
+    pairs[2 * i + 1] = right[i];
+  }
+}
+
+inline void multiply(const float* a, const float* b, float* product, std::size_t whole) {
+  for (std::size_t i = 0; i < whole; i += lanes()) {
+    store(hn::Mul(load(a + i), load(b + i)), product + i);
+  }
+}
+
+// The sums below multiply and add apart: the chain of additions is then the shorter one.
+
+inline float dot(const float* a, const float* b, std::size_t whole) {
+  Vector sum = all(0);
+  for (std::size_t i = 0; i < whole; i += lanes()) {
+    sum = hn::Add(sum, hn::Mul(load(a + i), load(b + i)));
+  }
+  return total(sum);
+}
+
+inline float weighted_energy(const float* x, const float* weight, std::size_t whole) {
+  Vector sum = all(0);
+  for (std::size_t i = 0; i < whole; i += lanes()) {
+    const Vector value = load(x + i);
+    sum = hn::Add(sum, hn::Mul(hn::Mul(value, value), load(weight + i)));
+  }
+  return total(sum);
+}
+
+inline std::array<float, 2> sum_and_difference(const float* a, const float* b, std::size_t whole) {
+  Vector sums = all(0);
+  Vector differences = all(0);
+  for (std::size_t i = 0; i < whole; i += lanes()) {
+    const Vector sum = hn::Add(load(a + i), load(b + i));
+    const Vector difference = hn::Sub(load(a + i), load(b + i));
+    sums = hn::MulAdd(sum, sum, sums);
+    differences = hn::MulAdd(difference, difference, differences);
+  }
+  return {total(sums), total(differences)};
+}
+
+inline float overlap_add(const float* x, const float* window, float gain, float* sum,
+                         std::size_t whole) {
+  Vector growth = all(0);
+  for (std::size_t i = 0; i < whole; i += lanes()) {
+    const Vector added = hn::Mul(hn::Mul(load(x + i), all(gain)), load(window + i));
+    const Vector before = load(sum + i);
+    const Vector after = hn::Add(before, added);
+    store(after, sum + i);
+    growth = hn::Add(growth, hn::Mul(added, hn::Add(before, after)));
+  }
+  return total(growth);
+}

@@ -1,0 +1,85 @@
+#include "spectral/bypass.h"
+
+#include "effect/band.h"
+
+namespace hpshift {
+
+Bypass::Bypass(StftShape shape, Format format, const WindowTables& windows)
+    : bin_hz_(format.rate / static_cast<double>(shape.size)),
+      dc_lobe_(windows.dc_lobe),
+      dc_(format.channels),
+      inside_share_(shape.bins()),
+      outside_(format.channels, shape.bins()) {}
+
+void Bypass::reset() noexcept {
+  std::ranges::fill(dc_, Offset{});
+}
+
+void Bypass::take(Spectra& spectra, const Settings& settings) noexcept {
+  has_band_ = settings.has_band();
+  outside_power_ = split_power_ = 0;
+  take_dc(spectra);
+  if (has_band_) take_outside(spectra, settings);
+}
+
+void Bypass::put_back(Spectra& spectra) const noexcept {
+  add_dc(spectra, 1);
+  if (!has_band_) return;
+  for (std::size_t c = 0; c < spectra.channels(); ++c) {
+    const simd::Split to = spectra[c];
+    const simd::ConstSplit from = outside_[c];
+    for (std::size_t k = 0; k < spectra.length(); ++k) to.re[k] += from.re[k];
+    for (std::size_t k = 0; k < spectra.length(); ++k) to.im[k] += from.im[k];
+  }
+}
+
+void Bypass::take_dc(Spectra& spectra) {
+  for (std::size_t c = 0; c < spectra.channels(); ++c) {
+    // Bin 0 alone hears a bass note at 80 Hz only 60 dB down. Adding bin 1 is like windowing once
+    // more with Hann, and puts it 85 dB down.
+    const simd::ConstSplit bins = spectra[c];
+    const float estimate = (2 * bins.re[0] + bins.re[1]) / (2 + dc_lobe_[1]);
+    // Only what has been there for a while is DC. The rest is the flank of a low note or of a hit,
+    // and taking that out would spread it over the frame.
+    Offset& offset = dc_[c];
+    offset.estimates[next_estimate_] = estimate;
+    const auto [least, most] = std::ranges::minmax(offset.estimates);
+    offset.steady = std::clamp(0.0F, least, most);
+  }
+  next_estimate_ = (next_estimate_ + 1) % kSteadyFrames;
+  add_dc(spectra, -1);
+}
+
+void Bypass::add_dc(Spectra& spectra, float sign) const {
+  for (std::size_t c = 0; c < spectra.channels(); ++c) {
+    for (std::size_t k = 0; k < dc_lobe_.size(); ++k)
+      spectra[c].re[k] += sign * dc_[c].steady * dc_lobe_[k];
+  }
+}
+
+void Bypass::take_outside(Spectra& spectra, const Settings& settings) {
+  const std::array edges_hz{settings.band_low_hz, settings.band_high_hz};
+  if (edges_hz != edges_hz_) {
+    constexpr double kLeastEdgeBins = 4;
+    edges_hz_ = edges_hz;
+    for (std::size_t k = 0; k < inside_share_.size(); ++k) {
+      inside_share_[k] =
+          band_share(settings, static_cast<double>(k) * bin_hz_, kLeastEdgeBins * bin_hz_);
+    }
+  }
+  const simd::Run all{0, static_cast<std::int32_t>(spectra.length())};
+  for (std::size_t c = 0; c < spectra.channels(); ++c) {
+    const auto split = [&](float* inside, float* outside) {
+      for (std::size_t k = 0; k < inside_share_.size(); ++k) {
+        outside[k] = inside[k] * (1 - inside_share_[k]);
+        inside[k] *= inside_share_[k];
+      }
+    };
+    split(spectra[c].re, outside_[c].re);
+    split(spectra[c].im, outside_[c].im);
+    outside_power_ += simd::kernels().cross_run(all, outside_[c], outside_[c]).real();
+    split_power_ += 2 * simd::kernels().cross_run(all, outside_[c], spectra[c]).real();
+  }
+}
+
+}  // namespace hpshift

@@ -1,0 +1,60 @@
+#include "spectral/level_keeper.h"
+
+#include "support/numbers.h"
+
+namespace hpshift {
+namespace {
+
+/// A change of power by this share of the sum of the two, in one hop, is wholly unsteady.
+constexpr float kUnsteadyChange = 0.3F;
+constexpr float kUnsteadyMemory = 0.8F;
+
+/// The share of the debt that the next frame sets out to pay.
+constexpr double kInstalment = 0.8;
+/// Where the unsteady share of the power is much below this, it is not asked to pay for the rest.
+constexpr double kLeastShare = 0.05;
+/// Bounds on the change of amplitude that pays it.
+constexpr double kMostCut = -0.3;
+constexpr double kMostBoost = 0.8;
+
+/// Debt beyond this many frames of recent level is written off, so that a quiet passage does not
+/// pay for a loud one.
+constexpr double kCreditFrames = 4;
+constexpr double kRecentDecay = 0.7;
+
+/// The factor by which the snapped layer of an attack may be turned up or down to clear the debt.
+constexpr float kSettlingRange = 2;
+
+}  // namespace
+
+float LevelKeeper::unsteadiness(float power, float last_power, float last_unsteadiness) noexcept {
+  const float change = (power - last_power) / (kUnsteadyChange * (power + last_power) + 1e-30F);
+  return std::max(std::min(square(change), 1.0F), kUnsteadyMemory * last_unsteadiness);
+}
+
+void LevelKeeper::owe(double energy) noexcept {
+  due_ = energy;
+  debt_ += energy;
+  recent_due_ = std::max(energy, kRecentDecay * recent_due_);
+}
+
+float LevelKeeper::settling_gain(double own, double shared, float estimate) const noexcept {
+  if (own <= 0) return estimate;
+  const double gain = (std::sqrt(std::max(0.0, square(shared) + own * debt_)) - shared) / own;
+  return std::clamp(static_cast<float>(gain), estimate / kSettlingRange, estimate * kSettlingRange);
+}
+
+void LevelKeeper::finish_frame() noexcept {
+  debt_ = std::clamp(debt_, -kCreditFrames * recent_due_, kCreditFrames * recent_due_);
+  make_up_ = 0;
+  if (power_ > 0 && due_ > 0) {
+    // A gain of 1 + k on a share s of the power adds about 2 k s of the due.
+    const double share = unsteady_power_ / power_;
+    const double wanted =
+        kInstalment * debt_ / due_ * share / (2 * (square(share) + square(kLeastShare)));
+    make_up_ = static_cast<float>(std::clamp(wanted, kMostCut, kMostBoost));
+  }
+  power_ = unsteady_power_ = 0;
+}
+
+}  // namespace hpshift

@@ -1,0 +1,146 @@
+#include "spectral/mover.h"
+
+#include "effect/targets.h"
+
+namespace hpshift {
+namespace {
+
+/// The lobe of a partial that stays in range may reach this many bins past an edge.
+constexpr std::int32_t kLobeBins = 4;
+
+}  // namespace
+
+Mover::Mover(StftShape shape, double rate, const SubBinTaps<4>& taps)
+    : last_bin_(static_cast<std::int32_t>(shape.size / 2)),
+      bins_per_hz_(static_cast<double>(shape.size) / rate),
+      taps_(taps),
+      turns_(1, PartialFinder::capacity(shape)),
+      phasors_(1, PartialFinder::capacity(shape)),
+      steadiness_(PartialFinder::capacity(shape)),
+      last_steadiness_(PartialFinder::capacity(shape)) {
+  moves_.reserve(PartialFinder::capacity(shape));
+}
+
+void Mover::move(const FramePlan& plan, const Rotations& rotations, LevelKeeper& level,
+                 Layers layers) noexcept {
+  const std::span<const Partial> partials = plan.partials.all();
+  std::swap(steadiness_, last_steadiness_);
+  for (std::size_t i = 0; i < partials.size(); ++i) {
+    const bool known = steadiness_known_ && partials[i].previous != Partial::kNew;
+    const Steadiness last = known ? last_steadiness_[static_cast<std::size_t>(partials[i].previous)]
+                                  : Steadiness{partials[i].power, 0};
+    steadiness_[i] = {partials[i].power,
+                      LevelKeeper::unsteadiness(partials[i].power, last.power, last.unsteadiness)};
+  }
+  steadiness_known_ = true;
+
+  for (const Notes::Note& note : plan.notes.all()) {
+    Spectra* output = layers.of(note);
+    if (output == nullptr) continue;
+    plan.notes.for_each_partial(note, [&](std::size_t i) {
+      // The leader is in phase with the stamp, and gives way by amplitude; the others by power.
+      const float merged = merging(plan.targets[i].snap);
+      const float share =
+          i == note.leader || merged == 0 ? 1 - merged : std::sqrt(1 - square(merged));
+      if (share == 0) return;
+      const float gain = share * plan.gain(i);
+      const float unsteadiness = steadiness_[i].unsteadiness;
+      level.count(partials[i].power * square(gain), unsteadiness);
+      queue({plan.partials.bins(i, i + 1), plan.controls.shift_hz + plan.targets[i].beyond_shift_hz,
+             gain * note.sustain * (1 + plan.make_up * unsteadiness), output},
+            rotations.of(i));
+    });
+  }
+  flush(plan);
+}
+
+void Mover::move_attack(const FramePlan& plan, double common_turns, double since_onset_seconds,
+                        Spectra& output) noexcept {
+  const double stretch = plan.controls.settings.pitch - 1;
+  const double shift_hz = plan.controls.shift_hz;
+  const bool all_alike =
+      stretch == 0 && plan.gains.empty() && plan.controls.settings.edges != Edges::kClamp;
+  for (const Notes::Note& note : plan.notes.all()) {
+    if (!note.fresh) continue;
+    if (all_alike) {
+      for (const Notes::Group& group : plan.notes.groups(note)) {
+        queue({plan.partials.bins(group.first, group.end), shift_hz, 1, &output}, common_turns);
+      }
+      continue;
+    }
+    plan.notes.for_each_partial(note, [&](std::size_t i) {
+      const double pitched_hz = stretch * plan.partials.all()[i].hz;
+      queue({plan.partials.bins(i, i + 1), shift_hz + pitched_hz, plan.gain(i), &output},
+            common_turns + pitched_hz * since_onset_seconds);
+    });
+  }
+  flush(plan);
+}
+
+/// Neighbours that move alike become one move, so a plain shift is a single pass over the bins.
+void Mover::queue(const Move& move, double turns) {
+  const auto wrapped = static_cast<float>(wrap_turns(turns));
+  if (!moves_.empty()) {
+    Move& last = moves_.back();
+    if (last.distance_hz == move.distance_hz && last.bins.end == move.bins.first &&
+        last.gain == move.gain && last.output == move.output &&
+        turns_[0][moves_.size() - 1] == wrapped) {
+      last.bins.end = move.bins.end;
+      return;
+    }
+  }
+  turns_[0][moves_.size()] = wrapped;
+  moves_.push_back(move);
+}
+
+void Mover::flush(const FramePlan& plan) {
+  const simd::Kernels& kernels = simd::kernels();
+  kernels.phasors(turns_[0], phasors_[0], moves_.size());
+  const simd::ConstSplit phasors = phasors_[0];
+  const bool reflect = plan.controls.settings.edges == Edges::kReflect;
+
+  // Neighbouring moves write to the same vectors, and each would wait for the last one's store.
+  // Taking every eighth keeps them apart.
+  constexpr std::size_t kStride = 8;
+  for (std::size_t start = 0; start < kStride; ++start) {
+    for (std::size_t m = start; m < moves_.size(); m += kStride) {
+      const Move& move = moves_[m];
+      const auto placement = taps_.at(move.distance_hz * bins_per_hz_);
+      const Complex gain = move.gain * phasors[static_cast<std::ptrdiff_t>(m)];
+      const std::int32_t lowest =
+          std::clamp(-kLobeBins - placement.first_bin, move.bins.first, move.bins.end);
+      const std::int32_t end =
+          std::clamp(last_bin_ + kLobeBins - placement.first_bin, lowest, move.bins.end);
+      for (std::size_t c = 0; c < plan.input.channels(); ++c) {
+        const simd::Split to = (*move.output)[c];
+        if (lowest < end)
+          kernels.move_run({lowest, end}, plan.input[c], placement.taps.data(), gain,
+                           placement.first_bin, to);
+        if (!reflect) continue;
+        move_through_edges({move.bins.first, lowest}, plan.input[c], placement, gain, to);
+        move_through_edges({end, move.bins.end}, plan.input[c], placement, gain, to);
+      }
+    }
+  }
+  moves_.clear();
+}
+
+void Mover::move_through_edges(simd::Run bins, simd::ConstSplit from,
+                               const SubBinTaps<4>::Placement& placement, Complex gain,
+                               simd::Split to) const {
+  const std::int32_t size = 2 * last_bin_;
+  for (std::int32_t k = bins.first; k < bins.end; ++k) {
+    const Complex value = gain * from[k];
+    std::int32_t bin = k + placement.first_bin;
+    for (const float tap : placement.taps) {
+      const std::int32_t wrapped = bin++ & (size - 1);
+      if (wrapped <= last_bin_) {
+        to.add(wrapped, tap * value);
+      } else {
+        to.add(size - wrapped, tap * std::conj(value));
+      }
+    }
+  }
+}
+
+}  // namespace hpshift

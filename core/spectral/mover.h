@@ -1,0 +1,60 @@
+#pragma once
+
+#include <vector>
+
+#include "spectral/frame_plan.h"
+#include "spectral/level_keeper.h"
+#include "spectral/rotations.h"
+#include "transform/sub_bin.h"
+
+namespace hpshift {
+
+/// Synthesis by moving each partial's bins as one, which keeps their phases locked to its peak.
+class Mover {
+ public:
+  Mover(StftShape shape, double rate, const SubBinTaps<4>& taps);
+
+  /// Takes every partial to its target, as far as it is not merged into a stamped note.
+  void move(const FramePlan& plan, const Rotations& rotations, LevelKeeper& level,
+            Layers layers) noexcept;
+
+  /// Takes the fresh notes through `pitch` and `shift` alone. Their phases agree as they did in the
+  /// input at the onset, which lies `since_onset_seconds` before the frame's centre.
+  void move_attack(const FramePlan& plan, double common_turns, double since_onset_seconds,
+                   Spectra& output) noexcept;
+
+  /// For a frame in which move() is not called.
+  void rest() noexcept { steadiness_known_ = false; }
+
+ private:
+  struct Move {
+    simd::Run bins;
+    double distance_hz;
+    float gain;
+    Spectra* output;
+  };
+
+  void queue(const Move& move, double turns);
+  void flush(const FramePlan& plan);
+  void move_through_edges(simd::Run bins, simd::ConstSplit from,
+                          const SubBinTaps<4>::Placement& placement, Complex gain,
+                          simd::Split to) const;
+
+  std::int32_t last_bin_;
+  double bins_per_hz_;
+  const SubBinTaps<4>& taps_;
+
+  std::vector<Move> moves_;
+  Planes turns_;
+  ComplexPlanes phasors_;
+
+  struct Steadiness {
+    float power;
+    float unsteadiness;
+  };
+  std::vector<Steadiness> steadiness_;
+  std::vector<Steadiness> last_steadiness_;
+  bool steadiness_known_ = false;
+};
+
+}  // namespace hpshift

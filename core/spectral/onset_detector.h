@@ -1,0 +1,45 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "support/sample_queue.h"
+
+namespace hpshift {
+
+/// Finds where attacks begin, in the time domain: where the energy of a block of about 1.5 ms leaps
+/// above the recent peaks. It watches the signal, for low hits, and its slope, for high ones.
+class OnsetDetector {
+ public:
+  /// It remembers the onsets of the last `span_frames`.
+  OnsetDetector(double rate, std::size_t hop_frames, std::size_t span_frames);
+
+  void reset(Frame first) noexcept;
+
+  /// Reads on to the end of the input.
+  void scan(const SampleQueue& input) noexcept;
+
+  /// In ascending order.
+  std::span<const Frame> onsets() const { return onsets_; }
+
+ private:
+  /// An attack may take this many blocks to rise.
+  static constexpr std::size_t kRiseBlocks = 3;
+
+  struct Band {
+    std::array<float, kRiseBlocks> recent{};
+    float peak = 0;
+  };
+
+  bool leaps(Band& band, float energy) const;
+
+  std::size_t block_frames_;
+  Frame span_frames_;
+  float peak_decay_;
+  Frame scanned_ = 0;
+  std::array<Band, 2> bands_{};
+  std::vector<Frame> onsets_;
+};
+
+}  // namespace hpshift

@@ -1,0 +1,96 @@
+#include "spectral/partial_finder.h"
+
+namespace hpshift {
+
+using simd::kernels;
+
+PartialFinder::PartialFinder(StftShape shape, double rate, float unit_power)
+    : shape_(shape),
+      bin_hz_(rate / static_cast<double>(shape.size)),
+      peak_to_power_(1 / unit_power),
+      power_(1, shape.bins()),
+      last_power_(1, shape.bins()),
+      cross_(1, shape.bins()),
+      owners_(shape.bins() + kVectorFloats),
+      partials_(capacity(shape)),
+      peak_bins_(capacity(shape) + kVectorFloats),
+      borders_(capacity(shape) + kVectorFloats + 1),
+      peak_power_(1, capacity(shape)),
+      peak_turns_(1, capacity(shape)),
+      peak_cross_(1, capacity(shape)) {
+  reset();
+}
+
+void PartialFinder::reset() noexcept {
+  count_ = 0;
+  power_.clear();
+  std::fill(owners_.begin(), owners_.end(), Partial::kNew);
+}
+
+void PartialFinder::find(const Spectra& spectra, const Spectra& earlier) noexcept {
+  find_peaks(spectra, earlier);
+  kernels().angles(peak_cross_[0], peak_turns_[0], count_);
+
+  // A sinusoid at the centre of bin k advances k / overlap turns in a hop. What it advances beyond
+  // that, times the overlap, is its distance from the centre in bins.
+  const auto overlap = static_cast<double>(shape_.overlap);
+  const double per_overlap = 1 / overlap;
+  const auto last_bin = static_cast<double>(shape_.bins() - 1);
+  const double bin_hz = bin_hz_;
+  const float peak_to_power = peak_to_power_;
+  const float* power = power_[0];
+  const float* turns = peak_turns_[0];
+  for (std::size_t i = 0; i < count_; ++i) {
+    const std::int32_t k = peak_bins_[i];
+    const double bins = k + overlap * wrap_turns(turns[i] - k * per_overlap);
+    // Three bins hold all but 2% of a sinusoid.
+    const float lobe = std::abs(power[k - 1] + power[k] + power[k + 1]);
+    partials_[i] = {bin_hz * std::min(std::abs(bins), last_bin), peak_to_power * lobe,
+                    owners_[static_cast<std::size_t>(k)]};
+  }
+  mark_owners();
+}
+
+void PartialFinder::find_peaks(const Spectra& spectra, const Spectra& earlier) {
+  std::swap(power_, last_power_);
+  float* power = power_[0];
+  const std::size_t bins = shape_.bins();
+  for (std::size_t c = 0; c < spectra.channels(); ++c) {
+    kernels().power_and_cross(spectra[c], earlier[c], c > 0, power, cross_[0], bins);
+  }
+  constexpr float kBelowAll = -1e-37F;
+  power[-1] = kBelowAll;
+  std::fill_n(power + bins, kVectorFloats + 1, kBelowAll);
+  count_ = kernels().find_peaks(
+      power, cross_[0], bins,
+      {peak_bins_.data(), borders_.data() + 1, peak_power_[0], peak_cross_[0]});
+  borders_[count_] = static_cast<std::int32_t>(bins);
+}
+
+void PartialFinder::mark_owners() {
+  // Writing eight at once, past the region's end, spares a branch that could not be predicted.
+  constexpr std::int32_t kAtOnce = 8;
+  for (std::size_t i = 0; i < count_; ++i) {
+    const std::int32_t end = borders_[i + 1];
+    std::int32_t k = borders_[i];
+    do {
+      std::fill_n(owners_.data() + k, kAtOnce, static_cast<std::int16_t>(i));
+      k += kAtOnce;
+    } while (k < end);
+  }
+}
+
+std::span<const float> PartialFinder::phase_lead(const Spectra& a, const Spectra& b) noexcept {
+  const simd::Split cross = peak_cross_[0];
+  for (std::size_t i = 0; i < count_; ++i) {
+    Complex sum;
+    for (std::size_t c = 0; c < a.channels(); ++c)
+      sum += a[c][peak_bins_[i]] * std::conj(b[c][peak_bins_[i]]);
+    cross.re[i] = sum.real();
+    cross.im[i] = sum.imag();
+  }
+  kernels().angles(cross, peak_turns_[0], count_);
+  return {peak_turns_[0], count_};
+}
+
+}  // namespace hpshift

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "effect/partial.h"
+#include "transform/spectra.h"
+#include "transform/stft.h"
+
+namespace hpshift {
+
+/// Finds the partials of a frame: the peaks of the power summed over all channels. Each owns the
+/// bins from the trough below it to the trough above.
+class PartialFinder {
+ public:
+  PartialFinder(StftShape shape, double rate, float unit_power);
+
+  static std::size_t capacity(StftShape shape) { return shape.bins() / 2 + 1; }
+
+  void reset() noexcept;
+
+  /// `earlier` is the frame one hop before `spectra`; the phase advance gives the true frequency.
+  void find(const Spectra& spectra, const Spectra& earlier) noexcept;
+
+  /// For each partial, the phase in turns by which `a` leads `b` at its peak.
+  std::span<const float> phase_lead(const Spectra& a, const Spectra& b) noexcept;
+
+  std::span<const Partial> all() const { return {partials_.data(), count_}; }
+  std::int32_t peak_bin(std::size_t partial) const { return peak_bins_[partial]; }
+  /// The bins of the partials from `first` up to, and without, `end`.
+  simd::Run bins(std::size_t first, std::size_t end) const {
+    return {borders_[first], borders_[end]};
+  }
+
+  /// The power in each bin, of this frame and of the last.
+  std::span<const float> power() const { return {power_[0], power_.length()}; }
+  std::span<const float> last_power() const { return {last_power_[0], last_power_.length()}; }
+
+ private:
+  void find_peaks(const Spectra& spectra, const Spectra& earlier);
+  void mark_owners();
+
+  StftShape shape_;
+  double bin_hz_;
+  float peak_to_power_;
+
+  Planes power_;
+  Planes last_power_;
+  ComplexPlanes cross_;
+  std::vector<std::int16_t> owners_;  // the partial that each bin belongs to
+
+  std::size_t count_ = 0;
+  std::vector<Partial> partials_;
+  std::vector<std::int32_t> peak_bins_;
+  std::vector<std::int32_t> borders_;
+  Planes peak_power_;
+  Planes peak_turns_;
+  ComplexPlanes peak_cross_;
+};
+
+}  // namespace hpshift

@@ -1,0 +1,30 @@
+#include "spectral/rotations.h"
+
+namespace hpshift {
+
+void Rotations::advance(std::span<const Partial> partials, std::span<const Target> targets,
+                        std::span<const float> slip, const Controls& controls) noexcept {
+  // With the mean of the two shifts, neighbouring frames agree in phase halfway between them.
+  const double seconds = hop_seconds_;
+  if (started_)
+    common_.advance((last_shift_hz_ + controls.shift_hz) / 2, seconds, controls.is_plain_shift());
+  last_shift_hz_ = controls.shift_hz;
+  started_ = true;
+
+  std::swap(offsets_, last_offsets_);
+  const bool may_home = controls.settings.tempo == 1 && slip.empty();
+  for (std::size_t i = 0; i < partials.size(); ++i) {
+    const std::int32_t previous = partials[i].previous;
+    double offset =
+        previous == Partial::kNew ? 0 : last_offsets_[static_cast<std::size_t>(previous)];
+    if (targets[i].beyond_shift_hz == 0 && may_home) {
+      offset = approach(offset, 0.0, kHomingHz * seconds);
+    } else {
+      offset =
+          wrap_turns(offset + targets[i].beyond_shift_hz * seconds + (slip.empty() ? 0 : slip[i]));
+    }
+    offsets_[i] = static_cast<float>(offset);
+  }
+}
+
+}  // namespace hpshift

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "effect/partial.h"
+#include "effect/settings.h"
+#include "effect/shift_phase.h"
+
+namespace hpshift {
+
+/// How far each partial's output phase leads its input phase at the frame's centre, in turns. It
+/// is the phase of the plain shift, common to all, and an offset that each inherits from the
+/// partial that held its peak in the last frame.
+class Rotations {
+ public:
+  Rotations(std::size_t capacity, double hop_seconds)
+      : hop_seconds_(hop_seconds), offsets_(capacity), last_offsets_(capacity) {}
+
+  void reset() noexcept {
+    common_ = {};
+    started_ = false;
+  }
+
+  /// `slip` is the phase that each partial loses because the input moved on by other than a hop. It
+  /// is empty if there is none.
+  void advance(std::span<const Partial> partials, std::span<const Target> targets,
+               std::span<const float> slip, const Controls& controls) noexcept;
+
+  double common() const { return common_.turns(); }
+  double of(std::size_t partial) const { return common() + offsets_[partial]; }
+  void set(std::size_t partial, double turns) {
+    offsets_[partial] = static_cast<float>(wrap_turns(turns - common()));
+  }
+
+ private:
+  double hop_seconds_;
+  ShiftPhase common_;
+  double last_shift_hz_ = 0;
+  bool started_ = false;
+  std::vector<float> offsets_;
+  std::vector<float> last_offsets_;
+};
+
+}  // namespace hpshift

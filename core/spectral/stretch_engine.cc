@@ -1,0 +1,79 @@
+#include "spectral/stretch_engine.h"
+
+namespace hpshift {
+namespace {
+
+/// At the fastest tempo an output frame spans four windows of input, and the frames that are bent
+/// around an attack reach a little further.
+constexpr std::size_t kHistoryWindows = 6;
+
+}  // namespace
+
+StretchEngine::StretchEngine(StftShape shape, Format format, const TimeMap& time)
+    : shape_(shape),
+      time_(time),
+      onsets_(format.rate, shape.hop(), kHistoryWindows * shape.size),
+      vocoder_(shape, format, true) {}
+
+Timing StretchEngine::timing(StftShape shape, double tempo) {
+  const auto size = static_cast<double>(shape.size);
+  const auto hop = static_cast<double>(shape.hop());
+  // In whole hops, so that it does not change with every step of a tempo that glides.
+  const double held_hops = std::ceil((std::max(size, size / tempo) + hop / tempo) / hop);
+  return {.hop = shape.hop(),
+          .latency = static_cast<std::size_t>(held_hops) * shape.hop(),
+          .control_lag = static_cast<std::size_t>(std::max(1.0, tempo) * size / 2),
+          .history = kHistoryWindows * shape.size,
+          .warm_up = 3 * shape.size,
+          .burst = kHistoryWindows * shape.size};
+}
+
+Frame StretchEngine::reset(Frame first_input, Frame first_output) noexcept {
+  onsets_.reset(first_input);
+  vocoder_.reset();
+  return first_output - static_cast<Frame>(shape_.size - shape_.hop());
+}
+
+void StretchEngine::process(const SampleQueue& input, const Controls& controls,
+                            SampleQueue& output) noexcept {
+  onsets_.scan(input);
+  const auto size = static_cast<Frame>(shape_.size);
+  const auto first_of = [&](double centre) {
+    return std::max<Frame>(std::llround(centre) - size / 2,
+                           input.begin() + static_cast<Frame>(shape_.hop()));
+  };
+  while (static_cast<double>(output.end() + size) <= time_.to_output(input.end())) {
+    const Frame centre = output.end() + size / 2;
+    const double nominal = time_.to_input(centre);
+    const double bent =
+        std::lerp(nominal, bend_around_attacks(centre, nominal), controls.settings.transients);
+    const Vocoder::Source source{first_of(bent), first_of(nominal)};
+    if (std::max(source.first, source.nominal) + size > input.end()) return;
+    vocoder_.render(input, source, onsets_.onsets(), controls, output);
+  }
+}
+
+double StretchEngine::bend_around_attacks(Frame output_centre, double input_centre) const {
+  const double half = static_cast<double>(shape_.size) / 2;
+  double nearest = half;
+  double earliest = -HUGE_VAL;
+  double latest = HUGE_VAL;
+  std::optional<double> locked;
+  for (const Frame onset : onsets_.onsets()) {
+    const auto at = static_cast<double>(onset);
+    const double since = static_cast<double>(output_centre) - time_.to_output(onset);
+    if (std::abs(since) < nearest) {
+      nearest = std::abs(since);
+      locked = at + since;
+    } else if (since > 0) {
+      earliest = at + half;
+    } else {
+      latest = std::min(latest, at - half);
+    }
+  }
+  if (locked) return *locked;
+  // An attack that is not due in this frame is kept out of it, or it would be heard twice.
+  return earliest <= latest ? std::clamp(input_centre, earliest, latest) : (earliest + latest) / 2;
+}
+
+}  // namespace hpshift

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "effect/engine.h"
+#include "effect/time_map.h"
+#include "spectral/onset_detector.h"
+#include "spectral/vocoder.h"
+
+namespace hpshift {
+
+/// The vocoder at another speed. Each output frame is analysed at the time in the input that it
+/// stands for, except near an attack: all frames that hold one take it at its own speed, so that
+/// they agree on where it is.
+class StretchEngine final : public Engine {
+ public:
+  static constexpr double kSlowest = 0.25;
+  static constexpr double kFastest = 4;
+
+  StretchEngine(StftShape shape, Format format, const TimeMap& time);
+
+  static Timing timing(StftShape shape, double tempo);
+
+  Frame reset(Frame first_input, Frame first_output) noexcept override;
+  void process(const SampleQueue& input, const Controls& controls,
+               SampleQueue& output) noexcept override;
+
+  std::span<const Partial> partials() const noexcept override { return vocoder_.partials(); }
+  std::span<const Target> targets() const noexcept override { return vocoder_.targets(); }
+
+ private:
+  double bend_around_attacks(Frame output_centre, double input_centre) const;
+
+  StftShape shape_;
+  const TimeMap& time_;
+  OnsetDetector onsets_;
+  Vocoder vocoder_;
+};
+
+}  // namespace hpshift

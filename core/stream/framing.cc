@@ -1,0 +1,37 @@
+#include "stream/framing.h"
+
+#include "effect/durations.h"
+#include "live/live_engine.h"
+#include "spectral/shift_engine.h"
+#include "spectral/stretch_engine.h"
+
+namespace hpshift {
+
+Framing Framing::of(Job job, const Settings& settings, double rate) {
+  if (job == Job::kShift && settings.mode == Mode::kLive) {
+    return {settings.has_band() ? Kind::kLiveWithBand : Kind::kLive, {}};
+  }
+  std::size_t size = settings.fft_size;
+  if (size == 0) {
+    const std::size_t at_44100 = settings.mode == Mode::kQuality    ? 8192
+                                 : settings.mode == Mode::kBalanced ? 4096
+                                                                    : 2048;
+    size = frames_at(rate, at_44100);
+  }
+  return {job == Job::kShift ? Kind::kShift : Kind::kStretch,
+          {size, settings.overlap, settings.window}};
+}
+
+Timing Framing::timing(double rate, double tempo) const {
+  if (kind == Kind::kShift) return ShiftEngine::timing(shape);
+  if (kind == Kind::kStretch) return StretchEngine::timing(shape, tempo);
+  return LiveEngine::timing(rate, kind == Kind::kLiveWithBand);
+}
+
+std::unique_ptr<Engine> Framing::make_engine(Format format, const TimeMap& time) const {
+  if (kind == Kind::kShift) return std::make_unique<ShiftEngine>(shape, format);
+  if (kind == Kind::kStretch) return std::make_unique<StretchEngine>(shape, format, time);
+  return std::make_unique<LiveEngine>(format, kind == Kind::kLiveWithBand);
+}
+
+}  // namespace hpshift

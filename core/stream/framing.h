@@ -1,0 +1,28 @@
+#pragma once
+
+#include <memory>
+
+#include "effect/engine.h"
+#include "effect/time_map.h"
+#include "transform/stft.h"
+
+namespace hpshift {
+
+/// Whether a stream keeps its length, or follows `tempo`.
+enum class Job { kShift, kStretch };
+
+/// The settings that an engine is built around. When they change it takes a new one.
+struct Framing {
+  enum class Kind { kShift, kStretch, kLive, kLiveWithBand };
+
+  static Framing of(Job job, const Settings& settings, double rate);
+
+  Timing timing(double rate, double tempo) const;
+  std::unique_ptr<Engine> make_engine(Format format, const TimeMap& time) const;
+  bool operator==(const Framing&) const = default;
+
+  Kind kind;
+  StftShape shape;
+};
+
+}  // namespace hpshift

@@ -1,0 +1,112 @@
+#include "stream/lanes.h"
+
+#include <utility>
+
+#include "spectral/stretch_engine.h"
+
+namespace hpshift {
+namespace {
+
+/// Two engines need not agree in phase, so a longer fade would be heard as a dip.
+constexpr double kFadeSeconds = 0.008;
+
+}  // namespace
+
+Lane::Lane(Framing new_framing, Format format, const TimeMap& time)
+    : framing(new_framing),
+      timing(framing.timing(format.rate, StretchEngine::kSlowest)),
+      engine(framing.make_engine(format, time)),
+      input(format.channels, timing.history + timing.hop),
+      output(format.channels, timing.burst) {}
+
+void Lane::reset(Frame first_input, Frame first_output) noexcept {
+  input.restart(first_input - static_cast<Frame>(timing.history));
+  input.append_silence(timing.history);
+  output.restart(engine->reset(first_input, first_output));
+  hop_end = first_input + static_cast<Frame>(timing.hop);
+}
+
+Lanes::Lanes(Framing framing, Format format, const TimeMap& time)
+    : format_(format),
+      time_(time),
+      current_(std::make_unique<Lane>(framing, format, time)),
+      fade_frames_(static_cast<Frame>(kFadeSeconds * format.rate)) {}
+
+void Lanes::reset(Frame first) noexcept {
+  if (incoming_) retired_ = std::exchange(current_, std::move(incoming_));
+  first_ = collected_ = first;
+  current_->reset(first, first);
+}
+
+void Lanes::maintain(Framing wanted) {
+  retired_.reset();
+  if (wanted == (incoming_ ? incoming_ : current_)->framing ||
+      (incoming_ && collected_ > fade_start_))
+    return;
+  incoming_.reset();
+  if (wanted == current_->framing) return;
+
+  auto lane = std::make_unique<Lane>(wanted, format_, time_);
+  const Frame now = current_->input.end();
+  if (now == first_) {
+    current_ = std::move(lane);
+    reset(first_);
+    return;
+  }
+  // The quicker of the two has to keep its output until the slower has caught up.
+  current_->output.reserve(current_->timing.burst + lane->timing.latency + lane->timing.hop);
+  lane->output.reserve(lane->timing.burst + current_->timing.latency + current_->timing.hop);
+  const Frame output_now = std::llround(time_.to_output(now));
+  lane->reset(now, output_now);
+  // The start of its input is an attack to the new engine, which must have passed out of its frame.
+  fade_start_ = output_now + static_cast<Frame>(lane->timing.warm_up);
+  incoming_ = std::move(lane);
+}
+
+std::size_t Lanes::latency_frames(double tempo) const {
+  const std::size_t latency = current_->framing.timing(format_.rate, tempo).latency;
+  return incoming_ ? std::max(latency, incoming_->framing.timing(format_.rate, tempo).latency)
+                   : latency;
+}
+
+std::size_t Lanes::most_output() const {
+  return std::max(current_->output.capacity(), incoming_ ? incoming_->output.capacity() : 0);
+}
+
+std::size_t Lanes::frames_to_hop() const {
+  const Frame hop_end =
+      incoming_ ? std::min(current_->hop_end, incoming_->hop_end) : current_->hop_end;
+  return static_cast<std::size_t>(hop_end - current_->input.end());
+}
+
+void Lanes::collect(SampleQueue& wet) noexcept {
+  const Frame from = collected_;
+  const Frame fade_end = fade_start_ + fade_frames_;
+  Frame end = current_->output.end();
+  if (incoming_) end = std::min(end, std::clamp(incoming_->output.end(), fade_start_, fade_end));
+  if (end > from) {
+    wet.append(current_->output, from, static_cast<std::size_t>(end - from));
+    collected_ = end;
+  }
+  current_->output.discard_before(collected_);
+  if (!incoming_) return;
+
+  fade(wet, std::max(from, fade_start_));
+  incoming_->output.discard_before(std::max(collected_, fade_start_));
+  if (collected_ == fade_end) {
+    retired_ = std::exchange(current_, std::move(incoming_));
+    collect(wet);
+  }
+}
+
+void Lanes::fade(SampleQueue& wet, Frame from) const {
+  for (Frame frame = from; frame < collected_; ++frame) {
+    const float share =
+        smoothstep(static_cast<float>(frame - fade_start_) / static_cast<float>(fade_frames_));
+    for (std::size_t c = 0; c < format_.channels; ++c) {
+      *wet.at(c, frame) += share * (*incoming_->output.at(c, frame) - *wet.at(c, frame));
+    }
+  }
+}
+
+}  // namespace hpshift

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <memory>
+
+#include "stream/framing.h"
+
+namespace hpshift {
+
+/// An engine with the input that it has yet to use and the output that has yet to be taken.
+struct Lane {
+  Lane(Framing framing, Format format, const TimeMap& time);
+
+  void reset(Frame first_input, Frame first_output) noexcept;
+
+  Framing framing;
+  Timing timing;
+  std::unique_ptr<Engine> engine;
+  SampleQueue input;
+  SampleQueue output;
+  Frame hop_end = 0;
+};
+
+/// Runs the engine, and changes it for another without losing a frame: the new one runs beside the
+/// old until it has warmed up, and then the output fades across.
+class Lanes {
+ public:
+  Lanes(Framing framing, Format format, const TimeMap& time);
+
+  /// Starts the change to another framing, unless one is being faded in just now, and frees an
+  /// engine that is done with. Allocates only then.
+  void maintain(Framing wanted);
+
+  void reset(Frame first) noexcept;
+
+  /// The lane that is heard.
+  const Lane& current() const { return *current_; }
+  bool is_changing() const { return incoming_ != nullptr; }
+  std::size_t latency_frames(double tempo) const;
+  /// The most that collect() can append at once.
+  std::size_t most_output() const;
+  std::size_t frames_to_hop() const;
+
+  template <class Visit>
+  void for_each(Visit visit) {
+    visit(*current_);
+    if (incoming_) visit(*incoming_);
+  }
+
+  /// Appends the frames that are ready.
+  void collect(SampleQueue& wet) noexcept;
+
+ private:
+  void fade(SampleQueue& wet, Frame from) const;
+
+  Format format_;
+  const TimeMap& time_;
+  std::unique_ptr<Lane> current_;
+  std::unique_ptr<Lane> incoming_;
+  std::unique_ptr<Lane> retired_;
+  Frame first_ = 0;
+  Frame collected_ = 0;
+  Frame fade_start_ = 0;
+  Frame fade_frames_;
+};
+
+}  // namespace hpshift

@@ -1,0 +1,153 @@
+#include "stream/processor.h"
+
+#include "support/flush_to_zero.h"
+
+namespace hpshift {
+
+Processor::Processor(Job job, Format format, const Settings& settings)
+    : job_(job),
+      format_(format),
+      framing_(Framing::of(job, settings, format.rate)),
+      lanes_(framing_, format, time_),
+      dry_(format.channels, 0),
+      ready_(format.channels, 0),
+      mixer_(format.rate) {
+  // Both are built on first use, which must not be in the middle of processing.
+  simd::kernels();
+  NoteGrid::of_scale(kMajorScale);
+  reset();
+  set(settings);
+}
+
+void Processor::set(const Settings& settings) {
+  settings_ = settings;
+  if (job_ == Job::kShift) settings_.tempo = 1;
+  framing_ = Framing::of(job_, settings_, format_.rate);
+  if (frames_written() == first_) mixer_.reset(settings_.mix);
+  if (settings_.echo_feedback > 0 && !echo_) {
+    echo_.emplace(format_);
+    echo_->reset(first_);
+  }
+  maintain();
+}
+
+void Processor::maintain() {
+  const Frame now = frames_written();
+  std::size_t history = 0;
+  lanes_.for_each([&](const Lane& lane) { history = std::max(history, lane.timing.history); });
+  time_.set_tempo(settings_.tempo, now, now - 2 * static_cast<Frame>(history));
+  lanes_.maintain(framing_);
+  lanes_.for_each([&](const Lane& lane) {
+    dry_.reserve(lane.timing.hop + (job_ == Job::kShift ? latency_frames() : 0));
+  });
+  ready_.reserve(kBatchFrames + lanes_.most_output());
+}
+
+void Processor::reset(Frame first) noexcept {
+  auto_key_.reset();
+  lfo_.reset();
+  seconds_at_frame_zero_ = 0;
+  interrupt(first);
+}
+
+void Processor::interrupt(Frame first) noexcept {
+  first_ = first;
+  time_.reset(first, settings_.tempo);
+  lanes_.reset(first);
+  dry_.restart(first);
+  ready_.restart(first);
+  mixer_.reset(settings_.mix);
+  if (echo_) echo_->reset(first);
+}
+
+std::size_t Processor::frames_wanted() const noexcept {
+  return frames_ready() < kBatchFrames ? lanes_.frames_to_hop() : 0;
+}
+
+Frame Processor::control_frame(const Lane& lane) const noexcept {
+  return lane.hop_end -
+         static_cast<Frame>(lane.framing.timing(format_.rate, settings_.tempo).control_lag);
+}
+
+Frame Processor::control_frame() const noexcept {
+  return control_frame(lanes_.current());
+}
+
+void Processor::set_control_time(double stream_seconds) noexcept {
+  seconds_at_frame_zero_ = stream_seconds - static_cast<double>(control_frame()) / format_.rate;
+}
+
+bool Processor::write(InputView audio, std::size_t offset, std::size_t frames) noexcept {
+  const FlushToZero guard;
+  const bool sound = import_audio(audio, offset, frames, dry_);
+  advance(frames);
+  return sound;
+}
+
+void Processor::write_silence(std::size_t frames) noexcept {
+  const FlushToZero guard;
+  dry_.append_silence(frames);
+  advance(frames);
+}
+
+void Processor::read(OutputView audio, std::size_t offset, std::size_t frames) noexcept {
+  export_audio(ready_, frames, audio, offset);
+}
+
+/// Takes the last `frames` frames of dry_ through the effect.
+void Processor::advance(std::size_t frames) noexcept {
+  const Frame from = dry_.end() - static_cast<Frame>(frames);
+  const SampleQueue* fed = nullptr;
+  lanes_.for_each([&](Lane& lane) {
+    lane.input.append(fed != nullptr ? *fed : dry_, from, frames);
+    if (fed == nullptr && echo_) {
+      echo_->set(settings_, latency_frames() + 1);
+      echo_->feed(lane.input, from);
+    }
+    fed = &lane.input;
+  });
+  lanes_.for_each([&](Lane& lane) {
+    if (lane.input.end() == lane.hop_end) run_hop(lane);
+  });
+
+  const Frame collected = ready_.end();
+  lanes_.collect(ready_);
+  if (echo_) echo_->record(ready_, collected);
+  if (job_ == Job::kShift) mixer_.apply(dry_, ready_, collected);
+  dry_.discard_before(job_ == Job::kShift ? ready_.end() : dry_.end());
+}
+
+void Processor::run_hop(Lane& lane) noexcept {
+  const Frame control = control_frame(lane);
+  const std::size_t hop = lane.timing.hop;
+  lane.input.discard_before(lane.hop_end - static_cast<Frame>(lane.timing.history));
+  lane.engine->process(lane.input, controls_at(control), lane.output);
+  lane.hop_end += static_cast<Frame>(hop);
+  if (&lane != &lanes_.current()) return;
+
+  if (job_ == Job::kShift) mixer_.schedule(settings_.mix, control - static_cast<Frame>(hop), hop);
+  if (settings_.auto_key) {
+    auto_key_.listen(partials(), static_cast<double>(hop) / format_.rate, settings_.tuning_hz);
+  } else {
+    auto_key_.reset();
+  }
+}
+
+Key Processor::key() const {
+  const Key chosen{settings_.root, settings_.scale};
+  return settings_.auto_key ? auto_key_.finder().key().value_or(chosen) : chosen;
+}
+
+Controls Processor::controls_at(Frame frame) noexcept {
+  const double seconds = seconds_at_frame_zero_ + static_cast<double>(frame) / format_.rate;
+  const double shift_hz = settings_.shift_hz + lfo_.offset_hz(settings_, seconds);
+  const Key in_use = key();
+  if (settings_.scala)
+    return {settings_, shift_hz, *settings_.scala, root_hz(in_use.root, settings_.tuning_hz)};
+  if (settings_.notes)
+    return {settings_, shift_hz, *settings_.notes, root_hz(0, settings_.tuning_hz)};
+  return {settings_, shift_hz, NoteGrid::of_scale(in_use.scale),
+          root_hz(in_use.root, settings_.tuning_hz)};
+}
+
+}  // namespace hpshift

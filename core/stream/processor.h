@@ -1,0 +1,95 @@
+#pragma once
+
+#include <optional>
+
+#include "stream/audio_view.h"
+#include "stream/auto_key.h"
+#include "stream/echo.h"
+#include "stream/lanes.h"
+#include "stream/lfo.h"
+#include "stream/mixer.h"
+
+namespace hpshift {
+
+/// The whole effect on one stream. Audio is written in pieces of any size, and read when it is
+/// ready; the delay is trimmed, so output frame n belongs to input frame n (or n / tempo). The
+/// result does not depend on the sizes of the pieces.
+///
+/// One thread at a time. The constructor, set() and maintain() may allocate and throw; nothing else
+/// allocates or locks.
+class Processor {
+ public:
+  /// Output must be read before more is written once this much is ready.
+  static constexpr std::size_t kBatchFrames = 1024;
+
+  Processor(Job job, Format format, const Settings& settings);
+  Processor(const Processor&) = delete;
+  Processor& operator=(const Processor&) = delete;
+
+  /// Takes effect from the next hop. Allocates only for a new framing, or for the first echo.
+  void set(const Settings& settings);
+  /// Call between writes to finish a change of framing that had to wait, and to free the old
+  /// engine.
+  void maintain();
+  const Settings& settings() const { return settings_; }
+
+  /// Forgets everything. The next frame written is number `first`, and so is the next one read.
+  void reset(Frame first = 0) noexcept;
+  /// The same for a hole in the stream, but the key is remembered.
+  void interrupt(Frame first) noexcept;
+  /// Another piece of music begins.
+  void start_track() noexcept { auto_key_.start_track(); }
+
+  /// The most that the next write may take: the rest of the hop, or 0 until output has been read.
+  std::size_t frames_wanted() const noexcept;
+  /// The frame of input at which the settings for the hop that is being written take effect.
+  Frame control_frame() const noexcept;
+  /// Tells the LFO the stream time of control_frame(). Otherwise it counts from frame 0.
+  void set_control_time(double stream_seconds) noexcept;
+
+  /// Returns false if any samples were not numbers, or absurdly large. They count as silence.
+  bool write(InputView audio, std::size_t offset, std::size_t frames) noexcept;
+  /// Also how to get the last frames out: write silence until output_due() can be read.
+  void write_silence(std::size_t frames) noexcept;
+
+  std::size_t frames_ready() const { return ready_.size(); }
+  void read(OutputView audio, std::size_t offset, std::size_t frames) noexcept;
+
+  Frame frames_written() const { return dry_.end(); }
+  Frame frames_read() const { return ready_.begin(); }
+  /// The position in the output that the input has reached.
+  Frame output_due() const { return std::llround(time_.to_output(frames_written())); }
+  /// The most frames of output that are ever due and not ready.
+  std::size_t latency_frames() const { return lanes_.latency_frames(settings_.tempo); }
+  std::size_t hop_frames() const { return lanes_.current().timing.hop; }
+
+  /// The key that `root` and `scale`, or `auto-key`, give, and how sure it is from 0 to 1.
+  Key key() const;
+  double key_confidence() const { return settings_.auto_key ? auto_key_.finder().confidence() : 1; }
+  /// What the last hop found, and where each went.
+  std::span<const Partial> partials() const { return lanes_.current().engine->partials(); }
+  std::span<const Target> targets() const { return lanes_.current().engine->targets(); }
+
+ private:
+  void advance(std::size_t frames) noexcept;
+  void run_hop(Lane& lane) noexcept;
+  Controls controls_at(Frame frame) noexcept;
+  Frame control_frame(const Lane& lane) const noexcept;
+
+  Job job_;
+  Format format_;
+  Settings settings_;
+  Framing framing_;
+  TimeMap time_;
+  Lanes lanes_;
+  SampleQueue dry_;
+  SampleQueue ready_;
+  Mixer mixer_;
+  Lfo lfo_;
+  AutoKey auto_key_;
+  std::optional<Echo> echo_;
+  Frame first_ = 0;
+  double seconds_at_frame_zero_ = 0;
+};
+
+}  // namespace hpshift

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <numbers>
+
+namespace hpshift {
+
+using Complex = std::complex<float>;
+
+inline constexpr double kPi = std::numbers::pi;
+inline constexpr double kTwoPi = 2 * kPi;
+
+/// Phases are kept in turns, which wrap without rounding error. Returns -0.5 to 0.5.
+inline double wrap_turns(double turns) {
+  // Adding 1.5 * 2^52 rounds to a whole number, where std::rint would be a call on baseline x86.
+  constexpr double kRounder = 6755399441055744.0;
+  return turns - ((turns + kRounder) - kRounder);
+}
+
+inline Complex phasor(double turns) {
+  return std::polar(1.0F, static_cast<float>(kTwoPi * wrap_turns(turns)));
+}
+
+/// Rises from 0 at x <= 0 to 1 at x >= 1, with no corner.
+template <class T>
+T smoothstep(T x) {
+  x = std::clamp(x, T{0}, T{1});
+  return x * x * (3 - 2 * x);
+}
+
+template <class T>
+T square(T x) {
+  return x * x;
+}
+
+/// Moves `value` towards `target` by `step` at most.
+template <class T>
+T approach(T value, T target, T step) {
+  return std::clamp(target, value - step, value + step);
+}
+
+/// The share of the way that a one-pole smoother goes in one step.
+inline float smoothing(double step_seconds, double time_constant_seconds) {
+  return static_cast<float>(-std::expm1(-step_seconds / time_constant_seconds));
+}
+
+}  // namespace hpshift

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "simd/kernels.h"
+#include "support/planes.h"
+
+namespace hpshift {
+
+/// One row of complex numbers for each channel: its bins, or its analytic signal.
+class ComplexPlanes {
+ public:
+  ComplexPlanes(std::size_t channels, std::size_t length) : planes_(2 * channels, length) {}
+
+  std::size_t channels() const { return planes_.count() / 2; }
+  std::size_t length() const { return planes_.length(); }
+
+  simd::Split operator[](std::size_t c) { return {planes_[2 * c], planes_[2 * c + 1]}; }
+  simd::ConstSplit operator[](std::size_t c) const { return {planes_[2 * c], planes_[2 * c + 1]}; }
+
+  void clear() { planes_.clear(); }
+
+ private:
+  Planes planes_;
+};
+
+/// Bins 0 to N/2 of each channel, with phases taken at the frame's centre. A frame is twice the
+/// real part of their sum, so the first and last bins hold half of what a plain transform gives,
+/// and whatever is moved into the margins is mirrored back.
+using Spectra = ComplexPlanes;
+
+}  // namespace hpshift

@@ -1,0 +1,92 @@
+#include "transform/stft.h"
+
+#include "support/shared_cache.h"
+
+// The halves of a frame change places on the way in and out. That puts its centre at sample 0, so
+// that all bins of a steady partial have the same phase.
+
+namespace hpshift {
+
+using simd::kernels;
+
+Stft::Stft(StftShape shape, std::size_t channels)
+    : shape_(shape),
+      windows_(shared_instance<WindowTables>(shape.size, shape.overlap, shape.window)),
+      fft_(shape.size),
+      sum_(channels, shape.size) {
+  reset();
+}
+
+void Stft::reset() noexcept {
+  sum_.restart(0);
+  sum_.append_silence(shape_.size);
+}
+
+void Stft::analyse(const SampleQueue& input, Frame first, Spectra& spectra) noexcept {
+  for (std::size_t c = 0; c < spectra.channels(); ++c)
+    transform(input.at(c, first), windows_->analysis.data(), spectra[c]);
+}
+
+void Stft::transform(const float* frame, const float* window, simd::Split bins) noexcept {
+  const std::size_t half = shape_.size / 2;
+  kernels().multiply(frame + half, window + half, fft_.samples(), half);
+  kernels().multiply(frame, window, fft_.samples() + half, half);
+  fft_.forward(bins);
+  bins.re[0] *= 0.5F;
+  bins.re[half] *= 0.5F;
+}
+
+double Stft::untouched_energy(const SampleQueue& input, Frame first) const noexcept {
+  double energy = 0;
+  for (std::size_t c = 0; c < input.channels(); ++c) {
+    energy += kernels().weighted_energy(input.at(c, first), windows_->growth.data(), shape_.size);
+  }
+  return energy;
+}
+
+void Stft::invert(simd::Split bins) noexcept {
+  const auto half = static_cast<std::ptrdiff_t>(shape_.size / 2);
+  const simd::ConstSplit value = bins;
+  for (std::ptrdiff_t k = 0; k < static_cast<std::ptrdiff_t>(kVectorFloats); ++k) {
+    bins.add(k, std::conj(value[-k]));
+    bins.add(half - k, std::conj(value[half + k]));
+  }
+  fft_.inverse(bins);
+}
+
+double Stft::synthesise(Spectra& spectra) noexcept {
+  const std::size_t half = shape_.size / 2;
+  const float* window = windows_->synthesis.data();
+  double growth = 0;
+  for (std::size_t c = 0; c < spectra.channels(); ++c) {
+    invert(spectra[c]);
+    float* sum = sum_.at(c, sum_.begin());
+    growth += kernels().overlap_add(fft_.samples() + half, window, 1, sum, half);
+    growth += kernels().overlap_add(fft_.samples(), window + half, 1, sum + half, half);
+  }
+  return growth;
+}
+
+void Stft::invert(Spectra& spectra, Planes& frames) noexcept {
+  for (std::size_t c = 0; c < spectra.channels(); ++c) {
+    invert(spectra[c]);
+    const float* samples = fft_.samples();
+    std::rotate_copy(samples, samples + shape_.size / 2, samples + shape_.size, frames[c]);
+  }
+}
+
+double Stft::add(const Planes& frames, const float* window, float gain) noexcept {
+  double growth = 0;
+  for (std::size_t c = 0; c < frames.count(); ++c) {
+    growth += kernels().overlap_add(frames[c], window, gain, sum_.at(c, sum_.begin()), shape_.size);
+  }
+  return growth;
+}
+
+void Stft::finish_frame(SampleQueue& output) noexcept {
+  output.append(sum_, sum_.begin(), shape_.hop());
+  sum_.discard_before(sum_.begin() + static_cast<Frame>(shape_.hop()));
+  sum_.append_silence(shape_.hop());
+}
+
+}  // namespace hpshift

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "transform/window.h"
+
+namespace hpshift {
+
+/// Real taps across neighbouring bins that place a sinusoid between two of them.
+///
+/// With taps h[t] and a fraction p, a frame's gain at position x (-1/2 to 1/2) is
+/// e(x) = g(x) sum_t h[t] exp(2 pi i (t - p) x), where g is the window that the result passes
+/// through. The taps minimise |sum of e over the overlapping frames - 1|^2 + lambda |e - w v|^2.
+/// Fitting the overlap-added sum, not one frame, is worth 30 dB of purity.
+template <std::size_t Count>
+class SubBinTaps {
+ public:
+  struct Placement {
+    std::int32_t first_bin;
+    std::array<float, Count> taps;
+  };
+
+  /// `windowed` says that the taps will be applied to bins that have the analysis window in them.
+  SubBinTaps(Window window, std::size_t overlap, bool windowed, double lambda);
+
+  Placement at(double bins) const noexcept {
+    auto whole = static_cast<std::int32_t>(bins);
+    if (bins < whole) --whole;
+    const double scaled = (bins - whole) * kFractions;
+    const std::size_t row =
+        std::min(static_cast<std::size_t>(static_cast<int>(scaled)), kFractions - 1);
+    const auto between = static_cast<float>(scaled - static_cast<int>(row));
+    Placement placement{whole + kFirstTap, {}};
+    for (std::size_t t = 0; t < Count; ++t) {
+      placement.taps[t] = rows_[row][t] + between * (rows_[row + 1][t] - rows_[row][t]);
+    }
+    return placement;
+  }
+
+ private:
+  static constexpr std::size_t kFractions = 256;
+  static constexpr std::int32_t kFirstTap = 1 - static_cast<std::int32_t>(Count) / 2;
+
+  std::vector<std::array<float, Count>> rows_;
+};
+
+struct SubBinTables {
+  SubBinTables(Window window, std::size_t overlap)
+      : move(window, overlap, true, 1e-6), draw(window, overlap, false, 1e-4) {}
+
+  /// Shifts analysed bins by a fraction of a bin.
+  SubBinTaps<4> move;
+  /// Draws a steady sinusoid from nothing.
+  SubBinTaps<8> draw;
+};
+
+}  // namespace hpshift

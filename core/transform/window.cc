@@ -1,0 +1,64 @@
+#include "transform/window.h"
+
+#include "support/numbers.h"
+
+namespace hpshift {
+namespace {
+
+/// w = a[0] - a[1] cos(2 pi x) + a[2] cos(4 pi x)
+std::array<double, 3> cosine_terms(Window window) {
+  if (window == Window::kHamming) return {0.54, 0.46, 0};
+  if (window == Window::kBlackman) return {0.42, 0.5, 0.08};
+  return {0.5, 0.5, 0};
+}
+
+double window_product(Window window, double position) {
+  return analysis_window(window, position) * analysis_window(Window::kHann, position);
+}
+
+double overlapped_product(Window window, std::size_t overlap, double position) {
+  double sum = 0;
+  for (std::size_t frame = 0; frame < overlap; ++frame) {
+    sum += window_product(window,
+                          position + static_cast<double>(frame) / static_cast<double>(overlap));
+  }
+  return sum;
+}
+
+}  // namespace
+
+double analysis_window(Window window, double position) {
+  const auto a = cosine_terms(window);
+  const double cosine = std::cos(kTwoPi * position);
+  return a[0] - a[1] * cosine + a[2] * (2 * cosine * cosine - 1);
+}
+
+double synthesis_window(Window window, std::size_t overlap, double position) {
+  return analysis_window(Window::kHann, position) / overlapped_product(window, overlap, position);
+}
+
+WindowTables::WindowTables(std::size_t size, std::size_t overlap, Window window)
+    : analysis(size), synthesis(size), growth(size) {
+  const auto length = static_cast<double>(size);
+  const std::size_t hop = size / overlap;
+  double energy = 0;
+  for (std::size_t phase = 0; phase < hop; ++phase) {
+    const double sum = overlapped_product(window, overlap, static_cast<double>(phase) / length);
+    double earlier_frames = 0;
+    for (std::size_t frame = overlap; frame-- > 0;) {
+      const std::size_t n = phase + frame * hop;
+      const double w = analysis_window(window, static_cast<double>(n) / length);
+      const double v = analysis_window(Window::kHann, static_cast<double>(n) / length) / sum;
+      analysis[n] = static_cast<float>(w);
+      synthesis[n] = static_cast<float>(v / length);
+      growth[n] = static_cast<float>(w * v * (w * v + 2 * earlier_frames));
+      earlier_frames += w * v;
+      energy += w * w;
+    }
+  }
+  const auto a = cosine_terms(window);
+  dc_lobe = {1, static_cast<float>(a[1] / a[0]), static_cast<float>(a[2] / a[0])};
+  unit_power = static_cast<float>(length * energy / 4);
+}
+
+}  // namespace hpshift

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <array>
+
+#include "support/planes.h"
+
+namespace hpshift {
+
+enum class Window { kHann, kHamming, kBlackman };
+
+/// The periodic window at `position`, from 0 to 1 across the frame.
+double analysis_window(Window window, double position);
+
+/// A Hann window, scaled so that its products with the analysis window overlap-add to exactly 1.
+double synthesis_window(Window window, std::size_t overlap, double position);
+
+/// The windows of one framing, sampled.
+struct WindowTables {
+  WindowTables(std::size_t size, std::size_t overlap, Window window);
+
+  Floats analysis;
+  /// Includes the 1 / size of the inverse transform.
+  Floats synthesis;
+  /// Adding an untouched frame x to the overlap-add raises its energy by the sum of growth x^2.
+  Floats growth;
+  /// Bins 0 to 2 of a constant signal, where bin 0 is 1. The others are zero.
+  std::array<float, 3> dc_lobe{};
+  /// The summed power in the bins of a sinusoid of amplitude 1.
+  float unit_power = 0;
+};
+
+}  // namespace hpshift
