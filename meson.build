@@ -2,8 +2,19 @@ project('hpshift', 'c', 'cpp',
   version: '1.0.0',
   license: 'GPL-2.0-or-later',
   meson_version: '>= 1.0',
-  default_options: ['cpp_std=c++20', 'buildtype=release', 'b_ndebug=if-release', 'warning_level=2'],
+  default_options: ['c_std=c11', 'cpp_std=c++20', 'buildtype=release', 'b_ndebug=if-release', 'warning_level=2'],
 )
 
 cpp = meson.get_compiler('cpp')
+pkgconfig = import('pkgconfig')
+
+# FFTW goes on calling the planner lock that the core installs, so the code must never be unloaded.
+stay_loaded = cpp.get_supported_link_arguments('-Wl,-z,nodelete')
+
 subdir('core')
+if get_option('plugin')
+  subdir('gst')
+  if not meson.is_subproject()
+    subdir('tests')
+  endif
+endif

@@ -12,6 +12,7 @@ core_sources = files(
   'effect/noisiness.cc',
   'effect/parameters.cc',
   'effect/targets.cc',
+  'effect/tunings.cc',
   'live/band_splitter.cc',
   'live/detuner.cc',
   'live/live_engine.cc',
@@ -20,6 +21,8 @@ core_sources = files(
   'live/sideband_shifter.cc',
   'music/key_finder.cc',
   'music/note_grid.cc',
+  'music/note_names.cc',
+  'music/scala.cc',
   'simd/kernels.cc',
   'spectral/attack.cc',
   'spectral/bypass.cc',
@@ -46,12 +49,36 @@ core_sources = files(
   'transform/window.cc',
 )
 
+# The plugin and the public library each carry a copy, so the plugin is one file that works alone.
 core_includes = include_directories('.', 'include')
 core_internal = static_library('hpshift-internal', core_sources,
   cpp_args: core_args,
   include_directories: core_includes,
   dependencies: core_libraries,
   gnu_symbol_visibility: 'inlineshidden',
+  override_options: ['cpp_std=c++20'],
   pic: true,
 )
-core_dep = declare_dependency(link_with: core_internal, include_directories: core_includes, dependencies: core_libraries)
+core_dep = declare_dependency(
+  link_with: core_internal,
+  include_directories: core_includes,
+  dependencies: core_libraries,
+)
+
+core_library = library('hpshift-core', 'library/effect.cc',
+  link_whole: core_internal,
+  link_args: stay_loaded + cpp.get_supported_link_arguments(
+    '-Wl,--version-script=' + meson.current_source_dir() / 'library/exports.map'),
+  include_directories: core_includes,
+  dependencies: core_libraries,
+  gnu_symbol_visibility: 'inlineshidden',
+  override_options: ['cpp_std=c++20'],
+  version: meson.project_version(),
+  install: true,
+)
+install_headers('include/hpshift/hpshift.h', subdir: 'hpshift')
+hpshift_core_dep = declare_dependency(link_with: core_library, include_directories: 'include')
+meson.override_dependency('hpshift-core', hpshift_core_dep)
+pkgconfig.generate(core_library,
+  description: 'Frequency shifting with snapping to a scale, and time stretching (C++20)',
+)

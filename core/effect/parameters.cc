@@ -103,8 +103,6 @@ std::string written(double value) {
   return text.str();
 }
 
-}  // namespace
-
 std::span<const Parameter> shift_parameters() {
   using S = Settings;
   static const std::vector<Parameter> parameters{
@@ -198,15 +196,22 @@ std::span<const Parameter> stretch_parameters() {
   return parameters;
 }
 
-Settings stretch_defaults() {
-  Settings settings;
-  settings.strength = 0;
-  return settings;
+}  // namespace
+
+std::span<const Parameter> parameters(Job job) {
+  return job == Job::kShift ? shift_parameters() : stretch_parameters();
 }
 
-const Parameter* find_parameter(std::span<const Parameter> parameters, std::string_view name) {
-  const auto found = std::ranges::find(parameters, name, &Parameter::name);
-  return found == parameters.end() ? nullptr : &*found;
+const Parameter* find_parameter(Job job, std::string_view name) {
+  const std::span<const Parameter> all = parameters(job);
+  const auto found = std::ranges::find(all, name, &Parameter::name);
+  return found == all.end() ? nullptr : &*found;
+}
+
+Settings default_settings(Job job) {
+  Settings settings;
+  if (job == Job::kStretch) settings.strength = 0;
+  return settings;
 }
 
 std::optional<Choice> Parameter::choice(int value) const {

@@ -32,7 +32,7 @@ struct Parameter {
   double (*get)(const Settings&);
   void (*set)(Settings&, double);
 
-  /// A change takes a new engine, so it is not for automation.
+  /// A change takes a new engine.
   bool reframes = false;
   /// If not every value in the range will do: which will, and the same in words.
   bool (*usable)(double) = nullptr;
@@ -46,13 +46,10 @@ struct Parameter {
   std::optional<std::string> objection(double value) const;
 };
 
-/// The parameters of shifting and snapping, and of stretching.
-std::span<const Parameter> shift_parameters();
-std::span<const Parameter> stretch_parameters();
+std::span<const Parameter> parameters(Job job);
+/// Null if the job has none of that name.
+const Parameter* find_parameter(Job job, std::string_view name);
 
-/// Where stretching starts from: nothing is snapped.
-Settings stretch_defaults();
-
-const Parameter* find_parameter(std::span<const Parameter> parameters, std::string_view name);
+Settings default_settings(Job job);
 
 }  // namespace hpshift

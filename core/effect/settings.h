@@ -9,6 +9,9 @@
 
 namespace hpshift {
 
+/// Whether a stream keeps its length, or follows `tempo`.
+enum class Job { kShift, kStretch };
+
 // The order of each enum is public.
 enum class Mode { kLive, kLowLatency, kBalanced, kQuality };
 enum class Edges { kDrop, kClamp, kReflect };
@@ -62,6 +65,7 @@ struct Settings {
   double echo_feedback = 0;
   double echo_damping = 0.3;
 
+  bool operator==(const Settings&) const = default;
   bool has_band() const { return band_low_hz > 0 || band_high_hz > 0; }
   bool protects_middle() const { return band_high_hz > 0 && band_low_hz > band_high_hz; }
 };

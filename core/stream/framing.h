@@ -8,9 +8,6 @@
 
 namespace hpshift {
 
-/// Whether a stream keeps its length, or follows `tempo`.
-enum class Job { kShift, kStretch };
-
 /// The settings that an engine is built around. When they change it takes a new one.
 struct Framing {
   enum class Kind { kShift, kStretch, kLive, kLiveWithBand };

@@ -40,9 +40,7 @@ void Lanes::reset(Frame first) noexcept {
 
 void Lanes::maintain(Framing wanted) {
   retired_.reset();
-  if (wanted == (incoming_ ? incoming_ : current_)->framing ||
-      (incoming_ && collected_ > fade_start_))
-    return;
+  if (wanted == latest() || (incoming_ && collected_ > fade_start_)) return;
   incoming_.reset();
   if (wanted == current_->framing) return;
 

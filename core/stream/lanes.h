@@ -34,7 +34,8 @@ class Lanes {
 
   /// The lane that is heard.
   const Lane& current() const { return *current_; }
-  bool is_changing() const { return incoming_ != nullptr; }
+  /// The framing that is heard, or on its way.
+  Framing latest() const { return (incoming_ ? incoming_ : current_)->framing; }
   std::size_t latency_frames(double tempo) const;
   /// The most that collect() can append at once.
   std::size_t most_output() const;

@@ -31,7 +31,10 @@ class Processor {
   /// Call between writes to finish a change of framing that had to wait, and to free the old
   /// engine.
   void maintain();
+  /// A change of framing has not been started yet.
+  bool is_waiting() const { return lanes_.latest() != framing_; }
   const Settings& settings() const { return settings_; }
+  Format format() const { return format_; }
 
   /// Forgets everything. The next frame written is number `first`, and so is the next one read.
   void reset(Frame first = 0) noexcept;

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <string_view>
+
+#define HPSHIFT_API __attribute__((visibility("default")))
+
+namespace hpshift {
+
+/// The effect of the hpshift or the hpstretch element, on interleaved float samples.
+///
+/// Audio goes in and out in pieces of any size, and the result does not depend on those sizes. The
+/// delay is trimmed: output frame n belongs to input frame n (or n times the tempo), so the first
+/// calls give less than they take, and finish() gives the rest.
+///
+/// Use an Effect from one thread at a time. Different ones may run side by side.
+class HPSHIFT_API Effect {
+ public:
+  enum class Kind { kShift, kStretch };
+
+  /// In frames.
+  struct Progress {
+    std::size_t consumed;
+    std::size_t produced;
+    /// Some samples were not numbers, or absurdly large, and counted as silence.
+    bool damaged;
+  };
+
+  /// Takes 8000 to 384000 Hz and 1 to 64 channels, or throws std::invalid_argument.
+  Effect(Kind kind, int rate, int channels);
+  Effect(Effect&& other) noexcept;
+  Effect& operator=(Effect&& other) noexcept;
+  ~Effect();
+
+  /// Settings have the names and values of the element's properties, but for post-messages and
+  /// interval: set("shift", 100), set("root", "Db"), set("notes", "C Eb G"). A change takes effect
+  /// without a click. Throws std::invalid_argument with the cause, and the old value stays.
+  ///
+  /// May allocate for mode, fft-size, overlap, window, notes, scala-file (which is read here), the
+  /// first echo-feedback above 0, and a band that comes or goes in live mode.
+  void set(std::string_view name, double value);
+  void set(std::string_view name, std::string_view value);
+
+  /// Goes on until the input is used up or the output is full. Call again with what is left.
+  ///
+  /// Neither allocates nor locks, with one exception: if set() asked for a new mode or window while
+  /// the last one was still being faded in, it is built here.
+  Progress process(std::span<const float> input, std::span<float> output) noexcept;
+
+  /// Ends the stream. Call until it returns 0 frames; the next process() then starts a new one.
+  std::size_t finish(std::span<float> output) noexcept;
+
+  /// Forgets the audio that is held, as after a seek. The settings stay.
+  void reset() noexcept;
+
+  /// The most frames of output that are ever held back, with the present settings.
+  std::size_t latency_frames() const noexcept;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace hpshift

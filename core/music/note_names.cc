@@ -1,0 +1,79 @@
+#include "music/note_names.h"
+
+#include <optional>
+#include <stdexcept>
+#include <utility>
+
+#include "support/text.h"
+
+namespace hpshift {
+namespace {
+
+/// Letters at their semitones above C.
+constexpr std::string_view kLetters = "c d ef g a b";
+constexpr std::string_view kCapitals = "C D EF G A B";
+
+constexpr std::array<std::pair<std::string_view, int>, 15> kAccidentals{{
+    {"#", 1},
+    {"♯", 1},
+    {"x", 2},
+    {"𝄪", 2},
+    {"-sharp", 1},
+    {" sharp", 1},
+    {"sharp", 1},
+    {"b", -1},
+    {"♭", -1},
+    {"𝄫", -2},
+    {"-flat", -1},
+    {" flat", -1},
+    {"flat", -1},
+    {"♮", 0},
+    {"\uFE0F", 0},  // phones add this selector to a symbol
+}};
+
+/// True if there were any.
+bool skip_separators(std::string_view& text) {
+  const std::size_t size = text.size();
+  do {
+    skip_spaces(text);
+  } while (skip(text, ",") || skip(text, ";"));
+  return text.size() < size;
+}
+
+std::optional<int> take_accidental(std::string_view& text) {
+  for (const auto& [sign, semitones] : kAccidentals) {
+    if (skip(text, sign)) return semitones;
+  }
+  return std::nullopt;
+}
+
+std::optional<int> take_note(std::string_view& text) {
+  const std::size_t letter = std::min(kLetters.find(text.front()), kCapitals.find(text.front()));
+  if (letter == std::string_view::npos) return std::nullopt;
+  text.remove_prefix(1);
+  auto note = static_cast<int>(letter);
+  while (const auto semitones = take_accidental(text)) note = (note + *semitones + 12) % 12;
+  if (!text.empty() && !skip_separators(text)) return std::nullopt;
+  return note;
+}
+
+}  // namespace
+
+NoteSet parse_notes(std::string_view text) {
+  skip_spaces(text);
+  if (skip_separators(text) && text.empty()) throw std::invalid_argument("it names no note");
+  NoteSet notes = 0;
+  while (!text.empty()) {
+    const std::string_view word = text.substr(0, text.find_first_of(" \t\r\n,;"));
+    const auto note = take_note(text);
+    if (!note) {
+      throw std::invalid_argument(quoted(word) +
+                                  " is not a note: write a letter from A to G, then # or b if "
+                                  "needed, with no octave, and spaces or commas between notes");
+    }
+    notes |= note_set({*note});
+  }
+  return notes;
+}
+
+}  // namespace hpshift

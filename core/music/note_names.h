@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string_view>
+
+#include "music/scale.h"
+
+namespace hpshift {
+
+/// Reads notes as people type them, such as "C Eb G", "c,d#,g" or "C; E♭; G", counted from C. Blank
+/// text gives the empty set. Throws std::invalid_argument, which names the word that is wrong.
+NoteSet parse_notes(std::string_view text);
+
+}  // namespace hpshift

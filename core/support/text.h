@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace hpshift {
+
+/// Removes `prefix` if the text starts with it.
+inline bool skip(std::string_view& text, std::string_view prefix) {
+  const bool found = text.starts_with(prefix);
+  if (found) text.remove_prefix(prefix.size());
+  return found;
+}
+
+/// Removes white space from the front, with the no-break spaces of UTF-8 and Latin-1.
+inline void skip_spaces(std::string_view& text) {
+  constexpr std::string_view kSpaces = " \t\r\n\f\v\xA0";
+  while (!text.empty()) {
+    if (kSpaces.find(text.front()) != std::string_view::npos) {
+      text.remove_prefix(1);
+    } else if (!skip(text, "\xC2\xA0")) {
+      return;
+    }
+  }
+}
+
+/// Somebody else's bytes, made fit for a message: short, and printable ASCII.
+inline std::string quoted(std::string_view text) {
+  constexpr std::size_t kLongest = 40;
+  std::string result = "\"";
+  for (const char c : text.substr(0, kLongest)) result += c >= ' ' && c <= '~' ? c : '?';
+  return result + (text.size() > kLongest ? "...\"" : "\"");
+}
+
+}  // namespace hpshift
