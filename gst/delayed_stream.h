@@ -1,0 +1,81 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "audio_buffer.h"
+#include "input_clock.h"
+#include "outlet.h"
+#include "timeline.h"
+
+namespace hpshift::gst {
+
+/// What a DelayedStream needs of its element. All is called on the streaming thread, with no lock
+/// held but the stream's.
+class Host : public Sink {
+ public:
+  /// Lets controllers set the properties for a hop. The stream times are those of the centre of its
+  /// frame, and of the next frame of input.
+  virtual void automate(GstClockTime centre, GstClockTime next) = 0;
+  /// Brings `settings` up to date with the properties.
+  virtual void update(Settings& settings) = 0;
+
+  virtual void after_write(const Processor& processor, const InputClock& clock) = 0;
+  virtual void latency_changed() = 0;
+  virtual void duration_changed() = 0;
+  virtual void warn(const std::string& message) = 0;
+};
+
+/// Takes buffers and serialized events through a Processor, so that the same frames come out as
+/// went in, at the same times and between the same events.
+///
+/// For the streaming thread, but for the last three functions. Throws what the core throws.
+class DelayedStream {
+ public:
+  DelayedStream(Job job, Host& host);
+
+  /// Drains what is held in the old format first.
+  void set_format(const GstAudioInfo& info);
+  GstFlowReturn push(BufferPtr buffer);
+  /// Any serialized event but CAPS.
+  bool push(EventPtr event);
+  /// Frees everything.
+  void stop();
+
+  /// The result of pushing audio for an event, which otherwise goes to the next buffer.
+  GstFlowReturn take_flow() { return outlet_.take_flow(); }
+
+  /// GST_CLOCK_TIME_NONE until the format is known.
+  GstClockTime latency() const { return latency_; }
+  GstClockTime position() const { return outlet_.position(); }
+  const Timeline& timeline() const { return timeline_; }
+
+ private:
+  void join(const GstBuffer& buffer);
+  void feed(const MappedAudio& audio, bool silent);
+  void drain();
+  void forget();
+  bool pass_in_turn(EventPtr event);
+
+  void prepare_write(bool draining);
+  void follow_settings(bool draining);
+  void publish_latency();
+
+  Job job_;
+  Host& host_;
+  GstAudioInfo info_{};
+  Settings settings_;
+  std::optional<Processor> processor_;
+  FrameAligner aligner_;
+  InputClock clock_;
+  Timeline timeline_;
+  Outlet outlet_;
+
+  std::optional<Frame> automated_frame_;
+  bool empty_discont_ = false;
+  bool warned_of_samples_ = false;
+  bool warned_of_speed_ = false;
+  std::atomic<GstClockTime> latency_ = GST_CLOCK_TIME_NONE;
+};
+
+}  // namespace hpshift::gst

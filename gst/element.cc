@@ -1,0 +1,118 @@
+#include "element.h"
+
+#include <utility>
+
+namespace hpshift::gst {
+namespace {
+
+constexpr int kAssumedRate = 44100;
+constexpr std::size_t kMostUnposted = 16;
+
+/// For GST_ELEMENT_ERROR and its like: text from a user need not be UTF-8.
+using Text = std::unique_ptr<gchar, decltype(&g_free)>;
+Text valid_text(const std::string& text) {
+  return {g_utf8_make_valid(text.c_str(), -1), g_free};
+}
+
+}  // namespace
+
+Element::Element(GstBaseTransform* owner, Job job, ChainUp chain_up)
+    : owner_(owner), job_(job), chain_up_(chain_up), properties_(job), stream_(job, *this) {}
+
+void Element::set_property(const GParamSpec* spec, const GValue* value) {
+  if (const auto objection = properties_.set(spec, value))
+    refuse_value(*objection + ". The old value stays.");
+}
+
+void Element::refuse_value(const std::string& message) {
+  // gst-launch sets properties before the element is in a pipeline.
+  GST_OBJECT_LOCK(owner_);
+  const bool has_bus = GST_ELEMENT_BUS(owner_) != nullptr;
+  if (!has_bus && unposted_.size() < kMostUnposted) unposted_.push_back(message);
+  GST_OBJECT_UNLOCK(owner_);
+  if (has_bus) {
+    GST_ELEMENT_WARNING(owner_, LIBRARY, SETTINGS, ("%s", valid_text(message).get()), (nullptr));
+  } else {
+    g_warning("%s: %s", G_OBJECT_TYPE_NAME(owner_), valid_text(message).get());
+  }
+}
+
+bool Element::start() {
+  GST_OBJECT_LOCK(owner_);
+  const std::vector<std::string> warnings = std::exchange(unposted_, {});
+  GST_OBJECT_UNLOCK(owner_);
+  for (const std::string& message : warnings) {
+    GST_ELEMENT_WARNING(owner_, LIBRARY, SETTINGS, ("%s", valid_text(message).get()), (nullptr));
+  }
+  const auto error = properties_.start();
+  if (error)
+    GST_ELEMENT_ERROR(owner_, LIBRARY, SETTINGS, ("%s.", valid_text(*error).get()), (nullptr));
+  return !error;
+}
+
+void Element::stop() {
+  properties_.stop();
+  stream_.stop();
+  reporter_.reset();
+}
+
+GstClockTime Element::latency() const {
+  if (const GstClockTime known = stream_.latency(); GST_CLOCK_TIME_IS_VALID(known)) return known;
+  const Settings settings = properties_.settings();
+  const Timing timing =
+      Framing::of(job_, settings, kAssumedRate).timing(kAssumedRate, settings.tempo);
+  return gst_util_uint64_scale_int_ceil(timing.latency, GST_SECOND, kAssumedRate);
+}
+
+GstFlowReturn Element::push(BufferPtr buffer) {
+  return gst_pad_push(owner_->srcpad, buffer.release());
+}
+
+bool Element::push(EventPtr event) {
+  if (GST_EVENT_TYPE(event.get()) == GST_EVENT_FLUSH_STOP) reporter_.reset();
+  // The base class's segment has to stay that of the input.
+  if (GST_EVENT_TYPE(event.get()) == GST_EVENT_SEGMENT)
+    return gst_pad_push_event(owner_->srcpad, event.release());
+  return chain_up_(owner_, event.release());
+}
+
+void Element::automate(GstClockTime centre, GstClockTime next) {
+  auto* object = GST_OBJECT_CAST(owner_);
+  if (!gst_object_has_active_control_bindings(object)) return;
+  gst_object_sync_values(object, centre);
+  if (job_ != Job::kStretch) return;
+  // A tempo holds for the input that arrives while it is set, so it is read further on.
+  g_autoptr(GstControlBinding) binding = gst_object_get_control_binding(object, "tempo");
+  if (binding != nullptr && !gst_control_binding_is_disabled(binding))
+    gst_control_binding_sync_values(binding, object, next, centre);
+}
+
+void Element::update(Settings& settings) {
+  const unsigned version = properties_.version();
+  if (std::exchange(settings_version_, version) != version) settings = properties_.settings();
+}
+
+void Element::after_write(const Processor& processor, const InputClock& clock) {
+  const auto interval = properties_.message_interval();
+  if (!interval) return reporter_.reset();
+  if (GstStructure* report = reporter_.report(processor, clock, *interval))
+    post(gst_message_new_element(GST_OBJECT_CAST(owner_), report));
+}
+
+void Element::latency_changed() {
+  post(gst_message_new_latency(GST_OBJECT_CAST(owner_)));
+}
+
+void Element::duration_changed() {
+  post(gst_message_new_duration_changed(GST_OBJECT_CAST(owner_)));
+}
+
+void Element::warn(const std::string& message) {
+  GST_ELEMENT_WARNING(owner_, STREAM, FAILED, ("%s", message.c_str()), (nullptr));
+}
+
+void Element::post(GstMessage* message) {
+  gst_element_post_message(GST_ELEMENT_CAST(owner_), message);
+}
+
+}  // namespace hpshift::gst

@@ -1,0 +1,192 @@
+#include "gsthpfilter.h"
+
+#include "presets.h"
+
+using hpshift::gst::BufferPtr;
+using hpshift::gst::Element;
+using hpshift::gst::EventPtr;
+
+#define HP_FILTER_CAPS \
+  "audio/x-raw, format = (string) { " GST_AUDIO_NE(F32) ", " GST_AUDIO_NE(F64) ", " GST_AUDIO_NE(S32) ", " GST_AUDIO_NE(S16) " }, " \
+  "layout = (string) { interleaved, non-interleaved }, rate = (int) [ 8000, 384000 ], channels = (int) [ 1, 64 ]"
+
+G_DEFINE_ABSTRACT_TYPE_WITH_CODE(GstHpFilter, gst_hp_filter, GST_TYPE_AUDIO_FILTER,
+                                 G_IMPLEMENT_INTERFACE(GST_TYPE_PRESET, hpshift::gst::init_presets))
+
+Element& gst_hp_filter_get_element(gpointer filter) {
+  return *static_cast<GstHpFilter*>(filter)->element;
+}
+
+static GstBaseTransformClass* parent_transform_class() {
+  return GST_BASE_TRANSFORM_CLASS(gst_hp_filter_parent_class);
+}
+
+/// No exception may cross into C. One becomes an error on the bus, and the result `failed`.
+template <class Result, class Action>
+static Result guarded(gpointer filter, Result failed, Action action) {
+  try {
+    return action(gst_hp_filter_get_element(filter));
+  } catch (const std::bad_alloc&) {
+    GST_ELEMENT_ERROR(filter, RESOURCE, NO_SPACE_LEFT,
+                      ("There is not enough memory for this format and these settings."),
+                      (nullptr));
+  } catch (const std::exception& error) {
+    GST_ELEMENT_ERROR(filter, STREAM, FAILED, ("Processing failed: %s.", error.what()), (nullptr));
+  }
+  return failed;
+}
+
+/* GObject */
+
+static void gst_hp_filter_constructed(GObject* object) {
+  const auto* klass = reinterpret_cast<GstHpFilterClass*>(G_OBJECT_GET_CLASS(object));
+  // NOLINTNEXTLINE(bugprone-unhandled-exception-at-new): GObject too aborts without memory
+  reinterpret_cast<GstHpFilter*>(object)->element =
+      new Element(GST_BASE_TRANSFORM(object), klass->job, parent_transform_class()->sink_event);
+  G_OBJECT_CLASS(gst_hp_filter_parent_class)->constructed(object);
+}
+
+static void gst_hp_filter_finalize(GObject* object) {
+  delete &gst_hp_filter_get_element(object);
+  G_OBJECT_CLASS(gst_hp_filter_parent_class)->finalize(object);
+}
+
+static void gst_hp_filter_set_property(GObject* object, guint /*id*/, const GValue* value,
+                                       GParamSpec* spec) {
+  guarded(object, false, [&](Element& element) {
+    element.set_property(spec, value);
+    return true;
+  });
+}
+
+static void gst_hp_filter_get_property(GObject* object, guint /*id*/, GValue* value,
+                                       GParamSpec* spec) {
+  gst_hp_filter_get_element(object).properties().get(spec, value);
+}
+
+/* GstBaseTransform and GstAudioFilter */
+
+static gboolean gst_hp_filter_start(GstBaseTransform* transform) {
+  return guarded(transform, false, [](Element& element) { return element.start(); });
+}
+
+static gboolean gst_hp_filter_stop(GstBaseTransform* transform) {
+  gst_hp_filter_get_element(transform).stop();
+  return TRUE;
+}
+
+static gboolean gst_hp_filter_setup(GstAudioFilter* filter, const GstAudioInfo* info) {
+  return guarded(filter, false, [&](Element& element) {
+    element.stream().set_format(*info);
+    return true;
+  });
+}
+
+/// The stream pushes its own output, between the events that it holds. Returning it from here would
+/// also have the base class flag it DISCONT at the wrong frame.
+static GstFlowReturn gst_hp_filter_generate_output(GstBaseTransform* transform,
+                                                   GstBuffer** output) {
+  *output = nullptr;
+  BufferPtr input(std::exchange(transform->queued_buf, nullptr));
+  if (!input) return GST_FLOW_OK;
+  return guarded(transform, GST_FLOW_ERROR,
+                 [&](Element& element) { return element.stream().push(std::move(input)); });
+}
+
+static gboolean gst_hp_filter_sink_event(GstBaseTransform* transform, GstEvent* event) {
+  const GstEventType type = GST_EVENT_TYPE(event);
+  if (!GST_EVENT_IS_SERIALIZED(event) || type == GST_EVENT_CAPS)
+    return parent_transform_class()->sink_event(transform, event);
+
+  // The base class clips the input to its segment, so it learns of one before downstream does.
+  if (type == GST_EVENT_SEGMENT) {
+    gst_event_copy_segment(event, &transform->segment);
+    transform->have_segment = TRUE;
+  }
+  return guarded(transform, false, [&](Element& element) {
+    const bool result = element.stream().push(EventPtr(event));
+    // No buffer follows that could carry this upstream.
+    if (type == GST_EVENT_EOS && element.stream().take_flow() == GST_FLOW_NOT_NEGOTIATED) {
+      GST_ELEMENT_FLOW_ERROR(transform, GST_FLOW_NOT_NEGOTIATED);
+    }
+    return result;
+  });
+}
+
+static gboolean gst_hp_filter_query_latency(GstBaseTransform* transform, GstQuery* query) {
+  if (!gst_pad_peer_query(transform->sinkpad, query)) return FALSE;
+  gboolean live = FALSE;
+  GstClockTime least = 0;
+  GstClockTime most = 0;
+  gst_query_parse_latency(query, &live, &least, &most);
+  const GstClockTime own = gst_hp_filter_get_element(transform).latency();
+  gst_query_set_latency(query, live, least + own,
+                        GST_CLOCK_TIME_IS_VALID(most) ? most + own : most);
+  return TRUE;
+}
+
+/// The base class would answer with the position of the input.
+static gboolean gst_hp_filter_query_position(GstBaseTransform* transform, GstQuery* query) {
+  GstFormat format = GST_FORMAT_UNDEFINED;
+  gst_query_parse_position(query, &format, nullptr);
+  const GstClockTime position = gst_hp_filter_get_element(transform).stream().position();
+  if (format != GST_FORMAT_TIME || !GST_CLOCK_TIME_IS_VALID(position))
+    return gst_pad_peer_query(transform->sinkpad, query);
+  gst_query_set_position(query, format, static_cast<gint64>(position));
+  return TRUE;
+}
+
+static gboolean gst_hp_filter_query(GstBaseTransform* transform, GstPadDirection direction,
+                                    GstQuery* query) {
+  switch (direction == GST_PAD_SRC ? GST_QUERY_TYPE(query) : GST_QUERY_UNKNOWN) {
+    case GST_QUERY_LATENCY:
+      return gst_hp_filter_query_latency(transform, query);
+    case GST_QUERY_POSITION:
+      return gst_hp_filter_query_position(transform, query);
+    case GST_QUERY_SCHEDULING:
+      gst_query_add_scheduling_mode(query, GST_PAD_MODE_PUSH);
+      return TRUE;
+    default:
+      return parent_transform_class()->query(transform, direction, query);
+  }
+}
+
+static gboolean gst_hp_filter_refuse_pull(GstPad* /*pad*/, GstObject* /*parent*/, GstPadMode mode,
+                                          gboolean active) {
+  return mode != GST_PAD_MODE_PULL || !active;
+}
+
+static void gst_hp_filter_init(GstHpFilter* self) {
+  auto* transform = GST_BASE_TRANSFORM(self);
+  gst_base_transform_set_passthrough(transform, FALSE);
+  gst_pad_set_activatemode_function(transform->srcpad, gst_hp_filter_refuse_pull);
+}
+
+static void gst_hp_filter_class_init(GstHpFilterClass* klass) {
+  auto* object_class = G_OBJECT_CLASS(klass);
+  object_class->constructed = gst_hp_filter_constructed;
+  object_class->finalize = gst_hp_filter_finalize;
+
+  auto* transform_class = GST_BASE_TRANSFORM_CLASS(klass);
+  transform_class->start = GST_DEBUG_FUNCPTR(gst_hp_filter_start);
+  transform_class->stop = GST_DEBUG_FUNCPTR(gst_hp_filter_stop);
+  transform_class->generate_output = GST_DEBUG_FUNCPTR(gst_hp_filter_generate_output);
+  transform_class->sink_event = GST_DEBUG_FUNCPTR(gst_hp_filter_sink_event);
+  transform_class->query = GST_DEBUG_FUNCPTR(gst_hp_filter_query);
+
+  auto* filter_class = GST_AUDIO_FILTER_CLASS(klass);
+  filter_class->setup = GST_DEBUG_FUNCPTR(gst_hp_filter_setup);
+  g_autoptr(GstCaps) caps = gst_caps_from_string(HP_FILTER_CAPS);
+  GST_MINI_OBJECT_FLAG_SET(caps, GST_MINI_OBJECT_FLAG_MAY_BE_LEAKED);
+  gst_audio_filter_class_add_pad_templates(filter_class, caps);
+
+  gst_type_mark_as_plugin_api(GST_TYPE_HP_FILTER, GstPluginAPIFlags{});
+}
+
+void gst_hp_filter_class_set_job(GstHpFilterClass* klass, hpshift::Job job) {
+  klass->job = job;
+  auto* object_class = G_OBJECT_CLASS(klass);
+  object_class->set_property = gst_hp_filter_set_property;
+  object_class->get_property = gst_hp_filter_get_property;
+  hpshift::gst::install_properties(object_class, job);
+}

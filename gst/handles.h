@@ -1,0 +1,20 @@
+#pragma once
+
+#include <gst/gst.h>
+
+#include <memory>
+
+GST_DEBUG_CATEGORY_EXTERN(gst_hpshift_debug);
+#define GST_CAT_DEFAULT gst_hpshift_debug
+
+namespace hpshift::gst {
+
+struct Unref {
+  void operator()(GstBuffer* buffer) const { gst_buffer_unref(buffer); }
+  void operator()(GstEvent* event) const { gst_event_unref(event); }
+};
+
+using BufferPtr = std::unique_ptr<GstBuffer, Unref>;
+using EventPtr = std::unique_ptr<GstEvent, Unref>;
+
+}  // namespace hpshift::gst

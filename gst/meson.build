@@ -1,0 +1,58 @@
+gst_dep = dependency('gstreamer-1.0', version: '>= 1.22', include_type: 'system')
+gst_deps = [gst_dep, dependency('gstreamer-audio-1.0', include_type: 'system')]
+
+plugin_dir = get_option('libdir') / 'gstreamer-1.0'
+preset_dir = get_option('datadir') / 'gstreamer-1.0' / 'presets'
+
+config_header = configure_file(input: 'config.h.in', output: 'config.h', configuration: {
+  'VERSION': meson.project_version(),
+  'PRESETS': import('fs').read('GstHpShift.prs'),
+})
+
+# The bookkeeping of the stream knows no element, and is also tested alone.
+stream_library = static_library('hpshift-stream',
+  'audio_buffer.cc', 'delayed_stream.cc', 'input_clock.cc', 'outlet.cc', 'timeline.cc',
+  dependencies: [gst_deps, core_dep.partial_dependency(includes: true)],
+  gnu_symbol_visibility: 'inlineshidden',
+  override_options: ['cpp_std=c++20'],
+  pic: true,
+)
+
+plugin = library('gsthpshift',
+  'element.cc', 'gsthpfilter.cc', 'gsthpshift.cc', 'gsthpstretch.cc', 'plugin.cc', 'presets.cc',
+  'properties.cc', 'reporter.cc', config_header,
+  link_whole: [stream_library, core_internal],
+  link_args: stay_loaded + cpp.get_supported_link_arguments(
+    '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map'),
+  include_directories: core_includes,
+  dependencies: [gst_deps, core_libraries],
+  gnu_symbol_visibility: 'inlineshidden',
+  override_options: ['cpp_std=c++20'],
+  install: true,
+  install_dir: plugin_dir,
+)
+install_data('GstHpShift.prs', install_dir: preset_dir)
+
+# For an application that links the plugin, and registers it with GST_PLUGIN_STATIC_REGISTER.
+gsthpshift_dep = declare_dependency(link_with: plugin, dependencies: gst_dep)
+meson.override_dependency('gsthpshift', gsthpshift_dep)
+if get_option('default_library') != 'shared'
+  pkgconfig.generate(plugin,
+    description: 'The hpshift GStreamer plugin, for static linking',
+    libraries_private: '-lstdc++',
+    install_dir: plugin_dir / 'pkgconfig',
+  )
+endif
+
+devenv = environment()
+devenv.prepend('GST_PLUGIN_PATH', meson.current_build_dir())
+meson.add_devenv(devenv)
+
+installed_dir = get_option('prefix') / plugin_dir
+searched_dir = gst_dep.get_variable('pluginsdir', default_value: installed_dir)
+if installed_dir != searched_dir and get_option('default_library') != 'static'
+  meson.add_install_script('sh', '-c', 'printf "\n%s\n" "$@"', 'sh',
+    'GStreamer looks for plugins in @0@, not in @1@. To find hpshift, set:'.format(searched_dir, installed_dir),
+    '    export GST_PLUGIN_PATH="@0@"'.format(installed_dir),
+  )
+endif

@@ -1,0 +1,102 @@
+#include "reporter.h"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "effect/parameters.h"
+
+namespace hpshift::gst {
+namespace {
+
+/// Partials more than 60 dB under the strongest, or under -100 dB, are not worth drawing.
+constexpr float kLeastShare = 1e-6F;
+constexpr float kLeastPower = 1e-10F;
+
+/// Their indices, the strongest first.
+std::vector<std::size_t> strongest(std::span<const Partial> partials,
+                                   std::span<const Target> targets) {
+  float threshold = kLeastPower;
+  for (const Partial& partial : partials)
+    threshold = std::max(threshold, kLeastShare * partial.power);
+  std::vector<std::size_t> chosen;
+  for (std::size_t i = 0; i < partials.size(); ++i) {
+    if (partials[i].power > threshold && !targets[i].dropped) chosen.push_back(i);
+  }
+  std::ranges::sort(chosen, std::greater{}, [&](std::size_t i) { return partials[i].power; });
+  chosen.resize(std::min(chosen.size(), Reporter::kMostPartials));
+  return chosen;
+}
+
+template <class Measure>
+void set_array(GstStructure* structure, const char* field, std::span<const std::size_t> indices,
+               Measure measure) {
+  GValue array = G_VALUE_INIT;
+  gst_value_array_init(&array, static_cast<guint>(indices.size()));
+  for (const std::size_t i : indices) {
+    GValue number = G_VALUE_INIT;
+    g_value_set_double(g_value_init(&number, G_TYPE_DOUBLE), measure(i));
+    gst_value_array_append_and_take_value(&array, &number);
+  }
+  gst_structure_take_value(structure, field, &array);
+}
+
+void add_key(GstStructure* structure, const Processor& processor) {
+  const Settings& settings = processor.settings();
+  const Key key = processor.key();
+  const char* scale = settings.scala   ? "scala-file"
+                      : settings.notes ? "notes"
+                                       : kScales[static_cast<std::size_t>(key.scale)].nick;
+  const char* root =
+      find_parameter(Job::kShift, "root")->choices[static_cast<std::size_t>(key.root)].nick;
+  gst_structure_set(structure, "root", G_TYPE_STRING, root, "scale", G_TYPE_STRING, scale,
+                    "confidence", G_TYPE_DOUBLE, processor.key_confidence(), nullptr);
+}
+
+void add_partials(GstStructure* structure, const Processor& processor) {
+  const std::span<const Partial> partials = processor.partials();
+  const std::span<const Target> targets = processor.targets();
+  const std::vector<std::size_t> chosen = strongest(partials, targets);
+  const auto channels = static_cast<double>(processor.format().channels);
+  set_array(structure, "input-frequency", chosen, [&](std::size_t i) { return partials[i].hz; });
+  set_array(structure, "output-frequency", chosen, [&](std::size_t i) { return targets[i].hz; });
+  set_array(structure, "level", chosen,
+            [&](std::size_t i) { return 10 * std::log10(partials[i].power / channels); });
+}
+
+}  // namespace
+
+GstStructure* Reporter::report(const Processor& processor, const InputClock& clock,
+                               GstClockTime interval) {
+  const auto hop = static_cast<Frame>(processor.hop_frames());
+  const Frame analysed = processor.control_frame() - hop;
+  if (!next_ || clock.start() != stream_first_) {
+    stream_first_ = clock.start();
+    const Frame first = std::max(analysed, stream_first_);
+    next_ = {first, clock.at(first)};
+    rounding_frames_ = 0;
+  }
+  const double rate = processor.format().rate;
+  const double exact_frames =
+      std::max(static_cast<double>(interval) / GST_SECOND * rate, static_cast<double>(hop)) +
+      rounding_frames_;
+  const Frame frames = std::llround(exact_frames);
+  if (analysed < next_->first + frames / 2) return nullptr;
+
+  rounding_frames_ = exact_frames - static_cast<double>(frames);
+  const InputClock::Moment start = next_->start;
+  const Frame end = std::max(next_->first + frames, analysed - hop);
+  const auto duration = gst_util_uint64_scale_int(static_cast<guint64>(end - next_->first),
+                                                  GST_SECOND, static_cast<gint>(rate));
+  next_ = {end, clock.at(end)};
+  GstStructure* structure = gst_structure_new("hpshift",                                          //
+                                              "timestamp", G_TYPE_UINT64, start.pts,              //
+                                              "stream-time", G_TYPE_UINT64, start.stream_time,    //
+                                              "running-time", G_TYPE_UINT64, start.running_time,  //
+                                              "duration", G_TYPE_UINT64, duration, nullptr);
+  add_key(structure, processor);
+  add_partials(structure, processor);
+  return structure;
+}
+
+}  // namespace hpshift::gst

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+
+#include "input_clock.h"
+#include "stream/processor.h"
+
+namespace hpshift::gst {
+
+/// Makes the structures of hpshift's bus messages: the key, and the strongest partials.
+class Reporter {
+ public:
+  static constexpr std::size_t kMostPartials = 16;
+
+  void reset() { next_.reset(); }
+
+  /// Null until the analysis has reached the middle of the next interval, which lasts a hop or
+  /// more.
+  GstStructure* report(const Processor& processor, const InputClock& clock, GstClockTime interval);
+
+ private:
+  struct Interval {
+    Frame first;
+    InputClock::Moment start;
+  };
+
+  std::optional<Interval> next_;
+  Frame stream_first_ = 0;
+  double rounding_frames_ = 0;
+};
+
+}  // namespace hpshift::gst
