@@ -31,6 +31,7 @@ core_sources = files(
   'spectral/notes.cc',
   'spectral/onset_detector.cc',
   'spectral/partial_finder.cc',
+  'spectral/pools.cc',
   'spectral/rotations.cc',
   'spectral/stamper.cc',
   'spectral/stretch_engine.cc',

@@ -66,6 +66,8 @@ struct Settings {
   double echo_damping = 0.3;
 
   bool operator==(const Settings&) const = default;
+  /// Every partial goes all the way to its note.
+  bool snaps_all() const { return strength == 1 && snap_noise == 1; }
   bool has_band() const { return band_low_hz > 0 || band_high_hz > 0; }
   bool protects_middle() const { return band_high_hz > 0 && band_low_hz > band_high_hz; }
 };

@@ -5,10 +5,6 @@
 namespace hpshift {
 namespace {
 
-/// A partial keeps its note until it is 9 cents past the midpoint to the next. That stops warble;
-/// much more, and a wrong first guess sticks for good.
-constexpr double kHoldRatio = 1.005212;
-
 /// Noise has no line to follow from note to note, so only partials below this glide.
 constexpr float kGlideNoisiness = 0.5F;
 

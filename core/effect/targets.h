@@ -13,6 +13,10 @@ namespace hpshift {
 ///     g = pitch f + shift,   out = g + snap (nearest_note(g) - g)
 class Targets {
  public:
+  /// A partial keeps its note until it is 9 cents past the midpoint to the next. That stops warble;
+  /// much more, and a wrong first guess sticks for good.
+  static constexpr double kHoldRatio = 1.005212;
+
   struct Limits {
     double nyquist_hz;
     /// How far inside an edge `edges=clamp` holds a partial.

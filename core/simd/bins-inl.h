@@ -68,25 +68,22 @@ inline void power_and_cross(ConstSplit now, ConstSplit before, bool add, float* 
   }
 }
 
-inline std::size_t find_peaks(const float* power, ConstSplit cross, std::size_t count,
-                              PeakArrays peaks) {
+inline std::size_t find_peaks(const float* power, std::size_t count, std::int32_t* peaks,
+                              std::int32_t* troughs) {
   const hn::RebindToSigned<Tag> integers;
   std::size_t found = 0;
-  std::size_t troughs = 0;
+  auto bins = hn::Iota(integers, 0);
   for (std::size_t k = 0; k < count; k += lanes()) {
     const Vector here = load(power + k);
     const auto rose = hn::Gt(here, load(power + k - 1));
     const auto rises = hn::Gt(load(power + k + 1), here);
-    const auto peak = hn::AndNot(rises, rose);
-    const auto bins = hn::Iota(integers, static_cast<std::int32_t>(k));
-    hn::StoreU(hn::Compress(bins, hn::RebindMask(integers, peak)), integers, peaks.bin + found);
-    store(hn::Compress(here, peak), peaks.power + found);
-    store(hn::Compress(load(cross.re + k), peak), peaks.cross.re + found);
-    store(hn::Compress(load(cross.im + k), peak), peaks.cross.im + found);
-    found += hn::CountTrue(kTag, peak);
+    const auto peak = hn::RebindMask(integers, hn::AndNot(rises, rose));
     const auto trough = hn::RebindMask(integers, hn::AndNot(rose, rises));
-    hn::StoreU(hn::Compress(bins, trough), integers, peaks.trough + troughs);
+    hn::StoreU(hn::Compress(bins, peak), integers, peaks + found);
+    hn::StoreU(hn::Compress(bins, trough), integers, troughs);
+    found += hn::CountTrue(integers, peak);
     troughs += hn::CountTrue(integers, trough);
+    bins = hn::Add(bins, hn::Set(integers, static_cast<std::int32_t>(lanes())));
   }
   return found;
 }
@@ -99,6 +96,20 @@ HWY_INLINE Vector load_until(const float* x, std::int32_t bin, std::int32_t end)
 
 HWY_INLINE std::int32_t bins_per_vector() {
   return static_cast<std::int32_t>(lanes());
+}
+
+inline std::int32_t strongest_bin(Run run, const float* power) {
+  Vector most = all(-1);
+  Vector where = all(0);
+  for (std::int32_t k = run.first; k < run.end; k += bins_per_vector()) {
+    const Vector here = load_until(power, k, run.end);
+    where = hn::IfThenElse(hn::Gt(here, most), all(static_cast<float>(k)), where);
+    most = hn::Max(most, here);
+  }
+  const auto greatest = hn::Eq(most, hn::MaxOfLanes(kTag, most));
+  where =
+      hn::IfThenElse(greatest, hn::Add(where, hn::Iota(kTag, 0)), all(static_cast<float>(run.end)));
+  return static_cast<std::int32_t>(hn::GetLane(hn::MinOfLanes(kTag, where)));
 }
 
 inline void sum_runs(std::span<const Run> runs, const float* x, float* sums) {

@@ -55,6 +55,7 @@ const Kernels* table() {
       .pack_real = pack_real,
       .power_and_cross = power_and_cross,
       .find_peaks = find_peaks,
+      .strongest_bin = strongest_bin,
       .sum_runs = sum_runs,
       .power_runs = power_runs,
       .cross_run = cross_run,

@@ -36,14 +36,6 @@ struct Run {
   std::int32_t end;
 };
 
-/// What find_peaks writes: one entry for each peak, and for each trough between two peaks.
-struct PeakArrays {
-  std::int32_t* bin;
-  std::int32_t* trough;
-  float* power;
-  Split cross;
-};
-
 /// A complex amplitude over one block: amplitude + slope n.
 struct Line {
   Complex amplitude;
@@ -79,9 +71,12 @@ struct Kernels {
   /// power = |now|^2 and cross = now conj(before); added to what is there if `add`.
   void (*power_and_cross)(ConstSplit now, ConstSplit before, bool add, float* power, Split cross,
                           std::size_t count);
-  /// Returns the number of local maxima. Values outside the `count` must be negative and equal.
-  std::size_t (*find_peaks)(const float* power, ConstSplit cross, std::size_t count,
-                            PeakArrays peaks);
+  /// Lists the local maxima and the minima between them, and returns the number of maxima. Values
+  /// outside the `count` must be negative and equal.
+  std::size_t (*find_peaks)(const float* power, std::size_t count, std::int32_t* peaks,
+                            std::int32_t* troughs);
+  /// The first bin of the run that has its greatest power.
+  std::int32_t (*strongest_bin)(Run run, const float* power);
   /// For each run, the sum of x.
   void (*sum_runs)(std::span<const Run> runs, const float* x, float* sums);
   /// For each run, the sum of |x|^2.

@@ -179,14 +179,14 @@ void Attack::add_snapped(Spectra& snapped, float amount, Stft& stft, LevelKeeper
   fade(window_.data(), handover_, fade_frames_, 1 - amount, 1);
 
   double own = 0;
-  double shared = 0;
+
   for (std::size_t c = 0; c < frames_.count(); ++c) {
     kernels().multiply(frames_[c], window_.data(), frames_[c], size_);
     own += kernels().dot(frames_[c], frames_[c], size_);
-    shared += kernels().dot(frames_[c], stft.pending(c), size_);
   }
   std::ranges::fill(window_, 1.0F);
-  level.pay(stft.add(frames_, window_.data(), level.settling_gain(own, shared, 1)));
+  level.pay(stft.add(frames_, window_.data(),
+                     level.settling_gain(own, stft.dot_with_pending(frames_), 1)));
 }
 
 }  // namespace hpshift

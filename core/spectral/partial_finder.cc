@@ -15,7 +15,7 @@ PartialFinder::PartialFinder(StftShape shape, double rate, float unit_power)
       partials_(capacity(shape)),
       peak_bins_(capacity(shape) + kVectorFloats),
       borders_(capacity(shape) + kVectorFloats + 1),
-      peak_power_(1, capacity(shape)),
+
       peak_turns_(1, capacity(shape)),
       peak_cross_(1, capacity(shape)) {
   reset();
@@ -27,8 +27,16 @@ void PartialFinder::reset() noexcept {
   std::fill(owners_.begin(), owners_.end(), Partial::kNew);
 }
 
-void PartialFinder::find(const Spectra& spectra, const Spectra& earlier) noexcept {
+void PartialFinder::find(const Spectra& spectra, const Spectra& earlier,
+                         std::span<const simd::Run> pools) noexcept {
   find_peaks(spectra, earlier);
+  pool_peaks(pools);
+  const simd::Split cross = cross_[0];
+  const simd::Split peak_cross = peak_cross_[0];
+  for (std::size_t i = 0; i < count_; ++i) {
+    peak_cross.re[i] = cross.re[peak_bins_[i]];
+    peak_cross.im[i] = cross.im[peak_bins_[i]];
+  }
   kernels().angles(peak_cross_[0], peak_turns_[0], count_);
 
   // A sinusoid at the centre of bin k advances k / overlap turns in a hop. What it advances beyond
@@ -61,10 +69,33 @@ void PartialFinder::find_peaks(const Spectra& spectra, const Spectra& earlier) {
   constexpr float kBelowAll = -1e-37F;
   power[-1] = kBelowAll;
   std::fill_n(power + bins, kVectorFloats + 1, kBelowAll);
-  count_ = kernels().find_peaks(
-      power, cross_[0], bins,
-      {peak_bins_.data(), borders_.data() + 1, peak_power_[0], peak_cross_[0]});
+  count_ = kernels().find_peaks(power, bins, peak_bins_.data(), borders_.data() + 1);
   borders_[count_] = static_cast<std::int32_t>(bins);
+}
+
+void PartialFinder::pool_peaks(std::span<const simd::Run> pools) {
+  if (pools.empty()) return;
+  std::int32_t* peaks = peak_bins_.data();
+  std::int32_t* borders = borders_.data();
+  const auto first_from = [&](std::size_t from, std::int32_t bin) {
+    while (from < count_ && peaks[from] < bin) ++from;
+    return from;
+  };
+  std::size_t next = first_from(0, pools.front().first);
+  std::size_t kept = next;
+  const auto keep = [&](std::int32_t peak, std::size_t end) {
+    peaks[kept] = peak;
+    borders[++kept] = borders[end];
+    next = end;
+  };
+  for (const simd::Run pool : pools) {
+    while (next < count_ && peaks[next] < pool.first) keep(peaks[next], next + 1);
+    const std::size_t end = first_from(next, pool.end);
+    if (end > next)
+      keep(kernels().strongest_bin({peaks[next], peaks[end - 1] + 1}, power_[0]), end);
+  }
+  while (next < count_) keep(peaks[next], next + 1);
+  count_ = kept;
 }
 
 void PartialFinder::mark_owners() {

@@ -20,7 +20,9 @@ class PartialFinder {
   void reset() noexcept;
 
   /// `earlier` is the frame one hop before `spectra`; the phase advance gives the true frequency.
-  void find(const Spectra& spectra, const Spectra& earlier) noexcept;
+  /// Of the peaks in one of the `pools` only the strongest is kept, and it owns the bins of all.
+  void find(const Spectra& spectra, const Spectra& earlier,
+            std::span<const simd::Run> pools) noexcept;
 
   /// For each partial, the phase in turns by which `a` leads `b` at its peak.
   std::span<const float> phase_lead(const Spectra& a, const Spectra& b) noexcept;
@@ -38,6 +40,7 @@ class PartialFinder {
 
  private:
   void find_peaks(const Spectra& spectra, const Spectra& earlier);
+  void pool_peaks(std::span<const simd::Run> pools);
   void mark_owners();
 
   StftShape shape_;
@@ -53,7 +56,7 @@ class PartialFinder {
   std::vector<Partial> partials_;
   std::vector<std::int32_t> peak_bins_;
   std::vector<std::int32_t> borders_;
-  Planes peak_power_;
+
   Planes peak_turns_;
   ComplexPlanes peak_cross_;
 };

@@ -11,8 +11,8 @@ constexpr double kContinuationBins = 2;
 /// It continues the note that its leader came from instead, if that had this many times the power.
 constexpr float kSuccession = 10;
 
-/// The reference channel changes only when another has this many times its power.
-constexpr float kReferenceLoyalty = 4;
+/// The reference channel changes only when another has this many times its amplitude.
+constexpr float kReferenceLoyalty = 2;
 
 /// The phase between two channels is averaged over this long. Following it faster would widen the
 /// note by the beats between the partials that share it.
@@ -60,18 +60,15 @@ Stamper::Stamper(StftShape shape, Format format, const SubBinTaps<8>& taps, floa
 
 void Stamper::stamp(const FramePlan& plan, bool restart_fresh, Rotations& rotations,
                     LevelKeeper& level, Layers layers) noexcept {
-  const simd::Kernels& kernels = simd::kernels();
   std::swap(now_, last_);
   list_voices(plan);
   find_predecessors(plan, restart_fresh);
+  measure_powers(plan);
+  measure_images(plan);
+  place_channels(plan.widening);
+  measure_phases(plan);
+
   const std::size_t count = now_.voices.size();
-
-  for (std::size_t c = 0; c < channels_; ++c)
-    kernels.power_runs(runs_, plan.input[c], run_powers_[c]);
-  for (std::size_t v = 0; v < count; ++v) measure(plan, v);
-  kernels.angles(phasors_[0], turns_[0], count);
-  kernels.angles(phasors_[1], turns_[1], count);
-
   for (std::size_t v = 0; v < count; ++v) {
     const Voice& voice = now_.voices[v];
     const std::size_t leader = voice.leader;
@@ -79,8 +76,7 @@ void Stamper::stamp(const FramePlan& plan, bool restart_fresh, Rotations& rotati
     const double input_turns = turns_[1][v];
     double turns = input_turns + direction * rotations.of(leader);
     if (voice.previous != kNone) {
-      const double mean_hz =
-          (voice.hz + last_.voices[static_cast<std::size_t>(voice.previous)].hz) / 2;
+      const double mean_hz = (voice.hz + last_voice(voice).hz) / 2;
       turns += voice.merged * wrap_turns(turns_[0][v] + mean_hz * hop_seconds_ - turns);
       rotations.set(leader, direction * (turns - input_turns));
     }
@@ -88,7 +84,7 @@ void Stamper::stamp(const FramePlan& plan, bool restart_fresh, Rotations& rotati
     level.count(voice.power * square(voice.scale) / unit_power_, voice.unsteadiness);
   }
 
-  kernels.phasors(turns_[0], phasors_[0], count);
+  simd::kernels().phasors(turns_[0], phasors_[0], count);
   const simd::ConstSplit phasors = phasors_[0];
   for (std::size_t v = 0; v < count; ++v)
     draw(plan, v, phasors[static_cast<std::ptrdiff_t>(v)], layers);
@@ -106,8 +102,17 @@ void Stamper::list_voices(const FramePlan& plan) {
   const std::span<const Notes::Note> notes = plan.notes.all();
   for (std::uint32_t n = 0; n < notes.size(); ++n) {
     const Target& target = plan.targets[notes[n].leader];
-    Voice voice{target.hz,          0, 0,    merging(target.snap), 1, n, notes[n].leader,
-                notes[n].end_group, 0, kNone};
+    Voice voice{target.hz,
+                0,
+                0,
+                merging(target.snap),
+                1,
+                n,
+                notes[n].leader,
+                notes[n].first_group,
+                notes[n].end_group,
+                0,
+                kNone};
     if (!all_alike) list_weighted_runs(plan, notes[n], voice);
     if (voice.scale > 0) now_.voices.push_back(voice);
   }
@@ -141,6 +146,7 @@ void Stamper::list_weighted_runs(const FramePlan& plan, const Notes::Note& note,
     runs_.resize(first_run);
     run_weights_.resize(first_run);
   }
+  voice.first_run = static_cast<std::uint32_t>(first_run);
   voice.end_run = static_cast<std::uint32_t>(runs_.size());
 }
 
@@ -171,70 +177,114 @@ void Stamper::find_predecessors(const FramePlan& plan, bool restart_fresh) {
   }
 }
 
-/// Finds the voice's amplitude in each channel, up to a phase that is common to them all.
-void Stamper::measure(const FramePlan& plan, std::size_t v) {
-  Voice& voice = now_.voices[v];
-  const std::size_t first_run = v == 0 ? 0 : now_.voices[v - 1].end_run;
-  const bool continues = voice.previous != kNone;
-  const auto previous = static_cast<std::size_t>(continues ? voice.previous : 0);
-  const Voice last = continues ? last_.voices[previous] : Voice{};
+const Stamper::Voice& Stamper::last_voice(const Voice& voice) const {
+  static constexpr Voice kSilent{};
+  return voice.previous == kNone ? kSilent : last_.voices[static_cast<std::size_t>(voice.previous)];
+}
 
-  std::array<float, Format::kMaxChannels> powers;  // NOLINT(*-member-init): filled as far as used
-  std::size_t strongest = 0;
-  for (std::size_t c = 0; c < channels_; ++c) {
-    float power = 0;
-    for (std::size_t r = first_run; r < voice.end_run; ++r)
-      power += run_weights_[r] * run_powers_[c][r];
-    powers[c] = power;
-    voice.power += power;
-    if (power > powers[strongest]) strongest = c;
+const Stamper::Part& Stamper::last_part(const Voice& voice, std::size_t channel) const {
+  static constexpr Part kSilent{};
+  return voice.previous == kNone
+             ? kSilent
+             : last_.parts[static_cast<std::size_t>(voice.previous) * channels_ + channel];
+}
+
+/// Gives each voice its power, and its magnitude in each channel.
+void Stamper::measure_powers(const FramePlan& plan) {
+  for (std::size_t c = 0; c < channels_; ++c)
+    simd::kernels().power_runs(runs_, plan.input[c], run_powers_[c]);
+  Part* parts = now_.parts.data();
+  for (Voice& voice : now_.voices) {
+    const Voice& last = last_voice(voice);
+    float sum = 0;
+    for (std::size_t c = 0; c < channels_; ++c) {
+      float power = 0;
+      for (std::size_t r = voice.first_run; r < voice.end_run; ++r)
+        power += run_weights_[r] * run_powers_[c][r];
+      parts[c] = {std::sqrt(power), {}, {}, 0, 0};
+      sum += power;
+    }
+    voice.power = sum;
+    const bool stepped = std::abs(voice.hz - last.hz) * bins_per_hz_ > 1;
+    voice.unsteadiness =
+        LevelKeeper::unsteadiness(sum, stepped ? 0 : last.power, last.unsteadiness);
+    voice.reference = last.reference;
+    for (std::uint32_t c = 0; channels_ > 2 && c < channels_; ++c) {
+      const float to_beat = parts[voice.reference].magnitude *
+                            (voice.reference == last.reference ? kReferenceLoyalty : 1);
+      if (parts[c].magnitude > to_beat) voice.reference = c;
+    }
+    parts += channels_;
   }
-  const bool stepped = std::abs(voice.hz - last.hz) * bins_per_hz_ > 1;
-  voice.unsteadiness =
-      LevelKeeper::unsteadiness(voice.power, stepped ? 0 : last.power, last.unsteadiness);
-  const bool same_reference =
-      channels_ <= 2 || powers[strongest] <= kReferenceLoyalty * powers[last.reference];
-  const std::size_t reference = same_reference ? last.reference : strongest;
-  voice.reference = static_cast<std::uint32_t>(reference);
+}
 
-  const std::size_t leader = voice.leader;
-  const bool mirrored = plan.targets[leader].mirrored;
-  // The past of a note that is dying away would outweigh its present.
-  const float fall = last.power > voice.power ? voice.power / last.power : 1;
-  const float memory =
-      same_reference && !plan.notes.all()[voice.note].fresh ? image_memory_ * square(fall) : 0;
-  Complex by_past;
-  Complex by_input;
-  for (std::size_t c = 0; c < channels_; ++c) {
-    const Part before = continues ? last_.parts[previous * channels_ + c] : Part{};
-    Part part{std::sqrt(powers[c]), {}, 0, 0};
-    if (c != reference) {
-      for (std::size_t r = first_run; r < voice.end_run; ++r) {
-        part.cross += run_weights_[r] *
-                      simd::kernels().cross_run(runs_[r], plan.input[c], plan.input[reference]);
+/// Averages each channel's cross-spectrum with the reference channel.
+void Stamper::measure_images(const FramePlan& plan) {
+  const auto cross_run = simd::kernels().cross_run;
+  Part* parts = now_.parts.data();
+  for (const Voice& voice : now_.voices) {
+    const Voice& last = last_voice(voice);
+    // The past of a note that is dying away would outweigh its present.
+    const float fall = std::min(1.0F, voice.power / (last.power + 1e-30F));
+    const bool remembers = voice.reference == last.reference && !plan.notes.all()[voice.note].fresh;
+    const float memory = remembers ? image_memory_ * square(fall) : 0;
+    for (std::size_t c = 0; c < channels_; ++c) {
+      if (c == voice.reference) continue;
+      Complex cross;
+      for (std::size_t r = voice.first_run; r < voice.end_run; ++r) {
+        cross += run_weights_[r] * cross_run(runs_[r], plan.input[c], plan.input[voice.reference]);
       }
+      const Part& before = last_part(voice, c);
+      parts[c].cross =
+          (plan.targets[voice.leader].mirrored ? std::conj(cross) : cross) + memory * before.cross;
+      parts[c].norm = parts[c].magnitude * parts[voice.reference].magnitude + memory * before.norm;
+      parts[c].lead = before.lead;
+    }
+    parts += channels_;
+  }
+}
 
-      part.cross = (mirrored ? std::conj(part.cross) : part.cross) + memory * before.cross;
-      part.norm = part.amplitude.real() * std::sqrt(powers[reference]) + memory * before.norm;
+/// Gives each voice its amplitude in each channel, up to a phase that is common to them all.
+void Stamper::place_channels(float widening) {
+  Part* part = now_.parts.data();
+  for (const Voice& voice : now_.voices) {
+    for (std::size_t c = 0; c < channels_; ++c, ++part) {
+      part->amplitude = part->magnitude;
+      if (c == voice.reference) continue;
       // Where the channels are unrelated either lead will do, and changing it would be heard.
       const bool clear =
-          std::abs(part.cross.imag()) >
-          kClearLead * std::sqrt(std::abs(square(part.norm) - square(part.cross.real())));
-      part.lead = clear || before.lead == 0 ? part.cross.imag() : before.lead;
-      part.amplitude =
-          part.amplitude.real() *
-          phase_difference(part.cross, part.norm, part.lead,
-                           c + reference == 1 ? plan.widening * voice.unsteadiness : 0);
+          square(part->cross.imag()) >
+          square(kClearLead) * std::abs(square(part->norm) - square(part->cross.real()));
+      part->lead = clear || part->lead == 0 ? part->cross.imag() : part->lead;
+      const bool in_first_pair = c + voice.reference == 1;
+      part->amplitude *= phase_difference(part->cross, part->norm, part->lead,
+                                          in_first_pair ? widening * voice.unsteadiness : 0);
     }
-    now_.parts[v * channels_ + c] = part;
-    const Complex input = plan.input[c][plan.partials.peak_bin(leader)];
-    by_past += before.amplitude * std::conj(part.amplitude);
-    by_input += (mirrored ? std::conj(input) : input) * std::conj(part.amplitude);
   }
-  phasors_[0].re[v] = by_past.real();
-  phasors_[0].im[v] = by_past.imag();
-  phasors_[1].re[v] = by_input.real();
-  phasors_[1].im[v] = by_input.imag();
+}
+
+/// Fills turns_ with the common phase that would best match the voice's past, and its leader's
+/// input.
+void Stamper::measure_phases(const FramePlan& plan) {
+  const std::size_t count = now_.voices.size();
+  for (std::size_t v = 0; v < count; ++v) {
+    const Voice& voice = now_.voices[v];
+    const bool mirrored = plan.targets[voice.leader].mirrored;
+    Complex by_past;
+    Complex by_input;
+    for (std::size_t c = 0; c < channels_; ++c) {
+      const Complex own = std::conj(now_.parts[v * channels_ + c].amplitude);
+      const Complex input = plan.input[c][plan.partials.peak_bin(voice.leader)];
+      by_past += last_part(voice, c).amplitude * own;
+      by_input += (mirrored ? std::conj(input) : input) * own;
+    }
+    phasors_[0].re[v] = by_past.real();
+    phasors_[0].im[v] = by_past.imag();
+    phasors_[1].re[v] = by_input.real();
+    phasors_[1].im[v] = by_input.imag();
+  }
+  simd::kernels().angles(phasors_[0], turns_[0], count);
+  simd::kernels().angles(phasors_[1], turns_[1], count);
 }
 
 void Stamper::draw(const FramePlan& plan, std::size_t v, Complex phasor, Layers layers) {

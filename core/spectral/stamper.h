@@ -35,6 +35,7 @@ class Stamper {
     float scale;  // of the amplitude: the rest is the leader, moved
     std::uint32_t note;
     std::uint32_t leader;
+    std::uint32_t first_run;
     std::uint32_t end_run;
     std::uint32_t reference;  // the channel that the others' phases are measured against
     std::int32_t previous;
@@ -42,6 +43,7 @@ class Stamper {
 
   /// A voice in one channel.
   struct Part {
+    float magnitude;
     Complex amplitude;
     /// The cross-spectrum with the reference channel and the product of the two amplitudes, both
     /// averaged, and by its sign which of the two channels leads.
@@ -58,7 +60,12 @@ class Stamper {
   void list_voices(const FramePlan& plan);
   void list_weighted_runs(const FramePlan& plan, const Notes::Note& note, Voice& voice);
   void find_predecessors(const FramePlan& plan, bool restart_fresh);
-  void measure(const FramePlan& plan, std::size_t v);
+  const Voice& last_voice(const Voice& voice) const;
+  const Part& last_part(const Voice& voice, std::size_t channel) const;
+  void measure_powers(const FramePlan& plan);
+  void measure_images(const FramePlan& plan);
+  void place_channels(float widening);
+  void measure_phases(const FramePlan& plan);
   void draw(const FramePlan& plan, std::size_t v, Complex phasor, Layers layers);
 
   std::size_t channels_;

@@ -20,6 +20,7 @@ Vocoder::Vocoder(StftShape shape, Format format, bool stretches)
       stft_(shape, format.channels),
       taps_(shared_instance<SubBinTables>(shape.window, shape.overlap)),
       bypass_(shape, format, stft_.windows()),
+      pools_(shape, format.rate),
       partials_(shape, format.rate, stft_.windows().unit_power),
       noisiness_(PartialFinder::capacity(shape), shape.bins(), bin_hz(shape, format)),
       targets_(PartialFinder::capacity(shape),
@@ -67,7 +68,7 @@ void Vocoder::render(const SampleQueue& input, Source source, std::span<const Fr
     return;
   }
 
-  const std::span<const float> slip = analyse(input, source.first, settings);
+  const std::span<const float> slip = analyse(input, source.first, controls);
   // A plain shift is exact, and has neither attacks nor level to mend.
   const bool exact = controls.is_plain_shift() && settings.tempo == 1 && slip.empty();
   if (exact && settings.formants == 0) level_.reset();
@@ -85,7 +86,8 @@ void Vocoder::render(const SampleQueue& input, Source source, std::span<const Fr
 
 /// Returns the slip of each partial's phase: see Rotations::advance.
 std::span<const float> Vocoder::analyse(const SampleQueue& input, Frame first,
-                                        const Settings& settings) {
+                                        const Controls& controls) {
+  const Settings& settings = controls.settings;
   const Frame earlier = first - static_cast<Frame>(shape_.hop());
   const bool slipped = hop_earlier_.channels() > 0 && last_first_ != earlier;
   const bool continues = last_first_.has_value();
@@ -97,7 +99,7 @@ std::span<const float> Vocoder::analyse(const SampleQueue& input, Frame first,
   std::swap(spectra_, last_spectra_);
   stft_.analyse(input, first, spectra_);
   bypass_.take(spectra_, settings);
-  partials_.find(spectra_, slipped ? hop_earlier_ : last_spectra_);
+  partials_.find(spectra_, slipped ? hop_earlier_ : last_spectra_, pools_.find(controls));
   return slipped && continues ? partials_.phase_lead(last_spectra_, hop_earlier_)
                               : std::span<const float>{};
 }
@@ -121,9 +123,16 @@ FramePlan Vocoder::decide(const Controls& controls) {
     std::ranges::fill(gains, 1.0F);
     formants_.apply(partials, targets_.all(), settings.formants, gains);
   }
-  const bool all_snapped = settings.strength == 1 && settings.snap_noise == 1;
-  return {controls, spectra_,    partials_,        targets_.all(),   notes_,
-          gains,    all_snapped, level_.make_up(), width_.widening()};
+
+  return {controls,
+          spectra_,
+          partials_,
+          targets_.all(),
+          notes_,
+          gains,
+          settings.snaps_all(),
+          level_.make_up(),
+          width_.widening()};
 }
 
 void Vocoder::synthesise(const FramePlan& plan, bool attack) {

@@ -9,6 +9,7 @@
 #include "spectral/attack.h"
 #include "spectral/bypass.h"
 #include "spectral/mover.h"
+#include "spectral/pools.h"
 #include "spectral/stamper.h"
 #include "spectral/width_keeper.h"
 
@@ -36,7 +37,7 @@ class Vocoder {
 
  private:
   void fall_silent();
-  std::span<const float> analyse(const SampleQueue& input, Frame first, const Settings& settings);
+  std::span<const float> analyse(const SampleQueue& input, Frame first, const Controls& controls);
   FramePlan decide(const Controls& controls);
   void synthesise(const FramePlan& plan, bool attack);
   void restart_fresh_notes(const FramePlan& plan);
@@ -46,6 +47,7 @@ class Vocoder {
   Stft stft_;
   std::shared_ptr<const SubBinTables> taps_;
   Bypass bypass_;
+  Pools pools_;
   PartialFinder partials_;
   Noisiness noisiness_;
   Targets targets_;

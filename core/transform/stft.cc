@@ -13,13 +13,11 @@ Stft::Stft(StftShape shape, std::size_t channels)
     : shape_(shape),
       windows_(shared_instance<WindowTables>(shape.size, shape.overlap, shape.window)),
       fft_(shape.size),
-      sum_(channels, shape.size) {
-  reset();
-}
+      sum_(channels, shape.size) {}
 
 void Stft::reset() noexcept {
-  sum_.restart(0);
-  sum_.append_silence(shape_.size);
+  sum_.clear();
+  head_ = 0;
 }
 
 void Stft::analyse(const SampleQueue& input, Frame first, Spectra& spectra) noexcept {
@@ -60,9 +58,10 @@ double Stft::synthesise(Spectra& spectra) noexcept {
   double growth = 0;
   for (std::size_t c = 0; c < spectra.channels(); ++c) {
     invert(spectra[c]);
-    float* sum = sum_.at(c, sum_.begin());
-    growth += kernels().overlap_add(fft_.samples() + half, window, 1, sum, half);
-    growth += kernels().overlap_add(fft_.samples(), window + half, 1, sum + half, half);
+    for (std::size_t n = 0; n < shape_.size; n += shape_.hop()) {
+      growth += kernels().overlap_add(fft_.samples() + (n ^ half), window + n, 1, sum_[c] + slot(n),
+                                      shape_.hop());
+    }
   }
   return growth;
 }
@@ -78,15 +77,31 @@ void Stft::invert(Spectra& spectra, Planes& frames) noexcept {
 double Stft::add(const Planes& frames, const float* window, float gain) noexcept {
   double growth = 0;
   for (std::size_t c = 0; c < frames.count(); ++c) {
-    growth += kernels().overlap_add(frames[c], window, gain, sum_.at(c, sum_.begin()), shape_.size);
+    for (std::size_t n = 0; n < shape_.size; n += shape_.hop()) {
+      growth +=
+          kernels().overlap_add(frames[c] + n, window + n, gain, sum_[c] + slot(n), shape_.hop());
+    }
   }
   return growth;
 }
 
+double Stft::dot_with_pending(const Planes& frames) const noexcept {
+  double product = 0;
+  for (std::size_t c = 0; c < frames.count(); ++c) {
+    for (std::size_t n = 0; n < shape_.size; n += shape_.hop()) {
+      product += kernels().dot(frames[c] + n, sum_[c] + slot(n), shape_.hop());
+    }
+  }
+  return product;
+}
+
 void Stft::finish_frame(SampleQueue& output) noexcept {
-  output.append(sum_, sum_.begin(), shape_.hop());
-  sum_.discard_before(sum_.begin() + static_cast<Frame>(shape_.hop()));
-  sum_.append_silence(shape_.hop());
+  const Frame first = output.extend(shape_.hop());
+  for (std::size_t c = 0; c < sum_.count(); ++c) {
+    std::copy_n(sum_[c] + head_, shape_.hop(), output.at(c, first));
+    std::fill_n(sum_[c] + head_, shape_.hop(), 0.0F);
+  }
+  head_ = slot(shape_.hop());
 }
 
 }  // namespace hpshift

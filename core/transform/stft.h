@@ -43,19 +43,23 @@ class Stft {
   void invert(Spectra& spectra, Planes& frames) noexcept;
   double add(const Planes& frames, const float* window, float gain) noexcept;
 
-  /// What earlier additions have left in the current frame.
-  const float* pending(std::size_t channel) const { return sum_.at(channel, sum_.begin()); }
+  /// The product of `frames` with what earlier additions have left in the current frame.
+  double dot_with_pending(const Planes& frames) const noexcept;
 
   /// Appends the hop that is complete, and moves on to the next frame.
   void finish_frame(SampleQueue& output) noexcept;
 
  private:
   void invert(simd::Split bins) noexcept;
+  /// Where frame `n` of the current window lies in the ring.
+  std::size_t slot(std::size_t n) const { return (head_ + n) & (shape_.size - 1); }
 
   StftShape shape_;
   std::shared_ptr<const WindowTables> windows_;
   RealFft fft_;
-  SampleQueue sum_;
+  /// The overlap-add, as a ring of hops in which the current frame begins at `head_`.
+  Planes sum_;
+  std::size_t head_ = 0;
 };
 
 }  // namespace hpshift
