@@ -16,6 +16,7 @@ core_sources = files(
   'live/band_splitter.cc',
   'live/detuner.cc',
   'live/live_engine.cc',
+  'live/note_bank.cc',
   'live/recent_spectrum.cc',
   'live/resonator_bank.cc',
   'live/sideband_shifter.cc',

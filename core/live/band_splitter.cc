@@ -8,6 +8,7 @@ namespace {
 
 /// A Kaiser window with side lobes that leave the filter 68 dB down.
 constexpr double kKaiserBeta = 6.6;
+constexpr double kEdgeWidthHz = 270;
 
 /// I0 by its series: libc++ has no std::cyl_bessel_i.
 double bessel_i0(double x) {
@@ -49,7 +50,12 @@ void BandSplitter::add_high_pass(double edge_hz, float sign) {
 void BandSplitter::design(const Settings& settings) {
   std::swap(taps_, old_taps_);
   std::ranges::fill(taps_, 0.0F);
-  add_high_pass(settings.band_low_hz, 1);
+  // An edge is wider than a low bass. It moves up, so that the octave below still passes untouched.
+  const double low_hz = settings.band_low_hz;
+  add_high_pass(low_hz > 0 && !settings.protects_middle()
+                    ? std::max(low_hz, (low_hz + kEdgeWidthHz) / 2)
+                    : low_hz,
+                1);
   if (settings.band_high_hz > 0) add_high_pass(settings.band_high_hz, -1);
   if (settings.protects_middle()) add_high_pass(0, 1);
   edges_hz_ = {settings.band_low_hz, settings.band_high_hz};

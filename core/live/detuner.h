@@ -2,19 +2,22 @@
 
 #include <array>
 
-#include "live/resonator_bank.h"
+#include "live/note_bank.h"
 
 namespace hpshift {
 
-/// Takes each resonator's partial out of the analytic signal, and puts it back turned towards its
-/// target. What no resonator follows, such as an attack, stays in the signal as it is.
+/// Makes the analytic signal anew from its resonators: each is turned towards its target, or handed
+/// to its note. What no resonator follows, such as an attack, stays as it is.
 class Detuner {
  public:
-  Detuner(double rate, std::size_t block_frames);
+  Detuner(Format format, std::size_t block_frames);
+
+  void reset() noexcept { notes_.reset(); }
 
   /// `gains` has an amplitude for each resonator.
-  void apply(const ResonatorBank& bank, std::span<const Target> targets, std::span<float> gains,
-             const Controls& controls, ComplexPlanes& signal) noexcept;
+  void apply(const ResonatorBank& bank, std::span<const Target> targets,
+             std::span<const float> gains, const Controls& controls,
+             ComplexPlanes& signal) noexcept;
 
  private:
   /// Where a resonator's output stands against its input, at the start of a block.
@@ -23,16 +26,19 @@ class Detuner {
     float gain;
   };
 
-  void merge_collisions(const ResonatorBank& bank, std::span<const Target> targets,
-                        std::span<float> gains);
+  void turn(const ResonatorBank& bank, const ResonatorBank::Resonator& r, Complex rotation,
+            double step, float gain, ComplexPlanes& signal);
 
   std::size_t block_frames_;
   double block_seconds_;
-  std::array<Voice, ResonatorBank::kCapacity> voices_{};  // by slot
-  std::array<double, ResonatorBank::kCapacity> steps_{};  // turns in this block, by index
+  double pull_turns_;
+  float gain_step_;
+  NoteBank notes_;
+  std::array<Voice, ResonatorBank::kCapacity> voices_{};            // by slot
+  std::array<NoteBank::Share, ResonatorBank::kCapacity> shares_{};  // by index
   Planes turns_;
   ComplexPlanes phasors_;
-  ComplexPlanes difference_;
+  ComplexPlanes wave_;
 };
 
 }  // namespace hpshift

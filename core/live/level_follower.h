@@ -19,18 +19,26 @@ inline float mean_power(const ComplexPlanes& signal) {
 /// sound overshoot, which would add a decibel or two.
 class LevelFollower {
  public:
-  explicit LevelFollower(double block_seconds) : step_(smoothing(block_seconds, kSeconds)) {}
+  explicit LevelFollower(double block_seconds)
+      : step_(smoothing(block_seconds, kSeconds)),
+        instalment_(smoothing(block_seconds, kRepaySeconds)) {}
 
   void reset() noexcept {
     wanted_ = made_ = {};
     gain_ = 1;
+    debt_ = 0;
   }
 
   void apply(float wanted_power, ComplexPlanes& signal) noexcept {
     const float wanted = smooth(wanted_, wanted_power);
     const float made = smooth(made_, mean_power(signal));
+    // Following alone comes too late for an attack. What it missed is owed, and paid off gently.
+    const float credit = kCredit * kMostRepaid * wanted / instalment_;
+    debt_ = std::clamp(debt_ + wanted_[0] - square(gain_) * made_[0], -credit, credit);
+    const float repaid =
+        std::clamp(instalment_ * debt_, -kMostRepaid * wanted, kMostRepaid * wanted);
     const float gain =
-        std::clamp(std::sqrt((wanted + kSilence) / (made + kSilence)), 1 / kRange, kRange);
+        std::clamp(std::sqrt((wanted + repaid + kSilence) / (made + kSilence)), 1 / kRange, kRange);
     if (gain == 1 && gain_ == 1) return;
     const float slope = (gain - gain_) / static_cast<float>(signal.length());
     const auto frames = static_cast<int>(signal.length());
@@ -45,6 +53,11 @@ class LevelFollower {
  private:
   /// Of each of two poles, which keep the beats of a close chord out of the gain.
   static constexpr double kSeconds = 0.03;
+  /// A debt is paid over this long, by no more than this share of the power. What would take more
+  /// than kCredit times as long is written off.
+  static constexpr double kRepaySeconds = 0.1;
+  static constexpr float kMostRepaid = 0.3F;
+  static constexpr float kCredit = 3;
   static constexpr float kRange = 1.6F;
   static constexpr float kSilence = 1e-20F;
 
@@ -54,6 +67,8 @@ class LevelFollower {
   }
 
   float step_;
+  float instalment_;
+  float debt_ = 0;
   std::array<float, 2> wanted_{};
   std::array<float, 2> made_{};
   float gain_ = 1;

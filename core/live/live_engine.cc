@@ -45,7 +45,7 @@ LiveEngine::LiveEngine(Format format, bool splits_band)
       targets_(ResonatorBank::kCapacity,
                {format.rate / 2, kEdgeMarginHz, block_seconds(format.rate)}),
       formants_(ResonatorBank::kCapacity),
-      detuner_(format.rate, block_frames_),
+      detuner_(format, block_frames_),
       level_(block_seconds(format.rate)),
       effect_(format.rate),
       effect_curve_(1, block_frames_),
@@ -70,6 +70,7 @@ Frame LiveEngine::reset(Frame /*first_input*/, Frame first_output) noexcept {
   if (splitter_) splitter_->reset();
   shifter_.reset();
   bank_.reset();
+  detuner_.reset();
   spectrum_.reset();
   level_.reset();
   started_ = false;

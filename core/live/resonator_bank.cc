@@ -8,33 +8,39 @@ namespace {
 using simd::kernels;
 
 /// How quickly a resonator takes up the error, how quickly it is retuned, and how quickly the
-/// frequency that chooses its note follows.
-constexpr double kFollowSeconds = 0.008;
+/// frequency that chooses its note follows. Quicker, and partials 35 Hz apart no longer come to
+/// rest.
+constexpr double kFollowSeconds = 0.0095;
 constexpr double kRetuneSeconds = 0.02;
-constexpr double kSmoothSeconds = 0.01;
+constexpr double kSmoothSeconds = 0.004;
 
 /// Resonators that one block cannot tell apart all take up the same error. Their steps together
 /// stay under this; at 2 the bank would be unstable.
-constexpr float kMostLoad = 1;
+constexpr float kMostLoad = 1.2F;
 
 /// Two resonators keep this far apart.
-constexpr double kLeastGapHz = 20;
-constexpr double kLeastGapRatio = 0.01;
+constexpr double kLeastGapHz = 26;
+constexpr double kLeastGapRatio = 0.025;
 /// Within this share of that gap they have found the same partial.
-constexpr double kMergeShare = 0.5;
+constexpr double kMergeShare = 0.6;
 constexpr double kLowestHz = 25;
 
+/// How often new partials are looked for, how many are taken, and how long each has to prove
+/// itself.
 constexpr std::uint32_t kBlocksPerSearch = 4;
 constexpr std::size_t kRecruitsPerSearch = 3;
-constexpr std::uint32_t kTrialBlocks = 16;
+constexpr std::uint32_t kTrialBlocks = 12;
 
 /// Shares of the recent power, for a partial to get a resonator and to lose it.
-constexpr float kRecruitShare = 1e-4F;
-constexpr float kRetireShare = 1e-5F;
+constexpr float kRecruitShare = 2e-4F;
+constexpr float kRetireShare = 5e-6F;
 /// A partial takes the place of the weakest if it has this many times its power.
 constexpr float kOust = 2;
 /// A peak under this share of the strongest one in the error may be only its side lobe.
 constexpr float kSideLobeShare = 0.02F;
+/// Nor is one that lies under the skirt of a stronger partial: this many Hz over their distance,
+/// times its amplitude.
+constexpr double kSkirtHz = 10;
 constexpr float kSilence = 1e-12F;
 constexpr double kRecentSeconds = 0.05;
 
@@ -132,6 +138,15 @@ void ResonatorBank::correct(const ComplexPlanes& signal) {
     phasors_[0].im[i] = turn.imag();
   }
   kernels().angles(phasors_[0], turns_[0], resonators_.size());
+
+  // Spread over the block, the corrections leave no steps, whose images would pass for partials.
+  for (const Resonator& r : resonators_) {
+    for (std::size_t c = 0; c < channels_; ++c) {
+      kernels().add_ramped(waves_[r.slot],
+                           {{}, -parts(r)[c].correction / static_cast<float>(block_frames_)},
+                           error_[c], block_frames_);
+    }
+  }
   for (std::size_t i = 0; i < resonators_.size(); ++i)
     resonators_[i].corrected_turns = turns_[0][i];
 }
@@ -176,6 +191,10 @@ void ResonatorBank::recruit() {
     const double hz =
         bin_hz_ * (static_cast<double>(k) + (below - above) / (2 * (below + above) - 1e-12));
     const auto next = std::ranges::lower_bound(resonators_, hz - room_hz(hz), {}, &Resonator::hz);
+    const auto masks = [&](const Resonator& r) {
+      return power[k] * square(hz - r.hz) < square(kSkirtHz) * r.power;
+    };
+    if (std::ranges::any_of(resonators_, masks)) continue;
     if (hz < kLowestHz || (next != resonators_.end() && next->hz < hz + room_hz(hz))) continue;
     best.back() = {hz, power[k]};
     for (std::size_t i = best.size() - 1; i > 0 && best[i].power > best[i - 1].power; --i)

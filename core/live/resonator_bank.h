@@ -49,6 +49,8 @@ class ResonatorBank {
   std::span<const Part> parts(const Resonator& r) const {
     return {parts_.data() + r.slot * channels_, channels_};
   }
+  /// What the resonators leave of the last block.
+  const ComplexPlanes& residual() const { return error_; }
   /// exp(2 pi i hz t) over the last block.
   simd::ConstSplit wave(const Resonator& r) const { return waves_[r.slot]; }
 

@@ -64,7 +64,7 @@ const Kernels* table() {
       .phasors = phasors,
       .decibels = decibels,
       .oscillate = oscillate,
-      .detune = detune,
+
       .add_ramped = add_ramped,
   };
   return &kTable;

@@ -99,9 +99,6 @@ struct Kernels {
 
   /// wave[n] = exp(2 pi i turns_per_frame n)
   void (*oscillate)(float turns_per_frame, Split wave, std::size_t whole);
-  /// change[n] = wave[n] ((gain.amplitude + gain.slope n) exp(2 pi i turns_per_frame n) - 1)
-  void (*detune)(ConstSplit wave, float turns_per_frame, Line gain, Split change,
-                 std::size_t whole);
   /// sum[n] += (ramp.amplitude + ramp.slope n) wave[n]
   void (*add_ramped)(ConstSplit wave, Line ramp, Split sum, std::size_t whole);
 };

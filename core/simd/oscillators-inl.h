@@ -10,24 +10,6 @@ inline void oscillate(float turns_per_frame, Split wave, std::size_t whole) {
   }
 }
 
-inline void detune(ConstSplit wave, float turns_per_frame, Line gain, Split change,
-                   std::size_t whole) {
-  Vector time = hn::Iota(kTag, 0);
-  for (std::size_t n = 0; n < whole; n += lanes()) {
-    Vector cosine, sine;
-    cosine_and_sine(hn::Mul(time, all(turns_per_frame)), cosine, sine);
-    const Vector g_re = hn::MulAdd(time, all(gain.slope.real()), all(gain.amplitude.real()));
-    const Vector g_im = hn::MulAdd(time, all(gain.slope.imag()), all(gain.amplitude.imag()));
-    const Vector a_re = hn::MulAdd(g_re, cosine, hn::NegMulAdd(g_im, sine, all(-1)));
-    const Vector a_im = hn::MulAdd(g_re, sine, hn::Mul(g_im, cosine));
-    const Vector w_re = load(wave.re + n);
-    const Vector w_im = load(wave.im + n);
-    store(hn::NegMulAdd(a_im, w_im, hn::Mul(a_re, w_re)), change.re + n);
-    store(hn::MulAdd(a_im, w_re, hn::Mul(a_re, w_im)), change.im + n);
-    time = hn::Add(time, all(static_cast<float>(lanes())));
-  }
-}
-
 inline void add_ramped(ConstSplit wave, Line ramp, Split sum, std::size_t whole) {
   Vector time = hn::Iota(kTag, 0);
   for (std::size_t n = 0; n < whole; n += lanes()) {

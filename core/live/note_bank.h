@@ -1,0 +1,72 @@
+#pragma once
+
+#include <vector>
+
+#include "live/resonator_bank.h"
+
+namespace hpshift {
+
+/// One steady oscillator for each note, with the summed power of the resonators that are snapped to
+/// it. As with the spectral engine's stamps, collisions add by power, and the unrest of the
+/// partials does not reach the output.
+class NoteBank {
+ public:
+  NoteBank(Format format, std::size_t block_frames);
+
+  void reset() noexcept { voices_.clear(); }
+
+  /// What a resonator gives to its note.
+  struct Share {
+    /// Of its amplitude.
+    float gain;
+    /// Turns its phase into that of its own output.
+    Complex rotation;
+    /// Set here: the sine of the angle by which that output lags the note.
+    float lag;
+  };
+
+  /// Adds the notes to `signal`. There is a target and a share for each resonator.
+  void play(const ResonatorBank& bank, std::span<const Target> targets, std::span<Share> shares,
+            ComplexPlanes& signal) noexcept;
+
+ private:
+  /// Notes that are dying away need room too.
+  static constexpr std::size_t kCapacity = 2 * ResonatorBank::kCapacity;
+
+  struct Voice {
+    double hz;
+    double turns;
+    bool fed;
+  };
+
+  /// A voice in one channel, relative to the voice's own phase.
+  struct Part {
+    /// The average of the resonators. Only its phase is used.
+    Complex image;
+    /// Of the resonators in this block, and smoothed.
+    float fed_power;
+    float magnitude;
+    Complex amplitude;
+  };
+
+  std::span<Part> parts(std::size_t voice) {
+    return {parts_.data() + voice * channels_, channels_};
+  }
+  std::size_t voice_for(double hz);
+  void feed(std::size_t voice, std::span<const ResonatorBank::Part> resonator, Share& share);
+  bool render(std::size_t voice, ComplexPlanes& signal);
+
+  std::size_t channels_;
+  std::size_t block_frames_;
+  double rate_;
+  float image_step_;
+  float rise_step_;
+  float fall_step_;
+  std::vector<Voice> voices_;
+  std::vector<Part> parts_;
+  Planes turns_;
+  ComplexPlanes carriers_;
+  ComplexPlanes wave_;
+};
+
+}  // namespace hpshift
