@@ -15,14 +15,14 @@ constexpr double kGainSeconds = 0.004;
 }  // namespace
 
 Detuner::Detuner(Format format, std::size_t block_frames)
-    : block_frames_(block_frames),
+    : channels_(format.channels),
       block_seconds_(static_cast<double>(block_frames) / format.rate),
       pull_turns_(smoothing(block_seconds_, kAlignSeconds) / kTwoPi),
       gain_step_(smoothing(block_seconds_, kGainSeconds)),
       notes_(format, block_frames),
       turns_(1, ResonatorBank::kCapacity),
       phasors_(1, ResonatorBank::kCapacity),
-      wave_(1, block_frames) {}
+      output_(NoteBank::kCapacity + ResonatorBank::kCapacity, format.channels, block_frames) {}
 
 void Detuner::apply(const ResonatorBank& bank, std::span<const Target> targets,
                     std::span<const float> gains, const Controls& controls,
@@ -36,10 +36,10 @@ void Detuner::apply(const ResonatorBank& bank, std::span<const Target> targets,
   }
   kernels().phasors(turns_[0], phasors_[0], resonators.size());
   for (std::size_t i = 0; i < resonators.size(); ++i) {
-    shares_[i] = {gain_of(i) * merging(targets[i].snap), {phasors_[0].re[i], phasors_[0].im[i]}, 0};
+    shares_[i] = {gain_of(i) * merging(targets[i].snap), phasors_[0][i], 0};
   }
-  signal = bank.residual();
-  notes_.play(bank, targets, shares_, signal);
+  output_.clear();
+  notes_.play(bank, targets, shares_, output_);
 
   for (std::size_t i = 0; i < resonators.size(); ++i) {
     const auto& r = resonators[i];
@@ -50,26 +50,26 @@ void Detuner::apply(const ResonatorBank& bank, std::span<const Target> targets,
     const double step = targets[i].beyond_shift_hz * block_seconds_ +
                         wander * ((1 - targets[i].snap) * controls.settings.pitch - 1) +
                         pull_turns_ * merged * shares_[i].lag;
-    turn(bank, r, shares_[i].rotation, step, gain_of(i) * (1 - merged), signal);
+    turn(bank, r, shares_[i].rotation, step, gain_of(i) * (1 - merged));
   }
+  signal = bank.residual();
+  output_.generate();
+  output_.add_starts(1, signal);
+  output_.add_changes(1, signal);
 }
 
 void Detuner::turn(const ResonatorBank& bank, const ResonatorBank::Resonator& r, Complex rotation,
-                   double step, float gain, ComplexPlanes& signal) {
+                   double step, float gain) {
   Voice& voice = voices_[r.slot];
   if (step == 0) step = approach(voice.turns, 0.0, kHomingHz * block_seconds_) - voice.turns;
   if (std::abs(gain - voice.gain) > 1e-5F) gain = voice.gain + gain_step_ * (gain - voice.gain);
   if (voice.gain > 0 || gain > 0) {
-    const auto frames = static_cast<float>(block_frames_);
-    if (step != 0)
-      kernels().oscillate(static_cast<float>(r.hz * block_seconds_ + step) / frames, wave_[0],
-                          block_frames_);
-    for (std::size_t c = 0; c < signal.channels(); ++c) {
+    const std::size_t oscillator = output_.add(r.hz * block_seconds_ + step);
+    for (std::size_t c = 0; c < channels_; ++c) {
       const auto& part = bank.parts(r)[c];
-      const Complex from = voice.gain * rotation * part.start;
-      const Complex to = gain * rotation * (part.start + part.correction);
-      kernels().add_ramped(step != 0 ? wave_[0] : bank.wave(r), {from, (to - from) / frames},
-                           signal[c], block_frames_);
+      const Complex start = voice.gain * rotation * part.start;
+      output_.starts(c).set(oscillator, start);
+      output_.changes(c).set(oscillator, gain * rotation * (part.start + part.correction) - start);
     }
   }
   voice = {wrap_turns(voice.turns + step), gain};

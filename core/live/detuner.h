@@ -27,9 +27,9 @@ class Detuner {
   };
 
   void turn(const ResonatorBank& bank, const ResonatorBank::Resonator& r, Complex rotation,
-            double step, float gain, ComplexPlanes& signal);
+            double step, float gain);
 
-  std::size_t block_frames_;
+  std::size_t channels_;
   double block_seconds_;
   double pull_turns_;
   float gain_step_;
@@ -38,7 +38,7 @@ class Detuner {
   std::array<NoteBank::Share, ResonatorBank::kCapacity> shares_{};  // by index
   Planes turns_;
   ComplexPlanes phasors_;
-  ComplexPlanes wave_;
+  Oscillators output_;
 };
 
 }  // namespace hpshift

@@ -26,20 +26,18 @@ Complex unit(Complex z, Complex otherwise) {
 
 NoteBank::NoteBank(Format format, std::size_t block_frames)
     : channels_(format.channels),
-      block_frames_(block_frames),
-      rate_(format.rate),
-      image_step_(smoothing(static_cast<double>(block_frames) / rate_, kImageSeconds)),
-      rise_step_(smoothing(static_cast<double>(block_frames) / rate_, kRiseSeconds)),
-      fall_step_(smoothing(static_cast<double>(block_frames) / rate_, kFallSeconds)),
+      block_seconds_(static_cast<double>(block_frames) / format.rate),
+      image_step_(smoothing(block_seconds_, kImageSeconds)),
+      rise_step_(smoothing(block_seconds_, kRiseSeconds)),
+      fall_step_(smoothing(block_seconds_, kFallSeconds)),
       parts_(kCapacity * channels_),
       turns_(1, kCapacity),
-      carriers_(1, kCapacity),
-      wave_(1, block_frames) {
+      carriers_(1, kCapacity) {
   voices_.reserve(kCapacity);
 }
 
 void NoteBank::play(const ResonatorBank& bank, std::span<const Target> targets,
-                    std::span<Share> shares, ComplexPlanes& signal) noexcept {
+                    std::span<Share> shares, Oscillators& output) noexcept {
   for (std::size_t v = 0; v < voices_.size(); ++v)
     turns_[0][v] = static_cast<float>(voices_[v].turns);
   kernels().phasors(turns_[0], carriers_[0], voices_.size());
@@ -61,7 +59,7 @@ void NoteBank::play(const ResonatorBank& bank, std::span<const Target> targets,
 
   std::size_t kept = 0;
   for (std::size_t v = 0; v < voices_.size(); ++v) {
-    if (!render(v, signal)) continue;
+    if (!render(v, output)) continue;
     if (kept != v) std::ranges::copy(parts(v), parts(kept).begin());
     voices_[kept++] = voices_[v];
   }
@@ -85,8 +83,7 @@ std::size_t NoteBank::voice_for(double hz) {
   } else if (found == voices_.size()) {
     voices_.push_back({});
     std::ranges::fill(parts(found), Part{});
-    carriers_[0].re[found] = 1;
-    carriers_[0].im[found] = 0;
+    carriers_[0].set(found, 1);
   }
   voices_[found].hz = hz;
   voices_[found].fed = true;
@@ -96,8 +93,7 @@ std::size_t NoteBank::voice_for(double hz) {
 void NoteBank::feed(std::size_t voice, std::span<const ResonatorBank::Part> resonator,
                     Share& share) {
   const std::span<Part> own = parts(voice);
-  const Complex to_voice =
-      share.rotation * Complex{carriers_[0].re[voice], -carriers_[0].im[voice]};
+  const Complex to_voice = share.rotation * std::conj(carriers_[0][voice]);
   Complex lead;
   for (std::size_t c = 0; c < channels_; ++c)
     lead += own[c].image * std::conj(resonator[c].start + resonator[c].correction);
@@ -106,17 +102,16 @@ void NoteBank::feed(std::size_t voice, std::span<const ResonatorBank::Part> reso
   share.lag = (turn * std::conj(to_voice)).imag();
   for (std::size_t c = 0; c < channels_; ++c) {
     const Complex value = share.gain * (resonator[c].start + resonator[c].correction);
-    own[c].image += image_step_ * turn * value;
+    own[c].fed_image += turn * value;
     own[c].fed_power += std::norm(value);
   }
 }
 
 /// Returns false once the voice has died away.
-bool NoteBank::render(std::size_t v, ComplexPlanes& signal) {
+bool NoteBank::render(std::size_t v, Oscillators& output) {
   Voice& voice = voices_[v];
-  const Complex carrier{carriers_[0].re[v], carriers_[0].im[v]};
-  const auto frames = static_cast<float>(block_frames_);
-  kernels().oscillate(static_cast<float>(voice.hz / rate_), wave_[0], block_frames_);
+  const Complex carrier = carriers_[0][v];
+  const std::size_t oscillator = output.add(voice.hz * block_seconds_);
 
   float fed = 0;
   float sounding = 0;
@@ -129,13 +124,13 @@ bool NoteBank::render(std::size_t v, ComplexPlanes& signal) {
   for (std::size_t c = 0; c < channels_; ++c) {
     Part& part = parts(v)[c];
     part.magnitude += step * (std::sqrt(part.fed_power) - part.magnitude);
+    part.image += image_step_ * (part.fed_image - part.image);
     const Complex amplitude = alive ? part.magnitude * unit(part.image, 1) : 0;
-    kernels().add_ramped(
-        wave_[0], {carrier * part.amplitude, carrier * (amplitude - part.amplitude) / frames},
-        signal[c], block_frames_);
-    part = {part.image * (1 - image_step_), 0, part.magnitude, amplitude};
+    output.starts(c).set(oscillator, carrier * part.amplitude);
+    output.changes(c).set(oscillator, carrier * (amplitude - part.amplitude));
+    part = {{}, 0, part.image, part.magnitude, amplitude};
   }
-  voice = {voice.hz, wrap_turns(voice.turns + voice.hz * frames / rate_), false};
+  voice = {voice.hz, wrap_turns(voice.turns + voice.hz * block_seconds_), false};
   return alive;
 }
 

@@ -11,6 +11,9 @@ namespace hpshift {
 /// partials does not reach the output.
 class NoteBank {
  public:
+  /// Notes that are dying away need room too.
+  static constexpr std::size_t kCapacity = 2 * ResonatorBank::kCapacity;
+
   NoteBank(Format format, std::size_t block_frames);
 
   void reset() noexcept { voices_.clear(); }
@@ -25,14 +28,11 @@ class NoteBank {
     float lag;
   };
 
-  /// Adds the notes to `signal`. There is a target and a share for each resonator.
+  /// Adds the notes to `output`. There is a target and a share for each resonator.
   void play(const ResonatorBank& bank, std::span<const Target> targets, std::span<Share> shares,
-            ComplexPlanes& signal) noexcept;
+            Oscillators& output) noexcept;
 
  private:
-  /// Notes that are dying away need room too.
-  static constexpr std::size_t kCapacity = 2 * ResonatorBank::kCapacity;
-
   struct Voice {
     double hz;
     double turns;
@@ -41,10 +41,11 @@ class NoteBank {
 
   /// A voice in one channel, relative to the voice's own phase.
   struct Part {
-    /// The average of the resonators. Only its phase is used.
-    Complex image;
-    /// Of the resonators in this block, and smoothed.
+    /// The sum and the summed power of the resonators in this block.
+    Complex fed_image;
     float fed_power;
+    /// The two, smoothed. The image gives only the phase.
+    Complex image;
     float magnitude;
     Complex amplitude;
   };
@@ -54,11 +55,10 @@ class NoteBank {
   }
   std::size_t voice_for(double hz);
   void feed(std::size_t voice, std::span<const ResonatorBank::Part> resonator, Share& share);
-  bool render(std::size_t voice, ComplexPlanes& signal);
+  bool render(std::size_t voice, Oscillators& output);
 
   std::size_t channels_;
-  std::size_t block_frames_;
-  double rate_;
+  double block_seconds_;
   float image_step_;
   float rise_step_;
   float fall_step_;
@@ -66,7 +66,6 @@ class NoteBank {
   std::vector<Part> parts_;
   Planes turns_;
   ComplexPlanes carriers_;
-  ComplexPlanes wave_;
 };
 
 }  // namespace hpshift

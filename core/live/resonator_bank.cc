@@ -44,6 +44,15 @@ constexpr double kSkirtHz = 10;
 constexpr float kSilence = 1e-12F;
 constexpr double kRecentSeconds = 0.05;
 
+double room_hz(double hz) {
+  return std::max(kLeastGapHz, kLeastGapRatio * hz);
+}
+
+/// What a new partial has to beat to take a resonator's place.
+float claim(const ResonatorBank::Resonator& r) {
+  return r.age_blocks > kTrialBlocks ? kOust * r.power : HUGE_VALF;
+}
+
 }  // namespace
 
 ResonatorBank::ResonatorBank(Format format, std::size_t block_frames, std::size_t window_frames)
@@ -53,7 +62,7 @@ ResonatorBank::ResonatorBank(Format format, std::size_t block_frames, std::size_
       block_seconds_(static_cast<double>(block_frames) / format.rate),
       bin_hz_(format.rate / static_cast<double>(window_frames)),
       parts_(kCapacity * format.channels),
-      waves_(kCapacity, block_frames),
+      oscillators_(kCapacity, format.channels, block_frames),
       error_(format.channels, block_frames),
       phasors_(1, kCapacity),
       turns_(1, kCapacity),
@@ -104,7 +113,7 @@ void ResonatorBank::move_on() {
   const double smooth = smoothing(block_seconds_, kSmoothSeconds);
   for (std::size_t i = 0; i < resonators_.size(); ++i) {
     Resonator& r = resonators_[i];
-    const Complex advance{phasors_[0].re[i], phasors_[0].im[i]};
+    const Complex advance = phasors_[0][i];
     for (Part& part : parts(r)) part = {(part.start + part.correction) * advance, {}};
     // The first corrections only find the phase, and say nothing of the frequency.
     if (++r.age_blocks > 2)
@@ -114,45 +123,38 @@ void ResonatorBank::move_on() {
 }
 
 void ResonatorBank::correct(const ComplexPlanes& signal) {
-  error_ = signal;
+  oscillators_.clear();
   for (const Resonator& r : resonators_) {
-    kernels().oscillate(static_cast<float>(r.hz / rate_), waves_[r.slot], block_frames_);
-    for (std::size_t c = 0; c < channels_; ++c) {
-      kernels().add_ramped(waves_[r.slot], {-parts(r)[c].start, {}}, error_[c], block_frames_);
-    }
+    const std::size_t i = oscillators_.add(r.hz * block_seconds_);
+    for (std::size_t c = 0; c < channels_; ++c) oscillators_.starts(c).set(i, parts(r)[c].start);
   }
+  oscillators_.generate();
+  error_ = signal;
+  oscillators_.add_starts(-1, error_);
+  oscillators_.correlate(error_);
 
-  const simd::Run block{0, static_cast<std::int32_t>(block_frames_)};
+  const float per_frame = 1 / static_cast<float>(block_frames_);
   for (std::size_t i = 0; i < resonators_.size(); ++i) {
     Resonator& r = resonators_[i];
     Complex turn;
-    r.power = 0;
+    float power = 0;
     for (std::size_t c = 0; c < channels_; ++c) {
-      Part& part = parts(r)[c];
-      part.correction = r.step / static_cast<float>(block_frames_) *
-                        kernels().cross_run(block, error_[c], waves_[r.slot]);
-      turn += (part.start + part.correction) * std::conj(part.start);
-      r.power += std::norm(part.start + part.correction);
+      const Complex start = parts(r)[c].start;
+      const Complex correction = r.step * per_frame * oscillators_.changes(c)[i];
+      oscillators_.changes(c).set(i, correction);
+      parts(r)[c].correction = correction;
+      turn += (start + correction) * std::conj(start);
+      power += std::norm(start + correction);
     }
-    phasors_[0].re[i] = turn.real();
-    phasors_[0].im[i] = turn.imag();
+    r.power = power;
+    phasors_[0].set(i, turn);
   }
   kernels().angles(phasors_[0], turns_[0], resonators_.size());
-
-  // Spread over the block, the corrections leave no steps, whose images would pass for partials.
-  for (const Resonator& r : resonators_) {
-    for (std::size_t c = 0; c < channels_; ++c) {
-      kernels().add_ramped(waves_[r.slot],
-                           {{}, -parts(r)[c].correction / static_cast<float>(block_frames_)},
-                           error_[c], block_frames_);
-    }
-  }
   for (std::size_t i = 0; i < resonators_.size(); ++i)
     resonators_[i].corrected_turns = turns_[0][i];
-}
 
-double ResonatorBank::room_hz(double hz) const {
-  return std::max(kLeastGapHz, kLeastGapRatio * hz);
+  // Spread over the block, the corrections leave no steps, whose images would pass for partials.
+  oscillators_.add_changes(-1, error_);
 }
 
 void ResonatorBank::retire() {
@@ -176,6 +178,21 @@ void ResonatorBank::retire() {
   resonators_.resize(kept);
 }
 
+bool ResonatorBank::has_room(double hz, float power) const {
+  const auto above = std::ranges::lower_bound(resonators_, hz, {}, &Resonator::hz);
+  const auto crowds = [&](const Resonator& r) {
+    return std::abs(hz - r.hz) < room_hz(hz) ||
+           power * square(hz - r.hz) < square(kSkirtHz) * r.power;
+  };
+  const bool beside = (above != resonators_.end() && crowds(*above)) ||
+                      (above != resonators_.begin() && crowds(above[-1]));
+  return hz >= kLowestHz && !beside && std::ranges::none_of(resonators_, crowds);
+}
+
+std::vector<ResonatorBank::Resonator>::iterator ResonatorBank::weakest() {
+  return std::ranges::min_element(resonators_, {}, claim);
+}
+
 void ResonatorBank::recruit() {
   const std::span<const float> power = unexplained_.measure();
   struct Candidate {
@@ -183,19 +200,16 @@ void ResonatorBank::recruit() {
     float power;
   };
   std::array<Candidate, kRecruitsPerSearch> best{};
-  float threshold = kRecruitShare * recent_power_;
+  float threshold =
+      std::max(kRecruitShare * recent_power_, free_slots_.empty() ? claim(*weakest()) : 0);
   for (std::size_t k = 1; k + 1 < power.size(); ++k) {
     if (power[k] <= threshold || power[k] <= power[k - 1] || power[k] < power[k + 1]) continue;
+    // A parabola through the logarithms of three bins.
     const double below = std::log(power[k - 1] / power[k] + 1e-12F);
     const double above = std::log(power[k + 1] / power[k] + 1e-12F);
     const double hz =
         bin_hz_ * (static_cast<double>(k) + (below - above) / (2 * (below + above) - 1e-12));
-    const auto next = std::ranges::lower_bound(resonators_, hz - room_hz(hz), {}, &Resonator::hz);
-    const auto masks = [&](const Resonator& r) {
-      return power[k] * square(hz - r.hz) < square(kSkirtHz) * r.power;
-    };
-    if (std::ranges::any_of(resonators_, masks)) continue;
-    if (hz < kLowestHz || (next != resonators_.end() && next->hz < hz + room_hz(hz))) continue;
+    if (!has_room(hz, power[k])) continue;
     best.back() = {hz, power[k]};
     for (std::size_t i = best.size() - 1; i > 0 && best[i].power > best[i - 1].power; --i)
       std::swap(best[i], best[i - 1]);
@@ -205,13 +219,10 @@ void ResonatorBank::recruit() {
   for (const Candidate& candidate : best) {
     if (candidate.power <= kSideLobeShare * best[0].power) break;
     if (free_slots_.empty()) {
-      const auto claim = [](const Resonator& r) {
-        return r.age_blocks > kTrialBlocks ? r.power : HUGE_VALF;
-      };
-      const auto weakest = std::ranges::min_element(resonators_, {}, claim);
-      if (candidate.power < kOust * claim(*weakest)) break;
-      free_slots_.push_back(weakest->slot);
-      resonators_.erase(weakest);
+      const auto ousted = weakest();
+      if (candidate.power < claim(*ousted)) break;
+      free_slots_.push_back(ousted->slot);
+      resonators_.erase(ousted);
     }
     add(candidate.hz);
   }
@@ -229,13 +240,14 @@ void ResonatorBank::share_out_steps() {
   std::array<float, kCapacity> cycles{};
   for (std::size_t i = 0; i < resonators_.size(); ++i)
     cycles[i] = static_cast<float>(resonators_[i].hz * block_seconds_);
-  for (std::size_t i = 0; i < resonators_.size(); ++i) {
-    // How alike two waves are over a block, as a smooth bound on sinc^2.
-    float crowd = 0;
-    for (std::size_t j = 0; j < resonators_.size(); ++j)
-      crowd += 1 / (1 + 4 * square(cycles[i] - cycles[j]));
-    resonators_[i].step = std::min(step, kMostLoad / crowd);
+  // How alike two waves are over a block, as a smooth bound on sinc^2.
+  std::array<float, kCapacity> crowd{};
+  for (std::size_t j = 0; j < resonators_.size(); ++j) {
+    for (std::size_t i = 0; i < kCapacity; ++i)
+      crowd[i] += 1 / (1 + 4 * square(cycles[i] - cycles[j]));
   }
+  for (std::size_t i = 0; i < resonators_.size(); ++i)
+    resonators_[i].step = std::min(step, kMostLoad / crowd[i]);
 }
 
 }  // namespace hpshift

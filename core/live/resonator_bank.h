@@ -5,6 +5,7 @@
 
 #include "effect/partial.h"
 #include "effect/settings.h"
+#include "live/oscillators.h"
 #include "live/recent_spectrum.h"
 
 namespace hpshift {
@@ -51,8 +52,6 @@ class ResonatorBank {
   }
   /// What the resonators leave of the last block.
   const ComplexPlanes& residual() const { return error_; }
-  /// exp(2 pi i hz t) over the last block.
-  simd::ConstSplit wave(const Resonator& r) const { return waves_[r.slot]; }
 
  private:
   std::span<Part> parts(const Resonator& r) {
@@ -65,7 +64,8 @@ class ResonatorBank {
   void recruit();
   void share_out_steps();
   void add(double hz);
-  double room_hz(double hz) const;
+  bool has_room(double hz, float power) const;
+  std::vector<Resonator>::iterator weakest();
 
   std::size_t channels_;
   double rate_;
@@ -77,7 +77,7 @@ class ResonatorBank {
   std::vector<Partial> partials_;
   std::vector<std::uint32_t> free_slots_;
   std::vector<Part> parts_;
-  ComplexPlanes waves_;
+  Oscillators oscillators_;
   ComplexPlanes error_;
   ComplexPlanes phasors_;
   Planes turns_;

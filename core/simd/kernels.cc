@@ -2,8 +2,6 @@
 // guards for that reason, and are included nowhere else.
 #include "simd/kernels.h"
 
-#include "support/planes.h"
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "simd/kernels.cc"
 #include <hwy/foreach_target.h>
@@ -65,7 +63,8 @@ const Kernels* table() {
       .decibels = decibels,
       .oscillate = oscillate,
 
-      .add_ramped = add_ramped,
+      .add_waves = add_waves,
+      .correlate = correlate,
   };
   return &kTable;
 }

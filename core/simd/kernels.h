@@ -6,6 +6,7 @@
 #include <span>
 
 #include "support/numbers.h"
+#include "support/planes.h"
 
 /// The inner loops, compiled once for each instruction set. They know arrays, not the effect.
 ///
@@ -24,6 +25,11 @@ struct Split {
   float* re;
   float* im;
   operator ConstSplit() const { return {re, im}; }  // NOLINT(google-explicit-constructor)
+  Complex operator[](std::size_t i) const { return {re[i], im[i]}; }
+  void set(std::size_t i, Complex value) const {
+    re[i] = value.real();
+    im[i] = value.imag();
+  }
   void add(std::ptrdiff_t i, Complex value) const {
     re[i] += value.real();
     im[i] += value.imag();
@@ -36,10 +42,16 @@ struct Run {
   std::int32_t end;
 };
 
-/// A complex amplitude over one block: amplitude + slope n.
-struct Line {
-  Complex amplitude;
-  Complex slope;
+/// Complex waves of `whole` frames each, one after the other.
+struct Waves {
+  float* samples;
+  std::size_t whole;
+
+  /// The odd vector spreads the waves over the sets of the cache.
+  static constexpr std::size_t stride(std::size_t whole) { return 2 * whole + kVectorFloats; }
+  Split operator[](std::size_t i) const {
+    return {samples + i * stride(whole), samples + i * stride(whole) + whole};
+  }
 };
 
 struct Kernels {
@@ -97,10 +109,13 @@ struct Kernels {
 
   // Oscillators: oscillators-inl.h
 
-  /// wave[n] = exp(2 pi i turns_per_frame n)
-  void (*oscillate)(float turns_per_frame, Split wave, std::size_t whole);
-  /// sum[n] += (ramp.amplitude + ramp.slope n) wave[n]
-  void (*add_ramped)(ConstSplit wave, Line ramp, Split sum, std::size_t whole);
+  /// waves[i][n] = exp(2 pi i turns_per_frame[i] n)
+  void (*oscillate)(const float* turns_per_frame, std::size_t count, Waves waves);
+  /// sum[n] += (offset + slope n) times the sum over i of weights[i] waves[i][n]
+  void (*add_waves)(Waves waves, ConstSplit weights, std::size_t count, float offset, float slope,
+                    Split sum);
+  /// products[i] = the sum over n of signal[n] conj(waves[i][n])
+  void (*correlate)(Waves waves, ConstSplit signal, std::size_t count, Split products);
 };
 
 /// The kernels for the best instruction set that Highway allows at this moment.

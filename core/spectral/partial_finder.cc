@@ -117,8 +117,7 @@ std::span<const float> PartialFinder::phase_lead(const Spectra& a, const Spectra
     Complex sum;
     for (std::size_t c = 0; c < a.channels(); ++c)
       sum += a[c][peak_bins_[i]] * std::conj(b[c][peak_bins_[i]]);
-    cross.re[i] = sum.real();
-    cross.im[i] = sum.imag();
+    cross.set(i, sum);
   }
   kernels().angles(cross, peak_turns_[0], count_);
   return {peak_turns_[0], count_};

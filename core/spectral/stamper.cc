@@ -278,10 +278,8 @@ void Stamper::measure_phases(const FramePlan& plan) {
       by_past += last_part(voice, c).amplitude * own;
       by_input += (mirrored ? std::conj(input) : input) * own;
     }
-    phasors_[0].re[v] = by_past.real();
-    phasors_[0].im[v] = by_past.imag();
-    phasors_[1].re[v] = by_input.real();
-    phasors_[1].im[v] = by_input.imag();
+    phasors_[0].set(v, by_past);
+    phasors_[1].set(v, by_input);
   }
   simd::kernels().angles(phasors_[0], turns_[0], count);
   simd::kernels().angles(phasors_[1], turns_[1], count);
