@@ -129,11 +129,12 @@ void LiveEngine::snap(const Controls& controls) {
 }
 
 std::span<const float> LiveEngine::noisiness(const Settings& settings) {
+  spectrum_.append(signal_);
   if (!Targets::needs_noisiness(settings)) {
     noisiness_.forget();
     return {};
   }
-  spectrum_.append(signal_);
+
   noisiness_.measure_floor(spectrum_.measure());
   return noisiness_.rate(bank_.partials());
 }

@@ -27,6 +27,11 @@ constexpr double kEarlyMargin = 0.01;
 constexpr double kMusicInTune = 0.35;
 constexpr double kInTuneSeconds = 0.7;
 
+/// Records are seldom exactly at concert pitch. Their own is averaged over this long, with a little
+/// weight for the pitch that is expected.
+constexpr double kTuningSeconds = 5;
+constexpr float kTuningPrior = 0.05F;
+
 }  // namespace
 
 void KeyFinder::start_afresh() noexcept {
@@ -36,16 +41,21 @@ void KeyFinder::start_afresh() noexcept {
 }
 
 void KeyFinder::hear(double semitones, float amplitude) noexcept {
-  const double nearest = std::round(semitones);
-  const double in_tune = std::cos(kTwoPi * (semitones - nearest));
-  const auto note = static_cast<std::size_t>((static_cast<int>(nearest) % 12 + 12) % 12);
+  const double tuned = semitones - detuning_semitones_;
+  const double in_tune = std::cos(kTwoPi * tuned);
+  const auto note = static_cast<std::size_t>((std::lround(tuned) % 12 + 12) % 12);
   step_[note] += amplitude * (1 + in_tune) / 2;
   step_in_tune_ += amplitude * in_tune;
+  step_tuning_ += amplitude * phasor(semitones);
   step_weight_ += amplitude;
 }
 
 void KeyFinder::finish_step(double seconds) noexcept {
   const double in_tune = step_weight_ > 0 ? step_in_tune_ / step_weight_ : 0;
+  if (step_weight_ > 0)
+    tuning_ += smoothing(seconds, kTuningSeconds) *
+               (step_tuning_ / static_cast<float>(step_weight_) - tuning_);
+  detuning_semitones_ = std::arg(tuning_ + kTuningPrior) / kTwoPi;
   in_tune_ += smoothing(seconds, kInTuneSeconds) * (in_tune - in_tune_);
   if (in_tune_ > kMusicInTune && in_tune > kMusicInTune) {
     // Every step of music weighs the same, so a loud chord does not outvote a quiet phrase.
@@ -56,6 +66,7 @@ void KeyFinder::finish_step(double seconds) noexcept {
     decide(seconds);
   }
   step_ = {};
+  step_tuning_ = {};
   step_weight_ = step_in_tune_ = 0;
 }
 

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "music/scale.h"
+#include "support/numbers.h"
 
 namespace hpshift {
 
@@ -33,6 +34,10 @@ class KeyFinder {
   Chroma step_{};
   double step_weight_ = 0;
   double step_in_tune_ = 0;
+  Complex step_tuning_;
+
+  Complex tuning_;  // the mean of the partials' positions between semitones, as phasors
+  double detuning_semitones_ = 0;
 
   double in_tune_ = 0;
   Chroma chroma_{};

@@ -81,7 +81,7 @@ bool has_fraction(std::string_view text, std::string_view separators) {
 std::optional<std::uint64_t> count_in(const Line& line) {
   std::string_view text = line.text;
   const auto count = take_integer(text);
-  return has_fraction(text, ".,/") ? std::nullopt : count;
+  return text.starts_with('.') || has_fraction(text, ",/") ? std::nullopt : count;
 }
 
 /// A blank line at the top is either an empty description or a stray one, and a description may

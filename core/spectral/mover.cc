@@ -10,7 +10,7 @@ constexpr std::int32_t kLobeBins = 4;
 
 }  // namespace
 
-Mover::Mover(StftShape shape, double rate, const SubBinTaps<4>& taps)
+Mover::Mover(StftShape shape, double rate, const SubBinTaps& taps)
     : last_bin_(static_cast<std::int32_t>(shape.size / 2)),
       bins_per_hz_(static_cast<double>(shape.size) / rate),
       taps_(taps),
@@ -113,9 +113,11 @@ void Mover::flush(const FramePlan& plan) {
           std::clamp(last_bin_ + kLobeBins - placement.first_bin, lowest, move.bins.end);
       for (std::size_t c = 0; c < plan.input.channels(); ++c) {
         const simd::Split to = (*move.output)[c];
-        if (lowest < end)
-          kernels.move_run({lowest, end}, plan.input[c], placement.taps.data(), gain,
-                           placement.first_bin, to);
+        for (std::int32_t t = 0; lowest < end && t < static_cast<std::int32_t>(taps_.count());
+             t += 4) {
+          kernels.move_run({lowest, end}, plan.input[c], placement.taps.data() + t, gain,
+                           placement.first_bin + t, to);
+        }
         if (!reflect) continue;
         move_through_edges({move.bins.first, lowest}, plan.input[c], placement, gain, to);
         move_through_edges({end, move.bins.end}, plan.input[c], placement, gain, to);
@@ -126,13 +128,13 @@ void Mover::flush(const FramePlan& plan) {
 }
 
 void Mover::move_through_edges(simd::Run bins, simd::ConstSplit from,
-                               const SubBinTaps<4>::Placement& placement, Complex gain,
+                               const SubBinTaps::Placement& placement, Complex gain,
                                simd::Split to) const {
   const std::int32_t size = 2 * last_bin_;
   for (std::int32_t k = bins.first; k < bins.end; ++k) {
     const Complex value = gain * from[k];
     std::int32_t bin = k + placement.first_bin;
-    for (const float tap : placement.taps) {
+    for (const float tap : std::span(placement.taps).first(taps_.count())) {
       const std::int32_t wrapped = bin++ & (size - 1);
       if (wrapped <= last_bin_) {
         to.add(wrapped, tap * value);

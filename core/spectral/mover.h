@@ -12,7 +12,7 @@ namespace hpshift {
 /// Synthesis by moving each partial's bins as one, which keeps their phases locked to its peak.
 class Mover {
  public:
-  Mover(StftShape shape, double rate, const SubBinTaps<4>& taps);
+  Mover(StftShape shape, double rate, const SubBinTaps& taps);
 
   /// Takes every partial to its target, as far as it is not merged into a stamped note.
   void move(const FramePlan& plan, const Rotations& rotations, LevelKeeper& level,
@@ -37,12 +37,12 @@ class Mover {
   void queue(const Move& move, double turns);
   void flush(const FramePlan& plan);
   void move_through_edges(simd::Run bins, simd::ConstSplit from,
-                          const SubBinTaps<4>::Placement& placement, Complex gain,
+                          const SubBinTaps::Placement& placement, Complex gain,
                           simd::Split to) const;
 
   std::int32_t last_bin_;
   double bins_per_hz_;
-  const SubBinTaps<4>& taps_;
+  const SubBinTaps& taps_;
 
   std::vector<Move> moves_;
   Planes turns_;

@@ -30,6 +30,7 @@ void PartialFinder::reset() noexcept {
 void PartialFinder::find(const Spectra& spectra, const Spectra& earlier,
                          std::span<const simd::Run> pools) noexcept {
   find_peaks(spectra, earlier);
+  if (const float share = side_lobe_share(shape_.window); share > 0) absorb_side_lobes(share);
   pool_peaks(pools);
   const simd::Split cross = cross_[0];
   const simd::Split peak_cross = peak_cross_[0];
@@ -71,6 +72,22 @@ void PartialFinder::find_peaks(const Spectra& spectra, const Spectra& earlier) {
   std::fill_n(power + bins, kVectorFloats + 1, kBelowAll);
   count_ = kernels().find_peaks(power, bins, peak_bins_.data(), borders_.data() + 1);
   borders_[count_] = static_cast<std::int32_t>(bins);
+}
+
+/// A side lobe has to go wherever its partial goes.
+void PartialFinder::absorb_side_lobes(float share) {
+  const float* power = power_[0];
+  const auto is_lobe_of = [&](std::int32_t lobe, std::int32_t peak) {
+    return std::abs(lobe - peak) <= kSideLobeBins && power[lobe] < share * power[peak];
+  };
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < count_; ++i) {
+    const std::int32_t peak = peak_bins_[i];
+    if (kept > 0 && is_lobe_of(peak_bins_[kept - 1], peak)) --kept;
+    if (kept == 0 || !is_lobe_of(peak, peak_bins_[kept - 1])) peak_bins_[kept++] = peak;
+    borders_[kept] = borders_[i + 1];
+  }
+  count_ = kept;
 }
 
 void PartialFinder::pool_peaks(std::span<const simd::Run> pools) {

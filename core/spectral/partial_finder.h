@@ -40,6 +40,7 @@ class PartialFinder {
 
  private:
   void find_peaks(const Spectra& spectra, const Spectra& earlier);
+  void absorb_side_lobes(float share);
   void pool_peaks(std::span<const simd::Run> pools);
   void mark_owners();
 

@@ -38,7 +38,7 @@ Complex phase_difference(Complex cross, float norm, float lead, float widening) 
 
 }  // namespace
 
-Stamper::Stamper(StftShape shape, Format format, const SubBinTaps<8>& taps, float unit_power)
+Stamper::Stamper(StftShape shape, Format format, const SubBinTaps& taps, float unit_power)
     : channels_(format.channels),
       hop_seconds_(static_cast<double>(shape.hop()) / format.rate),
       bins_per_hz_(static_cast<double>(shape.size) / format.rate),

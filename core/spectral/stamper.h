@@ -14,7 +14,7 @@ namespace hpshift {
 /// add by power exactly.
 class Stamper {
  public:
-  Stamper(StftShape shape, Format format, const SubBinTaps<8>& taps, float unit_power);
+  Stamper(StftShape shape, Format format, const SubBinTaps& taps, float unit_power);
 
   /// Forgets the notes that were sounding.
   void rest() noexcept { now_.voices.clear(); }
@@ -74,7 +74,7 @@ class Stamper {
   float bin_amplitude_;  // of a stamp, for each unit of the root of the bins' power
   float unit_power_;
   float image_memory_;
-  const SubBinTaps<8>& taps_;
+  const SubBinTaps& taps_;
 
   Voices now_;
   Voices last_;

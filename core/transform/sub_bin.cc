@@ -9,44 +9,47 @@ namespace {
 constexpr std::size_t kModelSize = 64;
 
 /// Least squares for real unknowns, from complex equations.
-template <std::size_t Count>
 class NormalEquations {
  public:
-  using Row = std::array<std::complex<double>, Count>;
+  using Row = std::array<std::complex<double>, SubBinTaps::kMostTaps>;
+
+  explicit NormalEquations(std::size_t count) : count_(count) {}
 
   void add(const Row& row, double wanted, double weight) {
-    for (std::size_t i = 0; i < Count; ++i) {
-      for (std::size_t j = 0; j < Count; ++j) {
+    for (std::size_t i = 0; i < count_; ++i) {
+      for (std::size_t j = 0; j < count_; ++j) {
         matrix_[i][j] += weight * (row[i].real() * row[j].real() + row[i].imag() * row[j].imag());
       }
-      matrix_[i][Count] += weight * row[i].real() * wanted;
+      matrix_[i][count_] += weight * row[i].real() * wanted;
     }
   }
 
   /// Gauss-Jordan elimination. The matrix is positive definite, and needs no pivoting.
-  std::array<float, Count> solve() {
-    for (std::size_t pivot = 0; pivot < Count; ++pivot) {
-      for (std::size_t i = 0; i < Count; ++i) {
+  SubBinTaps::Taps solve() {
+    for (std::size_t pivot = 0; pivot < count_; ++pivot) {
+      for (std::size_t i = 0; i < count_; ++i) {
         if (i == pivot) continue;
         const double factor = matrix_[i][pivot] / matrix_[pivot][pivot];
-        for (std::size_t j = pivot; j <= Count; ++j) matrix_[i][j] -= factor * matrix_[pivot][j];
+        for (std::size_t j = pivot; j <= count_; ++j) matrix_[i][j] -= factor * matrix_[pivot][j];
       }
     }
-    std::array<float, Count> solution{};
-    for (std::size_t i = 0; i < Count; ++i) {
-      solution[i] = static_cast<float>(matrix_[i][Count] / matrix_[i][i]);
+    SubBinTaps::Taps solution{};
+    for (std::size_t i = 0; i < count_; ++i) {
+      solution[i] = static_cast<float>(matrix_[i][count_] / matrix_[i][i]);
     }
     return solution;
   }
 
  private:
-  std::array<std::array<double, Count + 1>, Count> matrix_{};
+  std::size_t count_;
+  std::array<std::array<double, SubBinTaps::kMostTaps + 1>, SubBinTaps::kMostTaps> matrix_{};
 };
 
 }  // namespace
 
-template <std::size_t Count>
-SubBinTaps<Count>::SubBinTaps(Window window, std::size_t overlap, bool windowed, double lambda) {
+SubBinTaps::SubBinTaps(Window window, std::size_t overlap, std::size_t count, bool windowed,
+                       double lambda)
+    : count_(count), first_tap_(1 - static_cast<std::int32_t>(count) / 2) {
   struct Point {
     double x;
     double passed;  // g
@@ -65,13 +68,13 @@ SubBinTaps<Count>::SubBinTaps(Window window, std::size_t overlap, bool windowed,
   const std::size_t hop = kModelSize / overlap;
   for (std::size_t row = 0; row <= kFractions; ++row) {
     const double fraction = static_cast<double>(row) / kFractions;
-    NormalEquations<Count> equations;
+    NormalEquations equations(count);
     for (std::size_t phase = 0; phase < hop; ++phase) {
-      typename NormalEquations<Count>::Row overlapped{};
+      NormalEquations::Row overlapped{};
       for (std::size_t n = phase; n < kModelSize; n += hop) {
-        typename NormalEquations<Count>::Row frame{};
-        auto term = std::polar(points[n].passed, kTwoPi * (kFirstTap - fraction) * points[n].x);
-        for (std::size_t t = 0; t < Count; ++t, term *= points[n].next_tap) {
+        NormalEquations::Row frame{};
+        auto term = std::polar(points[n].passed, kTwoPi * (first_tap_ - fraction) * points[n].x);
+        for (std::size_t t = 0; t < count_; ++t, term *= points[n].next_tap) {
           frame[t] = term;
           overlapped[t] += term;
         }
@@ -82,8 +85,5 @@ SubBinTaps<Count>::SubBinTaps(Window window, std::size_t overlap, bool windowed,
     rows_.push_back(equations.solve());
   }
 }
-
-template class SubBinTaps<4>;
-template class SubBinTaps<8>;
 
 }  // namespace hpshift

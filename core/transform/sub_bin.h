@@ -14,16 +14,20 @@ namespace hpshift {
 /// e(x) = g(x) sum_t h[t] exp(2 pi i (t - p) x), where g is the window that the result passes
 /// through. The taps minimise |sum of e over the overlapping frames - 1|^2 + lambda |e - w v|^2.
 /// Fitting the overlap-added sum, not one frame, is worth 30 dB of purity.
-template <std::size_t Count>
 class SubBinTaps {
  public:
+  static constexpr std::size_t kMostTaps = 8;
+  using Taps = std::array<float, kMostTaps>;
+
   struct Placement {
     std::int32_t first_bin;
-    std::array<float, Count> taps;
+    Taps taps;  // zeros after count()
   };
 
   /// `windowed` says that the taps will be applied to bins that have the analysis window in them.
-  SubBinTaps(Window window, std::size_t overlap, bool windowed, double lambda);
+  SubBinTaps(Window window, std::size_t overlap, std::size_t count, bool windowed, double lambda);
+
+  std::size_t count() const { return count_; }
 
   Placement at(double bins) const noexcept {
     auto whole = static_cast<std::int32_t>(bins);
@@ -32,8 +36,8 @@ class SubBinTaps {
     const std::size_t row =
         std::min(static_cast<std::size_t>(static_cast<int>(scaled)), kFractions - 1);
     const auto between = static_cast<float>(scaled - static_cast<int>(row));
-    Placement placement{whole + kFirstTap, {}};
-    for (std::size_t t = 0; t < Count; ++t) {
+    Placement placement{whole + first_tap_, {}};
+    for (std::size_t t = 0; t < kMostTaps; ++t) {
       placement.taps[t] = rows_[row][t] + between * (rows_[row + 1][t] - rows_[row][t]);
     }
     return placement;
@@ -41,19 +45,22 @@ class SubBinTaps {
 
  private:
   static constexpr std::size_t kFractions = 256;
-  static constexpr std::int32_t kFirstTap = 1 - static_cast<std::int32_t>(Count) / 2;
 
-  std::vector<std::array<float, Count>> rows_;
+  std::size_t count_;
+  std::int32_t first_tap_;
+  std::vector<Taps> rows_;
 };
 
 struct SubBinTables {
   SubBinTables(Window window, std::size_t overlap)
-      : move(window, overlap, true, 1e-6), draw(window, overlap, false, 1e-4) {}
+      : move(window, overlap, overlap == 2 || window == Window::kHamming ? 8 : 4, true, 1e-6),
+        draw(window, overlap, 8, false, 1e-4) {}
 
-  /// Shifts analysed bins by a fraction of a bin.
-  SubBinTaps<4> move;
+  /// Shifts analysed bins by a fraction of a bin. Four taps do, except where the ends of the
+  /// frame carry more weight.
+  SubBinTaps move;
   /// Draws a steady sinusoid from nothing.
-  SubBinTaps<8> draw;
+  SubBinTaps draw;
 };
 
 }  // namespace hpshift

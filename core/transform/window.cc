@@ -33,6 +33,12 @@ double analysis_window(Window window, double position) {
   return a[0] - a[1] * cosine + a[2] * (2 * cosine * cosine - 1);
 }
 
+float side_lobe_share(Window window) {
+  // From bin to bin, the skirt of a Hann window only falls.
+  if (window == Window::kHann) return 0;
+  return window == Window::kHamming ? 1.3e-4F : 3e-6F;
+}
+
 double synthesis_window(Window window, std::size_t overlap, double position) {
   return analysis_window(Window::kHann, position) / overlapped_product(window, overlap, position);
 }

@@ -11,6 +11,11 @@ enum class Window { kHann, kHamming, kBlackman };
 /// The periodic window at `position`, from 0 to 1 across the frame.
 double analysis_window(Window window, double position);
 
+/// The power, over that of the strongest bin, up to which a steady sinusoid has peaks beside its
+/// own. They lie within kSideLobeBins of it.
+float side_lobe_share(Window window);
+inline constexpr int kSideLobeBins = 6;
+
 /// A Hann window, scaled so that its products with the analysis window overlap-add to exactly 1.
 double synthesis_window(Window window, std::size_t overlap, double position);
 
