@@ -1,0 +1,80 @@
+#include "common.h"
+
+namespace hpshift::test {
+namespace {
+
+const std::string kLive = " mode=live ";
+
+TEST(Live, HoldsUnderThreeMillisecondsOrUnderTenWithABand) {
+  for (const int rate : {8000, 22050, 44100, 48000, 96000, 384000}) {
+    const auto latency_ms = [&](const std::string& settings) {
+      return 1000.0 *
+             static_cast<double>(
+                 Renderer(silence(0, 1, rate), kLive + settings).effect().latency_frames()) /
+             rate;
+    };
+    EXPECT_LT(latency_ms(""), 3) << rate;
+    EXPECT_LT(latency_ms("band-low=300"), 9.5) << rate;
+  }
+}
+
+TEST(Live, IsACleanSingleSidebandShifter) {
+  for (const double hz : {50, 120, 1000, 9000, 20000}) {
+    const Audio output = render(tones({hz}), kLive + "shift=17 strength=0").steady();
+    EXPECT_NEAR(level_at(output, hz + 17), 0, 0.1) << hz;
+    EXPECT_LT(level_at(output, hz - 17), -60) << hz;
+  }
+}
+
+TEST(Live, SnapsChords) {
+  EXPECT_GT(chord_purity({440, 880, 1320}, 100, kLive), 45);
+  EXPECT_GT(chord_purity({110, 220, 330, 440, 550, 660}, 37, kLive), 30);
+  EXPECT_GT(chord_purity({220, 277.18, 329.63}, 70, kLive), 30);
+}
+
+TEST(Live, SnapsANewNoteWithin60MsAndLetsGoWithin100) {
+  Dice dice(1);
+  for (int i = 0; i < 16; ++i) {
+    const double hz = dice.frequency(150, 5000);
+    if (!is_clear_case(hz + 70)) continue;
+    const Audio note = tones({hz}, 0.7);
+    const Audio output = render(silence(0.1).then(note).then(silence(0.15)), kLive + "shift=70");
+    const double wanted = nearest_note(hz + 70);
+    EXPECT_NEAR(cents(strongest_hz(output.between(0.16, 0.21)), wanted), 0, 5) << hz;
+    EXPECT_GT(purity(output.between(0.5, 0.8), {wanted}), 50) << hz;
+    EXPECT_LT(db(output.between(0.9, 0.92), note), -40) << hz;
+  }
+}
+
+TEST(Live, AttacksComeThroughAtOnce) {
+  const Hit hit(recording("drum_snare_hard"));
+  const Audio output = render(hit.audio, kLive + "shift=83");
+  EXPECT_LT(hit.pre_echo(output), -100);
+  EXPECT_NEAR(hit.punch_change(output), 0, 2);
+}
+
+TEST(Live, MusicComesOutInKeyAtItsLevel) {
+  double mean = 0;
+  for (const char* name : {"guit_em9", "ambi_choir", "ambi_piano"}) {
+    const Audio input = recording(name, 4);
+    const Audio output = render(input, kLive + "shift=83 scale=pentatonic-minor root=F#");
+    mean += in_key(output, {0, 3, 5, 7, 10}, 6) / 3;
+    EXPECT_NEAR(db(output, input), 0, 0.5) << name;
+  }
+  EXPECT_GT(mean, 80);
+}
+
+TEST(Live, StaysStableOnAnything) {
+  Audio square = tones({61}, 1.5);
+  for (float& sample : square.samples) sample = std::copysign(1.0F, sample);
+  for (const Audio& input : {square, noise(1.5, 1, 0.3),
+                             8 * sweep([](double t) { return 20 * std::pow(100, t); }, 1.5)}) {
+    const Audio output = render(input.then(silence(0.5)), kLive + "shift=83");
+    EXPECT_NEAR(db(output.between(0, 1.5), input), 0, 1.5);
+    EXPECT_LT(peak(output), 5 * peak(input));
+    EXPECT_LT(db(output.between(1.9, 2), input), -80);
+  }
+}
+
+}  // namespace
+}  // namespace hpshift::test

@@ -1,0 +1,17 @@
+core_tests = executable('core-tests',
+  'accuracy_test.cc', 'allocations.cc', 'controls_test.cc', 'live_test.cc', 'music_test.cc',
+  'pitch_test.cc', 'stream_test.cc', 'transform_test.cc', 'tuning_test.cc',
+  cpp_args: get_option('b_sanitize') == 'none' ? [] : ['-DHPSHIFT_SANITIZED'],
+  dependencies: [support_dep, gtest_dep],
+  override_options: test_options,
+)
+
+# In two halves, to use two cores.
+foreach shard : ['0', '1']
+  test('core-' + shard, core_tests,
+    env: {'GTEST_TOTAL_SHARDS': '2', 'GTEST_SHARD_INDEX': shard},
+    protocol: 'gtest',
+    suite: 'core',
+    timeout: 600,
+  )
+endforeach

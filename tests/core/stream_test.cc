@@ -1,0 +1,208 @@
+#include <cfloat>
+
+#include "allocations.h"
+#include "common.h"
+#include "effect/parameters.h"
+#include "stream/processor.h"
+
+namespace hpshift::test {
+namespace {
+
+const std::string kEverything =
+    " shift=83 strength=0.95 snap-noise=0.5 formants=0.5 glide=50 pitch=1.1 mix=0.9 band-low=100 "
+    "lfo-depth=20 echo-feedback=0.3 echo-time=120 auto-key=true edges=reflect ";
+const std::array<std::string, 6> kSetups{
+    "shift=83", "shift=83 mode=live", kEverything, kEverything + "mode=live", "tempo=0.7 pitch=1.2",
+    "tempo=2.5"};
+
+TEST(Stream, AnyPiecesGiveTheSameSamples) {
+  const Audio input = music(0.5);
+  for (const std::string& settings : kSetups) {
+    const Audio whole = render(input, settings);
+    for (const std::size_t piece : {1, 441, 100000})
+      EXPECT_TRUE(Renderer(input, settings).feed(input, piece).finish() == whole)
+          << settings << piece;
+  }
+}
+
+TEST(Stream, AResetForgetsEverything) {
+  const Audio input = music(0.5);
+  for (const std::string& settings : kSetups) {
+    Renderer used(input, settings);
+    const std::size_t before = used.feed(recording("ambi_choir", 0.83)).output().frames();
+    used.effect().reset();
+    EXPECT_TRUE(used.feed(input).finish().frames_between(before, SIZE_MAX) ==
+                render(input, settings))
+        << settings;
+  }
+}
+
+TEST(Stream, ClipsOfAnyLengthKeepIt) {
+  for (const std::size_t frames : {0, 1, 63, 1024, 4095, 4096, 4097}) {
+    const Audio input = music(0.1).frames_between(0, frames);
+    for (const std::string engine : kEngines)
+      EXPECT_TRUE(render(input, engine + "mix=0") == input) << engine << frames;
+  }
+}
+
+TEST(Stream, ProcessingAllocatesNothing) {
+  const Audio input = music(1).then(silence(0.2, 2));
+  std::vector<float> output(4 * input.samples.size());
+  std::vector<std::string> setups(kSetups.begin(), kSetups.end());
+  for (int size = 256; size <= 32768; size *= 2) setups.push_back(word("fft-size", size));
+  for (const std::string& settings : setups) {
+    const std::size_t at_first = allocations();
+    Renderer renderer(input, settings);
+    const std::size_t configured = allocations();
+    ASSERT_GT(configured, at_first);
+    Effect& effect = renderer.effect();
+    for (const double pitch : {1.0, 1.5}) {
+      effect.set("pitch", pitch);
+      ASSERT_EQ(effect.process(input.samples, output).consumed, input.frames());
+      effect.finish(output);
+      effect.reset();
+    }
+    EXPECT_EQ(allocations(), configured) << settings;
+  }
+}
+
+TEST(Stream, BadSamplesCountAsSilence) {
+  for (const std::string& settings : kSetups) {
+    Audio clean = tones({440}, 0.5);
+    std::fill_n(clean.samples.begin() + 9000, 4, 0.0F);
+    Audio damaged = clean;
+    std::ranges::copy(std::array{NAN, INFINITY, -INFINITY, FLT_MAX},
+                      damaged.samples.begin() + 9000);
+    EXPECT_TRUE(render(damaged, settings) == render(clean, settings)) << settings;
+    std::vector<float> output(2 * clean.frames());
+    EXPECT_TRUE(Renderer(clean, settings).effect().process(damaged.samples, output).damaged);
+  }
+}
+
+TEST(Stream, NothingSubnormalIsLeftWhenTheMusicStops) {
+  const Audio input = tones({440}, 0.3, 8000).then(1e-39 * tones({440}, 12, 8000));
+  for (const std::string& settings : kSetups) {
+    const Audio output = render(input, settings);
+    EXPECT_TRUE(std::ranges::none_of(output.samples, [](float x) {
+      return std::fpclassify(x) == FP_SUBNORMAL;
+    })) << settings;
+    EXPECT_LT(peak(output.between(output.seconds() - 0.1, 100)), 1e-14) << settings;
+  }
+  const volatile float smallest = FLT_MIN;
+  EXPECT_GT(smallest / 4, 0) << "the thread was left flushing to zero";
+}
+
+TEST(Stream, CountersAndPhasesWorkPastTwoToThe32) {
+  const Audio input = tones({440}, 1.5);
+  for (const Mode mode : {Mode::kBalanced, Mode::kLive}) {
+    for (const Frame first : {(Frame{1} << 32) - 30000, Frame{1} << 42}) {
+      Settings settings;
+      settings.mode = mode;
+      settings.shift_hz = 100;
+      Processor processor(Job::kShift, {kRate, 1}, settings);
+      processor.reset(first);
+      Audio output = silence(1.5);
+      const void* const in = input.samples.data();
+      void* const out = output.samples.data();
+      for (std::size_t done = 0; done + 1024 < input.frames();) {
+        const std::size_t frames = processor.frames_wanted();
+        processor.write({SampleFormat::kF32, &in, true}, done, frames);
+        processor.read({SampleFormat::kF32, &out, true},
+                       static_cast<std::size_t>(processor.frames_read() - first),
+                       processor.frames_ready());
+        done += frames;
+      }
+      EXPECT_GT(purity(output.steady(), {midi_hz(72)}), 70);
+      EXPECT_TRUE(
+          output.steady() ==
+          render(input, mode == Mode::kLive ? "shift=100 mode=live" : "shift=100").steady());
+    }
+  }
+}
+
+TEST(Stream, NoControlClicks) {
+  const Audio input = tones({440}, 2.5);
+  for (const std::string engine : kEngines) {
+    for (const char* change :
+         {"shift=-150",        "strength=0",        "strength=0.5",
+          "root=F#",           "scale=whole-tone",  "mix=0",
+          "pitch=1.5",         "edges=reflect",     "transients=0",
+          "snap-noise=0",      "formants=1",        "glide=300",
+          "tuning=415",        "notes=d",           "auto-key=true",
+          "band-low=1000",     "band-high=200",     "lfo-depth=80 lfo-shape=square",
+          "echo-feedback=0.5", "strength=0 shift=0"}) {
+      Renderer renderer(input, engine + "shift=100");
+      const Audio output =
+          renderer.feed(input.between(0, 1.21)).set(change).feed(input.between(1.21, 9)).finish();
+      EXPECT_LT(splatter(output), -70) << engine << change;
+    }
+  }
+}
+
+TEST(Stream, ChangesOfFramingLoseNoFrameAndDoNotClick) {
+  const Audio input = tones({440}, 3);
+  const std::vector<std::pair<std::string, std::string>> changes{
+      {"", "mode=live"},
+      {"mode=live", "mode=quality"},
+      {"mode=quality", "mode=low-latency"},
+      {"", "fft-size=512"},
+      {"", "overlap=8"},
+      {"", "window=blackman"}};
+  for (const auto& [from, to] : changes) {
+    const auto run = [&, from = from, to = to](const std::string& settings) {
+      return Renderer(input, settings + from)
+          .feed(input.between(0, 1.21))
+          .set(to)
+          .feed(input.between(1.21, 9))
+          .finish();
+    };
+    const Audio output = run("shift=100 ");
+    EXPECT_LT(splatter(output), -70) << to;
+    EXPECT_GT(purity(output.between(2, 2.6), {midi_hz(72)}), 50) << to;
+    for (int step = 20; step < 50; ++step)
+      EXPECT_GT(db(output.between(0.04 * step, 0.04 * step + 0.04), input), -1.5) << to;
+    EXPECT_GT(db(input, run("strength=0 ") - input), 100) << to;
+  }
+}
+
+TEST(Stream, RandomSettingsKeepTheLengthAndStayBounded) {
+  Dice dice(1);
+  const Audio source = music(1);
+  const std::span<const Parameter> all = parameters(Job::kShift);
+  for (int run = 0; run < 24; ++run) {
+    Audio input = interleave(std::vector(1 + dice.below(3), source.channel(dice.below(2))));
+    input.rate = std::array{8000, 22050, 44100, 192000}[dice.below(4)];
+    Renderer renderer(input, "");
+    for (std::size_t n = 0; n < input.frames();) {
+      const Parameter& parameter = all[dice.below(all.size())];
+      double value = std::array{parameter.minimum, parameter.maximum, parameter.default_value(),
+                                dice.between(parameter.minimum, parameter.maximum)}[dice.below(4)];
+      if (parameter.type != Parameter::Type::kNumber) value = std::round(value);
+      if (parameter.name == std::string("fft-size")) value = 256 << dice.below(7);
+      if (!parameter.objection(value)) renderer.effect().set(parameter.name, value);
+      const std::size_t frames = dice.below(1200);
+      renderer.feed(input.frames_between(n, n + frames));
+      n += frames;
+    }
+    const Audio output = renderer.finish();
+    ASSERT_EQ(output.frames(), input.frames()) << run;
+    ASSERT_TRUE(is_finite(output)) << run;
+    ASSERT_LT(peak(output), 8) << run;
+  }
+}
+
+TEST(Library, RefusesWhatItCannotUseAndKeepsTheOldValue) {
+  EXPECT_THROW(Effect(Effect::Kind::kShift, 7999, 1), std::invalid_argument);
+  EXPECT_THROW(Effect(Effect::Kind::kShift, 44100, 65), std::invalid_argument);
+  Renderer renderer(tones({}), "shift=100 root=Db");
+  for (const char* bad : {"shift=1e9", "shift=nan", "shift=1,5", "fft-size=3000", "overlap=3",
+                          "root=H", "tempo=2", "notes=q", "scale=2.5"}) {
+    EXPECT_THROW(renderer.set(bad), std::invalid_argument) << bad;
+  }
+  EXPECT_THROW(renderer.effect().set("notes", 1), std::invalid_argument);
+  EXPECT_THROW(Renderer(tones({}), "tempo=1 mode=live"), std::invalid_argument);
+  EXPECT_GT(purity(renderer.feed(tones({450})).finish().steady(), {midi_hz(73)}), 85);
+}
+
+}  // namespace
+}  // namespace hpshift::test

@@ -1,0 +1,231 @@
+#include <hwy/targets.h>
+
+#include <complex>
+#include <functional>
+
+#include "common.h"
+#include "simd/kernels.h"
+#include "transform/stft.h"
+
+namespace hpshift::test {
+namespace {
+
+using Exact = std::complex<double>;
+
+TEST(Stft, ReconstructsExactlyForEveryWindowAndOverlap) {
+  const std::size_t size = 256;
+  const Audio signal = noise(0.05, 1);
+  SampleQueue input(1, signal.frames());
+  std::ranges::copy(signal.samples, input.at(0, input.extend(signal.frames())));
+  for (const Window window : {Window::kHann, Window::kHamming, Window::kBlackman}) {
+    for (const std::size_t overlap : {2, 4, 8}) {
+      Stft stft({size, overlap, window}, 1);
+      Spectra spectra(1, size / 2 + 1);
+      SampleQueue output(1, signal.frames());
+      while (output.size() + size <= input.size()) {
+        stft.analyse(input, output.end(), spectra);
+        stft.synthesise(spectra);
+        stft.finish_frame(output);
+      }
+      for (Frame n = size; n < output.end(); ++n)
+        ASSERT_NEAR(*output.at(0, n), *input.at(0, n), 2e-7) << overlap;
+    }
+  }
+}
+
+TEST(RealFft, MatchesTheDefinition) {
+  const std::size_t size = 128;
+  const Audio signal = noise(0.01, 2, 1);
+  RealFft fft(size);
+  ComplexPlanes bins(1, size / 2 + 1);
+  std::copy_n(signal.samples.begin(), size, fft.samples());
+  fft.forward(bins[0]);
+  for (std::size_t k = 0; k <= size / 2; ++k) {
+    Exact sum;
+    for (std::size_t n = 0; n < size; ++n)
+      sum +=
+          std::polar(1.0, -kTwoPi * static_cast<double>(k * n) / size) * double{signal.samples[n]};
+    EXPECT_LT(std::abs(Exact(bins[0][k]) - sum), 2e-5) << k;
+  }
+}
+
+/// Each instruction set that this machine has, against plain loops.
+class Kernel : public testing::TestWithParam<std::int64_t> {
+ protected:
+  static constexpr std::size_t kCount = 64;
+  static constexpr simd::Run kRun{3, 42};
+
+  Kernel() {
+    hwy::SetSupportedTargetsForTest(GetParam());
+    k = simd::select_kernels();
+    hwy::SetSupportedTargetsForTest(0);
+    Dice dice(3);
+    for (const simd::Split row : {a, b, c}) {
+      for (std::size_t i = 0; i < 2 * kCount; ++i)
+        row.set(i, Complex(Exact(dice.between(-1, 1), dice.between(-1, 1))));
+    }
+  }
+
+  using Formula = std::function<Exact(std::size_t)>;
+
+  static Exact sum(std::size_t first, std::size_t end, const Formula& term) {
+    Exact total;
+    for (std::size_t i = first; i < end; ++i) total += term(i);
+    return total;
+  }
+  static void expect(Exact actual, Exact wanted) {
+    EXPECT_LT(std::abs(actual - wanted), 2e-5) << actual << wanted;
+  }
+  static void expect_each(simd::Split actual, std::size_t count, const Formula& wanted) {
+    for (std::size_t i = 0; i < count; ++i) expect(actual[i], wanted(i));
+  }
+
+  simd::Kernels k{};
+  ComplexPlanes rows{5, 2 * kCount + 2};
+  simd::Split a = rows[0], b = rows[1], c = rows[2], out = rows[3], more = rows[4];
+};
+
+TEST_P(Kernel, SanitisesAndSaysSo) {
+  std::vector<float> samples(37, 0.5F);
+  samples[1] = 1e-20F;
+  EXPECT_FALSE(k.sanitise(samples.data(), samples.size(), 1e-15F, 100));
+  EXPECT_EQ(samples[1], 0);
+  for (const float bad : {NAN, INFINITY, -101.0F}) {
+    for (const std::size_t at : {5, 36}) {
+      samples[at] = bad;
+      EXPECT_TRUE(k.sanitise(samples.data(), samples.size(), 1e-15F, 100));
+      EXPECT_EQ(samples[at], 0);
+    }
+  }
+  EXPECT_EQ(std::ranges::count(samples, 0.5F), 34);
+}
+
+TEST_P(Kernel, InterleavesPairs) {
+  k.deinterleave_pair(a.re, out.re, out.im, 37);
+  expect_each(out, 37, [&](std::size_t i) { return Exact(a.re[2 * i], a.re[2 * i + 1]); });
+  k.interleave_pair(out.re, out.im, more.re, 37);
+  EXPECT_TRUE(std::equal(a.re, a.re + 74, more.re));
+}
+
+TEST_P(Kernel, MultipliesAndSums) {
+  k.multiply(a.re, b.re, out.re, kCount);
+  expect_each(out, kCount, [&](std::size_t i) { return a.re[i] * b.re[i]; });
+  expect(k.dot(a.re, b.re, kCount),
+         sum(0, kCount, [&](std::size_t i) { return a.re[i] * b.re[i]; }));
+  expect(k.weighted_energy(a.re, b.re, kCount),
+         sum(0, kCount, [&](std::size_t i) { return square(a.re[i]) * b.re[i]; }));
+  const auto both = k.sum_and_difference(a.re, b.re, kCount);
+  expect({both[0], both[1]}, sum(0, kCount, [&](std::size_t i) {
+           return Exact(square(a.re[i] + b.re[i]), square(a.re[i] - b.re[i]));
+         }));
+
+  std::copy_n(c.re, kCount, out.re);
+  const float growth = k.overlap_add(a.re, b.re, 0.5F, out.re, kCount);
+  expect_each(out, kCount, [&](std::size_t i) { return c.re[i] + 0.5 * a.re[i] * b.re[i]; });
+  expect(growth,
+         sum(0, kCount, [&](std::size_t i) { return square(out.re[i]) - square(c.re[i]); }));
+}
+
+TEST_P(Kernel, TurnsAHalfSizeTransformIntoARealOneAndBack) {
+  const auto root = [](std::size_t n) {
+    return std::polar(1.0, -kPi * static_cast<double>(n) / kCount);
+  };
+  for (std::size_t i = 0; i < kCount; ++i) {
+    const Exact point = sum(0, kCount, [&](std::size_t n) {
+      return Exact(a.re[2 * n], a.re[2 * n + 1]) * root(2 * i * n);
+    });
+    b.re[2 * i] = static_cast<float>(point.real());
+    b.re[2 * i + 1] = static_cast<float>(point.imag());
+    c.set(i, Complex(root(i)));
+  }
+  k.unpack_real(b.re, c, out, kCount);
+  expect_each(out, kCount + 1, [&](std::size_t i) {
+    return sum(0, 2 * kCount, [&](std::size_t n) { return double{a.re[n]} * root(i * n); });
+  });
+  k.pack_real(out, c, more.re, kCount);
+  expect_each(more, 2 * kCount, [&](std::size_t i) { return 2 * b.re[i]; });
+}
+
+TEST_P(Kernel, MeasuresBins) {
+  k.power_and_cross(a, b, false, more.re, out, 37);
+  k.power_and_cross(b, c, true, more.re, out, 37);
+  expect_each(more, 37, [&](std::size_t i) { return std::norm(a[i]) + std::norm(b[i]); });
+  expect_each(out, 37,
+              [&](std::size_t i) { return a[i] * std::conj(b[i]) + b[i] * std::conj(c[i]); });
+
+  float total = 0;
+  k.sum_runs({&kRun, 1}, a.re, &total);
+  expect(total, sum(3, 42, [&](std::size_t i) { return a.re[i]; }));
+  k.power_runs({&kRun, 1}, a, &total);
+  expect(total, sum(3, 42, [&](std::size_t i) { return std::norm(a[i]); }));
+  expect(k.cross_run(kRun, a, b),
+         sum(3, 42, [&](std::size_t i) { return a[i] * std::conj(b[i]); }));
+  EXPECT_EQ(k.strongest_bin({3, 30}, more.re),
+            std::max_element(more.re + 3, more.re + 30) - more.re);
+}
+
+TEST_P(Kernel, FindsPeaksAndTroughs) {
+  std::fill_n(out.re - 1, kCount + 1, -1.0F);
+  std::transform(a.re, a.re + 41, out.re, square<float>);
+  std::vector<std::int32_t> wanted_peaks;
+  std::vector<std::int32_t> wanted_troughs;
+  for (std::int32_t i = 0; i < 41; ++i) {
+    if (out.re[i] > std::max(out.re[i - 1], out.re[i + 1])) wanted_peaks.push_back(i);
+    if (out.re[i] < std::min(out.re[i - 1], out.re[i + 1])) wanted_troughs.push_back(i);
+  }
+  std::vector<std::int32_t> peaks(kCount);
+  std::vector<std::int32_t> troughs(kCount);
+  peaks.resize(k.find_peaks(out.re, 41, peaks.data(), troughs.data()));
+  troughs.resize(peaks.size() - 1);
+  EXPECT_EQ(peaks, wanted_peaks);
+  EXPECT_EQ(troughs, wanted_troughs);
+}
+
+TEST_P(Kernel, MovesARun) {
+  const Complex gain{0.6F, -0.3F};
+  k.move_run(kRun, a, b.re, gain, 7, out);
+  expect_each(out, kCount, [&](std::size_t to) {
+    return sum(3, 42, [&](std::size_t from) {
+      return to >= from + 7 && to < from + 11 ? gain * b.re[to - from - 7] * a[from] : 0;
+    });
+  });
+}
+
+TEST_P(Kernel, ComputesAnglesAndLogarithms) {
+  a.set(0, 0);
+  k.angles(a, more.re, kCount);
+  k.phasors(b.re, out, kCount);
+  k.decibels(c.re, more.im, kCount);
+  for (std::size_t i = 0; i < kCount; ++i) {
+    EXPECT_NEAR(more.re[i], std::arg(Exact(a[i])) / kTwoPi, 1e-7);
+    EXPECT_LT(std::abs(Exact(out[i]) - std::polar(1.0, kTwoPi * b.re[i])), 5e-7);
+    EXPECT_NEAR(more.im[i], c.re[i] > 0 ? 10 * std::log10(c.re[i]) : -300, 1e-4);
+  }
+}
+
+TEST_P(Kernel, RunsABankOfOscillators) {
+  const std::size_t count = 19;
+  const std::size_t frames = 32;
+  Floats samples(count * simd::Waves::stride(frames));
+  const simd::Waves waves{samples.data(), frames};
+  std::for_each(a.re, a.re + count, [](float& turns) { turns /= 8; });
+  const auto wave = [&](std::size_t i, std::size_t n) {
+    return std::polar(1.0, kTwoPi * a.re[i] * static_cast<double>(n));
+  };
+  k.oscillate(a.re, count, waves);
+  k.add_waves(waves, b, count, 0.5F, -0.01F, out);
+  expect_each(out, frames, [&](std::size_t n) {
+    return (0.5 - 0.01 * static_cast<double>(n)) *
+           sum(0, count, [&](std::size_t i) { return Exact(b[i]) * wave(i, n); });
+  });
+  k.correlate(waves, c, count, more);
+  expect_each(more, count, [&](std::size_t i) {
+    return sum(0, frames, [&](std::size_t n) { return Exact(c[n]) * std::conj(wave(i, n)); });
+  });
+}
+
+INSTANTIATE_TEST_SUITE_P(Targets, Kernel, testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
+                         [](const auto& target) { return hwy::TargetName(target.param); });
+
+}  // namespace
+}  // namespace hpshift::test

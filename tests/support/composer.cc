@@ -1,0 +1,122 @@
+#include "composer.h"
+
+#include <algorithm>
+#include <array>
+
+#include <random>
+
+#include "scratch.h"
+
+namespace hpshift::test {
+namespace {
+
+enum Channel { kChords, kBass, kTune, kDrums = 9 };
+
+/// A note on, or off if its velocity is 0.
+struct Event {
+  double seconds;
+  int channel;
+  int key;
+  int velocity;
+};
+
+class Score {
+ public:
+  explicit Score(const Piece& piece) : piece_(piece), random_(piece.seed) {
+    // General MIDI: pianos, organ, guitars, strings; basses; violin, trumpet, reeds, flute, vibes.
+    programs = {pick({0, 4, 19, 24, 25, 27, 48}), pick({32, 33, 35, 42}),
+                pick({0, 11, 40, 56, 65, 68, 71, 73})};
+    // Degrees from 0. Half of the minor pieces raise the leading note in the dominant chord.
+    const std::vector<std::array<int, 4>> major{{0, 3, 4, 0}, {0, 4, 5, 3}, {0, 5, 1, 4},
+                                                {0, 3, 1, 4}, {0, 2, 3, 4}, {3, 4, 0, 0}};
+    const std::vector<std::array<int, 4>> minor{{0, 3, 4, 0}, {0, 5, 2, 6}, {0, 6, 5, 6},
+                                                {0, 3, 6, 2}, {0, 5, 3, 4}, {5, 6, 0, 0}};
+    const auto chords = (piece.minor ? minor : major)[random_() % 6];
+    beat_ = 60.0 / pick({96, 108, 120, 132, 144});
+    const int beats = beat_ > 0.5 ? 2 : 4;
+    drums_ = random_() % 2 == 0;
+    broken_ = random_() % 2 == 0;
+    harmonic_ = random_() % 2 == 0;
+    for (int beat = 0; beat * beat_ < piece.seconds; ++beat)
+      write_beat(beat, chords[static_cast<std::size_t>(beat / beats % 4)]);
+    std::ranges::stable_sort(events, {}, &Event::seconds);
+  }
+
+  std::array<int, 3> programs{};
+  std::vector<Event> events;
+
+ private:
+  int pick(std::initializer_list<int> values) { return values.begin()[random_() % values.size()]; }
+
+  int key(int c_key, int degree) const {
+    const std::array<int, 7> scale =
+        piece_.minor ? std::array{0, 2, 3, 5, 7, 8, harmonic_ && dominant_ ? 11 : 10}
+                     : std::array{0, 2, 4, 5, 7, 9, 11};
+    return c_key + (piece_.root + 5) % 12 - 5 + 12 * (degree / 7) +
+           scale[static_cast<std::size_t>(degree % 7)];
+  }
+
+  void note(double beat, double beats, int channel, int key, int velocity) {
+    events.push_back({beat * beat_, channel, key, velocity + pick({-8, 0, 8})});
+    events.push_back({(beat + 0.95 * beats) * beat_, channel, key, 0});
+  }
+
+  void write_beat(int beat, int chord) {
+    dominant_ = chord == 4;
+    for (int i = 0; i < 3; ++i) {
+      const int chord_key = key(60, (chord + 2 * i) % 7);
+      if (broken_) note(beat + i / 3.0, 1 - i / 3.0, kChords, chord_key, 80);
+      if (!broken_ && beat % 2 == 0) note(beat, 2, kChords, chord_key, 72);
+    }
+    note(beat, 1, kBass, key(36, chord + (beat % 4 == 3 ? 4 : 0)), 90);
+    // The tune has a note of the chord on each beat, and may step off it in between.
+    const int on_beat = (chord + pick({0, 2, 4})) % 7 + 7;
+    const bool steps = random_() % 3 != 0;
+    note(beat, steps ? 0.5 : 1, kTune, key(60, on_beat), 88);
+    if (steps) note(beat + 0.5, 0.5, kTune, key(60, on_beat + pick({-1, 1})), 78);
+    if (!drums_) return;
+    note(beat, 0.5, kDrums, beat % 2 == 0 ? 36 : 38, 90);
+    note(beat + 0.5, 0.5, kDrums, 42, 70);
+  }
+
+  Piece piece_;
+  std::mt19937 random_;
+  double beat_;
+  bool drums_;
+  bool broken_;
+  bool harmonic_;
+  bool dominant_ = false;
+};
+
+/// A standard MIDI file of one track, with a tick to the millisecond.
+std::string to_midi(const Score& score) {
+  std::string track;
+  const auto put = [&](std::initializer_list<int> bytes) {
+    track.append(bytes.begin(), bytes.end());
+  };
+  for (const int channel : {kChords, kBass, kTune})
+    put({0, 0xC0 | channel, score.programs[static_cast<std::size_t>(channel)]});
+  int now = 0;
+  for (const Event& event : score.events) {
+    const int wait = static_cast<int>(1000 * event.seconds) - now;
+    put({0x80 | wait >> 7, wait & 0x7F, 0x90 | event.channel, event.key, event.velocity});
+    now += wait;
+  }
+  put({0, 0xFF, 0x2F, 0});
+  std::string file("MThd\0\0\0\6\0\0\0\1\1\xF4MTrk", 18);
+  for (const int shift : {24, 16, 8, 0}) file += static_cast<char>(track.size() >> shift);
+  return file + track;
+}
+
+}  // namespace
+
+Audio perform(const Piece& piece) {
+  const Scratch folder;
+  folder.write("piece.mid", to_midi(Score(piece)));
+  folder.run(
+      "fluidsynth -niq -r 22050 -O float -F piece.wav /usr/share/sounds/sf2/TimGM6mb.sf2 "
+      "piece.mid");
+  return read_file(folder / "piece.wav").between(0, piece.seconds);
+}
+
+}  // namespace hpshift::test

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <vector>
+
+#include "audio.h"
+#include "stream/processor.h"
+
+namespace hpshift::test {
+
+/// Plays audio to a processor with auto-key, and notes what it makes of the key.
+class Listener {
+ public:
+  Listener(const Audio& like, Mode mode)
+      : processor_(Job::kShift, {static_cast<double>(like.rate), like.channels}, settings(mode)) {}
+
+  Processor& processor() { return processor_; }
+
+  /// Returns the key at the end.
+  Key hear(const Audio& audio) {
+    std::vector<float> discarded;
+    const void* const input = audio.samples.data();
+    for (std::size_t done = 0; done < audio.frames();) {
+      const Key before = processor_.key();
+      const std::size_t frames = std::min(processor_.frames_wanted(), audio.frames() - done);
+      processor_.write({SampleFormat::kF32, &input, true}, done, frames);
+      done += frames;
+      discarded.resize(processor_.frames_ready() * audio.channels + 1);
+      void* const output = discarded.data();
+      processor_.read({SampleFormat::kF32, &output, true}, 0, processor_.frames_ready());
+      if (major_root(before) != major_root(processor_.key())) ++changes;
+    }
+    return processor_.key();
+  }
+
+  /// The root of the major scale with the same notes.
+  static int major_root(Key key) { return (key.root + (key.scale == kMinorScale ? 3 : 0)) % 12; }
+
+  /// Of the set of notes.
+  int changes = 0;
+
+ private:
+  static Settings settings(Mode mode) {
+    Settings settings;
+    settings.auto_key = true;
+    settings.shift_hz = 83;
+    settings.mode = mode;
+    return settings;
+  }
+
+  Processor processor_;
+};
+
+}  // namespace hpshift::test

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <hpshift/hpshift.h>
+
+#include <string>
+
+#include "audio.h"
+
+namespace hpshift::test {
+
+/// Runs audio through the public library, in as many steps as a test likes.
+class Renderer {
+ public:
+  /// `settings` are words such as "shift=100 root=A". With a tempo among them, it stretches.
+  Renderer(const Audio& like, const std::string& settings);
+
+  Effect& effect() { return effect_; }
+  Renderer& set(const std::string& settings);
+  Renderer& feed(const Audio& audio, std::size_t piece_frames = 4096);
+  /// What has come out so far, and all of it.
+  const Audio& output() const { return output_; }
+  Audio finish();
+
+ private:
+  Effect effect_;
+  Audio output_;
+};
+
+inline Audio render(const Audio& audio, const std::string& settings) {
+  return Renderer(audio, settings).feed(audio).finish();
+}
+
+/// "name=value", with every digit of the value.
+std::string word(const std::string& name, double value);
+
+}  // namespace hpshift::test

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <stdexcept>
+#include <string>
+
+namespace hpshift::test {
+
+/// A temporary folder, which goes with this.
+class Scratch {
+ public:
+  Scratch() : path_(std::filesystem::temp_directory_path() / "hpshift-XXXXXX") {
+    if (mkdtemp(path_.data()) == nullptr) throw std::runtime_error("cannot make " + path_);
+  }
+  ~Scratch() {
+    std::error_code ignored;
+    std::filesystem::remove_all(path_, ignored);
+  }
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+
+  std::string operator/(const std::string& name) const { return path_ + "/" + name; }
+
+  /// Returns the file's path.
+  std::string write(const std::string& name, std::string_view bytes) const {
+    std::ofstream(*this / name, std::ios::binary) << bytes;
+    return *this / name;
+  }
+
+  /// Runs a shell command in the folder.
+  void run(const std::string& command) const {
+    // NOLINTNEXTLINE(concurrency-mt-unsafe): tests call it from one thread
+    if (std::system(("cd '" + path_ + "' && " + command).c_str()) != 0)
+      throw std::runtime_error("failed: " + command);
+  }
+
+ private:
+  std::string path_;
+};
+
+}  // namespace hpshift::test
