@@ -11,6 +11,11 @@
 namespace hpshift::gst {
 namespace {
 
+// GstPreset escapes text twice as it saves and unescapes it once as it loads, and it does not save
+// text that is unset. So the tunings are kept from it, and go into a preset's meta data instead,
+// in quotes and escaped as in a URI.
+thread_local bool hiding_tunings = false;
+
 const GstPresetInterface& defaults() {
   static const auto* interface =
       static_cast<GstPresetInterface*>(g_type_default_interface_ref(GST_TYPE_PRESET));
@@ -40,7 +45,9 @@ gchar** to_strv(std::vector<const char*> names) {
 gchar** get_property_names(GstPreset* preset) {
   std::vector<const char*> names;
   for (const Parameter& parameter : parameters(job_of(preset))) names.push_back(parameter.name);
-  for (const TuningParameter& tuning : tunings(job_of(preset))) names.push_back(tuning.name);
+  for (const TuningParameter& tuning : tunings(job_of(preset))) {
+    if (!hiding_tunings) names.push_back(tuning.name);
+  }
   return to_strv(names);
 }
 
@@ -58,8 +65,37 @@ gchar** get_preset_names(GstPreset* preset) {
   return to_strv(names);
 }
 
+gboolean save_preset(GstPreset* preset, const gchar* name) {
+  hiding_tunings = true;
+  bool saved = defaults().save_preset(preset, name);
+  hiding_tunings = false;
+  for (const TuningParameter& tuning : tunings(job_of(preset))) {
+    g_autofree gchar* text = nullptr;
+    g_object_get(preset, tuning.name, &text, nullptr);
+    g_autofree gchar* escaped = g_uri_escape_string(text != nullptr ? text : "", " /,;#", TRUE);
+    g_autofree gchar* quoted = g_strconcat("\"", escaped, "\"", nullptr);
+    saved = saved && defaults().set_meta(preset, name, tuning.name, quoted);
+  }
+  return saved;
+}
+
+void load_tunings(GstPreset* preset, const gchar* name) {
+  for (const TuningParameter& tuning : tunings(job_of(preset))) {
+    g_autofree gchar* quoted = nullptr;
+    if (!defaults().get_meta(preset, name, tuning.name, &quoted) || quoted == nullptr) continue;
+    g_autofree gchar* text = g_uri_unescape_string(quoted, nullptr);
+    std::string value = text != nullptr ? text : quoted;
+    if (value.size() >= 2 && value.front() == '"' && value.back() == '"')
+      value = value.substr(1, value.size() - 2);
+    g_object_set(preset, tuning.name, value.c_str(), nullptr);
+  }
+}
+
 gboolean load_preset(GstPreset* preset, const gchar* name) {
-  if (defaults().load_preset(preset, name)) return TRUE;
+  if (defaults().load_preset(preset, name)) {
+    load_tunings(preset, name);
+    return TRUE;
+  }
   g_autoptr(GKeyFile) file = built_in(preset);
   g_auto(GStrv) properties = get_property_names(preset);
   for (gchar** property = properties; *property != nullptr; ++property) {
@@ -84,6 +120,7 @@ void init_presets(gpointer interface, gpointer /*data*/) {
   preset->get_property_names = get_property_names;
   preset->get_preset_names = get_preset_names;
   preset->load_preset = load_preset;
+  preset->save_preset = save_preset;
   preset->get_meta = get_meta;
 }
 

@@ -72,7 +72,7 @@ GstStructure* Reporter::report(const Processor& processor, const InputClock& clo
   const Frame analysed = processor.control_frame() - hop;
   if (!next_ || clock.start() != stream_first_) {
     stream_first_ = clock.start();
-    const Frame first = std::max(analysed, stream_first_);
+    const Frame first = std::max(analysed - hop, stream_first_);
     next_ = {first, clock.at(first)};
     rounding_frames_ = 0;
   }
