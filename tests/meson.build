@@ -19,3 +19,15 @@ gtest_dep = dependency('gtest', main: true, required: get_option('tests'))
 if gtest_dep.found()
   subdir('core')
 endif
+
+# Nothing is read from, or left in, the home of whoever runs the tests.
+test_env = {
+  'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
+  'XDG_DATA_HOME': meson.current_build_dir() / 'data',
+}
+
+gst_check_dep = dependency('gstreamer-check-1.0', required: get_option('tests'), include_type: 'system')
+gst_controller_dep = dependency('gstreamer-controller-1.0', required: get_option('tests'), include_type: 'system')
+if gst_check_dep.found() and gst_controller_dep.found()
+  subdir('gst')
+endif

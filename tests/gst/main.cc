@@ -1,0 +1,30 @@
+// Runs the tests of one file, such as "events" for events_test.cc, or of all.
+#include "rig.h"
+
+extern "C" {
+GST_PLUGIN_STATIC_DECLARE(hpshift);
+}
+
+static auto& all_tests() {
+  static std::vector<std::pair<std::string, void (*)(TCase*)>> tests;
+  return tests;
+}
+
+bool hpshift::test::add_test(const char* file, void (*add)(TCase*)) {
+  all_tests().emplace_back(file, add);
+  return true;
+}
+
+int main(int argc, char** argv) {
+  gst_check_init(&argc, &argv);
+  GST_PLUGIN_STATIC_REGISTER(hpshift);
+  const char* name = argc > 1 ? argv[1] : "";
+  Suite* suite = suite_create("hpshift");
+  TCase* tests = tcase_create(name);
+  tcase_set_timeout(tests, 180);
+  suite_add_tcase(suite, tests);
+  for (const auto& [file, add] : all_tests()) {
+    if (file.ends_with(std::string(name) + "_test.cc")) add(tests);
+  }
+  return gst_check_run_suite(suite, "hpshift", __FILE__);
+}

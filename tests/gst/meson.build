@@ -1,0 +1,22 @@
+gst_tests = executable('gst-tests',
+  'element_test.cc', 'events_test.cc', 'main.cc', 'pipeline_test.cc', 'properties_test.cc',
+  'random_test.cc', 'rig.cc', 'stretch_test.cc', 'threads_test.cc',
+  cpp_args: [
+    '-DSOURCE_DIR="@0@"'.format(meson.project_source_root()),
+    cpp.get_supported_arguments('-Wno-deprecated-enum-enum-conversion'),
+  ],
+  include_directories: '../../gst',
+  link_with: [plugin, stream_library],
+  dependencies: [support_dep, gst_deps, gst_check_dep, gst_controller_dep],
+  override_options: test_options,
+)
+
+foreach name : ['pipeline', 'random', 'element', 'events', 'properties', 'stretch', 'threads']
+  test(name, gst_tests,
+    args: name,
+    env: test_env + {'CK_TAP_LOG_FILE_NAME': '-', 'CK_VERBOSITY': 'silent'},
+    protocol: 'tap',
+    suite: 'gst',
+    timeout: 600,
+  )
+endforeach

@@ -1,0 +1,168 @@
+// Random sequences of buffers, events, caps and property changes, against a model that only counts.
+#include <random>
+
+#include "rig.h"
+
+using namespace hpshift::test;
+
+namespace {
+
+class Session {
+ public:
+  Session(bool stretches, unsigned seed)
+      : stretches_(stretches),
+        seed_(seed),
+        random_(seed),
+        rig_(stretches ? "hpstretch" : "hpshift") {
+    change_caps();
+    rig_.segment(time_segment()).clear();
+  }
+
+  void step() {
+    const unsigned choice = below(20);
+    if (choice < 8) return push_audio();
+    if (choice < 13) return change_property();
+    if (choice < 14) return change_caps();
+    if (choice < 15) return send(gst_event_new_gap(rig_.clock, kNone));
+    if (choice < 16)
+      return send(
+          gst_event_new_custom(GST_EVENT_CUSTOM_DOWNSTREAM, gst_structure_new_empty("mark")));
+    if (choice < 17) return void(rig_.jump(rig_.clock + below(2) * below(200) * GST_MSECOND));
+    if (choice < 19) return start_track();
+    flush();
+  }
+
+  void finish() {
+    send(gst_event_new_eos());
+    fail_unless_equals_int(check(), wanted_.size());
+    fail_unless(rig_.complaints(GST_MESSAGE_ERROR).empty());
+  }
+
+ private:
+  struct Wanted {
+    GstEventType event;
+    double frame;
+    double tolerance;
+  };
+
+  unsigned below(unsigned end) { return static_cast<unsigned>(random_() % end); }
+
+  void send(GstEvent* event) {
+    // Stretching rounds each run of audio to whole frames.
+    wanted_.push_back({event->type, due_, stretches_ ? 0.5 * buffers_ + 1e-6 : 0});
+    rig_.event(event);
+  }
+
+  void push_audio() {
+    Audio audio = interleave(std::vector(
+        format_.channels,
+        noise(0.2, below(100)).frames_between(0, 1 + below(below(2) == 0 ? 50 : 8000))));
+    audio.rate = format_.rate;
+    if (is_float_ && below(10) == 0) audio.samples[0] = NAN;
+    rig_.push(audio, 1 + below(5000), below(10) == 0 ? GST_BUFFER_FLAG_GAP : 0);
+    due_ += static_cast<double>(audio.frames()) / tempo_;
+    ++buffers_;
+  }
+
+  void change_property() {
+    static const std::vector<std::vector<const char*>> for_shift{
+        {"shift", "-20000", "-300", "0", "83"},
+        {"strength", "0", "0.9", "1"},
+        {"mode", "live", "low-latency", "quality"},
+        {"fft-size", "0", "256", "16384"},
+        {"overlap", "2", "8"},
+        {"window", "hann", "hamming"},
+        {"mix", "0", "0.5", "1"},
+        {"edges", "drop", "clamp", "reflect"},
+        {"pitch", "0.25", "1", "4"},
+        {"band-low", "0", "500"},
+        {"notes", "", "c"},
+        {"echo-feedback", "0", "0.9"},
+        {"echo-time", "0", "2000"},
+        {"glide", "0", "100"},
+        {"formants", "0", "1"},
+        {"auto-key", "true", "false"},
+        {"post-messages", "true", "false"},
+        {"interval", "1", "18446744073709551615"}};
+    static const std::vector<std::vector<const char*>> for_stretch{
+        {"tempo", "0.25", "0.9", "1", "4"},
+        {"tempo", "0.5", "2"},
+        {"pitch", "0.25", "1", "4"},
+        {"mode", "low-latency", "quality"},
+        {"transients", "0", "1"}};
+    const auto& table = stretches_ ? for_stretch : for_shift;
+    const auto& row = table[random_() % table.size()];
+    rig_.set(row[0], row[1 + random_() % (row.size() - 1)]);
+    if (stretches_) g_object_get(rig_.element, "tempo", &tempo_, nullptr);
+  }
+
+  void change_caps() {
+    format_ = {{}, 1 + below(3), std::array{8000, 44100, 96000}[below(3)]};
+    is_float_ = below(2) == 0;
+    rig_.caps(audio_info(format_, is_float_ ? GST_AUDIO_FORMAT_F64 : GST_AUDIO_FORMAT_S16,
+                         below(2) == 0));
+  }
+
+  void start_track() {
+    base_ += rig_.clock + below(2) * kSecond;
+    const GstSegment segment = time_segment(0, base_);
+    send(gst_event_new_segment(&segment));
+    rig_.jump(0);
+  }
+
+  void flush() {
+    check();
+    rig_.flush().segment(time_segment()).clear();
+    wanted_.clear();
+    due_ = 0;
+    base_ = 0;
+    buffers_ = 0;
+  }
+
+  /// Returns how many of the events have come out.
+  std::size_t check() {
+    std::size_t seen = 0;
+    for (const Item& item : rig_.items) {
+      fail_unless(is_finite(item.audio), "seed %u", seed_);
+      if (item.event == GST_EVENT_UNKNOWN || item.event == GST_EVENT_CAPS) continue;
+      const Wanted& wanted = wanted_.at(seen++);
+      fail_unless(item.event == wanted.event &&
+                      std::abs(static_cast<double>(item.frame) - wanted.frame) <= wanted.tolerance,
+                  "seed %u: %s at %zu, not %s at %g", seed_, gst_event_type_get_name(item.event),
+                  item.frame, gst_event_type_get_name(wanted.event), wanted.frame);
+    }
+    return seen;
+  }
+
+  bool stretches_;
+  unsigned seed_;
+  std::mt19937 random_;
+  Rig rig_;
+  Audio format_;
+  bool is_float_ = true;
+  double tempo_ = 1;
+  double due_ = 0;
+  int buffers_ = 0;
+  GstClockTime base_ = 0;
+  std::vector<Wanted> wanted_;
+};
+
+void run_sessions(bool stretches) {
+  const char* wanted = g_getenv("HPSHIFT_SEEDS");
+  const guint64 seeds = wanted != nullptr ? g_ascii_strtoull(wanted, nullptr, 10) : 20;
+  for (unsigned seed = 0; seed < seeds; ++seed) {
+    Session session(stretches, seed);
+    for (int step = 0; step < 80; ++step) session.step();
+    session.finish();
+  }
+}
+
+}  // namespace
+
+HP_TEST(hpshift_keeps_its_frames_and_events_through_anything) {
+  run_sessions(false);
+}
+
+HP_TEST(hpstretch_keeps_its_frames_and_events_through_anything) {
+  run_sessions(true);
+}
