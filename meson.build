@@ -14,7 +14,7 @@ stay_loaded = cpp.get_supported_link_arguments('-Wl,-z,nodelete')
 subdir('core')
 if get_option('plugin')
   subdir('gst')
-  if not meson.is_subproject()
-    subdir('tests')
-  endif
+endif
+if not meson.is_subproject()
+  subdir('tests')
 endif

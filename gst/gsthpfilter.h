@@ -4,8 +4,6 @@
 
 #include "element.h"
 
-G_BEGIN_DECLS
-
 /// What hpshift and hpstretch have in common, which is nearly all.
 #define GST_TYPE_HP_FILTER (gst_hp_filter_get_type())
 GType gst_hp_filter_get_type();
@@ -27,5 +25,3 @@ hpshift::gst::Element& gst_hp_filter_get_element(gpointer filter);
 
 GST_ELEMENT_REGISTER_DECLARE(hpshift);
 GST_ELEMENT_REGISTER_DECLARE(hpstretch);
-
-G_END_DECLS

@@ -5,7 +5,9 @@
 #include <memory>
 
 GST_DEBUG_CATEGORY_EXTERN(gst_hpshift_debug);
+#ifndef GST_CAT_DEFAULT
 #define GST_CAT_DEFAULT gst_hpshift_debug
+#endif
 
 namespace hpshift::gst {
 

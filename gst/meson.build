@@ -1,5 +1,9 @@
 gst_dep = dependency('gstreamer-1.0', version: '>= 1.22', include_type: 'system')
-gst_deps = [gst_dep, dependency('gstreamer-audio-1.0', include_type: 'system')]
+gst_deps = declare_dependency(
+  dependencies: [gst_dep, dependency('gstreamer-audio-1.0', include_type: 'system')],
+  # GStreamer's own macros mix enumerations.
+  compile_args: cpp.get_supported_arguments('-Wno-deprecated-enum-enum-conversion'),
+)
 
 plugin_dir = get_option('libdir') / 'gstreamer-1.0'
 preset_dir = get_option('datadir') / 'gstreamer-1.0' / 'presets'

@@ -7,7 +7,7 @@ using simd::kernels;
 
 /// The phases between the channels follow slowly. The level follows quickly, so that nothing is
 /// late or rings on.
-constexpr double kImageSeconds = 0.25;
+constexpr double kPlacementSeconds = 0.25;
 constexpr double kRiseSeconds = 0.003;
 constexpr double kFallSeconds = 0.005;
 
@@ -27,7 +27,7 @@ Complex unit(Complex z, Complex otherwise) {
 NoteBank::NoteBank(Format format, std::size_t block_frames)
     : channels_(format.channels),
       block_seconds_(static_cast<double>(block_frames) / format.rate),
-      image_step_(smoothing(block_seconds_, kImageSeconds)),
+      image_step_(smoothing(block_seconds_, kPlacementSeconds)),
       rise_step_(smoothing(block_seconds_, kRiseSeconds)),
       fall_step_(smoothing(block_seconds_, kFallSeconds)),
       parts_(kCapacity * channels_),

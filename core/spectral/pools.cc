@@ -6,7 +6,7 @@ namespace hpshift {
 namespace {
 
 /// Below this every partial is kept, for auto-key and the bus messages.
-constexpr double kLowestHz = 2500;
+constexpr double kLowestPooledHz = 2500;
 
 /// A shorter run seldom has two peaks.
 constexpr std::int32_t kLeastBins = 6;
@@ -30,7 +30,7 @@ std::span<const simd::Run> Pools::find(const Controls& controls) noexcept {
 
   const NoteGrid& grid = controls.grid;
   const double top_hz = nyquist_hz_ + std::min(controls.shift_hz, 0.0);
-  const double bottom_hz = std::max(kLowestHz + controls.shift_hz, bin_hz_);
+  const double bottom_hz = std::max(kLowestPooledHz + controls.shift_hz, bin_hz_);
   const auto bin_of = [&](double hz) { return (hz - controls.shift_hz) / bin_hz_; };
   // From the top down, since the runs only get shorter.
   for (int note = grid.nearest(top_hz / controls.root_hz); note >= 0; --note) {

@@ -10,13 +10,13 @@ namespace {
 constexpr double kStepSeconds = 0.02;
 
 /// Lower partials are too close to tell apart, and higher ones are mostly overtones.
-constexpr double kLowestHz = 55;
-constexpr double kHighestHz = 2000;
+constexpr double kLowestToneHz = 55;
+constexpr double kHighestToneHz = 2000;
 /// The weight falls off above this, as overtones take over from the notes that are played.
 constexpr double kOvertonesHz = 800;
 
 /// Partials 30 dB under the strongest, and anything under -80 dBFS, are passed over.
-constexpr float kLeastShare = 1e-3F;
+constexpr float kWeakestShare = 1e-3F;
 constexpr float kLeastPower = 1e-8F;
 
 }  // namespace
@@ -26,11 +26,11 @@ void AutoKey::listen(std::span<const Partial> partials, double hop_seconds, doub
   if (waited_seconds_ < kStepSeconds) return;
 
   const auto in_range = [](const Partial& partial) {
-    return partial.hz > kLowestHz && partial.hz < kHighestHz;
+    return partial.hz > kLowestToneHz && partial.hz < kHighestToneHz;
   };
   float threshold = kLeastPower;
   for (const Partial& partial : partials) {
-    if (in_range(partial)) threshold = std::max(threshold, kLeastShare * partial.power);
+    if (in_range(partial)) threshold = std::max(threshold, kWeakestShare * partial.power);
   }
   const double c_hz = root_hz(0, a4_hz);
   for (const Partial& partial : partials) {

@@ -8,7 +8,7 @@ namespace hpshift {
 namespace {
 
 /// Two engines need not agree in phase, so a longer fade would be heard as a dip.
-constexpr double kFadeSeconds = 0.008;
+constexpr double kCrossFadeSeconds = 0.008;
 
 }  // namespace
 
@@ -30,7 +30,7 @@ Lanes::Lanes(Framing framing, Format format, const TimeMap& time)
     : format_(format),
       time_(time),
       current_(std::make_unique<Lane>(framing, format, time)),
-      fade_frames_(static_cast<Frame>(kFadeSeconds * format.rate)) {}
+      fade_frames_(static_cast<Frame>(kCrossFadeSeconds * format.rate)) {}
 
 void Lanes::reset(Frame first) noexcept {
   if (incoming_) retired_ = std::exchange(current_, std::move(incoming_));

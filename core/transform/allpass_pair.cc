@@ -8,7 +8,7 @@
 namespace hpshift {
 namespace {
 
-constexpr double kLowestHz = 30;
+constexpr double kBandEdgeHz = 30;
 constexpr double kRejectionDb = 75;
 
 double arithmetic_geometric_mean(double a, double b) {
@@ -33,7 +33,7 @@ float coefficient(double angle, double modulus, double nome) {
 }  // namespace
 
 AllpassPair::AllpassPair(double rate, std::size_t channels) : delayed_(channels) {
-  const double modulus = square(std::tan(kPi / 4 - kPi * kLowestHz / rate));
+  const double modulus = square(std::tan(kPi / 4 - kPi * kBandEdgeHz / rate));
   const double nome = std::exp(-kPi * arithmetic_geometric_mean(1, std::sqrt(1 - square(modulus))) /
                                arithmetic_geometric_mean(1, modulus));
   // The power that leaks is 4 nome^(order / 2).
