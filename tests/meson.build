@@ -1,23 +1,37 @@
-# Tests are many lines that run once, so they are compiled in haste.
-test_options = ['optimization=0', 'debug=false']
+if get_option('fuzzers')
+  subdir('fuzz')
+endif
 
-sndfile_dep = dependency('sndfile', required: get_option('tests').enabled() or get_option('benchmarks').enabled())
-if not sndfile_dep.found() or (get_option('tests').disabled() and get_option('benchmarks').disabled())
+tests = get_option('tests')
+benchmarks = get_option('benchmarks')
+sndfile_dep = dependency('sndfile', required: benchmarks.enabled() ? benchmarks : tests)
+if not sndfile_dep.found()
   subdir_done()
 endif
 
 support_library = static_library('support',
   'support/audio.cc', 'support/composer.cc', 'support/measures.cc', 'support/render.cc',
+  objects: core_library.extract_all_objects(recursive: false),
   dependencies: [core_dep, sndfile_dep],
-  objects: core_library.extract_objects('library/effect.cc'),
   override_options: ['optimization=2'],
   build_by_default: false,
 )
-support_dep = declare_dependency(link_with: support_library, include_directories: 'support', dependencies: [core_dep, sndfile_dep])
+support_dep = declare_dependency(
+  link_with: support_library,
+  include_directories: 'support',
+  dependencies: [core_dep, sndfile_dep],
+)
 
-gtest_dep = dependency('gtest', main: true, required: get_option('tests'))
+# Tests are many lines that run once, so they are compiled in haste.
+test_options = ['optimization=0']
+
+gtest_dep = dependency('gtest', main: true, required: tests)
 if gtest_dep.found()
   subdir('core')
+endif
+
+if not get_option('plugin')
+  subdir_done()
 endif
 
 # Nothing is read from, or left in, the home of whoever runs the tests.
@@ -26,8 +40,14 @@ test_env = {
   'XDG_DATA_HOME': meson.current_build_dir() / 'data',
 }
 
-gst_check_dep = dependency('gstreamer-check-1.0', required: get_option('tests'), include_type: 'system')
-gst_controller_dep = dependency('gstreamer-controller-1.0', required: get_option('tests'), include_type: 'system')
+gst_check_dep = dependency('gstreamer-check-1.0', required: tests, include_type: 'system')
+gst_controller_dep = dependency('gstreamer-controller-1.0', required: tests, include_type: 'system')
 if gst_check_dep.found() and gst_controller_dep.found()
   subdir('gst')
+  subdir('e2e')
+endif
+
+benchmark_dep = dependency('benchmark', required: benchmarks)
+if benchmark_dep.found()
+  subdir('bench')
 endif

@@ -1,10 +1,9 @@
 gst_tests = executable('gst-tests',
   'element_test.cc', 'events_test.cc', 'main.cc', 'pipeline_test.cc', 'properties_test.cc',
-  'random_test.cc', 'rig.cc', 'stretch_test.cc', 'threads_test.cc',
-  cpp_args: [
-    '-DSOURCE_DIR="@0@"'.format(meson.project_source_root()),
-    cpp.get_supported_arguments('-Wno-deprecated-enum-enum-conversion'),
-  ],
+  'random_test.cc', 'rig.cc', 'sanitizers.cc', 'stretch_test.cc', 'threads_test.cc',
+  cpp_args: ['-DSOURCE_DIR="@0@"'.format(meson.project_source_root())] +
+    (get_option('b_sanitize') == 'thread' ? ['-DHPSHIFT_TSAN'] : []),
+  export_dynamic: true,
   include_directories: '../../gst',
   link_with: [plugin, stream_library],
   dependencies: [support_dep, gst_deps, gst_check_dep, gst_controller_dep],

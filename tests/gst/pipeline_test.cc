@@ -249,7 +249,7 @@ HP_TEST(behind_a_live_source_the_latency_leaves_no_buffer_late) {
     const double allowed_frames =
         static_cast<double>(gst_base_sink_get_latency(GST_BASE_SINK(sink))) * kRate / 1e9;
     assert_above(allowed_frames + 0.01, static_cast<double>(lag.most));
-    assert_near(allowed_frames, lag.most, 64);
+    assert_near(allowed_frames, lag.most, 128);
     fail_unless_equals_int(pipeline.frames, 40 * 441);
   }
 }

@@ -1,0 +1,32 @@
+// The effect without GStreamer: 440 Hz, shifted by 100 Hz, lands on the C at 523 Hz.
+//
+//   c++ -std=c++20 core.cc $(pkg-config --cflags --libs hpshift-core) -o core
+#include <hpshift/hpshift.h>
+
+#include <cmath>
+#include <cstdio>
+#include <numbers>
+#include <vector>
+
+int main() {
+  const int rate = 48000;
+  std::vector<float> input(3 * rate);
+  for (std::size_t n = 0; n < input.size(); ++n) {
+    input[n] = static_cast<float>(
+        0.5 * std::sin(2 * std::numbers::pi * 440 * static_cast<double>(n) / rate));
+  }
+
+  hpshift::Effect effect(hpshift::Effect::Kind::kShift, rate, 1);
+  effect.set("shift", 100);
+  effect.set("root", "A");
+  effect.set("scale", "minor");
+
+  std::vector<float> output(input.size());
+  std::size_t frames = effect.process(input, output).produced;
+  frames += effect.finish(std::span(output).subspan(frames));
+
+  int cycles = 0;
+  for (std::size_t n = rate; n < 2 * rate; ++n)
+    cycles += output[n] < 0 && output[n + 1] >= 0 ? 1 : 0;
+  std::printf("%zu frames at %d Hz\n", frames, cycles);
+}

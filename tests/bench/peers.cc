@@ -1,0 +1,58 @@
+// Whole pipelines beside other pitch effects, and beside FFTW alone, in one run.
+#include <fftw3.h>
+
+#include "common.h"
+
+using namespace hpshift::test;
+
+/// FFTW's real transform there and back, for two channels at a quarter hop.
+static double fftw_seconds(std::size_t frames) {
+  const int size = 4096;
+  float* samples = fftwf_alloc_real(2 * size);
+  fftwf_complex* bins = fftwf_alloc_complex(size / 2 + 1);
+  std::fill_n(samples, size, 0.0F);
+  fftwf_plan forward = fftwf_plan_dft_r2c_1d(size, samples, bins, FFTW_ESTIMATE);
+  fftwf_plan inverse = fftwf_plan_dft_c2r_1d(size, bins, samples + size, FFTW_ESTIMATE);
+  const double seconds = cpu_seconds(7, [&] {
+    for (std::size_t i = 0; i < 2 * frames / (size / 4); ++i) {
+      fftwf_execute(forward);
+      fftwf_execute(inverse);
+    }
+  });
+  fftwf_destroy_plan(forward);
+  fftwf_destroy_plan(inverse);
+  fftwf_free(samples);
+  fftwf_free(bins);
+  return seconds;
+}
+
+int main(int argc, char** argv) try {
+  gst_init(&argc, &argv);
+  const Scratch folder;
+  const Audio audio = music(120);
+  const std::string source = raw_source(folder, audio);
+  const auto pipeline_seconds = [&](const std::string& element, int runs) {
+    return cpu_seconds(runs, [&] { run_pipeline(source + element + " ! fakesink"); });
+  };
+  const double overhead = pipeline_seconds("identity", 7);
+  const double fftw = fftw_seconds(audio.frames());
+
+  std::puts("\n| | Times real time | Cost over FFTW's |\n|---|---|---|");
+  const auto row = [&](const std::string& name, double seconds) {
+    std::printf("| %s | %.0f | %.1f |\n", name.c_str(), audio.seconds() / seconds, seconds / fftw);
+  };
+  row("FFTW's real transforms alone", fftw);
+  for (const std::string setting :
+       {"mode=balanced", "mode=low-latency", "mode=quality", "mode=live", "strength=0.5"}) {
+    row("hpshift `" + setting + "`",
+        pipeline_seconds("hpshift shift=83 scale=pentatonic-minor " + setting, 7) - overhead);
+  }
+  row("SoundTouch (`pitch`)", pipeline_seconds("pitch pitch=1.2", 7) - overhead);
+  row("Rubber Band R2 (LADSPA)",
+      pipeline_seconds("ladspa-ladspa-rubberband-so-rubberband-pitchshifter-stereo semitones=3",
+                       1) -
+          overhead);
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 1;
+}

@@ -1,0 +1,173 @@
+// The core's stages, and the whole core in each setup.
+#include <benchmark/benchmark.h>
+#include <malloc.h>
+
+#include <chrono>
+
+#include "common.h"
+#include "spectral/vocoder.h"
+
+namespace hpshift::test {
+namespace {
+
+constexpr StftShape kShape{4096, 4, Window::kHann};
+
+const Audio& material() {
+  static const Audio audio = music(10);
+  return audio;
+}
+
+/// One stereo frame of music, taken as far as its targets.
+struct Stages {
+  Stages() {
+    input.extend(input.capacity());
+    for (std::size_t c = 0; c < 2; ++c)
+      std::copy_n(material().channel(c).samples.begin() + kRate, input.size(), input.at(c, 0));
+    stft.analyse(input, 0, earlier);
+    stft.analyse(input, 1024, spectra);
+    find_partials();
+    assign_targets();
+    notes.gather(partials, targets.all());
+  }
+
+  void analyse() { stft.analyse(input, 1024, spectra); }
+  void find_partials() { partials.find(spectra, earlier, pools.find(controls)); }
+  void assign_targets() { targets.assign(partials.all(), {}, controls); }
+  void stamp() {
+    output.clear();
+    stamper.stamp({controls, spectra, partials, targets.all(), notes, {}, true, 0, 0}, false,
+                  rotations, level, {output, nullptr});
+  }
+  void synthesise() { benchmark::DoNotOptimize(stft.synthesise(output)); }
+
+  static constexpr std::size_t kCapacity = 1025;
+  Settings settings;
+  Controls controls{settings, 83, NoteGrid::of_scale(kMajorScale), root_hz(0, 440)};
+  SampleQueue input{2, 5120};
+  Stft stft{kShape, 2};
+  Spectra earlier{2, kShape.bins()}, spectra{2, kShape.bins()}, output{2, kShape.bins()};
+  Pools pools{kShape, kRate};
+  PartialFinder partials{kShape, kRate, stft.windows().unit_power};
+  Targets targets{kCapacity, {kRate / 2.0, 10, 0.023}};
+  Notes notes{kCapacity};
+  SubBinTables taps{kShape.window, kShape.overlap};
+  Stamper stamper{kShape, {kRate, 2}, taps.draw, stft.windows().unit_power};
+  Rotations rotations{kCapacity, 0.023};
+  LevelKeeper level;
+};
+
+void stage(benchmark::State& state, void (Stages::*step)()) {
+  Stages stages;
+  while (state.KeepRunning()) (stages.*step)();
+}
+
+/// Calls done() after each piece.
+template <class Done>
+void process(Effect& effect, const Audio& audio, std::size_t piece_frames, Done done) {
+  std::vector<float> output(8 * piece_frames * audio.channels);
+  for (std::span<const float> rest = audio.samples; !rest.empty(); done()) {
+    rest = rest.subspan(
+        effect.process(rest.first(std::min(rest.size(), piece_frames * audio.channels)), output)
+            .consumed *
+        audio.channels);
+  }
+}
+
+void count_real_time(benchmark::State& state, double audio_seconds) {
+  state.counters["real_time_x"] = {audio_seconds, benchmark::Counter::kIsIterationInvariantRate};
+}
+
+/// The arguments are the channels and the tens of seconds.
+void whole(benchmark::State& state, const std::string& settings) {
+  std::vector<Audio> channels;
+  for (std::size_t c = 0; c < static_cast<std::size_t>(state.range(0)); ++c)
+    channels.push_back(material().channel(c % 2));
+  const Audio audio = interleave(channels);
+  Renderer renderer(audio, settings);
+  while (state.KeepRunning()) {
+    for (int round = 0; round < state.range(1); ++round)
+      process(renderer.effect(), audio, 1024, [] {});
+  }
+  count_real_time(state, audio.seconds() * static_cast<double>(state.range(1)));
+}
+
+void piece_time(benchmark::State& state, const std::string& settings, int rate,
+                std::size_t piece_frames) {
+  Audio audio = material();
+  audio.rate = rate;
+  Renderer renderer(audio, settings);
+  std::vector<double> microseconds;
+  microseconds.reserve(1 << 20);
+  while (state.KeepRunning()) {
+    auto last = std::chrono::steady_clock::now();
+    process(renderer.effect(), audio, piece_frames, [&] {
+      const auto start = std::exchange(last, std::chrono::steady_clock::now());
+      microseconds.push_back(std::chrono::duration<double, std::micro>(last - start).count());
+    });
+  }
+  state.counters["median_us"] = quantile(microseconds, 0.5);
+  state.counters["p99.9_us"] = quantile(microseconds, 0.999);
+  state.counters["lasts_us"] = 1e6 * static_cast<double>(piece_frames) / rate;
+}
+
+/// From nothing, shared tables included, to the first output.
+void start(benchmark::State& state, const std::string& settings) {
+  const auto heap_bytes = [] {
+    return static_cast<double>(mallinfo2().uordblks + mallinfo2().hblkhd);
+  };
+  const Audio audio = material().between(0, 0.2);
+  while (state.KeepRunning()) {
+    const double before = heap_bytes();
+    Renderer renderer(audio, settings);
+    state.counters["memory_kB"] = (heap_bytes() - before) / 1000;
+    process(renderer.effect(), audio, 1024, [] {});
+  }
+}
+
+/// Each thread takes its streams in turn, a hop at a time, so none stays in the cache.
+void hundred_streams(benchmark::State& state) {
+  std::vector<Renderer> streams;
+  streams.reserve(50);
+  for (int i = 0; i < 50; ++i) streams.emplace_back(material(), kSnap);
+  std::vector<float> output(4096);
+  const std::size_t hops = material().frames() / 1024;
+  while (state.KeepRunning()) {
+    for (std::size_t hop = 0; hop < hops; ++hop) {
+      for (std::size_t i = 0; i < streams.size(); ++i) {
+        streams[i].effect().process(
+            std::span(material().samples).subspan((hop + 7 * i) % hops * 2048, 2048), output);
+      }
+    }
+  }
+  count_real_time(state, material().seconds() / 2);
+}
+
+constexpr auto kMs = benchmark::kMillisecond;
+
+BENCHMARK_CAPTURE(stage, analyse, &Stages::analyse);
+BENCHMARK_CAPTURE(stage, find_partials, &Stages::find_partials);
+BENCHMARK_CAPTURE(stage, assign_targets, &Stages::assign_targets);
+BENCHMARK_CAPTURE(stage, stamp, &Stages::stamp);
+BENCHMARK_CAPTURE(stage, synthesise, &Stages::synthesise);
+BENCHMARK_CAPTURE(whole, balanced, kSnap)
+    ->Args({1, 1})
+    ->Args({2, 1})
+    ->Args({8, 1})
+    ->Args({20, 1})
+    ->Args({2, 10})
+    ->Unit(kMs);
+BENCHMARK_CAPTURE(whole, live, kSnap + "mode=live")->Args({2, 1})->Unit(kMs);
+BENCHMARK_CAPTURE(whole, low_latency, kSnap + "mode=low-latency")->Args({2, 1})->Unit(kMs);
+BENCHMARK_CAPTURE(whole, quality, kSnap + "mode=quality")->Args({2, 1})->Unit(kMs);
+BENCHMARK_CAPTURE(whole, no_transients, kSnap + "transients=0")->Args({2, 1})->Unit(kMs);
+BENCHMARK_CAPTURE(whole, half_strength, kSnap + "strength=0.5")->Args({2, 1})->Unit(kMs);
+BENCHMARK_CAPTURE(whole, stretch, "tempo=1.3")->Args({2, 1})->Unit(kMs);
+BENCHMARK_CAPTURE(piece_time, balanced, kSnap, 44100, 1024)->Iterations(50)->Unit(kMs);
+BENCHMARK_CAPTURE(piece_time, live, kSnap + "mode=live", 48000, 64)->Iterations(20)->Unit(kMs);
+BENCHMARK_CAPTURE(start, balanced, kSnap)->Unit(kMs);
+BENCHMARK(hundred_streams)->Threads(2)->UseRealTime()->Unit(kMs);
+
+}  // namespace
+}  // namespace hpshift::test
+
+BENCHMARK_MAIN();

@@ -1,0 +1,57 @@
+"""The examples, and what meson install leaves."""
+import re
+import sys
+
+from common import BUILD, SOURCE, Case, decode, frequency, main, write_tone
+
+EXAMPLES = BUILD / "tests/e2e"
+
+
+class Examples(Case):
+    def test_the_player_sweeps_the_shift(self):
+        write_tone(self.folder / "in.wav", 1000, 7)
+        self.succeed(EXAMPLES / "player", "in.wav", "wavenc ! filesink location=out.wav")
+        audio = decode(self.folder / "out.wav")
+        # 1200 and 800 Hz, on C minor pentatonic.
+        self.assertAlmostEqual(frequency(audio, 1.8, 2.2), 1244.5, delta=0.3)
+        self.assertAlmostEqual(frequency(audio, 5.8, 6.2), 784, delta=0.3)
+
+    def test_the_python_example_shows_the_notes_as_the_key_changes(self):
+        write_tone(self.folder / "in.wav", 630, 3.5)
+        shown = self.succeed(sys.executable, SOURCE / "docs/examples/notes.py", "in.wav",
+                             "fakesink sync=true").stdout
+        self.assertRegex(shown, r"1\.0 s +c major +F5")
+        self.assertRegex(shown, r"3\.3 s +g major +F#5")
+
+    def test_the_core_works_alone(self):
+        self.assertRegex(self.succeed(EXAMPLES / "core").stdout, "144000 frames at 52[34] Hz")
+
+    def test_a_program_can_register_the_plugin_itself(self):
+        self.assertIn("150 Hz", self.succeed(EXAMPLES / "static", GST_PLUGIN_PATH="").stdout)
+
+
+class Install(Case):
+    def test_what_is_installed_works_and_exports_only_its_own(self):
+        self.succeed("meson", "install", "-C", BUILD, "--no-rebuild", "--destdir", self.folder)
+        plugin, = self.folder.glob("**/gstreamer-1.0/libgsthpshift.so")
+        library, = self.folder.glob("**/libhpshift-core.so")
+        presets, = self.folder.glob("**/gstreamer-1.0/presets/GstHpShift.prs")
+        listing = self.succeed("gst-inspect-1.0", "hpshift", GST_PLUGIN_PATH=plugin.parent,
+                               GST_REGISTRY=self.folder / "registry").stdout
+        self.assertIn(str(plugin), listing)
+        for name in re.findall(r"^\[([a-z-]+)]", presets.read_text(), re.M):
+            self.assertIn(f'"{name}"', listing)
+
+        for binary, prefix in ((plugin, "gst_plugin_hpshift_"), (library, "hpshift::Effect::")):
+            for line in self.succeed("nm", "-DC", "--defined-only", binary).stdout.splitlines():
+                self.assertIn(prefix, line)
+            self.assertIn("NODELETE", self.succeed("readelf", "-d", binary).stdout)
+
+        flags = self.succeed("pkg-config", "--cflags", "--libs", "hpshift-core",
+                             PKG_CONFIG_PATH=library.parent / "pkgconfig",
+                             PKG_CONFIG_SYSROOT_DIR=self.folder).stdout.split()
+        self.succeed("c++", "-std=c++20", SOURCE / "docs/examples/core.cc", *flags, "-o", "core")
+        self.assertIn("144000", self.succeed("./core", LD_LIBRARY_PATH=library.parent).stdout)
+
+
+main()

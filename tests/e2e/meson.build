@@ -1,0 +1,24 @@
+examples_dir = meson.project_source_root() / 'docs/examples'
+examples = [
+  executable('player', examples_dir / 'player.c', dependencies: [gst_dep, gst_controller_dep]),
+  executable('static', examples_dir / 'static.c', dependencies: gsthpshift_dep),
+  executable('core', examples_dir / 'core.cc', dependencies: hpshift_core_dep),
+]
+
+# The system's Python is the one that has GStreamer's bindings.
+python = find_program('/usr/bin/python3', 'python3')
+
+foreach name : ['radio', 'script', 'embedding', 'manual']
+  test(name, python,
+    args: files(name + '_test.py'),
+    env: test_env + {
+      'HPSHIFT_BUILD': meson.project_build_root(),
+      'GST_PLUGIN_PATH': meson.project_build_root() / 'gst',
+      'PYTHONDONTWRITEBYTECODE': '1',
+    },
+    depends: [plugin, core_library, examples],
+    protocol: 'tap',
+    suite: 'e2e',
+    timeout: 600,
+  )
+endforeach

@@ -1,0 +1,13 @@
+sanitize = ['-fsanitize=fuzzer,address,undefined,float-cast-overflow', '-fno-sanitize-recover=all', '-g']
+parsers = files('../../core/music/note_grid.cc', '../../core/music/note_names.cc', '../../core/music/scala.cc')
+
+fuzzers = []
+foreach name : ['notes', 'scala']
+  fuzzers += executable(name, name + '.cc', parsers,
+    cpp_args: sanitize + ['-D_GLIBCXX_ASSERTIONS'],
+    link_args: sanitize,
+    include_directories: core_includes,
+    override_options: ['optimization=1', 'b_lundef=false'],
+  )
+endforeach
+alias_target('fuzzers', fuzzers)

@@ -1,0 +1,40 @@
+// What the sanitizers have to be told about GLib, which is not built with them.
+#include <dlfcn.h>
+#include <glib.h>
+
+extern "C" {
+
+// GLib leaks the table of quarks that it makes as it loads. Only the slow unwinder sees that far.
+const char* __asan_default_options() {
+  return "fast_unwind_on_malloc=0:malloc_context_size=6";
+}
+
+const char* __lsan_default_suppressions() {
+  return "leak:ld-linux\n";
+}
+
+const char* __tsan_default_options() {
+  return "ignore_noninstrumented_modules=1:halt_on_error=1";
+}
+
+#ifdef HPSHIFT_TSAN
+
+void __tsan_acquire(void* address);
+void __tsan_release(void* address);
+
+// A GMutex is a bare futex, which ThreadSanitizer would not know for a lock.
+void g_mutex_lock(GMutex* mutex) {
+  static const auto lock = reinterpret_cast<void (*)(GMutex*)>(dlsym(RTLD_NEXT, "g_mutex_lock"));
+  lock(mutex);
+  __tsan_acquire(mutex);
+}
+
+void g_mutex_unlock(GMutex* mutex) {
+  static const auto unlock =
+      reinterpret_cast<void (*)(GMutex*)>(dlsym(RTLD_NEXT, "g_mutex_unlock"));
+  __tsan_release(mutex);
+  unlock(mutex);
+}
+
+#endif
+}
