@@ -48,6 +48,7 @@ const Kernels* table() {
       .dot = dot,
       .weighted_energy = weighted_energy,
       .sum_and_difference = sum_and_difference,
+      .difference_energies = difference_energies,
       .overlap_add = overlap_add,
       .unpack_real = unpack_real,
       .pack_real = pack_real,

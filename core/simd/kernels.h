@@ -68,6 +68,9 @@ struct Kernels {
   float (*weighted_energy)(const float* x, const float* weight, std::size_t whole);
   /// The sums of (a + b)^2 and of (a - b)^2.
   std::array<float, 2> (*sum_and_difference)(const float* a, const float* b, std::size_t whole);
+  /// The energies of x and of its first and second differences, which read the two samples before
+  /// it.
+  std::array<float, 3> (*difference_energies)(const float* x, std::size_t whole);
   /// sum += gain window x. Returns by how much the energy of `sum` grew.
   float (*overlap_add)(const float* x, const float* window, float gain, float* sum,
                        std::size_t whole);

@@ -81,6 +81,21 @@ inline std::array<float, 2> sum_and_difference(const float* a, const float* b, s
   return {total(sums), total(differences)};
 }
 
+inline std::array<float, 3> difference_energies(const float* x, std::size_t whole) {
+  Vector values = all(0);
+  Vector slopes = all(0);
+  Vector curves = all(0);
+  for (std::size_t i = 0; i < whole; i += lanes()) {
+    const Vector value = load(x + i);
+    const Vector slope = hn::Sub(value, load(x + i - 1));
+    const Vector curve = hn::Sub(slope, hn::Sub(load(x + i - 1), load(x + i - 2)));
+    values = hn::MulAdd(value, value, values);
+    slopes = hn::MulAdd(slope, slope, slopes);
+    curves = hn::MulAdd(curve, curve, curves);
+  }
+  return {total(values), total(slopes), total(curves)};
+}
+
 inline float overlap_add(const float* x, const float* window, float gain, float* sum,
                          std::size_t whole) {
   Vector growth = all(0);

@@ -43,17 +43,17 @@ void OnsetDetector::scan(const SampleQueue& input) noexcept {
   std::erase_if(onsets_, [&](Frame onset) { return onset < scanned_ - span_frames_; });
   const auto block = static_cast<Frame>(block_frames_);
   for (; scanned_ + block <= input.end(); scanned_ += block) {
-    std::array<float, 2> energies{};
+    std::array<float, 3> energies{};
     for (std::size_t c = 0; c < input.channels(); ++c) {
-      const float* x = input.at(c, scanned_);
-      const auto channel = simd::kernels().sum_and_difference(x, x - 1, block_frames_);
-      energies = {energies[0] + channel[0], energies[1] + channel[1]};
+      const auto channel =
+          simd::kernels().difference_energies(input.at(c, scanned_), block_frames_);
+      for (std::size_t b = 0; b < bands_.size(); ++b) energies[b] += channel[b];
     }
-    const bool low = leaps(bands_[0], energies[0]);
-    const bool high = leaps(bands_[1], energies[1]);
+    bool leapt = false;
+    for (std::size_t b = 0; b < bands_.size(); ++b) leapt |= leaps(bands_[b], energies[b]);
     const bool still_rising =
         !onsets_.empty() && scanned_ - onsets_.back() <= block * static_cast<Frame>(kRiseBlocks);
-    if ((low || high) && !still_rising) onsets_.push_back(scanned_);
+    if (leapt && !still_rising) onsets_.push_back(scanned_);
   }
 }
 

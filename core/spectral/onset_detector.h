@@ -9,7 +9,8 @@
 namespace hpshift {
 
 /// Finds where attacks begin, in the time domain: where the energy of a block of about 1.5 ms leaps
-/// above the recent peaks. It watches the signal, for low hits, and its slope, for high ones.
+/// above the recent peaks. It watches the signal, for low hits, and its slope and
+/// curvature, for high ones that a bass would hide.
 class OnsetDetector {
  public:
   /// It remembers the onsets of the last `span_frames`.
@@ -38,7 +39,7 @@ class OnsetDetector {
   Frame span_frames_;
   float peak_decay_;
   Frame scanned_ = 0;
-  std::array<Band, 2> bands_{};
+  std::array<Band, 3> bands_{};
   std::vector<Frame> onsets_;
 };
 

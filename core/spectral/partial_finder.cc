@@ -13,8 +13,8 @@ PartialFinder::PartialFinder(StftShape shape, double rate, float unit_power)
       cross_(1, shape.bins()),
       owners_(shape.bins() + kVectorFloats),
       partials_(capacity(shape)),
-      peak_bins_(capacity(shape) + kVectorFloats),
-      borders_(capacity(shape) + kVectorFloats + 1),
+      peak_bins_(shape.bins() / 2 + 1 + kVectorFloats),
+      borders_(peak_bins_.size() + 1),
 
       peak_turns_(1, capacity(shape)),
       peak_cross_(1, capacity(shape)) {
@@ -32,6 +32,7 @@ void PartialFinder::find(const Spectra& spectra, const Spectra& earlier,
   find_peaks(spectra, earlier);
   if (const float share = side_lobe_share(shape_.window); share > 0) absorb_side_lobes(share);
   pool_peaks(pools);
+  if (count_ > capacity(shape_)) thin_out();
   const simd::Split cross = cross_[0];
   const simd::Split peak_cross = peak_cross_[0];
   for (std::size_t i = 0; i < count_; ++i) {
@@ -72,6 +73,19 @@ void PartialFinder::find_peaks(const Spectra& spectra, const Spectra& earlier) {
   std::fill_n(power + bins, kVectorFloats + 1, kBelowAll);
   count_ = kernels().find_peaks(power, bins, peak_bins_.data(), borders_.data() + 1);
   borders_[count_] = static_cast<std::int32_t>(bins);
+}
+
+/// Keeps the stronger of every two peaks.
+void PartialFinder::thin_out() {
+  const float* power = power_[0];
+  std::size_t kept = 0;
+  for (std::size_t first = 0; first < count_; first += 2) {
+    const std::size_t last = std::min(first + 1, count_ - 1);
+    peak_bins_[kept] =
+        peak_bins_[power[peak_bins_[last]] > power[peak_bins_[first]] ? last : first];
+    borders_[++kept] = borders_[last + 1];
+  }
+  count_ = kept;
 }
 
 /// A side lobe has to go wherever its partial goes.

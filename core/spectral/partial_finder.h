@@ -15,7 +15,8 @@ class PartialFinder {
  public:
   PartialFinder(StftShape shape, double rate, float unit_power);
 
-  static std::size_t capacity(StftShape shape) { return shape.bins() / 2 + 1; }
+  /// White noise has a peak in 28% of its bins. Only a comb has more than this, and is thinned.
+  static std::size_t capacity(StftShape shape) { return shape.bins() / 3; }
 
   void reset() noexcept;
 
@@ -40,6 +41,7 @@ class PartialFinder {
 
  private:
   void find_peaks(const Spectra& spectra, const Spectra& earlier);
+  void thin_out();
   void absorb_side_lobes(float share);
   void pool_peaks(std::span<const simd::Run> pools);
   void mark_owners();

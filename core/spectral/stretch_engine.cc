@@ -7,10 +7,14 @@ namespace {
 /// around an attack reach a little further.
 constexpr std::size_t kHistoryWindows = 6;
 
+/// A hit may rise in several leaps. Moving them apart would double it.
+constexpr double kSameHitSeconds = 0.02;
+
 }  // namespace
 
 StretchEngine::StretchEngine(StftShape shape, Format format, const TimeMap& time)
     : shape_(shape),
+      same_hit_frames_(kSameHitSeconds * format.rate),
       time_(time),
       onsets_(format.rate, shape.hop(), kHistoryWindows * shape.size),
       vocoder_(shape, format, true) {}
@@ -59,8 +63,10 @@ double StretchEngine::bend_around_attacks(Frame output_centre, double input_cent
   double earliest = -HUGE_VAL;
   double latest = HUGE_VAL;
   std::optional<double> locked;
+  double at = -HUGE_VAL;
   for (const Frame onset : onsets_.onsets()) {
-    const auto at = static_cast<double>(onset);
+    if (static_cast<double>(onset) < at + same_hit_frames_) continue;
+    at = static_cast<double>(onset);
     const double since = static_cast<double>(output_centre) - time_.to_output(onset);
     if (std::abs(since) < nearest) {
       nearest = std::abs(since);

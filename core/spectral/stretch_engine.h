@@ -30,6 +30,7 @@ class StretchEngine final : public Engine {
   double bend_around_attacks(Frame output_centre, double input_centre) const;
 
   StftShape shape_;
+  double same_hit_frames_;
   const TimeMap& time_;
   OnsetDetector onsets_;
   Vocoder vocoder_;

@@ -125,6 +125,16 @@ TEST(Accuracy, APlainShiftOfMusicIsIdealModulation) {
   }
 }
 
+TEST(Accuracy, ASpectrumWithAPeakInEveryOtherBinIsShiftedWhole) {
+  Audio input = silence(0.5);
+  for (std::size_t n = 5000; n < 15000; n += 2048) input.samples[n] = 0.5F;
+  const Audio output = low_pass(high_pass(render(input, "shift=103.3 strength=0"), 500), 15000);
+  const auto ideal = [&](double phase) {
+    return low_pass(high_pass(ideal_shift(input, 103.3, phase), 500), 15000);
+  };
+  EXPECT_GT(explained(output, ideal(0), ideal(1)), 60);
+}
+
 TEST(Accuracy, MixIsAlignedToTheSample) {
   const Audio input = music(0.5);
   for (const std::string engine : kEngines) {

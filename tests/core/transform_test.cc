@@ -119,6 +119,13 @@ TEST_P(Kernel, MultipliesAndSums) {
            return Exact(square(a.re[i] + b.re[i]), square(a.re[i] - b.re[i]));
          }));
 
+  const auto energies = k.difference_energies(a.re + 2, 16);
+  expect(energies[0], sum(2, 18, [&](std::size_t i) { return square(a.re[i]); }));
+  expect(energies[1], sum(2, 18, [&](std::size_t i) { return square(a.re[i] - a.re[i - 1]); }));
+  expect(energies[2], sum(2, 18, [&](std::size_t i) {
+           return square(a.re[i] - 2 * a.re[i - 1] + a.re[i - 2]);
+         }));
+
   std::copy_n(c.re, kCount, out.re);
   const float growth = k.overlap_add(a.re, b.re, 0.5F, out.re, kCount);
   expect_each(out, kCount, [&](std::size_t i) { return c.re[i] + 0.5 * a.re[i] * b.re[i]; });
