@@ -58,7 +58,9 @@ void survey_recordings() {
     const Audio high = high_pass(hit.audio, 700);
     const bool is_hit = db(high.between(hit.start_seconds, hit.start_seconds + 0.01),
                            high.between(hit.start_seconds, hit.start_seconds + 0.2)) > 3;
-    if (!is_hit) continue;
+    // A recording that swells has only a faint click there, where its start is cut.
+    if (!is_hit || peak(high.between(hit.start_seconds, hit.start_seconds + 0.01)) < 0.003)
+      continue;
     hit.audio = hit.audio + (0.05 / kAmplitude) * tones({110}, 8, input.rate);
     const Audio struck = render(hit.audio, kSnap);
     pre_echo.add(name, hit.pre_echo(struck));

@@ -40,7 +40,7 @@ struct Stages {
   }
   void synthesise() { benchmark::DoNotOptimize(stft.synthesise(output)); }
 
-  static constexpr std::size_t kCapacity = 1025;
+  static constexpr std::size_t kCapacity = 683;
   Settings settings;
   Controls controls{settings, 83, NoteGrid::of_scale(kMajorScale), root_hz(0, 440)};
   SampleQueue input{2, 5120};

@@ -43,7 +43,8 @@ void measure(const Stretcher& stretcher) {
     return read_file(folder / "out.wav");
   };
 
-  std::vector<double> purities;
+  std::vector<double> wide;
+  std::vector<double> close;
   std::vector<double> pre_echoes;
   double length_error = 0;
   for (const double tempo : {0.5, 1.3, 2.0}) {
@@ -51,7 +52,11 @@ void measure(const Stretcher& stretcher) {
          {std::vector<double>{440, 880, 1320}, {220, 277.18, 329.63}}) {
       const Audio input = tones(chord, 4);
       const Audio output = stretch(input, tempo);
-      purities.push_back(purity(output.steady(), chord));
+      // In short pieces, so that a slow drift of phase does not count.
+      std::vector<double> pieces;
+      for (int i = 0; i < 5; ++i)
+        pieces.push_back(purity(output.between(0.6 + 0.2 * i, 0.8 + 0.2 * i), chord));
+      (chord[0] == 440 ? wide : close).push_back(quantile(pieces, 0.5));
       length_error = std::max(length_error, std::abs(static_cast<double>(output.frames()) -
                                                      static_cast<double>(input.frames()) / tempo));
     }
@@ -74,8 +79,8 @@ void measure(const Stretcher& stretcher) {
   stretch(music(0.2), 1.3, 3);
   const double start_up = seconds;
   stretch(music(120), 1.3, 2);
-  std::printf("| %s | %.0f | %.0f, %.0f | %.0f | %.0f |\n", stretcher.name, quantile(purities, 0),
-              quantile(pre_echoes, 0.5), quantile(pre_echoes, 1), length_error,
+  std::printf("| %s | %.0f, %.0f | %.0f, %.0f | %.0f | %.0f |\n", stretcher.name, quantile(wide, 0),
+              quantile(close, 0), quantile(pre_echoes, 0.5), quantile(pre_echoes, 1), length_error,
               120 / (seconds - start_up));
 }
 
@@ -83,9 +88,11 @@ void measure(const Stretcher& stretcher) {
 
 int main() try {
   std::puts(
-      "| | Purity (dB) | Pre-echo: median, worst (dB) | Length error (frames) | Times real time "
+      "| | Purity: wide, close (dB) | Pre-echo: median, worst (dB) | Length error (frames) | Times "
+      "real time "
       "|\n|---|---|---|---|---|");
   measure({"hpstretch", launch("hpstretch tempo=$T")});
+  measure({"hpstretch `mode=quality`", launch("hpstretch mode=quality tempo=$T")});
   measure({"SoundTouch (`pitch`)", launch("pitch tempo=$T")});
   measure({"`scaletempo`", kScaletempo});
   measure({"Rubber Band R2", "rubberband -q -2 -T $T in.wav out.wav"});

@@ -30,9 +30,9 @@ def decode(path):
     return np.frombuffer(done.stdout, "<f4")
 
 
-def frequency(audio, start, end):
+def frequency(audio, start, end, step=0.25):
     part = audio[round(start * RATE):round(end * RATE)]
-    return np.argmax(abs(np.fft.rfft(part * np.hanning(len(part)), 4 * RATE))) / 4
+    return np.argmax(abs(np.fft.rfft(part * np.hanning(len(part)), round(RATE / step)))) * step
 
 
 class Case(unittest.TestCase):

@@ -81,7 +81,7 @@ class Radio(Case):
         self.assertGreater(levels[20:-10].min(), -6)
 
         # The listener may have missed the first moments, so times count from the first change.
-        heard = [frequency(audio, n / 100, n / 100 + 0.04) for n in range(20, 720)]
+        heard = [frequency(audio, n / 100, n / 100 + 0.04, 10) for n in range(20, 720)]
         changes = [0.22 + next(n for n, hz in enumerate(heard) if abs(hz - note) < 20) / 100
                    for note in (987.77, 698.46, 1396.91)]
         np.testing.assert_allclose(np.diff(changes), [2, 2], atol=0.03)
