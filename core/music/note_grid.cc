@@ -47,18 +47,19 @@ NoteGrid::NoteGrid(std::vector<double> degrees_cents, double period_cents) {
     }
   }
   notes_.push_back({0, std::numeric_limits<double>::infinity()});
+  notes_.shrink_to_fit();
 }
 
 NoteGrid::NoteGrid(NoteSet notes) : NoteGrid(cents_of(notes), 1200) {}
 
-const NoteGrid& NoteGrid::of_scale(int scale) {
+std::span<const NoteGrid> NoteGrid::of_scales() {
   static const auto grids = [] {
     std::vector<NoteGrid> all;
     all.reserve(kScales.size());
     for (const Scale& each : kScales) all.emplace_back(each.notes);
     return all;
   }();
-  return grids[static_cast<std::size_t>(scale)];
+  return grids;
 }
 
 int NoteGrid::search(double ratio) const {

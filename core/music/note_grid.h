@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <vector>
 
 #include "music/scale.h"
@@ -19,8 +20,8 @@ class NoteGrid {
   NoteGrid(std::vector<double> degrees_cents, double period_cents);
   explicit NoteGrid(NoteSet notes);
 
-  /// The grid of kScales[scale]. The first call builds them all.
-  static const NoteGrid& of_scale(int scale);
+  /// The grids of kScales, which the first call builds.
+  static std::span<const NoteGrid> of_scales();
 
   double ratio(int note) const { return notes_[static_cast<std::size_t>(note)].ratio; }
   /// The midpoints, in cents, between a note and its neighbours.

@@ -12,9 +12,8 @@ Processor::Processor(Job job, Format format, const Settings& settings)
       dry_(format.channels, 0),
       ready_(format.channels, 0),
       mixer_(format.rate) {
-  // Both are built on first use, which must not be in the middle of processing.
+  // They are chosen on first use, which must not be in the middle of processing.
   simd::kernels();
-  NoteGrid::of_scale(kMajorScale);
   reset();
   set(settings);
 }
@@ -146,7 +145,7 @@ Controls Processor::controls_at(Frame frame) noexcept {
     return {settings_, shift_hz, *settings_.scala, root_hz(in_use.root, settings_.tuning_hz)};
   if (settings_.notes)
     return {settings_, shift_hz, *settings_.notes, root_hz(0, settings_.tuning_hz)};
-  return {settings_, shift_hz, NoteGrid::of_scale(in_use.scale),
+  return {settings_, shift_hz, scales_[static_cast<std::size_t>(in_use.scale)],
           root_hz(in_use.root, settings_.tuning_hz)};
 }
 

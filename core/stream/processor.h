@@ -82,6 +82,7 @@ class Processor {
   Job job_;
   Format format_;
   Settings settings_;
+  std::span<const NoteGrid> scales_ = NoteGrid::of_scales();
   Framing framing_;
   TimeMap time_;
   Lanes lanes_;

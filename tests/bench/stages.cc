@@ -42,7 +42,7 @@ struct Stages {
 
   static constexpr std::size_t kCapacity = 683;
   Settings settings;
-  Controls controls{settings, 83, NoteGrid::of_scale(kMajorScale), root_hz(0, 440)};
+  Controls controls{settings, 83, NoteGrid::of_scales()[kMajorScale], root_hz(0, 440)};
   SampleQueue input{2, 5120};
   Stft stft{kShape, 2};
   Spectra earlier{2, kShape.bins()}, spectra{2, kShape.bins()}, output{2, kShape.bins()};

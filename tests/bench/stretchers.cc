@@ -53,9 +53,8 @@ void measure(const Stretcher& stretcher) {
       const Audio input = tones(chord, 4);
       const Audio output = stretch(input, tempo);
       // In short pieces, so that a slow drift of phase does not count.
-      std::vector<double> pieces;
-      for (int i = 0; i < 5; ++i)
-        pieces.push_back(purity(output.between(0.6 + 0.2 * i, 0.8 + 0.2 * i), chord));
+      std::vector<double> pieces{0.6, 0.8, 1.0, 1.2, 1.4};
+      for (double& piece : pieces) piece = purity(output.between(piece, piece + 0.2), chord);
       (chord[0] == 440 ? wide : close).push_back(quantile(pieces, 0.5));
       length_error = std::max(length_error, std::abs(static_cast<double>(output.frames()) -
                                                      static_cast<double>(input.frames()) / tempo));

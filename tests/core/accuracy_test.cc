@@ -94,9 +94,8 @@ TEST(Accuracy, FftSizeSetsLatencyAndResolution) {
 
 TEST(Accuracy, EveryScaleInEveryRootHasItsNotes) {
   // Each semitone once, a little sharp so that none is a tie, and spread over three octaves.
-  std::vector<double> hz;
-  for (int i = 0; i < 12; ++i)
-    hz.push_back(midi_hz(60.25 + 3 * i + i / 4));  // NOLINT(bugprone-integer-division)
+  std::vector<double> hz{60, 63, 66, 69, 73, 76, 79, 82, 86, 89, 92, 95};
+  for (double& each : hz) each = midi_hz(each + 0.25);
   const Audio input = tones(hz, 0.4, 11025);
   for (const auto& [scale, degrees] : kDegrees) {
     for (int root = 0; root < 12; ++root) {

@@ -37,6 +37,7 @@ void* aligned_alloc(std::size_t alignment, std::size_t size) {
   return memalign(alignment, size);
 }
 
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name)
 int posix_memalign(void** memory, std::size_t alignment, std::size_t size) {
   *memory = memalign(alignment, size);
   return *memory != nullptr ? 0 : ENOMEM;

@@ -15,7 +15,7 @@ TEST(Band, WhatLiesOutsideMatchesTheInput) {
       {"band-low=3000 band-high=400", {true, false, true}}};
   for (const std::string engine : kEngines) {
     for (const auto& [band, inside] : cases) {
-      const Audio output = render(input, engine + "shift=40 " + band);
+      const Audio output = render(input, engine + band + " shift=40");
       for (std::size_t i = 0; i < hz.size(); ++i) {
         SCOPED_TRACE(engine + band + word("hz", hz[i]));
         if (inside[i]) {
@@ -44,11 +44,14 @@ double offset_at(const Audio& audio, double seconds) {
 TEST(Lfo, EachShapeMovesTheShift) {
   // At an eighth and at five eighths of a cycle.
   const std::vector<std::tuple<std::string, double, double>> shapes{
-      {"sine", 70.7, -70.7}, {"triangle", 50, -50}, {"saw", 25, -75}, {"square", 100, -100}};
+      {"lfo-shape=sine", 70.7, -70.7},
+      {"lfo-shape=triangle", 50, -50},
+      {"lfo-shape=saw", 25, -75},
+      {"lfo-shape=square", 100, -100}};
   for (const std::string engine : kEngines) {
     for (const auto& [shape, early, late] : shapes) {
-      const Audio output = render(
-          tones({2000}, 1.5), engine + "strength=0 lfo-depth=100 lfo-rate=0.5 lfo-shape=" + shape);
+      const Audio output =
+          render(tones({2000}, 1.5), engine + shape + " strength=0 lfo-depth=100 lfo-rate=0.5");
       EXPECT_NEAR(offset_at(output, 0.25), early, 1.5) << engine << shape;
       EXPECT_NEAR(offset_at(output, 1.25), late, 1.5) << engine << shape;
     }

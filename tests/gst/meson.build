@@ -2,6 +2,7 @@ gst_tests = executable('gst-tests',
   'element_test.cc', 'events_test.cc', 'main.cc', 'pipeline_test.cc', 'properties_test.cc',
   'random_test.cc', 'rig.cc', 'sanitizers.cc', 'stretch_test.cc', 'threads_test.cc',
   cpp_args: ['-DSOURCE_DIR="@0@"'.format(meson.project_source_root())] +
+    (get_option('b_sanitize').contains('address') ? ['-DHPSHIFT_ASAN'] : []) +
     (get_option('b_sanitize') == 'thread' ? ['-DHPSHIFT_TSAN'] : []),
   export_dynamic: true,
   include_directories: '../../gst',
@@ -13,7 +14,7 @@ gst_tests = executable('gst-tests',
 foreach name : ['pipeline', 'random', 'element', 'events', 'properties', 'stretch', 'threads']
   test(name, gst_tests,
     args: name,
-    env: test_env + {'CK_TAP_LOG_FILE_NAME': '-', 'CK_VERBOSITY': 'silent'},
+    env: test_env + {'CK_TAP_LOG_FILE_NAME': '-', 'CK_VERBOSITY': 'silent', 'G_SLICE': 'always-malloc'},
     protocol: 'tap',
     suite: 'gst',
     timeout: 600,

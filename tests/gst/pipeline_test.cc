@@ -72,12 +72,7 @@ class Player : public Pipeline {
     for (const Audio& track : tracks) {
       std::string path = folder_ / std::to_string(uris_.size());
       write_file(path, track);
-      if (!encoder.empty()) {
-        Pipeline("filesrc location=" + path + " ! wavparse ! audioconvert ! " + encoder +
-                 " ! filesink location=" + path + ".coded")
-            .play_until();
-        path += ".coded";
-      }
+      if (!encoder.empty()) path = encode(path, encoder);
       uris_.push_back("file://" + path);
     }
     GstElement* sink = gst_element_factory_make("fakesink", nullptr);
@@ -92,6 +87,13 @@ class Player : public Pipeline {
   ~Player() { reach(GST_STATE_NULL); }
 
  private:
+  static std::string encode(const std::string& path, const std::string& encoder) {
+    Pipeline("filesrc location=" + path + " ! wavparse ! audioconvert ! " + encoder +
+             " ! filesink location=" + path + ".coded")
+        .play_until();
+    return path + ".coded";
+  }
+
   static void next_track(GstElement* player, Player* self) {
     if (self->uris_.empty()) return;
     g_object_set(player, "uri", self->uris_.front().c_str(), nullptr);

@@ -208,7 +208,7 @@ Audio Rig::finish() {
   return event(gst_event_new_eos()).audio();
 }
 
-GstClockTime Rig::latency() {
+GstClockTime Rig::latency() const {
   return gst_harness_query_latency(harness);
 }
 

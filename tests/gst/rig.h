@@ -111,7 +111,7 @@ class Rig : public Recorder {
   Rig& jump(GstClockTime pts);
   Audio finish();
 
-  GstClockTime latency();
+  GstClockTime latency() const;
   /// Takes the messages of this type, and drops the others. The rig owns them.
   std::vector<GstMessage*> messages(GstMessageType type);
   /// The texts of the warnings or errors, one to a line.

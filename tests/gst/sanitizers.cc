@@ -4,14 +4,21 @@
 
 extern "C" {
 
-// GLib leaks the table of quarks that it makes as it loads. Only the slow unwinder sees that far.
-const char* __asan_default_options() {
-  return "fast_unwind_on_malloc=0:malloc_context_size=6";
+#ifdef HPSHIFT_ASAN
+
+void __lsan_disable();
+void __lsan_enable();
+
+// GLib leaks the table of quarks that it makes as it loads, so what libraries allocate before the
+// program's own code runs is not looked for.
+[[gnu::used,
+  gnu::section(".preinit_array")]] static void (*const before_libraries)() = __lsan_disable;
+
+[[gnu::constructor]] static void after_libraries() {
+  __lsan_enable();
 }
 
-const char* __lsan_default_suppressions() {
-  return "leak:ld-linux\n";
-}
+#endif
 
 const char* __tsan_default_options() {
   return "ignore_noninstrumented_modules=1:halt_on_error=1";
