@@ -85,8 +85,8 @@ TEST(Accuracy, HoldsForEveryWindowAndOverlap) {
 
 TEST(Accuracy, FftSizeSetsLatencyAndResolution) {
   const Audio input = tones({200, 230}, 3);
-  EXPECT_EQ(Renderer(input, "fft-size=256").effect().latency_frames(), 255);
-  EXPECT_EQ(Renderer(input, "fft-size=32768 mode=low-latency").effect().latency_frames(), 32767);
+  EXPECT_EQ(Renderer(input, "fft-size=256").effect().latency_frames(), 255U);
+  EXPECT_EQ(Renderer(input, "fft-size=32768 mode=low-latency").effect().latency_frames(), 32767U);
   const std::vector<double> notes{midi_hz(55), midi_hz(57)};
   EXPECT_GT(purity(render(input, "fft-size=16384").between(1, 2), notes), 70);
   EXPECT_LT(purity(render(input, "fft-size=1024").between(1, 2), notes), 30);

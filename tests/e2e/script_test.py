@@ -10,7 +10,8 @@ class Run(Case):
         write_tone(self.folder / "in.wav", 440, 1)
 
     def test_the_ending_chooses_the_format(self):
-        for ending, magic in (("wav", b"RIFF"), ("FLAC", b"fLaC"), ("ogg", b"OggS"), ("mp3", b"\xff")):
+        formats = {"wav": b"RIFF", "FLAC": b"fLaC", "ogg": b"OggS", "mp3": b"\xff"}
+        for ending, magic in formats.items():
             output = self.folder / f"out.{ending}"
             done = self.succeed(RUN, "in.wav", output, "shift=100")
             self.assertIn("100 %", done.stderr)
