@@ -11,6 +11,9 @@ pkgconfig = import('pkgconfig')
 # FFTW goes on calling the planner lock that the core installs, so the code must never be unloaded.
 stay_loaded = cpp.get_supported_link_arguments('-Wl,-z,nodelete')
 
+# GStreamer's own macros mix enumerations.
+add_project_arguments(cpp.get_supported_arguments('-Wno-deprecated-enum-enum-conversion'), language: 'cpp')
+
 subdir('core')
 if get_option('plugin')
   subdir('gst')

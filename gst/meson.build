@@ -1,9 +1,5 @@
 gst_dep = dependency('gstreamer-1.0', version: '>= 1.22', include_type: 'system')
-gst_deps = declare_dependency(
-  dependencies: [gst_dep, dependency('gstreamer-audio-1.0', include_type: 'system')],
-  # GStreamer's own macros mix enumerations.
-  compile_args: cpp.get_supported_arguments('-Wno-deprecated-enum-enum-conversion'),
-)
+gst_deps = [gst_dep, dependency('gstreamer-audio-1.0', include_type: 'system')]
 
 plugin_dir = get_option('libdir') / 'gstreamer-1.0'
 preset_dir = get_option('datadir') / 'gstreamer-1.0' / 'presets'
@@ -43,7 +39,7 @@ meson.override_dependency('gsthpshift', gsthpshift_dep)
 if get_option('default_library') != 'shared'
   pkgconfig.generate(plugin,
     description: 'The hpshift GStreamer plugin, for static linking',
-    libraries_private: '-lstdc++',
+    libraries: ['-lstdc++', '-lm'],
     install_dir: plugin_dir / 'pkgconfig',
   )
 endif
@@ -55,8 +51,5 @@ meson.add_devenv(devenv)
 installed_dir = get_option('prefix') / plugin_dir
 searched_dir = gst_dep.get_variable('pluginsdir', default_value: installed_dir)
 if installed_dir != searched_dir and get_option('default_library') != 'static'
-  meson.add_install_script('sh', '-c', 'printf "\n%s\n" "$@"', 'sh',
-    'GStreamer looks for plugins in @0@, not in @1@. To find hpshift, set:'.format(searched_dir, installed_dir),
-    '    export GST_PLUGIN_PATH="@0@"'.format(installed_dir),
-  )
+  meson.add_install_script('install-notice.sh', installed_dir, searched_dir)
 endif

@@ -26,5 +26,10 @@ int main(int argc, char** argv) {
   for (const auto& [file, add] : all_tests()) {
     if (file.ends_with(std::string(name) + "_test.cc")) add(tests);
   }
-  return gst_check_run_suite(suite, "hpshift", __FILE__);
+  // gst_check_run_suite() would print lines of its own among the TAP.
+  SRunner* runner = srunner_create(suite);
+  srunner_run_all(runner, CK_ENV);
+  const int failed = srunner_ntests_failed(runner);
+  srunner_free(runner);
+  return failed == 0 ? 0 : 1;
 }
