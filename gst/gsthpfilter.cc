@@ -6,9 +6,14 @@ using hpshift::gst::BufferPtr;
 using hpshift::gst::Element;
 using hpshift::gst::EventPtr;
 
-#define HP_FILTER_CAPS \
-  "audio/x-raw, format = (string) { " GST_AUDIO_NE(F32) ", " GST_AUDIO_NE(F64) ", " GST_AUDIO_NE(S32) ", " GST_AUDIO_NE(S16) " }, " \
-  "layout = (string) { interleaved, non-interleaved }, rate = (int) [ 8000, 384000 ], channels = (int) [ 1, 64 ]"
+// clang-format off
+#define HP_FILTER_CAPS                                                     \
+  "audio/x-raw, "                                                          \
+  "format = (string) { " GST_AUDIO_NE(F32) ", " GST_AUDIO_NE(F64) ", "     \
+                         GST_AUDIO_NE(S32) ", " GST_AUDIO_NE(S16) " }, "   \
+  "layout = (string) { interleaved, non-interleaved }, "                   \
+  "rate = (int) [ 8000, 384000 ], channels = (int) [ 1, 64 ]"
+// clang-format on
 
 G_DEFINE_ABSTRACT_TYPE_WITH_CODE(GstHpFilter, gst_hp_filter, GST_TYPE_AUDIO_FILTER,
                                  G_IMPLEMENT_INTERFACE(GST_TYPE_PRESET, hpshift::gst::init_presets))
@@ -40,7 +45,6 @@ static Result guarded(gpointer filter, Result failed, Action action) {
 
 static void gst_hp_filter_constructed(GObject* object) {
   const auto* klass = reinterpret_cast<GstHpFilterClass*>(G_OBJECT_GET_CLASS(object));
-  // NOLINTNEXTLINE(bugprone-unhandled-exception-at-new): GObject too aborts without memory
   reinterpret_cast<GstHpFilter*>(object)->element =
       new Element(GST_BASE_TRANSFORM(object), klass->job, parent_transform_class()->sink_event);
   G_OBJECT_CLASS(gst_hp_filter_parent_class)->constructed(object);

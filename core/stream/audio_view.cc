@@ -18,46 +18,77 @@ constexpr double kFullScale = std::is_integral_v<Sample>
                                   ? -static_cast<double>(std::numeric_limits<Sample>::min())
                                   : 1;
 
+/// Stereo is converted this many frames at a time, and then split or joined by a kernel.
+constexpr std::size_t kPieceFrames = 256;
+
+template <class Sample>
+float to_float(Sample sample) {
+  return static_cast<float>(sample) * static_cast<float>(1 / kFullScale<Sample>);
+}
+
 template <class Sample>
 Sample to_sample(float value) {
   if constexpr (std::is_integral_v<Sample>) {
-    const double scaled =
-        std::min(std::max(value * kFullScale<Sample>, -kFullScale<Sample>), kFullScale<Sample> - 1);
-    return static_cast<Sample>(scaled + std::copysign(0.5, scaled));
+    using Real = std::conditional_t<sizeof(Sample) == 2, float, double>;
+    constexpr auto kScale = static_cast<Real>(kFullScale<Sample>);
+    const Real scaled = std::min(std::max(value * kScale, -kScale), kScale - 1);
+    return static_cast<Sample>(scaled + std::copysign(Real{0.5}, scaled));
   } else {
     return value;
   }
 }
 
-/// Calls visit(channel, its first sample at `offset`, the step to the next) with the view's own
-/// type.
-template <class Void, class Visit>
-void for_each_channel(AudioView<Void> view, std::size_t channels, std::size_t offset, Visit visit) {
-  const auto as = [&]<class Sample>(Sample /*tag*/) {
-    using Pointer = std::conditional_t<std::is_const_v<Void>, const Sample*, Sample*>;
-    for (std::size_t c = 0; c < channels; ++c) {
-      if (view.interleaved) {
-        visit(c, static_cast<Pointer>(view.planes[0]) + offset * channels + c, channels);
-      } else {
-        visit(c, static_cast<Pointer>(view.planes[c]) + offset, std::size_t{1});
-      }
-    }
-  };
-  switch (view.format) {
+/// Calls visit() with a value of the format's own type.
+template <class Visit>
+void with_sample_type(SampleFormat format, Visit visit) {
+  switch (format) {
     case SampleFormat::kF32:
-      return as(float{});
+      return visit(float{});
     case SampleFormat::kF64:
-      return as(double{});
+      return visit(double{});
     case SampleFormat::kS16:
-      return as(std::int16_t{});
+      return visit(std::int16_t{});
     case SampleFormat::kS32:
-      return as(std::int32_t{});
+      return visit(std::int32_t{});
   }
 }
 
-template <class Void>
-bool is_float_pairs(AudioView<Void> view, std::size_t channels) {
-  return view.format == SampleFormat::kF32 && view.interleaved && channels == 2;
+template <class Sample>
+void import_pairs(const Sample* pairs, float* left, float* right, std::size_t frames) {
+  if constexpr (std::is_same_v<Sample, float>) {
+    simd::kernels().deinterleave_pair(pairs, left, right, frames);
+  } else {
+    std::array<float, 2 * kPieceFrames> floats;
+    for (std::size_t n = 0; n < frames; n += kPieceFrames) {
+      const std::size_t count = std::min(kPieceFrames, frames - n);
+      std::transform(pairs + 2 * n, pairs + 2 * (n + count), floats.begin(),
+                     [](Sample x) { return to_float(x); });
+      import_pairs(floats.data(), left + n, right + n, count);
+    }
+  }
+}
+
+template <class Sample>
+void export_pairs(const float* left, const float* right, Sample* pairs, std::size_t frames) {
+  if constexpr (std::is_same_v<Sample, float>) {
+    simd::kernels().interleave_pair(left, right, pairs, frames);
+  } else {
+    std::array<float, 2 * kPieceFrames> floats;
+    for (std::size_t n = 0; n < frames; n += kPieceFrames) {
+      const std::size_t count = std::min(kPieceFrames, frames - n);
+      export_pairs(left + n, right + n, floats.data(), count);
+      std::transform(floats.data(), floats.data() + 2 * count, pairs + 2 * n,
+                     [](float x) { return to_sample<Sample>(x); });
+    }
+  }
+}
+
+/// The first sample of a channel at `offset`.
+template <class Sample, class Void>
+Sample* start_of(AudioView<Void> view, std::size_t channel, std::size_t channels,
+                 std::size_t offset) {
+  return view.interleaved ? static_cast<Sample*>(view.planes[0]) + offset * channels + channel
+                          : static_cast<Sample*>(view.planes[channel]) + offset;
 }
 
 }  // namespace
@@ -65,18 +96,17 @@ bool is_float_pairs(AudioView<Void> view, std::size_t channels) {
 bool import_audio(InputView from, std::size_t offset, std::size_t frames,
                   SampleQueue& to) noexcept {
   const Frame first = to.extend(frames);
-  if (is_float_pairs(from, to.channels())) {
-    simd::kernels().deinterleave_pair(static_cast<const float*>(from.planes[0]) + 2 * offset,
-                                      to.at(0, first), to.at(1, first), frames);
-  } else {
-    for_each_channel(from, to.channels(), offset,
-                     [&]<class Sample>(std::size_t c, const Sample* samples, std::size_t step) {
-                       constexpr auto kScale = static_cast<float>(1 / kFullScale<Sample>);
-                       float* plane = to.at(c, first);
-                       for (std::size_t n = 0; n < frames; ++n)
-                         plane[n] = static_cast<float>(samples[n * step]) * kScale;
-                     });
-  }
+  const std::size_t step = from.interleaved ? to.channels() : 1;
+  with_sample_type(from.format, [&]<class Sample>(Sample /*tag*/) {
+    if (step == 2)
+      return import_pairs(start_of<const Sample>(from, 0, 2, offset), to.at(0, first),
+                          to.at(1, first), frames);
+    for (std::size_t c = 0; c < to.channels(); ++c) {
+      const Sample* samples = start_of<const Sample>(from, c, to.channels(), offset);
+      float* plane = to.at(c, first);
+      for (std::size_t n = 0; n < frames; ++n) plane[n] = to_float(samples[n * step]);
+    }
+  });
   bool damaged = false;
   for (std::size_t c = 0; c < to.channels(); ++c) {
     damaged |= simd::kernels().sanitise(to.at(c, first), frames, kInaudible, kAbsurd);
@@ -87,17 +117,17 @@ bool import_audio(InputView from, std::size_t offset, std::size_t frames,
 void export_audio(SampleQueue& from, std::size_t frames, OutputView to,
                   std::size_t offset) noexcept {
   const Frame first = from.begin();
-  if (is_float_pairs(to, from.channels())) {
-    simd::kernels().interleave_pair(from.at(0, first), from.at(1, first),
-                                    static_cast<float*>(to.planes[0]) + 2 * offset, frames);
-  } else {
-    for_each_channel(to, from.channels(), offset,
-                     [&]<class Sample>(std::size_t c, Sample* samples, std::size_t step) {
-                       const float* plane = from.at(c, first);
-                       for (std::size_t n = 0; n < frames; ++n)
-                         samples[n * step] = to_sample<Sample>(plane[n]);
-                     });
-  }
+  const std::size_t step = to.interleaved ? from.channels() : 1;
+  with_sample_type(to.format, [&]<class Sample>(Sample /*tag*/) {
+    if (step == 2)
+      return export_pairs(from.at(0, first), from.at(1, first), start_of<Sample>(to, 0, 2, offset),
+                          frames);
+    for (std::size_t c = 0; c < from.channels(); ++c) {
+      Sample* samples = start_of<Sample>(to, c, from.channels(), offset);
+      const float* plane = from.at(c, first);
+      for (std::size_t n = 0; n < frames; ++n) samples[n * step] = to_sample<Sample>(plane[n]);
+    }
+  });
   from.discard_before(first + static_cast<Frame>(frames));
 }
 

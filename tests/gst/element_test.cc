@@ -47,6 +47,16 @@ HP_TEST(every_format_and_layout_works) {
   }
 }
 
+HP_TEST(sixteen_bits_pass_exactly_in_stereo_in_every_format) {
+  Audio input = music(0.2);
+  for (float& sample : input.samples) sample = std::round(sample * 32768) / 32768;
+  for (const GstAudioFormat format :
+       {GST_AUDIO_FORMAT_F32, GST_AUDIO_FORMAT_F64, GST_AUDIO_FORMAT_S16, GST_AUDIO_FORMAT_S32}) {
+    fail_unless(Rig("hpshift mix=0").caps(audio_info(input, format)).push(input, 999).finish() ==
+                input);
+  }
+}
+
 HP_TEST(integers_saturate) {
   Audio loud = tones({300}, 0.5);
   for (float& sample : loud.samples) sample = std::copysign(0.999F, sample);
