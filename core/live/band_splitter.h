@@ -9,7 +9,7 @@ namespace hpshift {
 
 /// Filters out the band that the live engine works on. The filter has linear phase, so the input,
 /// delayed alike, minus the band is exactly what lies outside. That takes delay: as much as the
-/// live mode can spare, which makes each edge 250 Hz wide.
+/// live mode can spare, which makes each edge 270 Hz wide.
 class BandSplitter {
  public:
   BandSplitter(double rate, std::size_t delay_frames);

@@ -6,6 +6,7 @@
 
 #include "common.h"
 #include "spectral/vocoder.h"
+#include "support/flush_to_zero.h"
 
 namespace hpshift::test {
 namespace {
@@ -57,6 +58,7 @@ struct Stages {
 };
 
 void stage(benchmark::State& state, void (Stages::*step)()) {
+  const FlushToZero as_in_the_processor;
   Stages stages;
   while (state.KeepRunning()) (stages.*step)();
 }
