@@ -208,11 +208,7 @@ void DelayedStream::follow_settings(bool draining) {
   }
   Settings settings = settings_;
   settings.tempo = timeline_.speed();
-  if (settings == processor_->settings()) {
-    processor_->maintain();
-  } else {
-    processor_->set(settings);
-  }
+  processor_->set(settings);
 }
 
 void DelayedStream::publish_latency() {

@@ -14,6 +14,10 @@ Text valid_text(const std::string& text) {
   return {g_utf8_make_valid(text.c_str(), -1), g_free};
 }
 
+void warn_of_setting(GstBaseTransform* element, const std::string& message) {
+  GST_ELEMENT_WARNING(element, LIBRARY, SETTINGS, ("%s", valid_text(message).get()), (nullptr));
+}
+
 }  // namespace
 
 Element::Element(GstBaseTransform* owner, Job job, ChainUp chain_up)
@@ -31,7 +35,7 @@ void Element::refuse_value(const std::string& message) {
   if (!has_bus && unposted_.size() < kMostUnposted) unposted_.push_back(message);
   GST_OBJECT_UNLOCK(owner_);
   if (has_bus) {
-    GST_ELEMENT_WARNING(owner_, LIBRARY, SETTINGS, ("%s", valid_text(message).get()), (nullptr));
+    warn_of_setting(owner_, message);
   } else {
     g_warning("%s: %s", G_OBJECT_TYPE_NAME(owner_), valid_text(message).get());
   }
@@ -41,9 +45,7 @@ bool Element::start() {
   GST_OBJECT_LOCK(owner_);
   const std::vector<std::string> warnings = std::exchange(unposted_, {});
   GST_OBJECT_UNLOCK(owner_);
-  for (const std::string& message : warnings) {
-    GST_ELEMENT_WARNING(owner_, LIBRARY, SETTINGS, ("%s", valid_text(message).get()), (nullptr));
-  }
+  for (const std::string& message : warnings) warn_of_setting(owner_, message);
   const auto error = properties_.start();
   if (error)
     GST_ELEMENT_ERROR(owner_, LIBRARY, SETTINGS, ("%s.", valid_text(*error).get()), (nullptr));

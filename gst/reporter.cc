@@ -47,8 +47,7 @@ void add_key(GstStructure* structure, const Processor& processor) {
   const char* scale = settings.scala   ? "scala-file"
                       : settings.notes ? "notes"
                                        : kScales[static_cast<std::size_t>(key.scale)].nick;
-  const char* root =
-      find_parameter(Job::kShift, "root")->choices[static_cast<std::size_t>(key.root)].nick;
+  const char* root = find_parameter(Job::kShift, "root")->choice(key.root)->nick;
   gst_structure_set(structure, "root", G_TYPE_STRING, root, "scale", G_TYPE_STRING, scale,
                     "confidence", G_TYPE_DOUBLE, processor.key_confidence(), nullptr);
 }

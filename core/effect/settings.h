@@ -65,7 +65,6 @@ struct Settings {
   double echo_feedback = 0;
   double echo_damping = 0.3;
 
-  bool operator==(const Settings&) const = default;
   /// Every partial goes all the way to its note.
   bool snaps_all() const { return strength == 1 && snap_noise == 1; }
   bool has_band() const { return band_low_hz > 0 || band_high_hz > 0; }

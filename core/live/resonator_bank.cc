@@ -184,6 +184,7 @@ bool ResonatorBank::has_room(double hz, float power) const {
     return std::abs(hz - r.hz) < room_hz(hz) ||
            power * square(hz - r.hz) < square(kSkirtHz) * r.power;
   };
+  // Its two neighbours rule out nearly every candidate, so they are asked first.
   const bool beside = (above != resonators_.end() && crowds(*above)) ||
                       (above != resonators_.begin() && crowds(above[-1]));
   return hz >= kLowestHz && !beside && std::ranges::none_of(resonators_, crowds);

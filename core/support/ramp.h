@@ -26,7 +26,6 @@ class Ramp {
 
   bool settled() const { return value_ == target_; }
   bool rests_at(double value) const { return settled() && value_ == value; }
-  double value() const { return value_; }
 
   double next() noexcept {
     line_ = approach(line_, target_, step_);

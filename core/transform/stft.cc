@@ -52,16 +52,22 @@ void Stft::invert(simd::Split bins) noexcept {
   fft_.inverse(bins);
 }
 
+/// The frame begins at `samples[start]`, and goes round the end.
+double Stft::add(std::size_t channel, const float* samples, std::size_t start, const float* window,
+                 float gain) noexcept {
+  double growth = 0;
+  for (std::size_t n = 0; n < shape_.size; n += shape_.hop()) {
+    growth += kernels().overlap_add(samples + (start + n) % shape_.size, window + n, gain,
+                                    sum_[channel] + slot(n), shape_.hop());
+  }
+  return growth;
+}
+
 double Stft::synthesise(Spectra& spectra) noexcept {
-  const std::size_t half = shape_.size / 2;
-  const float* window = windows_->synthesis.data();
   double growth = 0;
   for (std::size_t c = 0; c < spectra.channels(); ++c) {
     invert(spectra[c]);
-    for (std::size_t n = 0; n < shape_.size; n += shape_.hop()) {
-      growth += kernels().overlap_add(fft_.samples() + (n ^ half), window + n, 1, sum_[c] + slot(n),
-                                      shape_.hop());
-    }
+    growth += add(c, fft_.samples(), shape_.size / 2, windows_->synthesis.data(), 1);
   }
   return growth;
 }
@@ -76,12 +82,7 @@ void Stft::invert(Spectra& spectra, Planes& frames) noexcept {
 
 double Stft::add(const Planes& frames, const float* window, float gain) noexcept {
   double growth = 0;
-  for (std::size_t c = 0; c < frames.count(); ++c) {
-    for (std::size_t n = 0; n < shape_.size; n += shape_.hop()) {
-      growth +=
-          kernels().overlap_add(frames[c] + n, window + n, gain, sum_[c] + slot(n), shape_.hop());
-    }
-  }
+  for (std::size_t c = 0; c < frames.count(); ++c) growth += add(c, frames[c], 0, window, gain);
   return growth;
 }
 

@@ -51,6 +51,8 @@ class Stft {
 
  private:
   void invert(simd::Split bins) noexcept;
+  double add(std::size_t channel, const float* samples, std::size_t start, const float* window,
+             float gain) noexcept;
   /// Where frame `n` of the current window lies in the ring.
   std::size_t slot(std::size_t n) const { return (head_ + n) & (shape_.size - 1); }
 
