@@ -12,8 +12,6 @@
 
 namespace hpshift::test {
 
-inline const std::string kSnap = " shift=83 scale=pentatonic-minor root=F# ";
-
 /// The least CPU time, of this process and its children, that an action takes in several runs.
 template <class Action>
 double cpu_seconds(int runs, Action action) {

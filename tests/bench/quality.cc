@@ -11,8 +11,6 @@ using namespace hpshift::test;
 
 namespace {
 
-const std::vector<int> kPentatonic{0, 3, 5, 7, 10};
-
 /// One measure over many recordings. The worst is the greatest.
 class Survey {
  public:
@@ -119,11 +117,7 @@ void survey_modes() {
                                    {Mode::kBalanced, "balanced"},
                                    {Mode::kQuality, "quality"}}) {
     const std::string setting = std::string(" mode=") + name;
-    const auto chord = [&](std::vector<double> hz) {
-      const Audio output = render(tones(hz), setting + " shift=70");
-      for (double& each : hz) each = nearest_note(each + 70);
-      return purity(output.steady(), hz);
-    };
+    const auto chord = [&](const std::vector<double>& hz) { return chord_purity(hz, 70, setting); };
     std::vector<double> shares;
     double level = 0;
     for (const Audio& input : tonal) {

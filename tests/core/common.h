@@ -40,12 +40,4 @@ inline bool is_clear_case(double hz, const std::vector<int>& degrees = {0, 2, 4,
   return nearest_note(hz * 1.012, degrees, root) == nearest_note(hz / 1.012, degrees, root);
 }
 
-/// The purity of a chord that is shifted and snapped to C major.
-inline double chord_purity(std::vector<double> hz, double shift_hz,
-                           const std::string& settings = "") {
-  const Audio output = render(tones(hz), word("shift", shift_hz) + settings);
-  for (double& each : hz) each = nearest_note(each + shift_hz);
-  return purity(output.steady(), hz);
-}
-
 }  // namespace hpshift::test

@@ -5,8 +5,6 @@ namespace {
 
 using std::numbers::pi;
 
-const std::string kSnap = " shift=83 scale=pentatonic-minor root=F# ";
-const std::vector<int> kPentatonic{0, 3, 5, 7, 10};
 constexpr std::array kTonal{"guit_em9", "ambi_choir", "ambi_piano"};
 
 TEST(Music, ComesOutInKey) {
@@ -152,10 +150,9 @@ TEST(Formants, AtOneTheEnvelopeStaysWhereItWas) {
   };
   Audio vowel = silence(1.5);
   for (int k = 1; k < 30; ++k) vowel = vowel + envelope(120 * k) * tones({120.0 * k}, 1.5);
-  for (const std::string engine : kEngines) {
+  for (const std::string engine : {"strength=0 ", "strength=0 mode=live ", "tempo=1 "}) {
     for (const int amount : {0, 1}) {
-      const Audio output =
-          render(vowel, engine + "strength=0 pitch=1.5" + word("formants", amount)).steady();
+      const Audio output = render(vowel, engine + "pitch=1.5" + word("formants", amount)).steady();
       const auto wanted = [&](double hz) {
         return 20 * std::log10(envelope(amount == 1 ? hz : hz / 1.5));
       };

@@ -2,6 +2,8 @@
 
 #include <sstream>
 
+#include "measures.h"
+
 namespace hpshift::test {
 
 Renderer::Renderer(const Audio& like, const std::string& settings)
@@ -40,6 +42,12 @@ Audio Renderer::finish() {
                            piece.data() + frames * output_.channels);
   }
   return output_;
+}
+
+double chord_purity(std::vector<double> hz, double shift_hz, const std::string& settings) {
+  const Audio output = render(tones(hz), word("shift", shift_hz) + settings);
+  for (double& each : hz) each = nearest_note(each + shift_hz);
+  return purity(output.steady(), hz);
 }
 
 std::string word(const std::string& name, double value) {

@@ -30,6 +30,13 @@ inline Audio render(const Audio& audio, const std::string& settings) {
   return Renderer(audio, settings).feed(audio).finish();
 }
 
+/// The purity of a chord that is shifted and snapped to C major.
+double chord_purity(std::vector<double> hz, double shift_hz, const std::string& settings = "");
+
+/// The settings that recordings are measured with, and the degrees of that scale.
+inline const std::string kSnap = " shift=83 scale=pentatonic-minor root=F# ";
+inline const std::vector<int> kPentatonic{0, 3, 5, 7, 10};
+
 /// "name=value", with every digit of the value.
 std::string word(const std::string& name, double value);
 
