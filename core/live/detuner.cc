@@ -30,9 +30,9 @@ void Detuner::apply(const ResonatorBank& bank, std::span<const Target> targets,
   const auto resonators = bank.resonators();
   const auto gain_of = [&](std::size_t i) { return targets[i].dropped ? 0 : gains[i]; };
   for (std::size_t i = 0; i < resonators.size(); ++i) {
-    Voice& voice = voices_[resonators[i].slot];
-    if (bank.partials()[i].previous == Partial::kNew) voice = {0, 1 - merging(targets[i].snap)};
-    turns_[0][i] = static_cast<float>(voice.turns);
+    Offset& offset = offsets_[resonators[i].slot];
+    if (bank.partials()[i].previous == Partial::kNew) offset = {0, 1 - merging(targets[i].snap)};
+    turns_[0][i] = static_cast<float>(offset.turns);
   }
   kernels().phasors(turns_[0], phasors_[0], resonators.size());
   for (std::size_t i = 0; i < resonators.size(); ++i) {
@@ -60,19 +60,19 @@ void Detuner::apply(const ResonatorBank& bank, std::span<const Target> targets,
 
 void Detuner::turn(const ResonatorBank& bank, const ResonatorBank::Resonator& r, Complex rotation,
                    double step, float gain) {
-  Voice& voice = voices_[r.slot];
-  if (step == 0) step = approach(voice.turns, 0.0, kHomingHz * block_seconds_) - voice.turns;
-  if (std::abs(gain - voice.gain) > 1e-5F) gain = voice.gain + gain_step_ * (gain - voice.gain);
-  if (voice.gain > 0 || gain > 0) {
+  Offset& offset = offsets_[r.slot];
+  if (step == 0) step = approach(offset.turns, 0.0, kHomingHz * block_seconds_) - offset.turns;
+  if (std::abs(gain - offset.gain) > 1e-5F) gain = offset.gain + gain_step_ * (gain - offset.gain);
+  if (offset.gain > 0 || gain > 0) {
     const std::size_t oscillator = output_.add(r.hz * block_seconds_ + step);
     for (std::size_t c = 0; c < channels_; ++c) {
       const auto& part = bank.parts(r)[c];
-      const Complex start = voice.gain * rotation * part.start;
+      const Complex start = offset.gain * rotation * part.start;
       output_.starts(c).set(oscillator, start);
       output_.changes(c).set(oscillator, gain * rotation * (part.start + part.correction) - start);
     }
   }
-  voice = {wrap_turns(voice.turns + step), gain};
+  offset = {wrap_turns(offset.turns + step), gain};
 }
 
 }  // namespace hpshift

@@ -21,7 +21,7 @@ class Detuner {
 
  private:
   /// Where a resonator's output stands against its input, at the start of a block.
-  struct Voice {
+  struct Offset {
     double turns;
     float gain;
   };
@@ -34,7 +34,7 @@ class Detuner {
   double pull_turns_;
   float gain_step_;
   NoteBank notes_;
-  std::array<Voice, ResonatorBank::kCapacity> voices_{};            // by slot
+  std::array<Offset, ResonatorBank::kCapacity> offsets_{};          // by slot
   std::array<NoteBank::Share, ResonatorBank::kCapacity> shares_{};  // by index
   Planes turns_;
   ComplexPlanes phasors_;

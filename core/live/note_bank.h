@@ -16,7 +16,7 @@ class NoteBank {
 
   NoteBank(Format format, std::size_t block_frames);
 
-  void reset() noexcept { voices_.clear(); }
+  void reset() noexcept { tones_.clear(); }
 
   /// What a resonator gives to its note.
   struct Share {
@@ -33,13 +33,13 @@ class NoteBank {
             Oscillators& output) noexcept;
 
  private:
-  struct Voice {
+  struct Tone {
     double hz;
     double turns;
     bool fed;
   };
 
-  /// A voice in one channel, relative to the voice's own phase.
+  /// A tone in one channel, relative to the tone's own phase.
   struct Part {
     /// The sum and the summed power of the resonators in this block.
     Complex fed_image;
@@ -50,19 +50,17 @@ class NoteBank {
     Complex amplitude;
   };
 
-  std::span<Part> parts(std::size_t voice) {
-    return {parts_.data() + voice * channels_, channels_};
-  }
-  std::size_t voice_for(double hz);
-  void feed(std::size_t voice, std::span<const ResonatorBank::Part> resonator, Share& share);
-  bool render(std::size_t voice, Oscillators& output);
+  std::span<Part> parts(std::size_t tone) { return {parts_.data() + tone * channels_, channels_}; }
+  std::size_t tone_for(double hz);
+  void feed(std::size_t tone, std::span<const ResonatorBank::Part> resonator, Share& share);
+  bool render(std::size_t tone, Oscillators& output);
 
   std::size_t channels_;
   double block_seconds_;
   float image_step_;
   float rise_step_;
   float fall_step_;
-  std::vector<Voice> voices_;
+  std::vector<Tone> tones_;
   std::vector<Part> parts_;
   Planes turns_;
   ComplexPlanes carriers_;

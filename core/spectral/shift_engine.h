@@ -1,7 +1,7 @@
 #pragma once
 
 #include "effect/engine.h"
-#include "spectral/onset_detector.h"
+#include "spectral/analysis/onset_detector.h"
 #include "spectral/vocoder.h"
 
 namespace hpshift {

@@ -51,7 +51,7 @@ void StretchEngine::process(const SampleQueue& input, const Controls& controls,
     const double nominal = time_.to_input(centre);
     const double bent =
         std::lerp(nominal, bend_around_attacks(centre, nominal), controls.settings.transients);
-    const Vocoder::Source source{first_of(bent), first_of(nominal)};
+    const Source source{.first = first_of(bent), .nominal = first_of(nominal)};
     if (std::max(source.first, source.nominal) + size > input.end()) return;
     vocoder_.render(input, source, onsets_.onsets(), controls, output);
   }

@@ -2,7 +2,7 @@
 
 #include "effect/engine.h"
 #include "effect/time_map.h"
-#include "spectral/onset_detector.h"
+#include "spectral/analysis/onset_detector.h"
 #include "spectral/vocoder.h"
 
 namespace hpshift {

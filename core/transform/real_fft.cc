@@ -10,7 +10,7 @@
 namespace hpshift {
 namespace {
 
-using Plan = std::unique_ptr<fftwf_plan_s, decltype(&fftwf_destroy_plan)>;
+using FftwPlan = std::unique_ptr<fftwf_plan_s, decltype(&fftwf_destroy_plan)>;
 
 // FFTW's planner is global, and the host may be using it on another thread. This installs FFTW's
 // own lock around it, as the library loads: done later, it could catch the host inside the planner,
@@ -23,13 +23,13 @@ fftwf_complex* as_complex(Floats& floats) {
   return reinterpret_cast<fftwf_complex*>(floats.data());
 }
 
-Plan make_plan(std::size_t points, int sign) {
+FftwPlan make_plan(std::size_t points, int sign) {
   Floats in(2 * points);
   Floats out(2 * points);
   // FFTW_MEASURE would stall the stream, and choose differently from run to run.
-  Plan plan(fftwf_plan_dft_1d(static_cast<int>(points), as_complex(in), as_complex(out), sign,
-                              FFTW_ESTIMATE | FFTW_DESTROY_INPUT),
-            fftwf_destroy_plan);
+  FftwPlan plan(fftwf_plan_dft_1d(static_cast<int>(points), as_complex(in), as_complex(out), sign,
+                                  FFTW_ESTIMATE | FFTW_DESTROY_INPUT),
+                fftwf_destroy_plan);
   if (!plan) throw std::runtime_error("FFTW could not plan a transform");
   return plan;
 }
@@ -48,8 +48,8 @@ struct RealFft::Plans {
     }
   }
 
-  Plan forward;
-  Plan inverse;
+  FftwPlan forward;
+  FftwPlan inverse;
   ComplexPlanes twiddle;
 };
 

@@ -16,6 +16,8 @@ struct StftShape {
 
   std::size_t hop() const { return size / overlap; }
   std::size_t bins() const { return size / 2 + 1; }
+  double hop_seconds(double rate) const { return static_cast<double>(hop()) / rate; }
+  double bin_hz(double rate) const { return rate / static_cast<double>(size); }
   bool operator==(const StftShape&) const = default;
 };
 
@@ -24,6 +26,7 @@ class Stft {
  public:
   Stft(StftShape shape, std::size_t channels);
 
+  StftShape shape() const { return shape_; }
   const WindowTables& windows() const { return *windows_; }
   void reset() noexcept;
 

@@ -18,43 +18,39 @@ const Audio& material() {
   return audio;
 }
 
-/// One stereo frame of music, taken as far as its targets.
+/// One stereo frame of music, and the vocoder's stages.
 struct Stages {
   Stages() {
     input.extend(input.capacity());
     for (std::size_t c = 0; c < 2; ++c)
       std::copy_n(material().channel(c).samples.begin() + kRate, input.size(), input.at(c, 0));
-    stft.analyse(input, 0, earlier);
-    stft.analyse(input, 1024, spectra);
-    find_partials();
-    assign_targets();
-    notes.gather(partials, targets.all());
+    analyse();
+    analyse();
+    decide();
   }
 
-  void analyse() { stft.analyse(input, 1024, spectra); }
-  void find_partials() { partials.find(spectra, earlier, pools.find(controls)); }
-  void assign_targets() { targets.assign(partials.all(), {}, controls); }
-  void stamp() {
-    output.clear();
-    stamper.stamp({controls, spectra, partials, targets.all(), notes, {}, true, 0, 0}, false,
-                  rotations, level, {output, nullptr});
+  void analyse() {
+    first = 1024 - first;
+    heard.emplace(*analyser.analyse(input, {.first = first, .nominal = first}, {}, controls));
   }
-  void synthesise() { benchmark::DoNotOptimize(stft.synthesise(output)); }
+  void decide() { plan.emplace(planner.decide(*heard, controls)); }
+  void synthesise() {
+    output.restart(0);
+    synthesiser.render(*heard, *plan, output);
+  }
 
-  static constexpr std::size_t kCapacity = 683;
+  static constexpr Format kFormat{.rate = kRate, .channels = 2};
   Settings settings;
   Controls controls{settings, 83, NoteGrid::of_scales()[kMajorScale], root_hz(0, 440)};
   SampleQueue input{2, 5120};
+  SampleQueue output{2, 1024};
+  Frame first = 1024;
   Stft stft{kShape, 2};
-  Spectra earlier{2, kShape.bins()}, spectra{2, kShape.bins()}, output{2, kShape.bins()};
-  Pools pools{kShape, kRate};
-  PartialFinder partials{kShape, kRate, stft.windows().unit_power};
-  Targets targets{kCapacity, {kRate / 2.0, 10, 0.023}};
-  Notes notes{kCapacity};
-  SubBinTables taps{kShape.window, kShape.overlap};
-  Stamper stamper{kShape, {kRate, 2}, taps.draw, stft.windows().unit_power};
-  Rotations rotations{kCapacity, 0.023};
-  LevelKeeper level;
+  Analyser analyser{stft, kFormat, false};
+  Planner planner{kShape, kRate};
+  Synthesiser synthesiser{stft, kFormat};
+  std::optional<Analysis> heard;
+  std::optional<Plan> plan;
 };
 
 void stage(benchmark::State& state, void (Stages::*step)()) {
@@ -147,9 +143,7 @@ void hundred_streams(benchmark::State& state) {
 constexpr auto kMs = benchmark::kMillisecond;
 
 BENCHMARK_CAPTURE(stage, analyse, &Stages::analyse);
-BENCHMARK_CAPTURE(stage, find_partials, &Stages::find_partials);
-BENCHMARK_CAPTURE(stage, assign_targets, &Stages::assign_targets);
-BENCHMARK_CAPTURE(stage, stamp, &Stages::stamp);
+BENCHMARK_CAPTURE(stage, decide, &Stages::decide);
 BENCHMARK_CAPTURE(stage, synthesise, &Stages::synthesise);
 BENCHMARK_CAPTURE(whole, balanced, kSnap)
     ->Args({1, 1})

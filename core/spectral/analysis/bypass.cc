@@ -1,11 +1,11 @@
-#include "spectral/bypass.h"
+#include "spectral/analysis/bypass.h"
 
 #include "effect/band.h"
 
 namespace hpshift {
 
 Bypass::Bypass(StftShape shape, Format format, const WindowTables& windows)
-    : bin_hz_(format.rate / static_cast<double>(shape.size)),
+    : bin_hz_(shape.bin_hz(format.rate)),
       dc_lobe_(windows.dc_lobe),
       dc_(format.channels),
       inside_share_(shape.bins()),

@@ -2,12 +2,23 @@
 
 namespace hpshift {
 
+/// The power of a frame's partials, and how much of it is unsteady.
+struct PowerTally {
+  float all = 0;
+  float unsteady = 0;
+
+  void count(float power, float unsteadiness) noexcept {
+    all += power;
+    unsteady += power * unsteadiness;
+  }
+};
+
 /// Keeps the output's energy equal to the input's, by book-keeping rather than by following.
 ///
 /// Frames of steady partials overlap-add to their full level; frames of unsteady ones do not. Each
 /// frame's due is known from the input, and what it really added from the overlap-add. The
 /// difference is a debt, and only unsteady partials pay it: steady tones are never modulated.
-class LevelKeeper {
+class GainCompensation {
  public:
   /// From 0 for a partial whose amplitude holds to 1 for one that changes like noise.
   static float unsteadiness(float power, float last_power, float last_unsteadiness) noexcept;
@@ -21,13 +32,7 @@ class LevelKeeper {
   /// debt. It stays near `estimate`.
   float settling_gain(double own, double shared, float estimate) const noexcept;
 
-  /// Counts a partial's power in this frame.
-  void count(float power, float unsteadiness) noexcept {
-    power_ += power;
-    unsteady_power_ += power * unsteadiness;
-  }
-
-  void finish_frame() noexcept;
+  void finish_frame(PowerTally drawn) noexcept;
 
   /// What a wholly unsteady partial's amplitude should gain in the next frame.
   float make_up() const { return make_up_; }
@@ -36,8 +41,6 @@ class LevelKeeper {
   double debt_ = 0;
   double due_ = 0;
   double recent_due_ = 0;
-  float power_ = 0;
-  float unsteady_power_ = 0;
   float make_up_ = 0;
 };
 

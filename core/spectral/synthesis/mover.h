@@ -2,9 +2,8 @@
 
 #include <vector>
 
-#include "spectral/frame_plan.h"
-#include "spectral/level_keeper.h"
-#include "spectral/rotations.h"
+#include "spectral/synthesis/layers.h"
+#include "spectral/synthesis/rotations.h"
 #include "transform/sub_bin.h"
 
 namespace hpshift {
@@ -14,14 +13,14 @@ class Mover {
  public:
   Mover(StftShape shape, double rate, const SubBinTaps& taps);
 
-  /// Takes every partial to its target, as far as it is not merged into a stamped note.
-  void move(const FramePlan& plan, const Rotations& rotations, LevelKeeper& level,
-            Layers layers) noexcept;
+  /// Takes every partial to its target, as far as it is not merged into a stamp.
+  void move(const Analysis& heard, const Plan& plan, const Rotations& rotations,
+            Layers& layers) noexcept;
 
-  /// Takes the fresh notes through `pitch` and `shift` alone. Their phases agree as they did in the
-  /// input at the onset, which lies `since_onset_seconds` before the frame's centre.
-  void move_attack(const FramePlan& plan, double common_turns, double since_onset_seconds,
-                   Spectra& output) noexcept;
+  /// Takes the fresh clusters through `pitch` and `shift` alone. Their phases agree as they did in
+  /// the input at the onset, which lies `since_onset_seconds` before the frame's centre.
+  void move_attack(const Analysis& heard, const Plan& plan, double common_turns,
+                   double since_onset_seconds, Spectra& output) noexcept;
 
   /// For a frame in which move() is not called.
   void rest() noexcept { steadiness_known_ = false; }
@@ -35,7 +34,7 @@ class Mover {
   };
 
   void queue(const Move& move, double turns);
-  void flush(const FramePlan& plan);
+  void flush(const Analysis& heard, const Plan& plan);
   void move_through_edges(simd::Run bins, simd::ConstSplit from,
                           const SubBinTaps::Placement& placement, Complex gain,
                           simd::Split to) const;

@@ -5,10 +5,10 @@
 
 namespace hpshift {
 
-/// Keeps the balance of side and mid in the first two channels. The side of a diffuse note is less
-/// steady than its mid, and loses more in the overlap-add. This compares finished hops, and tells
-/// the stamper how much wider to draw such notes.
-class WidthKeeper {
+/// Keeps the balance of side and mid in the first two channels. The side of a diffuse cluster is
+/// less steady than its mid, and loses more in the overlap-add. This compares finished hops, and
+/// tells the stamper how much wider to draw such clusters.
+class WidthCompensation {
  public:
   void reset() noexcept { *this = {}; }
 
@@ -26,7 +26,7 @@ class WidthKeeper {
     widening_ = static_cast<float>(std::clamp(kGain * shortfall, -kMost, kMost));
   }
 
-  /// The share by which the diffuse part of a wholly unsteady note should grow.
+  /// The share by which the diffuse part of a wholly unsteady stamp should grow.
   float widening() const { return widening_; }
 
  private:

@@ -1,4 +1,4 @@
-#include "spectral/pools.h"
+#include "spectral/analysis/pools.h"
 
 #include "effect/targets.h"
 
@@ -14,7 +14,7 @@ constexpr std::int32_t kLeastBins = 6;
 }  // namespace
 
 Pools::Pools(StftShape shape, double rate)
-    : bin_hz_(rate / static_cast<double>(shape.size)),
+    : bin_hz_(shape.bin_hz(rate)),
       nyquist_hz_(rate / 2),
       // The true frequency of a peak lies within overlap / 2 bins of it.
       margin_bins_(static_cast<double>(shape.overlap) / 2) {

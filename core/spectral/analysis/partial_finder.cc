@@ -1,4 +1,4 @@
-#include "spectral/partial_finder.h"
+#include "spectral/analysis/partial_finder.h"
 
 namespace hpshift {
 
@@ -6,7 +6,7 @@ using simd::kernels;
 
 PartialFinder::PartialFinder(StftShape shape, double rate, float unit_power)
     : shape_(shape),
-      bin_hz_(rate / static_cast<double>(shape.size)),
+      bin_hz_(shape.bin_hz(rate)),
       peak_to_power_(1 / unit_power),
       power_(1, shape.bins()),
       last_power_(1, shape.bins()),
@@ -15,7 +15,6 @@ PartialFinder::PartialFinder(StftShape shape, double rate, float unit_power)
       partials_(capacity(shape)),
       peak_bins_(shape.bins() / 2 + 1 + kVectorFloats),
       borders_(peak_bins_.size() + 1),
-
       peak_turns_(1, capacity(shape)),
       peak_cross_(1, capacity(shape)) {
   reset();

@@ -1,4 +1,4 @@
-#include "spectral/mover.h"
+#include "spectral/synthesis/mover.h"
 
 #include "effect/targets.h"
 
@@ -21,60 +21,61 @@ Mover::Mover(StftShape shape, double rate, const SubBinTaps& taps)
   moves_.reserve(PartialFinder::capacity(shape));
 }
 
-void Mover::move(const FramePlan& plan, const Rotations& rotations, LevelKeeper& level,
-                 Layers layers) noexcept {
-  const std::span<const Partial> partials = plan.partials.all();
+void Mover::move(const Analysis& heard, const Plan& plan, const Rotations& rotations,
+                 Layers& layers) noexcept {
+  const std::span<const Partial> partials = heard.peaks.partials;
   std::swap(steadiness_, last_steadiness_);
   for (std::size_t i = 0; i < partials.size(); ++i) {
     const bool known = steadiness_known_ && partials[i].previous != Partial::kNew;
     const Steadiness last = known ? last_steadiness_[static_cast<std::size_t>(partials[i].previous)]
                                   : Steadiness{partials[i].power, 0};
-    steadiness_[i] = {partials[i].power,
-                      LevelKeeper::unsteadiness(partials[i].power, last.power, last.unsteadiness)};
+    steadiness_[i] = {partials[i].power, GainCompensation::unsteadiness(
+                                             partials[i].power, last.power, last.unsteadiness)};
   }
   steadiness_known_ = true;
 
-  for (const Notes::Note& note : plan.notes.all()) {
-    Spectra* output = layers.of(note);
+  for (std::size_t n = 0; n < plan.clusters.all().size(); ++n) {
+    const Cluster& cluster = plan.clusters.all()[n];
+    Spectra* output = layers.of(cluster);
     if (output == nullptr) continue;
-    plan.notes.for_each_partial(note, [&](std::size_t i) {
+    plan.clusters.for_each_partial(cluster, [&](std::size_t i) {
       // The leader is in phase with the stamp, and gives way by amplitude; the others by power.
       const float merged = merging(plan.targets[i].snap);
       const float share =
-          i == note.leader || merged == 0 ? 1 - merged : std::sqrt(1 - square(merged));
+          i == cluster.leader || merged == 0 ? 1 - merged : std::sqrt(1 - square(merged));
       if (share == 0) return;
       const float gain = share * plan.gain(i);
       const float unsteadiness = steadiness_[i].unsteadiness;
-      level.count(partials[i].power * square(gain), unsteadiness);
-      queue({plan.partials.bins(i, i + 1), plan.controls.shift_hz + plan.targets[i].beyond_shift_hz,
-             gain * note.sustain * (1 + plan.make_up * unsteadiness), output},
+      layers.drawn.count(partials[i].power * square(gain), unsteadiness);
+      queue({heard.peaks.bins(i, i + 1), plan.controls.shift_hz + plan.targets[i].beyond_shift_hz,
+             layers.compensated(gain, n, unsteadiness), output},
             rotations.of(i));
     });
   }
-  flush(plan);
+  flush(heard, plan);
 }
 
-void Mover::move_attack(const FramePlan& plan, double common_turns, double since_onset_seconds,
-                        Spectra& output) noexcept {
+void Mover::move_attack(const Analysis& heard, const Plan& plan, double common_turns,
+                        double since_onset_seconds, Spectra& output) noexcept {
   const double stretch = plan.controls.settings.pitch - 1;
   const double shift_hz = plan.controls.shift_hz;
   const bool all_alike =
       stretch == 0 && plan.gains.empty() && plan.controls.settings.edges != Edges::kClamp;
-  for (const Notes::Note& note : plan.notes.all()) {
-    if (!note.fresh) continue;
+  for (const Cluster& cluster : plan.clusters.all()) {
+    if (!cluster.fresh) continue;
     if (all_alike) {
-      for (const Notes::Group& group : plan.notes.groups(note)) {
-        queue({plan.partials.bins(group.first, group.end), shift_hz, 1, &output}, common_turns);
+      for (const Clusters::Group& group : plan.clusters.groups(cluster)) {
+        queue({heard.peaks.bins(group.first, group.end), shift_hz, 1, &output}, common_turns);
       }
       continue;
     }
-    plan.notes.for_each_partial(note, [&](std::size_t i) {
-      const double pitched_hz = stretch * plan.partials.all()[i].hz;
-      queue({plan.partials.bins(i, i + 1), shift_hz + pitched_hz, plan.gain(i), &output},
+    plan.clusters.for_each_partial(cluster, [&](std::size_t i) {
+      const double pitched_hz = stretch * heard.peaks.partials[i].hz;
+      queue({heard.peaks.bins(i, i + 1), shift_hz + pitched_hz, plan.gain(i), &output},
             common_turns + pitched_hz * since_onset_seconds);
     });
   }
-  flush(plan);
+  flush(heard, plan);
 }
 
 /// Neighbours that move alike become one move, so a plain shift is a single pass over the bins.
@@ -93,7 +94,7 @@ void Mover::queue(const Move& move, double turns) {
   moves_.push_back(move);
 }
 
-void Mover::flush(const FramePlan& plan) {
+void Mover::flush(const Analysis& heard, const Plan& plan) {
   const simd::Kernels& kernels = simd::kernels();
   kernels.phasors(turns_[0], phasors_[0], moves_.size());
   const simd::ConstSplit phasors = phasors_[0];
@@ -111,16 +112,16 @@ void Mover::flush(const FramePlan& plan) {
           std::clamp(-kLobeBins - placement.first_bin, move.bins.first, move.bins.end);
       const std::int32_t end =
           std::clamp(last_bin_ + kLobeBins - placement.first_bin, lowest, move.bins.end);
-      for (std::size_t c = 0; c < plan.input.channels(); ++c) {
+      for (std::size_t c = 0; c < heard.spectra.channels(); ++c) {
         const simd::Split to = (*move.output)[c];
         for (std::int32_t t = 0; lowest < end && t < static_cast<std::int32_t>(taps_.count());
              t += 4) {
-          kernels.move_run({lowest, end}, plan.input[c], placement.taps.data() + t, gain,
+          kernels.move_run({lowest, end}, heard.spectra[c], placement.taps.data() + t, gain,
                            placement.first_bin + t, to);
         }
         if (!reflect) continue;
-        move_through_edges({move.bins.first, lowest}, plan.input[c], placement, gain, to);
-        move_through_edges({end, move.bins.end}, plan.input[c], placement, gain, to);
+        move_through_edges({move.bins.first, lowest}, heard.spectra[c], placement, gain, to);
+        move_through_edges({end, move.bins.end}, heard.spectra[c], placement, gain, to);
       }
     }
   }

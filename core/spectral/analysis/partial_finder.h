@@ -9,6 +9,21 @@
 
 namespace hpshift {
 
+/// The partials of a frame, and where each lies in its spectrum.
+struct Peaks {
+  std::span<const Partial> partials;
+  std::span<const std::int32_t> peak_bins;
+  std::span<const std::int32_t> borders;
+  /// The power in each bin, of this frame and of the last.
+  std::span<const float> power;
+  std::span<const float> last_power;
+
+  /// The bins of the partials from `first` up to, and without, `end`.
+  simd::Run bins(std::size_t first, std::size_t end) const {
+    return {borders[first], borders[end]};
+  }
+};
+
 /// Finds the partials of a frame: the peaks of the power summed over all channels. Each owns the
 /// bins from the trough below it to the trough above.
 class PartialFinder {
@@ -28,16 +43,13 @@ class PartialFinder {
   /// For each partial, the phase in turns by which `a` leads `b` at its peak.
   std::span<const float> phase_lead(const Spectra& a, const Spectra& b) noexcept;
 
-  std::span<const Partial> all() const { return {partials_.data(), count_}; }
-  std::int32_t peak_bin(std::size_t partial) const { return peak_bins_[partial]; }
-  /// The bins of the partials from `first` up to, and without, `end`.
-  simd::Run bins(std::size_t first, std::size_t end) const {
-    return {borders_[first], borders_[end]};
+  Peaks peaks() const {
+    return {.partials = {partials_.data(), count_},
+            .peak_bins = {peak_bins_.data(), count_},
+            .borders = {borders_.data(), count_ + 1},
+            .power = {power_[0], power_.length()},
+            .last_power = {last_power_[0], last_power_.length()}};
   }
-
-  /// The power in each bin, of this frame and of the last.
-  std::span<const float> power() const { return {power_[0], power_.length()}; }
-  std::span<const float> last_power() const { return {last_power_[0], last_power_.length()}; }
 
  private:
   void find_peaks(const Spectra& spectra, const Spectra& earlier);

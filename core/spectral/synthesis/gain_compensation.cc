@@ -1,4 +1,4 @@
-#include "spectral/level_keeper.h"
+#include "spectral/synthesis/gain_compensation.h"
 
 #include "support/numbers.h"
 
@@ -27,34 +27,34 @@ constexpr float kSettlingRange = 2;
 
 }  // namespace
 
-float LevelKeeper::unsteadiness(float power, float last_power, float last_unsteadiness) noexcept {
+float GainCompensation::unsteadiness(float power, float last_power,
+                                     float last_unsteadiness) noexcept {
   const float change = (power - last_power) / (kUnsteadyChange * (power + last_power) + 1e-30F);
   return std::max(std::min(square(change), 1.0F), kUnsteadyMemory * last_unsteadiness);
 }
 
-void LevelKeeper::owe(double energy) noexcept {
+void GainCompensation::owe(double energy) noexcept {
   due_ = energy;
   debt_ += energy;
   recent_due_ = std::max(energy, kRecentDecay * recent_due_);
 }
 
-float LevelKeeper::settling_gain(double own, double shared, float estimate) const noexcept {
+float GainCompensation::settling_gain(double own, double shared, float estimate) const noexcept {
   if (own <= 0) return estimate;
   const double gain = (std::sqrt(std::max(0.0, square(shared) + own * debt_)) - shared) / own;
   return std::clamp(static_cast<float>(gain), estimate / kSettlingRange, estimate * kSettlingRange);
 }
 
-void LevelKeeper::finish_frame() noexcept {
+void GainCompensation::finish_frame(PowerTally drawn) noexcept {
   debt_ = std::clamp(debt_, -kCreditFrames * recent_due_, kCreditFrames * recent_due_);
   make_up_ = 0;
-  if (power_ > 0 && due_ > 0) {
+  if (drawn.all > 0 && due_ > 0) {
     // A gain of 1 + k on a share s of the power adds about 2 k s of the due.
-    const double share = unsteady_power_ / power_;
+    const double share = drawn.unsteady / drawn.all;
     const double wanted =
         kInstalment * debt_ / due_ * share / (2 * (square(share) + square(kLeastShare)));
     make_up_ = static_cast<float>(std::clamp(wanted, kMostCut, kMostBoost));
   }
-  power_ = unsteady_power_ = 0;
 }
 
 }  // namespace hpshift

@@ -1,4 +1,4 @@
-#include "spectral/onset_detector.h"
+#include "spectral/analysis/onset_detector.h"
 
 #include <bit>
 

@@ -9,6 +9,11 @@
 
 namespace hpshift {
 
+struct Rotation {
+  std::size_t partial;
+  double turns;
+};
+
 /// How far each partial's output phase leads its input phase at the frame's centre, in turns. It
 /// is the phase of the plain shift, common to all, and an offset that each inherits from the
 /// partial that held its peak in the last frame.
@@ -22,8 +27,7 @@ class Rotations {
     started_ = false;
   }
 
-  /// `slip` is the phase that each partial loses because the input moved on by other than a hop. It
-  /// is empty if there is none.
+  /// For `slip`, see Analysis.
   void advance(std::span<const Partial> partials, std::span<const Target> targets,
                std::span<const float> slip, const Controls& controls) noexcept;
 

@@ -1,4 +1,4 @@
-#include "spectral/rotations.h"
+#include "spectral/synthesis/rotations.h"
 
 namespace hpshift {
 

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+
+#include "spectral/analysis/analysis.h"
+#include "spectral/analysis/pools.h"
+
+namespace hpshift {
+
+/// The first stage of the vocoder: finds what a frame of input holds.
+class Analyser {
+ public:
+  Analyser(Stft& stft, Format format, bool stretches);
+
+  void reset() noexcept;
+
+  /// Nothing if the frame is silent.
+  std::optional<Analysis> analyse(const SampleQueue& input, Source source,
+                                  std::span<const Frame> onsets, const Controls& controls) noexcept;
+
+  std::span<const Partial> partials() const { return finder_.peaks().partials; }
+
+ private:
+  std::span<const float> find_partials(const SampleQueue& input, Frame first,
+                                       const Controls& controls);
+
+  Stft& stft_;
+  Bypass bypass_;
+  Pools pools_;
+  PartialFinder finder_;
+  OnsetTracker onsets_;
+
+  std::optional<Frame> last_first_;
+  Spectra spectra_;
+  Spectra last_spectra_;
+  Spectra hop_earlier_;  // only when stretching
+};
+
+}  // namespace hpshift

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <memory>
+
+#include "spectral/synthesis/attack_mixer.h"
+#include "spectral/synthesis/mover.h"
+#include "spectral/synthesis/stamper.h"
+#include "spectral/synthesis/width_compensation.h"
+
+namespace hpshift {
+
+/// The last stage of the vocoder: carries out a plan, and appends a hop to the output.
+class Synthesiser {
+ public:
+  Synthesiser(Stft& stft, Format format);
+
+  void reset() noexcept;
+  void render(const Analysis& heard, const Plan& plan, SampleQueue& output) noexcept;
+  void render_silence(const Controls& controls, SampleQueue& output) noexcept;
+
+  /// Holds the hop that render() has appended against the input from `first`.
+  void compare_width(const SampleQueue& input, Frame first, const SampleQueue& output) noexcept {
+    width_.compare(input, first, output, stft_.shape().hop());
+  }
+
+ private:
+  void fall_silent();
+  void add_sharp_attack(const Analysis& heard, const Plan& plan, Layers& layers);
+  void restart_fresh_clusters(const Analysis& heard, const Plan& plan);
+  void draw(const Analysis& heard, const Plan& plan, Layers& layers);
+
+  Stft& stft_;
+  std::shared_ptr<const SubBinTables> taps_;
+  Rotations rotations_;
+  Stamper stamper_;
+  Mover mover_;
+  AttackMixer attack_;
+  GainCompensation level_;
+  WidthCompensation width_;
+  Spectra held_;
+  Spectra fresh_;
+};
+
+}  // namespace hpshift
