@@ -175,6 +175,11 @@ std::span<const Parameter> shift_parameters() {
           "Share of the output that is fed back, to be shifted and snapped again (0: off)"),
       parameter<&S::echo_damping>("echo-damping", "Echo damping", 0, 1,
                                   "How much treble each repeat loses"),
+      parameter<&S::ties>("ties", "Ties",
+                          {{0, "nearest", "To whichever is nearer"},
+                           {1, "down", "To the lower note"},
+                           {2, "up", "To the higher note"}},
+                          "Where a pitch goes that lies about midway between two notes"),
   };
   return parameters;
 }

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <memory>
 
-#include "music/note_grid.h"
+#include "music/notes.h"
 #include "music/scale.h"
 #include "transform/window.h"
 
@@ -46,6 +46,7 @@ struct Settings {
   double snap_noise = 1;
   double formants = 0;
   double glide_ms = 0;
+  Ties ties = Ties::kNearest;
 
   double tuning_hz = 440;
   bool auto_key = false;
@@ -75,8 +76,7 @@ struct Settings {
 struct Controls {
   const Settings& settings;
   double shift_hz;
-  const NoteGrid& grid;
-  double root_hz;
+  Notes notes;
 
   /// Every partial moves by the same number of Hz.
   bool is_plain_shift() const { return settings.strength == 0 && settings.pitch == 1; }

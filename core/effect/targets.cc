@@ -31,7 +31,7 @@ void Targets::assign(std::span<const Partial> partials, std::span<const float> n
 void Targets::assign_one(std::size_t i, const Partial& partial, float noisiness,
                          const Controls& controls, int& nearest) {
   const Settings& settings = controls.settings;
-  const NoteGrid& grid = controls.grid;
+  const Notes& notes = controls.notes;
   Target& target = targets_[i];
   const double pitched_hz = settings.pitch * partial.hz;
   double hz = pitched_hz + controls.shift_hz;
@@ -45,21 +45,11 @@ void Targets::assign_one(std::size_t i, const Partial& partial, float noisiness,
   const Memory before = partial.previous == Partial::kNew
                             ? Memory{}
                             : previous_[static_cast<std::size_t>(partial.previous)];
-  const double ratio = hz / controls.root_hz;
-  nearest = grid.nearest(ratio, nearest);
-  int note = nearest;
-  // Comparing frequencies, not numbers of notes, lets go when the key changes.
-  const auto had = [&](int other) {
-    return before.note_hz == static_cast<float>(controls.root_hz * grid.ratio(other));
-  };
-  if (ratio < grid.lower_bound(note) * kHoldRatio && had(note - 1)) {
-    --note;
-  } else if (ratio * kHoldRatio > grid.upper_bound(note) && had(note + 1)) {
-    ++note;
-  }
-  if (controls.root_hz * grid.ratio(note) >= limits_.nyquist_hz && note > 0) --note;
+  nearest = notes.nearest(hz, nearest);
+  int note = notes.hold(nearest, hz, before.note_hz, kHoldRatio);
+  if (notes.hz(note) >= limits_.nyquist_hz && note > 0) --note;
 
-  double note_hz = controls.root_hz * grid.ratio(note);
+  double note_hz = notes.hz(note);
   Memory now{static_cast<float>(note_hz), 0, 0};
   if (settings.glide_ms > 0 && noisiness < kGlideNoisiness) {
     glide(now, before, settings.glide_ms);
@@ -79,11 +69,11 @@ void Targets::assign_one(std::size_t i, const Partial& partial, float noisiness,
 /// is most of them. Returns the index of the next.
 std::size_t Targets::assign_clear_cases(std::size_t i, std::span<const Partial> partials,
                                         const Controls& controls, int note) {
-  const double note_hz = controls.root_hz * controls.grid.ratio(note);
+  const double note_hz = controls.notes.hz(note);
   if (note_hz >= limits_.nyquist_hz) return i;
-  const double lowest_hz = controls.root_hz * controls.grid.lower_bound(note) * kHoldRatio;
-  const double highest_hz =
-      std::min(controls.root_hz * controls.grid.upper_bound(note) / kHoldRatio, limits_.nyquist_hz);
+  const Notes::Range certain = controls.notes.certain(note, kHoldRatio);
+  const double lowest_hz = certain.low_hz;
+  const double highest_hz = std::min(certain.high_hz, limits_.nyquist_hz);
   const double pitch = controls.settings.pitch;
   const double shift_hz = controls.shift_hz;
   const double snap = controls.settings.strength;

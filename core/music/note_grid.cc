@@ -12,6 +12,11 @@ namespace {
 constexpr double kReachCents = 11 * 1200;
 constexpr double kSameNoteCents = 1e-6;
 
+/// Shares of the step between two notes, which counts as a whole tone at the most.
+constexpr double kTieShare = 0.15;
+constexpr double kHoldShare = 0.25;
+constexpr double kWidestStepCents = 200;
+
 std::vector<double> cents_of(NoteSet notes) {
   std::vector<double> cents;
   for (int semitone = 0; semitone < 12; ++semitone) {
@@ -42,11 +47,15 @@ NoteGrid::NoteGrid(std::vector<double> degrees_cents, double period_cents) {
     for (const double degree : degrees_cents) {
       const double cents = period * period_cents + degree;
       if (std::abs(cents) > 2 * kReachCents || cents - last < kSameNoteCents) continue;
-      notes_.push_back({std::exp2(cents / 1200), std::exp2((cents + last) / 2400)});
+      const double step_octaves = std::min(cents - last, kWidestStepCents) / 1200;
+      notes_.push_back({.ratio = std::exp2(cents / 1200),
+                        .lower_bound = std::exp2((cents + last) / 2400),
+                        .tie = static_cast<float>(std::exp2(kTieShare * step_octaves)),
+                        .most_hold = static_cast<float>(std::exp2(kHoldShare * step_octaves))});
       last = cents;
     }
   }
-  notes_.push_back({0, std::numeric_limits<double>::infinity()});
+  notes_.push_back({.ratio = 0, .lower_bound = std::numeric_limits<double>::infinity()});
   notes_.shrink_to_fit();
 }
 

@@ -27,6 +27,10 @@ class NoteGrid {
   /// The midpoints, in cents, between a note and its neighbours.
   double lower_bound(int note) const { return notes_[static_cast<std::size_t>(note)].lower_bound; }
   double upper_bound(int note) const { return lower_bound(note + 1); }
+  /// The ratios by which `ties` and a hold may move the midpoint below a note. Together they stop
+  /// short of the notes on either side, however close those are.
+  double tie(int note) const { return notes_[static_cast<std::size_t>(note)].tie; }
+  double most_hold(int note) const { return notes_[static_cast<std::size_t>(note)].most_hold; }
   int size() const { return static_cast<int>(notes_.size()) - 1; }
 
   /// The note that is nearest in cents. Quickest if it is `guess` or the one above.
@@ -42,6 +46,8 @@ class NoteGrid {
   struct Note {
     double ratio;
     double lower_bound;
+    float tie = 1;
+    float most_hold = 1;
   };
 
   int search(double ratio) const;

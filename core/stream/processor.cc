@@ -139,14 +139,19 @@ Key Processor::key() const {
 
 Controls Processor::controls_at(Frame frame) noexcept {
   const double seconds = seconds_at_frame_zero_ + static_cast<double>(frame) / format_.rate;
-  const double shift_hz = settings_.shift_hz + lfo_.offset_hz(settings_, seconds);
+  return {.settings = settings_,
+          .shift_hz = settings_.shift_hz + lfo_.offset_hz(settings_, seconds),
+          .notes = notes()};
+}
+
+Notes Processor::notes() const {
+  const auto from = [&](const NoteGrid& grid, int root) {
+    return Notes(grid, root_hz(root, settings_.tuning_hz), settings_.ties);
+  };
   const Key in_use = key();
-  if (settings_.scala)
-    return {settings_, shift_hz, *settings_.scala, root_hz(in_use.root, settings_.tuning_hz)};
-  if (settings_.notes)
-    return {settings_, shift_hz, *settings_.notes, root_hz(0, settings_.tuning_hz)};
-  return {settings_, shift_hz, scales_[static_cast<std::size_t>(in_use.scale)],
-          root_hz(in_use.root, settings_.tuning_hz)};
+  if (settings_.scala) return from(*settings_.scala, in_use.root);
+  if (settings_.notes) return from(*settings_.notes, 0);
+  return from(scales_[static_cast<std::size_t>(in_use.scale)], in_use.root);
 }
 
 }  // namespace hpshift

@@ -77,6 +77,7 @@ class Processor {
   void advance(std::size_t frames) noexcept;
   void run_hop(Lane& lane) noexcept;
   Controls controls_at(Frame frame) noexcept;
+  Notes notes() const;
   Frame control_frame(const Lane& lane) const noexcept;
 
   Job job_;

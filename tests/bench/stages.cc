@@ -41,7 +41,8 @@ struct Stages {
 
   static constexpr Format kFormat{.rate = kRate, .channels = 2};
   Settings settings;
-  Controls controls{settings, 83, NoteGrid::of_scales()[kMajorScale], root_hz(0, 440)};
+  Controls controls{settings, 83,
+                    Notes(NoteGrid::of_scales()[kMajorScale], root_hz(0, 440), Ties::kNearest)};
   SampleQueue input{2, 5120};
   SampleQueue output{2, 1024};
   Frame first = 1024;

@@ -49,6 +49,34 @@ TEST(Tuning, MovesEveryNote) {
   }
 }
 
+TEST(Ties, MoveEachMidpointByThirtyCentsOrLessBetweenCloseNotes) {
+  const auto goes_to = [](double note, const std::string& settings) {
+    const Audio output = render(tones({midi_hz(note)}, 1.4), settings);
+    return 60 + cents(strongest_hz(output.steady()), midi_hz(60)) / 100;
+  };
+  for (const std::string engine : kEngines) {
+    // E lies midway between the E flat and the F of C minor.
+    EXPECT_NEAR(goes_to(76.18, engine + "scale=minor ties=down"), 75, 0.01) << engine;
+    EXPECT_NEAR(goes_to(76.42, engine + "scale=minor ties=down"), 77, 0.01) << engine;
+    EXPECT_NEAR(goes_to(75.82, engine + "scale=minor ties=up"), 77, 0.01) << engine;
+    EXPECT_NEAR(goes_to(75.58, engine + "scale=minor ties=up"), 75, 0.01) << engine;
+    EXPECT_NEAR(goes_to(76.54, engine + "scale=chromatic ties=down"), 76, 0.01) << engine;
+    EXPECT_NEAR(goes_to(76.76, engine + "scale=chromatic ties=down"), 77, 0.01) << engine;
+  }
+}
+
+TEST(Tuning, AToneOnADegreeStaysThereHoweverCloseTheNextIs) {
+  const Scratch folder;
+  const std::string tuning = " scala-file=" + folder.write("72.scl", "\n1\n16.666667\n");
+  for (const char* ties : {"ties=nearest", "ties=down", "ties=up"}) {
+    for (int degree = -72; degree < 0; degree += 7) {
+      const double hz = midi_hz(60 + degree / 6.0);
+      const Audio output = render(tones({hz}, 1.4), ties + tuning);
+      EXPECT_NEAR(cents(strongest_hz(output.steady()), hz), 0, 0.1) << ties << degree;
+    }
+  }
+}
+
 TEST(Notes, AreReadAsPeopleTypeThem) {
   for (const char* text : {"C Eb G", "c,d#,g", "C, E♭, G", "C;Eb;G", "  g\tc d♯ C,\n",
                            "B# E flat Fx", "c e-flat g", "C\u00A0Eb G♮"}) {

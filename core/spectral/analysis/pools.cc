@@ -28,16 +28,14 @@ std::span<const simd::Run> Pools::find(const Controls& controls) noexcept {
       settings.glide_ms > 0)
     return pools_;
 
-  const NoteGrid& grid = controls.grid;
   const double top_hz = nyquist_hz_ + std::min(controls.shift_hz, 0.0);
   const double bottom_hz = std::max(kLowestPooledHz + controls.shift_hz, bin_hz_);
   const auto bin_of = [&](double hz) { return (hz - controls.shift_hz) / bin_hz_; };
   // From the top down, since the runs only get shorter.
-  for (int note = grid.nearest(top_hz / controls.root_hz); note >= 0; --note) {
-    const double low_hz =
-        std::max(controls.root_hz * grid.lower_bound(note) * Targets::kHoldRatio, bottom_hz);
-    const double high_hz =
-        std::min(controls.root_hz * grid.upper_bound(note) / Targets::kHoldRatio, top_hz);
+  for (int note = controls.notes.nearest(top_hz); note >= 0; --note) {
+    const Notes::Range certain = controls.notes.certain(note, Targets::kHoldRatio);
+    const double low_hz = std::max(certain.low_hz, bottom_hz);
+    const double high_hz = std::min(certain.high_hz, top_hz);
     const simd::Run run{static_cast<std::int32_t>(bin_of(low_hz) + margin_bins_ + 1),
                         static_cast<std::int32_t>(bin_of(high_hz) - margin_bins_)};
     if (run.end - run.first >= kLeastBins) {

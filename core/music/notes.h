@@ -1,0 +1,60 @@
+#pragma once
+
+#include <algorithm>
+
+#include "music/note_grid.h"
+
+namespace hpshift {
+
+/// Where a pitch goes that lies about midway between two notes. The order is public.
+enum class Ties { kNearest, kDown, kUp };
+
+/// The notes that are in use, in Hz, and the rules for choosing one.
+class Notes {
+ public:
+  struct Range {
+    double low_hz;
+    double high_hz;
+  };
+
+  Notes(const NoteGrid& grid, double root_hz, Ties ties)
+      : grid_(&grid), root_hz_(root_hz), ties_(ties) {}
+
+  double hz(int note) const { return root_hz_ * grid_->ratio(note); }
+
+  /// The note that a frequency goes to. Quickest if it is `guess` or the one above.
+  int nearest(double hz, int guess = 0) const {
+    const int note = grid_->nearest(hz / root_hz_, guess);
+    if (ties_ == Ties::kDown && hz < border_hz(note)) return note - 1;
+    if (ties_ == Ties::kUp && hz >= border_hz(note + 1)) return note + 1;
+    return note;
+  }
+
+  /// The frequencies for which no hold of up to `hold_ratio` can overrule a note.
+  Range certain(int note, double hold_ratio) const {
+    return {.low_hz = border_hz(note) * std::min(hold_ratio, grid_->most_hold(note)),
+            .high_hz = border_hz(note + 1) / std::min(hold_ratio, grid_->most_hold(note + 1))};
+  }
+
+  /// The `nearest` note to `hz`, unless its neighbour is at `held_hz` and has been left by less
+  /// than `hold_ratio`. Comparing frequencies, not numbers of notes, lets go when the key changes.
+  int hold(int nearest, double hz, float held_hz, double hold_ratio) const {
+    const Range range = certain(nearest, hold_ratio);
+    const int other = nearest + (hz < range.low_hz ? -1 : hz > range.high_hz ? 1 : 0);
+    return held_hz == static_cast<float>(this->hz(other)) ? other : nearest;
+  }
+
+ private:
+  /// Between a note and the one below.
+  double border_hz(int note) const {
+    const double midpoint_hz = root_hz_ * grid_->lower_bound(note);
+    if (ties_ == Ties::kNearest) return midpoint_hz;
+    return ties_ == Ties::kDown ? midpoint_hz * grid_->tie(note) : midpoint_hz / grid_->tie(note);
+  }
+
+  const NoteGrid* grid_;
+  double root_hz_;
+  Ties ties_;
+};
+
+}  // namespace hpshift
