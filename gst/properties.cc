@@ -94,10 +94,10 @@ void install_properties(GObjectClass* klass, Job job) {
     install(g_param_spec_string(tuning.name, tuning.title, tuning.blurb, nullptr, kPlain));
   }
   if (job != Job::kShift) return;
-  install(g_param_spec_boolean(
-      kPostMessages.data(), "Post messages",
-      "Post a 'hpshift' element message with the key and the strongest partials for each interval",
-      FALSE, kControllable));
+  install(g_param_spec_boolean(kPostMessages.data(), "Post messages",
+                               "Post a 'hpshift' element message with the key, the strongest "
+                               "partials and the voices for each interval",
+                               FALSE, kControllable));
   install(g_param_spec_uint64(kInterval.data(), "Interval",
                               "Nanoseconds between messages; never less than a hop", 1, G_MAXUINT64,
                               kDefaultInterval, kControllable));

@@ -41,6 +41,10 @@ void set_array(GstStructure* structure, const char* field, std::span<const std::
   gst_structure_take_value(structure, field, &array);
 }
 
+double level_db(float power, const Processor& processor) {
+  return 10 * std::log10(power / static_cast<double>(processor.format().channels));
+}
+
 void add_key(GstStructure* structure, const Processor& processor) {
   const Settings& settings = processor.settings();
   const Key key = processor.key();
@@ -53,14 +57,28 @@ void add_key(GstStructure* structure, const Processor& processor) {
 }
 
 void add_partials(GstStructure* structure, const Processor& processor) {
-  const std::span<const Partial> partials = processor.partials();
-  const std::span<const Target> targets = processor.targets();
+  const std::span<const Partial> partials = processor.findings().partials;
+  const std::span<const Target> targets = processor.findings().targets;
   const std::vector<std::size_t> chosen = strongest(partials, targets);
-  const auto channels = static_cast<double>(processor.format().channels);
   set_array(structure, "input-frequency", chosen, [&](std::size_t i) { return partials[i].hz; });
   set_array(structure, "output-frequency", chosen, [&](std::size_t i) { return targets[i].hz; });
   set_array(structure, "level", chosen,
-            [&](std::size_t i) { return 10 * std::log10(partials[i].power / channels); });
+            [&](std::size_t i) { return level_db(partials[i].power, processor); });
+}
+
+void add_voices(GstStructure* structure, const Processor& processor) {
+  const Findings found = processor.findings();
+  std::vector<std::size_t> chosen;
+  for (std::size_t v = 0; v < found.voices.size(); ++v) {
+    if (found.voice_hz[v] > 0) chosen.push_back(v);
+  }
+  std::ranges::sort(chosen, std::greater{}, [&](std::size_t v) { return found.voices[v].power; });
+  set_array(structure, "voice-input-frequency", chosen,
+            [&](std::size_t v) { return found.voices[v].hz; });
+  set_array(structure, "voice-output-frequency", chosen,
+            [&](std::size_t v) { return found.voice_hz[v]; });
+  set_array(structure, "voice-level", chosen,
+            [&](std::size_t v) { return level_db(found.voices[v].power, processor); });
 }
 
 }  // namespace
@@ -95,6 +113,7 @@ GstStructure* Reporter::report(const Processor& processor, const InputClock& clo
                                               "duration", G_TYPE_UINT64, duration, nullptr);
   add_key(structure, processor);
   add_partials(structure, processor);
+  add_voices(structure, processor);
   return structure;
 }
 

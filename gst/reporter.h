@@ -7,7 +7,7 @@
 
 namespace hpshift::gst {
 
-/// Makes the structures of hpshift's bus messages: the key, and the strongest partials.
+/// Makes the structures of hpshift's bus messages: the key, the strongest partials, the voices.
 class Reporter {
  public:
   static constexpr std::size_t kMostPartials = 16;

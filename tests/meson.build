@@ -10,7 +10,8 @@ if not sndfile_dep.found()
 endif
 
 support_library = static_library('support',
-  'support/audio.cc', 'support/composer.cc', 'support/measures.cc', 'support/render.cc',
+  'support/audio.cc', 'support/composer.cc', 'support/measures.cc', 'support/midi_file.cc',
+  'support/render.cc', 'support/voices.cc',
   objects: core_library.extract_all_objects(recursive: false),
   dependencies: [core_dep, sndfile_dep],
   override_options: ['optimization=2'],

@@ -4,6 +4,7 @@
 
 #include "effect/partial.h"
 #include "effect/settings.h"
+#include "effect/voice.h"
 #include "support/sample_queue.h"
 
 namespace hpshift {
@@ -24,6 +25,15 @@ struct Timing {
   std::size_t burst;
 };
 
+/// What the last hop found, and where each went.
+struct Findings {
+  std::span<const Partial> partials;
+  std::span<const Target> targets;
+  std::span<const Voice> voices;
+  /// 0 for a voice whose partials were left to themselves.
+  std::span<const double> voice_hz;
+};
+
 /// Turns input into the wet signal, a hop at a time. Allocates only when it is constructed.
 class Engine {
  public:
@@ -37,9 +47,7 @@ class Engine {
   virtual void process(const SampleQueue& input, const Controls& controls,
                        SampleQueue& output) noexcept = 0;
 
-  /// What the last hop found, and where each went.
-  virtual std::span<const Partial> partials() const noexcept = 0;
-  virtual std::span<const Target> targets() const noexcept = 0;
+  virtual Findings findings() const noexcept = 0;
 };
 
 }  // namespace hpshift

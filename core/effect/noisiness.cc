@@ -1,6 +1,6 @@
 #include "effect/noisiness.h"
 
-#include "simd/kernels.h"
+#include "support/numbers.h"
 
 namespace hpshift {
 namespace {
@@ -17,36 +17,21 @@ constexpr float kRememberedDb = 24;
 
 }  // namespace
 
-Noisiness::Noisiness(std::size_t capacity, std::size_t bins, double bin_hz)
-    : bin_hz_(bin_hz),
-      level_db_(1, bins),
-      running_sum_(bins + 1),
+Noisiness::Noisiness(std::size_t capacity, double bin_hz)
+    : bins_per_hz_(1 / bin_hz),
       prominence_(capacity),
       last_prominence_(capacity),
       noisiness_(capacity) {}
 
-void Noisiness::measure_floor(std::span<const float> power) noexcept {
-  simd::kernels().decibels(power.data(), level_db_[0], power.size());
-  for (std::size_t k = 0; k < power.size(); ++k)
-    running_sum_[k + 1] = running_sum_[k] + level_db_[0][k];
-}
-
-float Noisiness::prominence_db(double hz) const {
-  const auto bins = static_cast<std::ptrdiff_t>(level_db_.length());
-  const auto k = std::min(static_cast<std::ptrdiff_t>(std::lround(hz / bin_hz_)), bins - 1);
-  const auto mean_from = [&](std::ptrdiff_t first) {
-    const auto from =
-        running_sum_.begin() + std::clamp(first, std::ptrdiff_t{0}, bins - kFloorBins);
-    return static_cast<float>(from[kFloorBins] - from[0]) / kFloorBins;
-  };
-  // The higher side counts, or the rim of a band of noise would pass for a tone.
-  return level_db_[0][k] - std::max(mean_from(k - kFloorBins), mean_from(k + 1));
-}
-
-std::span<const float> Noisiness::rate(std::span<const Partial> partials) noexcept {
+std::span<const float> Noisiness::rate(std::span<const Partial> partials,
+                                       const SpectralFloor& floor) noexcept {
   std::swap(prominence_, last_prominence_);
+  const auto last_bin = static_cast<std::ptrdiff_t>(floor.bins()) - 1;
   for (std::size_t i = 0; i < partials.size(); ++i) {
-    float prominence = prominence_db(partials[i].hz);
+    const std::ptrdiff_t bin = nearest_whole(partials[i].hz * bins_per_hz_);
+    const SpectralFloor::Sides sides = floor.around(std::min(bin, last_bin), 1, kFloorBins);
+    // The higher side counts, or the rim of a band of noise would pass for a tone.
+    float prominence = -std::max(sides.below_db, sides.above_db);
     if (known_ && partials[i].previous != Partial::kNew) {
       prominence =
           (prominence + last_prominence_[static_cast<std::size_t>(partials[i].previous)]) / 2;

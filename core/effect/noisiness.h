@@ -4,30 +4,24 @@
 #include <vector>
 
 #include "effect/partial.h"
-#include "support/planes.h"
+#include "effect/spectral_floor.h"
 
 namespace hpshift {
 
 /// Tells tones from noise by how far each partial stands above the spectrum around it.
 class Noisiness {
  public:
-  Noisiness(std::size_t capacity, std::size_t bins, double bin_hz);
-
-  /// Takes in the power of each bin.
-  void measure_floor(std::span<const float> power) noexcept;
+  Noisiness(std::size_t capacity, double bin_hz);
 
   /// 0 for a tone and 1 for noise, for each partial.
-  std::span<const float> rate(std::span<const Partial> partials) noexcept;
+  std::span<const float> rate(std::span<const Partial> partials,
+                              const SpectralFloor& floor) noexcept;
 
   /// For a hop in which rate() is not called.
   void forget() noexcept { known_ = false; }
 
  private:
-  float prominence_db(double hz) const;
-
-  double bin_hz_;
-  Planes level_db_;
-  std::vector<double> running_sum_;
+  double bins_per_hz_;
   std::vector<float> prominence_;
   std::vector<float> last_prominence_;
   std::vector<float> noisiness_;

@@ -175,6 +175,14 @@ std::span<const Parameter> shift_parameters() {
           "Share of the output that is fed back, to be shifted and snapped again (0: off)"),
       parameter<&S::echo_damping>("echo-damping", "Echo damping", 0, 1,
                                   "How much treble each repeat loses"),
+      parameter<&S::harmonics>(
+          "harmonics", "Harmonics", 0, 1,
+          "How far overtones follow their fundamental, so that voices and instruments stay whole"),
+      parameter<&S::vibrato>(
+          "vibrato", "Vibrato", 0, 1,
+          "How much of a voice's movement around its note is kept (needs harmonics)"),
+      parameter<&S::voices>("voices", "Voices", 1, kMostVoices,
+                            "The most fundamentals to look for; 1 suits a solo singer"),
       parameter<&S::ties>("ties", "Ties",
                           {{0, "nearest", "To whichever is nearer"},
                            {1, "down", "To the lower note"},

@@ -26,6 +26,8 @@ struct Format {
   std::size_t channels;
 };
 
+inline constexpr std::size_t kMostVoices = 16;
+
 /// Everything that a user can set, with its default. parameters.cc names and describes each.
 struct Settings {
   double shift_hz = 0;
@@ -48,6 +50,10 @@ struct Settings {
   double glide_ms = 0;
   Ties ties = Ties::kNearest;
 
+  double harmonics = 0;
+  double vibrato = 0;
+  unsigned voices = 6;
+
   double tuning_hz = 440;
   bool auto_key = false;
   /// Notes counted from C, which override `scale` and `root`.
@@ -67,7 +73,7 @@ struct Settings {
   double echo_damping = 0.3;
 
   /// Every partial goes all the way to its note.
-  bool snaps_all() const { return strength == 1 && snap_noise == 1; }
+  bool snaps_all() const { return strength == 1 && snap_noise == 1 && harmonics == 0; }
   bool has_band() const { return band_low_hz > 0 || band_high_hz > 0; }
   bool protects_middle() const { return band_high_hz > 0 && band_low_hz > band_high_hz; }
 };
@@ -78,8 +84,12 @@ struct Controls {
   double shift_hz;
   Notes notes;
 
+  /// Nothing is snapped: every partial goes to pitch f + shift.
+  bool is_plain_pitch() const {
+    return settings.strength == 0 && (settings.harmonics == 0 || shift_hz == 0);
+  }
   /// Every partial moves by the same number of Hz.
-  bool is_plain_shift() const { return settings.strength == 0 && settings.pitch == 1; }
+  bool is_plain_shift() const { return is_plain_pitch() && settings.pitch == 1; }
 };
 
 }  // namespace hpshift

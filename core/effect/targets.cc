@@ -14,13 +14,13 @@ Targets::Targets(std::size_t capacity, Limits limits)
     : limits_(limits), targets_(capacity), memory_(capacity), previous_(capacity) {}
 
 void Targets::assign(std::span<const Partial> partials, std::span<const float> noisiness,
-                     const Controls& controls) noexcept {
+                     double snap_noise, const Controls& controls) noexcept {
   std::swap(memory_, previous_);
   count_ = partials.size();
-  const bool by_noisiness = needs_noisiness(controls.settings);
+  const bool by_noisiness = !noisiness.empty();
   int nearest = 0;
   for (std::size_t i = 0; i < partials.size();) {
-    assign_one(i, partials[i], by_noisiness ? noisiness[i] : 0, controls, nearest);
+    assign_one(i, partials[i], by_noisiness ? noisiness[i] : 0, snap_noise, controls, nearest);
     ++i;
     if (!by_noisiness) i = assign_clear_cases(i, partials, controls, nearest);
   }
@@ -28,7 +28,7 @@ void Targets::assign(std::span<const Partial> partials, std::span<const float> n
 
 /// `nearest` is the nearest note: of the partial before on the way in, and of this one on the way
 /// out.
-void Targets::assign_one(std::size_t i, const Partial& partial, float noisiness,
+void Targets::assign_one(std::size_t i, const Partial& partial, float noisiness, double snap_noise,
                          const Controls& controls, int& nearest) {
   const Settings& settings = controls.settings;
   const Notes& notes = controls.notes;
@@ -42,22 +42,18 @@ void Targets::assign_one(std::size_t i, const Partial& partial, float noisiness,
     return;
   }
 
-  const Memory before = partial.previous == Partial::kNew
-                            ? Memory{}
-                            : previous_[static_cast<std::size_t>(partial.previous)];
+  Glide glide = partial.previous == Partial::kNew
+                    ? Glide{}
+                    : previous_[static_cast<std::size_t>(partial.previous)];
   nearest = notes.nearest(hz, nearest);
-  int note = notes.hold(nearest, hz, before.note_hz, kHoldRatio);
+  int note = notes.hold(nearest, hz, glide.note_hz, kHoldRatio);
   if (notes.hz(note) >= limits_.nyquist_hz && note > 0) --note;
 
-  double note_hz = notes.hz(note);
-  Memory now{static_cast<float>(note_hz), 0, 0};
-  if (settings.glide_ms > 0 && noisiness < kGlideNoisiness) {
-    glide(now, before, settings.glide_ms);
-    note_hz *= std::exp2(now.glide_cents / 1200.0);
-  }
-  memory_[i] = now;
+  const double note_hz = glide.head_for(
+      notes.hz(note), noisiness < kGlideNoisiness ? settings.glide_ms : 0, limits_.hop_seconds);
+  memory_[i] = glide;
 
-  const double snap = settings.strength * (1 - noisiness * (1 - settings.snap_noise));
+  const double snap = settings.strength * (1 - noisiness * (1 - snap_noise));
   const double pull_hz = snap * (note_hz - hz);
   target.hz = note_hz - (1 - snap) * (note_hz - hz);
   target.note_hz = note_hz;
@@ -77,9 +73,9 @@ std::size_t Targets::assign_clear_cases(std::size_t i, std::span<const Partial> 
   const double pitch = controls.settings.pitch;
   const double shift_hz = controls.shift_hz;
   const double snap = controls.settings.strength;
-  const Memory memory{static_cast<float>(note_hz), 0, 0};
+  const Glide memory{.note_hz = static_cast<float>(note_hz)};
   Target* targets = targets_.data();
-  Memory* memories = memory_.data();
+  Glide* memories = memory_.data();
   for (; i < partials.size(); ++i) {
     const double pitched_hz = pitch * partials[i].hz;
     const double hz = pitched_hz + shift_hz;
@@ -111,16 +107,22 @@ bool Targets::cross_edge(double& hz, Edges edges, Target& target) const {
   return false;
 }
 
-/// Goes in a straight line, in cents, that takes `glide_ms` from where the note changed.
-void Targets::glide(Memory& now, const Memory& before, double glide_ms) const {
-  if (before.note_hz == 0) return;
-  now = {now.note_hz, before.glide_cents, before.glide_step_cents};
-  if (now.note_hz != before.note_hz) {
-    now.glide_cents += 1200 * std::log2(before.note_hz / now.note_hz);
-    now.glide_step_cents =
-        std::abs(now.glide_cents) * static_cast<float>(limits_.hop_seconds * 1000 / glide_ms);
+void Targets::redirect(std::size_t i, const Partial& partial, double distance_hz,
+                       const Controls& controls) noexcept {
+  const Settings& settings = controls.settings;
+  Target& target = targets_[i];
+  const double alone_hz = target.dropped ? settings.pitch * partial.hz + controls.shift_hz
+                                         : partial.hz + controls.shift_hz + target.beyond_shift_hz;
+  double hz = std::lerp(alone_hz, partial.hz + distance_hz, settings.harmonics);
+  target.beyond_shift_hz = hz - partial.hz - controls.shift_hz;
+  if (target.dropped) target.note_hz = hz;
+  target.dropped = target.mirrored = false;
+  if ((hz < 0 || hz > limits_.nyquist_hz) && !cross_edge(hz, settings.edges, target)) {
+    target.beyond_shift_hz = target.hz - partial.hz - controls.shift_hz;
+    return;
   }
-  now.glide_cents = approach(now.glide_cents, 0.0F, now.glide_step_cents);
+  target.hz = hz;
+  target.snap *= static_cast<float>(1 - settings.harmonics);
 }
 
 }  // namespace hpshift

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "effect/glide.h"
 #include "effect/partial.h"
 #include "effect/settings.h"
 
@@ -26,36 +27,35 @@ class Targets {
 
   Targets(std::size_t capacity, Limits limits);
 
-  /// `noisiness` runs from 0 for a tone to 1 for noise. It may be empty unless needs_noisiness().
+  /// `noisiness` runs from 0 for a tone to 1 for noise. It is empty unless needs_noisiness().
+  /// `snap_noise` stands in for the setting.
   void assign(std::span<const Partial> partials, std::span<const float> noisiness,
-              const Controls& controls) noexcept;
+              double snap_noise, const Controls& controls) noexcept;
+
+  /// Takes an assigned partial `harmonics` of the way to where a move by `distance_hz` would put
+  /// it.
+  void redirect(std::size_t i, const Partial& partial, double distance_hz,
+                const Controls& controls) noexcept;
 
   static bool needs_noisiness(const Settings& settings) {
-    return settings.strength > 0 && (settings.snap_noise < 1 || settings.glide_ms > 0);
+    return settings.strength > 0 &&
+           (settings.snap_noise < 1 || settings.glide_ms > 0 || settings.harmonics > 0);
   }
 
   std::span<const Target> all() const { return {targets_.data(), count_}; }
   const Target& operator[](std::size_t i) const { return targets_[i]; }
 
  private:
-  /// What a partial hands on to its successor.
-  struct Memory {
-    float note_hz;
-    float glide_cents;  // how far from the note it still is
-    float glide_step_cents;
-  };
-
-  void assign_one(std::size_t i, const Partial& partial, float noisiness, const Controls& controls,
-                  int& nearest);
+  void assign_one(std::size_t i, const Partial& partial, float noisiness, double snap_noise,
+                  const Controls& controls, int& nearest);
   std::size_t assign_clear_cases(std::size_t i, std::span<const Partial> partials,
                                  const Controls& controls, int note);
   bool cross_edge(double& hz, Edges edges, Target& target) const;
-  void glide(Memory& now, const Memory& before, double glide_ms) const;
 
   Limits limits_;
   std::vector<Target> targets_;
-  std::vector<Memory> memory_;
-  std::vector<Memory> previous_;
+  std::vector<Glide> memory_;
+  std::vector<Glide> previous_;
   std::size_t count_ = 0;
 };
 

@@ -40,7 +40,8 @@ LiveEngine::LiveEngine(Format format, bool splits_band)
       shifter_(format, block_frames_),
       bank_(format, block_frames_, window_frames(format.rate)),
       spectrum_(window_frames(format.rate), format.channels, block_frames_),
-      noisiness_(ResonatorBank::kCapacity, window_frames(format.rate) / 2 + 1,
+      floor_(window_frames(format.rate) / 2 + 1),
+      noisiness_(ResonatorBank::kCapacity,
                  format.rate / static_cast<double>(window_frames(format.rate))),
       targets_(ResonatorBank::kCapacity,
                {format.rate / 2, kEdgeMarginHz, block_seconds(format.rate)}),
@@ -114,7 +115,7 @@ void LiveEngine::snap(const Controls& controls) {
   const float power = mean_power(signal_);
   bank_.follow(signal_, power);
   const std::span<const Partial> partials = bank_.partials();
-  targets_.assign(partials, noisiness(settings), controls);
+  targets_.assign(partials, noisiness(settings), settings.snap_noise, controls);
 
   std::array<float, ResonatorBank::kCapacity> storage{};
   const std::span gains = std::span(storage).first(partials.size());
@@ -134,9 +135,8 @@ std::span<const float> LiveEngine::noisiness(const Settings& settings) {
     noisiness_.forget();
     return {};
   }
-
-  noisiness_.measure_floor(spectrum_.measure());
-  return noisiness_.rate(bank_.partials());
+  floor_.measure(spectrum_.measure());
+  return noisiness_.rate(bank_.partials(), floor_);
 }
 
 }  // namespace hpshift

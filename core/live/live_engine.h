@@ -25,9 +25,11 @@ class LiveEngine final : public Engine {
   void process(const SampleQueue& input, const Controls& controls,
                SampleQueue& output) noexcept override;
 
-  std::span<const Partial> partials() const noexcept override { return bank_.partials(); }
-  std::span<const Target> targets() const noexcept override {
-    return targets_.all().first(partials().size());
+  Findings findings() const noexcept override {
+    return {.partials = bank_.partials(),
+            .targets = targets_.all().first(bank_.partials().size()),
+            .voices = {},
+            .voice_hz = {}};
   }
 
  private:
@@ -40,6 +42,7 @@ class LiveEngine final : public Engine {
   SidebandShifter shifter_;
   ResonatorBank bank_;
   RecentSpectrum spectrum_;
+  SpectralFloor floor_;
   Noisiness noisiness_;
   Targets targets_;
   Formants formants_;

@@ -148,16 +148,22 @@ inline Complex cross_run(Run run, ConstSplit a, ConstSplit b) {
   return {total(re), total(im)};
 }
 
-inline void move_run(Run run, ConstSplit from, const float* taps, Complex gain, std::int32_t offset,
-                     Split to) {
-  const Vector length = all(static_cast<float>(run.end - run.first));
-  for (std::int32_t k = run.first; k < run.end + 3; k += bins_per_vector()) {
-    Vector index = hn::Add(hn::Iota(kTag, 0), all(static_cast<float>(k - run.first)));
+inline void move_run(Region region, ConstSplit from, const float* taps, Complex gain,
+                     std::int32_t offset, Split to) {
+  // A bin's share is the lower of two lines, each of which passes through a half at its end.
+  const auto [first, end] = region.bins;
+  const float rise = region.soft_below ? 0.5F : 1;
+  const float fall = region.soft_above ? 0.5F : 1;
+  const Vector at_first = all((1 + rise) / 2);
+  const Vector at_first_falling = all(0.5F + fall * (static_cast<float>(end - first) - 0.5F));
+  for (std::int32_t k = first - 1; k < end + 4; k += bins_per_vector()) {
+    Vector index = hn::Add(hn::Iota(kTag, 0), all(static_cast<float>(k - first)));
     Vector re = all(0);
     Vector im = all(0);
     for (std::int32_t t = 0; t < 4; ++t) {
-      const auto inside = hn::And(hn::Ge(index, all(0)), hn::Lt(index, length));
-      const Vector tap = hn::IfThenElseZero(inside, all(taps[t]));
+      const Vector share = hn::Min(hn::MulAdd(index, all(rise), at_first),
+                                   hn::NegMulAdd(index, all(fall), at_first_falling));
+      const Vector tap = hn::Mul(hn::Min(hn::Max(share, all(0)), all(1)), all(taps[t]));
       re = hn::MulAdd(tap, load(from.re + k - t), re);
       im = hn::MulAdd(tap, load(from.im + k - t), im);
       index = hn::Sub(index, all(1));

@@ -42,6 +42,13 @@ struct Run {
   std::int32_t end;
 };
 
+/// A run whose ends may be soft: the two bins at such an end count three quarters and a quarter.
+struct Region {
+  Run bins;
+  bool soft_below;
+  bool soft_above;
+};
+
 /// Complex waves of `whole` frames each, one after the other.
 struct Waves {
   float* samples;
@@ -98,9 +105,9 @@ struct Kernels {
   void (*power_runs)(std::span<const Run> runs, ConstSplit x, float* sums);
   /// The sum of a conj(b) over one run.
   Complex (*cross_run)(Run run, ConstSplit a, ConstSplit b);
-  /// to[k + offset + t] += gain taps[t] from[k], for k in the run and t from 0 to 3.
-  void (*move_run)(Run run, ConstSplit from, const float* taps, Complex gain, std::int32_t offset,
-                   Split to);
+  /// to[k + offset + t] += gain taps[t] from[k], for k in the region and t from 0 to 3.
+  void (*move_run)(Region region, ConstSplit from, const float* taps, Complex gain,
+                   std::int32_t offset, Split to);
 
   // Angles and logarithms: angles-inl.h
 

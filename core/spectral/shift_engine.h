@@ -36,8 +36,7 @@ class ShiftEngine final : public Engine {
     vocoder_.render(input, {first, first}, onsets_.onsets(), controls, output);
   }
 
-  std::span<const Partial> partials() const noexcept override { return vocoder_.partials(); }
-  std::span<const Target> targets() const noexcept override { return vocoder_.targets(); }
+  Findings findings() const noexcept override { return vocoder_.findings(); }
 
  private:
   StftShape shape_;

@@ -7,9 +7,6 @@ namespace {
 /// around an attack reach a little further.
 constexpr std::size_t kHistoryWindows = 6;
 
-/// A hit may rise in several leaps. Moving them apart would double it.
-constexpr double kSameHitSeconds = 0.02;
-
 }  // namespace
 
 StretchEngine::StretchEngine(StftShape shape, Format format, const TimeMap& time)
@@ -41,6 +38,9 @@ Frame StretchEngine::reset(Frame first_input, Frame first_output) noexcept {
 void StretchEngine::process(const SampleQueue& input, const Controls& controls,
                             SampleQueue& output) noexcept {
   onsets_.scan(input);
+  Settings settings = controls.settings;
+  settings.voices = 1;
+  const bool changes = settings.tempo != 1 || settings.pitch != 1;
   const auto size = static_cast<Frame>(shape_.size);
   const auto first_of = [&](double centre) {
     return std::max<Frame>(std::llround(centre) - size / 2,
@@ -53,7 +53,9 @@ void StretchEngine::process(const SampleQueue& input, const Controls& controls,
         std::lerp(nominal, bend_around_attacks(centre, nominal), controls.settings.transients);
     const Source source{.first = first_of(bent), .nominal = first_of(nominal)};
     if (std::max(source.first, source.nominal) + size > input.end()) return;
-    vocoder_.render(input, source, onsets_.onsets(), controls, output);
+    settings.harmonics = changes && vocoder_.wants_voices() ? 1 : 0;
+    vocoder_.render(input, source, onsets_.onsets(),
+                    {.settings = settings, .shift_hz = 0, .notes = controls.notes}, output);
   }
 }
 
@@ -64,10 +66,10 @@ double StretchEngine::bend_around_attacks(Frame output_centre, double input_cent
   double latest = HUGE_VAL;
   std::optional<double> locked;
   double at = -HUGE_VAL;
-  for (const Frame onset : onsets_.onsets()) {
-    if (static_cast<double>(onset) < at + same_hit_frames_) continue;
-    at = static_cast<double>(onset);
-    const double since = static_cast<double>(output_centre) - time_.to_output(onset);
+  for (const Onset& onset : onsets_.onsets()) {
+    if (onset.soft || static_cast<double>(onset.frame) < at + same_hit_frames_) continue;
+    at = static_cast<double>(onset.frame);
+    const double since = static_cast<double>(output_centre) - time_.to_output(onset.frame);
     if (std::abs(since) < nearest) {
       nearest = std::abs(since);
       locked = at + since;

@@ -9,7 +9,7 @@ namespace hpshift {
 
 /// The vocoder at another speed. Each output frame is analysed at the time in the input that it
 /// stands for, except near an attack: all frames that hold one take it at its own speed, so that
-/// they agree on where it is.
+/// they agree on where it is. A voice that sounds alone keeps its shape, as with `harmonics`.
 class StretchEngine final : public Engine {
  public:
   static constexpr double kSlowest = 0.25;
@@ -23,8 +23,7 @@ class StretchEngine final : public Engine {
   void process(const SampleQueue& input, const Controls& controls,
                SampleQueue& output) noexcept override;
 
-  std::span<const Partial> partials() const noexcept override { return vocoder_.partials(); }
-  std::span<const Target> targets() const noexcept override { return vocoder_.targets(); }
+  Findings findings() const noexcept override { return vocoder_.findings(); }
 
  private:
   double bend_around_attacks(Frame output_centre, double input_centre) const;

@@ -1,8 +1,11 @@
 #pragma once
 
+#include "effect/engine.h"
 #include "spectral/analysis/analyser.h"
 #include "spectral/planning/planner.h"
 #include "spectral/synthesis/synthesiser.h"
+#include "voices/solo_detector.h"
+#include "voices/voice_finder.h"
 
 namespace hpshift {
 
@@ -14,15 +17,21 @@ class Vocoder {
   Vocoder& operator=(const Vocoder&) = delete;
 
   void reset() noexcept;
-  void render(const SampleQueue& input, Source source, std::span<const Frame> onsets,
+  void render(const SampleQueue& input, Source source, std::span<const Onset> onsets,
               const Controls& controls, SampleQueue& output) noexcept;
 
-  std::span<const Partial> partials() const { return analyser_.partials(); }
-  std::span<const Target> targets() const { return planner_.targets().first(partials().size()); }
+  Findings findings() const noexcept;
+
+  /// When stretching: `harmonics` should be on for the next hop.
+  bool wants_voices() const { return solo_->wants_voices(); }
 
  private:
+  Voices find_voices(const std::optional<Analysis>& heard, const Settings& settings);
+
   Stft stft_;
   Analyser analyser_;
+  VoiceFinder voice_finder_;
+  std::optional<SoloDetector> solo_;  // only when stretching
   Planner planner_;
   Synthesiser synthesiser_;
 };

@@ -126,7 +126,8 @@ void Processor::run_hop(Lane& lane) noexcept {
 
   if (job_ == Job::kShift) mixer_.schedule(settings_.mix, control - static_cast<Frame>(hop), hop);
   if (settings_.auto_key) {
-    auto_key_.listen(partials(), static_cast<double>(hop) / format_.rate, settings_.tuning_hz);
+    auto_key_.listen(findings().partials, static_cast<double>(hop) / format_.rate,
+                     settings_.tuning_hz);
   } else {
     auto_key_.reset();
   }

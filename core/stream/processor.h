@@ -69,9 +69,7 @@ class Processor {
   /// The key that `root` and `scale`, or `auto-key`, give, and how sure it is from 0 to 1.
   Key key() const;
   double key_confidence() const { return settings_.auto_key ? auto_key_.finder().confidence() : 1; }
-  /// What the last hop found, and where each went.
-  std::span<const Partial> partials() const { return lanes_.current().engine->partials(); }
-  std::span<const Target> targets() const { return lanes_.current().engine->targets(); }
+  Findings findings() const { return lanes_.current().engine->findings(); }
 
  private:
   void advance(std::size_t frames) noexcept;

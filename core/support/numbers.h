@@ -35,6 +35,12 @@ T square(T x) {
   return x * x;
 }
 
+/// For x >= 0. Unlike std::lround it is never a call.
+template <class T>
+int nearest_whole(T x) {
+  return static_cast<int>(2 * x + 1) >> 1;
+}
+
 /// Moves `value` towards `target` by `step` at most.
 template <class T>
 T approach(T value, T target, T step) {

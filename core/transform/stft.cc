@@ -42,6 +42,12 @@ double Stft::untouched_energy(const SampleQueue& input, Frame first) const noexc
   return energy;
 }
 
+double Stft::share_to_come(std::size_t n) const noexcept {
+  double share = 1;
+  for (n += shape_.hop(); n < shape_.size; n += shape_.hop()) share -= windows_->growth[n];
+  return share;
+}
+
 void Stft::invert(simd::Split bins) noexcept {
   const auto half = static_cast<std::ptrdiff_t>(shape_.size / 2);
   const simd::ConstSplit value = bins;
@@ -83,6 +89,18 @@ void Stft::invert(Spectra& spectra, Planes& frames) noexcept {
 double Stft::add(const Planes& frames, const float* window, float gain) noexcept {
   double growth = 0;
   for (std::size_t c = 0; c < frames.count(); ++c) growth += add(c, frames[c], 0, window, gain);
+  return growth;
+}
+
+double Stft::add_piece(std::size_t channel, std::size_t n, const float* samples,
+                       const float* window, std::size_t count) noexcept {
+  float growth = 0;
+  for (std::size_t i = 0; i < count; ++i) {
+    float& sum = sum_[channel][slot(n + i)];
+    const float added = samples[i] * window[i];
+    growth += added * (2 * sum + added);
+    sum += added;
+  }
   return growth;
 }
 

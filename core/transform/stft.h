@@ -39,12 +39,19 @@ class Stft {
   /// The energy that this frame would add to the output if it were left as it is.
   double untouched_energy(const SampleQueue& input, Frame first) const noexcept;
 
+  /// The share of the energy at frame `n` of the window that earlier frames have not yet added.
+  double share_to_come(std::size_t n) const noexcept;
+
   /// Adds a frame to the output, and returns the energy that this added. Spoils `spectra`.
   double synthesise(Spectra& spectra) noexcept;
 
   /// The same in two steps, for a caller that shapes the frame in time between them.
   void invert(Spectra& spectra, Planes& frames) noexcept;
   double add(const Planes& frames, const float* window, float gain) noexcept;
+
+  /// Adds `count` samples of one channel, times a window, from frame `n` of the current one on.
+  double add_piece(std::size_t channel, std::size_t n, const float* samples, const float* window,
+                   std::size_t count) noexcept;
 
   /// The product of `frames` with what earlier additions have left in the current frame.
   double dot_with_pending(const Planes& frames) const noexcept;

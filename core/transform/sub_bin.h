@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "simd/kernels.h"
 #include "transform/window.h"
 
 namespace hpshift {
@@ -22,6 +23,13 @@ class SubBinTaps {
   struct Placement {
     std::int32_t first_bin;
     Taps taps;  // zeros after count()
+
+    void add(Complex value, simd::Split bins) const {
+      float* re = bins.re + first_bin;
+      float* im = bins.im + first_bin;
+      for (std::size_t t = 0; t < kMostTaps; ++t) re[t] += taps[t] * value.real();
+      for (std::size_t t = 0; t < kMostTaps; ++t) im[t] += taps[t] * value.imag();
+    }
   };
 
   /// `windowed` says that the taps will be applied to bins that have the analysis window in them.

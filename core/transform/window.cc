@@ -33,6 +33,13 @@ double analysis_window(Window window, double position) {
   return a[0] - a[1] * cosine + a[2] * (2 * cosine * cosine - 1);
 }
 
+double window_lobe(Window window, double offset) {
+  const auto sinc = [](double x) { return x == 0 ? 1 : std::sin(kPi * x) / (kPi * x); };
+  const auto a = cosine_terms(window);
+  return a[0] * sinc(offset) + a[1] / 2 * (sinc(offset - 1) + sinc(offset + 1)) +
+         a[2] / 2 * (sinc(offset - 2) + sinc(offset + 2));
+}
+
 float side_lobe_share(Window window) {
   // From bin to bin, the skirt of a Hann window only falls.
   if (window == Window::kHann) return 0;

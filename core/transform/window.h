@@ -11,6 +11,10 @@ enum class Window { kHann, kHamming, kBlackman };
 /// The periodic window at `position`, from 0 to 1 across the frame.
 double analysis_window(Window window, double position);
 
+/// What a bin holds of a steady sinusoid that is `offset` bins away, over what it would with no
+/// window and no offset.
+double window_lobe(Window window, double offset);
+
 /// The power, over that of the strongest bin, up to which a steady sinusoid has peaks beside its
 /// own. They lie within kSideLobeBins of it.
 float side_lobe_share(Window window);

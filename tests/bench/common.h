@@ -34,13 +34,6 @@ double cpu_seconds(int runs, Action action) {
   return least;
 }
 
-/// The value below which this share of them lies.
-inline double quantile(std::vector<double> values, double share) {
-  std::ranges::sort(values);
-  return values[std::min(values.size() - 1,
-                         static_cast<std::size_t>(share * static_cast<double>(values.size())))];
-}
-
 inline void run_pipeline(const std::string& description) {
   g_autoptr(GError) error = nullptr;
   g_autoptr(GstElement) pipeline = gst_parse_launch(description.c_str(), &error);

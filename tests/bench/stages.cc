@@ -33,7 +33,7 @@ struct Stages {
     first = 1024 - first;
     heard.emplace(*analyser.analyse(input, {.first = first, .nominal = first}, {}, controls));
   }
-  void decide() { plan.emplace(planner.decide(*heard, controls)); }
+  void decide() { plan.emplace(planner.decide(*heard, Voices{}, controls)); }
   void synthesise() {
     output.restart(0);
     synthesiser.render(*heard, *plan, output);
@@ -48,7 +48,7 @@ struct Stages {
   Frame first = 1024;
   Stft stft{kShape, 2};
   Analyser analyser{stft, kFormat, false};
-  Planner planner{kShape, kRate};
+  Planner planner{stft, kFormat};
   Synthesiser synthesiser{stft, kFormat};
   std::optional<Analysis> heard;
   std::optional<Plan> plan;

@@ -131,6 +131,29 @@ TEST(Transients, WorkInsideADenseLoop) {
   EXPECT_GT(contrast(""), contrast("transients=0") + 5);
 }
 
+TEST(Transients, HeldNotesUnderBusyDrumsStaySnapped) {
+  const Audio chord = tones({310, 470, 690, 1040}, 3);
+  const Audio drums = 0.5 * high_pass(recording("loop_amen_full", 3).channel(0), 1500);
+  for (const std::string mode : kWindowedModes) {
+    const Audio output = low_pass(render(chord + drums, kSnap + mode), 1300).steady();
+    std::vector<double> wanted;
+    for (const double hz : {310, 470, 690, 1040})
+      wanted.push_back(nearest_note(hz + 83, kPentatonic, 6));
+    EXPECT_GT(purity(output, wanted), 30) << mode;
+  }
+}
+
+TEST(Transients, ADenseMixIsMoreInKeyInQualityAndKeepsItsPunch) {
+  const Audio input = music(6);
+  const Audio balanced = render(input, kSnap);
+  const Audio quality = render(input, kSnap + "mode=quality");
+  EXPECT_GT(in_key(quality, kPentatonic, 6), in_key(balanced, kPentatonic, 6));
+  EXPECT_GT(in_key(balanced, kPentatonic, 6),
+            in_key(render(input, kSnap + "transients=0"), kPentatonic, 6) - 8);
+  EXPECT_NEAR(punch(balanced), punch(input), 1.5);
+  EXPECT_NEAR(punch(quality), punch(input), 1.5);
+}
+
 TEST(SnapNoise, AtZeroNoiseIsOnlyShiftedAndTonesAreStillSnapped) {
   const Audio input = noise(3, 1, 0.03) + tones({400}, 3);
   for (const std::string engine : kEngines) {

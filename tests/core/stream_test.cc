@@ -11,9 +11,13 @@ namespace {
 const std::string kEverything =
     " shift=83 strength=0.95 snap-noise=0.5 formants=0.5 glide=50 pitch=1.1 mix=0.9 band-low=100 "
     "lfo-depth=20 echo-feedback=0.3 echo-time=120 auto-key=true edges=reflect ";
-const std::array<std::string, 6> kSetups{
-    "shift=83", "shift=83 mode=live", kEverything, kEverything + "mode=live", "tempo=0.7 pitch=1.2",
-    "tempo=2.5"};
+const std::array<std::string, 7> kSetups{"shift=83",
+                                         "shift=83 mode=live",
+                                         kEverything,
+                                         kEverything + "mode=live",
+                                         "tempo=0.7 pitch=1.2",
+                                         "tempo=2.5",
+                                         kEverything + "harmonics=1 vibrato=0.5"};
 
 TEST(Stream, AnyPiecesGiveTheSameSamples) {
   const Audio input = music(0.5);
@@ -123,14 +127,17 @@ TEST(Stream, CountersAndPhasesWorkPastTwoToThe32) {
 TEST(Stream, NoControlClicks) {
   const Audio input = tones({440}, 2.5);
   for (const std::string engine : kEngines) {
-    for (const char* change :
-         {"shift=-150",        "strength=0",        "strength=0.5",
-          "root=F#",           "scale=whole-tone",  "mix=0",
-          "pitch=1.5",         "edges=reflect",     "transients=0",
-          "snap-noise=0",      "formants=1",        "glide=300",
-          "tuning=415",        "notes=d",           "auto-key=true",
-          "band-low=1000",     "band-high=200",     "lfo-depth=80 lfo-shape=square",
-          "echo-feedback=0.5", "strength=0 shift=0"}) {
+    for (const char* change : {"shift=-150",        "strength=0",
+                               "strength=0.5",      "root=F#",
+                               "scale=whole-tone",  "mix=0",
+                               "pitch=1.5",         "edges=reflect",
+                               "transients=0",      "snap-noise=0",
+                               "formants=1",        "glide=300",
+                               "tuning=415",        "notes=d",
+                               "auto-key=true",     "band-low=1000",
+                               "band-high=200",     "lfo-depth=80 lfo-shape=square",
+                               "echo-feedback=0.5", "strength=0 shift=0",
+                               "harmonics=1",       "ties=up"}) {
       Renderer renderer(input, engine + "shift=100");
       const Audio output =
           renderer.feed(input.between(0, 1.21)).set(change).feed(input.between(1.21, 9)).finish();

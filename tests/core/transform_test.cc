@@ -190,10 +190,11 @@ TEST_P(Kernel, FindsPeaksAndTroughs) {
 
 TEST_P(Kernel, MovesARun) {
   const Complex gain{0.6F, -0.3F};
-  k.move_run(kRun, a, b.re, gain, 7, out);
+  k.move_run({.bins = kRun, .soft_below = false, .soft_above = true}, a, b.re, gain, 7, out);
   expect_each(out, kCount, [&](std::size_t to) {
-    return sum(3, 42, [&](std::size_t from) {
-      return to >= from + 7 && to < from + 11 ? gain * b.re[to - from - 7] * a[from] : 0;
+    return sum(3, 43, [&](std::size_t from) {
+      const float share = from == 42 ? 0.25F : from == 41 ? 0.75F : 1;
+      return to >= from + 7 && to < from + 11 ? share * gain * b.re[to - from - 7] * a[from] : 0;
     });
   });
 }

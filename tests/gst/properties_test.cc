@@ -169,7 +169,7 @@ HP_TEST(the_presets_load_in_any_order_and_leave_the_key_alone) {
     Rig fresh("hpshift root=D");
     fail_unless(gst_preset_load_preset(GST_PRESET(fresh.element), name.c_str()) &&
                 gst_preset_load_preset(preset, name.c_str()));
-    rig.flush().clear();
+    rig.set("scale", value_of(fresh.element, "scale")).flush().clear();
     fail_unless(rig.push(input).finish() == fresh.push(input).finish(), "%s", name.c_str());
   }
 }
@@ -233,6 +233,31 @@ HP_TEST(bus_messages_tell_the_time_the_key_and_the_partials) {
     fail_unless(quiet.push(input).finish() == output);
     fail_unless(quiet.messages(GST_MESSAGE_ELEMENT).empty());
   }
+}
+
+HP_TEST(bus_messages_tell_the_voices_with_the_loudest_first) {
+  Rig rig("hpshift harmonics=1 post-messages=true");
+  rig.push(0.5 * tones({213, 426, 639}, 1) + tones({512, 1024, 1536, 2048}, 1));
+  const GstStructure* report = gst_message_get_structure(rig.messages(GST_MESSAGE_ELEMENT).at(6));
+  fail_unless_equals_int(gst_value_array_get_size(gst_structure_get_value(report, "voice-level")),
+                         2);
+  assert_near(entry(report, "voice-input-frequency", 0), 512, 0.05);
+  assert_near(entry(report, "voice-input-frequency", 1), 213, 0.05);
+  assert_near(entry(report, "voice-output-frequency", 0), midi_hz(72), 1e-6);
+  assert_near(entry(report, "voice-output-frequency", 1), 220, 1e-6);
+  assert_near(entry(report, "voice-level", 0), 10 * std::log10(4 * kAmplitude * kAmplitude), 0.2);
+}
+
+HP_TEST(the_presets_for_voices_keep_them_whole) {
+  const auto output = [](const char* preset, double hz) {
+    Rig rig("hpshift");
+    fail_unless(gst_preset_load_preset(GST_PRESET(rig.element), preset));
+    return rig.push(tones({hz, 2 * hz, 3 * hz, 4 * hz, 5 * hz}, 3)).finish().between(2, 2.5);
+  };
+  const auto series = [](double hz) { return std::vector{hz, 2 * hz, 3 * hz, 4 * hz, 5 * hz}; };
+  assert_above(purity(output("tune", 226), series(220)), 40);
+  assert_above(purity(output("hard-tune", 226), series(220)), 60);
+  assert_above(purity(output("minor", midi_hz(64)), series(midi_hz(63))), 40);
 }
 
 HP_TEST(the_key_in_the_messages_starts_afresh_with_each_track) {

@@ -2,10 +2,9 @@
 
 #include <algorithm>
 #include <array>
-
 #include <random>
 
-#include "scratch.h"
+#include "midi_file.h"
 
 namespace hpshift::test {
 namespace {
@@ -88,35 +87,44 @@ class Score {
   bool dominant_ = false;
 };
 
-/// A standard MIDI file of one track, with a tick to the millisecond.
-std::string to_midi(const Score& score) {
-  std::string track;
-  const auto put = [&](std::initializer_list<int> bytes) {
-    track.append(bytes.begin(), bytes.end());
-  };
-  for (const int channel : {kChords, kBass, kTune})
-    put({0, 0xC0 | channel, score.programs[static_cast<std::size_t>(channel)]});
-  int now = 0;
-  for (const Event& event : score.events) {
-    const int wait = static_cast<int>(1000 * event.seconds) - now;
-    put({0x80 | wait >> 7, wait & 0x7F, 0x90 | event.channel, event.key, event.velocity});
-    now += wait;
-  }
-  put({0, 0xFF, 0x2F, 0});
-  std::string file("MThd\0\0\0\6\0\0\0\1\1\xF4MTrk", 18);
-  for (const int shift : {24, 16, 8, 0}) file += static_cast<char>(track.size() >> shift);
-  return file + track;
-}
-
 }  // namespace
 
 Audio perform(const Piece& piece) {
-  const Scratch folder;
-  folder.write("piece.mid", to_midi(Score(piece)));
-  folder.run(
-      "fluidsynth -niq -r 22050 -O float -F piece.wav /usr/share/sounds/sf2/TimGM6mb.sf2 "
-      "piece.mid");
-  return read_file(folder / "piece.wav").between(0, piece.seconds);
+  const Score score(piece);
+  MidiFile file;
+  for (const int channel : {kChords, kBass, kTune})
+    file.add(0, {0xC0 | channel, score.programs[static_cast<std::size_t>(channel)]});
+  for (const Event& event : score.events)
+    file.add(event.seconds, {0x90 | event.channel, event.key, event.velocity});
+  return file.play("-r 22050").between(0, piece.seconds);
+}
+
+Audio play(int program, const std::vector<std::vector<Bent>>& chords) {
+  constexpr double kSecondsEach = 0.75;
+  MidiFile file;
+  double now = 0;
+  for (std::size_t i = 0; i < chords.size(); ++i, now += kSecondsEach) {
+    // Chords take turns with the channels, so that a bend does not reach the last one's tail.
+    const int first_channel = 4 * static_cast<int>(i % 2);
+    int channel = first_channel;
+    for (const Bent& note : chords[i]) {
+      const int wheel = 8192 + note.cents * 8191 / 200;
+      file.add(now, {0xC0 | channel, program}).add(now, {0xE0 | channel, wheel & 0x7F, wheel >> 7});
+      file.add(now, {0x90 | channel++, note.key, 96});
+    }
+    channel = first_channel;
+    for (const Bent& note : chords[i])
+      file.add(now + kSecondsEach, {0x80 | channel++, note.key, 0});
+  }
+  const Audio stereo = file.play("-R0 -C0 -g0.5 -r 44100").between(0, now);
+  return 0.5 * (stereo.channel(0) + stereo.channel(1));
+}
+
+std::vector<std::vector<Bent>> unbent(std::vector<std::vector<Bent>> chords) {
+  for (std::vector<Bent>& chord : chords) {
+    for (Bent& note : chord) note.cents = 0;
+  }
+  return chords;
 }
 
 }  // namespace hpshift::test

@@ -1,11 +1,28 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "audio.h"
 #include "stream/processor.h"
 
 namespace hpshift::test {
+
+/// Plays audio to a processor, and calls look() after each write.
+template <class Look>
+void watch(Processor& processor, const Audio& audio, Look look) {
+  std::vector<float> discarded;
+  const void* const input = audio.samples.data();
+  for (std::size_t done = 0; done < audio.frames();) {
+    const std::size_t frames = std::min(processor.frames_wanted(), audio.frames() - done);
+    processor.write({SampleFormat::kF32, &input, true}, done, frames);
+    done += frames;
+    discarded.resize(processor.frames_ready() * audio.channels + 1);
+    void* const output = discarded.data();
+    processor.read({SampleFormat::kF32, &output, true}, 0, processor.frames_ready());
+    look();
+  }
+}
 
 /// Plays audio to a processor with auto-key, and notes what it makes of the key.
 class Listener {
@@ -17,18 +34,11 @@ class Listener {
 
   /// Returns the key at the end.
   Key hear(const Audio& audio) {
-    std::vector<float> discarded;
-    const void* const input = audio.samples.data();
-    for (std::size_t done = 0; done < audio.frames();) {
-      const Key before = processor_.key();
-      const std::size_t frames = std::min(processor_.frames_wanted(), audio.frames() - done);
-      processor_.write({SampleFormat::kF32, &input, true}, done, frames);
-      done += frames;
-      discarded.resize(processor_.frames_ready() * audio.channels + 1);
-      void* const output = discarded.data();
-      processor_.read({SampleFormat::kF32, &output, true}, 0, processor_.frames_ready());
-      if (major_root(before) != major_root(processor_.key())) ++changes;
-    }
+    int root = major_root(processor_.key());
+    watch(processor_, audio, [&] {
+      if (std::exchange(root, major_root(processor_.key())) != major_root(processor_.key()))
+        ++changes;
+    });
     return processor_.key();
   }
 

@@ -9,16 +9,13 @@
 #include <numbers>
 #include <numeric>
 
+#include "spectrum.h"
+
 namespace hpshift::test {
 namespace {
 
 using std::numbers::pi;
 using Column = std::vector<double>;
-using Spectrum = std::vector<std::complex<float>>;
-
-double ratio_db(double a, double b) {
-  return 10 * std::log10(std::max(a, 1e-30) / std::max(b, 1e-30));
-}
 
 double dot(const Column& a, const Column& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
@@ -54,14 +51,6 @@ double window(std::size_t n, std::size_t size, int order) {
                   2 * order);
 }
 
-Spectrum windowed_spectrum(const Audio& audio, std::size_t size, int order) {
-  Spectrum data(size);
-  for (std::size_t n = 0; n < audio.frames(); ++n)
-    data[n] = static_cast<float>(audio.samples[n] * window(n, audio.frames(), order));
-  transform(data, FFTW_FORWARD);
-  return data;
-}
-
 Audio butterworth(Audio audio, double hz, bool high) {
   const double k = std::tan(pi * hz / audio.rate);
   for (int section = 0; section < 5; ++section) {
@@ -84,6 +73,18 @@ Audio butterworth(Audio audio, double hz, bool high) {
 
 }  // namespace
 
+double ratio_db(double a, double b) {
+  return 10 * std::log10(std::max(a, 1e-30) / std::max(b, 1e-30));
+}
+
+Spectrum windowed_spectrum(const Audio& audio, std::size_t size, int order) {
+  Spectrum data(size);
+  for (std::size_t n = 0; n < audio.frames(); ++n)
+    data[n] = static_cast<float>(audio.samples[n] * window(n, audio.frames(), order));
+  transform(data, FFTW_FORWARD);
+  return data;
+}
+
 double power(const Audio& audio) {
   double sum = 0;
   for (const double sample : audio.samples) sum += sample * sample;
@@ -102,6 +103,12 @@ double peak(const Audio& audio) {
   float most = 0;
   for (const float sample : audio.samples) most = std::max(most, std::abs(sample));
   return most;
+}
+
+double quantile(std::vector<double> values, double share) {
+  std::ranges::sort(values);
+  return values[std::min(values.size() - 1,
+                         static_cast<std::size_t>(share * static_cast<double>(values.size())))];
 }
 
 double cents(double hz, double reference_hz) {
@@ -224,6 +231,20 @@ double in_key(const Audio& audio, const std::vector<int>& degrees, int root) {
     if (std::abs(cents(hz, nearest_note(hz, degrees, root))) < 25) near += density[k];
   }
   return 100 * near / all;
+}
+
+double punch(const Audio& audio) {
+  const std::size_t step = audio.frame_at(0.005);
+  Column energies(audio.frames() / step, 1e-10);
+  for (std::size_t c = 0; c < audio.channels; ++c) {
+    const Audio high = high_pass(audio.channel(c), 700);
+    for (std::size_t i = 0; i < energies.size(); ++i)
+      energies[i] += power(high.frames_between(i * step, (i + 1) * step));
+  }
+  Column ratios;
+  for (auto at = energies.begin() + 10; at + 10 < energies.end(); ++at)
+    ratios.push_back(ratio_db(*at, std::accumulate(at - 10, at + 10, 0.0) / 20));
+  return quantile(ratios, 0.98);
 }
 
 Hit::Hit(const Audio& recording)

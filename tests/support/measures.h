@@ -13,6 +13,9 @@ double db(const Audio& audio, const Audio& reference);
 bool is_finite(const Audio& audio);
 double peak(const Audio& audio);
 
+/// The value below which this share of them lies.
+double quantile(std::vector<double> values, double share);
+
 double cents(double hz, double reference_hz);
 double midi_hz(double note);
 /// The nearest note, in cents, of a scale given in semitones above a root above C.
@@ -39,6 +42,9 @@ double splatter(const Audio& audio);
 double width(const Audio& stereo);
 /// The percentage of the energy from 200 Hz to 5 kHz that is within 25 cents of a note.
 double in_key(const Audio& audio, const std::vector<int>& degrees, int root);
+
+/// Above 700 Hz: by how many dB the sharpest 2% of 5 ms stand over the 100 ms around them.
+double punch(const Audio& audio);
 
 /// A recording of one hit, after a pause that is cleared of noise.
 struct Hit {

@@ -1,56 +1,117 @@
 #include "spectral/analysis/analyser.h"
 
+#include <utility>
+
+#include "effect/targets.h"
+
 namespace hpshift {
+namespace {
+
+/// An onset matters until this share of the frame is left before it. One that lies further in than
+/// the second share counts as if it lay there: its sound is faint yet, but all of that is too
+/// early.
+constexpr double kPassedShare = 0.01;
+constexpr double kFarthestShare = 0.85;
+
+/// What was there before an onset is taken from a frame that would have held it at this share.
+constexpr double kBeforeShare = 1.35;
+
+}  // namespace
 
 Analyser::Analyser(Stft& stft, Format format, bool stretches)
     : stft_(stft),
       bypass_(stft.shape(), format, stft.windows()),
       pools_(stft.shape(), format.rate),
       finder_(stft.shape(), format.rate, stft.windows().unit_power),
-      onsets_(stft.shape(), format.rate),
+      floor_(stft.shape().bins()),
+      evidence_(stft.shape(), format.rate),
+      rate_(format.rate),
       spectra_(format.channels, stft.shape().bins()),
       last_spectra_(format.channels, stft.shape().bins()),
-      hop_earlier_(stretches ? format.channels : 0, stft.shape().bins()) {}
+      hop_earlier_(stretches ? format.channels : 0, stft.shape().bins()) {
+  if (!stretches) extractor_.emplace(stft, format);
+}
 
 void Analyser::reset() noexcept {
+  if (extractor_) extractor_->reset();
+  fall_silent();
+}
+
+void Analyser::fall_silent() {
   if (!last_first_) return;
   last_first_.reset();
   spectra_.clear();
   bypass_.reset();
   finder_.reset();
-  onsets_.reset();
 }
 
 std::optional<Analysis> Analyser::analyse(const SampleQueue& input, Source source,
-                                          std::span<const Frame> onsets,
+                                          std::span<const Onset> onsets,
                                           const Controls& controls) noexcept {
-  const double energy = stft_.untouched_energy(input, source.nominal);
-  if (energy == 0 &&
-      (source.first == source.nominal || stft_.untouched_energy(input, source.first) == 0)) {
-    reset();
+  const Settings& settings = controls.settings;
+  if (settings.transients == 0) onsets = {};
+  std::span<const Attack> attacks;
+  if (extractor_)
+    attacks =
+        extractor_->extract(input, controls.is_plain_pitch() ? onsets.first(0) : onsets, controls);
+  const SampleQueue& rest = extractor_ ? extractor_->rest() : input;
+
+  const double energy = stft_.untouched_energy(rest, source.nominal);
+  if (energy == 0 && attacks.empty() &&
+      (source.first == source.nominal || stft_.untouched_energy(rest, source.first) == 0)) {
+    fall_silent();
     return std::nullopt;
   }
-  const std::span<const float> slip = find_partials(input, source.first, controls);
-  const bool exact = controls.is_plain_shift() && controls.settings.tempo == 1 && slip.empty();
+  const Slip slip = find_partials(rest, source.first, controls);
+  const bool exact = controls.is_plain_shift() && settings.tempo == 1 && slip.turns.empty();
   const Peaks peaks = finder_.peaks();
+  const bool has_floor = Targets::needs_noisiness(settings) || settings.harmonics > 0;
+  if (has_floor) floor_.measure(peaks.power);
   return Analysis{
       .spectra = spectra_,
       .bypassed = bypass_,
       .peaks = peaks,
+      .floor = has_floor ? &floor_ : nullptr,
+      .evidence = settings.harmonics > 0 ? evidence_.gather(spectra_, peaks, floor_) : Evidence{},
       .slip = slip,
-      .onset = onsets_.find(exact ? std::span<const Frame>{} : onsets, source.first, peaks),
+      .attacks = attacks,
+      .entry = exact ? std::nullopt : find_entry(onsets, source.first),
       .energy = energy,
       .exact = exact};
 }
 
-/// Returns their slip.
-std::span<const float> Analyser::find_partials(const SampleQueue& input, Frame first,
-                                               const Controls& controls) {
+std::optional<Entry> Analyser::find_entry(std::span<const Onset> onsets, Frame first) const {
+  const StftShape shape = stft_.shape();
+  const auto size = static_cast<double>(shape.size);
+  const auto position = [&](const Onset& onset) {
+    return static_cast<double>(onset.frame - first);
+  };
+  const auto matters = [&](const Onset& onset) {
+    return !onset.soft && position(onset) >= kPassedShare * size && position(onset) < size;
+  };
+  const auto weight = [&](const Onset& onset) {
+    if (!matters(onset)) return 0.0F;
+    const auto at = static_cast<std::size_t>(std::min(position(onset), kFarthestShare * size));
+    return onset.strength * square(stft_.windows().analysis[at]);
+  };
+  const auto strongest = std::ranges::max_element(onsets, {}, weight);
+  if (strongest == onsets.end() || !matters(*strongest)) return std::nullopt;
+  const double start = position(*std::ranges::find_if(onsets, [&](const Onset& onset) {
+    return matters(onset) && position(onset) > position(*strongest) - kSameHitSeconds * rate_;
+  }));
+  const auto hops_ago = static_cast<std::size_t>(
+      std::ceil((kBeforeShare * size - start) / static_cast<double>(shape.hop())));
+  return Entry{.position = start,
+               .background = finder_.power(std::min(hops_ago, shape.overlap)),
+               .shares_before = extractor_ ? extractor_->shares_before(strongest->frame)
+                                           : std::span<const float>{}};
+}
+
+Slip Analyser::find_partials(const SampleQueue& input, Frame first, const Controls& controls) {
   const Settings& settings = controls.settings;
   const Frame earlier = first - static_cast<Frame>(stft_.shape().hop());
   const bool slipped = hop_earlier_.channels() > 0 && last_first_ != earlier;
-  const bool continues = last_first_.has_value();
-  last_first_ = first;
+  const std::optional<Frame> last_first = std::exchange(last_first_, first);
   if (slipped) {
     stft_.analyse(input, earlier, hop_earlier_);
     bypass_.take(hop_earlier_, settings);
@@ -59,8 +120,9 @@ std::span<const float> Analyser::find_partials(const SampleQueue& input, Frame f
   stft_.analyse(input, first, spectra_);
   bypass_.take(spectra_, settings);
   finder_.find(spectra_, slipped ? hop_earlier_ : last_spectra_, pools_.find(controls));
-  return slipped && continues ? finder_.phase_lead(last_spectra_, hop_earlier_)
-                              : std::span<const float>{};
+  if (!slipped || !last_first) return {};
+  return {.seconds = static_cast<double>(*last_first - earlier) / rate_,
+          .turns = finder_.phase_lead(last_spectra_, hop_earlier_)};
 }
 
 }  // namespace hpshift

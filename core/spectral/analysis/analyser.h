@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "spectral/analysis/analysis.h"
+#include "spectral/analysis/evidence_gatherer.h"
 #include "spectral/analysis/pools.h"
 
 namespace hpshift {
@@ -16,19 +17,23 @@ class Analyser {
 
   /// Nothing if the frame is silent.
   std::optional<Analysis> analyse(const SampleQueue& input, Source source,
-                                  std::span<const Frame> onsets, const Controls& controls) noexcept;
+                                  std::span<const Onset> onsets, const Controls& controls) noexcept;
 
   std::span<const Partial> partials() const { return finder_.peaks().partials; }
 
  private:
-  std::span<const float> find_partials(const SampleQueue& input, Frame first,
-                                       const Controls& controls);
+  void fall_silent();
+  std::optional<Entry> find_entry(std::span<const Onset> onsets, Frame first) const;
+  Slip find_partials(const SampleQueue& input, Frame first, const Controls& controls);
 
   Stft& stft_;
   Bypass bypass_;
   Pools pools_;
   PartialFinder finder_;
-  OnsetTracker onsets_;
+  SpectralFloor floor_;
+  EvidenceGatherer evidence_;
+  std::optional<AttackExtractor> extractor_;  // unless stretching
+  double rate_;
 
   std::optional<Frame> last_first_;
   Spectra spectra_;

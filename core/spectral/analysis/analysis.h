@@ -3,9 +3,11 @@
 #include <optional>
 #include <span>
 
+#include "effect/spectral_floor.h"
+#include "spectral/analysis/attack_extractor.h"
 #include "spectral/analysis/bypass.h"
-#include "spectral/analysis/onset_tracker.h"
 #include "spectral/analysis/partial_finder.h"
+#include "voices/lines.h"
 
 namespace hpshift {
 
@@ -17,16 +19,37 @@ struct Source {
   Frame nominal;
 };
 
+/// The onset that matters most in a frame, where a new sound enters.
+struct Entry {
+  /// In frames from the start of the window.
+  double position;
+  /// The power that each bin had before it.
+  std::span<const float> background;
+  /// Tells what came in suddenly, and may be empty: see AttackExtractor::shares_before.
+  std::span<const float> shares_before;
+};
+
+/// What is lost because the input moved on by other than a hop.
+struct Slip {
+  double seconds = 0;
+  /// The phase of each partial. Empty if it moved by a hop.
+  std::span<const float> turns{};
+};
+
 /// What one frame of input holds. It is valid until the next is analysed.
 struct Analysis {
   /// Without what `bypassed` has taken out.
   const Spectra& spectra;
   const Bypass& bypassed;
   Peaks peaks;
-  /// The phase, in turns, that each partial loses because the input moved on by other than a hop.
-  /// Empty if it moved by a hop.
-  std::span<const float> slip;
-  std::optional<Onset> onset;
+  /// Null unless tones have to be told from noise.
+  const SpectralFloor* floor;
+  /// Empty unless voices are wanted.
+  Evidence evidence;
+  Slip slip;
+  /// The attacks that have been taken out of the input since the last frame.
+  std::span<const Attack> attacks;
+  std::optional<Entry> entry;
   /// The energy that the frame would add to the output if it were left as it is.
   double energy;
   /// The frame is only to be shifted, which is exact, and leaves no attack or level to mend.

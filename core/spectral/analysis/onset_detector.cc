@@ -1,6 +1,7 @@
 #include "spectral/analysis/onset_detector.h"
 
 #include <bit>
+#include <numeric>
 
 #include "simd/kernels.h"
 
@@ -11,7 +12,15 @@ constexpr double kBlockSeconds = 0.0015;
 
 /// Long enough to bridge the pulses of a low voice or a bass.
 constexpr double kPeakSeconds = 0.04;
-constexpr float kLeap = 3.5F;
+
+/// The factors by which an onset, and a soft one, rise over those peaks.
+constexpr float kLeap = 4;
+constexpr float kSwell = 1.8F;
+/// A soft onset comes this many blocks after any other at the soonest.
+constexpr Frame kSwellGapBlocks = 14;
+
+/// What the signal counts beside its slope: as much as that at 700 Hz, for 44.1 kHz.
+constexpr float kLowShare = 0.01F;
 
 /// Nothing below -100 dBFS is an attack.
 constexpr float kLeastMeanSquare = 1e-10F;
@@ -29,18 +38,20 @@ OnsetDetector::OnsetDetector(double rate, std::size_t hop_frames, std::size_t sp
 void OnsetDetector::reset(Frame first) noexcept {
   scanned_ = first;
   bands_ = {};
+  swell_ = {};
+  slopes_ = {};
   onsets_.clear();
 }
 
-bool OnsetDetector::leaps(Band& band, float energy) const {
+bool OnsetDetector::rises(Band& band, float energy, float factor) const {
   band.peak = std::max(band.peak * peak_decay_, band.recent.front());
   std::shift_left(band.recent.begin(), band.recent.end(), 1);
   band.recent.back() = energy;
-  return energy > kLeap * band.peak + kLeastMeanSquare * static_cast<float>(block_frames_);
+  return energy > factor * band.peak + kLeastMeanSquare * static_cast<float>(block_frames_);
 }
 
 void OnsetDetector::scan(const SampleQueue& input) noexcept {
-  std::erase_if(onsets_, [&](Frame onset) { return onset < scanned_ - span_frames_; });
+  std::erase_if(onsets_, [&](Onset onset) { return onset.frame < scanned_ - span_frames_; });
   const auto block = static_cast<Frame>(block_frames_);
   for (; scanned_ + block <= input.end(); scanned_ += block) {
     std::array<float, 3> energies{};
@@ -50,10 +61,30 @@ void OnsetDetector::scan(const SampleQueue& input) noexcept {
       for (std::size_t b = 0; b < bands_.size(); ++b) energies[b] += channel[b];
     }
     bool leapt = false;
-    for (std::size_t b = 0; b < bands_.size(); ++b) leapt |= leaps(bands_[b], energies[b]);
-    const bool still_rising =
-        !onsets_.empty() && scanned_ - onsets_.back() <= block * static_cast<Frame>(kRiseBlocks);
-    if (leapt && !still_rising) onsets_.push_back(scanned_);
+    for (std::size_t b = 0; b < bands_.size(); ++b) leapt |= rises(bands_[b], energies[b], kLeap);
+    std::shift_left(slopes_.begin(), slopes_.end(), 1);
+    slopes_.back() = energies[1];
+    const bool swelled =
+        rises(swell_, std::accumulate(slopes_.begin(), slopes_.end(), 0.0F), kSwell);
+    note(leapt, swelled, kLowShare * energies[0] + energies[1]);
+  }
+}
+
+void OnsetDetector::note(bool leapt, bool swelled, float strength) {
+  const auto block = static_cast<Frame>(block_frames_);
+  const auto rise_blocks = static_cast<Frame>(kRiseBlocks);
+  const Frame blocks_since =
+      onsets_.empty() ? kSwellGapBlocks + 1 : (scanned_ - onsets_.back().frame) / block;
+  const Onset leap{.frame = scanned_, .strength = strength, .soft = false};
+  if (leapt && blocks_since <= rise_blocks + 1 && onsets_.back().soft) {
+    onsets_.back() = leap;
+  } else if (blocks_since <= rise_blocks) {
+    onsets_.back().strength += strength;
+  } else if (leapt) {
+    onsets_.push_back(leap);
+  } else if (swelled && blocks_since > kSwellGapBlocks) {
+    // It began in the middle of the blocks that showed it.
+    onsets_.push_back({.frame = scanned_ - 2 * block, .strength = strength, .soft = true});
   }
 }
 

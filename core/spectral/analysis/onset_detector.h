@@ -8,9 +8,21 @@
 
 namespace hpshift {
 
+/// The moment at which a hit begins.
+struct Onset {
+  Frame frame;
+  /// The energy of its first blocks, with the treble raised.
+  float strength;
+  /// It stands out only a little, as a drum does from a wall of guitars.
+  bool soft;
+};
+
+/// A hit may rise in several leaps, which are this close.
+inline constexpr double kSameHitSeconds = 0.02;
+
 /// Finds where attacks begin, in the time domain: where the energy of a block of about 1.5 ms leaps
-/// above the recent peaks. It watches the signal, for low hits, and its slope and
-/// curvature, for high ones that a bass would hide.
+/// above the recent peaks. It watches the signal, for low hits, and its slope and curvature, for
+/// high ones that a bass would hide. Soft onsets show in the slope over four blocks.
 class OnsetDetector {
  public:
   /// It remembers the onsets of the last `span_frames`.
@@ -22,7 +34,7 @@ class OnsetDetector {
   void scan(const SampleQueue& input) noexcept;
 
   /// In ascending order.
-  std::span<const Frame> onsets() const { return onsets_; }
+  std::span<const Onset> onsets() const { return onsets_; }
 
  private:
   /// An attack may take this many blocks to rise.
@@ -33,14 +45,17 @@ class OnsetDetector {
     float peak = 0;
   };
 
-  bool leaps(Band& band, float energy) const;
+  bool rises(Band& band, float energy, float factor) const;
+  void note(bool leapt, bool swelled, float strength);
 
   std::size_t block_frames_;
   Frame span_frames_;
   float peak_decay_;
   Frame scanned_ = 0;
   std::array<Band, 3> bands_{};
-  std::vector<Frame> onsets_;
+  std::array<float, kRiseBlocks + 1> slopes_{};
+  Band swell_;
+  std::vector<Onset> onsets_;
 };
 
 }  // namespace hpshift

@@ -8,8 +8,7 @@ PartialFinder::PartialFinder(StftShape shape, double rate, float unit_power)
     : shape_(shape),
       bin_hz_(shape.bin_hz(rate)),
       peak_to_power_(1 / unit_power),
-      power_(1, shape.bins()),
-      last_power_(1, shape.bins()),
+      power_(shape.overlap + 1, shape.bins()),
       cross_(1, shape.bins()),
       owners_(shape.bins() + kVectorFloats),
       partials_(capacity(shape)),
@@ -47,7 +46,7 @@ void PartialFinder::find(const Spectra& spectra, const Spectra& earlier,
   const auto last_bin = static_cast<double>(shape_.bins() - 1);
   const double bin_hz = bin_hz_;
   const float peak_to_power = peak_to_power_;
-  const float* power = power_[0];
+  const float* power = power_[newest_];
   const float* turns = peak_turns_[0];
   for (std::size_t i = 0; i < count_; ++i) {
     const std::int32_t k = peak_bins_[i];
@@ -61,8 +60,8 @@ void PartialFinder::find(const Spectra& spectra, const Spectra& earlier,
 }
 
 void PartialFinder::find_peaks(const Spectra& spectra, const Spectra& earlier) {
-  std::swap(power_, last_power_);
-  float* power = power_[0];
+  newest_ = (newest_ + 1) % power_.count();
+  float* power = power_[newest_];
   const std::size_t bins = shape_.bins();
   for (std::size_t c = 0; c < spectra.channels(); ++c) {
     kernels().power_and_cross(spectra[c], earlier[c], c > 0, power, cross_[0], bins);
@@ -76,7 +75,7 @@ void PartialFinder::find_peaks(const Spectra& spectra, const Spectra& earlier) {
 
 /// Keeps the stronger of every two peaks.
 void PartialFinder::thin_out() {
-  const float* power = power_[0];
+  const float* power = power_[newest_];
   std::size_t kept = 0;
   for (std::size_t first = 0; first < count_; first += 2) {
     const std::size_t last = std::min(first + 1, count_ - 1);
@@ -89,7 +88,7 @@ void PartialFinder::thin_out() {
 
 /// A side lobe has to go wherever its partial goes.
 void PartialFinder::absorb_side_lobes(float share) {
-  const float* power = power_[0];
+  const float* power = power_[newest_];
   const auto is_lobe_of = [&](std::int32_t lobe, std::int32_t peak) {
     return std::abs(lobe - peak) <= kSideLobeBins && power[lobe] < share * power[peak];
   };
@@ -122,7 +121,7 @@ void PartialFinder::pool_peaks(std::span<const simd::Run> pools) {
     while (next < count_ && peaks[next] < pool.first) keep(peaks[next], next + 1);
     const std::size_t end = first_from(next, pool.end);
     if (end > next)
-      keep(kernels().strongest_bin({peaks[next], peaks[end - 1] + 1}, power_[0]), end);
+      keep(kernels().strongest_bin({peaks[next], peaks[end - 1] + 1}, power_[newest_]), end);
   }
   while (next < count_) keep(peaks[next], next + 1);
   count_ = kept;

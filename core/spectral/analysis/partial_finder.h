@@ -14,13 +14,20 @@ struct Peaks {
   std::span<const Partial> partials;
   std::span<const std::int32_t> peak_bins;
   std::span<const std::int32_t> borders;
-  /// The power in each bin, of this frame and of the last.
+  /// The power in each bin.
   std::span<const float> power;
-  std::span<const float> last_power;
 
   /// The bins of the partials from `first` up to, and without, `end`.
   simd::Run bins(std::size_t first, std::size_t end) const {
     return {borders[first], borders[end]};
+  }
+
+  /// The trough below a partial lies out on the skirts of both of its neighbours.
+  bool has_wide_trough(std::size_t partial) const {
+    constexpr std::int32_t kSkirtBins = 4;
+    return partial > 0 && partial < partials.size() &&
+           std::min(peak_bins[partial] - borders[partial],
+                    borders[partial] - peak_bins[partial - 1]) >= kSkirtBins;
   }
 };
 
@@ -47,8 +54,12 @@ class PartialFinder {
     return {.partials = {partials_.data(), count_},
             .peak_bins = {peak_bins_.data(), count_},
             .borders = {borders_.data(), count_ + 1},
-            .power = {power_[0], power_.length()},
-            .last_power = {last_power_[0], last_power_.length()}};
+            .power = power(0)};
+  }
+
+  /// The power in each bin, of this frame or of one up to `overlap` hops ago.
+  std::span<const float> power(std::size_t hops_ago) const {
+    return {power_[(newest_ + power_.count() - hops_ago) % power_.count()], power_.length()};
   }
 
  private:
@@ -62,8 +73,8 @@ class PartialFinder {
   double bin_hz_;
   float peak_to_power_;
 
-  Planes power_;
-  Planes last_power_;
+  Planes power_;  // a ring of frames
+  std::size_t newest_ = 0;
   ComplexPlanes cross_;
   std::vector<std::int16_t> owners_;  // the partial that each bin belongs to
 

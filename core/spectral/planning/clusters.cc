@@ -1,31 +1,30 @@
 #include "spectral/planning/clusters.h"
 
 namespace hpshift {
-namespace {
 
-/// A cluster is fresh if its power has risen by this factor since before the onset.
-constexpr float kRise = 2.5F;
-
-}  // namespace
-
-Clusters::Clusters(std::size_t capacity) : power_(1, capacity), background_power_(1, capacity) {
+Clusters::Clusters(std::size_t capacity) {
   groups_.reserve(capacity);
   clusters_.reserve(capacity);
   bins_.reserve(capacity);
   dropped_bins_.reserve(capacity);
 }
 
-void Clusters::gather(const Peaks& peaks, std::span<const Target> targets) noexcept {
+void Clusters::gather(const Peaks& peaks, std::span<const Target> targets,
+                      std::span<const Harmonic> owners, float harmonics) noexcept {
   const std::span<const Partial> all = peaks.partials;
+  const auto power = [&](std::size_t i) {
+    const bool follows = !owners.empty() && owners[i].voice != Harmonic::kNoVoice;
+    return follows ? (1 - harmonics) * all[i].power : all[i].power;
+  };
   groups_.clear();
   dropped_bins_.clear();
   for (std::uint32_t first = 0, end = 0; first < all.size(); first = end) {
     const double note_hz = targets[first].note_hz;
     std::uint32_t strongest = first;
-    float most = all[first].power;
+    float most = power(first);
     for (end = first + 1; end < all.size() && targets[end].note_hz == note_hz; ++end) {
-      strongest = all[end].power > most ? end : strongest;
-      most = std::max(most, all[end].power);
+      strongest = power(end) > most ? end : strongest;
+      most = std::max(most, power(end));
     }
     if (targets[first].dropped) {
       dropped_bins_.push_back(peaks.bins(first, end));
@@ -45,31 +44,11 @@ void Clusters::gather(const Peaks& peaks, std::span<const Target> targets) noexc
     const Group& group = groups_[g];
     bins_.push_back(peaks.bins(group.first, group.end));
     if (g == 0 || group.note_hz != groups_[g - 1].note_hz)
-      clusters_.push_back(
-          {.first_group = g, .end_group = g, .leader = group.strongest, .fresh = false});
+      clusters_.push_back({.first_group = g, .end_group = g, .leader = group.strongest});
     Cluster& cluster = clusters_.back();
     cluster.end_group = g + 1;
-    if (all[group.strongest].power > all[cluster.leader].power) cluster.leader = group.strongest;
+    if (power(group.strongest) > power(cluster.leader)) cluster.leader = group.strongest;
   }
-}
-
-std::optional<float> Clusters::mark_fresh(const Peaks& peaks, const Onset& onset) noexcept {
-  simd::kernels().sum_runs(bins_, peaks.power.data(), power_[0]);
-  simd::kernels().sum_runs(bins_, onset.background.data(), background_power_[0]);
-  float fresh_now = 0;
-  float fresh_before = 0;
-  for (Cluster& cluster : clusters_) {
-    float now = 0;
-    float before = 0;
-    for (std::size_t g = cluster.first_group; g < cluster.end_group; ++g) {
-      now += power_[0][g];
-      before += background_power_[0][g];
-    }
-    cluster.fresh = now > kRise * before;
-    fresh_now += cluster.fresh ? now : 0;
-    fresh_before += cluster.fresh ? before : 0;
-  }
-  return fresh_now > 0 ? std::optional(std::sqrt(fresh_before / fresh_now)) : std::nullopt;
 }
 
 }  // namespace hpshift

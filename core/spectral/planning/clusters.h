@@ -1,9 +1,9 @@
 #pragma once
 
-#include <optional>
 #include <span>
 #include <vector>
 
+#include "effect/voice.h"
 #include "spectral/analysis/analysis.h"
 
 namespace hpshift {
@@ -12,10 +12,8 @@ namespace hpshift {
 struct Cluster {
   std::uint32_t first_group;
   std::uint32_t end_group;
-  /// Its strongest partial.
+  /// Its strongest partial, counting only as far as it does not follow a voice.
   std::uint32_t leader;
-  /// It came in with the attack that lies in this frame.
-  bool fresh;
 };
 
 /// Gathers the partials of a frame into clusters.
@@ -31,11 +29,8 @@ class Clusters {
 
   explicit Clusters(std::size_t capacity);
 
-  void gather(const Peaks& peaks, std::span<const Target> targets) noexcept;
-
-  /// Marks the clusters that rose with the onset. Returns their amplitude before it, as a share of
-  /// what it is now, or nothing if none rose.
-  std::optional<float> mark_fresh(const Peaks& peaks, const Onset& onset) noexcept;
+  void gather(const Peaks& peaks, std::span<const Target> targets, std::span<const Harmonic> owners,
+              float harmonics) noexcept;
 
   /// In ascending order of frequency.
   std::span<const Cluster> all() const { return clusters_; }
@@ -46,8 +41,6 @@ class Clusters {
   /// The bins of each group, in the order of the clusters, and the bins that belong to none.
   std::span<const simd::Run> bins() const { return bins_; }
   std::span<const simd::Run> dropped_bins() const { return dropped_bins_; }
-  /// The power in a group's bins, once mark_fresh() has measured it.
-  float power(std::size_t group) const { return power_[0][group]; }
 
   template <class Visit>
   void for_each_partial(const Cluster& cluster, Visit visit) const {
@@ -61,8 +54,6 @@ class Clusters {
   std::vector<Cluster> clusters_;
   std::vector<simd::Run> bins_;
   std::vector<simd::Run> dropped_bins_;
-  Planes power_;
-  Planes background_power_;
 };
 
 }  // namespace hpshift

@@ -5,16 +5,10 @@
 
 #include "effect/settings.h"
 #include "spectral/planning/clusters.h"
+#include "spectral/planning/gate_planner.h"
+#include "spectral/planning/overlap_splitter.h"
 
 namespace hpshift {
-
-/// An onset with which some clusters rose.
-struct Attack {
-  /// In frames from the start of the window.
-  double position;
-  /// The fresh clusters' amplitude before it, as a share of what it is now.
-  float background;
-};
 
 /// All that has been decided about a frame. It is valid until the next is decided.
 struct Plan {
@@ -23,11 +17,19 @@ struct Plan {
   std::span<const Target> targets;
   /// An amplitude for each partial, or empty if all are 1.
   std::span<const float> gains;
+  TunedVoices voices;
+  Split split;
   const Clusters& clusters;
-  std::optional<Attack> attack;
+  std::optional<Gate> gate;
   /// The energy that the frame should add to the output.
   double energy;
 
+  LayerGains stamp_layers(std::size_t cluster) const {
+    return gate ? gate->clusters[cluster] : LayerGains{};
+  }
+  LayerGains move_layers(std::size_t partial) const {
+    return gate ? gate->partials[partial] : LayerGains{};
+  }
   float gain(std::size_t partial) const { return gains.empty() ? 1 : gains[partial]; }
 };
 

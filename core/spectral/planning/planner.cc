@@ -2,33 +2,52 @@
 
 namespace hpshift {
 
-Planner::Planner(StftShape shape, double rate)
-    : noisiness_(PartialFinder::capacity(shape), shape.bins(), shape.bin_hz(rate)),
-      targets_(PartialFinder::capacity(shape), {.nyquist_hz = rate / 2,
-                                                .margin_hz = shape.bin_hz(rate),
-                                                .hop_seconds = shape.hop_seconds(rate)}),
-      formants_(PartialFinder::capacity(shape)),
-      clusters_(PartialFinder::capacity(shape)),
-      gains_(PartialFinder::capacity(shape)) {}
+Planner::Planner(const Stft& stft, Format format)
+    : noisiness_(PartialFinder::capacity(stft.shape()), stft.shape().bin_hz(format.rate)),
+      targets_(PartialFinder::capacity(stft.shape()),
+               {.nyquist_hz = format.rate / 2,
+                .margin_hz = stft.shape().bin_hz(format.rate),
+                .hop_seconds = stft.shape().hop_seconds(format.rate)}),
+      tuner_(stft.shape().hop_seconds(format.rate)),
+      splitter_(stft.shape(), format),
+      formants_(PartialFinder::capacity(stft.shape())),
+      clusters_(PartialFinder::capacity(stft.shape())),
+      gate_(stft.shape(), format.rate),
+      gains_(PartialFinder::capacity(stft.shape())) {}
 
-Plan Planner::decide(const Analysis& heard, const Controls& controls) noexcept {
-  targets_.assign(heard.peaks.partials, rate_noisiness(heard.peaks, controls.settings), controls);
-  clusters_.gather(heard.peaks, targets_.all());
+Plan Planner::decide(const Analysis& heard, const Voices& found,
+                     const Controls& controls) noexcept {
+  const Settings& settings = controls.settings;
+  // Consonants, drums and cymbals belong to the voices that they come with, and stay noise.
+  const double snap_noise = settings.snap_noise * (1 - settings.harmonics * found.presence);
+  targets_.assign(heard.peaks.partials, rate_noisiness(heard, settings), snap_noise, controls);
+  const TunedVoices voices{found, tuner_.tune(found.all, controls)};
+  follow_voices(heard.peaks, voices, controls);
+  clusters_.gather(heard.peaks, targets_.all(), voices.owners,
+                   static_cast<float>(settings.harmonics));
   return {.controls = controls,
           .targets = targets_.all(),
-          .gains = keep_formants(heard.peaks, controls.settings.formants),
+          .gains = keep_formants(heard.peaks, settings.formants),
+          .voices = voices,
+          .split = splitter_.split(heard.spectra, voices, targets_.all(), controls),
           .clusters = clusters_,
-          .attack = find_attack(heard),
+          .gate = gate_.plan(heard, clusters_, targets_.all(), controls),
           .energy = heard.energy * surviving_share(heard)};
 }
 
-std::span<const float> Planner::rate_noisiness(const Peaks& peaks, const Settings& settings) {
-  if (!Targets::needs_noisiness(settings)) {
-    noisiness_.forget();
-    return {};
+std::span<const float> Planner::rate_noisiness(const Analysis& heard, const Settings& settings) {
+  if (Targets::needs_noisiness(settings))
+    return noisiness_.rate(heard.peaks.partials, *heard.floor);
+  noisiness_.forget();
+  return {};
+}
+
+void Planner::follow_voices(const Peaks& peaks, const TunedVoices& voices,
+                            const Controls& controls) {
+  for (std::size_t i = 0; i < voices.owners.size(); ++i) {
+    if (voices.is_tuned(voices.owners[i]))
+      targets_.redirect(i, peaks.partials[i], voices.distance_hz(voices.owners[i]), controls);
   }
-  noisiness_.measure_floor(peaks.power);
-  return noisiness_.rate(peaks.partials);
 }
 
 std::span<const float> Planner::keep_formants(const Peaks& peaks, double amount) {
@@ -37,13 +56,6 @@ std::span<const float> Planner::keep_formants(const Peaks& peaks, double amount)
   std::ranges::fill(gains, 1.0F);
   formants_.apply(peaks.partials, targets_.all(), amount, gains);
   return gains;
-}
-
-std::optional<Attack> Planner::find_attack(const Analysis& heard) {
-  if (!heard.onset) return std::nullopt;
-  const std::optional<float> background = clusters_.mark_fresh(heard.peaks, *heard.onset);
-  if (!background) return std::nullopt;
-  return Attack{.position = heard.onset->position, .background = *background};
 }
 
 /// The share of the frame's power that is meant to reach the output.

@@ -4,28 +4,33 @@
 #include "effect/noisiness.h"
 #include "effect/targets.h"
 #include "spectral/planning/plan.h"
+#include "voices/voice_tuner.h"
 
 namespace hpshift {
 
-/// The second stage of the vocoder: decides where each partial goes, and how loud it is there.
+/// Decides where each partial goes, and how loud it is there.
 class Planner {
  public:
-  Planner(StftShape shape, double rate);
+  Planner(const Stft& stft, Format format);
 
-  Plan decide(const Analysis& heard, const Controls& controls) noexcept;
+  Plan decide(const Analysis& heard, const Voices& found, const Controls& controls) noexcept;
 
   std::span<const Target> targets() const { return targets_.all(); }
+  std::span<const double> voice_hz() const { return tuner_.output_hz(); }
 
  private:
-  std::span<const float> rate_noisiness(const Peaks& peaks, const Settings& settings);
+  std::span<const float> rate_noisiness(const Analysis& heard, const Settings& settings);
+  void follow_voices(const Peaks& peaks, const TunedVoices& voices, const Controls& controls);
   std::span<const float> keep_formants(const Peaks& peaks, double amount);
-  std::optional<Attack> find_attack(const Analysis& heard);
   double surviving_share(const Analysis& heard) const;
 
   Noisiness noisiness_;
   Targets targets_;
+  VoiceTuner tuner_;
+  OverlapSplitter splitter_;
   Formants formants_;
   Clusters clusters_;
+  GatePlanner gate_;
   std::vector<float> gains_;
 };
 

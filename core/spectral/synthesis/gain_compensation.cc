@@ -19,11 +19,12 @@ constexpr double kMostBoost = 0.8;
 
 /// Debt beyond this many frames of recent level is written off, so that a quiet passage does not
 /// pay for a loud one.
-constexpr double kCreditFrames = 4;
+constexpr double kCreditFrames = 10;
 constexpr double kRecentDecay = 0.7;
 
-/// The factor by which the snapped layer of an attack may be turned up or down to clear the debt.
-constexpr float kSettlingRange = 2;
+/// Bounds on the gain with which the fresh layer clears the debt.
+constexpr float kLeastSettling = 0.5F;
+constexpr float kMostSettling = 1.5F;
 
 }  // namespace
 
@@ -39,10 +40,10 @@ void GainCompensation::owe(double energy) noexcept {
   recent_due_ = std::max(energy, kRecentDecay * recent_due_);
 }
 
-float GainCompensation::settling_gain(double own, double shared, float estimate) const noexcept {
-  if (own <= 0) return estimate;
+float GainCompensation::settling_gain(double own, double shared) const noexcept {
+  if (own <= 0) return 1;
   const double gain = (std::sqrt(std::max(0.0, square(shared) + own * debt_)) - shared) / own;
-  return std::clamp(static_cast<float>(gain), estimate / kSettlingRange, estimate * kSettlingRange);
+  return std::clamp(static_cast<float>(gain), kLeastSettling, kMostSettling);
 }
 
 void GainCompensation::finish_frame(PowerTally drawn) noexcept {

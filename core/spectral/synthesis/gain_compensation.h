@@ -29,8 +29,8 @@ class GainCompensation {
   void pay(double energy) noexcept { debt_ -= energy; }
 
   /// The gain g for a layer that adds g^2 own + 2 g shared to the energy, which would clear the
-  /// debt. It stays near `estimate`.
-  float settling_gain(double own, double shared, float estimate) const noexcept;
+  /// debt. It stays near 1.
+  float settling_gain(double own, double shared) const noexcept;
 
   void finish_frame(PowerTally drawn) noexcept;
 

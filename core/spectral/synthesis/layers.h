@@ -7,15 +7,11 @@
 
 namespace hpshift {
 
-/// Where the stamper and the mover draw, and how strongly. Clusters that came in with an attack go
-/// apart, to be faded in behind it.
+/// Where the stamper and the mover draw, and with what compensation. For the two layers, see Gate.
 struct Layers {
   Spectra& held;
-  /// Null if they would not be heard.
+  /// Null if it would not be heard.
   Spectra* fresh;
-  /// For each cluster, its amplitude after the attack over that in the whole frame. Empty if all
-  /// are 1.
-  std::span<const float> sustains;
   /// What a wholly unsteady partial's amplitude gains, to keep the level.
   float make_up;
   /// What the diffuse part of a wholly unsteady stamp gains, to keep the stereo width.
@@ -23,11 +19,9 @@ struct Layers {
   /// Of what has been drawn so far.
   PowerTally drawn;
 
-  Spectra* of(const Cluster& cluster) const { return cluster.fresh ? fresh : &held; }
-
-  float compensated(float gain, std::size_t cluster, float unsteadiness) const {
-    return gain * (sustains.empty() ? 1 : sustains[cluster]) * (1 + make_up * unsteadiness);
-  }
+  /// For something that goes wholly into one.
+  Spectra* of(LayerGains gains) const { return gains.held > 0 ? &held : fresh; }
+  float compensation(float unsteadiness) const { return 1 + make_up * unsteadiness; }
 };
 
 }  // namespace hpshift

@@ -34,48 +34,27 @@ void Mover::move(const Analysis& heard, const Plan& plan, const Rotations& rotat
   }
   steadiness_known_ = true;
 
-  for (std::size_t n = 0; n < plan.clusters.all().size(); ++n) {
-    const Cluster& cluster = plan.clusters.all()[n];
-    Spectra* output = layers.of(cluster);
-    if (output == nullptr) continue;
+  for (const Cluster& cluster : plan.clusters.all()) {
     plan.clusters.for_each_partial(cluster, [&](std::size_t i) {
       // The leader is in phase with the stamp, and gives way by amplitude; the others by power.
       const float merged = merging(plan.targets[i].snap);
       const float share =
           i == cluster.leader || merged == 0 ? 1 - merged : std::sqrt(1 - square(merged));
-      if (share == 0) return;
+      Spectra* output = layers.of(plan.move_layers(i));
+      if (share == 0 || output == nullptr) return;
       const float gain = share * plan.gain(i);
       const float unsteadiness = steadiness_[i].unsteadiness;
       layers.drawn.count(partials[i].power * square(gain), unsteadiness);
-      queue({heard.peaks.bins(i, i + 1), plan.controls.shift_hz + plan.targets[i].beyond_shift_hz,
-             layers.compensated(gain, n, unsteadiness), output},
+      queue({.region = {.bins = heard.peaks.bins(i, i + 1),
+                        .soft_below = heard.peaks.has_wide_trough(i),
+                        .soft_above = heard.peaks.has_wide_trough(i + 1)},
+             .distance_hz = plan.controls.shift_hz + plan.targets[i].beyond_shift_hz,
+             .gain = gain * layers.compensation(unsteadiness),
+             .output = output},
             rotations.of(i));
     });
   }
-  flush(heard, plan);
-}
-
-void Mover::move_attack(const Analysis& heard, const Plan& plan, double common_turns,
-                        double since_onset_seconds, Spectra& output) noexcept {
-  const double stretch = plan.controls.settings.pitch - 1;
-  const double shift_hz = plan.controls.shift_hz;
-  const bool all_alike =
-      stretch == 0 && plan.gains.empty() && plan.controls.settings.edges != Edges::kClamp;
-  for (const Cluster& cluster : plan.clusters.all()) {
-    if (!cluster.fresh) continue;
-    if (all_alike) {
-      for (const Clusters::Group& group : plan.clusters.groups(cluster)) {
-        queue({heard.peaks.bins(group.first, group.end), shift_hz, 1, &output}, common_turns);
-      }
-      continue;
-    }
-    plan.clusters.for_each_partial(cluster, [&](std::size_t i) {
-      const double pitched_hz = stretch * heard.peaks.partials[i].hz;
-      queue({heard.peaks.bins(i, i + 1), shift_hz + pitched_hz, plan.gain(i), &output},
-            common_turns + pitched_hz * since_onset_seconds);
-    });
-  }
-  flush(heard, plan);
+  flush(plan.split.rest, plan);
 }
 
 /// Neighbours that move alike become one move, so a plain shift is a single pass over the bins.
@@ -83,10 +62,11 @@ void Mover::queue(const Move& move, double turns) {
   const auto wrapped = static_cast<float>(wrap_turns(turns));
   if (!moves_.empty()) {
     Move& last = moves_.back();
-    if (last.distance_hz == move.distance_hz && last.bins.end == move.bins.first &&
+    if (last.distance_hz == move.distance_hz && last.region.bins.end == move.region.bins.first &&
         last.gain == move.gain && last.output == move.output &&
         turns_[0][moves_.size() - 1] == wrapped) {
-      last.bins.end = move.bins.end;
+      last.region.bins.end = move.region.bins.end;
+      last.region.soft_above = move.region.soft_above;
       return;
     }
   }
@@ -94,7 +74,7 @@ void Mover::queue(const Move& move, double turns) {
   moves_.push_back(move);
 }
 
-void Mover::flush(const Analysis& heard, const Plan& plan) {
+void Mover::flush(const Spectra& input, const Plan& plan) {
   const simd::Kernels& kernels = simd::kernels();
   kernels.phasors(turns_[0], phasors_[0], moves_.size());
   const simd::ConstSplit phasors = phasors_[0];
@@ -108,20 +88,24 @@ void Mover::flush(const Analysis& heard, const Plan& plan) {
       const Move& move = moves_[m];
       const auto placement = taps_.at(move.distance_hz * bins_per_hz_);
       const Complex gain = move.gain * phasors[static_cast<std::ptrdiff_t>(m)];
+      const simd::Run bins = move.region.bins;
       const std::int32_t lowest =
-          std::clamp(-kLobeBins - placement.first_bin, move.bins.first, move.bins.end);
+          std::clamp(-kLobeBins - placement.first_bin, bins.first, bins.end);
       const std::int32_t end =
-          std::clamp(last_bin_ + kLobeBins - placement.first_bin, lowest, move.bins.end);
-      for (std::size_t c = 0; c < heard.spectra.channels(); ++c) {
+          std::clamp(last_bin_ + kLobeBins - placement.first_bin, lowest, bins.end);
+      const simd::Region inside{.bins = {lowest, end},
+                                .soft_below = move.region.soft_below && lowest == bins.first,
+                                .soft_above = move.region.soft_above && end == bins.end};
+      for (std::size_t c = 0; c < input.channels(); ++c) {
         const simd::Split to = (*move.output)[c];
         for (std::int32_t t = 0; lowest < end && t < static_cast<std::int32_t>(taps_.count());
              t += 4) {
-          kernels.move_run({lowest, end}, heard.spectra[c], placement.taps.data() + t, gain,
+          kernels.move_run(inside, input[c], placement.taps.data() + t, gain,
                            placement.first_bin + t, to);
         }
         if (!reflect) continue;
-        move_through_edges({move.bins.first, lowest}, heard.spectra[c], placement, gain, to);
-        move_through_edges({end, move.bins.end}, heard.spectra[c], placement, gain, to);
+        move_through_edges({bins.first, lowest}, input[c], placement, gain, to);
+        move_through_edges({end, bins.end}, input[c], placement, gain, to);
       }
     }
   }

@@ -9,6 +9,9 @@
 namespace hpshift {
 
 /// Synthesis by moving each partial's bins as one, which keeps their phases locked to its peak.
+///
+/// A wide trough is cut softly. A skirt alternates in sign from bin to bin, so what such a cut
+/// leaves of it lies at the ends of the frame, where the window hides it.
 class Mover {
  public:
   Mover(StftShape shape, double rate, const SubBinTaps& taps);
@@ -17,24 +20,19 @@ class Mover {
   void move(const Analysis& heard, const Plan& plan, const Rotations& rotations,
             Layers& layers) noexcept;
 
-  /// Takes the fresh clusters through `pitch` and `shift` alone. Their phases agree as they did in
-  /// the input at the onset, which lies `since_onset_seconds` before the frame's centre.
-  void move_attack(const Analysis& heard, const Plan& plan, double common_turns,
-                   double since_onset_seconds, Spectra& output) noexcept;
-
   /// For a frame in which move() is not called.
   void rest() noexcept { steadiness_known_ = false; }
 
  private:
   struct Move {
-    simd::Run bins;
+    simd::Region region;
     double distance_hz;
     float gain;
     Spectra* output;
   };
 
   void queue(const Move& move, double turns);
-  void flush(const Analysis& heard, const Plan& plan);
+  void flush(const Spectra& input, const Plan& plan);
   void move_through_edges(simd::Run bins, simd::ConstSplit from,
                           const SubBinTaps::Placement& placement, Complex gain,
                           simd::Split to) const;

@@ -27,7 +27,7 @@ class Rotations {
     started_ = false;
   }
 
-  /// For `slip`, see Analysis.
+  /// For `slip`, see Slip.
   void advance(std::span<const Partial> partials, std::span<const Target> targets,
                std::span<const float> slip, const Controls& controls) noexcept;
 
@@ -35,6 +35,9 @@ class Rotations {
   double of(std::size_t partial) const { return common() + offsets_[partial]; }
   void set(std::size_t partial, double turns) {
     offsets_[partial] = static_cast<float>(wrap_turns(turns - common()));
+  }
+  void set(std::span<const Rotation> rotations) {
+    for (const Rotation& each : rotations) set(each.partial, each.turns);
   }
 
  private:

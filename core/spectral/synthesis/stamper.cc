@@ -8,8 +8,10 @@ namespace {
 /// A stamp continues one of the last frame that lies within this many bins.
 constexpr double kContinuationBins = 2;
 
-/// It continues the stamp that its leader came from instead, if that had this many times the power.
+/// It continues the stamp that its leader came from instead, if that had this many times the power
+/// and was steady. The peaks of noise wander from note to note, and would break each one's phase.
 constexpr float kSuccession = 10;
+constexpr float kSteadyEnough = 0.5F;
 
 /// The reference channel changes only when another has this many times its amplitude.
 constexpr float kReferenceLoyalty = 2;
@@ -17,6 +19,9 @@ constexpr float kReferenceLoyalty = 2;
 /// The phase between two channels is averaged over this long. Following it faster would widen the
 /// stamp by the beats between the partials that share it.
 constexpr double kImageSeconds = 0.2;
+
+/// That average starts anew at an onset, unless this share of the amplitude was there before.
+constexpr float kMostlyHeld = 0.6F;
 
 /// The share of the lead that has to be certain before it may change sides.
 constexpr float kClearLead = 0.9F;
@@ -60,11 +65,10 @@ Stamper::Stamper(StftShape shape, Format format, const SubBinTaps& taps, float u
 }
 
 std::span<const Rotation> Stamper::stamp(const Analysis& heard, const Plan& plan,
-                                         const Rotations& rotations, bool restart_fresh,
-                                         Layers& layers) noexcept {
+                                         const Rotations& rotations, Layers& layers) noexcept {
   std::swap(now_, last_);
   list_stamps(heard, plan);
-  find_predecessors(heard, plan, restart_fresh);
+  find_predecessors(heard, plan);
   measure_powers(heard.spectra);
   measure_images(heard, plan);
   place_channels(layers.widening);
@@ -130,7 +134,7 @@ void Stamper::list_weighted_runs(const Analysis& heard, const Plan& plan, const 
   stamp.end_run = static_cast<std::uint32_t>(runs_.size());
 }
 
-void Stamper::find_predecessors(const Analysis& heard, const Plan& plan, bool restart_fresh) {
+void Stamper::find_predecessors(const Analysis& heard, const Plan& plan) {
   if (last_.stamps.empty()) return;
   std::size_t nearest = 0;
   for (Stamp& stamp : now_.stamps) {
@@ -139,7 +143,7 @@ void Stamper::find_predecessors(const Analysis& heard, const Plan& plan, bool re
                                                  distance_hz(nearest + 1) < distance_hz(nearest))) {
       ++nearest;
     }
-    if (restart_fresh && plan.clusters.all()[stamp.cluster].fresh) continue;
+    if (plan.stamp_layers(stamp.cluster).restarts) continue;
     const bool near = distance_hz(nearest) * bins_per_hz_ < kContinuationBins;
     if (near) stamp.previous = static_cast<std::int32_t>(nearest);
 
@@ -150,7 +154,8 @@ void Stamper::find_predecessors(const Analysis& heard, const Plan& plan, bool re
     for (std::size_t s = std::max<std::size_t>(nearest, 1) - 1;
          s < std::min(nearest + 2, last_.stamps.size()); ++s) {
       if (static_cast<std::int32_t>(last_.stamps[s].leader) == came_from &&
-          last_.stamps[s].power > kSuccession * own_power) {
+          last_.stamps[s].power > kSuccession * own_power &&
+          last_.stamps[s].unsteadiness < kSteadyEnough) {
         stamp.previous = static_cast<std::int32_t>(s);
       }
     }
@@ -207,7 +212,7 @@ void Stamper::measure_images(const Analysis& heard, const Plan& plan) {
     // The past of a stamp that is dying away would outweigh its present.
     const float fall = std::min(1.0F, stamp.power / (last.power + 1e-30F));
     const bool remembers =
-        stamp.reference == last.reference && !plan.clusters.all()[stamp.cluster].fresh;
+        stamp.reference == last.reference && plan.stamp_layers(stamp.cluster).held > kMostlyHeld;
     const float memory = remembers ? image_memory_ * square(fall) : 0;
     for (std::size_t c = 0; c < channels_; ++c) {
       if (c == stamp.reference) continue;
@@ -287,24 +292,18 @@ void Stamper::choose_phases(const Plan& plan, const Rotations& rotations) {
 void Stamper::draw(const Plan& plan, std::size_t s, Layers& layers) {
   const Stamp& stamp = now_.stamps[s];
   layers.drawn.count(stamp.power * square(stamp.scale) / unit_power_, stamp.unsteadiness);
-  Spectra* output = layers.of(plan.clusters.all()[stamp.cluster]);
   const double bin =
       std::min(stamp.hz * bins_per_hz_, static_cast<double>(layers.held.length() - 1));
   const auto placement = taps_.at(bin);
-  const float gain =
-      layers.compensated(bin_amplitude_ * stamp.scale, stamp.cluster, stamp.unsteadiness);
+  const float gain = bin_amplitude_ * stamp.scale * layers.compensation(stamp.unsteadiness);
+  const LayerGains gains = plan.stamp_layers(stamp.cluster);
   const Complex phasor = own_.phasors[0][s];
   for (std::size_t c = 0; c < channels_; ++c) {
     Complex& amplitude = now_.parts[s * channels_ + c].amplitude;
     amplitude *= phasor;
-    if (output == nullptr) continue;
-    const Complex value = gain * amplitude;
-    float* re = (*output)[c].re + placement.first_bin;
-    float* im = (*output)[c].im + placement.first_bin;
-    for (std::size_t t = 0; t < placement.taps.size(); ++t)
-      re[t] += placement.taps[t] * value.real();
-    for (std::size_t t = 0; t < placement.taps.size(); ++t)
-      im[t] += placement.taps[t] * value.imag();
+    placement.add(gain * gains.held * amplitude, layers.held[c]);
+    if (gains.fresh > 0 && layers.fresh != nullptr)
+      placement.add(gain * gains.fresh * amplitude, (*layers.fresh)[c]);
   }
 }
 

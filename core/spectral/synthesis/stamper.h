@@ -18,12 +18,11 @@ class Stamper {
   /// Forgets the stamps that were sounding.
   void rest() noexcept { now_.stamps.clear(); }
 
-  /// Draws the merged share of every cluster. With `restart_fresh`, fresh ones take their phase
-  /// from their leader's rotation. Returns the rotations that bring the other leaders into step
-  /// with their stamps.
+  /// Draws the merged share of every cluster. Those that restart take their phase from their
+  /// leader's rotation. Returns the rotations that bring the other leaders into step with their
+  /// stamps.
   std::span<const Rotation> stamp(const Analysis& heard, const Plan& plan,
-                                  const Rotations& rotations, bool restart_fresh,
-                                  Layers& layers) noexcept;
+                                  const Rotations& rotations, Layers& layers) noexcept;
 
  private:
   static constexpr std::int32_t kNone = -1;
@@ -68,7 +67,7 @@ class Stamper {
   void list_stamps(const Analysis& heard, const Plan& plan);
   void list_weighted_runs(const Analysis& heard, const Plan& plan, const Cluster& cluster,
                           Stamp& stamp);
-  void find_predecessors(const Analysis& heard, const Plan& plan, bool restart_fresh);
+  void find_predecessors(const Analysis& heard, const Plan& plan);
   const Stamp& last_stamp(const Stamp& stamp) const;
   const Part& last_part(const Stamp& stamp, std::size_t channel) const;
   void measure_powers(const Spectra& input);

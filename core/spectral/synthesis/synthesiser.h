@@ -2,9 +2,12 @@
 
 #include <memory>
 
-#include "spectral/synthesis/attack_mixer.h"
+#include "spectral/synthesis/attack_shifter.h"
+#include "spectral/synthesis/gated_layer.h"
+#include "spectral/synthesis/lifted_drawer.h"
 #include "spectral/synthesis/mover.h"
 #include "spectral/synthesis/stamper.h"
+#include "spectral/synthesis/voice_phases.h"
 #include "spectral/synthesis/width_compensation.h"
 
 namespace hpshift {
@@ -25,20 +28,21 @@ class Synthesiser {
 
  private:
   void fall_silent();
-  void add_sharp_attack(const Analysis& heard, const Plan& plan, Layers& layers);
-  void restart_fresh_clusters(const Analysis& heard, const Plan& plan);
+  void restart(const Plan& plan);
   void draw(const Analysis& heard, const Plan& plan, Layers& layers);
 
   Stft& stft_;
   std::shared_ptr<const SubBinTables> taps_;
   Rotations rotations_;
+  VoicePhases voice_phases_;
+  LiftedDrawer lifted_;
   Stamper stamper_;
   Mover mover_;
-  AttackMixer attack_;
+  AttackShifter attacks_;
   GainCompensation level_;
   WidthCompensation width_;
   Spectra held_;
-  Spectra fresh_;
+  GatedLayer fresh_;
 };
 
 }  // namespace hpshift

@@ -1,0 +1,45 @@
+#include "spectral/synthesis/gated_layer.h"
+
+namespace hpshift {
+
+GatedLayer::GatedLayer(Stft& stft, std::size_t channels)
+    : stft_(stft),
+      spectra_(channels, stft.shape().bins()),
+      frames_(channels, stft.shape().size),
+      window_(stft.shape().size) {}
+
+Spectra& GatedLayer::open() noexcept {
+  spectra_.clear();
+  return spectra_;
+}
+
+double GatedLayer::add(const Gate& gate, const GainCompensation& level) noexcept {
+  stft_.invert(spectra_, frames_);
+  shape_window(gate);
+  double own = 0;
+  for (std::size_t c = 0; c < frames_.count(); ++c) {
+    simd::kernels().multiply(frames_[c], window_.data(), frames_[c], window_.size());
+    own += simd::kernels().dot(frames_[c], frames_[c], window_.size());
+  }
+  std::ranges::fill(window_, 1.0F);
+  return stft_.add(frames_, window_.data(),
+                   level.settling_gain(own, stft_.dot_with_pending(frames_)));
+}
+
+void GatedLayer::shape_window(const Gate& gate) {
+  const auto size = static_cast<double>(window_.size());
+  const auto first = static_cast<int>(std::clamp(gate.start, 0.0, size));
+  const auto end = static_cast<int>(std::clamp(gate.start + gate.length, 0.0, size));
+  const auto step = static_cast<float>(1 / gate.length);
+  const auto origin = static_cast<float>(gate.start);
+  const float leak = gate.leak;
+  window_ = stft_.windows().synthesis;
+  float* window = window_.data();
+  for (int n = 0; n < first; ++n) window[n] *= leak;
+  for (int n = first; n < end; ++n) {
+    const float x = (static_cast<float>(n) - origin) * step;
+    window[n] *= leak + (1 - leak) * x * x * (3 - 2 * x);
+  }
+}
+
+}  // namespace hpshift

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "spectral/planning/gate_planner.h"
+#include "spectral/synthesis/gain_compensation.h"
+
+namespace hpshift {
+
+/// The fresh layer of a frame, and its way through the gate into the output.
+class GatedLayer {
+ public:
+  GatedLayer(Stft& stft, std::size_t channels);
+
+  /// Returns it cleared, to be drawn in.
+  Spectra& open() noexcept;
+
+  /// Adds it to the output, as loud as keeps the level. Returns the energy that this added.
+  double add(const Gate& gate, const GainCompensation& level) noexcept;
+
+ private:
+  void shape_window(const Gate& gate);
+
+  Stft& stft_;
+  Spectra spectra_;
+  Planes frames_;
+  Floats window_;
+};
+
+}  // namespace hpshift

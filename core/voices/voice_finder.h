@@ -1,0 +1,49 @@
+#pragma once
+
+#include <vector>
+
+#include "voices/candidates.h"
+#include "voices/ownership.h"
+
+namespace hpshift {
+
+/// Finds the voices among the partials of each hop, and follows them from one hop to the next.
+///
+/// It takes the candidate that explains most, fits a comb to it, lets that claim its lines, and
+/// looks again.
+class VoiceFinder {
+ public:
+  struct Limits {
+    double bin_hz;
+    double nyquist_hz;
+    double hop_seconds;
+  };
+
+  VoiceFinder(std::size_t capacity, Limits limits);
+
+  void reset() noexcept;
+  Voices find(const Evidence& evidence, std::size_t most) noexcept;
+
+  std::span<const Voice> voices() const { return voices_; }
+
+ private:
+  void collect_combs(const Evidence& evidence, std::size_t most);
+  Comb fit(Candidates::Winner winner) const;
+  bool is_overtone(const Comb& comb) const;
+  bool is_voice(const Comb& comb, float periodic) const;
+  const Voice* last_near(double hz, double share) const;
+  void link();
+  float follow_presence();
+  float stray_share() const;
+
+  double hop_seconds_;
+  Lines lines_;
+  Candidates candidates_;
+  Ownership ownership_;
+  std::vector<Comb> combs_;
+  std::vector<Voice> voices_;
+  std::vector<Voice> last_;
+  double charge_ = 0;
+};
+
+}  // namespace hpshift

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <vector>
+
+#include "effect/glide.h"
+#include "effect/settings.h"
+#include "effect/voice.h"
+
+namespace hpshift {
+
+/// The voices of a hop, and where they go.
+struct TunedVoices : Voices {
+  /// Of each fundamental. It is 0 if the voice's partials are left to themselves.
+  std::span<const double> output_hz;
+
+  bool is_tuned(Harmonic harmonic) const {
+    return harmonic.voice != Harmonic::kNoVoice &&
+           output_hz[static_cast<std::size_t>(harmonic.voice)] > 0;
+  }
+  /// How far the harmonic of a tuned voice moves.
+  double distance_hz(Harmonic harmonic) const {
+    const Voice& voice = of(harmonic);
+    return voice.multiple(harmonic.number) *
+           (output_hz[static_cast<std::size_t>(harmonic.voice)] - voice.hz);
+  }
+};
+
+/// Decides the output frequency of each voice's fundamental f, for every engine. With c a centre
+/// that lies between f and its recent mean, as `vibrato` says:
+///
+///     g = pitch c + shift,   out = (g + strength (nearest_note(g) - g)) f / c
+class VoiceTuner {
+ public:
+  explicit VoiceTuner(double hop_seconds);
+
+  /// Returns a frequency for each voice: 0 if the shift leaves it no pitch.
+  std::span<const double> tune(std::span<const Voice> voices, const Controls& controls) noexcept;
+
+  std::span<const double> output_hz() const { return output_hz_; }
+
+ private:
+  /// What a voice hands on to its successor.
+  struct Memory {
+    Glide glide{};
+    double mean_octaves = 0;
+    /// The weight behind the mean, and how long ago it started.
+    double weight = 0;
+    double age_seconds = 0;
+  };
+
+  void follow_mean(const Voice& voice, Memory& memory) const;
+  double tune_one(const Voice& voice, const Controls& controls, Memory& memory) const;
+
+  double hop_seconds_;
+  std::vector<Memory> memory_;
+  std::vector<Memory> last_memory_;
+  std::vector<double> output_hz_;
+};
+
+}  // namespace hpshift

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+
+#include "audio.h"
+
+namespace hpshift::test {
+
+/// Writes a standard MIDI file of one track, with a tick to the millisecond.
+class MidiFile {
+ public:
+  /// Messages come in the order of their times.
+  MidiFile& add(double seconds, std::initializer_list<int> message);
+
+  std::string bytes() const;
+  /// As FluidSynth plays it with the TimGM6mb sounds, with these further options.
+  Audio play(const std::string& options) const;
+
+ private:
+  std::string track_;
+  int now_ms_ = 0;
+};
+
+}  // namespace hpshift::test
