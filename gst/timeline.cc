@@ -44,7 +44,7 @@ void Timeline::reset() {
 }
 
 double Timeline::speed() const {
-  return std::clamp(wanted_speed(), StretchEngine::kSlowest, StretchEngine::kFastest);
+  return std::clamp(wanted_speed(), 0.25, 4.0);
 }
 
 Timeline::Knot Timeline::running_time_of_knot() const {

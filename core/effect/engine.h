@@ -1,9 +1,11 @@
 #pragma once
 
+#include <memory>
 #include <span>
 
 #include "effect/partial.h"
 #include "effect/settings.h"
+#include "effect/time_map.h"
 #include "effect/voice.h"
 #include "support/sample_queue.h"
 
@@ -39,12 +41,15 @@ class Engine {
  public:
   virtual ~Engine() = default;
 
+  /// The copy may allocate as it processes.
+  virtual std::unique_ptr<Engine> clone() const = 0;
+
   /// Forgets everything. Input starts at `first_input` and belongs at `first_output`. Returns the
   /// position, at or before that, of the first frame that process() will append.
   virtual Frame reset(Frame first_input, Frame first_output) noexcept = 0;
 
   /// `input` ends with a new hop, and has silence before the start of the stream.
-  virtual void process(const SampleQueue& input, const Controls& controls,
+  virtual void process(const SampleQueue& input, const TimeMap& time, const Controls& controls,
                        SampleQueue& output) noexcept = 0;
 
   virtual Findings findings() const noexcept = 0;

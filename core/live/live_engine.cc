@@ -62,7 +62,7 @@ Timing LiveEngine::timing(double rate, bool splits_band) {
   return {.hop = block,
           .latency = delay + block - 1,
           .control_lag = delay + block / 2,
-          .history = BandSplitter::history(delay) + block,
+          .history = std::max(BandSplitter::history(delay) + block, window_frames(rate) / 2),
           .warm_up = 4 * window_frames(rate),
           .burst = block};
 }
@@ -78,8 +78,8 @@ Frame LiveEngine::reset(Frame /*first_input*/, Frame first_output) noexcept {
   return first_output - static_cast<Frame>(delay_frames_);
 }
 
-void LiveEngine::process(const SampleQueue& input, const Controls& controls,
-                         SampleQueue& output) noexcept {
+void LiveEngine::process(const SampleQueue& input, const TimeMap& /*time*/,
+                         const Controls& controls, SampleQueue& output) noexcept {
   const Settings& settings = controls.settings;
   const Frame first = input.end() - static_cast<Frame>(block_frames_ + delay_frames_);
   if (splitter_) {

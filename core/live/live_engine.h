@@ -21,8 +21,9 @@ class LiveEngine final : public Engine {
 
   static Timing timing(double rate, bool splits_band);
 
+  std::unique_ptr<Engine> clone() const override { return std::make_unique<LiveEngine>(*this); }
   Frame reset(Frame first_input, Frame first_output) noexcept override;
-  void process(const SampleQueue& input, const Controls& controls,
+  void process(const SampleQueue& input, const TimeMap& time, const Controls& controls,
                SampleQueue& output) noexcept override;
 
   Findings findings() const noexcept override {

@@ -23,13 +23,14 @@ class ShiftEngine final : public Engine {
             .burst = shape.hop()};
   }
 
+  std::unique_ptr<Engine> clone() const override { return std::make_unique<ShiftEngine>(*this); }
   Frame reset(Frame first_input, Frame first_output) noexcept override {
     onsets_.reset(first_input);
     vocoder_.reset();
     return first_output - static_cast<Frame>(shape_.size - shape_.hop());
   }
 
-  void process(const SampleQueue& input, const Controls& controls,
+  void process(const SampleQueue& input, const TimeMap& /*time*/, const Controls& controls,
                SampleQueue& output) noexcept override {
     const Frame first = input.end() - static_cast<Frame>(shape_.size);
     onsets_.scan(input);

@@ -1,22 +1,31 @@
 #include "spectral/stretch_engine.h"
 
+#include <bit>
+
 namespace hpshift {
 namespace {
 
-/// At the fastest tempo an output frame spans four windows of input, and the frames that are bent
-/// around an attack reach a little further.
-constexpr std::size_t kHistoryWindows = 6;
+/// At the fastest tempo an output frame spans `reach` windows of input, and the frames that are
+/// bent around an attack lie a little further out.
+std::size_t history_frames(StftShape shape, std::size_t reach) {
+  return (reach + 2) * shape.size;
+}
 
 }  // namespace
 
-StretchEngine::StretchEngine(StftShape shape, Format format, const TimeMap& time)
+std::size_t StretchEngine::reach_for(double tempo) {
+  constexpr double kLeastReach = 4;
+  return std::bit_ceil(
+      static_cast<std::size_t>(std::ceil(std::max({tempo, 1 / tempo, kLeastReach}))));
+}
+
+StretchEngine::StretchEngine(StftShape shape, Format format, std::size_t reach)
     : shape_(shape),
       same_hit_frames_(kSameHitSeconds * format.rate),
-      time_(time),
-      onsets_(format.rate, shape.hop(), kHistoryWindows * shape.size),
+      onsets_(format.rate, shape.hop(), history_frames(shape, reach)),
       vocoder_(shape, format, true) {}
 
-Timing StretchEngine::timing(StftShape shape, double tempo) {
+Timing StretchEngine::timing(StftShape shape, std::size_t reach, double tempo) {
   const auto size = static_cast<double>(shape.size);
   const auto hop = static_cast<double>(shape.hop());
   // In whole hops, so that it does not change with every step of a tempo that glides.
@@ -24,9 +33,9 @@ Timing StretchEngine::timing(StftShape shape, double tempo) {
   return {.hop = shape.hop(),
           .latency = static_cast<std::size_t>(held_hops) * shape.hop(),
           .control_lag = static_cast<std::size_t>(std::max(1.0, tempo) * size / 2),
-          .history = kHistoryWindows * shape.size,
+          .history = history_frames(shape, reach),
           .warm_up = 3 * shape.size,
-          .burst = kHistoryWindows * shape.size};
+          .burst = history_frames(shape, reach)};
 }
 
 Frame StretchEngine::reset(Frame first_input, Frame first_output) noexcept {
@@ -35,7 +44,7 @@ Frame StretchEngine::reset(Frame first_input, Frame first_output) noexcept {
   return first_output - static_cast<Frame>(shape_.size - shape_.hop());
 }
 
-void StretchEngine::process(const SampleQueue& input, const Controls& controls,
+void StretchEngine::process(const SampleQueue& input, const TimeMap& time, const Controls& controls,
                             SampleQueue& output) noexcept {
   onsets_.scan(input);
   Settings settings = controls.settings;
@@ -46,20 +55,23 @@ void StretchEngine::process(const SampleQueue& input, const Controls& controls,
     return std::max<Frame>(std::llround(centre) - size / 2,
                            input.begin() + static_cast<Frame>(shape_.hop()));
   };
-  while (static_cast<double>(output.end() + size) <= time_.to_output(input.end())) {
+  while (static_cast<double>(output.end() + size) <= time.to_output(input.end())) {
     const Frame centre = output.end() + size / 2;
-    const double nominal = time_.to_input(centre);
-    const double bent =
-        std::lerp(nominal, bend_around_attacks(centre, nominal), controls.settings.transients);
+    const double nominal = time.to_input(centre);
+    const double bent = std::lerp(nominal, bend_around_attacks(time, centre, nominal),
+                                  controls.settings.transients);
     const Source source{.first = first_of(bent), .nominal = first_of(nominal)};
     if (std::max(source.first, source.nominal) + size > input.end()) return;
+    // Until its successor has taken over, the tempo may lie beyond this engine's reach.
+    if (output.size() + shape_.hop() > output.capacity()) return;
     settings.harmonics = changes && vocoder_.wants_voices() ? 1 : 0;
     vocoder_.render(input, source, onsets_.onsets(),
                     {.settings = settings, .shift_hz = 0, .notes = controls.notes}, output);
   }
 }
 
-double StretchEngine::bend_around_attacks(Frame output_centre, double input_centre) const {
+double StretchEngine::bend_around_attacks(const TimeMap& time, Frame output_centre,
+                                          double input_centre) const {
   const double half = static_cast<double>(shape_.size) / 2;
   double nearest = half;
   double earliest = -HUGE_VAL;
@@ -69,7 +81,7 @@ double StretchEngine::bend_around_attacks(Frame output_centre, double input_cent
   for (const Onset& onset : onsets_.onsets()) {
     if (onset.soft || static_cast<double>(onset.frame) < at + same_hit_frames_) continue;
     at = static_cast<double>(onset.frame);
-    const double since = static_cast<double>(output_centre) - time_.to_output(onset.frame);
+    const double since = static_cast<double>(output_centre) - time.to_output(onset.frame);
     if (std::abs(since) < nearest) {
       nearest = std::abs(since);
       locked = at + since;

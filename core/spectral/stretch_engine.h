@@ -1,7 +1,6 @@
 #pragma once
 
 #include "effect/engine.h"
-#include "effect/time_map.h"
 #include "spectral/analysis/onset_detector.h"
 #include "spectral/vocoder.h"
 
@@ -12,25 +11,25 @@ namespace hpshift {
 /// they agree on where it is. A voice that sounds alone keeps its shape, as with `harmonics`.
 class StretchEngine final : public Engine {
  public:
-  static constexpr double kSlowest = 0.25;
-  static constexpr double kFastest = 4;
+  /// The reach that a tempo needs: the engine is built for tempos from 1 / reach to reach.
+  static std::size_t reach_for(double tempo);
 
-  StretchEngine(StftShape shape, Format format, const TimeMap& time);
+  StretchEngine(StftShape shape, Format format, std::size_t reach);
 
-  static Timing timing(StftShape shape, double tempo);
+  static Timing timing(StftShape shape, std::size_t reach, double tempo);
 
+  std::unique_ptr<Engine> clone() const override { return std::make_unique<StretchEngine>(*this); }
   Frame reset(Frame first_input, Frame first_output) noexcept override;
-  void process(const SampleQueue& input, const Controls& controls,
+  void process(const SampleQueue& input, const TimeMap& time, const Controls& controls,
                SampleQueue& output) noexcept override;
 
   Findings findings() const noexcept override { return vocoder_.findings(); }
 
  private:
-  double bend_around_attacks(Frame output_centre, double input_centre) const;
+  double bend_around_attacks(const TimeMap& time, Frame output_centre, double input_centre) const;
 
   StftShape shape_;
   double same_hit_frames_;
-  const TimeMap& time_;
   OnsetDetector onsets_;
   Vocoder vocoder_;
 };

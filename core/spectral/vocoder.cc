@@ -3,14 +3,13 @@
 namespace hpshift {
 
 Vocoder::Vocoder(StftShape shape, Format format, bool stretches)
-    : stft_(shape, format.channels),
-      analyser_(stft_, format, stretches),
+    : analyser_(shape, format, stretches),
       voice_finder_(PartialFinder::capacity(shape),
                     {.bin_hz = shape.bin_hz(format.rate),
                      .nyquist_hz = format.rate / 2,
                      .hop_seconds = shape.hop_seconds(format.rate)}),
-      planner_(stft_, format),
-      synthesiser_(stft_, format) {
+      planner_(shape, format),
+      synthesiser_(shape, format) {
   if (stretches) solo_.emplace(shape.hop_seconds(format.rate));
 }
 

@@ -13,8 +13,6 @@ namespace hpshift {
 class Vocoder {
  public:
   Vocoder(StftShape shape, Format format, bool stretches);
-  Vocoder(const Vocoder&) = delete;
-  Vocoder& operator=(const Vocoder&) = delete;
 
   void reset() noexcept;
   void render(const SampleQueue& input, Source source, std::span<const Onset> onsets,
@@ -28,7 +26,6 @@ class Vocoder {
  private:
   Voices find_voices(const std::optional<Analysis>& heard, const Settings& settings);
 
-  Stft stft_;
   Analyser analyser_;
   VoiceFinder voice_finder_;
   std::optional<SoloDetector> solo_;  // only when stretching

@@ -9,7 +9,7 @@ namespace hpshift {
 
 Framing Framing::of(Job job, const Settings& settings, double rate) {
   if (job == Job::kShift && settings.mode == Mode::kLive) {
-    return {settings.has_band() ? Kind::kLiveWithBand : Kind::kLive, {}};
+    return {.kind = settings.has_band() ? Kind::kLiveWithBand : Kind::kLive};
   }
   std::size_t size = settings.fft_size;
   if (size == 0) {
@@ -18,19 +18,21 @@ Framing Framing::of(Job job, const Settings& settings, double rate) {
                                                                     : 2048;
     size = frames_at(rate, at_44100);
   }
-  return {job == Job::kShift ? Kind::kShift : Kind::kStretch,
-          {size, settings.overlap, settings.window}};
+  const StftShape shape{.size = size, .overlap = settings.overlap, .window = settings.window};
+  if (job == Job::kShift) return {.kind = Kind::kShift, .shape = shape};
+  return {
+      .kind = Kind::kStretch, .shape = shape, .reach = StretchEngine::reach_for(settings.tempo)};
 }
 
 Timing Framing::timing(double rate, double tempo) const {
   if (kind == Kind::kShift) return ShiftEngine::timing(shape);
-  if (kind == Kind::kStretch) return StretchEngine::timing(shape, tempo);
+  if (kind == Kind::kStretch) return StretchEngine::timing(shape, reach, tempo);
   return LiveEngine::timing(rate, kind == Kind::kLiveWithBand);
 }
 
-std::unique_ptr<Engine> Framing::make_engine(Format format, const TimeMap& time) const {
+std::unique_ptr<Engine> Framing::make_engine(Format format) const {
   if (kind == Kind::kShift) return std::make_unique<ShiftEngine>(shape, format);
-  if (kind == Kind::kStretch) return std::make_unique<StretchEngine>(shape, format, time);
+  if (kind == Kind::kStretch) return std::make_unique<StretchEngine>(shape, format, reach);
   return std::make_unique<LiveEngine>(format, kind == Kind::kLiveWithBand);
 }
 

@@ -3,7 +3,6 @@
 #include <memory>
 
 #include "effect/engine.h"
-#include "effect/time_map.h"
 #include "transform/stft.h"
 
 namespace hpshift {
@@ -15,11 +14,13 @@ struct Framing {
   static Framing of(Job job, const Settings& settings, double rate);
 
   Timing timing(double rate, double tempo) const;
-  std::unique_ptr<Engine> make_engine(Format format, const TimeMap& time) const;
+  std::unique_ptr<Engine> make_engine(Format format) const;
   bool operator==(const Framing&) const = default;
 
   Kind kind;
-  StftShape shape;
+  StftShape shape{};
+  /// See StretchEngine::reach_for.
+  std::size_t reach = 1;
 };
 
 }  // namespace hpshift

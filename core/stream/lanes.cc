@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "spectral/stretch_engine.h"
-
 namespace hpshift {
 namespace {
 
@@ -12,10 +10,10 @@ constexpr double kCrossFadeSeconds = 0.008;
 
 }  // namespace
 
-Lane::Lane(Framing new_framing, Format format, const TimeMap& time)
+Lane::Lane(Framing new_framing, Format format)
     : framing(new_framing),
-      timing(framing.timing(format.rate, StretchEngine::kSlowest)),
-      engine(framing.make_engine(format, time)),
+      timing(framing.timing(format.rate, 1 / static_cast<double>(framing.reach))),
+      engine(framing.make_engine(format)),
       input(format.channels, timing.history + timing.hop),
       output(format.channels, timing.burst) {}
 
@@ -26,10 +24,9 @@ void Lane::reset(Frame first_input, Frame first_output) noexcept {
   hop_end = first_input + static_cast<Frame>(timing.hop);
 }
 
-Lanes::Lanes(Framing framing, Format format, const TimeMap& time)
+Lanes::Lanes(Framing framing, Format format)
     : format_(format),
-      time_(time),
-      current_(std::make_unique<Lane>(framing, format, time)),
+      current_(std::make_unique<Lane>(framing, format)),
       fade_frames_(static_cast<Frame>(kCrossFadeSeconds * format.rate)) {}
 
 void Lanes::reset(Frame first) noexcept {
@@ -38,13 +35,13 @@ void Lanes::reset(Frame first) noexcept {
   current_->reset(first, first);
 }
 
-void Lanes::maintain(Framing wanted) {
+void Lanes::maintain(Framing wanted, const TimeMap& time) {
   retired_.reset();
   if (wanted == latest() || (incoming_ && collected_ > fade_start_)) return;
   incoming_.reset();
   if (wanted == current_->framing) return;
 
-  auto lane = std::make_unique<Lane>(wanted, format_, time_);
+  auto lane = std::make_unique<Lane>(wanted, format_);
   const Frame now = current_->input.end();
   if (now == first_) {
     current_ = std::move(lane);
@@ -54,7 +51,7 @@ void Lanes::maintain(Framing wanted) {
   // The quicker of the two has to keep its output until the slower has caught up.
   current_->output.reserve(current_->timing.burst + lane->timing.latency + lane->timing.hop);
   lane->output.reserve(lane->timing.burst + current_->timing.latency + current_->timing.hop);
-  const Frame output_now = std::llround(time_.to_output(now));
+  const Frame output_now = std::llround(time.to_output(now));
   lane->reset(now, output_now);
   // The start of its input is an attack to the new engine, which must have passed out of its frame.
   fade_start_ = output_now + static_cast<Frame>(lane->timing.warm_up);

@@ -3,18 +3,20 @@
 #include <memory>
 
 #include "stream/framing.h"
+#include "support/cloned.h"
 
 namespace hpshift {
 
 /// An engine with the input that it has yet to use and the output that has yet to be taken.
 struct Lane {
-  Lane(Framing framing, Format format, const TimeMap& time);
+  Lane(Framing framing, Format format);
 
+  std::unique_ptr<Lane> clone() const { return std::make_unique<Lane>(*this); }
   void reset(Frame first_input, Frame first_output) noexcept;
 
   Framing framing;
   Timing timing;
-  std::unique_ptr<Engine> engine;
+  Cloned<Engine> engine;
   SampleQueue input;
   SampleQueue output;
   Frame hop_end = 0;
@@ -24,11 +26,11 @@ struct Lane {
 /// old until it has warmed up, and then the output fades across.
 class Lanes {
  public:
-  Lanes(Framing framing, Format format, const TimeMap& time);
+  Lanes(Framing framing, Format format);
 
   /// Starts the change to another framing, unless one is being faded in just now, and frees an
   /// engine that is done with. Allocates only then.
-  void maintain(Framing wanted);
+  void maintain(Framing wanted, const TimeMap& time);
 
   void reset(Frame first) noexcept;
 
@@ -54,10 +56,9 @@ class Lanes {
   void fade(SampleQueue& wet, Frame from) const;
 
   Format format_;
-  const TimeMap& time_;
-  std::unique_ptr<Lane> current_;
-  std::unique_ptr<Lane> incoming_;
-  std::unique_ptr<Lane> retired_;
+  Cloned<Lane> current_;
+  Cloned<Lane> incoming_;
+  Cloned<Lane> retired_;
   Frame first_ = 0;
   Frame collected_ = 0;
   Frame fade_start_ = 0;

@@ -8,7 +8,7 @@ Processor::Processor(Job job, Format format, const Settings& settings)
     : job_(job),
       format_(format),
       framing_(Framing::of(job, settings, format.rate)),
-      lanes_(framing_, format, time_),
+      lanes_(framing_, format),
       dry_(format.channels, 0),
       ready_(format.channels, 0),
       mixer_(format.rate) {
@@ -35,7 +35,7 @@ void Processor::maintain() {
   std::size_t history = 0;
   lanes_.for_each([&](const Lane& lane) { history = std::max(history, lane.timing.history); });
   time_.set_tempo(settings_.tempo, now, now - 2 * static_cast<Frame>(history));
-  lanes_.maintain(framing_);
+  lanes_.maintain(framing_, time_);
   lanes_.for_each([&](const Lane& lane) {
     dry_.reserve(lane.timing.hop + (job_ == Job::kShift ? latency_frames() : 0));
   });
@@ -120,7 +120,7 @@ void Processor::run_hop(Lane& lane) noexcept {
   const Frame control = control_frame(lane);
   const std::size_t hop = lane.timing.hop;
   lane.input.discard_before(lane.hop_end - static_cast<Frame>(lane.timing.history));
-  lane.engine->process(lane.input, controls_at(control), lane.output);
+  lane.engine->process(lane.input, time_, controls_at(control), lane.output);
   lane.hop_end += static_cast<Frame>(hop);
   if (&lane != &lanes_.current()) return;
 

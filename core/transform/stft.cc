@@ -42,12 +42,6 @@ double Stft::untouched_energy(const SampleQueue& input, Frame first) const noexc
   return energy;
 }
 
-double Stft::share_to_come(std::size_t n) const noexcept {
-  double share = 1;
-  for (n += shape_.hop(); n < shape_.size; n += shape_.hop()) share -= windows_->growth[n];
-  return share;
-}
-
 void Stft::invert(simd::Split bins) noexcept {
   const auto half = static_cast<std::ptrdiff_t>(shape_.size / 2);
   const simd::ConstSplit value = bins;

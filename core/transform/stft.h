@@ -24,6 +24,7 @@ struct StftShape {
 /// A short-time Fourier transform with weighted overlap-add. Untouched spectra reconstruct exactly.
 class Stft {
  public:
+  /// `channels` are those of the output, and may be none.
   Stft(StftShape shape, std::size_t channels);
 
   StftShape shape() const { return shape_; }
@@ -38,9 +39,6 @@ class Stft {
 
   /// The energy that this frame would add to the output if it were left as it is.
   double untouched_energy(const SampleQueue& input, Frame first) const noexcept;
-
-  /// The share of the energy at frame `n` of the window that earlier frames have not yet added.
-  double share_to_come(std::size_t n) const noexcept;
 
   /// Adds a frame to the output, and returns the energy that this added. Spoils `spectra`.
   double synthesise(Spectra& spectra) noexcept;

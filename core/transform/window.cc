@@ -74,4 +74,10 @@ WindowTables::WindowTables(std::size_t size, std::size_t overlap, Window window)
   unit_power = static_cast<float>(length * energy / 4);
 }
 
+double WindowTables::share_to_come(std::size_t hop, std::size_t n) const {
+  double share = 1;
+  for (n += hop; n < growth.size(); n += hop) share -= growth[n];
+  return share;
+}
+
 }  // namespace hpshift

@@ -27,6 +27,9 @@ double synthesis_window(Window window, std::size_t overlap, double position);
 struct WindowTables {
   WindowTables(std::size_t size, std::size_t overlap, Window window);
 
+  /// The share of the energy at frame `n` of the window that earlier frames have not yet added.
+  double share_to_come(std::size_t hop, std::size_t n) const;
+
   Floats analysis;
   /// Includes the 1 / size of the inverse transform.
   Floats synthesis;

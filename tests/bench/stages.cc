@@ -46,10 +46,9 @@ struct Stages {
   SampleQueue input{2, 5120};
   SampleQueue output{2, 1024};
   Frame first = 1024;
-  Stft stft{kShape, 2};
-  Analyser analyser{stft, kFormat, false};
-  Planner planner{stft, kFormat};
-  Synthesiser synthesiser{stft, kFormat};
+  Analyser analyser{kShape, kFormat, false};
+  Planner planner{kShape, kFormat};
+  Synthesiser synthesiser{kShape, kFormat};
   std::optional<Analysis> heard;
   std::optional<Plan> plan;
 };

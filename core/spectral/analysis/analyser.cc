@@ -18,18 +18,18 @@ constexpr double kBeforeShare = 1.35;
 
 }  // namespace
 
-Analyser::Analyser(Stft& stft, Format format, bool stretches)
-    : stft_(stft),
-      bypass_(stft.shape(), format, stft.windows()),
-      pools_(stft.shape(), format.rate),
-      finder_(stft.shape(), format.rate, stft.windows().unit_power),
-      floor_(stft.shape().bins()),
-      evidence_(stft.shape(), format.rate),
+Analyser::Analyser(StftShape shape, Format format, bool stretches)
+    : stft_(shape, 0),
+      bypass_(shape, format, stft_.windows()),
+      pools_(shape, format.rate),
+      finder_(shape, format.rate, stft_.windows().unit_power),
+      floor_(shape.bins()),
+      evidence_(shape, format.rate),
       rate_(format.rate),
-      spectra_(format.channels, stft.shape().bins()),
-      last_spectra_(format.channels, stft.shape().bins()),
-      hop_earlier_(stretches ? format.channels : 0, stft.shape().bins()) {
-  if (!stretches) extractor_.emplace(stft, format);
+      spectra_(format.channels, shape.bins()),
+      last_spectra_(format.channels, shape.bins()),
+      hop_earlier_(stretches ? format.channels : 0, shape.bins()) {
+  if (!stretches) extractor_.emplace(shape, format);
 }
 
 void Analyser::reset() noexcept {

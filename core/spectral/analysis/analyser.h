@@ -11,7 +11,7 @@ namespace hpshift {
 /// The first stage of the vocoder: finds what a frame of input holds.
 class Analyser {
  public:
-  Analyser(Stft& stft, Format format, bool stretches);
+  Analyser(StftShape shape, Format format, bool stretches);
 
   void reset() noexcept;
 
@@ -26,7 +26,7 @@ class Analyser {
   std::optional<Entry> find_entry(std::span<const Onset> onsets, Frame first) const;
   Slip find_partials(const SampleQueue& input, Frame first, const Controls& controls);
 
-  Stft& stft_;
+  Stft stft_;
   Bypass bypass_;
   Pools pools_;
   PartialFinder finder_;

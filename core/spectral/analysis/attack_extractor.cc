@@ -4,6 +4,7 @@
 
 #include "effect/band.h"
 #include "effect/durations.h"
+#include "support/shared_cache.h"
 
 namespace hpshift {
 namespace {
@@ -52,20 +53,21 @@ AttackFrame::AttackFrame(StftShape shape, double rate)
   }
 }
 
-AttackExtractor::AttackExtractor(const Stft& stft, Format format)
-    : stft_(stft),
+AttackExtractor::AttackExtractor(StftShape shape, Format format)
+    : shape_(shape),
+      windows_(shared_instance<WindowTables>(shape.size, shape.overlap, shape.window)),
       rate_(format.rate),
-      frame_(stft.shape(), format.rate),
+      frame_(shape, format.rate),
       taper_(frame_.size),
       fft_(frame_.size),
-      rest_(format.channels, stft.shape().size + stft.shape().hop()),
-      spectra_(most_attacks(stft.shape(), frame_) * format.channels, frame_.size / 2 + 1),
+      rest_(format.channels, shape.size + shape.hop()),
+      spectra_(most_attacks(shape, frame_) * format.channels, frame_.size / 2 + 1),
       scratch_(1, spectra_.length()),
       power_before_(1, spectra_.length()),
       power_after_(1, spectra_.length()),
       mask_(1, spectra_.length()),
       shares_(kRemembered, spectra_.length()) {
-  attacks_.reserve(most_attacks(stft.shape(), frame_));
+  attacks_.reserve(most_attacks(shape, frame_));
   const std::size_t fall = frame_.fade_start + frame_.fade_frames / 2;
   for (std::size_t n = 0; n < frame_.size; ++n)
     taper_[n] = step(n, 0, frame_.onset) - step(n, fall, frame_.size - fall);
@@ -77,8 +79,8 @@ std::span<const Attack> AttackExtractor::extract(const SampleQueue& input,
   take_in(input);
   attacks_.clear();
   const auto size = static_cast<Frame>(frame_.size);
-  const Frame first = input.end() - static_cast<Frame>(stft_.shape().size);
-  const Frame last_end = input.end() - static_cast<Frame>(stft_.shape().hop());
+  const Frame first = input.end() - static_cast<Frame>(shape_.size);
+  const Frame last_end = input.end() - static_cast<Frame>(shape_.hop());
   for (const Onset& onset : onsets) {
     const Frame start = onset.frame - static_cast<Frame>(frame_.onset);
     const bool just_complete = start + size > last_end && start + size <= input.end();
@@ -94,22 +96,23 @@ std::span<const Attack> AttackExtractor::extract(const SampleQueue& input,
     const auto position = static_cast<std::size_t>(start - first);
     attacks_.push_back(
         {.start = position,
-         .spectra = spectra_,
+         .spectra = &spectra_,
          .first_row = first_row,
-         .energy = taken * stft_.share_to_come(position + (frame_.onset + frame_.fade_start) / 2)});
+         .energy = taken * windows_->share_to_come(
+                               shape_.hop(), position + (frame_.onset + frame_.fade_start) / 2)});
   }
   return attacks_;
 }
 
 void AttackExtractor::take_in(const SampleQueue& input) {
-  const Frame first = input.end() - static_cast<Frame>(stft_.shape().size);
+  const Frame first = input.end() - static_cast<Frame>(shape_.size);
   if (!std::exchange(started_, true)) {
-    rest_.restart(first - static_cast<Frame>(stft_.shape().hop()));
-    rest_.append_silence(stft_.shape().hop());
+    rest_.restart(first - static_cast<Frame>(shape_.hop()));
+    rest_.append_silence(shape_.hop());
     next_onset_ = first;
     remembered_ = {};
   }
-  rest_.discard_before(first - static_cast<Frame>(stft_.shape().hop()));
+  rest_.discard_before(first - static_cast<Frame>(shape_.hop()));
   rest_.append(input, rest_.end(), static_cast<std::size_t>(input.end() - rest_.end()));
 }
 

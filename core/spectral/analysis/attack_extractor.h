@@ -28,7 +28,7 @@ struct Attack {
   /// Where its short frame starts, counted from the start of the vocoder's.
   std::size_t start;
   /// One row for each channel, from `first_row` on. They have yet to be cut.
-  const Spectra& spectra;
+  const Spectra* spectra;
   std::size_t first_row;
   /// The energy that the vocoder's frames will no longer account for.
   double energy;
@@ -39,7 +39,7 @@ struct Attack {
 /// on to be snapped.
 class AttackExtractor {
  public:
-  AttackExtractor(const Stft& stft, Format format);
+  AttackExtractor(StftShape shape, Format format);
 
   void reset() noexcept { started_ = false; }
 
@@ -64,7 +64,8 @@ class AttackExtractor {
   void make_mask(const Controls& controls, bool soft);
   double subtract(Frame start, std::size_t first_row);
 
-  const Stft& stft_;
+  StftShape shape_;
+  std::shared_ptr<const WindowTables> windows_;
   double rate_;
   AttackFrame frame_;
   Floats taper_;

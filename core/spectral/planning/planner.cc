@@ -2,18 +2,17 @@
 
 namespace hpshift {
 
-Planner::Planner(const Stft& stft, Format format)
-    : noisiness_(PartialFinder::capacity(stft.shape()), stft.shape().bin_hz(format.rate)),
-      targets_(PartialFinder::capacity(stft.shape()),
-               {.nyquist_hz = format.rate / 2,
-                .margin_hz = stft.shape().bin_hz(format.rate),
-                .hop_seconds = stft.shape().hop_seconds(format.rate)}),
-      tuner_(stft.shape().hop_seconds(format.rate)),
-      splitter_(stft.shape(), format),
-      formants_(PartialFinder::capacity(stft.shape())),
-      clusters_(PartialFinder::capacity(stft.shape())),
-      gate_(stft.shape(), format.rate),
-      gains_(PartialFinder::capacity(stft.shape())) {}
+Planner::Planner(StftShape shape, Format format)
+    : noisiness_(PartialFinder::capacity(shape), shape.bin_hz(format.rate)),
+      targets_(PartialFinder::capacity(shape), {.nyquist_hz = format.rate / 2,
+                                                .margin_hz = shape.bin_hz(format.rate),
+                                                .hop_seconds = shape.hop_seconds(format.rate)}),
+      tuner_(shape.hop_seconds(format.rate)),
+      splitter_(shape, format),
+      formants_(PartialFinder::capacity(shape)),
+      clusters_(PartialFinder::capacity(shape)),
+      gate_(shape, format.rate),
+      gains_(PartialFinder::capacity(shape)) {}
 
 Plan Planner::decide(const Analysis& heard, const Voices& found,
                      const Controls& controls) noexcept {

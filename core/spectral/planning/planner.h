@@ -11,7 +11,7 @@ namespace hpshift {
 /// Decides where each partial goes, and how loud it is there.
 class Planner {
  public:
-  Planner(const Stft& stft, Format format);
+  Planner(StftShape shape, Format format);
 
   Plan decide(const Analysis& heard, const Voices& found, const Controls& controls) noexcept;
 

@@ -2,10 +2,9 @@
 
 namespace hpshift {
 
-AttackShifter::AttackShifter(Stft& stft, Format format)
-    : stft_(stft),
-      format_(format),
-      frame_(stft.shape(), format.rate),
+AttackShifter::AttackShifter(StftShape shape, Format format)
+    : format_(format),
+      frame_(shape, format.rate),
       fft_(frame_.size),
       moved_(1, frame_.size / 2 + 1) {
   for (std::size_t d = 0; d < at_onset_.size(); ++d)
@@ -13,8 +12,8 @@ AttackShifter::AttackShifter(Stft& stft, Format format)
         phasor(-static_cast<double>(d * frame_.onset) / static_cast<double>(frame_.size));
 }
 
-double AttackShifter::add(const Attack& attack, const Controls& controls,
-                          double common_turns) noexcept {
+double AttackShifter::add(const Attack& attack, const Controls& controls, double common_turns,
+                          Stft& output) noexcept {
   const auto size = static_cast<double>(frame_.size);
   // With `formants` the spectral envelope stays, and an attack is little else.
   const double pitch = std::pow(controls.settings.pitch, 1 - controls.settings.formants);
@@ -22,14 +21,14 @@ double AttackShifter::add(const Attack& attack, const Controls& controls,
   // It is in phase with the rest where it hands over.
   const auto handover = static_cast<double>(frame_.fade_start + frame_.fade_frames / 2);
   const double from_centre =
-      static_cast<double>(attack.start) + handover - static_cast<double>(stft_.shape().size) / 2;
+      static_cast<double>(attack.start) + handover - static_cast<double>(output.shape().size) / 2;
   const double turns = common_turns + controls.shift_hz * from_centre / format_.rate -
                        shift_bins * (handover - static_cast<double>(frame_.onset)) / size;
   double growth = 0;
   for (std::size_t c = 0; c < format_.channels; ++c) {
-    move(attack.spectra[attack.first_row + c], pitch, shift_bins, turns);
+    move((*attack.spectra)[attack.first_row + c], pitch, shift_bins, turns);
     fft_.inverse(moved_[0]);
-    growth += stft_.add_piece(c, attack.start, fft_.samples(), frame_.cut.data(), frame_.size);
+    growth += output.add_piece(c, attack.start, fft_.samples(), frame_.cut.data(), frame_.size);
   }
   return growth;
 }

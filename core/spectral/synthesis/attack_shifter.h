@@ -8,16 +8,16 @@ namespace hpshift {
 /// milliseconds have no pitch to speak of, so it moves by whole bins of its short frame.
 class AttackShifter {
  public:
-  AttackShifter(Stft& stft, Format format);
+  AttackShifter(StftShape shape, Format format);
 
   /// `common_turns` is the phase of the shift at the centre of the vocoder's frame. Returns the
   /// energy that this added.
-  double add(const Attack& attack, const Controls& controls, double common_turns) noexcept;
+  double add(const Attack& attack, const Controls& controls, double common_turns,
+             Stft& output) noexcept;
 
  private:
   void move(simd::ConstSplit from, double pitch, double shift_bins, double turns);
 
-  Stft& stft_;
   Format format_;
   AttackFrame frame_;
   RealFft fft_;

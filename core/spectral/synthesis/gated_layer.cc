@@ -2,38 +2,35 @@
 
 namespace hpshift {
 
-GatedLayer::GatedLayer(Stft& stft, std::size_t channels)
-    : stft_(stft),
-      spectra_(channels, stft.shape().bins()),
-      frames_(channels, stft.shape().size),
-      window_(stft.shape().size) {}
+GatedLayer::GatedLayer(StftShape shape, std::size_t channels)
+    : spectra_(channels, shape.bins()), frames_(channels, shape.size), window_(shape.size) {}
 
 Spectra& GatedLayer::open() noexcept {
   spectra_.clear();
   return spectra_;
 }
 
-double GatedLayer::add(const Gate& gate, const GainCompensation& level) noexcept {
-  stft_.invert(spectra_, frames_);
-  shape_window(gate);
+double GatedLayer::add(const Gate& gate, const GainCompensation& level, Stft& output) noexcept {
+  output.invert(spectra_, frames_);
+  shape_window(gate, output.windows().synthesis);
   double own = 0;
   for (std::size_t c = 0; c < frames_.count(); ++c) {
     simd::kernels().multiply(frames_[c], window_.data(), frames_[c], window_.size());
     own += simd::kernels().dot(frames_[c], frames_[c], window_.size());
   }
   std::ranges::fill(window_, 1.0F);
-  return stft_.add(frames_, window_.data(),
-                   level.settling_gain(own, stft_.dot_with_pending(frames_)));
+  return output.add(frames_, window_.data(),
+                    level.settling_gain(own, output.dot_with_pending(frames_)));
 }
 
-void GatedLayer::shape_window(const Gate& gate) {
+void GatedLayer::shape_window(const Gate& gate, const Floats& synthesis) {
   const auto size = static_cast<double>(window_.size());
   const auto first = static_cast<int>(std::clamp(gate.start, 0.0, size));
   const auto end = static_cast<int>(std::clamp(gate.start + gate.length, 0.0, size));
   const auto step = static_cast<float>(1 / gate.length);
   const auto origin = static_cast<float>(gate.start);
   const float leak = gate.leak;
-  window_ = stft_.windows().synthesis;
+  window_ = synthesis;
   float* window = window_.data();
   for (int n = 0; n < first; ++n) window[n] *= leak;
   for (int n = first; n < end; ++n) {

@@ -8,18 +8,17 @@ namespace hpshift {
 /// The fresh layer of a frame, and its way through the gate into the output.
 class GatedLayer {
  public:
-  GatedLayer(Stft& stft, std::size_t channels);
+  GatedLayer(StftShape shape, std::size_t channels);
 
   /// Returns it cleared, to be drawn in.
   Spectra& open() noexcept;
 
   /// Adds it to the output, as loud as keeps the level. Returns the energy that this added.
-  double add(const Gate& gate, const GainCompensation& level) noexcept;
+  double add(const Gate& gate, const GainCompensation& level, Stft& output) noexcept;
 
  private:
-  void shape_window(const Gate& gate);
+  void shape_window(const Gate& gate, const Floats& synthesis);
 
-  Stft& stft_;
   Spectra spectra_;
   Planes frames_;
   Floats window_;

@@ -5,17 +5,17 @@
 
 namespace hpshift {
 
-Synthesiser::Synthesiser(Stft& stft, Format format)
-    : stft_(stft),
-      taps_(shared_instance<SubBinTables>(stft.shape().window, stft.shape().overlap)),
-      rotations_(PartialFinder::capacity(stft.shape()), stft.shape().hop_seconds(format.rate)),
-      voice_phases_(stft.shape().hop_seconds(format.rate)),
-      lifted_(stft.shape(), format.rate, taps_->draw),
-      stamper_(stft.shape(), format, taps_->draw, stft.windows().unit_power),
-      mover_(stft.shape(), format.rate, taps_->move),
-      attacks_(stft, format),
-      held_(format.channels, stft.shape().bins()),
-      fresh_(stft, format.channels) {}
+Synthesiser::Synthesiser(StftShape shape, Format format)
+    : stft_(shape, format.channels),
+      taps_(shared_instance<SubBinTables>(shape.window, shape.overlap)),
+      rotations_(PartialFinder::capacity(shape), shape.hop_seconds(format.rate)),
+      voice_phases_(shape.hop_seconds(format.rate)),
+      lifted_(shape, format.rate, taps_->draw),
+      stamper_(shape, format, taps_->draw, stft_.windows().unit_power),
+      mover_(shape, format.rate, taps_->move),
+      attacks_(shape, format),
+      held_(format.channels, shape.bins()),
+      fresh_(shape, format.channels) {}
 
 void Synthesiser::reset() noexcept {
   stft_.reset();
@@ -46,13 +46,13 @@ void Synthesiser::render(const Analysis& heard, const Plan& plan, SampleQueue& o
                 .drawn = {}};
   for (const Attack& attack : heard.attacks) {
     level_.owe(attack.energy);
-    level_.pay(attacks_.add(attack, plan.controls, rotations_.common()));
+    level_.pay(attacks_.add(attack, plan.controls, rotations_.common(), stft_));
   }
   level_.owe(plan.energy);
   draw(heard, plan, layers);
   heard.bypassed.put_back(held_);
   level_.pay(stft_.synthesise(held_));
-  if (layers.fresh != nullptr) level_.pay(fresh_.add(*plan.gate, level_));
+  if (layers.fresh != nullptr) level_.pay(fresh_.add(*plan.gate, level_, stft_));
 
   level_.finish_frame(layers.drawn);
   stft_.finish_frame(output);

@@ -15,7 +15,7 @@ namespace hpshift {
 /// The last stage of the vocoder: carries out a plan, and appends a hop to the output.
 class Synthesiser {
  public:
-  Synthesiser(Stft& stft, Format format);
+  Synthesiser(StftShape shape, Format format);
 
   void reset() noexcept;
   void render(const Analysis& heard, const Plan& plan, SampleQueue& output) noexcept;
@@ -31,7 +31,7 @@ class Synthesiser {
   void restart(const Plan& plan);
   void draw(const Analysis& heard, const Plan& plan, Layers& layers);
 
-  Stft& stft_;
+  Stft stft_;
   std::shared_ptr<const SubBinTables> taps_;
   Rotations rotations_;
   VoicePhases voice_phases_;

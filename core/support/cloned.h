@@ -1,0 +1,20 @@
+#pragma once
+
+#include <memory>
+
+namespace hpshift {
+
+/// A unique_ptr that can be copied, by the clone() of what it holds.
+template <class T>
+class Cloned : public std::unique_ptr<T> {
+ public:
+  Cloned() = default;
+  Cloned(std::unique_ptr<T> owned) : std::unique_ptr<T>(std::move(owned)) {}
+  Cloned(const Cloned& other) : std::unique_ptr<T>(other ? other->clone() : nullptr) {}
+  Cloned(Cloned&&) noexcept = default;
+  Cloned& operator=(const Cloned&) = delete;
+  Cloned& operator=(Cloned&&) noexcept = default;
+  ~Cloned() = default;
+};
+
+}  // namespace hpshift
