@@ -8,7 +8,8 @@ project('hpshift', 'c', 'cpp',
 cpp = meson.get_compiler('cpp')
 pkgconfig = import('pkgconfig')
 
-# FFTW goes on calling the planner lock that the core installs, so the code must never be unloaded.
+# A private FFTW would leak its planner, and a shared one goes on calling the lock that the core
+# installs, so the code must never be unloaded.
 stay_loaded = cpp.get_supported_link_arguments('-Wl,-z,nodelete')
 
 # GStreamer's own macros mix enumerations.

@@ -1,7 +1,25 @@
 fftw_dep = dependency('fftw3f', version: '>= 3.3.5')
-fftw_threads_dep = cpp.find_library('fftw3f_threads', dirs: fftw_dep.get_variable('libdir', default_value: '/usr/lib'))
-highway_dep = dependency('libhwy', version: '>= 1.0.3')
-core_libraries = [fftw_dep, fftw_threads_dep, highway_dep, dependency('threads')]
+fftw_dirs = fftw_dep.get_variable('libdir', default_value: '/usr/lib')
+
+# FFTW's planner and its settings are global. A copy that is linked in, with its symbols hidden, is
+# safe from whatever the host does with its own. That needs a position-independent archive, and a
+# shared library to hide it in.
+fftw_option = get_option('private_fftw').disable_auto_if(get_option('default_library') != 'shared')
+fftw_archive = cpp.find_library('fftw3f', static: true, dirs: fftw_dirs, required: fftw_option)
+private_fftw = fftw_option.require(fftw_archive.found() and cpp.links(
+  '#include <fftw3.h>\nfftwf_plan plan() { return fftwf_plan_dft_1d(8, 0, 0, 1, 0); }',
+  name: 'libfftw3f.a in a shared library',
+  args: ['-shared', '-fPIC', '-Wl,--exclude-libs,ALL'],
+  dependencies: [fftw_dep.partial_dependency(compile_args: true), fftw_archive],
+), error_message: 'libfftw3f.a is not position-independent').allowed()
+summary('Private copy of FFTW', private_fftw, bool_yn: true)
+
+if private_fftw
+  fftw_libraries = [fftw_dep.partial_dependency(compile_args: true), fftw_archive]
+else
+  fftw_libraries = [fftw_dep, cpp.find_library('fftw3f_threads', dirs: fftw_dirs)]
+endif
+core_libraries = [fftw_libraries, dependency('libhwy', version: '>= 1.0.3'), dependency('threads')]
 
 # None of these changes a result: they drop errno, traps, and the handling of infinite complex numbers,
 # which the core keeps out at the door.
@@ -56,6 +74,7 @@ core_sources = files(
   'stream/lfo.cc',
   'stream/processor.cc',
   'transform/allpass_pair.cc',
+  'transform/prediction.cc',
   'transform/real_fft.cc',
   'transform/stft.cc',
   'transform/sub_bin.cc',
@@ -73,7 +92,7 @@ core_sources = files(
 # The plugin and the public library each carry a copy, so the plugin is one file that works alone.
 core_includes = include_directories('.', 'include')
 core_internal = static_library('hpshift-internal', core_sources,
-  cpp_args: core_args,
+  cpp_args: core_args + (private_fftw ? ['-DHPSHIFT_PRIVATE_FFTW'] : []),
   include_directories: core_includes,
   dependencies: core_libraries,
   gnu_symbol_visibility: 'inlineshidden',

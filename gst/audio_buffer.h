@@ -28,11 +28,26 @@ class MappedAudio {
   GstAudioBuffer audio_{};
 };
 
+/// How downstream wants its buffers allocated.
+struct Allocation {
+  static Allocation ask(GstPad* source);
+
+  ObjectPtr<GstAllocator> allocator;
+  GstAllocationParams params{};
+};
+
+/// Copies the metas that do not depend on the memory or on how the audio is cut into buffers.
+void copy_lasting_metas(GstBuffer* from, GstBuffer* to);
+/// An empty buffer with those, or null if there are none.
+BufferPtr lasting_metas(GstBuffer* buffer);
+
 /// Has the GstAudioMeta that planar audio needs.
-BufferPtr new_audio_buffer(const GstAudioInfo& info, std::size_t frames);
+BufferPtr new_audio_buffer(const GstAudioInfo& info, const Allocation& allocation,
+                           std::size_t frames);
 
 /// One buffer with the audio of all, and with the stamps and flags of the whole.
-BufferPtr join_audio_buffers(const GstAudioInfo& info, std::span<const BufferPtr> parts);
+BufferPtr join_audio_buffers(const GstAudioInfo& info, const Allocation& allocation,
+                             std::span<const BufferPtr> parts);
 
 /// Mends frames that a byte stream has cut in two between buffers.
 class FrameAligner {

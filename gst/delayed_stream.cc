@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "effect/parameters.h"
+#include "retiming.h"
 
 namespace hpshift::gst {
 namespace {
@@ -24,6 +25,8 @@ DelayedStream::DelayedStream(Job job, Host& host)
 
 void DelayedStream::set_format(const GstAudioInfo& info) {
   if (processor_ && gst_audio_info_is_equal(&info, &info_)) return;
+  GST_INFO_OBJECT(host_.object(), "caps: %s, %d Hz, %d channels", info.finfo->name, info.rate,
+                  info.channels);
   drain();
   aligner_.reset();
   host_.update(settings_);
@@ -32,6 +35,7 @@ void DelayedStream::set_format(const GstAudioInfo& info) {
       settings_);
   info_ = info;
   clock_.set_rate(info.rate);
+  timeline_.set_sample_rate(info.rate);
   outlet_.set_format(info);
   publish_latency();
 }
@@ -39,6 +43,10 @@ void DelayedStream::set_format(const GstAudioInfo& info) {
 void DelayedStream::stop() {
   forget();
   outlet_.reset();
+  outlet_.set_allocation({});
+  timeline_.start_stream();
+  notices_.reset();
+  logged_framing_.reset();
   processor_.reset();
   warned_of_samples_ = false;
   latency_ = GST_CLOCK_TIME_NONE;
@@ -48,9 +56,9 @@ void DelayedStream::forget() {
   if (processor_) processor_->reset();
   aligner_.reset();
   clock_.stop();
-  timeline_.reset();
+  timeline_.flush();
   automated_frame_.reset();
-  empty_discont_ = warned_of_speed_ = false;
+  empty_discont_ = false;
 }
 
 GstFlowReturn DelayedStream::push(BufferPtr buffer) {
@@ -62,6 +70,8 @@ GstFlowReturn DelayedStream::push(BufferPtr buffer) {
   }
   const MappedAudio audio(buffer.get(), info_, GST_MAP_READ);
   join(*buffer);
+  if (BufferPtr carrier = lasting_metas(buffer.get()))
+    outlet_.hold(processor_->output_due(), std::move(carrier));
   feed(audio, GST_BUFFER_FLAG_IS_SET(buffer.get(), GST_BUFFER_FLAG_GAP));
   timeline_.reach(clock_.at(processor_->frames_written()).pts);
   return outlet_.take_flow();
@@ -82,8 +92,9 @@ void DelayedStream::join(const GstBuffer& buffer) {
   clock_.accept(processor_->frames_written(), buffer.pts, join);
   if (join == Join::kSeamless) return;
 
-  GST_DEBUG("%s at %" GST_TIME_FORMAT, join == Join::kHole ? "starting anew" : "moving the anchor",
-            GST_TIME_ARGS(buffer.pts));
+  GST_DEBUG_OBJECT(host_.object(), "%s at %" GST_TIME_FORMAT,
+                   join == Join::kHole ? "starting anew after a hole" : "timestamps count anew",
+                   GST_TIME_ARGS(buffer.pts));
   // The offsets of a byte stream count bytes.
   const bool keeps_offset =
       job_ == Job::kShift &&
@@ -116,6 +127,8 @@ void DelayedStream::drain() {
   if (!clock_.is_running()) return;
   const Frame input_end = processor_->frames_written();
   const Frame end = processor_->output_due();
+  GST_DEBUG_OBJECT(host_.object(), "draining %" G_GINT64_FORMAT " frames",
+                   end - processor_->frames_read());
   outlet_.emit(*processor_, end);
   while (processor_->frames_read() < end) {
     prepare_write(true);
@@ -130,46 +143,72 @@ void DelayedStream::drain() {
   automated_frame_.reset();
 }
 
+/// The same, but so that the sound can go on without a seam if more input follows.
+void DelayedStream::drain_for_now() {
+  if (!clock_.is_running()) return;
+  const Frame end = processor_->output_due();
+  GST_DEBUG_OBJECT(host_.object(), "finishing %" G_GINT64_FORMAT " frames by prediction",
+                   end - processor_->frames_read());
+  Processor guess = processor_->finish_early();
+  outlet_.emit(guess, end);
+}
+
 bool DelayedStream::push(EventPtr event) {
   switch (GST_EVENT_TYPE(event.get())) {
     case GST_EVENT_FLUSH_STOP:
+      GST_DEBUG_OBJECT(host_.object(), "flushing");
       forget();
       return outlet_.flush(std::move(event));
     case GST_EVENT_EOS:
+      if (clock_.is_running()) publish_duration(0);
       drain();
       aligner_.reset();
       break;
     case GST_EVENT_SEGMENT_DONE:
-      drain();
-      event = timeline_.map_segment_done(std::move(event));
+    case GST_EVENT_STREAM_GROUP_DONE:
+      drain_for_now();
       break;
     case GST_EVENT_GAP:
       drain();
-      event = timeline_.map_gap(std::move(event));
       break;
     case GST_EVENT_STREAM_START:
       if (processor_) processor_->start_track();
+      timeline_.start_stream();
+      notices_.reset();
       break;
-    case GST_EVENT_SEGMENT: {
-      const GstSegment* segment = nullptr;
-      gst_event_parse_segment(event.get(), &segment);
-      clock_.set_segment(*segment);
-      host_.update(settings_);
-      event = timeline_.enter(std::move(event), settings_.tempo);
-      warned_of_speed_ = false;
-      break;
-    }
+    case GST_EVENT_SEGMENT:
+      return pass_in_turn(enter_segment(std::move(event)));
     default:
       break;
   }
-  return pass_in_turn(std::move(event));
+  return pass_in_turn(job_ == Job::kStretch ? retime(std::move(event)) : std::move(event));
+}
+
+EventPtr DelayedStream::enter_segment(EventPtr event) {
+  const GstSegment* segment = nullptr;
+  gst_event_parse_segment(event.get(), &segment);
+  clock_.set_segment(*segment);
+  // Going back plays anew, at this tempo, what was played at another.
+  const auto far_end = [&] { return timeline_.times(settings_.tempo).to_output(GST_SECOND << 20); };
+  update_settings();
+  const GstClockTime before = far_end();
+  event = timeline_.enter(std::move(event), settings_.tempo);
+  if (std::abs(GST_CLOCK_DIFF(before, far_end())) > GST_MSECOND) notices_.note_change();
+  return event;
+}
+
+EventPtr DelayedStream::retime(EventPtr event) {
+  if (GST_EVENT_TYPE(event.get()) == GST_EVENT_TOC) notices_.remember(event.get());
+  if (!clock_.is_running()) update_settings();
+  return retime_downstream(std::move(event), timeline_, settings_.tempo);
 }
 
 /// Holds the event back with the audio that came before it. Draining for it would be heard.
 bool DelayedStream::pass_in_turn(EventPtr event) {
-  if (outlet_.held() >= kMostHeldEvents) drain();
+  if (outlet_.held_events() >= kMostHeldEvents) drain();
   if (!clock_.is_running() ||
-      (outlet_.held() == 0 && processor_->frames_read() == processor_->output_due())) {
+      (!outlet_.holds_anything() && processor_->frames_read() == processor_->output_due())) {
+    GST_DEBUG_OBJECT(host_.object(), "passing on %" GST_PTR_FORMAT, event.get());
     return outlet_.push(std::move(event));
   }
   outlet_.hold(processor_->output_due(), std::move(event));
@@ -186,37 +225,46 @@ void DelayedStream::prepare_write(bool draining) {
     clock_.forget_before(centre - info_.rate);
   }
   follow_settings(draining);
+  if (!draining) publish_duration(info_.rate);
   publish_latency();
 }
 
-void DelayedStream::follow_settings(bool draining) {
+void DelayedStream::update_settings() {
   const double old_tempo = settings_.tempo;
   host_.update(settings_);
-  if (settings_.tempo != old_tempo) host_.duration_changed();
+  if (settings_.tempo != old_tempo && processor_) notices_.note_change();
+}
+
+void DelayedStream::follow_settings(bool draining) {
+  update_settings();
   // The silence that drains the stream is no part of it.
   if (!draining) {
     EventPtr segment =
         timeline_.set_tempo(settings_.tempo, clock_.at(processor_->frames_written()).pts);
     if (segment) outlet_.hold(processor_->output_due(), std::move(segment));
   }
-  if (timeline_.speed() != timeline_.wanted_speed() && !std::exchange(warned_of_speed_, true)) {
-    g_autofree gchar* message = g_strdup_printf(
-        "The playback rate and tempo ask for %g times the speed. The range is 0.25 to 4, so it "
-        "plays at %g.",
-        timeline_.wanted_speed(), timeline_.speed());
-    host_.warn(message);
-  }
   Settings settings = settings_;
   settings.tempo = timeline_.speed();
   processor_->set(settings);
+  if (std::exchange(logged_framing_, processor_->framing()) != processor_->framing())
+    GST_INFO_OBJECT(host_.object(), "engine: %s", processor_->framing().description().c_str());
 }
 
 void DelayedStream::publish_latency() {
   const GstClockTime latency =
       gst_util_uint64_scale_int_ceil(processor_->latency_frames(), GST_SECOND, info_.rate);
   if (latency == latency_) return;
+  GST_INFO_OBJECT(host_.object(), "latency: %" GST_TIME_FORMAT, GST_TIME_ARGS(latency));
   latency_ = latency;
   host_.latency_changed();
+}
+
+void DelayedStream::publish_duration(Frame spacing) {
+  if (!processor_ || !notices_.take_due(processor_->frames_written(), spacing)) return;
+  host_.duration_changed();
+  for (EventPtr& toc : notices_.tocs())
+    outlet_.hold(processor_->output_due(),
+                 retime_downstream(std::move(toc), timeline_, settings_.tempo));
 }
 
 }  // namespace hpshift::gst

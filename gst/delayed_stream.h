@@ -4,6 +4,7 @@
 #include <string>
 
 #include "audio_buffer.h"
+#include "duration_notices.h"
 #include "input_clock.h"
 #include "outlet.h"
 #include "timeline.h"
@@ -36,6 +37,7 @@ class DelayedStream {
 
   /// Drains what is held in the old format first.
   void set_format(const GstAudioInfo& info);
+  void set_allocation(Allocation allocation) { outlet_.set_allocation(std::move(allocation)); }
   GstFlowReturn push(BufferPtr buffer);
   /// Any serialized event but CAPS.
   bool push(EventPtr event);
@@ -48,18 +50,23 @@ class DelayedStream {
   /// GST_CLOCK_TIME_NONE until the format is known.
   GstClockTime latency() const { return latency_; }
   GstClockTime position() const { return outlet_.position(); }
-  const Timeline& timeline() const { return timeline_; }
+  Timeline& timeline() { return timeline_; }
 
  private:
   void join(const GstBuffer& buffer);
   void feed(const MappedAudio& audio, bool silent);
   void drain();
+  void drain_for_now();
   void forget();
+  EventPtr enter_segment(EventPtr event);
+  EventPtr retime(EventPtr event);
   bool pass_in_turn(EventPtr event);
 
   void prepare_write(bool draining);
+  void update_settings();
   void follow_settings(bool draining);
   void publish_latency();
+  void publish_duration(Frame spacing);
 
   Job job_;
   Host& host_;
@@ -69,12 +76,13 @@ class DelayedStream {
   FrameAligner aligner_;
   InputClock clock_;
   Timeline timeline_;
+  DurationNotices notices_;
   Outlet outlet_;
 
   std::optional<Frame> automated_frame_;
+  std::optional<Framing> logged_framing_;
   bool empty_discont_ = false;
   bool warned_of_samples_ = false;
-  bool warned_of_speed_ = false;
   std::atomic<GstClockTime> latency_ = GST_CLOCK_TIME_NONE;
 };
 

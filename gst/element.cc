@@ -2,11 +2,16 @@
 
 #include <utility>
 
+#include "effect/parameters.h"
+
 namespace hpshift::gst {
 namespace {
 
 constexpr int kAssumedRate = 44100;
 constexpr std::size_t kMostUnposted = 16;
+
+/// The element whose controllers this thread is reading.
+thread_local const Element* automating = nullptr;
 
 /// For GST_ELEMENT_ERROR and its like: text from a user need not be UTF-8.
 using Text = std::unique_ptr<gchar, decltype(&g_free)>;
@@ -14,7 +19,7 @@ Text valid_text(const std::string& text) {
   return {g_utf8_make_valid(text.c_str(), -1), g_free};
 }
 
-void warn_of_setting(GstBaseTransform* element, const std::string& message) {
+void post_warning(GstBaseTransform* element, const std::string& message) {
   GST_ELEMENT_WARNING(element, LIBRARY, SETTINGS, ("%s", valid_text(message).get()), (nullptr));
 }
 
@@ -23,19 +28,21 @@ void warn_of_setting(GstBaseTransform* element, const std::string& message) {
 Element::Element(GstBaseTransform* owner, Job job, ChainUp chain_up)
     : owner_(owner), job_(job), chain_up_(chain_up), properties_(job), stream_(job, *this) {}
 
-void Element::set_property(const GParamSpec* spec, const GValue* value) {
+bool Element::set_property(const GParamSpec* spec, const GValue* value) {
+  if (automating == this) return properties_.follow(spec, value);
   if (const auto objection = properties_.set(spec, value))
-    refuse_value(*objection + ". The old value stays.");
+    warn_of_setting(*objection + ". The old value stays.");
+  return true;
 }
 
-void Element::refuse_value(const std::string& message) {
+void Element::warn_of_setting(const std::string& message) {
   // gst-launch sets properties before the element is in a pipeline.
   GST_OBJECT_LOCK(owner_);
   const bool has_bus = GST_ELEMENT_BUS(owner_) != nullptr;
   if (!has_bus && unposted_.size() < kMostUnposted) unposted_.push_back(message);
   GST_OBJECT_UNLOCK(owner_);
   if (has_bus) {
-    warn_of_setting(owner_, message);
+    post_warning(owner_, message);
   } else {
     g_warning("%s: %s", G_OBJECT_TYPE_NAME(owner_), valid_text(message).get());
   }
@@ -45,7 +52,7 @@ bool Element::start() {
   GST_OBJECT_LOCK(owner_);
   const std::vector<std::string> warnings = std::exchange(unposted_, {});
   GST_OBJECT_UNLOCK(owner_);
-  for (const std::string& message : warnings) warn_of_setting(owner_, message);
+  for (const std::string& message : warnings) post_warning(owner_, message);
   const auto error = properties_.start();
   if (error)
     GST_ELEMENT_ERROR(owner_, LIBRARY, SETTINGS, ("%s.", valid_text(*error).get()), (nullptr));
@@ -56,6 +63,16 @@ void Element::stop() {
   properties_.stop();
   stream_.stop();
   reporter_.reset();
+  synced_centre_ = synced_next_ = GST_CLOCK_TIME_NONE;
+}
+
+GstFlowReturn Element::push_input(BufferPtr buffer) {
+  if (needs_allocator_.exchange(false)) {
+    Allocation allocation = Allocation::ask(owner_->srcpad);
+    GST_DEBUG_OBJECT(owner_, "allocator: %" GST_PTR_FORMAT, allocation.allocator.get());
+    stream_.set_allocation(std::move(allocation));
+  }
+  return stream_.push(std::move(buffer));
 }
 
 GstClockTime Element::latency() const {
@@ -79,14 +96,24 @@ bool Element::push(EventPtr event) {
 }
 
 void Element::automate(GstClockTime centre, GstClockTime next) {
-  auto* object = GST_OBJECT_CAST(owner_);
-  if (!gst_object_has_active_control_bindings(object)) return;
-  gst_object_sync_values(object, centre);
-  if (job_ != Job::kStretch) return;
-  // A tempo holds for the input that arrives while it is set, so it is read further on.
-  g_autoptr(GstControlBinding) binding = gst_object_get_control_binding(object, "tempo");
-  if (binding != nullptr && !gst_control_binding_is_disabled(binding))
-    gst_control_binding_sync_values(binding, object, next, centre);
+  if (!gst_object_has_active_control_bindings(object())) return;
+  const Element* const outer = std::exchange(automating, this);
+  if (job_ == Job::kShift) {
+    gst_object_sync_values(object(), centre);
+  } else {
+    for (const Parameter& parameter : parameters(job_)) {
+      // A tempo holds for the input that arrives while it is set, so it is read further on.
+      const bool ahead = std::string_view(parameter.name) == "tempo";
+      g_autoptr(GstControlBinding) binding =
+          gst_object_get_control_binding(object(), parameter.name);
+      if (binding == nullptr) continue;
+      gst_control_binding_sync_values(binding, object(), ahead ? next : centre,
+                                      ahead ? synced_next_ : synced_centre_);
+    }
+  }
+  automating = outer;
+  synced_centre_ = centre;
+  synced_next_ = next;
 }
 
 void Element::update(Settings& settings) {

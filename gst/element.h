@@ -22,9 +22,17 @@ class Element final : private Host {
   DelayedStream& stream() { return stream_; }
   const Properties& properties() const { return properties_; }
 
-  void set_property(const GParamSpec* spec, const GValue* value);
+  /// Returns true if that is worth a notification.
+  bool set_property(const GParamSpec* spec, const GValue* value);
+  /// On the bus, or while there is none in the log as well.
+  void warn_of_setting(const std::string& message);
+
   bool start();
   void stop();
+
+  /// Downstream will be asked for its allocator before the next buffer. For any thread.
+  void renew_allocator() { needs_allocator_ = true; }
+  GstFlowReturn push_input(BufferPtr buffer);
 
   /// Before caps are known, this is the figure for 44.1 kHz.
   GstClockTime latency() const;
@@ -32,6 +40,7 @@ class Element final : private Host {
  private:
   GstFlowReturn push(BufferPtr buffer) override;
   bool push(EventPtr event) override;
+  GstObject* object() const override { return GST_OBJECT_CAST(owner_); }
   void automate(GstClockTime centre, GstClockTime next) override;
   void update(Settings& settings) override;
   void after_write(const Processor& processor, const InputClock& clock) override;
@@ -39,7 +48,6 @@ class Element final : private Host {
   void duration_changed() override;
   void warn(const std::string& message) override;
 
-  void refuse_value(const std::string& message);
   void post(GstMessage* message);
 
   GstBaseTransform* owner_;
@@ -49,6 +57,10 @@ class Element final : private Host {
   DelayedStream stream_;
   Reporter reporter_;
   unsigned settings_version_ = 0;
+  std::atomic<bool> needs_allocator_ = false;
+  /// The last times that controllers were read for.
+  GstClockTime synced_centre_ = GST_CLOCK_TIME_NONE;
+  GstClockTime synced_next_ = GST_CLOCK_TIME_NONE;
   /// Warnings from before there was a bus. Guarded by the object lock.
   std::vector<std::string> unposted_;
 };

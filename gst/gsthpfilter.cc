@@ -3,6 +3,7 @@
 #include "presets.h"
 
 using hpshift::gst::BufferPtr;
+using hpshift::gst::divided;
 using hpshift::gst::Element;
 using hpshift::gst::EventPtr;
 
@@ -10,7 +11,8 @@ using hpshift::gst::EventPtr;
 #define HP_FILTER_CAPS                                                     \
   "audio/x-raw, "                                                          \
   "format = (string) { " GST_AUDIO_NE(F32) ", " GST_AUDIO_NE(F64) ", "     \
-                         GST_AUDIO_NE(S32) ", " GST_AUDIO_NE(S16) " }, "   \
+                         GST_AUDIO_NE(S32) ", " GST_AUDIO_NE(S24_32) ", "  \
+                         GST_AUDIO_NE(S24) ", " GST_AUDIO_NE(S16) " }, "   \
   "layout = (string) { interleaved, non-interleaved }, "                   \
   "rate = (int) [ 8000, 384000 ], channels = (int) [ 1, 64 ]"
 // clang-format on
@@ -58,7 +60,7 @@ static void gst_hp_filter_finalize(GObject* object) {
 static void gst_hp_filter_set_property(GObject* object, guint /*id*/, const GValue* value,
                                        GParamSpec* spec) {
   guarded(object, false, [&](Element& element) {
-    element.set_property(spec, value);
+    if (element.set_property(spec, value)) g_object_notify_by_pspec(object, spec);
     return true;
   });
 }
@@ -82,6 +84,7 @@ static gboolean gst_hp_filter_stop(GstBaseTransform* transform) {
 static gboolean gst_hp_filter_setup(GstAudioFilter* filter, const GstAudioInfo* info) {
   return guarded(filter, false, [&](Element& element) {
     element.stream().set_format(*info);
+    element.renew_allocator();
     return true;
   });
 }
@@ -93,8 +96,14 @@ static GstFlowReturn gst_hp_filter_generate_output(GstBaseTransform* transform,
   *output = nullptr;
   BufferPtr input(std::exchange(transform->queued_buf, nullptr));
   if (!input) return GST_FLOW_OK;
+  // For position queries on the sink pad. The base class notes it only beside output of its own.
+  if (transform->segment.format == GST_FORMAT_TIME && GST_BUFFER_PTS_IS_VALID(input.get())) {
+    const bool has_end = transform->segment.rate > 0 && GST_BUFFER_DURATION_IS_VALID(input.get());
+    transform->segment.position =
+        std::min(input->pts + (has_end ? input->duration : 0), transform->segment.stop);
+  }
   return guarded(transform, GST_FLOW_ERROR,
-                 [&](Element& element) { return element.stream().push(std::move(input)); });
+                 [&](Element& element) { return element.push_input(std::move(input)); });
 }
 
 static gboolean gst_hp_filter_sink_event(GstBaseTransform* transform, GstEvent* event) {
@@ -117,6 +126,19 @@ static gboolean gst_hp_filter_sink_event(GstBaseTransform* transform, GstEvent* 
   });
 }
 
+static gboolean gst_hp_filter_src_event(GstBaseTransform* transform, GstEvent* event) {
+  if (GST_EVENT_TYPE(event) == GST_EVENT_RECONFIGURE)
+    gst_hp_filter_get_element(transform).renew_allocator();
+  return parent_transform_class()->src_event(transform, event);
+}
+
+/// The input is copied, so upstream may allocate as it likes. Downstream's pool is not for it.
+static gboolean gst_hp_filter_propose_allocation(GstBaseTransform* /*transform*/,
+                                                 GstQuery* /*decided*/, GstQuery* query) {
+  gst_query_add_allocation_meta(query, GST_AUDIO_META_API_TYPE, nullptr);
+  return TRUE;
+}
+
 static gboolean gst_hp_filter_query_latency(GstBaseTransform* transform, GstQuery* query) {
   if (!gst_pad_peer_query(transform->sinkpad, query)) return FALSE;
   gboolean live = FALSE;
@@ -124,8 +146,10 @@ static gboolean gst_hp_filter_query_latency(GstBaseTransform* transform, GstQuer
   GstClockTime most = 0;
   gst_query_parse_latency(query, &live, &least, &most);
   const GstClockTime own = gst_hp_filter_get_element(transform).latency();
-  gst_query_set_latency(query, live, least + own,
-                        GST_CLOCK_TIME_IS_VALID(most) ? most + own : most);
+  const double tempo = gst_hp_filter_get_element(transform).properties().settings().tempo;
+  GST_DEBUG_OBJECT(transform, "adding %" GST_TIME_FORMAT " of latency", GST_TIME_ARGS(own));
+  gst_query_set_latency(query, live, divided(least, tempo) + own,
+                        GST_CLOCK_TIME_IS_VALID(most) ? divided(most, tempo) + own : most);
   return TRUE;
 }
 
@@ -176,6 +200,8 @@ static void gst_hp_filter_class_init(GstHpFilterClass* klass) {
   transform_class->stop = GST_DEBUG_FUNCPTR(gst_hp_filter_stop);
   transform_class->generate_output = GST_DEBUG_FUNCPTR(gst_hp_filter_generate_output);
   transform_class->sink_event = GST_DEBUG_FUNCPTR(gst_hp_filter_sink_event);
+  transform_class->src_event = GST_DEBUG_FUNCPTR(gst_hp_filter_src_event);
+  transform_class->propose_allocation = GST_DEBUG_FUNCPTR(gst_hp_filter_propose_allocation);
   transform_class->query = GST_DEBUG_FUNCPTR(gst_hp_filter_query);
 
   auto* filter_class = GST_AUDIO_FILTER_CLASS(klass);

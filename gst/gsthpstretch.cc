@@ -14,9 +14,11 @@
  * ]|
  */
 #include "gsthpfilter.h"
+#include "retiming.h"
 
 using hpshift::gst::EventPtr;
-using hpshift::gst::scaled;
+using hpshift::gst::Timeline;
+using hpshift::gst::Times;
 
 struct GstHpStretch {
   GstHpFilter parent;
@@ -29,55 +31,60 @@ struct GstHpStretchClass {
 G_DEFINE_TYPE(GstHpStretch, gst_hp_stretch, GST_TYPE_HP_FILTER)
 GST_ELEMENT_REGISTER_DEFINE(hpstretch, "hpstretch", GST_RANK_NONE, gst_hp_stretch_get_type())
 
-static double gst_hp_stretch_get_tempo(GstBaseTransform* transform) {
-  return gst_hp_filter_get_element(transform).properties().settings().tempo;
+static Timeline& gst_hp_stretch_get_timeline(GstBaseTransform* transform) {
+  return gst_hp_filter_get_element(transform).stream().timeline();
+}
+
+static Times gst_hp_stretch_get_times(GstBaseTransform* transform) {
+  const double tempo = gst_hp_filter_get_element(transform).properties().settings().tempo;
+  return gst_hp_stretch_get_timeline(transform).times(tempo);
+}
+
+/// The stream time from which a flushing seek throws away what has been made but not heard.
+static std::optional<GstClockTime> gst_hp_stretch_get_cut(GstBaseTransform* transform,
+                                                          GstEvent* event, const Times& times) {
+  if (GST_EVENT_TYPE(event) != GST_EVENT_SEEK) return std::nullopt;
+  GstSeekFlags flags{};
+  gint64 position = -1;
+  gst_event_parse_seek(event, nullptr, nullptr, &flags, nullptr, nullptr, nullptr, nullptr);
+  if ((flags & GST_SEEK_FLAG_FLUSH) == 0) return std::nullopt;
+  gst_pad_peer_query_position(transform->srcpad, GST_FORMAT_TIME, &position);
+  return std::min(static_cast<GstClockTime>(position), times.map.reached().output);
 }
 
 static gboolean gst_hp_stretch_src_event(GstBaseTransform* transform, GstEvent* event) {
-  if (GST_EVENT_TYPE(event) == GST_EVENT_SEEK) {
-    event =
-        hpshift::gst::scale_seek(EventPtr(event), gst_hp_stretch_get_tempo(transform)).release();
+  Times times = gst_hp_stretch_get_times(transform);
+  const std::optional<GstClockTime> cut = gst_hp_stretch_get_cut(transform, event, times);
+  if (cut) {
+    times.map.reach({times.to_input(*cut), *cut});
+    gst_hp_stretch_get_timeline(transform).expect_seek(cut);
   }
-  return GST_BASE_TRANSFORM_CLASS(gst_hp_stretch_parent_class)->src_event(transform, event);
+  event = hpshift::gst::retime_upstream(EventPtr(event), times).release();
+  GST_LOG_OBJECT(transform, "sending %" GST_PTR_FORMAT, event);
+  const gboolean done =
+      GST_BASE_TRANSFORM_CLASS(gst_hp_stretch_parent_class)->src_event(transform, event);
+  if (cut && !done) gst_hp_stretch_get_timeline(transform).expect_seek(std::nullopt);
+  return done;
 }
 
-/// Turns upstream's answer into one about the stretched stream.
-static void gst_hp_stretch_scale_answer(GstBaseTransform* transform, GstQuery* query) {
-  const double tempo = gst_hp_stretch_get_tempo(transform);
+/// Each side knows its own position in time, once it has a segment.
+static bool gst_hp_stretch_knows_position(GstBaseTransform* transform, GstPadDirection direction,
+                                          GstQuery* query) {
+  if (GST_QUERY_TYPE(query) != GST_QUERY_POSITION) return false;
   GstFormat format = GST_FORMAT_UNDEFINED;
-  gint64 start = -1;
-  gint64 end = -1;
-  const auto convert = [&](gint64 value) {
-    if (format == GST_FORMAT_DEFAULT) return scaled(value, 1 / tempo);
-    return format == GST_FORMAT_TIME
-               ? gst_hp_filter_get_element(transform).stream().timeline().duration(value, tempo)
-               : value;
-  };
-  if (GST_QUERY_TYPE(query) == GST_QUERY_DURATION) {
-    gst_query_parse_duration(query, &format, &end);
-    gst_query_set_duration(query, format, convert(end));
-  } else if (GST_QUERY_TYPE(query) == GST_QUERY_POSITION) {
-    gst_query_parse_position(query, &format, &end);
-    if (format == GST_FORMAT_DEFAULT) gst_query_set_position(query, format, convert(end));
-  } else if (GST_QUERY_TYPE(query) == GST_QUERY_SEEKING) {
-    gboolean seekable = FALSE;
-    gst_query_parse_seeking(query, &format, &seekable, &start, &end);
-    if (format != GST_FORMAT_TIME && format != GST_FORMAT_DEFAULT) return;
-    gst_query_set_seeking(query, format, seekable, scaled(start, 1 / tempo),
-                          scaled(end, 1 / tempo));
-  } else if (GST_QUERY_TYPE(query) == GST_QUERY_SEGMENT) {
-    double rate = 1;
-    gst_query_parse_segment(query, &rate, &format, &start, &end);
-    if (format != GST_FORMAT_TIME && format != GST_FORMAT_DEFAULT) return;
-    gst_query_set_segment(query, rate, format, scaled(start, 1 / tempo), scaled(end, 1 / tempo));
-  }
+  gst_query_parse_position(query, &format, nullptr);
+  return format == GST_FORMAT_TIME &&
+         (direction == GST_PAD_SINK
+              ? transform->segment.format == GST_FORMAT_TIME
+              : GST_CLOCK_TIME_IS_VALID(gst_hp_filter_get_element(transform).stream().position()));
 }
 
 static gboolean gst_hp_stretch_query(GstBaseTransform* transform, GstPadDirection direction,
                                      GstQuery* query) {
+  const bool own = gst_hp_stretch_knows_position(transform, direction, query);
   if (!GST_BASE_TRANSFORM_CLASS(gst_hp_stretch_parent_class)->query(transform, direction, query))
     return FALSE;
-  if (direction == GST_PAD_SRC) gst_hp_stretch_scale_answer(transform, query);
+  if (!own) hpshift::gst::retime_answer(query, direction, gst_hp_stretch_get_times(transform));
   return TRUE;
 }
 

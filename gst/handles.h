@@ -14,8 +14,11 @@ namespace hpshift::gst {
 struct Unref {
   void operator()(GstBuffer* buffer) const { gst_buffer_unref(buffer); }
   void operator()(GstEvent* event) const { gst_event_unref(event); }
+  void operator()(void* object) const { gst_object_unref(object); }
 };
 
+template <class Object>
+using ObjectPtr = std::unique_ptr<Object, Unref>;
 using BufferPtr = std::unique_ptr<GstBuffer, Unref>;
 using EventPtr = std::unique_ptr<GstEvent, Unref>;
 

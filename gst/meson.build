@@ -11,7 +11,8 @@ config_header = configure_file(input: 'config.h.in', output: 'config.h', configu
 
 # The bookkeeping of the stream knows no element, and is also tested alone.
 stream_library = static_library('hpshift-stream',
-  'audio_buffer.cc', 'delayed_stream.cc', 'input_clock.cc', 'outlet.cc', 'timeline.cc',
+  'audio_buffer.cc', 'delayed_stream.cc', 'input_clock.cc', 'outlet.cc', 'retiming.cc',
+  'tempo_map.cc', 'timeline.cc',
   dependencies: [gst_deps, core_dep.partial_dependency(includes: true)],
   gnu_symbol_visibility: 'inlineshidden',
   override_options: ['cpp_std=c++20'],
@@ -19,8 +20,8 @@ stream_library = static_library('hpshift-stream',
 )
 
 plugin = library('gsthpshift',
-  'element.cc', 'gsthpfilter.cc', 'gsthpshift.cc', 'gsthpstretch.cc', 'plugin.cc', 'presets.cc',
-  'properties.cc', 'reporter.cc', config_header,
+  'element.cc', 'gsthpfilter.cc', 'gsthpshift.cc', 'gsthpstretch.cc', 'plugin.cc', 'preset_store.cc',
+  'presets.cc', 'properties.cc', 'reporter.cc', config_header,
   link_whole: [stream_library, core_internal],
   link_args: stay_loaded + cpp.get_supported_link_arguments(
     '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map'),

@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "audio_buffer.h"
-
 namespace hpshift::gst {
 namespace {
 
@@ -21,6 +19,8 @@ bool outlives_flush(GstEvent* event) {
 void Outlet::reset() {
   gst_segment_init(&segment_, GST_FORMAT_UNDEFINED);
   marks_.clear();
+  held_events_ = 0;
+  metas_.reset();
   refused_.clear();
   run_.clear();
   anchor_ = {};
@@ -38,7 +38,7 @@ bool Outlet::flush(EventPtr flush_stop) {
   }
   reset();
   const bool result = sink_.push(std::move(flush_stop));
-  for (EventPtr& event : owed) release({0, std::move(event)});
+  for (EventPtr& event : owed) release(std::move(event));
   return result;
 }
 
@@ -51,17 +51,24 @@ bool Outlet::push(EventPtr event) {
   return sink_.push(std::move(event));
 }
 
-void Outlet::release(Mark mark) {
-  if (auto* event = std::get_if<EventPtr>(&mark.what)) {
-    // A pad that has begun to flush refuses even sticky events.
-    EventPtr spare(outlives_flush(event->get()) ? gst_event_ref(event->get()) : nullptr);
-    if (!push(std::move(*event)) && spare) {
-      std::erase_if(refused_, [&](const EventPtr& old) { return old->type == spare->type; });
-      refused_.push_back(std::move(spare));
-    }
-    return;
+void Outlet::hold(Frame frame, EventPtr event) {
+  GST_DEBUG_OBJECT(sink_.object(), "holding %s until frame %" G_GINT64_FORMAT,
+                   GST_EVENT_TYPE_NAME(event.get()), frame);
+  marks_.push_back({frame, std::move(event)});
+  ++held_events_;
+}
+
+void Outlet::release(EventPtr event) {
+  GST_DEBUG_OBJECT(sink_.object(), "releasing %" GST_PTR_FORMAT, event.get());
+  // A pad that has begun to flush refuses even sticky events.
+  EventPtr spare(outlives_flush(event.get()) ? gst_event_ref(event.get()) : nullptr);
+  if (!push(std::move(event)) && spare) {
+    std::erase_if(refused_, [&](const EventPtr& old) { return old->type == spare->type; });
+    refused_.push_back(std::move(spare));
   }
-  Anchor anchor = std::get<Anchor>(mark.what);
+}
+
+void Outlet::release(Anchor anchor) {
   if (anchor.offset == GST_BUFFER_OFFSET_NONE)
     anchor.offset = anchor_.offset + frames_since_anchor_;
   if (frames_since_anchor_ == 0) anchor.flags |= anchor_.flags;
@@ -75,7 +82,8 @@ void Outlet::emit(Processor& processor, Frame end) {
     while (!marks_.empty() && marks_.front().frame <= first) {
       Mark mark = std::move(marks_.front());
       marks_.pop_front();
-      release(std::move(mark));
+      if (std::holds_alternative<EventPtr>(mark.what)) --held_events_;
+      std::visit([this](auto& what) { release(std::move(what)); }, mark.what);
     }
     const Frame next_mark = marks_.empty() ? end : marks_.front().frame;
     const Frame frames =
@@ -94,13 +102,14 @@ void Outlet::emit(Processor& processor, Frame end) {
 }
 
 void Outlet::finish_run() {
-  if (!run_.empty()) push(join_audio_buffers(info_, std::exchange(run_, {})));
+  if (!run_.empty()) push(join_audio_buffers(info_, allocation_, std::exchange(run_, {})));
 }
 
 BufferPtr Outlet::read(Processor& processor, std::size_t frames) {
-  BufferPtr buffer = new_audio_buffer(info_, frames);
+  BufferPtr buffer = new_audio_buffer(info_, allocation_, frames);
   processor.read(MappedAudio(buffer.get(), info_, GST_MAP_WRITE).output(), 0, frames);
 
+  if (const BufferPtr carrier = std::move(metas_)) copy_lasting_metas(carrier.get(), buffer.get());
   const guint64 first = std::exchange(frames_since_anchor_, frames_since_anchor_ + frames);
   if (first == 0) GST_BUFFER_FLAG_SET(buffer.get(), anchor_.flags);
   buffer->offset = anchor_.offset + first;
@@ -118,6 +127,7 @@ BufferPtr Outlet::read(Processor& processor, std::size_t frames) {
 void Outlet::push(BufferPtr buffer) {
   if (GST_CLOCK_TIME_IS_VALID(buffer->pts))
     move_to(buffer->pts + (segment_.rate < 0 ? 0 : buffer->duration));
+  GST_LOG_OBJECT(sink_.object(), "pushing %" GST_PTR_FORMAT, buffer.get());
   if (flow_ == GST_FLOW_OK) flow_ = sink_.push(std::move(buffer));
 }
 

@@ -8,7 +8,7 @@
 #include <variant>
 #include <vector>
 
-#include "handles.h"
+#include "audio_buffer.h"
 #include "stream/processor.h"
 
 namespace hpshift::gst {
@@ -19,6 +19,8 @@ class Sink {
   virtual ~Sink() = default;
   virtual GstFlowReturn push(BufferPtr buffer) = 0;
   virtual bool push(EventPtr event) = 0;
+  /// What the debug log names. May be null.
+  virtual GstObject* object() const = 0;
 };
 
 /// Stamps the processor's output and pushes it, with each event at the frame where it came in.
@@ -35,6 +37,7 @@ class Outlet {
   explicit Outlet(Sink& sink) : sink_(sink) { reset(); }
 
   void set_format(const GstAudioInfo& info) { info_ = info; }
+  void set_allocation(Allocation allocation) { allocation_ = std::move(allocation); }
 
   /// Forgets everything.
   void reset();
@@ -42,9 +45,12 @@ class Outlet {
   bool flush(EventPtr flush_stop);
 
   /// These wait until the output has reached `frame`.
-  void hold(Frame frame, EventPtr event) { marks_.push_back({frame, std::move(event)}); }
+  void hold(Frame frame, EventPtr event);
   void hold(Frame frame, Anchor anchor) { marks_.push_back({frame, anchor}); }
-  std::size_t held() const { return marks_.size(); }
+  /// The metas of `carrier` go on the buffer that begins there.
+  void hold(Frame frame, BufferPtr carrier) { marks_.push_back({frame, std::move(carrier)}); }
+  bool holds_anything() const { return !marks_.empty(); }
+  std::size_t held_events() const { return held_events_; }
 
   /// Passes an event on at once.
   bool push(EventPtr event);
@@ -64,18 +70,23 @@ class Outlet {
  private:
   struct Mark {
     Frame frame;
-    std::variant<EventPtr, Anchor> what;
+    std::variant<EventPtr, Anchor, BufferPtr> what;
   };
 
-  void release(Mark mark);
+  void release(EventPtr event);
+  void release(Anchor anchor);
+  void release(BufferPtr carrier) { metas_ = std::move(carrier); }
   BufferPtr read(Processor& processor, std::size_t frames);
   void push(BufferPtr buffer);
   void move_to(GstClockTime pts);
 
   Sink& sink_;
   GstAudioInfo info_{};
+  Allocation allocation_;
   GstSegment segment_{};
   std::deque<Mark> marks_;
+  std::size_t held_events_ = 0;
+  BufferPtr metas_;
   std::vector<EventPtr> refused_;
   std::vector<BufferPtr> run_;
   Anchor anchor_;

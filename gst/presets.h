@@ -6,9 +6,9 @@ namespace hpshift::gst {
 
 /// Sets up the GstPreset interface of a GstHpFilter.
 ///
-/// GStreamer looks for a plugin's presets only under its own prefix. The plugin also carries them
-/// within it, for other prefixes and static builds. A preset of the same name in a file comes
-/// first.
+/// GStreamer's own implementation finds a plugin's presets only under its own prefix, garbles text
+/// with spaces, and writes over a file that it could not read. This keeps its files and their
+/// format.
 void init_presets(gpointer interface, gpointer data);
 
 }  // namespace hpshift::gst

@@ -14,8 +14,9 @@ constexpr std::string_view kPostMessages = "post-messages";
 constexpr std::string_view kInterval = "interval";
 constexpr guint64 kDefaultInterval = 100 * GST_MSECOND;
 
-constexpr auto kPlain = static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS |
-                                                 GST_PARAM_MUTABLE_PLAYING);
+constexpr auto kPlain =
+    static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | G_PARAM_EXPLICIT_NOTIFY |
+                             GST_PARAM_MUTABLE_PLAYING);
 constexpr auto kControllable = static_cast<GParamFlags>(kPlain | GST_PARAM_CONTROLLABLE);
 
 /// GstHpShift and lfo-shape make GstHpShiftLfoShape.
@@ -128,6 +129,17 @@ std::optional<std::string> Properties::set(const GParamSpec* spec, const GValue*
     interval_ = g_value_get_uint64(value);
   }
   return std::nullopt;
+}
+
+bool Properties::follow(const GParamSpec* spec, const GValue* value) {
+  const Parameter* parameter = find_parameter(job_, spec->name);
+  if (parameter == nullptr) return !set(spec, value);
+  const double number = parameter->nearest_usable(to_number(parameter->type, value));
+  const std::scoped_lock lock(mutex_);
+  if (parameter->get(settings_) == number) return false;
+  parameter->set(settings_, number);
+  ++version_;
+  return true;
 }
 
 /// Reads the file with no lock held, so that the streaming thread never waits for a disk.

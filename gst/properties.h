@@ -23,6 +23,9 @@ class Properties {
   /// Returns a warning if the value cannot be used, and the old one stays. A tuning that is bad
   /// before the element has started is kept instead, for start() to refuse.
   std::optional<std::string> set(const GParamSpec* spec, const GValue* value);
+  /// The same for a controller, which passes through unusable values on its way: it gets the
+  /// nearest that will do. Returns true if the property has changed.
+  bool follow(const GParamSpec* spec, const GValue* value);
   void get(const GParamSpec* spec, GValue* value) const;
 
   /// Returns why the element cannot start, if it cannot.

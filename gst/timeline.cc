@@ -2,64 +2,54 @@
 
 #include <algorithm>
 #include <cmath>
-
-#include "spectral/stretch_engine.h"
+#include <utility>
 
 namespace hpshift::gst {
 namespace {
 
-/// A double would lose nanoseconds after a hundred days.
-gint64 multiplied(gint64 value, long double factor) {
-  constexpr long double kMost = G_MAXINT64 - 1024;
-  return std::llround(std::clamp(static_cast<long double>(value) * factor, -kMost, kMost));
-}
+/// A segment's rate is applied from 1 over this to this. What is left stays in the segment.
+constexpr double kMostAppliedRate = 16;
 
-GstClockTime divided(GstClockTime time, double divisor) {
-  if (!GST_CLOCK_TIME_IS_VALID(time)) return time;
-  return static_cast<GstClockTime>(multiplied(static_cast<gint64>(time), 1.0L / divisor));
-}
-
-/// `output` + (`time` - `input`) / `speed`, and no less than 0.
-GstClockTime carried(GstClockTime time, GstClockTime input, GstClockTime output, double speed) {
-  if (!GST_CLOCK_TIME_IS_VALID(time)) return time;
-  const gint64 since = multiplied(GST_CLOCK_DIFF(input, time), 1.0L / speed);
-  return since < 0 && static_cast<GstClockTime>(-since) > output
-             ? 0
-             : output + static_cast<GstClockTime>(since);
-}
-
-EventPtr with_identity_of(const EventPtr& original, GstEvent* event) {
-  gst_event_set_seqnum(event, gst_event_get_seqnum(original.get()));
-  return EventPtr(event);
+bool is_valid(Knot knot) {
+  return GST_CLOCK_TIME_IS_VALID(knot.input) && GST_CLOCK_TIME_IS_VALID(knot.output);
 }
 
 }  // namespace
 
-void Timeline::reset() {
+void Timeline::flush() {
   gst_segment_init(&input_, GST_FORMAT_UNDEFINED);
   output_ = input_;
   knot_ = {};
   const std::scoped_lock lock(mutex_);
-  reached_ = {};
+  shared_.running = {};
 }
 
-double Timeline::speed() const {
-  return std::clamp(wanted_speed(), 0.25, 4.0);
+void Timeline::start_stream() {
+  const std::scoped_lock lock(mutex_);
+  shared_.map = {};
+  heard_.reset();
 }
 
-Timeline::Knot Timeline::running_time_of_knot() const {
+void Timeline::set_sample_rate(int rate) {
+  const std::scoped_lock lock(mutex_);
+  shared_.sample_rate = rate;
+}
+
+double Timeline::applied_rate() const {
+  return std::clamp(std::abs(input_.rate), 1 / kMostAppliedRate, kMostAppliedRate);
+}
+
+Knot Timeline::running_time_of_knot() const {
   if (input_.format != GST_FORMAT_TIME) return {};
   const Knot running{gst_segment_to_running_time(&input_, GST_FORMAT_TIME, knot_.input),
                      gst_segment_to_running_time(&output_, GST_FORMAT_TIME, knot_.output)};
-  const bool known =
-      GST_CLOCK_TIME_IS_VALID(running.input) && GST_CLOCK_TIME_IS_VALID(running.output);
-  return known ? running : Knot{input_.base, output_.base};
+  return is_valid(running) ? running : Knot{input_.base, output_.base};
 }
 
 EventPtr Timeline::enter(EventPtr event, double tempo) {
   // Running time goes on from the last segment, at the pace that it had there.
   const Knot running = running_time_of_knot();
-  const double pace = input_.format == GST_FORMAT_TIME ? speed() / std::abs(input_.rate) : tempo;
+  const double pace = input_.format == GST_FORMAT_TIME ? tempo_ : tempo;
   gst_event_copy_segment(event.get(), &input_);
   seqnum_ = gst_event_get_seqnum(event.get());
   output_ = input_;
@@ -67,18 +57,40 @@ EventPtr Timeline::enter(EventPtr event, double tempo) {
   knot_ = {};
   if (!stretches_ || input_.format != GST_FORMAT_TIME) return event;
 
-  knot_ = {input_.start, divided(input_.start, tempo)};
-  output_.rate = std::copysign(1.0, input_.rate);
-  output_.applied_rate = input_.applied_rate * speed() / tempo;
-  output_.base = carried(input_.base, running.input, running.output, pace);
+  const double slope = place_in_map(output_);
+  knot_ = {input_.start, input_.start == input_.time ? output_.time : divided(input_.start, tempo)};
+  output_.rate = input_.rate / applied_rate();
+  output_.applied_rate = input_.applied_rate * speed() / slope;
+  output_.base = running.to_output(input_.base, pace);
   output_.offset = divided(input_.offset, speed());
   output_.start = knot_.output;
   output_.stop = to_output(input_.stop);
   output_.position = to_output(input_.position);
-  output_.time = divided(input_.time, tempo);
-  output_.duration = divided(input_.duration, tempo);
-  reach(input_.start);
+  const std::scoped_lock lock(mutex_);
+  shared_.running = {input_.base, output_.base};
   return segment_event();
+}
+
+/// Sets the segment's stream time and duration. Returns the input's stream time that passes for
+/// each unit of the output's.
+double Timeline::place_in_map(GstSegment& output) {
+  const std::scoped_lock lock(mutex_);
+  TempoMap& map = shared_.map;
+  if (const std::optional<GstClockTime> heard = std::exchange(heard_, std::nullopt))
+    map.reach({map.to_input(*heard, tempo_), *heard});
+  const Knot start{input_.time, map.to_output(input_.time, tempo_)};
+  const GstClockTime stop = gst_segment_to_stream_time(&input_, GST_FORMAT_TIME, input_.stop);
+  const Knot end{stop, map.to_output(stop, tempo_)};
+  output.time = start.output;
+  if (is_valid(start)) map.reach(start);
+  // Backwards it begins at its stop, which has to stay where it was asked for.
+  const bool spans =
+      input_.rate < 0 && is_valid(start) && is_valid(end) && end.output > start.output;
+  if (spans) map.reach(end);
+  output.duration = map.to_output(input_.duration, tempo_);
+  return spans ? static_cast<double>(end.input - start.input) /
+                     static_cast<double>(end.output - start.output)
+               : tempo_;
 }
 
 EventPtr Timeline::segment_event() const {
@@ -88,9 +100,14 @@ EventPtr Timeline::segment_event() const {
 }
 
 EventPtr Timeline::set_tempo(double tempo, GstClockTime pts) {
-  if (tempo == tempo_ || is_reversed()) return nullptr;
+  if (tempo == tempo_ || input_.rate < 0) return nullptr;
+  reach(pts);
   if (GST_CLOCK_TIME_IS_VALID(pts)) knot_ = {pts, to_output(pts)};
   tempo_ = tempo;
+  {
+    const std::scoped_lock lock(mutex_);
+    shared_.running = running_time_of_knot();
+  }
   if (output_.format != GST_FORMAT_TIME || !GST_CLOCK_TIME_IS_VALID(output_.stop)) return nullptr;
   // The end moves with every change. The input is clipped there, so the output can do without.
   output_.stop = output_.duration = GST_CLOCK_TIME_NONE;
@@ -98,62 +115,27 @@ EventPtr Timeline::set_tempo(double tempo, GstClockTime pts) {
 }
 
 void Timeline::reach(GstClockTime pts) {
-  if (!stretches_ || input_.format != GST_FORMAT_TIME) return;
+  if (!stretches_ || input_.format != GST_FORMAT_TIME || input_.rate < 0) return;
   const Knot reached{gst_segment_to_stream_time(&input_, GST_FORMAT_TIME, pts),
                      gst_segment_to_stream_time(&output_, GST_FORMAT_TIME, to_output(pts))};
   const std::scoped_lock lock(mutex_);
-  if (GST_CLOCK_TIME_IS_VALID(reached.input) && GST_CLOCK_TIME_IS_VALID(reached.output))
-    reached_ = reached;
+  if (is_valid(reached)) shared_.map.reach(reached);
 }
 
 GstClockTime Timeline::to_output(GstClockTime pts) const {
-  return stretches_ ? carried(pts, knot_.input, knot_.output, speed()) : pts;
+  return stretches_ ? knot_.to_output(pts, speed()) : pts;
 }
 
-EventPtr Timeline::map_gap(EventPtr event) const {
-  if (!stretches_) return event;
-  GstClockTime pts = 0;
-  GstClockTime duration = 0;
-  GstGapFlags flags{};
-  gst_event_parse_gap(event.get(), &pts, &duration);
-  gst_event_parse_gap_flags(event.get(), &flags);
-  EventPtr gap =
-      with_identity_of(event, gst_event_new_gap(to_output(pts), divided(duration, speed())));
-  gst_event_set_gap_flags(gap.get(), flags);
-  return gap;
-}
-
-EventPtr Timeline::map_segment_done(EventPtr event) const {
-  GstFormat format = GST_FORMAT_UNDEFINED;
-  gint64 position = 0;
-  gst_event_parse_segment_done(event.get(), &format, &position);
-  if (!stretches_ || format != GST_FORMAT_TIME) return event;
-  return with_identity_of(event, gst_event_new_segment_done(format, scaled(position, 1 / tempo_)));
-}
-
-gint64 Timeline::duration(gint64 input_duration, double tempo) const {
+Times Timeline::times(double tempo) const {
   const std::scoped_lock lock(mutex_);
-  return static_cast<gint64>(
-      carried(static_cast<GstClockTime>(input_duration), reached_.input, reached_.output, tempo));
+  Times times = shared_;
+  times.tempo = tempo;
+  return times;
 }
 
-gint64 scaled(gint64 value, double factor) {
-  return value == -1 ? value : multiplied(value, factor);
-}
-
-EventPtr scale_seek(EventPtr seek, double tempo) {
-  double rate = 1;
-  GstFormat format = GST_FORMAT_UNDEFINED;
-  GstSeekFlags flags{};
-  GstSeekType start_type{};
-  GstSeekType stop_type{};
-  gint64 start = 0;
-  gint64 stop = 0;
-  gst_event_parse_seek(seek.get(), &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
-  if (tempo == 1 || (format != GST_FORMAT_TIME && format != GST_FORMAT_DEFAULT)) return seek;
-  return with_identity_of(
-      seek, gst_event_new_seek(rate, format, flags, start_type, scaled(start, tempo), stop_type,
-                               scaled(stop, tempo)));
+void Timeline::expect_seek(std::optional<GstClockTime> heard) {
+  const std::scoped_lock lock(mutex_);
+  heard_ = heard;
 }
 
 }  // namespace hpshift::gst

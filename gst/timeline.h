@@ -1,24 +1,43 @@
 #pragma once
 
 #include <mutex>
+#include <optional>
 
 #include "effect/settings.h"
-#include "handles.h"
+#include "tempo_map.h"
 
 namespace hpshift::gst {
 
-/// Carries times from the input to the output. For hpshift they stay as they are.
+/// Converts between the times of hpstretch's input and output, as they stand at one moment.
+struct Times {
+  GstClockTime to_output(GstClockTime stream_time) const {
+    return map.to_output(stream_time, tempo);
+  }
+  GstClockTime to_input(GstClockTime stream_time) const { return map.to_input(stream_time, tempo); }
+  GstClockTime running_to_input(GstClockTime time) const { return running.to_input(time, tempo); }
+
+  TempoMap map;
+  /// In running time.
+  Knot running;
+  double tempo = 1;
+  int sample_rate = 44100;
+};
+
+/// Carries segments and timestamps from the input to the output. For hpshift they stay as they are.
 ///
-/// hpstretch makes a stream that is `tempo` times shorter, and its timestamps, segments, positions
-/// and durations all count in that stream. It also applies the segment's rate, which leaves stream
-/// time as it is.
+/// hpstretch makes a stream that is `tempo` times shorter, and every time downstream counts in that
+/// stream. It also applies the segment's rate, which leaves stream time as it is.
 ///
-/// duration() is for any thread, and the rest for the streaming thread.
+/// The last two functions are for any thread, and the rest for the streaming thread.
 class Timeline {
  public:
-  explicit Timeline(Job job) : stretches_(job == Job::kStretch) { reset(); }
+  explicit Timeline(Job job) : stretches_(job == Job::kStretch) { flush(); }
 
-  void reset();
+  /// Forgets the segment.
+  void flush();
+  /// Forgets what has been played.
+  void start_stream();
+  void set_sample_rate(int rate);
 
   /// Takes the next segment event, and returns the one for downstream.
   EventPtr enter(EventPtr event, double tempo);
@@ -30,26 +49,20 @@ class Timeline {
   /// Notes how far the input has come.
   void reach(GstClockTime pts);
 
-  /// Frames of input for each frame of output, and what that would be if there were no limits.
-  double speed() const;
-  double wanted_speed() const { return stretches_ ? tempo_ * std::abs(input_.rate) : 1; }
-  bool is_reversed() const { return input_.rate < 0; }
-
+  /// Frames of input for each frame of output.
+  double speed() const { return stretches_ ? tempo_ * applied_rate() : 1; }
   GstClockTime to_output(GstClockTime pts) const;
-  EventPtr map_gap(EventPtr event) const;
-  EventPtr map_segment_done(EventPtr event) const;
 
-  /// The output's duration, if the rest of the input is played at `tempo`.
-  gint64 duration(gint64 input_duration, double tempo) const;
+  /// With the rest of the input at `tempo`.
+  Times times(double tempo) const;
+  /// A seek is on its way: what lies beyond the stream time `heard` will not be played after all.
+  /// Nothing, if it has failed.
+  void expect_seek(std::optional<GstClockTime> heard);
 
  private:
-  /// One moment, on both sides.
-  struct Knot {
-    GstClockTime input = 0;
-    GstClockTime output = 0;
-  };
-
+  double applied_rate() const;
   Knot running_time_of_knot() const;
+  double place_in_map(GstSegment& output);
   EventPtr segment_event() const;
 
   bool stretches_;
@@ -60,13 +73,8 @@ class Timeline {
   Knot knot_;  // timestamps, since which the speed has held
 
   mutable std::mutex mutex_;
-  Knot reached_;  // stream times
+  Times shared_;
+  std::optional<GstClockTime> heard_;
 };
-
-/// A position or length times a factor. -1, which stands for none, stays.
-gint64 scaled(gint64 value, double factor);
-
-/// A seek in the output of hpstretch, as one in its input.
-EventPtr scale_seek(EventPtr seek, double tempo);
 
 }  // namespace hpshift::gst

@@ -1,7 +1,6 @@
 #include "effect/parameters.h"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <locale>
 #include <sstream>
@@ -41,10 +40,10 @@ Parameter parameter(const char* name, const char* title, const std::vector<Choic
   return result;
 }
 
-Parameter reframing(Parameter parameter, bool (*usable)(double) = nullptr,
+Parameter reframing(Parameter parameter, double (*round)(double) = nullptr,
                     const char* usable_values = nullptr) {
   parameter.reframes = true;
-  parameter.usable = usable;
+  parameter.round = round;
   parameter.usable_values = usable_values;
   return parameter;
 }
@@ -57,16 +56,24 @@ std::vector<Choice> scales() {
   return choices;
 }
 
-/// GStreamer takes a nick or a name, letter for letter, so each spelling needs an entry.
+/// GStreamer takes a nick or a name, letter for letter, so each spelling needs an entry. A
+/// controller goes by the place in this list, so every root has four.
 std::vector<Choice> roots() {
-  return {{0, "c", "C"},        {1, "c-sharp", "C#"}, {2, "d", "D"},         {3, "d-sharp", "D#"},
-          {4, "e", "E"},        {5, "f", "F"},        {6, "f-sharp", "F#"},  {7, "g", "G"},
-          {8, "g-sharp", "G#"}, {9, "a", "A"},        {10, "a-sharp", "A#"}, {11, "b", "B"},
-          {1, "d-flat", "Db"},  {3, "e-flat", "Eb"},  {6, "g-flat", "Gb"},   {8, "a-flat", "Ab"},
-          {10, "b-flat", "Bb"}, {11, "c-flat", "Cb"}, {4, "f-flat", "Fb"},   {5, "e-sharp", "E#"},
-          {0, "b-sharp", "B#"}, {1, "c#", "C♯"},      {3, "d#", "D♯"},       {6, "f#", "F♯"},
-          {8, "g#", "G♯"},      {10, "a#", "A♯"},     {1, "db", "D♭"},       {3, "eb", "E♭"},
-          {6, "gb", "G♭"},      {8, "ab", "A♭"},      {10, "bb", "B♭"}};
+  // clang-format off
+  return {
+      {0, "c", "C"}, {0, "b-sharp", "B#"}, {0, "c-natural", "C♮"}, {0, "d-double-flat", "Dbb"},
+      {1, "c-sharp", "C#"}, {1, "d-flat", "Db"}, {1, "c#", "C♯"}, {1, "db", "D♭"},
+      {2, "d", "D"}, {2, "d-natural", "D♮"}, {2, "c-double-sharp", "Cx"}, {2, "e-double-flat", "Ebb"},
+      {3, "d-sharp", "D#"}, {3, "e-flat", "Eb"}, {3, "d#", "D♯"}, {3, "eb", "E♭"},
+      {4, "e", "E"}, {4, "f-flat", "Fb"}, {4, "e-natural", "E♮"}, {4, "d-double-sharp", "Dx"},
+      {5, "f", "F"}, {5, "e-sharp", "E#"}, {5, "f-natural", "F♮"}, {5, "g-double-flat", "Gbb"},
+      {6, "f-sharp", "F#"}, {6, "g-flat", "Gb"}, {6, "f#", "F♯"}, {6, "gb", "G♭"},
+      {7, "g", "G"}, {7, "g-natural", "G♮"}, {7, "f-double-sharp", "Fx"}, {7, "a-double-flat", "Abb"},
+      {8, "g-sharp", "G#"}, {8, "a-flat", "Ab"}, {8, "g#", "G♯"}, {8, "ab", "A♭"},
+      {9, "a", "A"}, {9, "a-natural", "A♮"}, {9, "g-double-sharp", "Gx"}, {9, "b-double-flat", "Bbb"},
+      {10, "a-sharp", "A#"}, {10, "b-flat", "Bb"}, {10, "a#", "A♯"}, {10, "bb", "B♭"},
+      {11, "b", "B"}, {11, "c-flat", "Cb"}, {11, "b-natural", "B♮"}, {11, "a-double-sharp", "Ax"}};
+  // clang-format on
 }
 
 std::vector<Choice> windowed_modes() {
@@ -82,12 +89,13 @@ std::vector<Choice> all_modes() {
   return modes;
 }
 
-bool is_fft_size(double value) {
-  return value == 0 || (value >= 256 && std::has_single_bit(static_cast<unsigned>(value)));
+double nearest_power_of_two(double value) {
+  return std::exp2(std::round(std::log2(value)));
 }
 
-bool is_overlap(double value) {
-  return std::has_single_bit(static_cast<unsigned>(value));
+double nearest_fft_size(double value) {
+  constexpr double kLeast = 256;
+  return value < kLeast / 2 ? 0 : nearest_power_of_two(std::max(value, kLeast));
 }
 
 Parameter formants() {
@@ -124,11 +132,11 @@ std::span<const Parameter> shift_parameters() {
       reframing(parameter<&S::fft_size>("fft-size", "FFT size", 0, 32768,
                                         "Frames in the window: a power of two from 256, or 0 to "
                                         "follow mode (not used in live mode)"),
-                is_fft_size, "0 or a power of two from 256 to 32768"),
+                nearest_fft_size, "0 or a power of two from 256 to 32768"),
       reframing(parameter<&S::overlap>("overlap", "Overlap", 2, 8,
                                        "Hops in a window: 2, 4 or 8. More is smoother and costs "
                                        "more (not used in live mode)"),
-                is_overlap, "2, 4 or 8"),
+                nearest_power_of_two, "2, 4 or 8"),
       reframing(parameter<&S::window>(
           "window", "Window",
           {{0, "hann", "Hann"}, {1, "hamming", "Hamming"}, {2, "blackman", "Blackman"}},
@@ -239,10 +247,15 @@ std::optional<Choice> Parameter::choice(std::string_view nick_or_name) const {
   return found == choices.end() ? std::nullopt : std::optional(*found);
 }
 
+double Parameter::nearest_usable(double value) const {
+  if (std::isnan(value)) return default_value();
+  value = std::clamp(value, minimum, maximum);
+  if (type != Type::kNumber) value = std::round(value);
+  return round != nullptr ? round(value) : value;
+}
+
 std::optional<std::string> Parameter::objection(double value) const {
-  const bool in_range =
-      value >= minimum && value <= maximum && (type == Type::kNumber || value == std::floor(value));
-  if (in_range && (usable == nullptr || usable(value))) return std::nullopt;
+  if (nearest_usable(value) == value) return std::nullopt;
   const std::string allowed = usable_values != nullptr
                                   ? usable_values
                                   : "from " + written(minimum) + " to " + written(maximum);

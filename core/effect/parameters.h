@@ -34,14 +34,16 @@ struct Parameter {
 
   /// A change takes a new engine.
   bool reframes = false;
-  /// If not every value in the range will do: which will, and the same in words.
-  bool (*usable)(double) = nullptr;
+  /// If not every value in the range will do: the nearest that will, and those in words.
+  double (*round)(double) = nullptr;
   const char* usable_values = nullptr;
 
   double default_value() const { return get(Settings{}); }
   std::optional<Choice> choice(int value) const;
   std::optional<Choice> choice(std::string_view nick_or_name) const;
 
+  /// For controls that cannot be refused. Not a number gives the default.
+  double nearest_usable(double value) const;
   /// Why the value cannot be used, or nothing if it can.
   std::optional<std::string> objection(double value) const;
 };

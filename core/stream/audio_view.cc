@@ -1,6 +1,8 @@
 #include "stream/audio_view.h"
 
-#include <limits>
+#include <bit>
+#include <concepts>
+#include <cstring>
 #include <type_traits>
 
 #include "simd/kernels.h"
@@ -13,28 +15,55 @@ constexpr float kAbsurd = 1e5F;
 /// 300 dB under full scale. Squares of smaller samples would be subnormal.
 constexpr float kInaudible = 1e-15F;
 
-template <class Sample>
-constexpr double kFullScale = std::is_integral_v<Sample>
-                                  ? -static_cast<double>(std::numeric_limits<Sample>::min())
-                                  : 1;
+/// A signed integer of `kBits`, kept in a `Word`.
+template <class Word, int kBits>
+struct Integer {
+  static constexpr double kFullScale = 1LL << (kBits - 1);
+  /// Floats have too few bits for rounding and saturating at 24.
+  using Real = std::conditional_t<kBits == 16, float, double>;
+
+  Word word;
+};
+
+struct ThreeBytes {
+  ThreeBytes() = default;
+  explicit ThreeBytes(std::int32_t value) {
+    std::memcpy(bytes.data(), reinterpret_cast<const char*>(&value) + kSpareByte, 3);
+  }
+  explicit operator std::int32_t() const {
+    std::int32_t value = 0;
+    std::memcpy(reinterpret_cast<char*>(&value) + kSpareByte, bytes.data(), 3);
+    return value;
+  }
+
+  static constexpr int kSpareByte = std::endian::native == std::endian::big ? 1 : 0;
+  std::array<char, 3> bytes;
+};
 
 /// Stereo is converted this many frames at a time, and then split or joined by a kernel.
 constexpr std::size_t kPieceFrames = 256;
 
-template <class Sample>
+template <std::floating_point Sample>
 float to_float(Sample sample) {
-  return static_cast<float>(sample) * static_cast<float>(1 / kFullScale<Sample>);
+  return static_cast<float>(sample);
+}
+
+/// Whatever lies above its bits is ignored.
+template <class Word, int kBits>
+float to_float(Integer<Word, kBits> sample) {
+  return static_cast<float>(static_cast<std::int32_t>(sample.word) << (32 - kBits)) * 0x1p-31F;
 }
 
 template <class Sample>
 Sample to_sample(float value) {
-  if constexpr (std::is_integral_v<Sample>) {
-    using Real = std::conditional_t<sizeof(Sample) == 2, float, double>;
-    constexpr auto kScale = static_cast<Real>(kFullScale<Sample>);
-    const Real scaled = std::min(std::max(value * kScale, -kScale), kScale - 1);
-    return static_cast<Sample>(scaled + std::copysign(Real{0.5}, scaled));
-  } else {
+  if constexpr (std::floating_point<Sample>) {
     return value;
+  } else {
+    using Real = typename Sample::Real;
+    constexpr auto kScale = static_cast<Real>(Sample::kFullScale);
+    const Real scaled = std::min(std::max(value * kScale, -kScale), kScale - 1);
+    const auto rounded = static_cast<std::int32_t>(scaled + std::copysign(Real{0.5}, scaled));
+    return {static_cast<decltype(Sample::word)>(rounded)};
   }
 }
 
@@ -47,9 +76,13 @@ void with_sample_type(SampleFormat format, Visit visit) {
     case SampleFormat::kF64:
       return visit(double{});
     case SampleFormat::kS16:
-      return visit(std::int16_t{});
+      return visit(Integer<std::int16_t, 16>{});
+    case SampleFormat::kS24:
+      return visit(Integer<ThreeBytes, 24>{});
+    case SampleFormat::kS24In32:
+      return visit(Integer<std::int32_t, 24>{});
     case SampleFormat::kS32:
-      return visit(std::int32_t{});
+      return visit(Integer<std::int32_t, 32>{});
   }
 }
 

@@ -6,7 +6,8 @@
 
 namespace hpshift {
 
-enum class SampleFormat { kF32, kF64, kS16, kS32 };
+/// kS24 is three bytes, and kS24In32 the low three of four.
+enum class SampleFormat { kF32, kF64, kS16, kS24, kS24In32, kS32 };
 
 /// Somebody else's audio, in native byte order.
 template <class Void>

@@ -36,4 +36,11 @@ std::unique_ptr<Engine> Framing::make_engine(Format format) const {
   return std::make_unique<LiveEngine>(format, kind == Kind::kLiveWithBand);
 }
 
+std::string Framing::description() const {
+  if (kind == Kind::kLive) return "live";
+  if (kind == Kind::kLiveWithBand) return "live, with a band";
+  return "a window of " + std::to_string(shape.size) + " frames and a hop of " +
+         std::to_string(shape.hop());
+}
+
 }  // namespace hpshift

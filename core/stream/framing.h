@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <string>
 
 #include "effect/engine.h"
 #include "transform/stft.h"
@@ -15,6 +16,7 @@ struct Framing {
 
   Timing timing(double rate, double tempo) const;
   std::unique_ptr<Engine> make_engine(Format format) const;
+  std::string description() const;
   bool operator==(const Framing&) const = default;
 
   Kind kind;

@@ -1,6 +1,7 @@
 #include "stream/processor.h"
 
 #include "support/flush_to_zero.h"
+#include "transform/prediction.h"
 
 namespace hpshift {
 
@@ -57,6 +58,7 @@ void Processor::interrupt(Frame first) noexcept {
   ready_.restart(first);
   mixer_.reset(settings_.mix);
   if (echo_) echo_->reset(first);
+  joint_.reset();
 }
 
 std::size_t Processor::frames_wanted() const noexcept {
@@ -93,6 +95,34 @@ void Processor::read(OutputView audio, std::size_t offset, std::size_t frames) n
   export_audio(ready_, frames, audio, offset);
 }
 
+Processor Processor::finish_early() {
+  const auto fade_frames = static_cast<std::size_t>(Joint::kFadeSeconds * format_.rate);
+  const Frame end = output_due() + static_cast<Frame>(fade_frames);
+  const auto output_frames = static_cast<double>(latency_frames() + fade_frames);
+  const SampleQueue& past = lanes_.current().input;
+  Planes future(format_.channels,
+                static_cast<std::size_t>(output_frames * settings_.tempo) + hop_frames());
+  for (std::size_t c = 0; c < format_.channels; ++c)
+    predict({past.at(c, past.begin()), past.size()}, {future[c], future.length()});
+
+  const FlushToZero guard;
+  Processor copy = *this;
+  copy.ready_.reserve(static_cast<std::size_t>(end - ready_.begin()) + ready_.capacity());
+  for (std::size_t done = 0; copy.ready_.end() < end;) {
+    const std::size_t frames = copy.lanes_.frames_to_hop();
+    const Frame first = copy.dry_.end();
+    copy.dry_.append_silence(frames);
+    const std::size_t known = std::min(frames, future.length() - done);
+    for (std::size_t c = 0; c < format_.channels; ++c)
+      std::copy_n(future[c] + done, known, copy.dry_.at(c, first));
+    done += known;
+    copy.advance(frames);
+  }
+  joint_.emplace(copy.ready_, output_due(), fade_frames);
+  joint_->apply(ready_, ready_.begin());
+  return copy;
+}
+
 /// Takes the last `frames` frames of dry_ through the effect.
 void Processor::advance(std::size_t frames) noexcept {
   const Frame from = dry_.end() - static_cast<Frame>(frames);
@@ -114,6 +144,7 @@ void Processor::advance(std::size_t frames) noexcept {
   if (echo_) echo_->record(ready_, collected);
   if (job_ == Job::kShift) mixer_.apply(dry_, ready_, collected);
   dry_.discard_before(job_ == Job::kShift ? ready_.end() : dry_.end());
+  if (joint_) joint_->apply(ready_, collected);
 }
 
 void Processor::run_hop(Lane& lane) noexcept {

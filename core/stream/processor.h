@@ -5,6 +5,7 @@
 #include "stream/audio_view.h"
 #include "stream/auto_key.h"
 #include "stream/echo.h"
+#include "stream/joint.h"
 #include "stream/lanes.h"
 #include "stream/lfo.h"
 #include "stream/mixer.h"
@@ -15,16 +16,14 @@ namespace hpshift {
 /// ready; the delay is trimmed, so output frame n belongs to input frame n (or n / tempo). The
 /// result does not depend on the sizes of the pieces.
 ///
-/// One thread at a time. The constructor, set() and maintain() may allocate and throw; nothing else
-/// allocates or locks.
+/// One thread at a time. The constructor, set(), maintain() and finish_early() may allocate
+/// and throw; nothing else allocates or locks.
 class Processor {
  public:
   /// Output must be read before more is written once this much is ready.
   static constexpr std::size_t kBatchFrames = 1024;
 
   Processor(Job job, Format format, const Settings& settings);
-  Processor(const Processor&) = delete;
-  Processor& operator=(const Processor&) = delete;
 
   /// Takes effect from the next hop. Allocates only for a new framing, or for the first echo.
   void set(const Settings& settings);
@@ -34,6 +33,7 @@ class Processor {
   /// A change of framing has not been started yet.
   bool is_waiting() const { return lanes_.latest() != framing_; }
   const Settings& settings() const { return settings_; }
+  Framing framing() const { return framing_; }
   Format format() const { return format_; }
 
   /// Forgets everything. The next frame written is number `first`, and so is the next one read.
@@ -55,11 +55,18 @@ class Processor {
   /// Also how to get the last frames out: write silence until output_due() can be read.
   void write_silence(std::size_t frames) noexcept;
 
+  /// For when the output is needed now, though the input may go on. Returns a copy that has been
+  /// given a guess at how it does, from which to read up to output_due(). This one then goes on
+  /// from there, without a seam.
+  Processor finish_early();
+
   std::size_t frames_ready() const { return ready_.size(); }
   void read(OutputView audio, std::size_t offset, std::size_t frames) noexcept;
 
   Frame frames_written() const { return dry_.end(); }
-  Frame frames_read() const { return ready_.begin(); }
+  Frame frames_read() const {
+    return joint_ ? std::max(joint_->frame(), ready_.begin()) : ready_.begin();
+  }
   /// The position in the output that the input has reached.
   Frame output_due() const { return std::llround(time_.to_output(frames_written())); }
   /// The most frames of output that are ever due and not ready.
@@ -91,6 +98,7 @@ class Processor {
   Lfo lfo_;
   AutoKey auto_key_;
   std::optional<Echo> echo_;
+  std::optional<Joint> joint_;
   Frame first_ = 0;
   double seconds_at_frame_zero_ = 0;
 };

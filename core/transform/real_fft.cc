@@ -2,6 +2,7 @@
 
 #include <fftw3.h>
 
+#include <mutex>
 #include <stdexcept>
 
 #include "support/shared_cache.h"
@@ -10,14 +11,26 @@
 namespace hpshift {
 namespace {
 
-using FftwPlan = std::unique_ptr<fftwf_plan_s, decltype(&fftwf_destroy_plan)>;
+/// FFTW's planner is not safe for threads.
+std::mutex planner_mutex;
 
-// FFTW's planner is global, and the host may be using it on another thread. This installs FFTW's
-// own lock around it, as the library loads: done later, it could catch the host inside the planner,
-// which would then release a lock that it never took.
+#ifndef HPSHIFT_PRIVATE_FFTW
+// The planner is shared with the host, which may be using it on another thread. This installs
+// FFTW's own lock around it, as the library loads: done later, it could catch the host inside the
+// planner, which would then release a lock that it never took.
 [[gnu::constructor]] void make_planner_thread_safe() {
   fftwf_make_planner_thread_safe();
 }
+#endif
+
+struct DestroyPlan {
+  void operator()(fftwf_plan plan) const {
+    const std::scoped_lock lock(planner_mutex);
+    fftwf_destroy_plan(plan);
+  }
+};
+
+using FftwPlan = std::unique_ptr<fftwf_plan_s, DestroyPlan>;
 
 fftwf_complex* as_complex(Floats& floats) {
   return reinterpret_cast<fftwf_complex*>(floats.data());
@@ -26,10 +39,10 @@ fftwf_complex* as_complex(Floats& floats) {
 FftwPlan make_plan(std::size_t points, int sign) {
   Floats in(2 * points);
   Floats out(2 * points);
+  const std::scoped_lock lock(planner_mutex);
   // FFTW_MEASURE would stall the stream, and choose differently from run to run.
   FftwPlan plan(fftwf_plan_dft_1d(static_cast<int>(points), as_complex(in), as_complex(out), sign,
-                                  FFTW_ESTIMATE | FFTW_DESTROY_INPUT),
-                fftwf_destroy_plan);
+                                  FFTW_ESTIMATE | FFTW_DESTROY_INPUT));
   if (!plan) throw std::runtime_error("FFTW could not plan a transform");
   return plan;
 }

@@ -1,8 +1,12 @@
 """The examples, and what meson install leaves."""
 import re
+import subprocess
 import sys
+import time
+import wave
 
-from common import BUILD, SOURCE, Case, decode, frequency, main, write_tone
+import numpy as np
+from common import BUILD, RATE, SOURCE, Case, decode, frequency, main, write_tone
 
 EXAMPLES = BUILD / "tests/e2e"
 
@@ -22,6 +26,38 @@ class Examples(Case):
                              "fakesink sync=true").stdout
         self.assertRegex(shown, r"1\.0 s +c major +F5")
         self.assertRegex(shown, r"3\.3 s +g major +F#5")
+
+    def test_a_phrase_is_heard_to_its_end_before_the_next_comes(self):
+        (self.folder / "phrase").write_bytes((8000 * np.sin(np.arange(8000) / 9)).astype("<i2"))
+        heard = self.folder / "heard"
+        sink = f"filesink buffer-mode=unbuffered location={heard}"
+        with subprocess.Popen([sys.executable, SOURCE / "docs/examples/talk.py", sink], text=True,
+                              stdin=subprocess.PIPE) as talker:
+            for phrases in (1, 2):
+                print(self.folder / "phrase", file=talker.stdin, flush=True)
+                give_up = time.time() + 60
+                while not heard.exists() or heard.stat().st_size < 16000 * phrases:
+                    self.assertLess(time.time(), give_up)
+                    time.sleep(0.02)
+        self.assertEqual(heard.stat().st_size, 32000)
+
+    def test_a_split_clip_in_an_editor_plays_the_right_seconds(self):
+        seconds = np.arange(12 * RATE) / RATE
+        with wave.open(str(self.folder / "in.wav"), "wb") as file:
+            file.setparams((1, 2, RATE, 0, "NONE", ""))
+            steps = np.sin(2 * np.pi * 100 * (1 + np.floor(seconds)) * seconds)
+            file.writeframes((8000 * steps).astype("<i2").tobytes())
+        self.succeed(sys.executable, SOURCE / "docs/examples/editor.py", "in.wav", "4", "2",
+                     "audioconvert ! wavenc ! filesink location=out.wav")
+        audio = decode(self.folder / "out.wav")
+        heard = [frequency(audio, at, at + 0.1, 10) for at in (0.2, 0.7, 1.2, 1.7)]
+        self.assertEqual(heard, [500, 600, 700, 800])
+
+    def test_a_host_may_do_what_it_likes_with_its_own_fftw(self):
+        flags = self.succeed("pkg-config", "--cflags", "--libs", "gstreamer-1.0", "fftw3f").stdout
+        self.succeed("cc", SOURCE / "tests/e2e/fftw_host.c", "-lfftw3f_omp", *flags.split(),
+                     "-o", "host")
+        self.assertLess(int(self.succeed("./host").stdout), 16)
 
     def test_the_core_works_alone(self):
         self.assertRegex(self.succeed(EXAMPLES / "core").stdout, "144000 frames at 52[34] Hz")

@@ -33,7 +33,8 @@ HP_TEST(timestamps_and_offsets_count_the_frames) {
 HP_TEST(every_format_and_layout_works) {
   const Audio input = interleave({4 * tones({1000}, 1.2), silence(1.2), 2 * tones({3000}, 1.2)});
   for (const GstAudioFormat format :
-       {GST_AUDIO_FORMAT_F32, GST_AUDIO_FORMAT_F64, GST_AUDIO_FORMAT_S16, GST_AUDIO_FORMAT_S32}) {
+       {GST_AUDIO_FORMAT_F32, GST_AUDIO_FORMAT_F64, GST_AUDIO_FORMAT_S16, GST_AUDIO_FORMAT_S24_32,
+        GST_AUDIO_FORMAT_S32}) {
     for (const bool planar : {false, true}) {
       const Audio output = Rig("hpshift shift=100 strength=0")
                                .caps(audio_info(input, format, planar))
@@ -51,10 +52,83 @@ HP_TEST(sixteen_bits_pass_exactly_in_stereo_in_every_format) {
   Audio input = music(0.2);
   for (float& sample : input.samples) sample = std::round(sample * 32768) / 32768;
   for (const GstAudioFormat format :
-       {GST_AUDIO_FORMAT_F32, GST_AUDIO_FORMAT_F64, GST_AUDIO_FORMAT_S16, GST_AUDIO_FORMAT_S32}) {
+       {GST_AUDIO_FORMAT_F32, GST_AUDIO_FORMAT_F64, GST_AUDIO_FORMAT_S16, GST_AUDIO_FORMAT_S24_32,
+        GST_AUDIO_FORMAT_S32}) {
     fail_unless(Rig("hpshift mix=0").caps(audio_info(input, format)).push(input, 999).finish() ==
                 input);
   }
+}
+
+HP_TEST(twenty_four_bits_in_three_bytes_pass_exactly) {
+  for (const std::size_t channels : {1, 2, 3}) {
+    GstHarness* harness = gst_harness_new_parse("hpshift mix=0");
+    const GstAudioInfo info = audio_info({{}, channels}, GST_AUDIO_FORMAT_S24);
+    gst_harness_set_src_caps(harness, gst_audio_info_to_caps(&info));
+    std::vector<guint8> bytes{0xFF, 0xFF, 0x7F, 0x00, 0x00, 0x80};
+    while (bytes.size() < 9000) bytes.push_back(static_cast<guint8>(bytes.size() * 37));
+    gst_harness_push(harness, gst_buffer_new_memdup(bytes.data(), bytes.size()));
+    gst_harness_push_event(harness, gst_event_new_eos());
+    g_autoptr(GstBuffer) all = gst_harness_take_all_data_as_buffer(harness);
+    gst_harness_teardown(harness);
+    fail_unless(gst_buffer_get_size(all) == 9000 &&
+                gst_buffer_memcmp(all, 0, bytes.data(), 9000) == 0);
+  }
+}
+
+HP_TEST(buffers_are_allocated_as_downstream_asks) {
+  Rig rig("hpshift");
+  GstAllocationParams params{};
+  params.align = 255;
+  params.prefix = 512;
+  gst_harness_set_propose_allocator(rig.harness, nullptr, &params);
+  gst_harness_set_drop_buffers(rig.harness, FALSE);
+  rig.push(noise(0.2, 1));
+  g_autoptr(GstBuffer) buffer = gst_harness_pull(rig.harness);
+  const GstMemory* memory = gst_buffer_peek_memory(buffer, 0);
+  fail_unless(memory->align == 255 && memory->offset == 512);
+}
+
+HP_TEST(a_reference_timestamp_stays_with_its_frame) {
+  Rig rig("hpshift");
+  gst_harness_set_drop_buffers(rig.harness, FALSE);
+  g_autoptr(GstCaps) clock = gst_caps_new_empty_simple("timestamp/x-ntp");
+  rig.segment(time_segment());
+  for (GstClockTime i = 0; i < 20; ++i) {
+    GstBuffer* buffer = to_buffer(noise(0.01, 1), audio_info({}));
+    buffer->pts = 10 * i * GST_MSECOND;
+    gst_buffer_add_reference_timestamp_meta(buffer, clock, 77 * kSecond + buffer->pts, kNone);
+    gst_harness_push(rig.harness, buffer);
+  }
+  rig.finish();
+  int stamped = 0;
+  while (GstBuffer* buffer = gst_harness_try_pull(rig.harness)) {
+    if (const auto* meta = gst_buffer_get_reference_timestamp_meta(buffer, clock)) {
+      fail_unless_equals_uint64(meta->timestamp, 77 * kSecond + buffer->pts);
+      ++stamped;
+    }
+    gst_buffer_unref(buffer);
+  }
+  fail_unless_equals_int(stamped, 20);
+}
+
+HP_TEST(the_debug_log_tells_the_story_by_object) {
+  static std::string log;
+  gst_debug_remove_log_function(gst_debug_log_default);
+  const GstLogFunction note = [](GstDebugCategory* /*category*/, GstDebugLevel /*level*/,
+                                 const gchar* /*file*/, const gchar* /*function*/, gint /*line*/,
+                                 GObject* object, GstDebugMessage* message, gpointer /*data*/) {
+    if (GST_IS_ELEMENT(object))
+      log += std::string(GST_OBJECT_NAME(object)) + ": " + gst_debug_message_get(message) + "\n";
+  };
+  gst_debug_add_log_function(note, nullptr, nullptr);
+  gst_debug_set_threshold_from_string("hpshift:6", TRUE);
+  Rig rig("hpshift name=mine");
+  rig.push(noise(0.2, 1)).event(gst_event_new_stream_start("next")).set("mode", "live");
+  rig.push(noise(0.2, 1)).jump(5 * kSecond).push(noise(0.1, 1));
+  for (const char* line :
+       {"caps: F32", "latency: 0:00:00.09", "holding stream-start", "releasing stream-start",
+        "engine: live", "starting anew after a hole at 0:00:05"})
+    fail_unless(contains(log, std::string("mine: ") + line), "%s", line);
 }
 
 HP_TEST(integers_saturate) {
@@ -118,12 +192,14 @@ HP_TEST(a_bounded_maximum_latency_grows_too) {
   fail_unless_equals_uint64(most, kSecond + least);
 }
 
-HP_TEST(the_position_is_that_of_the_output) {
+HP_TEST(each_pad_tells_the_position_on_its_side) {
   Rig rig("hpshift");
   rig.segment(time_segment(5 * kSecond)).push(tones({440}, 1));
   gint64 position = 0;
   fail_unless(gst_pad_peer_query_position(rig.harness->sinkpad, GST_FORMAT_TIME, &position));
   fail_unless_equals_uint64(position, rig.all().back().end());
+  fail_unless(gst_pad_peer_query_position(rig.harness->srcpad, GST_FORMAT_TIME, &position));
+  fail_unless_equals_uint64(position, 6 * kSecond);
 }
 
 HP_TEST(pull_mode_is_refused) {

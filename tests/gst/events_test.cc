@@ -31,9 +31,7 @@ HP_TEST(a_gapless_join_is_not_heard_and_each_track_stays_in_its_segment) {
   Rig rig("hpshift shift=100");
   rig.push(input.between(0, 1));
   for (const GstClockTime track : {1, 2}) {
-    rig.event(gst_event_new_stream_group_done(1))
-        .event(gst_event_new_stream_start("next"))
-        .caps(audio_info(input));
+    rig.event(gst_event_new_stream_start("next")).caps(audio_info(input));
     rig.segment(time_segment(0, track * kSecond))
         .event(new_tags())
         .push(input.frames_between(track * kRate, (track + 1) * kRate));
@@ -121,10 +119,45 @@ HP_TEST(a_drifting_clock_is_followed_without_breaking_the_sound) {
   }
 }
 
-HP_TEST(segment_done_drains) {
-  Rig rig("hpshift");
-  rig.push(tones({440}, 0.5)).event(gst_event_new_segment_done(GST_FORMAT_TIME, kSecond / 2));
-  fail_unless(rig.frames_before(GST_EVENT_SEGMENT_DONE) == Counts{kRate / 2});
+HP_TEST(the_end_of_a_segment_or_a_group_gets_all_its_audio_and_the_sound_goes_on) {
+  const Audio input = tones({440, 700}, 3);
+  for (const GstEventType type : {GST_EVENT_SEGMENT_DONE, GST_EVENT_STREAM_GROUP_DONE}) {
+    for (const char* description : {"hpshift shift=100", "hpshift shift=60.3 strength=0",
+                                    "hpshift shift=100 mode=live", "hpstretch pitch=1.3"}) {
+      Rig rig(description);
+      for (std::size_t piece = 0; piece < 3; ++piece) {
+        rig.segment(time_segment(0, piece * kSecond))
+            .push(input.frames_between(piece * kRate, (piece + 1) * kRate))
+            .event(type == GST_EVENT_SEGMENT_DONE
+                       ? gst_event_new_segment_done(GST_FORMAT_TIME, kSecond)
+                       : gst_event_new_stream_group_done(1));
+        fail_unless_equals_int(rig.frames_before(type).at(piece), (piece + 1) * kRate);
+        rig.event(gst_event_new_stream_start(std::to_string(piece).c_str()));
+      }
+      const Audio unbroken = Rig(description).push(input).finish();
+      assert_above(db(unbroken, (rig.finish() - unbroken).between(0, 2.7)), 60);
+      fail_unless_equals_int(discont_times(rig).size(), 1);
+    }
+  }
+}
+
+HP_TEST(a_loop_of_music_has_no_step_at_its_joints_and_keeps_its_first_beat) {
+  const Audio input = low_pass(music(1.5).channel(0), 1500);
+  Rig rig("hpshift shift=83");
+  for (std::size_t piece = 0; piece < 15; ++piece) {
+    rig.segment(time_segment(0, piece * kSecond / 10))
+        .push(input.frames_between(piece * 4410, (piece + 1) * 4410))
+        .event(gst_event_new_segment_done(GST_FORMAT_TIME, kSecond / 10));
+  }
+  const Audio output = rig.finish();
+  const Audio unbroken = Rig("hpshift shift=83").push(input).finish();
+  assert_above(-splatter(output), 50);
+  for (int piece = 1; piece < 14; ++piece) {
+    const auto start = [&](const Audio& audio) {
+      return audio.between(piece / 10.0 + 0.005, piece / 10.0 + 0.007);
+    };
+    assert_above(db(unbroken, start(output) - start(unbroken)), 40);
+  }
 }
 
 HP_TEST(input_outside_the_segment_is_clipped_and_the_rest_is_whole) {
@@ -173,6 +206,7 @@ struct Downstream : hpshift::gst::Host {
     return flow;
   }
   bool push(hpshift::gst::EventPtr /*event*/) override { return true; }
+  GstObject* object() const override { return nullptr; }
   void automate(GstClockTime /*centre*/, GstClockTime /*next*/) override {}
   void update(hpshift::Settings& /*settings*/) override {}
   void after_write(const hpshift::Processor& /*processor*/,

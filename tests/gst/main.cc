@@ -1,5 +1,6 @@
 // Runs the tests of one file, such as "events" for events_test.cc, or of all.
 #include "rig.h"
+#include "scratch.h"
 
 extern "C" {
 GST_PLUGIN_STATIC_DECLARE(hpshift);
@@ -16,6 +17,8 @@ bool hpshift::test::add_test(const char* file, void (*add)(TCase*)) {
 }
 
 int main(int argc, char** argv) {
+  const hpshift::test::Scratch home;
+  g_setenv("XDG_DATA_HOME", (home / "data").c_str(), TRUE);
   gst_check_init(&argc, &argv);
   GST_PLUGIN_STATIC_REGISTER(hpshift);
   const char* name = argc > 1 ? argv[1] : "";

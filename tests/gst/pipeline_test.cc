@@ -80,7 +80,7 @@ class Player : public Pipeline {
     record(GST_ELEMENT(gst_object_ref(sink)));
     g_signal_connect(element, "about-to-finish", G_CALLBACK(next_track), this);
 
-    // Now and then playbin3 1.22 hangs before it has so much as started its filter, whichever that
+    // Now and then playbin3 hangs before it has so much as started its filter, whichever that
     // is.
     for (GstClockTime patience = kSecond; patience < 20 * kSecond; patience += kSecond) {
       gst_element_set_state(element, GST_STATE_NULL);
@@ -159,8 +159,11 @@ HP_TEST(rapid_seeking_and_pausing_replays_nothing_and_keeps_the_end) {
     fail_unless(gst_element_query_position(player.element, GST_FORMAT_TIME, &position));
     assert_near(position, 3e9, 0);
     player.play_until();
-    fail_unless(player.since_flush() ==
-                Rig("hpshift shift=100 strength=0").push(steps().between(3, 4)).finish());
+    const Audio alone = Rig("hpshift shift=100 strength=0").push(steps().between(3, 4)).finish();
+    fail_unless_equals_int(player.since_flush().frames(), alone.frames());
+    // The last window differs if the decoder ends its group before it ends the stream.
+    fail_unless(player.since_flush().between(0, 0.9) == alone.between(0, 0.9));
+    assert_near(db(player.since_flush().between(0.9, 1), alone), 0, 0.1);
   }
 }
 
@@ -211,6 +214,46 @@ HP_TEST(hpstretch_gives_players_variable_speed_at_constant_pitch) {
       assert_near(position, 3e9, 1e5);
     }
   }
+}
+
+HP_TEST(after_a_change_of_tempo_a_player_can_skip_from_where_it_is) {
+  Pipeline player("audiotestsrc name=source ! hpstretch name=effect ! fakesink name=sink");
+  g_autoptr(GstElement) effect = gst_bin_get_by_name(GST_BIN(player.element), "effect");
+  Recorder input;
+  input.listen_to(GST_BASE_TRANSFORM_SINK_PAD(effect));
+  const auto skip_to = [&](double seconds) {
+    player.seek(1, seconds, 1000);
+    player.reach(GST_STATE_PAUSED);
+    gint64 position = 0;
+    fail_unless(gst_element_query_position(player.element, GST_FORMAT_TIME, &position));
+    assert_near(position, seconds * 1e9, 1e5);
+    return static_cast<double>(input.all(GST_EVENT_SEGMENT).back().segment.time) / 1e9;
+  };
+  player.reach(GST_STATE_PAUSED);
+  assert_near(skip_to(60), 60, 1e-4);
+  g_object_set(effect, "tempo", 0.5, nullptr);
+  assert_near(skip_to(60), 60, 1e-4);
+  assert_near(skip_to(70), 65, 1e-4);
+  assert_near(skip_to(80), 70, 1e-4);
+  assert_near(skip_to(70), 65, 1e-4);
+  assert_near(skip_to(0), 0, 1e-4);
+  assert_near(skip_to(10), 5, 1e-4);
+  player.reach(GST_STATE_NULL);
+}
+
+HP_TEST(twenty_four_bits_come_out_of_a_decoder_and_into_an_encoder_as_such) {
+  const Scratch folder;
+  Pipeline(
+      "audiotestsrc num-buffers=5 ! audio/x-raw,format=S24_32LE ! flacenc ! filesink location=" +
+      folder / "in.flac")
+      .play_until();
+  Pipeline pipeline(
+      "filesrc location=" + folder / "in.flac" +
+      " ! decodebin ! audioconvert ! hpshift ! audioconvert ! flacenc name=encoder ! fakesink");
+  pipeline.play_until();
+  g_autoptr(GstElement) encoder = gst_bin_get_by_name(GST_BIN(pipeline.element), "encoder");
+  fail_unless_equals_int(gst_audio_encoder_get_audio_info(GST_AUDIO_ENCODER(encoder))->finfo->depth,
+                         24);
 }
 
 HP_TEST(audio_keeps_its_place_beside_video) {

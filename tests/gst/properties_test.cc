@@ -1,22 +1,12 @@
 #include <gst/controller/controller.h>
 
 #include <clocale>
-#include <set>
 #include <sstream>
 
 #include "rig.h"
 #include "scratch.h"
 
 using namespace hpshift::test;
-
-static std::string value_of(gpointer element, const char* name) {
-  g_auto(GValue) value = G_VALUE_INIT;
-  g_object_get_property(G_OBJECT(element), name, &value);
-  if (G_VALUE_HOLDS_STRING(&value))
-    return g_value_get_string(&value) != nullptr ? g_value_get_string(&value) : "unset";
-  g_autofree gchar* text = gst_value_serialize(&value);
-  return text;
-}
 
 static void automate(Rig& rig, const char* property, GstInterpolationMode mode,
                      const std::vector<std::pair<GstClockTime, double>>& points) {
@@ -84,6 +74,42 @@ HP_TEST(an_automated_tempo_changes_at_its_place_in_the_input) {
   assert_near(rig.push(tones({440}), 100000).finish().seconds(), 3, 1024.0 / kRate);
 }
 
+HP_TEST(a_controller_reaches_each_root_at_elevenths) {
+  Rig rig("hpshift");
+  std::vector<std::pair<GstClockTime, double>> points;
+  for (GstClockTime root = 0; root < 12; ++root)
+    points.emplace_back(root * kSecond, static_cast<double>(root) / 11);
+  automate(rig, "root", GST_INTERPOLATION_MODE_NONE, points);
+  for (int wanted = 0; wanted < 12; ++wanted) {
+    gint root = -1;
+    g_object_get(rig.push(silence(1, 1, 8000)).element, "root", &root, nullptr);
+    fail_unless_equals_int(root, wanted);
+  }
+}
+
+static void count_notification(GObject* /*object*/, GParamSpec* /*spec*/, int* count) {
+  ++*count;
+}
+
+HP_TEST(automation_says_only_what_has_changed) {
+  const auto run = [](Rig& rig, const char* property, GstInterpolationMode mode, double from,
+                      double to) {
+    int count = 0;
+    automate(rig, property, mode, {{0, from}, {8 * kSecond, to}});
+    g_signal_connect(rig.element, "notify", G_CALLBACK(count_notification), &count);
+    rig.push(silence(10, 1, 8000)).finish();
+    return count;
+  };
+  Rig step("hpstretch");
+  fail_unless_equals_int(run(step, "tempo", GST_INTERPOLATION_MODE_NONE, 1, 0.5), 1);
+  Rig ramp("hpstretch");
+  run(ramp, "tempo", GST_INTERPOLATION_MODE_LINEAR, 1, 2);
+  assert_near(ramp.messages(GST_MESSAGE_DURATION_CHANGED).size(), 9, 1);
+  Rig sizes("hpshift");
+  fail_unless_equals_int(run(sizes, "fft-size", GST_INTERPOLATION_MODE_LINEAR, 512, 4096), 4);
+  fail_unless(sizes.complaints().empty());
+}
+
 HP_TEST(the_lfo_runs_on_stream_time) {
   Rig rig("hpshift strength=0 lfo-depth=100 lfo-rate=0.1 lfo-shape=square");
   const Audio output = rig.segment(time_segment(14 * kSecond)).push(tones({1000})).finish();
@@ -138,145 +164,6 @@ HP_TEST(a_locale_with_a_decimal_comma_reads_the_same_tuning) {
   assert_near(cents(strongest_hz(rig.push(tones({490})).finish().steady()), 440), 150.75, 0.01);
 }
 // NOLINTEND(concurrency-mt-unsafe)
-
-static std::set<std::string> names_in(gchar** list) {
-  g_auto(GStrv) owned = list;
-  return {owned, owned + g_strv_length(owned)};
-}
-
-HP_TEST(the_presets_load_in_any_order_and_leave_the_key_alone) {
-  const Audio input = tones({440}, 0.7);
-  Rig rig("hpshift root=D");
-  auto* preset = GST_PRESET(rig.element);
-  const auto summary = [&](const char* name) {
-    fail_unless(gst_preset_load_preset(preset, name));
-    std::string values;
-    for (const char* property : {"shift", "strength", "mix", "mode", "root"})
-      values += value_of(preset, property) + " ";
-    return values;
-  };
-  fail_unless(summary("reharmonize") == "100 1 1 quality d ");
-  fail_unless(summary("chorus") == "7 0.40000000000000002 0.5 balanced d ");
-  fail_unless(summary("metallic") == "150 0 1 balanced d ");
-  fail_if(gst_preset_load_preset(preset, "no such preset"));
-
-  const std::set<std::string> names = names_in(gst_preset_get_preset_names(preset));
-  assert_above(names.size(), 5);
-  for (const std::string& name : names) {
-    g_autofree gchar* comment = nullptr;
-    fail_unless(gst_preset_get_meta(preset, name.c_str(), "comment", &comment) &&
-                comment != nullptr);
-    Rig fresh("hpshift root=D");
-    fail_unless(gst_preset_load_preset(GST_PRESET(fresh.element), name.c_str()) &&
-                gst_preset_load_preset(preset, name.c_str()));
-    rig.set("scale", value_of(fresh.element, "scale")).flush().clear();
-    fail_unless(rig.push(input).finish() == fresh.push(input).finish(), "%s", name.c_str());
-  }
-}
-
-HP_TEST(a_preset_of_ones_own_keeps_every_property_of_the_sound) {
-  const Scratch folder;
-  const Rig mine(
-      "hpshift name=mine shift=-12.5 root=Eb scale=blues mode=live overlap=8 auto-key=true "
-      "lfo-shape=saw notes=\"C, E♭; G\"");
-  const Rig other("hpshift name=other mix=0.5 scala-file=" + folder.write("one.scl", "\n1\n3/2\n"));
-  fail_unless(gst_preset_save_preset(GST_PRESET(mine.element), "mine"));
-  fail_unless(gst_preset_load_preset(GST_PRESET(other.element), "mine"));
-  const std::set<std::string> properties =
-      names_in(gst_preset_get_property_names(GST_PRESET(mine.element)));
-  const std::set<std::string> presets =
-      names_in(gst_preset_get_preset_names(GST_PRESET(mine.element)));
-  fail_unless(gst_preset_delete_preset(GST_PRESET(mine.element), "mine"));
-
-  for (const std::string& name : properties)
-    fail_unless(value_of(other.element, name.c_str()) == value_of(mine.element, name.c_str()), "%s",
-                name.c_str());
-  fail_unless(properties.contains("notes") && !properties.contains("name") &&
-              !properties.contains("qos"));
-  fail_unless(presets.contains("mine") && presets.contains("metallic"));
-}
-
-static double entry(const GstStructure* report, const char* field, guint index) {
-  return g_value_get_double(
-      gst_value_array_get_value(gst_structure_get_value(report, field), index));
-}
-
-HP_TEST(bus_messages_tell_the_time_the_key_and_the_partials) {
-  const Audio mono = tones({440}, 1) + 0.1 * tones({1320}, 1);
-  const Audio input = interleave({mono, mono});
-  for (const std::string mode : {"balanced", "live"}) {
-    Rig rig("hpshift shift=100 root=A scale=minor post-messages=true mode=" + mode);
-    const Audio output = rig.caps(audio_info(input))
-                             .segment(time_segment(5 * kSecond, kSecond))
-                             .push(input, 100000)
-                             .finish();
-    const std::vector<GstMessage*> messages = rig.messages(GST_MESSAGE_ELEMENT);
-    fail_unless_equals_int(messages.size(), 10);
-
-    const GstStructure* report = gst_message_get_structure(messages[6]);
-    fail_unless(gst_structure_has_name(report, "hpshift"));
-    for (const auto& [field, wanted] : {std::pair{"timestamp", 5600},
-                                        {"stream-time", 5600},
-                                        {"running-time", 1600},
-                                        {"duration", 100}}) {
-      fail_unless_equals_uint64(g_value_get_uint64(gst_structure_get_value(report, field)),
-                                wanted * GST_MSECOND);
-    }
-    fail_unless_equals_string(gst_structure_get_string(report, "root"), "a");
-    fail_unless_equals_string(gst_structure_get_string(report, "scale"), "minor");
-    assert_near(entry(report, "input-frequency", 1), 1320, 0.1);
-    assert_near(entry(report, "output-frequency", 0), midi_hz(72), 1e-6);
-    assert_near(entry(report, "level", 0), 20 * std::log10(kAmplitude), 0.2);
-    assert_near(entry(report, "level", 1), 20 * std::log10(kAmplitude) - 20, 0.2);
-
-    Rig quiet("hpshift shift=100 root=A scale=minor mode=" + mode);
-    fail_unless(quiet.push(input).finish() == output);
-    fail_unless(quiet.messages(GST_MESSAGE_ELEMENT).empty());
-  }
-}
-
-HP_TEST(bus_messages_tell_the_voices_with_the_loudest_first) {
-  Rig rig("hpshift harmonics=1 post-messages=true");
-  rig.push(0.5 * tones({213, 426, 639}, 1) + tones({512, 1024, 1536, 2048}, 1));
-  const GstStructure* report = gst_message_get_structure(rig.messages(GST_MESSAGE_ELEMENT).at(6));
-  fail_unless_equals_int(gst_value_array_get_size(gst_structure_get_value(report, "voice-level")),
-                         2);
-  assert_near(entry(report, "voice-input-frequency", 0), 512, 0.05);
-  assert_near(entry(report, "voice-input-frequency", 1), 213, 0.05);
-  assert_near(entry(report, "voice-output-frequency", 0), midi_hz(72), 1e-6);
-  assert_near(entry(report, "voice-output-frequency", 1), 220, 1e-6);
-  assert_near(entry(report, "voice-level", 0), 10 * std::log10(4 * kAmplitude * kAmplitude), 0.2);
-}
-
-HP_TEST(the_presets_for_voices_keep_them_whole) {
-  const auto output = [](const char* preset, double hz) {
-    Rig rig("hpshift");
-    fail_unless(gst_preset_load_preset(GST_PRESET(rig.element), preset));
-    return rig.push(tones({hz, 2 * hz, 3 * hz, 4 * hz, 5 * hz}, 3)).finish().between(2, 2.5);
-  };
-  const auto series = [](double hz) { return std::vector{hz, 2 * hz, 3 * hz, 4 * hz, 5 * hz}; };
-  assert_above(purity(output("tune", 226), series(220)), 40);
-  assert_above(purity(output("hard-tune", 226), series(220)), 60);
-  assert_above(purity(output("minor", midi_hz(64)), series(midi_hz(63))), 40);
-}
-
-HP_TEST(the_key_in_the_messages_starts_afresh_with_each_track) {
-  const auto scale_on = [](int root) {
-    std::vector<double> hz;
-    for (const int note : {48, 55, 64, 71, 74, 77, 81}) hz.push_back(midi_hz(note + root));
-    return tones(hz, 9, 8000);
-  };
-  Rig rig("hpshift auto-key=true post-messages=true interval=500000000");
-  const auto last_report = [&] {
-    return gst_message_get_structure(rig.messages(GST_MESSAGE_ELEMENT).back());
-  };
-  rig.push(scale_on(2));
-  const GstStructure* report = last_report();
-  fail_unless_equals_string(gst_structure_get_string(report, "root"), "d");
-  assert_above(g_value_get_double(gst_structure_get_value(report, "confidence")), 0.7);
-  rig.event(gst_event_new_stream_start("next")).push(scale_on(5).between(0, 2));
-  fail_unless_equals_string(gst_structure_get_string(last_report(), "root"), "f");
-}
 
 /// The middle cells of a property's row in the manual.
 static std::string documented(GParamSpec* spec) {

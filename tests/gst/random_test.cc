@@ -19,7 +19,7 @@ class Session {
   }
 
   void step() {
-    const unsigned choice = below(20);
+    const unsigned choice = below(22);
     if (choice < 8) return push_audio();
     if (choice < 13) return change_property();
     if (choice < 14) return change_caps();
@@ -29,7 +29,9 @@ class Session {
           gst_event_new_custom(GST_EVENT_CUSTOM_DOWNSTREAM, gst_structure_new_empty("mark")));
     if (choice < 17) return void(rig_.jump(rig_.clock + below(2) * below(200) * GST_MSECOND));
     if (choice < 19) return start_track();
-    flush();
+    if (choice < 20) return flush();
+    if (choice < 21) return send(gst_event_new_segment_done(GST_FORMAT_TIME, 0));
+    end_group();
   }
 
   void finish() {
@@ -50,7 +52,10 @@ class Session {
   void send(GstEvent* event) {
     // Stretching rounds each run of audio to whole frames.
     wanted_.push_back({event->type, due_, stretches_ ? 0.5 * buffers_ + 1e-6 : 0});
+    const GstEventType type = event->type;
     rig_.event(event);
+    if (type == GST_EVENT_SEGMENT_DONE || type == GST_EVENT_STREAM_GROUP_DONE)
+      fail_unless(rig_.items.back().event == type, "seed %u: an end was held back", seed_);
   }
 
   void push_audio() {
@@ -60,7 +65,7 @@ class Session {
     audio.rate = format_.rate;
     if (is_float_ && below(10) == 0) audio.samples[0] = NAN;
     rig_.push(audio, 1 + below(5000), below(10) == 0 ? GST_BUFFER_FLAG_GAP : 0);
-    due_ += static_cast<double>(audio.frames()) / tempo_;
+    due_ += static_cast<double>(audio.frames()) / (tempo_ * rate_);
     ++buffers_;
   }
 
@@ -79,6 +84,8 @@ class Session {
         {"notes", "", "c"},
         {"echo-feedback", "0", "0.9"},
         {"echo-time", "0", "2000"},
+        {"harmonics", "0", "0.5", "1"},
+        {"voices", "1", "16"},
         {"glide", "0", "100"},
         {"formants", "0", "1"},
         {"auto-key", "true", "false"},
@@ -99,15 +106,26 @@ class Session {
   void change_caps() {
     format_ = {{}, 1 + below(3), std::array{8000, 44100, 96000}[below(3)]};
     is_float_ = below(2) == 0;
-    rig_.caps(audio_info(format_, is_float_ ? GST_AUDIO_FORMAT_F64 : GST_AUDIO_FORMAT_S16,
+    rig_.caps(audio_info(format_,
+                         is_float_       ? GST_AUDIO_FORMAT_F64
+                         : below(2) == 0 ? GST_AUDIO_FORMAT_S16
+                                         : GST_AUDIO_FORMAT_S24_32,
                          below(2) == 0));
   }
 
   void start_track() {
-    base_ += rig_.clock + below(2) * kSecond;
-    const GstSegment segment = time_segment(0, base_);
+    base_ +=
+        static_cast<GstClockTime>(static_cast<double>(rig_.clock) / rate_) + below(2) * kSecond;
+    rate_ = stretches_ && below(4) == 0 ? std::array{0.1, 0.5, 3.0, 16.0}[below(4)] : 1;
+    const GstSegment segment = time_segment(0, base_, rate_);
     send(gst_event_new_segment(&segment));
     rig_.jump(0);
+  }
+
+  void end_group() {
+    send(gst_event_new_stream_group_done(1));
+    send(gst_event_new_stream_start(std::to_string(random_()).c_str()));
+    start_track();
   }
 
   void flush() {
@@ -116,6 +134,7 @@ class Session {
     wanted_.clear();
     due_ = 0;
     base_ = 0;
+    rate_ = 1;
     buffers_ = 0;
   }
 
@@ -141,6 +160,7 @@ class Session {
   Audio format_;
   bool is_float_ = true;
   double tempo_ = 1;
+  double rate_ = 1;
   double due_ = 0;
   int buffers_ = 0;
   GstClockTime base_ = 0;

@@ -21,6 +21,7 @@ void for_each_sample(GstBuffer* buffer, const GstAudioInfo& info, GstMapFlags fl
   if (info.finfo->format == GST_AUDIO_FORMAT_F32) as(float{}, 1);
   if (info.finfo->format == GST_AUDIO_FORMAT_F64) as(double{}, 1);
   if (info.finfo->format == GST_AUDIO_FORMAT_S16) as(gint16{}, 32768);
+  if (info.finfo->format == GST_AUDIO_FORMAT_S24_32) as(gint32{}, 8388608);
   if (info.finfo->format == GST_AUDIO_FORMAT_S32) as(gint32{}, 2147483648.0);
   gst_audio_buffer_unmap(&audio);
 }
@@ -64,6 +65,15 @@ GstSegment time_segment(GstClockTime start, GstClockTime base, double rate) {
   segment.base = base;
   segment.rate = rate;
   return segment;
+}
+
+std::string value_of(gpointer element, const char* name) {
+  g_auto(GValue) value = G_VALUE_INIT;
+  g_object_get_property(G_OBJECT(element), name, &value);
+  if (G_VALUE_HOLDS_STRING(&value))
+    return g_value_get_string(&value) != nullptr ? g_value_get_string(&value) : "unset";
+  g_autofree gchar* text = gst_value_serialize(&value);
+  return text;
 }
 
 void Recorder::listen_to(GstPad* pad) {

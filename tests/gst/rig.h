@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -49,6 +50,9 @@ GstAudioInfo audio_info(const Audio& like, GstAudioFormat format = GST_AUDIO_FOR
 GstBuffer* to_buffer(const Audio& audio, const GstAudioInfo& info);
 Audio from_buffer(GstBuffer* buffer, const GstAudioInfo& info);
 GstSegment time_segment(GstClockTime start = 0, GstClockTime base = 0, double rate = 1);
+
+/// A property, as text.
+std::string value_of(gpointer element, const char* name);
 
 /// A buffer or an event that came out.
 struct Item {

@@ -92,12 +92,19 @@ HP_TEST(it_takes_over_the_rate_of_the_segment) {
   }
 }
 
-HP_TEST(a_rate_beyond_its_range_gets_a_warning_and_the_nearest_speed) {
-  Rig rig("hpstretch");
-  assert_near(rig.segment(time_segment(0, 0, 10)).push(tones({440})).finish().seconds(), 0.5, 0);
-  assert_near(stream_end(rig.all().back()), 2e9, 2);
-  const std::string warnings = rig.complaints();
-  fail_unless(contains(warnings, "10 times the speed") && std::ranges::count(warnings, '\n') == 1);
+HP_TEST(at_any_rate_the_sound_ends_when_a_picture_would) {
+  for (const double rate : {0.03, 0.1, 8.0, 16.0, 40.0}) {
+    Rig rig("hpstretch");
+    const Audio output =
+        rig.segment(time_segment(0, 0, rate)).push(tones({440}, 6 * rate, 8000)).finish();
+    const Item last = rig.all().back();
+    assert_near(gst_segment_to_running_time(&last.segment, GST_FORMAT_TIME, last.end()), 6e9, 1e6);
+    assert_near(stream_end(last), 6e9 * rate, 1e7);
+    // Beyond a factor of 16 the sink does the rest.
+    assert_near(last.segment.rate, rate / std::clamp(rate, 1.0 / 16, 16.0), 1e-12);
+    assert_near(strongest_hz(output.between(1, 2)), 440, 1);
+    fail_unless(rig.complaints().empty());
+  }
 }
 
 HP_TEST(in_reverse_the_runs_are_stretched_and_still_descend) {
@@ -128,4 +135,71 @@ HP_TEST(seeks_and_gaps_are_scaled) {
   gint64 stop = 0;
   gst_event_parse_seek(scaled, nullptr, nullptr, nullptr, nullptr, &start, nullptr, &stop);
   fail_unless(start == 6 * GST_SECOND && stop == -1 && gst_event_get_seqnum(scaled) == seqnum);
+}
+
+static GstEvent* sent_upstream(Rig& rig, GstEvent* event) {
+  while (GstEvent* earlier = gst_harness_try_pull_upstream_event(rig.harness))
+    gst_event_unref(earlier);
+  gst_harness_push_upstream_event(rig.harness, event);
+  return gst_harness_pull_upstream_event(rig.harness);
+}
+
+HP_TEST(a_seek_goes_back_through_the_tempos_that_were_played) {
+  Rig rig("hpstretch");
+  rig.push(silence(2)).set("tempo", "0.5").push(silence(1)).set("tempo", "2").push(silence(1));
+  for (const auto& [output_ms, input_ms] :
+       {std::pair{1000, 1000}, {3000, 2500}, {4250, 3500}, {5500, 6000}}) {
+    g_autoptr(GstEvent) seek = sent_upstream(
+        rig, gst_event_new_seek(1, GST_FORMAT_TIME, GST_SEEK_FLAG_NONE, GST_SEEK_TYPE_SET,
+                                output_ms * GST_MSECOND, GST_SEEK_TYPE_NONE, -1));
+    gint64 start = 0;
+    gst_event_parse_seek(seek, nullptr, nullptr, nullptr, nullptr, &start, nullptr, nullptr);
+    assert_near(start, input_ms * 1e6, 10);
+  }
+  rig.flush().segment(time_segment(5 * kSecond / 2)).push(silence(0.1)).finish();
+  fail_unless_equals_uint64(rig.all().back().segment.time, 3 * kSecond);
+  assert_near(duration_from_ten_seconds(rig), 6.75e9, 10);
+}
+
+HP_TEST(qos_counts_in_the_running_time_of_the_input) {
+  Rig rig("hpstretch tempo=0.5");
+  rig.push(silence(1));
+  g_autoptr(GstEvent) qos =
+      sent_upstream(rig, gst_event_new_qos(GST_QOS_TYPE_UNDERFLOW, 1.5, 40 * GST_MSECOND, kSecond));
+  double proportion = 0;
+  GstClockTimeDiff lateness = 0;
+  GstClockTime time = 0;
+  gst_event_parse_qos(qos, nullptr, &proportion, &lateness, &time);
+  fail_unless(proportion == 1.5 && lateness == 20 * GST_MSECOND && time == kSecond / 2);
+}
+
+HP_TEST(chapters_and_the_duration_tag_are_scaled_and_chapters_follow_the_tempo) {
+  Rig rig("hpstretch tempo=2");
+  const auto last_chapter = [&] {
+    g_autoptr(GstEvent) event = gst_pad_get_sticky_event(rig.harness->sinkpad, GST_EVENT_TOC, 0);
+    g_autoptr(GstToc) toc = nullptr;
+    std::pair<gint64, gint64> times;
+    gst_event_parse_toc(event, &toc, nullptr);
+    gst_toc_entry_get_start_stop_times(gst_toc_find_entry(toc, "two"), &times.first, &times.second);
+    return std::pair{times.first / GST_MSECOND, times.second / GST_MSECOND};
+  };
+  g_autoptr(GstToc) toc = gst_toc_new(GST_TOC_SCOPE_GLOBAL);
+  GstTocEntry* edition = gst_toc_entry_new(GST_TOC_ENTRY_TYPE_EDITION, "book");
+  GstTocEntry* chapter = gst_toc_entry_new(GST_TOC_ENTRY_TYPE_CHAPTER, "two");
+  gst_toc_entry_set_start_stop_times(chapter, 4 * GST_SECOND, 10 * GST_SECOND);
+  gst_toc_entry_append_sub_entry(edition, chapter);
+  gst_toc_append_entry(toc, edition);
+  rig.segment(time_segment())
+      .event(gst_event_new_toc(toc, FALSE))
+      .event(gst_event_new_tag(gst_tag_list_new(GST_TAG_DURATION, 10 * kSecond, nullptr)));
+  fail_unless((last_chapter() == std::pair<gint64, gint64>{2000, 5000}));
+  g_autoptr(GstEvent) tagged = gst_pad_get_sticky_event(rig.harness->sinkpad, GST_EVENT_TAG, 0);
+  GstTagList* tags = nullptr;
+  guint64 duration = 0;
+  gst_event_parse_tag(tagged, &tags);
+  fail_unless(gst_tag_list_get_uint64(tags, GST_TAG_DURATION, &duration) &&
+              duration == 5 * kSecond);
+
+  rig.push(silence(2)).set("tempo", "1").push(silence(0.5));
+  fail_unless((last_chapter() == std::pair<gint64, gint64>{3000, 9000}));
 }

@@ -1,0 +1,11 @@
+#pragma once
+
+#include <span>
+
+namespace hpshift {
+
+/// Fills `future` with how `past` would go on, by linear prediction (Burg's method). Steady tones
+/// continue, and whatever cannot be foreseen dies away. Allocates.
+void predict(std::span<const float> past, std::span<float> future);
+
+}  // namespace hpshift

@@ -1,0 +1,73 @@
+#include "rig.h"
+
+using namespace hpshift::test;
+
+static double entry(const GstStructure* report, const char* field, guint index) {
+  return g_value_get_double(
+      gst_value_array_get_value(gst_structure_get_value(report, field), index));
+}
+
+HP_TEST(bus_messages_tell_the_time_the_key_and_the_partials) {
+  const Audio mono = tones({440}, 1) + 0.1 * tones({1320}, 1);
+  const Audio input = interleave({mono, mono});
+  for (const std::string mode : {"balanced", "live"}) {
+    Rig rig("hpshift shift=100 root=A scale=minor post-messages=true mode=" + mode);
+    const Audio output = rig.caps(audio_info(input))
+                             .segment(time_segment(5 * kSecond, kSecond))
+                             .push(input, 100000)
+                             .finish();
+    const std::vector<GstMessage*> messages = rig.messages(GST_MESSAGE_ELEMENT);
+    fail_unless_equals_int(messages.size(), 10);
+
+    const GstStructure* report = gst_message_get_structure(messages[6]);
+    fail_unless(gst_structure_has_name(report, "hpshift"));
+    for (const auto& [field, wanted] : {std::pair{"timestamp", 5600},
+                                        {"stream-time", 5600},
+                                        {"running-time", 1600},
+                                        {"duration", 100}}) {
+      fail_unless_equals_uint64(g_value_get_uint64(gst_structure_get_value(report, field)),
+                                wanted * GST_MSECOND);
+    }
+    fail_unless_equals_string(gst_structure_get_string(report, "root"), "a");
+    fail_unless_equals_string(gst_structure_get_string(report, "scale"), "minor");
+    assert_near(entry(report, "input-frequency", 1), 1320, 0.1);
+    assert_near(entry(report, "output-frequency", 0), midi_hz(72), 1e-6);
+    assert_near(entry(report, "level", 0), 20 * std::log10(kAmplitude), 0.2);
+    assert_near(entry(report, "level", 1), 20 * std::log10(kAmplitude) - 20, 0.2);
+
+    Rig quiet("hpshift shift=100 root=A scale=minor mode=" + mode);
+    fail_unless(quiet.push(input).finish() == output);
+    fail_unless(quiet.messages(GST_MESSAGE_ELEMENT).empty());
+  }
+}
+
+HP_TEST(bus_messages_tell_the_voices_with_the_loudest_first) {
+  Rig rig("hpshift harmonics=1 post-messages=true");
+  rig.push(0.5 * tones({213, 426, 639}, 1) + tones({512, 1024, 1536, 2048}, 1));
+  const GstStructure* report = gst_message_get_structure(rig.messages(GST_MESSAGE_ELEMENT).at(6));
+  fail_unless_equals_int(gst_value_array_get_size(gst_structure_get_value(report, "voice-level")),
+                         2);
+  assert_near(entry(report, "voice-input-frequency", 0), 512, 0.05);
+  assert_near(entry(report, "voice-input-frequency", 1), 213, 0.05);
+  assert_near(entry(report, "voice-output-frequency", 0), midi_hz(72), 1e-6);
+  assert_near(entry(report, "voice-output-frequency", 1), 220, 1e-6);
+  assert_near(entry(report, "voice-level", 0), 10 * std::log10(4 * kAmplitude * kAmplitude), 0.2);
+}
+
+HP_TEST(the_key_in_the_messages_starts_afresh_with_each_track) {
+  const auto scale_on = [](int root) {
+    std::vector<double> hz;
+    for (const int note : {48, 55, 64, 71, 74, 77, 81}) hz.push_back(midi_hz(note + root));
+    return tones(hz, 9, 8000);
+  };
+  Rig rig("hpshift auto-key=true post-messages=true interval=500000000");
+  const auto last_report = [&] {
+    return gst_message_get_structure(rig.messages(GST_MESSAGE_ELEMENT).back());
+  };
+  rig.push(scale_on(2));
+  const GstStructure* report = last_report();
+  fail_unless_equals_string(gst_structure_get_string(report, "root"), "d");
+  assert_above(g_value_get_double(gst_structure_get_value(report, "confidence")), 0.7);
+  rig.event(gst_event_new_stream_start("next")).push(scale_on(5).between(0, 2));
+  fail_unless_equals_string(gst_structure_get_string(last_report(), "root"), "f");
+}
