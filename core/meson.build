@@ -72,6 +72,7 @@ core_sources = files(
   'stream/framing.cc',
   'stream/lanes.cc',
   'stream/lfo.cc',
+  'stream/limiter.cc',
   'stream/processor.cc',
   'transform/allpass_pair.cc',
   'transform/prediction.cc',

@@ -48,7 +48,7 @@ void DelayedStream::stop() {
   notices_.reset();
   logged_framing_.reset();
   processor_.reset();
-  warned_of_samples_ = false;
+  warned_of_samples_ = warned_of_clipping_ = false;
   latency_ = GST_CLOCK_TIME_NONE;
 }
 
@@ -117,9 +117,14 @@ void DelayedStream::feed(const MappedAudio& audio, bool silent) {
     }
     done += frames;
     host_.after_write(*processor_, clock_);
-    if (done == audio.frames() || processor_->frames_wanted() == 0)
-      outlet_.emit(*processor_, kNoEnd);
+    if (done == audio.frames() || processor_->frames_wanted() == 0) emit(*processor_, kNoEnd);
   }
+}
+
+void DelayedStream::emit(Processor& processor, Frame end) {
+  outlet_.emit(processor, end);
+  if (outlet_.take_clipped() && !std::exchange(warned_of_clipping_, true))
+    host_.warn("The output goes over full scale and is clipped. Set limiter=true to prevent that.");
 }
 
 /// Pushes exactly the frames that are owed, and the events among them.
@@ -129,13 +134,13 @@ void DelayedStream::drain() {
   const Frame end = processor_->output_due();
   GST_DEBUG_OBJECT(host_.object(), "draining %" G_GINT64_FORMAT " frames",
                    end - processor_->frames_read());
-  outlet_.emit(*processor_, end);
+  emit(*processor_, end);
   while (processor_->frames_read() < end) {
     prepare_write(true);
     const bool still_input = processor_->control_frame() < input_end;
     processor_->write_silence(processor_->frames_wanted());
     if (still_input) host_.after_write(*processor_, clock_);
-    outlet_.emit(*processor_, end);
+    emit(*processor_, end);
   }
   outlet_.finish_run();
   processor_->interrupt(end);
@@ -150,7 +155,7 @@ void DelayedStream::drain_for_now() {
   GST_DEBUG_OBJECT(host_.object(), "finishing %" G_GINT64_FORMAT " frames by prediction",
                    end - processor_->frames_read());
   Processor guess = processor_->finish_early();
-  outlet_.emit(guess, end);
+  emit(guess, end);
 }
 
 bool DelayedStream::push(EventPtr event) {

@@ -21,7 +21,7 @@ class Host : public Sink {
   /// Brings `settings` up to date with the properties.
   virtual void update(Settings& settings) = 0;
 
-  virtual void after_write(const Processor& processor, const InputClock& clock) = 0;
+  virtual void after_write(Processor& processor, const InputClock& clock) = 0;
   virtual void latency_changed() = 0;
   virtual void duration_changed() = 0;
   virtual void warn(const std::string& message) = 0;
@@ -55,6 +55,7 @@ class DelayedStream {
  private:
   void join(const GstBuffer& buffer);
   void feed(const MappedAudio& audio, bool silent);
+  void emit(Processor& processor, Frame end);
   void drain();
   void drain_for_now();
   void forget();
@@ -83,6 +84,7 @@ class DelayedStream {
   std::optional<Framing> logged_framing_;
   bool empty_discont_ = false;
   bool warned_of_samples_ = false;
+  bool warned_of_clipping_ = false;
   std::atomic<GstClockTime> latency_ = GST_CLOCK_TIME_NONE;
 };
 

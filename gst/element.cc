@@ -80,7 +80,8 @@ GstClockTime Element::latency() const {
   const Settings settings = properties_.settings();
   const Timing timing =
       Framing::of(job_, settings, kAssumedRate).timing(kAssumedRate, settings.tempo);
-  return gst_util_uint64_scale_int_ceil(timing.latency, GST_SECOND, kAssumedRate);
+  const std::size_t limiting = settings.limiter ? Limiter::latency_frames(kAssumedRate) : 0;
+  return gst_util_uint64_scale_int_ceil(timing.latency + limiting, GST_SECOND, kAssumedRate);
 }
 
 GstFlowReturn Element::push(BufferPtr buffer) {
@@ -121,7 +122,7 @@ void Element::update(Settings& settings) {
   if (std::exchange(settings_version_, version) != version) settings = properties_.settings();
 }
 
-void Element::after_write(const Processor& processor, const InputClock& clock) {
+void Element::after_write(Processor& processor, const InputClock& clock) {
   const auto interval = properties_.message_interval();
   if (!interval) return reporter_.reset();
   if (GstStructure* report = reporter_.report(processor, clock, *interval))

@@ -43,7 +43,7 @@ class Element final : private Host {
   GstObject* object() const override { return GST_OBJECT_CAST(owner_); }
   void automate(GstClockTime centre, GstClockTime next) override;
   void update(Settings& settings) override;
-  void after_write(const Processor& processor, const InputClock& clock) override;
+  void after_write(Processor& processor, const InputClock& clock) override;
   void latency_changed() override;
   void duration_changed() override;
   void warn(const std::string& message) override;

@@ -107,7 +107,7 @@ void Outlet::finish_run() {
 
 BufferPtr Outlet::read(Processor& processor, std::size_t frames) {
   BufferPtr buffer = new_audio_buffer(info_, allocation_, frames);
-  processor.read(MappedAudio(buffer.get(), info_, GST_MAP_WRITE).output(), 0, frames);
+  clipped_ |= !processor.read(MappedAudio(buffer.get(), info_, GST_MAP_WRITE).output(), 0, frames);
 
   if (const BufferPtr carrier = std::move(metas_)) copy_lasting_metas(carrier.get(), buffer.get());
   const guint64 first = std::exchange(frames_since_anchor_, frames_since_anchor_ + frames);

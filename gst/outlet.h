@@ -64,6 +64,9 @@ class Outlet {
   GstFlowReturn flow() const { return flow_; }
   GstFlowReturn take_flow() { return std::exchange(flow_, GST_FLOW_OK); }
 
+  /// Whether integer samples have clipped since the last call.
+  bool take_clipped() { return std::exchange(clipped_, false); }
+
   /// The stream time that the output has reached, or GST_CLOCK_TIME_NONE. For any thread.
   GstClockTime position() const { return position_; }
 
@@ -91,6 +94,7 @@ class Outlet {
   std::vector<BufferPtr> run_;
   Anchor anchor_;
   guint64 frames_since_anchor_ = 0;
+  bool clipped_ = false;
   GstFlowReturn flow_ = GST_FLOW_OK;
   std::atomic<GstClockTime> position_ = GST_CLOCK_TIME_NONE;
 };

@@ -83,7 +83,7 @@ void add_voices(GstStructure* structure, const Processor& processor) {
 
 }  // namespace
 
-GstStructure* Reporter::report(const Processor& processor, const InputClock& clock,
+GstStructure* Reporter::report(Processor& processor, const InputClock& clock,
                                GstClockTime interval) {
   const auto hop = static_cast<Frame>(processor.hop_frames());
   const Frame analysed = processor.control_frame() - hop;
@@ -92,6 +92,7 @@ GstStructure* Reporter::report(const Processor& processor, const InputClock& clo
     const Frame first = std::max(analysed - hop, stream_first_);
     next_ = {first, clock.at(first)};
     rounding_frames_ = 0;
+    processor.take_gain_reduction_db();
   }
   const double rate = processor.format().rate;
   const double exact_frames =
@@ -114,6 +115,8 @@ GstStructure* Reporter::report(const Processor& processor, const InputClock& clo
   add_key(structure, processor);
   add_partials(structure, processor);
   add_voices(structure, processor);
+  gst_structure_set(structure, "gain-reduction", G_TYPE_DOUBLE, processor.take_gain_reduction_db(),
+                    nullptr);
   return structure;
 }
 

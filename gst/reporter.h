@@ -16,7 +16,7 @@ class Reporter {
 
   /// Null until the analysis has reached the middle of the next interval, which lasts a hop or
   /// more.
-  GstStructure* report(const Processor& processor, const InputClock& clock, GstClockTime interval);
+  GstStructure* report(Processor& processor, const InputClock& clock, GstClockTime interval);
 
  private:
   struct Interval {

@@ -5,7 +5,8 @@ endif
 tests = get_option('tests')
 benchmarks = get_option('benchmarks')
 sndfile_dep = dependency('sndfile', required: benchmarks.enabled() ? benchmarks : tests)
-if not sndfile_dep.found()
+ebur128_dep = dependency('libebur128', required: benchmarks.enabled() ? benchmarks : tests)
+if not sndfile_dep.found() or not ebur128_dep.found()
   subdir_done()
 endif
 
@@ -20,7 +21,7 @@ support_library = static_library('support',
 support_dep = declare_dependency(
   link_with: support_library,
   include_directories: 'support',
-  dependencies: [core_dep, sndfile_dep],
+  dependencies: [core_dep, sndfile_dep, ebur128_dep],
 )
 
 # Tests are many lines that run once, so they are compiled in haste.

@@ -104,6 +104,16 @@ Parameter formants() {
       "How far the spectral envelope stays where it was, so that a voice keeps its vowels");
 }
 
+Parameter limiter() {
+  return parameter<&Settings::limiter>("limiter", "Limiter", 0, 1,
+                                       "Hold true peaks under the ceiling; adds 2 ms of latency");
+}
+
+Parameter ceiling() {
+  return parameter<&Settings::ceiling_db>(
+      "ceiling", "Ceiling", -24, 0, "The highest true peak that the limiter lets through, in dBTP");
+}
+
 std::string written(double value) {
   std::ostringstream text;
   text.imbue(std::locale::classic());
@@ -196,6 +206,8 @@ std::span<const Parameter> shift_parameters() {
                            {1, "down", "To the lower note"},
                            {2, "up", "To the higher note"}},
                           "Where a pitch goes that lies about midway between two notes"),
+      limiter(),
+      ceiling(),
   };
   return parameters;
 }
@@ -213,6 +225,8 @@ std::span<const Parameter> stretch_parameters() {
                                 "How much of an attack is kept sharp instead of stretched"),
       reframing(parameter<&S::mode>("mode", "Mode", windowed_modes(),
                                     "Trades latency for how well close notes are told apart")),
+      limiter(),
+      ceiling(),
   };
   return parameters;
 }

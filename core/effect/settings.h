@@ -72,6 +72,9 @@ struct Settings {
   double echo_feedback = 0;
   double echo_damping = 0.3;
 
+  bool limiter = false;
+  double ceiling_db = -1;
+
   /// Every partial goes all the way to its note.
   bool snaps_all() const { return strength == 1 && snap_noise == 1 && harmonics == 0; }
   bool has_band() const { return band_low_hz > 0 || band_high_hz > 0; }

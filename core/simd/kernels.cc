@@ -50,6 +50,8 @@ const Kernels* table() {
       .sum_and_difference = sum_and_difference,
       .difference_energies = difference_energies,
       .overlap_add = overlap_add,
+      .peak = peak,
+      .true_peaks = true_peaks,
       .unpack_real = unpack_real,
       .pack_real = pack_real,
       .power_and_cross = power_and_cross,
@@ -63,7 +65,6 @@ const Kernels* table() {
       .phasors = phasors,
       .decibels = decibels,
       .oscillate = oscillate,
-
       .add_waves = add_waves,
       .correlate = correlate,
   };

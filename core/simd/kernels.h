@@ -61,6 +61,16 @@ struct Waves {
   }
 };
 
+/// Filters that interpolate between two samples, for the pairs of samples from those two outwards.
+/// The sums of the pairs times `half` give the value halfway. The sums times `even`, plus or minus
+/// the differences times `odd`, give those at the quarters.
+struct QuarterTaps {
+  static constexpr std::size_t kPairs = 8;
+  std::array<float, kPairs> half;
+  std::array<float, kPairs> even;
+  std::array<float, kPairs> odd;
+};
+
 struct Kernels {
   // Samples: samples-inl.h
 
@@ -81,6 +91,12 @@ struct Kernels {
   /// sum += gain window x. Returns by how much the energy of `sum` grew.
   float (*overlap_add)(const float* x, const float* window, float gain, float* sum,
                        std::size_t whole);
+
+  /// The greatest |x|.
+  float (*peak)(const float* x, std::size_t count);
+  /// Raises peaks[n] to the greatest magnitude at x[n] and at the three quarters up to x[n + 1].
+  /// Returns the greatest of them. It reads from x[-7] to x[count + 7], and a vector beyond.
+  float (*true_peaks)(const float* x, const QuarterTaps& taps, float* peaks, std::size_t count);
 
   // Bins: bins-inl.h
 

@@ -108,3 +108,36 @@ inline float overlap_add(const float* x, const float* window, float gain, float*
   }
   return total(growth);
 }
+
+HWY_INLINE Vector first_lanes(std::size_t count, Vector x) {
+  return hn::IfThenElseZero(hn::FirstN(kTag, std::min(count, lanes())), x);
+}
+
+inline float peak(const float* x, std::size_t count) {
+  Vector most = all(0);
+  for (std::size_t i = 0; i < count; i += lanes())
+    most = hn::Max(most, first_lanes(count - i, hn::Abs(load(x + i))));
+  return hn::GetLane(hn::MaxOfLanes(kTag, most));
+}
+
+inline float true_peaks(const float* x, const QuarterTaps& taps, float* peaks, std::size_t count) {
+  Vector most = all(0);
+  for (std::size_t i = 0; i < count; i += lanes()) {
+    Vector half = all(0);
+    Vector even = all(0);
+    Vector odd = all(0);
+    for (std::size_t t = 0; t < QuarterTaps::kPairs; ++t) {
+      const Vector before = load(x + i - t);
+      const Vector after = load(x + i + 1 + t);
+      const Vector sum = hn::Add(before, after);
+      half = hn::MulAdd(sum, all(taps.half[t]), half);
+      even = hn::MulAdd(sum, all(taps.even[t]), even);
+      odd = hn::MulAdd(hn::Sub(before, after), all(taps.odd[t]), odd);
+    }
+    const Vector between = hn::Max(hn::Abs(half), hn::Add(hn::Abs(even), hn::Abs(odd)));
+    const Vector here = hn::Max(load(peaks + i), hn::Max(hn::Abs(load(x + i)), between));
+    store(here, peaks + i);
+    most = hn::Max(most, first_lanes(count - i, here));
+  }
+  return hn::GetLane(hn::MaxOfLanes(kTag, most));
+}

@@ -15,6 +15,9 @@ constexpr float kAbsurd = 1e5F;
 /// 300 dB under full scale. Squares of smaller samples would be subnormal.
 constexpr float kInaudible = 1e-15F;
 
+/// Less than this over full scale is rounding.
+constexpr float kClipped = 1.0001F;
+
 /// A signed integer of `kBits`, kept in a `Word`.
 template <class Word, int kBits>
 struct Integer {
@@ -147,7 +150,7 @@ bool import_audio(InputView from, std::size_t offset, std::size_t frames,
   return !damaged;
 }
 
-void export_audio(SampleQueue& from, std::size_t frames, OutputView to,
+bool export_audio(SampleQueue& from, std::size_t frames, OutputView to,
                   std::size_t offset) noexcept {
   const Frame first = from.begin();
   const std::size_t step = to.interleaved ? from.channels() : 1;
@@ -162,6 +165,11 @@ void export_audio(SampleQueue& from, std::size_t frames, OutputView to,
     }
   });
   from.discard_before(first + static_cast<Frame>(frames));
+  if (to.format == SampleFormat::kF32 || to.format == SampleFormat::kF64) return true;
+  for (std::size_t c = 0; c < from.channels(); ++c) {
+    if (simd::kernels().peak(from.at(c, first), frames) > kClipped) return false;
+  }
+  return true;
 }
 
 }  // namespace hpshift

@@ -25,8 +25,9 @@ using OutputView = AudioView<void>;
 /// become silence, and then the result is false.
 bool import_audio(InputView from, std::size_t offset, std::size_t frames, SampleQueue& to) noexcept;
 
-/// Moves the first `frames` frames of the queue to `offset`. Integers are rounded, and saturate.
-void export_audio(SampleQueue& from, std::size_t frames, OutputView to,
+/// Moves the first `frames` frames of the queue to `offset`. Integers are rounded, and saturate,
+/// and then the result is false.
+bool export_audio(SampleQueue& from, std::size_t frames, OutputView to,
                   std::size_t offset) noexcept;
 
 }  // namespace hpshift

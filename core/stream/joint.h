@@ -21,9 +21,10 @@ class Joint {
 
   Frame frame() const { return frame_; }
 
-  /// Drops the frames of `output` before the joint, and blends those after it, from `from` on.
-  void apply(SampleQueue& output, Frame from) noexcept {
-    for (Frame n = std::max(from, guess_.begin()); n < std::min(output.end(), guess_.end()); ++n) {
+  /// Drops the frames of `output` before the joint, and blends those after it. Those from `from` to
+  /// `end` are new.
+  void apply(SampleQueue& output, Frame from, Frame end) noexcept {
+    for (Frame n = std::max(from, guess_.begin()); n < std::min(end, guess_.end()); ++n) {
       const float share = 1 - smoothstep(static_cast<float>(n - frame_) /
                                          static_cast<float>(guess_.end() - frame_));
       for (std::size_t c = 0; c < output.channels(); ++c) {
@@ -33,7 +34,7 @@ class Joint {
         if (missed_) *output.at(c, n) += share * error;
       }
     }
-    output.discard_before(frame_);
+    output.discard_before(std::min(frame_, end));
   }
 
  private:

@@ -12,7 +12,8 @@ Processor::Processor(Job job, Format format, const Settings& settings)
       lanes_(framing_, format),
       dry_(format.channels, 0),
       ready_(format.channels, 0),
-      mixer_(format.rate) {
+      mixer_(format.rate),
+      limiter_(format) {
   // They are chosen on first use, which must not be in the middle of processing.
   simd::kernels();
   reset();
@@ -38,9 +39,9 @@ void Processor::maintain() {
   time_.set_tempo(settings_.tempo, now, now - 2 * static_cast<Frame>(history));
   lanes_.maintain(framing_, time_);
   lanes_.for_each([&](const Lane& lane) {
-    dry_.reserve(lane.timing.hop + (job_ == Job::kShift ? latency_frames() : 0));
+    dry_.reserve(lane.timing.hop + (job_ == Job::kShift ? lanes_.latency_frames(1) : 0));
   });
-  ready_.reserve(kBatchFrames + lanes_.most_output());
+  ready_.reserve(kBatchFrames + lanes_.most_output() + Limiter::latency_frames(format_.rate));
 }
 
 void Processor::reset(Frame first) noexcept {
@@ -56,6 +57,8 @@ void Processor::interrupt(Frame first) noexcept {
   lanes_.reset(first);
   dry_.restart(first);
   ready_.restart(first);
+  finished_ = first;
+  limiter_.reset(first);
   mixer_.reset(settings_.mix);
   if (echo_) echo_->reset(first);
   joint_.reset();
@@ -63,6 +66,12 @@ void Processor::interrupt(Frame first) noexcept {
 
 std::size_t Processor::frames_wanted() const noexcept {
   return frames_ready() < kBatchFrames ? lanes_.frames_to_hop() : 0;
+}
+
+std::size_t Processor::latency_frames() const {
+  const bool limits = settings_.limiter || limiter_.is_running();
+  return lanes_.latency_frames(settings_.tempo) +
+         (limits ? Limiter::latency_frames(format_.rate) : 0);
 }
 
 Frame Processor::control_frame(const Lane& lane) const noexcept {
@@ -91,8 +100,8 @@ void Processor::write_silence(std::size_t frames) noexcept {
   advance(frames);
 }
 
-void Processor::read(OutputView audio, std::size_t offset, std::size_t frames) noexcept {
-  export_audio(ready_, frames, audio, offset);
+bool Processor::read(OutputView audio, std::size_t offset, std::size_t frames) noexcept {
+  return export_audio(ready_, frames, audio, offset);
 }
 
 Processor Processor::finish_early() {
@@ -108,7 +117,7 @@ Processor Processor::finish_early() {
   const FlushToZero guard;
   Processor copy = *this;
   copy.ready_.reserve(static_cast<std::size_t>(end - ready_.begin()) + ready_.capacity());
-  for (std::size_t done = 0; copy.ready_.end() < end;) {
+  for (std::size_t done = 0; copy.finished_ < end;) {
     const std::size_t frames = copy.lanes_.frames_to_hop();
     const Frame first = copy.dry_.end();
     copy.dry_.append_silence(frames);
@@ -119,7 +128,7 @@ Processor Processor::finish_early() {
     copy.advance(frames);
   }
   joint_.emplace(copy.ready_, output_due(), fade_frames);
-  joint_->apply(ready_, ready_.begin());
+  joint_->apply(ready_, ready_.begin(), finished_);
   return copy;
 }
 
@@ -130,7 +139,7 @@ void Processor::advance(std::size_t frames) noexcept {
   lanes_.for_each([&](Lane& lane) {
     lane.input.append(fed != nullptr ? *fed : dry_, from, frames);
     if (fed == nullptr && echo_) {
-      echo_->set(settings_, latency_frames() + 1);
+      echo_->set(settings_, lanes_.latency_frames(1) + 1);
       echo_->feed(lane.input, from);
     }
     fed = &lane.input;
@@ -144,7 +153,8 @@ void Processor::advance(std::size_t frames) noexcept {
   if (echo_) echo_->record(ready_, collected);
   if (job_ == Job::kShift) mixer_.apply(dry_, ready_, collected);
   dry_.discard_before(job_ == Job::kShift ? ready_.end() : dry_.end());
-  if (joint_) joint_->apply(ready_, collected);
+  const Frame was_finished = std::exchange(finished_, limiter_.apply(ready_, settings_));
+  if (joint_) joint_->apply(ready_, was_finished, finished_);
 }
 
 void Processor::run_hop(Lane& lane) noexcept {

@@ -8,6 +8,7 @@
 #include "stream/joint.h"
 #include "stream/lanes.h"
 #include "stream/lfo.h"
+#include "stream/limiter.h"
 #include "stream/mixer.h"
 
 namespace hpshift {
@@ -60,8 +61,9 @@ class Processor {
   /// from there, without a seam.
   Processor finish_early();
 
-  std::size_t frames_ready() const { return ready_.size(); }
-  void read(OutputView audio, std::size_t offset, std::size_t frames) noexcept;
+  std::size_t frames_ready() const { return static_cast<std::size_t>(finished_ - ready_.begin()); }
+  /// Returns false if any samples were too large for an integer format.
+  bool read(OutputView audio, std::size_t offset, std::size_t frames) noexcept;
 
   Frame frames_written() const { return dry_.end(); }
   Frame frames_read() const {
@@ -70,12 +72,13 @@ class Processor {
   /// The position in the output that the input has reached.
   Frame output_due() const { return std::llround(time_.to_output(frames_written())); }
   /// The most frames of output that are ever due and not ready.
-  std::size_t latency_frames() const { return lanes_.latency_frames(settings_.tempo); }
+  std::size_t latency_frames() const;
   std::size_t hop_frames() const { return lanes_.current().timing.hop; }
 
   /// The key that `root` and `scale`, or `auto-key`, give, and how sure it is from 0 to 1.
   Key key() const;
   double key_confidence() const { return settings_.auto_key ? auto_key_.finder().confidence() : 1; }
+  double take_gain_reduction_db() noexcept { return limiter_.take_reduction_db(); }
   Findings findings() const { return lanes_.current().engine->findings(); }
 
  private:
@@ -94,7 +97,9 @@ class Processor {
   Lanes lanes_;
   SampleQueue dry_;
   SampleQueue ready_;
+  Frame finished_ = 0;  // in ready_, the limiter has yet to decide on the frames from here
   Mixer mixer_;
+  Limiter limiter_;
   Lfo lfo_;
   AutoKey auto_key_;
   std::optional<Echo> echo_;

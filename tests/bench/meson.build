@@ -1,5 +1,5 @@
 programs = []
-foreach name : ['peers', 'quality', 'soak', 'stages', 'stretchers', 'tuners']
+foreach name : ['mixes', 'peers', 'quality', 'soak', 'stages', 'stretchers', 'tuners']
   programs += executable(name, name + '.cc',
     dependencies: [
       support_dep, gst_deps, benchmark_dep,

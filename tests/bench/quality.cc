@@ -5,6 +5,7 @@
 #include "common.h"
 #include "composer.h"
 #include "listener.h"
+#include "songs.h"
 
 using namespace hpshift;
 using namespace hpshift::test;
@@ -33,15 +34,6 @@ class Survey {
   std::vector<double> values_;
   std::multimap<double, std::string> ranked_;
 };
-
-std::vector<std::filesystem::path> files_in(const char* folder, const char* extension) {
-  std::vector<std::filesystem::path> paths;
-  for (const auto& entry : std::filesystem::recursive_directory_iterator(folder)) {
-    if (entry.path().extension() == extension) paths.push_back(entry.path());
-  }
-  std::ranges::sort(paths);
-  return paths;
-}
 
 void survey_recordings() {
   Survey level, speech, image, pre_echo, punch;

@@ -10,7 +10,8 @@ namespace {
 
 const std::string kEverything =
     " shift=83 strength=0.95 snap-noise=0.5 formants=0.5 glide=50 pitch=1.1 mix=0.9 band-low=100 "
-    "lfo-depth=20 echo-feedback=0.3 echo-time=120 auto-key=true edges=reflect ";
+    "lfo-depth=20 echo-feedback=0.3 echo-time=120 auto-key=true edges=reflect limiter=true "
+    "ceiling=-20 ";
 const std::array<std::string, 7> kSetups{"shift=83",
                                          "shift=83 mode=live",
                                          kEverything,

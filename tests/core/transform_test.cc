@@ -188,6 +188,29 @@ TEST_P(Kernel, FindsPeaksAndTroughs) {
   EXPECT_EQ(troughs, wanted_troughs);
 }
 
+TEST_P(Kernel, FindsPeaksAtAndBetweenSamples) {
+  simd::QuarterTaps taps{};
+  std::copy_n(b.re, taps.half.size(), taps.half.begin());
+  std::copy_n(b.im, taps.even.size(), taps.even.begin());
+  std::copy_n(c.re, taps.odd.size(), taps.odd.begin());
+  const float* x = a.re + 8;
+  const float most = k.true_peaks(x, taps, out.re, 37);
+  for (std::size_t n = 0; n < 37; ++n) {
+    const auto filtered = [&](const auto& sums, double sign) {
+      return std::abs(sum(0, sums.size(), [&](std::size_t t) {
+        return sums[t] * (*(x + n - t) + x[n + 1 + t]) +
+               sign * taps.odd[t] * (*(x + n - t) - x[n + 1 + t]);
+      }));
+    };
+    expect(out.re[n], std::max({double{std::abs(x[n])}, filtered(taps.half, 0),
+                                filtered(taps.even, 1), filtered(taps.even, -1)}));
+  }
+  EXPECT_EQ(most, *std::max_element(out.re, out.re + 37));
+  a.re[20] = -2;
+  a.re[37] = 3;
+  EXPECT_EQ(k.peak(a.re, 37), 2);
+}
+
 TEST_P(Kernel, MovesARun) {
   const Complex gain{0.6F, -0.3F};
   k.move_run({.bins = kRun, .soft_below = false, .soft_above = true}, a, b.re, gain, 7, out);

@@ -146,6 +146,32 @@ HP_TEST(integers_saturate) {
   }
 }
 
+HP_TEST(clipping_gets_one_warning_that_names_the_limiter_which_prevents_it) {
+  Audio loud = tones({300}, 0.5);
+  for (float& sample : loud.samples) sample = std::copysign(0.999F, sample);
+  const auto warnings = [&](const std::string& settings, GstAudioFormat format) {
+    Rig rig("hpshift shift=100 strength=0 " + settings);
+    rig.caps(audio_info(loud, format)).push(loud).finish();
+    return rig.complaints();
+  };
+  const std::string clipped = warnings("", GST_AUDIO_FORMAT_S16);
+  fail_unless(contains(clipped, "limiter=true") && std::ranges::count(clipped, '\n') == 1);
+  fail_unless(warnings("limiter=true ceiling=0", GST_AUDIO_FORMAT_S16).empty());
+  fail_unless(warnings("mix=0", GST_AUDIO_FORMAT_S16).empty() &&
+              warnings("", GST_AUDIO_FORMAT_F32).empty());
+}
+
+HP_TEST(the_limiter_adds_two_milliseconds_of_latency_and_moves_no_timestamp) {
+  const Audio input = noise(0.5, 1);
+  Rig rig("hpshift mix=0 mode=live limiter=true");
+  assert_near(rig.latency(), (63 + 88) * 1e9 / kRate, 1);
+  rig.push(input.between(0, 0.2), 1).set("limiter", "false").push(input.between(0.2, 0.5));
+  fail_unless_equals_int(rig.most_held, 63 + 88);
+  assert_near(rig.latency(), 63 * 1e9 / kRate, 1);
+  fail_unless(rig.finish() == input);
+  assert_near(rig.all().back().end(), 0.5e9, 2);
+}
+
 HP_TEST(the_caps_reach_as_far_as_promised_and_no_further) {
   const Rig rig("hpshift");
   const auto accepts = [&](int rate, std::size_t channels, GstAudioFormat format) {

@@ -71,3 +71,15 @@ HP_TEST(the_key_in_the_messages_starts_afresh_with_each_track) {
   rig.event(gst_event_new_stream_start("next")).push(scale_on(5).between(0, 2));
   fail_unless_equals_string(gst_structure_get_string(last_report(), "root"), "f");
 }
+
+HP_TEST(bus_messages_tell_what_the_limiter_takes) {
+  Rig rig("hpshift mix=0 limiter=true ceiling=-6 post-messages=true");
+  rig.push(tones({440}, 1).then((1 / kAmplitude) * tones({440}, 1)));
+  const std::vector<GstMessage*> messages = rig.messages(GST_MESSAGE_ELEMENT);
+  const auto reduction = [&](std::size_t i) {
+    return g_value_get_double(
+        gst_structure_get_value(gst_message_get_structure(messages.at(i)), "gain-reduction"));
+  };
+  assert_near(reduction(5), 0, 0);
+  assert_near(reduction(15), 6, 0.15);
+}

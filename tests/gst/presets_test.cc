@@ -35,7 +35,8 @@ HP_TEST(the_presets_load_in_any_order_and_leave_the_key_alone) {
     Rig fresh("hpshift root=D");
     fail_unless(gst_preset_load_preset(GST_PRESET(fresh.element), name.c_str()) &&
                 gst_preset_load_preset(preset, name.c_str()));
-    rig.set("scale", value_of(fresh.element, "scale")).flush().clear();
+    for (const char* kept : {"scale", "limiter"}) rig.set(kept, value_of(fresh.element, kept));
+    rig.flush().clear();
     fail_unless(rig.push(input).finish() == fresh.push(input).finish(), "%s", name.c_str());
   }
 }

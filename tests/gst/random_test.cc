@@ -86,17 +86,17 @@ class Session {
         {"echo-time", "0", "2000"},
         {"harmonics", "0", "0.5", "1"},
         {"voices", "1", "16"},
+        {"limiter", "true", "false"},
+        {"ceiling", "-24", "0"},
         {"glide", "0", "100"},
         {"formants", "0", "1"},
         {"auto-key", "true", "false"},
         {"post-messages", "true", "false"},
         {"interval", "1", "18446744073709551615"}};
     static const std::vector<std::vector<const char*>> for_stretch{
-        {"tempo", "0.25", "0.9", "1", "4"},
-        {"tempo", "0.5", "2"},
-        {"pitch", "0.25", "1", "4"},
-        {"mode", "low-latency", "quality"},
-        {"transients", "0", "1"}};
+        {"tempo", "0.25", "0.9", "1", "4"}, {"tempo", "0.5", "2"},
+        {"pitch", "0.25", "1", "4"},        {"mode", "low-latency", "quality"},
+        {"limiter", "true", "false"},       {"transients", "0", "1"}};
     const auto& table = stretches_ ? for_stretch : for_shift;
     const auto& row = table[random_() % table.size()];
     rig_.set(row[0], row[1 + random_() % (row.size() - 1)]);

@@ -6,6 +6,7 @@
 #include <bit>
 #include <cmath>
 #include <complex>
+#include <mutex>
 #include <numbers>
 #include <numeric>
 
@@ -39,9 +40,13 @@ double fit_db(const Audio& audio, std::vector<Column> basis) {
 
 void transform(Spectrum& data, int sign) {
   auto* points = reinterpret_cast<fftwf_complex*>(data.data());
+  static std::mutex planner;
+  std::unique_lock lock(planner);
   fftwf_plan plan =
       fftwf_plan_dft_1d(static_cast<int>(data.size()), points, points, sign, FFTW_ESTIMATE);
+  lock.unlock();
   fftwf_execute(plan);
+  lock.lock();
   fftwf_destroy_plan(plan);
 }
 
@@ -78,9 +83,15 @@ double ratio_db(double a, double b) {
 }
 
 Spectrum windowed_spectrum(const Audio& audio, std::size_t size, int order) {
+  thread_local std::pair<int, std::vector<double>> last;
+  if (last.first != order || last.second.size() != audio.frames()) {
+    last = {order, std::vector<double>(audio.frames())};
+    for (std::size_t n = 0; n < audio.frames(); ++n)
+      last.second[n] = window(n, audio.frames(), order);
+  }
   Spectrum data(size);
   for (std::size_t n = 0; n < audio.frames(); ++n)
-    data[n] = static_cast<float>(audio.samples[n] * window(n, audio.frames(), order));
+    data[n] = static_cast<float>(audio.samples[n] * last.second[n]);
   transform(data, FFTW_FORWARD);
   return data;
 }

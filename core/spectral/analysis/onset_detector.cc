@@ -15,7 +15,7 @@ constexpr double kPeakSeconds = 0.04;
 
 /// The factors by which an onset, and a soft one, rise over those peaks.
 constexpr float kLeap = 4;
-constexpr float kSwell = 1.8F;
+constexpr float kSwell = 1.6F;
 /// A soft onset comes this many blocks after any other at the soonest.
 constexpr Frame kSwellGapBlocks = 14;
 
