@@ -1,5 +1,6 @@
 #include "spectral/analysis/attack_extractor.h"
 
+#include <numeric>
 #include <utility>
 
 #include "effect/band.h"
@@ -28,6 +29,9 @@ struct Mask {
 };
 constexpr Mask kMask{.factor = 1.1F, .low_factor = 7, .corner_hz = 600};
 constexpr Mask kSoftMask{.factor = 1.1F, .low_factor = 20, .corner_hz = 400};
+
+/// A soft onset that brings less than this share of the power is only a beat of a held chord.
+constexpr float kLeastSoftShare = 1e-4F;
 
 /// Goes from 0 at `start` to 1 `length` frames later.
 float step(std::size_t n, std::size_t start, std::size_t length) {
@@ -92,6 +96,7 @@ std::span<const Attack> AttackExtractor::extract(const SampleQueue& input,
     measure(start, first_row, power_after_[0]);
     compare(onset.frame);
     make_mask(controls, onset.soft);
+    if (onset.soft && masked_share() < kLeastSoftShare) continue;
     const double taken = subtract(start, first_row);
     const auto position = static_cast<std::size_t>(start - first);
     attacks_.push_back(
@@ -102,6 +107,12 @@ std::span<const Attack> AttackExtractor::extract(const SampleQueue& input,
                                shape_.hop(), position + (frame_.onset + frame_.fade_start) / 2)});
   }
   return attacks_;
+}
+
+float AttackExtractor::masked_share() const {
+  const std::size_t bins = whole_vectors(mask_.length() - 1);
+  const float all = std::accumulate(power_after_[0], power_after_[0] + bins, 1e-30F);
+  return kernels().weighted_energy(mask_[0], power_after_[0], bins) / all;
 }
 
 void AttackExtractor::take_in(const SampleQueue& input) {

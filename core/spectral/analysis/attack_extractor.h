@@ -58,6 +58,7 @@ class AttackExtractor {
  private:
   static constexpr std::size_t kRemembered = 8;
 
+  float masked_share() const;
   void take_in(const SampleQueue& input);
   void measure(Frame start, std::size_t first_row, float* power);
   void compare(Frame onset);

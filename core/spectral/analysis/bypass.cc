@@ -44,7 +44,8 @@ void Bypass::take_dc(Spectra& spectra) {
     Offset& offset = dc_[c];
     offset.estimates[next_estimate_] = estimate;
     const auto [least, most] = std::ranges::minmax(offset.estimates);
-    offset.steady = std::clamp(0.0F, least, most);
+    const float reach = kDrift * std::abs(std::clamp(0.0F, least, most));
+    offset.steady = std::clamp(estimate, -reach, reach);
   }
   next_estimate_ = (next_estimate_ + 1) % kSteadyFrames;
   add_dc(spectra, -1);

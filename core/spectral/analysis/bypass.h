@@ -24,6 +24,8 @@ class Bypass {
 
  private:
   static constexpr std::size_t kSteadyFrames = 8;
+  /// An offset that drifts is followed up to this many times the least that it has lately been.
+  static constexpr float kDrift = 3;
 
   struct Offset {
     std::array<float, kSteadyFrames> estimates{};
