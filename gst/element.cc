@@ -124,6 +124,7 @@ void Element::update(Settings& settings) {
 
 void Element::after_write(Processor& processor, const InputClock& clock) {
   const auto interval = properties_.message_interval();
+  processor.set_watched(interval.has_value());
   if (!interval) return reporter_.reset();
   if (GstStructure* report = reporter_.report(processor, clock, *interval))
     post(gst_message_new_element(GST_OBJECT_CAST(owner_), report));

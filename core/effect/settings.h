@@ -86,6 +86,8 @@ struct Controls {
   const Settings& settings;
   double shift_hz;
   Notes notes;
+  /// The findings are wanted, even if the sound has no need of them.
+  bool watched = false;
 
   /// Nothing is snapped: every partial goes to pitch f + shift.
   bool is_plain_pitch() const {

@@ -14,7 +14,10 @@ Targets::Targets(std::size_t capacity, Limits limits)
     : limits_(limits), targets_(capacity), memory_(capacity), previous_(capacity) {}
 
 void Targets::assign(std::span<const Partial> partials, std::span<const float> noisiness,
-                     double snap_noise, const Controls& controls) noexcept {
+                     const TunedVoices& voices, const Controls& controls) noexcept {
+  // Consonants, drums and cymbals belong to the voices that they come with, and stay noise.
+  const double snap_noise =
+      controls.settings.snap_noise * (1 - controls.settings.harmonics * voices.presence);
   std::swap(memory_, previous_);
   count_ = partials.size();
   const bool by_noisiness = !noisiness.empty();
@@ -23,6 +26,10 @@ void Targets::assign(std::span<const Partial> partials, std::span<const float> n
     assign_one(i, partials[i], by_noisiness ? noisiness[i] : 0, snap_noise, controls, nearest);
     ++i;
     if (!by_noisiness) i = assign_clear_cases(i, partials, controls, nearest);
+  }
+  for (std::size_t i = 0; i < voices.owners.size(); ++i) {
+    if (voices.is_tuned(voices.owners[i]))
+      redirect(i, partials[i], voices.distance_hz(voices.owners[i]), controls);
   }
 }
 
@@ -107,8 +114,9 @@ bool Targets::cross_edge(double& hz, Edges edges, Target& target) const {
   return false;
 }
 
+/// Takes an assigned partial `harmonics` of the way to where a move by `distance_hz` would put it.
 void Targets::redirect(std::size_t i, const Partial& partial, double distance_hz,
-                       const Controls& controls) noexcept {
+                       const Controls& controls) {
   const Settings& settings = controls.settings;
   Target& target = targets_[i];
   const double alone_hz = target.dropped ? settings.pitch * partial.hz + controls.shift_hz

@@ -6,6 +6,7 @@
 #include "effect/glide.h"
 #include "effect/partial.h"
 #include "effect/settings.h"
+#include "effect/voice.h"
 
 namespace hpshift {
 
@@ -28,14 +29,8 @@ class Targets {
   Targets(std::size_t capacity, Limits limits);
 
   /// `noisiness` runs from 0 for a tone to 1 for noise. It is empty unless needs_noisiness().
-  /// `snap_noise` stands in for the setting.
   void assign(std::span<const Partial> partials, std::span<const float> noisiness,
-              double snap_noise, const Controls& controls) noexcept;
-
-  /// Takes an assigned partial `harmonics` of the way to where a move by `distance_hz` would put
-  /// it.
-  void redirect(std::size_t i, const Partial& partial, double distance_hz,
-                const Controls& controls) noexcept;
+              const TunedVoices& voices, const Controls& controls) noexcept;
 
   static bool needs_noisiness(const Settings& settings) {
     return settings.strength > 0 &&
@@ -50,6 +45,8 @@ class Targets {
                   const Controls& controls, int& nearest);
   std::size_t assign_clear_cases(std::size_t i, std::span<const Partial> partials,
                                  const Controls& controls, int note);
+  void redirect(std::size_t i, const Partial& partial, double distance_hz,
+                const Controls& controls);
   bool cross_edge(double& hz, Edges edges, Target& target) const;
 
   Limits limits_;

@@ -72,4 +72,21 @@ struct Voices {
   const Voice& of(Harmonic harmonic) const { return all[static_cast<std::size_t>(harmonic.voice)]; }
 };
 
+/// The voices of a hop, and where they go.
+struct TunedVoices : Voices {
+  /// Of each fundamental. It is 0 if the voice's partials are left to themselves.
+  std::span<const double> output_hz;
+
+  bool is_tuned(Harmonic harmonic) const {
+    return harmonic.voice != Harmonic::kNoVoice &&
+           output_hz[static_cast<std::size_t>(harmonic.voice)] > 0;
+  }
+  /// How far the harmonic of a tuned voice moves.
+  double distance_hz(Harmonic harmonic) const {
+    const Voice& voice = of(harmonic);
+    return voice.multiple(harmonic.number) *
+           (output_hz[static_cast<std::size_t>(harmonic.voice)] - voice.hz);
+  }
+};
+
 }  // namespace hpshift

@@ -26,7 +26,7 @@ Detuner::Detuner(Format format, std::size_t block_frames)
 
 void Detuner::apply(const ResonatorBank& bank, std::span<const Target> targets,
                     std::span<const float> gains, const Controls& controls,
-                    ComplexPlanes& signal) noexcept {
+                    ComplexPlanes& tones) noexcept {
   const auto resonators = bank.resonators();
   const auto gain_of = [&](std::size_t i) { return targets[i].dropped ? 0 : gains[i]; };
   for (std::size_t i = 0; i < resonators.size(); ++i) {
@@ -52,10 +52,9 @@ void Detuner::apply(const ResonatorBank& bank, std::span<const Target> targets,
                         pull_turns_ * merged * shares_[i].lag;
     turn(bank, r, shares_[i].rotation, step, gain_of(i) * (1 - merged));
   }
-  signal = bank.residual();
   output_.generate();
-  output_.add_starts(1, signal);
-  output_.add_changes(1, signal);
+  output_.add_starts(1, tones);
+  output_.add_changes(1, tones);
 }
 
 void Detuner::turn(const ResonatorBank& bank, const ResonatorBank::Resonator& r, Complex rotation,

@@ -6,18 +6,16 @@
 
 namespace hpshift {
 
-/// Makes the analytic signal anew from its resonators: each is turned towards its target, or handed
-/// to its note. What no resonator follows, such as an attack, stays as it is.
+/// Plays the resonators anew: each is turned towards its target, or handed to its note.
 class Detuner {
  public:
   Detuner(Format format, std::size_t block_frames);
 
   void reset() noexcept { notes_.reset(); }
 
-  /// `gains` has an amplitude for each resonator.
+  /// Adds to `tones`. `gains` has an amplitude for each resonator.
   void apply(const ResonatorBank& bank, std::span<const Target> targets,
-             std::span<const float> gains, const Controls& controls,
-             ComplexPlanes& signal) noexcept;
+             std::span<const float> gains, const Controls& controls, ComplexPlanes& tones) noexcept;
 
  private:
   /// Where a resonator's output stands against its input, at the start of a block.

@@ -26,19 +26,24 @@ class LevelFollower {
   void reset() noexcept {
     wanted_ = made_ = {};
     gain_ = 1;
-    debt_ = 0;
+    debt_ = missed_ = 0;
   }
+
+  /// It has nothing left to put right.
+  bool rests() const { return std::abs(gain_ - 1) < 1e-4F; }
 
   void apply(float wanted_power, ComplexPlanes& signal) noexcept {
     const float wanted = smooth(wanted_, wanted_power);
-    const float made = smooth(made_, mean_power(signal));
+    const float power = mean_power(signal);
+    const float made = smooth(made_, power);
+    missed_ += step_ * (wanted_power - square(gain_) * power - missed_);
     // Following alone comes too late for an attack. What it missed is owed, and paid off gently.
     const float credit = kCredit * kMostRepaid * wanted / instalment_;
-    debt_ = std::clamp(debt_ + wanted_[0] - square(gain_) * made_[0], -credit, credit);
+    debt_ = std::clamp(debt_ + missed_, -credit, credit);
     const float repaid =
         std::clamp(instalment_ * debt_, -kMostRepaid * wanted, kMostRepaid * wanted);
-    const float gain =
-        std::clamp(std::sqrt((wanted + repaid + kSilence) / (made + kSilence)), 1 / kRange, kRange);
+    const float gain = std::clamp(std::sqrt((wanted + repaid + kSilence) / (made + kSilence)),
+                                  kLeastGain, kMostGain);
     if (gain == 1 && gain_ == 1) return;
     const float slope = (gain - gain_) / static_cast<float>(signal.length());
     const auto frames = static_cast<int>(signal.length());
@@ -55,10 +60,11 @@ class LevelFollower {
   static constexpr double kSeconds = 0.03;
   /// A debt is paid over this long, by no more than this share of the power. What would take more
   /// than kCredit times as long is written off.
-  static constexpr double kRepaySeconds = 0.1;
-  static constexpr float kMostRepaid = 0.3F;
-  static constexpr float kCredit = 3;
-  static constexpr float kRange = 1.6F;
+  static constexpr double kRepaySeconds = 0.07;
+  static constexpr float kMostRepaid = 0.4F;
+  static constexpr float kCredit = 40;
+  static constexpr float kLeastGain = 0.33F;
+  static constexpr float kMostGain = 1.6F;
   static constexpr float kSilence = 1e-20F;
 
   float smooth(std::array<float, 2>& poles, float power) const {
@@ -68,6 +74,7 @@ class LevelFollower {
 
   float step_;
   float instalment_;
+  float missed_ = 0;
   float debt_ = 0;
   std::array<float, 2> wanted_{};
   std::array<float, 2> made_{};

@@ -12,8 +12,6 @@ constexpr std::size_t kBlockFrames = 64;
 constexpr std::size_t kWindowFrames = 2048;
 
 constexpr double kMostLatencySeconds = 0.0094;
-/// The Hilbert filters end here, so `edges=clamp` holds partials this far inside.
-constexpr double kEdgeMarginHz = 30;
 
 std::size_t block_frames(double rate) {
   return std::max(frames_at(rate, kBlockFrames), kVectorFloats);
@@ -21,10 +19,6 @@ std::size_t block_frames(double rate) {
 
 std::size_t window_frames(double rate) {
   return frames_at(rate, kWindowFrames);
-}
-
-double block_seconds(double rate) {
-  return static_cast<double>(block_frames(rate)) / rate;
 }
 
 std::size_t delay_frames(double rate, bool splits_band) {
@@ -38,16 +32,7 @@ LiveEngine::LiveEngine(Format format, bool splits_band)
     : block_frames_(block_frames(format.rate)),
       delay_frames_(delay_frames(format.rate, splits_band)),
       shifter_(format, block_frames_),
-      bank_(format, block_frames_, window_frames(format.rate)),
-      spectrum_(window_frames(format.rate), format.channels, block_frames_),
-      floor_(window_frames(format.rate) / 2 + 1),
-      noisiness_(ResonatorBank::kCapacity,
-                 format.rate / static_cast<double>(window_frames(format.rate))),
-      targets_(ResonatorBank::kCapacity,
-               {format.rate / 2, kEdgeMarginHz, block_seconds(format.rate)}),
-      formants_(ResonatorBank::kCapacity),
-      detuner_(format, block_frames_),
-      level_(block_seconds(format.rate)),
+      snapper_(format, block_frames_, window_frames(format.rate)),
       effect_(format.rate),
       effect_curve_(1, block_frames_),
       inside_(format.channels, block_frames_),
@@ -70,10 +55,7 @@ Timing LiveEngine::timing(double rate, bool splits_band) {
 Frame LiveEngine::reset(Frame /*first_input*/, Frame first_output) noexcept {
   if (splitter_) splitter_->reset();
   shifter_.reset();
-  bank_.reset();
-  detuner_.reset();
-  spectrum_.reset();
-  level_.reset();
+  snapper_.reset();
   started_ = false;
   return first_output - static_cast<Frame>(delay_frames_);
 }
@@ -90,8 +72,8 @@ void LiveEngine::process(const SampleQueue& input, const TimeMap& /*time*/,
   }
 
   shifter_.make_analytic(inside_, signal_);
-  snap(controls);
-  shifter_.shift(signal_, controls, wet_);
+  const double shift_hz = snapper_.process(controls, signal_);
+  shifter_.shift(signal_, shift_hz, controls, wet_);
 
   // The filters turn the phase even when nothing moves, so then the input itself is heard.
   const bool neutral =
@@ -108,35 +90,6 @@ void LiveEngine::process(const SampleQueue& input, const TimeMap& /*time*/,
       out[n] = (dry[n] - effect * inside_[c][n]) + effect * wet_[c][n];
     }
   }
-}
-
-void LiveEngine::snap(const Controls& controls) {
-  const Settings& settings = controls.settings;
-  const float power = mean_power(signal_);
-  bank_.follow(signal_, power);
-  const std::span<const Partial> partials = bank_.partials();
-  targets_.assign(partials, noisiness(settings), settings.snap_noise, controls);
-
-  std::array<float, ResonatorBank::kCapacity> storage{};
-  const std::span gains = std::span(storage).first(partials.size());
-  std::ranges::fill(gains, 1.0F);
-  if (settings.formants > 0) formants_.apply(partials, targets_.all(), settings.formants, gains);
-  detuner_.apply(bank_, targets_.all(), gains, controls, signal_);
-
-  float dropped = 0;
-  for (std::size_t i = 0; i < partials.size(); ++i)
-    dropped += targets_[i].dropped ? partials[i].power : 0;
-  level_.apply(std::max(power - dropped, 0.0F), signal_);
-}
-
-std::span<const float> LiveEngine::noisiness(const Settings& settings) {
-  spectrum_.append(signal_);
-  if (!Targets::needs_noisiness(settings)) {
-    noisiness_.forget();
-    return {};
-  }
-  floor_.measure(spectrum_.measure());
-  return noisiness_.rate(bank_.partials(), floor_);
 }
 
 }  // namespace hpshift

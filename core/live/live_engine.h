@@ -3,14 +3,9 @@
 #include <optional>
 
 #include "effect/engine.h"
-#include "effect/formants.h"
-#include "effect/noisiness.h"
-#include "effect/targets.h"
 #include "live/band_splitter.h"
-#include "live/detuner.h"
-#include "live/level_follower.h"
-#include "live/resonator_bank.h"
 #include "live/sideband_shifter.h"
+#include "live/snapper.h"
 
 namespace hpshift {
 
@@ -26,29 +21,14 @@ class LiveEngine final : public Engine {
   void process(const SampleQueue& input, const TimeMap& time, const Controls& controls,
                SampleQueue& output) noexcept override;
 
-  Findings findings() const noexcept override {
-    return {.partials = bank_.partials(),
-            .targets = targets_.all().first(bank_.partials().size()),
-            .voices = {},
-            .voice_hz = {}};
-  }
+  Findings findings() const noexcept override { return snapper_.findings(); }
 
  private:
-  void snap(const Controls& controls);
-  std::span<const float> noisiness(const Settings& settings);
-
   std::size_t block_frames_;
   std::size_t delay_frames_;
   std::optional<BandSplitter> splitter_;
   SidebandShifter shifter_;
-  ResonatorBank bank_;
-  RecentSpectrum spectrum_;
-  SpectralFloor floor_;
-  Noisiness noisiness_;
-  Targets targets_;
-  Formants formants_;
-  Detuner detuner_;
-  LevelFollower level_;
+  Snapper snapper_;
 
   bool started_ = false;
   Ramp effect_;  // 0 while the settings ask for no change at all

@@ -5,11 +5,20 @@ namespace {
 
 using simd::kernels;
 
-/// The phases between the channels follow slowly. The level follows quickly, so that nothing is
-/// late or rings on.
+/// The phases between the channels follow slowly.
 constexpr double kPlacementSeconds = 0.25;
+/// They lead or lag as the images do, but change sides only if the images are this sure.
+constexpr float kOtherSense = 0.5F;
+
+/// The power follows quickly when it has grown or shrunk by these ratios, so that nothing is late
+/// or rings on. Where the resonators leave this share of a mix, smaller changes are mostly beats,
+/// which would put sidebands beside the note.
+constexpr float kRestlessShare = 0.01F;
+constexpr float kRiseRatio = 2;
+constexpr float kFallRatio = 20;
 constexpr double kRiseSeconds = 0.003;
-constexpr double kFallSeconds = 0.005;
+constexpr double kFallSeconds = 0.006;
+constexpr double kSteadySeconds = 0.08;
 
 /// A tone follows a note that moves by less than this share in a block, as in a glide.
 constexpr double kContinuation = 0.01;
@@ -30,6 +39,7 @@ NoteBank::NoteBank(Format format, std::size_t block_frames)
       image_step_(smoothing(block_seconds_, kPlacementSeconds)),
       rise_step_(smoothing(block_seconds_, kRiseSeconds)),
       fall_step_(smoothing(block_seconds_, kFallSeconds)),
+      steady_step_(smoothing(block_seconds_, kSteadySeconds)),
       parts_(kCapacity * channels_),
       turns_(1, kCapacity),
       carriers_(1, kCapacity) {
@@ -56,9 +66,10 @@ void NoteBank::play(const ResonatorBank& bank, std::span<const Target> targets,
     for (std::size_t i = first; i < end; ++i) feed(tone, bank.parts(resonators[i]), shares[i]);
   }
 
+  const float unrest = std::min(bank.unexplained_share() / kRestlessShare, 1.0F);
   std::size_t kept = 0;
   for (std::size_t t = 0; t < tones_.size(); ++t) {
-    if (!render(t, output)) continue;
+    if (!render(t, unrest, output)) continue;
     if (kept != t) std::ranges::copy(parts(t), parts(kept).begin());
     tones_[kept++] = tones_[t];
   }
@@ -103,10 +114,29 @@ void NoteBank::feed(std::size_t tone, std::span<const ResonatorBank::Part> reson
     own[c].fed_image += turn * value;
     own[c].fed_power += std::norm(value);
   }
+  if (channels_ < 2) return;
+  const Complex product = (resonator[0].start + resonator[0].correction) *
+                          std::conj(resonator[1].start + resonator[1].correction);
+  tones_[tone].together += image_step_ * square(share.gain) * product.real();
+}
+
+/// The images hold only what the channels have in common. Without this, reverb would close up.
+void NoteBank::spread(std::size_t t) {
+  Tone& tone = tones_[t];
+  const std::span<Part> pair = parts(t);
+  tone.both += image_step_ * std::sqrt(pair[0].fed_power * pair[1].fed_power);
+  const float cosine = tone.both > 0 ? std::clamp(tone.together / tone.both, -1.0F, 1.0F) : 1;
+  const float sine = std::sqrt(1 - square(cosine));
+  const Complex apart = unit(pair[1].image * std::conj(pair[0].image), 1);
+  if (apart.imag() * tone.sense < -kOtherSense * sine) tone.sense = -tone.sense;
+  const Complex half = unit(1.0F + Complex(cosine, tone.sense * sine) * std::conj(apart), 1);
+  tone.spread += steady_step_ * (half - tone.spread);
+  tone.together *= 1 - image_step_;
+  tone.both *= 1 - image_step_;
 }
 
 /// Returns false once the tone has died away.
-bool NoteBank::render(std::size_t t, Oscillators& output) {
+bool NoteBank::render(std::size_t t, float unrest, Oscillators& output) {
   Tone& tone = tones_[t];
   const Complex carrier = carriers_[0][t];
   const std::size_t oscillator = output.add(tone.hz * block_seconds_);
@@ -118,17 +148,25 @@ bool NoteBank::render(std::size_t t, Oscillators& output) {
     sounding += square(part.magnitude);
   }
   const bool alive = tone.fed || sounding > square(kLeastMagnitude);
-  const float step = fed > sounding ? rise_step_ : fall_step_;
+  const bool rises = fed > kRiseRatio * sounding;
+  const float step = rises                         ? rise_step_
+                     : kFallRatio * fed < sounding ? fall_step_
+                                                   : std::lerp(rise_step_, steady_step_, unrest);
+  if (channels_ > 1) spread(t);
   for (std::size_t c = 0; c < channels_; ++c) {
     Part& part = parts(t)[c];
-    part.magnitude += step * (std::sqrt(part.fed_power) - part.magnitude);
+    // Rising in power would put a corner at the start of a note.
+    part.magnitude = rises ? std::lerp(part.magnitude, std::sqrt(part.fed_power), step)
+                           : std::sqrt(std::lerp(square(part.magnitude), part.fed_power, step));
     part.image += image_step_ * (part.fed_image - part.image);
-    const Complex amplitude = alive ? part.magnitude * unit(part.image, 1) : 0;
+    const Complex turn = c == 0 ? std::conj(tone.spread) : c == 1 ? tone.spread : 1;
+    const Complex amplitude = alive ? part.magnitude * unit(turn * part.image, 1) : 0;
     output.starts(c).set(oscillator, carrier * part.amplitude);
     output.changes(c).set(oscillator, carrier * (amplitude - part.amplitude));
     part = {{}, 0, part.image, part.magnitude, amplitude};
   }
-  tone = {tone.hz, wrap_turns(tone.turns + tone.hz * block_seconds_), false};
+  tone.turns = wrap_turns(tone.turns + tone.hz * block_seconds_);
+  tone.fed = false;
   return alive;
 }
 

@@ -37,6 +37,13 @@ class NoteBank {
     double hz;
     double turns;
     bool fed;
+    /// Of the first two channels, smoothed: the real part of their product, and the product of
+    /// their magnitudes.
+    float together;
+    float both;
+    /// Parts their phases by as much again as it takes to keep that ratio, this way round.
+    Complex spread{1};
+    float sense = 1;
   };
 
   /// A tone in one channel, relative to the tone's own phase.
@@ -53,13 +60,15 @@ class NoteBank {
   std::span<Part> parts(std::size_t tone) { return {parts_.data() + tone * channels_, channels_}; }
   std::size_t tone_for(double hz);
   void feed(std::size_t tone, std::span<const ResonatorBank::Part> resonator, Share& share);
-  bool render(std::size_t tone, Oscillators& output);
+  void spread(std::size_t tone);
+  bool render(std::size_t tone, float unrest, Oscillators& output);
 
   std::size_t channels_;
   double block_seconds_;
   float image_step_;
   float rise_step_;
   float fall_step_;
+  float steady_step_;
   std::vector<Tone> tones_;
   std::vector<Part> parts_;
   Planes turns_;

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "live/level_follower.h"
+
 namespace hpshift {
 namespace {
 
@@ -16,7 +18,7 @@ constexpr double kSmoothSeconds = 0.004;
 
 /// Resonators that one block cannot tell apart all take up the same error. Their steps together
 /// stay under this; at 2 the bank would be unstable.
-constexpr float kMostLoad = 1.2F;
+constexpr float kMostLoad = 1.5F;
 
 /// Two resonators keep this far apart.
 constexpr double kLeastGapHz = 26;
@@ -25,9 +27,7 @@ constexpr double kLeastGapRatio = 0.025;
 constexpr double kMergeShare = 0.6;
 constexpr double kLowestHz = 25;
 
-/// How often new partials are looked for, how many are taken, and how long each has to prove
-/// itself.
-constexpr std::uint32_t kBlocksPerSearch = 4;
+/// How many new partials a search takes, and how long each has to prove itself.
 constexpr std::size_t kRecruitsPerSearch = 3;
 constexpr std::uint32_t kTrialBlocks = 12;
 
@@ -61,6 +61,7 @@ ResonatorBank::ResonatorBank(Format format, std::size_t block_frames, std::size_
       block_frames_(block_frames),
       block_seconds_(static_cast<double>(block_frames) / format.rate),
       bin_hz_(format.rate / static_cast<double>(window_frames)),
+      recent_step_(smoothing(block_seconds_, kRecentSeconds)),
       parts_(kCapacity * format.channels),
       oscillators_(kCapacity, format.channels, block_frames),
       error_(format.channels, block_frames),
@@ -80,11 +81,11 @@ void ResonatorBank::reset() noexcept {
   for (std::uint32_t slot = 0; slot < kCapacity; ++slot) free_slots_.push_back(slot);
   unexplained_.reset();
   blocks_ = 0;
-  recent_power_ = 0;
+  recent_power_ = recent_error_ = 0;
 }
 
 void ResonatorBank::follow(const ComplexPlanes& signal, float signal_power) noexcept {
-  recent_power_ += smoothing(block_seconds_, kRecentSeconds) * (signal_power - recent_power_);
+  recent_power_ += recent_step_ * (signal_power - recent_power_);
 
   move_on();
   if (++blocks_ % kBlocksPerSearch == 0) {
@@ -96,6 +97,7 @@ void ResonatorBank::follow(const ComplexPlanes& signal, float signal_power) noex
   }
   correct(signal);
   unexplained_.append(error_);
+  recent_error_ += recent_step_ * (mean_power(error_) - recent_error_);
 
   partials_.clear();
   for (Resonator& r : resonators_) {

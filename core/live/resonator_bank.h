@@ -19,6 +19,8 @@ namespace hpshift {
 class ResonatorBank {
  public:
   static constexpr std::size_t kCapacity = 64;
+  /// How often new partials are looked for. In between, the lists keep their order.
+  static constexpr std::uint32_t kBlocksPerSearch = 4;
 
   struct Resonator {
     double hz;
@@ -42,6 +44,7 @@ class ResonatorBank {
 
   void reset() noexcept;
   void follow(const ComplexPlanes& signal, float signal_power) noexcept;
+  bool has_searched() const { return blocks_ % kBlocksPerSearch == 0; }
 
   /// These two lists match, and ascend in frequency.
   std::span<const Resonator> resonators() const { return resonators_; }
@@ -52,6 +55,8 @@ class ResonatorBank {
   }
   /// What the resonators leave of the last block.
   const ComplexPlanes& residual() const { return error_; }
+  /// The same as a share of the power, over the recent past.
+  float unexplained_share() const { return recent_error_ / (recent_power_ + 1e-20F); }
 
  private:
   std::span<Part> parts(const Resonator& r) {
@@ -72,6 +77,7 @@ class ResonatorBank {
   std::size_t block_frames_;
   double block_seconds_;
   double bin_hz_;
+  float recent_step_;
 
   std::vector<Resonator> resonators_;
   std::vector<Partial> partials_;
@@ -84,6 +90,7 @@ class ResonatorBank {
   RecentSpectrum unexplained_;
   std::uint32_t blocks_ = 0;
   float recent_power_ = 0;
+  float recent_error_ = 0;
 };
 
 }  // namespace hpshift

@@ -46,40 +46,39 @@ void SidebandShifter::make_analytic(const Planes& input, ComplexPlanes& signal) 
   }
 }
 
-void SidebandShifter::make_carrier(const Controls& controls) {
+void SidebandShifter::make_carrier(double hz, bool may_home) {
   // The frequency bends towards a new value rather than jumps: a corner in the phase is a click.
   constexpr double kBendSeconds = 0.001;
   const double bend = smoothing(1 / rate_, kBendSeconds);
   const auto frames = static_cast<double>(block_frames_);
   const double first = phase_.turns();
-  const double step =
-      phase_.advance(controls.shift_hz, frames / rate_, controls.is_plain_shift()) / frames;
+  const double step = phase_.advance(hz, frames / rate_, may_home) / frames;
   double lag = 0;
   for (std::size_t n = 0; n < block_frames_; ++n) {
     curves_[0][n] = static_cast<float>(wrap_turns(first + step * static_cast<double>(n) + lag));
-    lag += (bent_hz_ - controls.shift_hz) / rate_;
-    bent_hz_ += bend * (controls.shift_hz - bent_hz_);
+    lag += (bent_hz_ - hz) / rate_;
+    bent_hz_ += bend * (hz - bent_hz_);
   }
   phase_.advance(lag, 1, false);
-  if (std::abs(bent_hz_ - controls.shift_hz) < 1e-6) bent_hz_ = controls.shift_hz;
+  if (std::abs(bent_hz_ - hz) < 1e-6) bent_hz_ = hz;
   simd::kernels().phasors(curves_[0], carrier_[0], block_frames_);
 }
 
-void SidebandShifter::shift(ComplexPlanes& signal, const Controls& controls,
+void SidebandShifter::shift(ComplexPlanes& signal, double hz, const Controls& controls,
                             Planes& output) noexcept {
   // Whatever crosses either edge now has a negative frequency. The real part reflects it, and the
   // second filter drops it. A shift of Nyquist or more would bring it round to the other side
   // again.
   const bool reflect = controls.settings.edges == Edges::kReflect;
-  const double quadrature = reflect || std::abs(controls.shift_hz) >= rate_ / 2 ? 0 : 0.5;
+  const double quadrature = reflect || std::abs(hz) >= rate_ / 2 ? 0 : 0.5;
   const double in_phase = reflect ? 1 : quadrature;
   if (!started_) {
     in_phase_.jump(in_phase);
     quadrature_.jump(quadrature);
-    bent_hz_ = controls.shift_hz;
+    bent_hz_ = hz;
     started_ = true;
   }
-  make_carrier(controls);
+  make_carrier(hz, controls.is_plain_shift());
   in_phase_.head_for(in_phase);
   quadrature_.head_for(quadrature);
   in_phase_.fill(curves_[0], block_frames_);

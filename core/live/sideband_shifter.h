@@ -19,14 +19,14 @@ class SidebandShifter {
 
   void reset() noexcept;
   void make_analytic(const Planes& input, ComplexPlanes& signal) noexcept;
-  /// Spoils `signal`.
-  void shift(ComplexPlanes& signal, const Controls& controls, Planes& output) noexcept;
+  /// Spoils `signal`. `hz` stands in for the shift of the controls.
+  void shift(ComplexPlanes& signal, double hz, const Controls& controls, Planes& output) noexcept;
 
  private:
   /// A chain of low-pass poles. The input minus the first has no DC; the last has nothing else.
   using DcFilter = std::array<double, 4>;
 
-  void make_carrier(const Controls& controls);
+  void make_carrier(double hz, bool may_home);
 
   double rate_;
   std::size_t block_frames_;

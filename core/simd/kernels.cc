@@ -52,6 +52,8 @@ const Kernels* table() {
       .overlap_add = overlap_add,
       .peak = peak,
       .true_peaks = true_peaks,
+      .resample = resample,
+      .lag_products = lag_products,
       .unpack_real = unpack_real,
       .pack_real = pack_real,
       .power_and_cross = power_and_cross,

@@ -71,6 +71,14 @@ struct QuarterTaps {
   std::array<float, kPairs> odd;
 };
 
+/// Filters that interpolate at even steps from one sample to the next, both included. Each reads
+/// from seven samples before the first to eight after it.
+struct SincTaps {
+  static constexpr std::size_t kTaps = kVectorFloats;
+  static constexpr std::size_t kPhases = 128;
+  std::array<std::array<float, kTaps>, kPhases + 1> rows;
+};
+
 struct Kernels {
   // Samples: samples-inl.h
 
@@ -97,6 +105,13 @@ struct Kernels {
   /// Raises peaks[n] to the greatest magnitude at x[n] and at the three quarters up to x[n + 1].
   /// Returns the greatest of them. It reads from x[-7] to x[count + 7], and a vector beyond.
   float (*true_peaks)(const float* x, const QuarterTaps& taps, float* peaks, std::size_t count);
+  /// output[n] = x at first + n step, which are not negative.
+  void (*resample)(const float* x, const SincTaps& taps, double first, double step, float* output,
+                   std::size_t count);
+  /// For each j, adds the sums over the n of one widest vector: of block[n] past[j + n] to
+  /// cross[j], and of past[j + n]^2 to energy[j].
+  void (*lag_products)(const float* block, const float* past, float* cross, float* energy,
+                       std::size_t count);
 
   // Bins: bins-inl.h
 

@@ -141,3 +141,37 @@ inline float true_peaks(const float* x, const QuarterTaps& taps, float* peaks, s
   }
   return hn::GetLane(hn::MaxOfLanes(kTag, most));
 }
+
+inline void resample(const float* x, const SincTaps& taps, double first, double step, float* output,
+                     std::size_t count) {
+  for (std::size_t n = 0; n < count; ++n) {
+    const double position = (first + step * static_cast<double>(n)) * SincTaps::kPhases;
+    const auto whole = static_cast<std::size_t>(static_cast<std::int32_t>(position));
+    const Vector part = all(static_cast<float>(position - static_cast<double>(whole)));
+    const float* from = x + whole / SincTaps::kPhases - (SincTaps::kTaps / 2 - 1);
+    const float* before = taps.rows[whole % SincTaps::kPhases].data();
+    const float* after = taps.rows[whole % SincTaps::kPhases + 1].data();
+    Vector sum = all(0);
+    for (std::size_t t = 0; t < SincTaps::kTaps; t += lanes()) {
+      const Vector tap =
+          hn::MulAdd(part, hn::Sub(load(after + t), load(before + t)), load(before + t));
+      sum = hn::MulAdd(tap, load(from + t), sum);
+    }
+    output[n] = total(sum);
+  }
+}
+
+inline void lag_products(const float* block, const float* past, float* cross, float* energy,
+                         std::size_t count) {
+  for (std::size_t j = 0; j < count; j += lanes()) {
+    Vector products = load(cross + j);
+    Vector squares = load(energy + j);
+    for (std::size_t n = 0; n < kVectorFloats; ++n) {
+      const Vector then = load(past + j + n);
+      products = hn::MulAdd(all(block[n]), then, products);
+      squares = hn::MulAdd(then, then, squares);
+    }
+    store(products, cross + j);
+    store(squares, energy + j);
+  }
+}

@@ -183,7 +183,8 @@ Controls Processor::controls_at(Frame frame) noexcept {
   const double seconds = seconds_at_frame_zero_ + static_cast<double>(frame) / format_.rate;
   return {.settings = settings_,
           .shift_hz = settings_.shift_hz + lfo_.offset_hz(settings_, seconds),
-          .notes = notes()};
+          .notes = notes(),
+          .watched = watched_ || settings_.auto_key};
 }
 
 Notes Processor::notes() const {

@@ -79,6 +79,8 @@ class Processor {
   Key key() const;
   double key_confidence() const { return settings_.auto_key ? auto_key_.finder().confidence() : 1; }
   double take_gain_reduction_db() noexcept { return limiter_.take_reduction_db(); }
+  /// Unless they are watched, there may be no findings.
+  void set_watched(bool watched) noexcept { watched_ = watched; }
   Findings findings() const { return lanes_.current().engine->findings(); }
 
  private:
@@ -104,6 +106,7 @@ class Processor {
   AutoKey auto_key_;
   std::optional<Echo> echo_;
   std::optional<Joint> joint_;
+  bool watched_ = false;
   Frame first_ = 0;
   double seconds_at_frame_zero_ = 0;
 };

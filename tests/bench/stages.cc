@@ -160,6 +160,9 @@ BENCHMARK_CAPTURE(whole, half_strength, kSnap + "strength=0.5")->Args({2, 1})->U
 BENCHMARK_CAPTURE(whole, stretch, "tempo=1.3")->Args({2, 1})->Unit(kMs);
 BENCHMARK_CAPTURE(piece_time, balanced, kSnap, 44100, 1024)->Iterations(50)->Unit(kMs);
 BENCHMARK_CAPTURE(piece_time, live, kSnap + "mode=live", 48000, 64)->Iterations(20)->Unit(kMs);
+BENCHMARK_CAPTURE(piece_time, live_voices, kSnap + "mode=live harmonics=1 limiter=true", 48000, 64)
+    ->Iterations(20)
+    ->Unit(kMs);
 BENCHMARK_CAPTURE(start, balanced, kSnap)->Unit(kMs);
 BENCHMARK(hundred_streams)->Threads(2)->UseRealTime()->Unit(kMs);
 

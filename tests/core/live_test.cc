@@ -14,6 +14,8 @@ TEST(Live, HoldsUnderThreeMillisecondsOrUnderTenWithABand) {
              rate;
     };
     EXPECT_LT(latency_ms(""), 3) << rate;
+    EXPECT_EQ(latency_ms("harmonics=1 pitch=1.5 formants=1"), latency_ms("")) << rate;
+    EXPECT_LT(latency_ms("harmonics=1 limiter=true"), 5) << rate;
     EXPECT_LT(latency_ms("band-low=300"), 9.5) << rate;
   }
 }
@@ -64,15 +66,25 @@ TEST(Live, MusicComesOutInKeyAtItsLevel) {
   EXPECT_GT(mean, 80);
 }
 
+TEST(Live, KeepsTheLevelAndTheWidthOfAMix) {
+  const Audio input = music(6);
+  const Audio output = render(input, kLive + "shift=83");
+  EXPECT_NEAR(db(output, input), 0, 0.2);
+  EXPECT_NEAR(width(output), width(input), 0.5);
+}
+
 TEST(Live, StaysStableOnAnything) {
   Audio square = tones({61}, 1.5);
   for (float& sample : square.samples) sample = std::copysign(1.0F, sample);
   for (const Audio& input : {square, noise(1.5, 1, 0.3),
                              8 * sweep([](double t) { return 20 * std::pow(100, t); }, 1.5)}) {
-    const Audio output = render(input.then(silence(0.5)), kLive + "shift=83");
-    EXPECT_NEAR(db(output.between(0, 1.5), input), 0, 1.5);
-    EXPECT_LT(peak(output), 5 * peak(input));
-    EXPECT_LT(db(output.between(1.9, 2), input), -80);
+    for (const char* settings :
+         {"shift=83", "shift=83 harmonics=1", "harmonics=1 voices=1 pitch=0.6 formants=1"}) {
+      const Audio output = render(input.then(silence(0.5)), kLive + settings);
+      EXPECT_NEAR(db(output.between(0, 1.5), input), 0, 1.5) << settings;
+      EXPECT_LT(peak(output), 5 * peak(input)) << settings;
+      EXPECT_LT(db(output.between(1.9, 2), input), -80) << settings;
+    }
   }
 }
 

@@ -17,11 +17,8 @@ Planner::Planner(StftShape shape, Format format)
 Plan Planner::decide(const Analysis& heard, const Voices& found,
                      const Controls& controls) noexcept {
   const Settings& settings = controls.settings;
-  // Consonants, drums and cymbals belong to the voices that they come with, and stay noise.
-  const double snap_noise = settings.snap_noise * (1 - settings.harmonics * found.presence);
-  targets_.assign(heard.peaks.partials, rate_noisiness(heard, settings), snap_noise, controls);
   const TunedVoices voices{found, tuner_.tune(found.all, controls)};
-  follow_voices(heard.peaks, voices, controls);
+  targets_.assign(heard.peaks.partials, rate_noisiness(heard, settings), voices, controls);
   clusters_.gather(heard.peaks, targets_.all(), voices.owners,
                    static_cast<float>(settings.harmonics));
   return {.controls = controls,
@@ -39,14 +36,6 @@ std::span<const float> Planner::rate_noisiness(const Analysis& heard, const Sett
     return noisiness_.rate(heard.peaks.partials, *heard.floor);
   noisiness_.forget();
   return {};
-}
-
-void Planner::follow_voices(const Peaks& peaks, const TunedVoices& voices,
-                            const Controls& controls) {
-  for (std::size_t i = 0; i < voices.owners.size(); ++i) {
-    if (voices.is_tuned(voices.owners[i]))
-      targets_.redirect(i, peaks.partials[i], voices.distance_hz(voices.owners[i]), controls);
-  }
 }
 
 std::span<const float> Planner::keep_formants(const Peaks& peaks, double amount) {

@@ -20,7 +20,6 @@ class Planner {
 
  private:
   std::span<const float> rate_noisiness(const Analysis& heard, const Settings& settings);
-  void follow_voices(const Peaks& peaks, const TunedVoices& voices, const Controls& controls);
   std::span<const float> keep_formants(const Peaks& peaks, double amount);
   double surviving_share(const Analysis& heard) const;
 

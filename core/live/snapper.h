@@ -1,0 +1,82 @@
+#pragma once
+
+#include "effect/engine.h"
+#include "effect/formants.h"
+#include "effect/noisiness.h"
+#include "effect/targets.h"
+#include "live/detuner.h"
+#include "live/level_follower.h"
+#include "live/splicer.h"
+#include "live/voice_follower.h"
+#include "live/width_follower.h"
+#include "support/ramp.h"
+#include "voices/voice_tuner.h"
+
+namespace hpshift {
+
+/// All that the live engine does to the analytic signal before it is shifted. There are two ways to
+/// move a sound, and it chooses:
+///
+///  - Partial by partial. The resonators are played at their targets, and what they leave, such as
+///    an attack, goes through the splicer for `pitch` alone.
+///  - As a whole, through the splicer, if the settings keep a voice whole and it sounds alone.
+class Snapper {
+ public:
+  Snapper(Format format, std::size_t block_frames, std::size_t window_frames);
+
+  void reset() noexcept;
+
+  /// Returns the shift that is still to be done.
+  double process(const Controls& controls, ComplexPlanes& signal) noexcept;
+
+  Findings findings() const noexcept;
+
+ private:
+  /// How the splicer is to move its part, and whether that is everything.
+  struct Way {
+    bool whole;
+    Splicer::Move move;
+    double shift_hz;
+  };
+
+  struct Steps {
+    double bin_hz;
+    double block_seconds;
+  };
+
+  Snapper(Format format, std::size_t block_frames, std::size_t window_frames, Steps steps);
+  void stop_listening();
+  void stop_tracking();
+  double playing_frames_ago() const;
+  void listen(const Controls& controls, const ComplexPlanes& signal, float power);
+  TunedVoices tune_voices(const Controls& controls, const ComplexPlanes& signal);
+  std::span<const float> noisiness(const Settings& settings, const ComplexPlanes& signal);
+  Way choose_way(const Controls& controls) const;
+  void play(const Way& way, const Controls& controls, ComplexPlanes& signal);
+  void play_partials(const Controls& controls, ComplexPlanes& output);
+  float dropped_power() const;
+
+  double rate_;
+  ResonatorBank bank_;
+  RecentSpectrum spectrum_;
+  SpectralFloor floor_;
+  Noisiness noisiness_;
+  PeriodTracker tracker_;
+  VoiceFollower follower_;
+  VoiceTuner tuner_;
+  Targets targets_;
+  Formants formants_;
+  Detuner detuner_;
+  Splicer splicer_;
+  WidthFollower width_;
+  LevelFollower level_;
+
+  bool started_ = false;
+  bool listens_ = false;
+  bool tracks_ = false;
+  Ramp whole_;
+  Planes whole_curve_;
+  ComplexPlanes tones_;
+};
+
+}  // namespace hpshift
