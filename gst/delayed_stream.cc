@@ -230,6 +230,8 @@ void DelayedStream::prepare_write(bool draining) {
     clock_.forget_before(centre - info_.rate);
   }
   follow_settings(draining);
+  if (job_ == Job::kShift)
+    processor_->set_keys(host_.keys_before(clock_.running_time(processor_->keys_frame())));
   if (!draining) publish_duration(info_.rate);
   publish_latency();
 }

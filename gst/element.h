@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "delayed_stream.h"
+#include "midi_input.h"
 #include "properties.h"
 #include "reporter.h"
 
@@ -20,6 +21,7 @@ class Element final : private Host {
 
   Job job() const { return job_; }
   DelayedStream& stream() { return stream_; }
+  MidiInput& midi() { return midi_; }
   const Properties& properties() const { return properties_; }
 
   /// Returns true if that is worth a notification.
@@ -43,6 +45,9 @@ class Element final : private Host {
   GstObject* object() const override { return GST_OBJECT_CAST(owner_); }
   void automate(GstClockTime centre, GstClockTime next) override;
   void update(Settings& settings) override;
+  Keyboard keys_before(GstClockTimeDiff running_time) override {
+    return midi_.keys_before(running_time);
+  }
   void after_write(Processor& processor, const InputClock& clock) override;
   void latency_changed() override;
   void duration_changed() override;
@@ -54,6 +59,7 @@ class Element final : private Host {
   Job job_;
   ChainUp chain_up_;
   Properties properties_;
+  MidiInput midi_;
   DelayedStream stream_;
   Reporter reporter_;
   unsigned settings_version_ = 0;

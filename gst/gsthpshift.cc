@@ -8,6 +8,8 @@
  * With #GstHpShift:post-messages it posts an element message named `hpshift` for each
  * #GstHpShift:interval, with the key in use and the strongest partials.
  *
+ * The notes that are held on the request pad `midi` take the place of the scale.
+ *
  * ## Example launch line
  * |[
  * gst-launch-1.0 filesrc location=song.flac ! decodebin ! audioconvert ! \
@@ -15,6 +17,10 @@
  * ]|
  */
 #include "gsthpfilter.h"
+
+using hpshift::gst::BufferPtr;
+using hpshift::gst::EventPtr;
+using hpshift::gst::MidiInput;
 
 struct GstHpShift {
   GstHpFilter parent;
@@ -27,12 +33,125 @@ struct GstHpShiftClass {
 G_DEFINE_TYPE(GstHpShift, gst_hp_shift, GST_TYPE_HP_FILTER)
 GST_ELEMENT_REGISTER_DEFINE(hpshift, "hpshift", GST_RANK_NONE, gst_hp_shift_get_type())
 
-static void gst_hp_shift_init(GstHpShift* /*self*/) {}
+static GstStaticPadTemplate midi_template = GST_STATIC_PAD_TEMPLATE(
+    "midi", GST_PAD_SINK, GST_PAD_REQUEST, GST_STATIC_CAPS("audio/x-midi-event"));
+
+static MidiInput& midi_of(gpointer element) {
+  return gst_hp_filter_get_element(element).midi();
+}
+
+/* The MIDI pad. Nothing that comes in on it goes any further. */
+
+static GstFlowReturn gst_hp_shift_midi_chain(GstPad* /*pad*/, GstObject* parent,
+                                             GstBuffer* buffer) {
+  return midi_of(parent).receive(BufferPtr(buffer));
+}
+
+static gboolean gst_hp_shift_midi_event(GstPad* /*pad*/, GstObject* parent, GstEvent* event) {
+  midi_of(parent).receive(EventPtr(event));
+  return TRUE;
+}
+
+static gboolean gst_hp_shift_midi_activate(GstPad* /*pad*/, GstObject* parent, GstPadMode mode,
+                                           gboolean active) {
+  if (parent != nullptr) midi_of(parent).set_active(active);
+  return mode == GST_PAD_MODE_PUSH;
+}
+
+static GstPadLinkReturn gst_hp_shift_midi_link(GstPad* /*pad*/, GstObject* parent,
+                                               GstPad* /*peer*/) {
+  midi_of(parent).set_linked(true);
+  return GST_PAD_LINK_OK;
+}
+
+static void gst_hp_shift_midi_unlink(GstPad* /*pad*/, GstObject* parent) {
+  if (parent != nullptr) midi_of(parent).set_linked(false);
+}
+
+/// Only the two audio pads lead to each other.
+static GstIterator* gst_hp_shift_internal_links(GstPad* pad, GstObject* parent) {
+  g_auto(GValue) other = G_VALUE_INIT;
+  g_value_init(&other, GST_TYPE_PAD);
+  if (GST_PAD_IS_SRC(pad)) g_value_set_object(&other, GST_BASE_TRANSFORM_SINK_PAD(parent));
+  return gst_iterator_new_single(GST_TYPE_PAD, GST_PAD_IS_SRC(pad) ? &other : nullptr);
+}
+
+/* GstElement */
+
+static GstPad* gst_hp_shift_request_new_pad(GstElement* element, GstPadTemplate* pad_template,
+                                            const gchar* /*name*/, const GstCaps* /*caps*/) {
+  GstPad* pad = gst_pad_new_from_template(pad_template, "midi");
+  if (!midi_of(element).attach(pad)) {
+    GST_WARNING_OBJECT(element, "there is a MIDI pad already");
+    gst_object_unref(gst_object_ref_sink(pad));
+    return nullptr;
+  }
+  gst_pad_set_chain_function(pad, gst_hp_shift_midi_chain);
+  gst_pad_set_event_function(pad, gst_hp_shift_midi_event);
+  gst_pad_set_activatemode_function(pad, gst_hp_shift_midi_activate);
+  gst_pad_set_link_function(pad, gst_hp_shift_midi_link);
+  gst_pad_set_unlink_function(pad, gst_hp_shift_midi_unlink);
+  gst_pad_set_iterate_internal_links_function(pad, gst_hp_shift_internal_links);
+  GST_PAD_SET_ACCEPT_TEMPLATE(pad);
+  gst_element_add_pad(element, pad);
+  return pad;
+}
+
+static void gst_hp_shift_release_pad(GstElement* element, GstPad* pad) {
+  gst_pad_set_active(pad, FALSE);
+  midi_of(element).detach();
+  gst_element_remove_pad(element, pad);
+}
+
+static GstStateChangeReturn gst_hp_shift_change_state(GstElement* element, GstStateChange change) {
+  if (change == GST_STATE_CHANGE_READY_TO_PAUSED) midi_of(element).restart_audio();
+  if (change == GST_STATE_CHANGE_PAUSED_TO_READY) midi_of(element).interrupt_audio();
+  return GST_ELEMENT_CLASS(gst_hp_shift_parent_class)->change_state(element, change);
+}
+
+/* GstBaseTransform */
+
+static gboolean gst_hp_shift_sink_event(GstBaseTransform* transform, GstEvent* event) {
+  MidiInput& midi = midi_of(transform);
+  const GstEventType type = GST_EVENT_TYPE(event);
+  if (type == GST_EVENT_FLUSH_START) midi.interrupt_audio();
+  if (type == GST_EVENT_FLUSH_STOP) midi.restart_audio();
+  if (type == GST_EVENT_STREAM_START) midi.set_audio_ended(false);
+  const gboolean result =
+      GST_BASE_TRANSFORM_CLASS(gst_hp_shift_parent_class)->sink_event(transform, event);
+  if (type == GST_EVENT_EOS) midi.set_audio_ended(true);
+  return result;
+}
+
+static gboolean gst_hp_shift_src_event(GstBaseTransform* transform, GstEvent* event) {
+  const auto chain_up = [&] {
+    return GST_BASE_TRANSFORM_CLASS(gst_hp_shift_parent_class)->src_event(transform, event) !=
+           FALSE;
+  };
+  return GST_EVENT_TYPE(event) == GST_EVENT_SEEK
+             ? midi_of(transform).seek(EventPtr(gst_event_ref(event)), chain_up)
+             : chain_up();
+}
+
+static void gst_hp_shift_init(GstHpShift* self) {
+  gst_pad_set_iterate_internal_links_function(GST_BASE_TRANSFORM_SRC_PAD(self),
+                                              gst_hp_shift_internal_links);
+}
 
 static void gst_hp_shift_class_init(GstHpShiftClass* klass) {
   gst_hp_filter_class_set_job(&klass->parent_class, hpshift::Job::kShift);
+
+  auto* transform_class = GST_BASE_TRANSFORM_CLASS(klass);
+  transform_class->sink_event = GST_DEBUG_FUNCPTR(gst_hp_shift_sink_event);
+  transform_class->src_event = GST_DEBUG_FUNCPTR(gst_hp_shift_src_event);
+
+  auto* element_class = GST_ELEMENT_CLASS(klass);
+  element_class->request_new_pad = GST_DEBUG_FUNCPTR(gst_hp_shift_request_new_pad);
+  element_class->release_pad = GST_DEBUG_FUNCPTR(gst_hp_shift_release_pad);
+  element_class->change_state = GST_DEBUG_FUNCPTR(gst_hp_shift_change_state);
+  gst_element_class_add_static_pad_template(element_class, &midi_template);
   gst_element_class_set_static_metadata(
-      GST_ELEMENT_CLASS(klass), "Harmonic frequency shifter", "Filter/Effect/Audio",
+      element_class, "Harmonic frequency shifter", "Filter/Effect/Audio",
       "Shifts every frequency by a number of Hz, then snaps the partials to a musical scale",
       "The hpshift project");
 }

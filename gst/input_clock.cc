@@ -98,4 +98,11 @@ double InputClock::stream_seconds(Frame frame) const {
          static_cast<double>(frame - stamp.frame) / rate_ * segment.applied_rate;
 }
 
+GstClockTimeDiff InputClock::running_time(Frame frame) const {
+  const auto& [stamp, segment] = anchor_of(frame);
+  if (is_timed(segment, stamp.pts))
+    return signed_time(gst_segment_to_running_time_full, segment, extrapolate(stamp, frame));
+  return static_cast<GstClockTimeDiff>(extrapolate({.frame = 0, .pts = 0}, frame));
+}
+
 }  // namespace hpshift::gst

@@ -46,6 +46,8 @@ class InputClock {
   Moment at(Frame frame) const;
   /// The stream time. It counts frames where there is none, and runs on below zero.
   double stream_seconds(Frame frame) const;
+  /// The same for the running time.
+  GstClockTimeDiff running_time(Frame frame) const;
 
  private:
   struct Stamp {

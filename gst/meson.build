@@ -20,8 +20,8 @@ stream_library = static_library('hpshift-stream',
 )
 
 plugin = library('gsthpshift',
-  'element.cc', 'gsthpfilter.cc', 'gsthpshift.cc', 'gsthpstretch.cc', 'plugin.cc', 'preset_store.cc',
-  'presets.cc', 'properties.cc', 'reporter.cc', config_header,
+  'element.cc', 'gsthpfilter.cc', 'gsthpshift.cc', 'gsthpstretch.cc', 'midi_input.cc', 'plugin.cc',
+  'preset_store.cc', 'presets.cc', 'properties.cc', 'reporter.cc', config_header,
   link_whole: [stream_library, core_internal],
   link_args: stay_loaded + cpp.get_supported_link_arguments(
     '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map'),

@@ -48,12 +48,14 @@ double level_db(float power, const Processor& processor) {
 void add_key(GstStructure* structure, const Processor& processor) {
   const Settings& settings = processor.settings();
   const Key key = processor.key();
-  const char* scale = settings.scala   ? "scala-file"
-                      : settings.notes ? "notes"
-                                       : kScales[static_cast<std::size_t>(key.scale)].nick;
+  const char* scale = processor.follows_keys() ? "midi"
+                      : settings.scala         ? "scala-file"
+                      : settings.notes         ? "notes"
+                                               : kScales[static_cast<std::size_t>(key.scale)].nick;
   const char* root = find_parameter(Job::kShift, "root")->choice(key.root)->nick;
   gst_structure_set(structure, "root", G_TYPE_STRING, root, "scale", G_TYPE_STRING, scale,
-                    "confidence", G_TYPE_DOUBLE, processor.key_confidence(), nullptr);
+                    "confidence", G_TYPE_DOUBLE, processor.key_confidence(), "midi", G_TYPE_BOOLEAN,
+                    static_cast<gboolean>(processor.follows_keys()), nullptr);
 }
 
 void add_partials(GstStructure* structure, const Processor& processor) {

@@ -134,9 +134,8 @@ std::span<const Parameter> shift_parameters() {
                           "The first note of the scale, such as A, C#, Db or d-flat"),
       parameter<&S::mix>("mix", "Mix", 0, 1,
                          "From the input alone (0) to the effect alone (1), aligned in time"),
-      parameter<&S::pitch>(
-          "pitch", "Pitch", 0.25, 4,
-          "Ratio that multiplies every frequency, before shift (in live mode, that of tones only)"),
+      parameter<&S::pitch>("pitch", "Pitch", 0.25, 4,
+                           "Ratio that multiplies every frequency, before shift"),
       reframing(parameter<&S::mode>("mode", "Mode", all_modes(),
                                     "Trades latency for how well close notes are told apart")),
       reframing(parameter<&S::fft_size>("fft-size", "FFT size", 0, 32768,
@@ -208,6 +207,10 @@ std::span<const Parameter> shift_parameters() {
                           "Where a pitch goes that lies about midway between two notes"),
       limiter(),
       ceiling(),
+      parameter<&S::midi_octaves>(
+          "midi-octaves", "MIDI octaves",
+          {{0, "all", "In every octave"}, {1, "played", "Only where it is played"}},
+          "Where a held MIDI note counts"),
   };
   return parameters;
 }

@@ -15,6 +15,7 @@ enum class Job { kShift, kStretch };
 // The order of each enum is public.
 enum class Mode { kLive, kLowLatency, kBalanced, kQuality };
 enum class Edges { kDrop, kClamp, kReflect };
+enum class MidiOctaves { kAll, kPlayed };
 enum class LfoShape { kSine, kTriangle, kSaw, kSquare, kRandom };
 
 struct Format {
@@ -60,6 +61,7 @@ struct Settings {
   std::shared_ptr<const NoteGrid> notes;
   /// A tuning counted from `root`, which overrides `scale` and `notes`.
   std::shared_ptr<const NoteGrid> scala;
+  MidiOctaves midi_octaves = MidiOctaves::kAll;
 
   double band_low_hz = 0;
   double band_high_hz = 0;

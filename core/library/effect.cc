@@ -6,6 +6,7 @@
 
 #include "effect/parameters.h"
 #include "effect/tunings.h"
+#include "midi/midi_queue.h"
 #include "stream/processor.h"
 #include "support/text.h"
 
@@ -68,9 +69,15 @@ struct __attribute__((visibility("hidden"))) Effect::State {
     }
   }
 
+  void follow_midi() noexcept {
+    midi.play_before(processor.keys_frame());
+    processor.set_keys(midi.keyboard());
+  }
+
   Job job;
   std::size_t channels;
   Processor processor;
+  MidiQueue midi;
   /// Where the output ends, once finish() has been called.
   std::optional<Frame> end;
 };
@@ -99,6 +106,13 @@ void Effect::set(std::string_view name, std::string_view value) {
   state_->processor.set(settings);
 }
 
+void Effect::midi(std::span<const std::uint8_t> message) noexcept {
+  const std::optional<MidiMessage> known = MidiMessage::read(message);
+  if (!known || state_->job != Job::kShift) return;
+  if (state_->end) reset();
+  state_->midi.push(state_->processor.frames_written(), *known);
+}
+
 Effect::Progress Effect::process(std::span<const float> input, std::span<float> output) noexcept {
   if (state_->end) reset();
   Processor& processor = state_->processor;
@@ -110,6 +124,7 @@ Effect::Progress Effect::process(std::span<const float> input, std::span<float> 
     const std::size_t frames =
         std::min(processor.frames_wanted(), input.size() / state_->channels - progress.consumed);
     if (frames == 0) return progress;
+    state_->follow_midi();
     progress.damaged |=
         !processor.write({SampleFormat::kF32, &samples, true}, progress.consumed, frames);
     progress.consumed += frames;
@@ -121,6 +136,7 @@ std::size_t Effect::finish(std::span<float> output) noexcept {
   if (!state_->end) state_->end = processor.output_due();
   std::size_t produced = 0;
   while (processor.frames_read() < *state_->end && produced < output.size() / state_->channels) {
+    state_->follow_midi();
     if (processor.frames_ready() == 0) processor.write_silence(processor.frames_wanted());
     produced += state_->read(output, produced,
                              static_cast<std::size_t>(*state_->end - processor.frames_read()));
@@ -130,6 +146,7 @@ std::size_t Effect::finish(std::span<float> output) noexcept {
 
 void Effect::reset() noexcept {
   state_->processor.reset();
+  state_->midi.reset();
   state_->end.reset();
 }
 

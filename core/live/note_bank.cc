@@ -14,11 +14,11 @@ constexpr float kOtherSense = 0.5F;
 /// or rings on. Where the resonators leave this share of a mix, smaller changes are mostly beats,
 /// which would put sidebands beside the note.
 constexpr float kRestlessShare = 0.01F;
-constexpr float kRiseRatio = 2;
+constexpr float kRiseRatio = 1.3F;
 constexpr float kFallRatio = 20;
 constexpr double kRiseSeconds = 0.003;
-constexpr double kFallSeconds = 0.006;
-constexpr double kSteadySeconds = 0.08;
+constexpr double kFallSeconds = 0.003;
+constexpr double kSteadySeconds = 0.1;
 
 /// A tone follows a note that moves by less than this share in a block, as in a glide.
 constexpr double kContinuation = 0.01;

@@ -8,8 +8,7 @@
 namespace hpshift {
 namespace {
 
-/// Eleven octaves either side of the root reach from under 1 Hz to over 192 kHz.
-constexpr double kReachCents = 11 * 1200;
+constexpr double kReachCents = (NoteGrid::kOctaves - 1) * 600.0;
 constexpr double kSameNoteCents = 1e-6;
 
 /// Shares of the step between two notes, which counts as a whole tone at the most.
@@ -40,8 +39,14 @@ NoteGrid::NoteGrid(std::vector<double> degrees_cents, double period_cents) {
     if (degree < 0) degree += period_cents;
   }
   std::sort(degrees_cents.begin(), degrees_cents.end());
+  lay_out(degrees_cents, period_cents);
+  notes_.shrink_to_fit();
+}
 
-  const auto periods = static_cast<int>(std::ceil(kReachCents / period_cents));
+void NoteGrid::lay_out(std::span<const double> degrees_cents, double period_cents) {
+  notes_.clear();
+  const int periods =
+      period_cents > 0 ? static_cast<int>(std::ceil(kReachCents / period_cents)) : 0;
   double last = -std::numeric_limits<double>::infinity();
   for (int period = -periods; period <= periods; ++period) {
     for (const double degree : degrees_cents) {
@@ -56,7 +61,6 @@ NoteGrid::NoteGrid(std::vector<double> degrees_cents, double period_cents) {
     }
   }
   notes_.push_back({.ratio = 0, .lower_bound = std::numeric_limits<double>::infinity()});
-  notes_.shrink_to_fit();
 }
 
 NoteGrid::NoteGrid(NoteSet notes) : NoteGrid(cents_of(notes), 1200) {}

@@ -14,11 +14,18 @@ class NoteGrid {
  public:
   /// Notes in an octave, on average, beyond which a grid is refused.
   static constexpr double kMaxNotesPerOctave = 8192;
+  /// It has eleven either side of the root's own, which reach from under 1 Hz to over 192 kHz.
+  static constexpr std::size_t kOctaves = 23;
 
   /// The degrees, in any order and any period, repeat every `period_cents`.
   /// Throws std::invalid_argument if the period is too small.
   NoteGrid(std::vector<double> degrees_cents, double period_cents);
   explicit NoteGrid(NoteSet notes);
+
+  /// Makes it anew from degrees that ascend within the period. With a period of 0 they do not
+  /// repeat. Allocates only for more notes than were reserved.
+  void lay_out(std::span<const double> degrees_cents, double period_cents);
+  void reserve(std::size_t notes) { notes_.reserve(notes + 1); }
 
   /// The grids of kScales, which the first call builds.
   static std::span<const NoteGrid> of_scales();

@@ -13,7 +13,8 @@ Processor::Processor(Job job, Format format, const Settings& settings)
       dry_(format.channels, 0),
       ready_(format.channels, 0),
       mixer_(format.rate),
-      limiter_(format) {
+      limiter_(format),
+      held_(format.rate) {
   // They are chosen on first use, which must not be in the middle of processing.
   simd::kernels();
   reset();
@@ -192,6 +193,7 @@ Notes Processor::notes() const {
     return Notes(grid, root_hz(root, settings_.tuning_hz), settings_.ties);
   };
   const Key in_use = key();
+  if (follows_keys()) return from(*held_.grid(), 0);
   if (settings_.scala) return from(*settings_.scala, in_use.root);
   if (settings_.notes) return from(*settings_.notes, 0);
   return from(scales_[static_cast<std::size_t>(in_use.scale)], in_use.root);

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "midi/held_notes.h"
 #include "stream/audio_view.h"
 #include "stream/auto_key.h"
 #include "stream/echo.h"
@@ -50,6 +51,13 @@ class Processor {
   Frame control_frame() const noexcept;
   /// Tells the LFO the stream time of control_frame(). Otherwise it counts from frame 0.
   void set_control_time(double stream_seconds) noexcept;
+  /// The hop that is being written goes by the keys that are held just before this frame.
+  Frame keys_frame() const noexcept {
+    return std::max(control_frame() + static_cast<Frame>(hop_frames() / 2), first_ + 1);
+  }
+  /// While any are held, they are the notes. Call it after set().
+  void set_keys(const Keyboard& keyboard) noexcept { held_.follow(keyboard, settings_); }
+  bool follows_keys() const { return held_.grid() != nullptr; }
 
   /// Returns false if any samples were not numbers, or absurdly large. They count as silence.
   bool write(InputView audio, std::size_t offset, std::size_t frames) noexcept;
@@ -104,6 +112,7 @@ class Processor {
   Limiter limiter_;
   Lfo lfo_;
   AutoKey auto_key_;
+  HeldNotes held_;
   std::optional<Echo> echo_;
   std::optional<Joint> joint_;
   bool watched_ = false;

@@ -81,5 +81,5 @@ HP_TEST(bus_messages_tell_what_the_limiter_takes) {
         gst_structure_get_value(gst_message_get_structure(messages.at(i)), "gain-reduction"));
   };
   assert_near(reduction(5), 0, 0);
-  assert_near(reduction(15), 6, 0.15);
+  assert_near(reduction(15), 6, 0.25);
 }

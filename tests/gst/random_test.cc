@@ -1,7 +1,8 @@
 // Random sequences of buffers, events, caps and property changes, against a model that only counts.
+#include <optional>
 #include <random>
 
-#include "rig.h"
+#include "midi_player.h"
 
 using namespace hpshift::test;
 
@@ -19,7 +20,8 @@ class Session {
   }
 
   void step() {
-    const unsigned choice = below(22);
+    const unsigned choice = below(stretches_ ? 22 : 26);
+    if (choice >= 22) return play_midi();
     if (choice < 8) return push_audio();
     if (choice < 13) return change_property();
     if (choice < 14) return change_caps();
@@ -85,6 +87,7 @@ class Session {
         {"echo-feedback", "0", "0.9"},
         {"echo-time", "0", "2000"},
         {"harmonics", "0", "0.5", "1"},
+        {"midi-octaves", "all", "played"},
         {"voices", "1", "16"},
         {"limiter", "true", "false"},
         {"ceiling", "-24", "0"},
@@ -101,6 +104,18 @@ class Session {
     const auto& row = table[random_() % table.size()];
     rig_.set(row[0], row[1 + random_() % (row.size() - 1)]);
     if (stretches_) g_object_get(rig_.element, "tempo", &tempo_, nullptr);
+  }
+
+  void play_midi() {
+    if (!midi_) midi_.emplace(rig_.element, true);
+    if (below(10) == 0) return midi_.reset();
+    for (unsigned left = below(20); left > 0; --left) {
+      std::vector<guint8> bytes{static_cast<guint8>(0x80 + below(128))};
+      while (bytes.size() < 3 || below(8) == 0) bytes.push_back(static_cast<guint8>(below(130)));
+      const GstClockTime time =
+          below(9) == 0 ? kNone : base_ + rig_.clock + below(99) * GST_MSECOND;
+      fail_unless_equals_int(midi_->play(time, bytes), GST_FLOW_OK);
+    }
   }
 
   void change_caps() {
@@ -157,6 +172,7 @@ class Session {
   unsigned seed_;
   std::mt19937 random_;
   Rig rig_;
+  std::optional<MidiPlayer> midi_;
   Audio format_;
   bool is_float_ = true;
   double tempo_ = 1;

@@ -4,7 +4,7 @@
 #include <functional>
 #include <thread>
 
-#include "rig.h"
+#include "midi_player.h"
 
 using namespace hpshift::test;
 
@@ -36,6 +36,24 @@ HP_TEST(properties_change_and_queries_come_from_any_thread) {
       gst_element_query(rig.element, query);
       gst_element_query_position(rig.element, GST_FORMAT_TIME, nullptr);
       g_object_get(rig.element, "notes", &notes, nullptr);
+    });
+    rig.push(input, 256);
+  }
+  fail_unless(rig.finish() == input);
+}
+
+HP_TEST(the_midi_pad_comes_and_goes_while_both_streams_run) {
+  const Audio input = noise(6, 1);
+  Rig rig("hpshift mix=0 post-messages=true");
+  {
+    const std::jthread user = meanwhile([&](unsigned round) {
+      MidiPlayer midi(rig.element, false);
+      const std::jthread source([&] {
+        for (guint8 n = 0; midi.play(n * kSecond / 20, {0x90, n, 90}) == GST_FLOW_OK;) ++n;
+      });
+      g_usleep(500);
+      if (round % 2 == 0) midi.unlink();
+      midi.release();
     });
     rig.push(input, 256);
   }

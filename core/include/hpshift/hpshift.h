@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <span>
 #include <string_view>
@@ -43,6 +44,10 @@ class HPSHIFT_API Effect {
   void set(std::string_view name, double value);
   void set(std::string_view name, std::string_view value);
 
+  /// Takes one MIDI message, status byte first, which counts from the next frame of input. While
+  /// notes are held they are the targets. A stretch ignores them. Neither allocates nor locks.
+  void midi(std::span<const std::uint8_t> message) noexcept;
+
   /// Goes on until the input is used up or the output is full. Call again with what is left.
   ///
   /// Neither allocates nor locks, with one exception: if set() asked for a new mode or window while
@@ -52,7 +57,7 @@ class HPSHIFT_API Effect {
   /// Ends the stream. Call until it returns 0 frames; the next process() then starts a new one.
   std::size_t finish(std::span<float> output) noexcept;
 
-  /// Forgets the audio that is held, as after a seek. The settings stay.
+  /// Forgets the audio and the MIDI notes that are held, as after a seek. The settings stay.
   void reset() noexcept;
 
   /// The most frames of output that are ever held back, with the present settings.

@@ -1,0 +1,47 @@
+#include "midi/held_notes.h"
+
+#include <cmath>
+
+namespace hpshift {
+namespace {
+
+constexpr double kMiddleC = 60;
+
+/// What a grid of kMostPitchClasses takes, which is more than MIDI has notes.
+constexpr std::size_t kMostHeldNotes = HeldNotes::kMostPitchClasses * NoteGrid::kOctaves;
+
+}  // namespace
+
+HeldNotes::HeldNotes(double rate) : nyquist_hz_(rate / 2), grid_(NoteSet{1}) {
+  cents_.reserve(kMostHeldNotes);
+  grid_.reserve(kMostHeldNotes);
+}
+
+void HeldNotes::follow(const Keyboard& keyboard, const Settings& settings) noexcept {
+  if (keyboard == keyboard_ && settings.midi_octaves == octaves_ &&
+      settings.tuning_hz == tuning_hz_)
+    return;
+  keyboard_ = keyboard;
+  octaves_ = settings.midi_octaves;
+  tuning_hz_ = settings.tuning_hz;
+
+  const double nyquist_cents = 1200 * std::log2(nyquist_hz_ / root_hz(0, tuning_hz_));
+  cents_.clear();
+  keyboard.for_each_note([&](double note) {
+    const double cents = 100 * (note - kMiddleC);
+    if (octaves_ == MidiOctaves::kAll) {
+      add(cents - 1200 * std::floor(cents / 1200), kMostPitchClasses);
+    } else if (cents < nyquist_cents) {
+      add(cents, kMostHeldNotes);
+    }
+  });
+  if (!cents_.empty()) grid_.lay_out(cents_, octaves_ == MidiOctaves::kAll ? 1200 : 0);
+}
+
+void HeldNotes::add(double cents, std::size_t most) {
+  const auto place = std::ranges::lower_bound(cents_, cents);
+  if (cents_.size() < most && (place == cents_.end() || *place != cents))
+    cents_.insert(place, cents);
+}
+
+}  // namespace hpshift

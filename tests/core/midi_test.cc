@@ -1,0 +1,143 @@
+#include "allocations.h"
+#include "common.h"
+#include "midi/midi_queue.h"
+#include "voices.h"
+
+namespace hpshift::test {
+namespace {
+
+using Bytes = std::vector<std::uint8_t>;
+using Numbers = std::vector<double>;
+
+Numbers held_after(const std::vector<Bytes>& messages) {
+  Keyboard keyboard;
+  for (const Bytes& bytes : messages) {
+    if (const auto message = MidiMessage::read(bytes)) keyboard.receive(*message);
+  }
+  Numbers notes;
+  keyboard.for_each_note([&](double note) { notes.push_back(note); });
+  return notes;
+}
+
+Audio played(const Audio& input, const std::string& settings, const std::vector<Bytes>& messages) {
+  Renderer renderer(input, settings);
+  for (const Bytes& message : messages) renderer.effect().midi(message);
+  return renderer.feed(input).finish();
+}
+
+TEST(Midi, NotesAreHeldUntilTheyAreLetGoOnTheirChannel) {
+  EXPECT_EQ(held_after({{0x90, 60, 1}, {0x90, 64, 9}, {0x80, 60, 9}}), Numbers{64});
+  EXPECT_EQ(held_after({{0x90, 60, 1}, {0x90, 60, 0}}), Numbers{});
+  EXPECT_EQ(held_after({{0x90, 60, 1}, {0x81, 60, 0}}), Numbers{60});
+  EXPECT_EQ(held_after({{0x90, 60, 1}, {0x9F, 62, 1}, {0xB0, 123, 0}}), Numbers{62});
+}
+
+TEST(Midi, ThePedalHoldsWhatWasDownWhileItWas) {
+  std::vector<Bytes> messages{{0x90, 50, 9}, {0x80, 50, 0}, {0x90, 60, 9}, {0xB0, 64, 64},
+                              {0x80, 60, 0}, {0x80, 55, 0}, {0x90, 67, 9}};
+  EXPECT_EQ(held_after(messages), (Numbers{60, 67}));
+  messages.push_back({0xB0, 64, 63});
+  EXPECT_EQ(held_after(messages), Numbers{67});
+}
+
+TEST(Midi, ABendReachesTwoSemitonesOnItsChannel) {
+  EXPECT_EQ(held_after({{0x90, 60, 9}, {0x91, 70, 9}, {0xE0, 0, 0}}), (Numbers{58, 70}));
+  EXPECT_EQ(held_after({{0xE3, 0, 0x50}, {0x93, 60, 9}}), Numbers{60.5});
+}
+
+TEST(Midi, DrumsOtherMessagesAndDamagedOnesAreIgnored) {
+  for (const Bytes& message : std::vector<Bytes>{{},
+                                                 {0xF9},
+                                                 {0x99, 36, 99},
+                                                 {0x90, 62},
+                                                 {0x90, 200, 9},
+                                                 {62, 62, 62},
+                                                 {0xA0, 62, 9},
+                                                 {0xB0, 7, 0},
+                                                 {0xF0, 60, 0, 0xF7}})
+    EXPECT_EQ(held_after({{0x90, 60, 9, 0xFF}, message}), Numbers{60});
+}
+
+TEST(Midi, AFullQueuePlaysEarlyAndLosesNothing) {
+  MidiQueue queue;
+  for (std::int64_t i = 0; i < 5000; ++i) {
+    const auto note = static_cast<std::int16_t>(i % 128);
+    queue.push(i, {.kind = MidiMessage::Kind::kNoteOn, .value = note});
+    queue.push(i, {.kind = MidiMessage::Kind::kNoteOff, .value = note});
+  }
+  EXPECT_TRUE(queue.is_full());
+  queue.play_before(5000);
+  EXPECT_EQ(queue.keyboard(), Keyboard{});
+}
+
+TEST(Midi, ToneGoesToTheNearestHeldNoteInTheReferencePitch) {
+  Dice dice(17);
+  for (int round = 0; round < 12; ++round) {
+    const double hz = dice.frequency(200, 3000);
+    const std::vector<int> chord{round, (round + 3) % 12, (round + 8) % 12};
+    const double wanted = nearest_note(hz * 440 / 432, chord) * 432 / 440;
+    if (nearest_note(hz * 1.03, chord) != nearest_note(hz, chord)) continue;
+    std::vector<Bytes> messages;
+    for (const int note : chord)
+      messages.push_back({0x90, static_cast<std::uint8_t>(48 + note), 9});
+    for (const std::string engine : kEngines) {
+      const Audio output = played(tones({hz}, 1.4), engine + "tuning=432 notes=F#", messages);
+      EXPECT_NEAR(cents(strongest_hz(output.steady()), wanted), 0, 0.5) << engine << hz;
+    }
+  }
+}
+
+TEST(Midi, AVoiceSingsTheNoteThatIsPlayed) {
+  const Audio input = overtones(partials_of(150, harmonics(1, 6)));
+  for (const std::string engine : kEngines) {
+    const Audio output = played(input, engine + "harmonics=1 midi-octaves=played", {{0x90, 64, 9}});
+    EXPECT_GT(purity(output.steady(), partials_of(midi_hz(64), harmonics(1, 6))), 40) << engine;
+  }
+}
+
+TEST(Midi, APlayedNoteAboveNyquistDoesNotCount) {
+  const Audio output = played(tones({490}, 2, 8000), "midi-octaves=played", {{0x90, 120, 9}});
+  EXPECT_NEAR(strongest_hz(output.steady()), midi_hz(71), 0.1);
+}
+
+TEST(Midi, AMessageCountsFromItsFrameAndGlides) {
+  const Audio input = tones({490}, 2);
+  const auto render_with = [&](const std::string& settings, std::size_t piece_frames) {
+    Renderer renderer(input, settings);
+    renderer.feed(input.between(0, 1), piece_frames).effect().midi(Bytes{0x90, 69, 9});
+    return renderer.feed(input.between(1, 2), piece_frames).finish();
+  };
+  const Audio output = render_with("", 4096);
+  const auto lead_db = [&](double at) {
+    const Audio moment = output.between(at - 0.012, at + 0.012);
+    return level_at(moment, 440) - level_at(moment, midi_hz(71));
+  };
+  EXPECT_LT(lead_db(1 - 1024.0 / kRate), -3);
+  EXPECT_GT(lead_db(1 + 1024.0 / kRate), 3);
+  EXPECT_EQ(render_with("", 77), output);
+  EXPECT_NEAR(cents(strongest_hz(render_with("glide=600", 4096).between(1.25, 1.35)), 440), 100,
+              20);
+}
+
+TEST(Midi, NeverAllocatesHoweverManyNotesAreHeld) {
+  const Audio input = noise(0.05, 1);
+  std::vector<float> output(8192);
+  for (const char* octaves : {"all", "played"}) {
+    Renderer renderer(input, std::string("midi-octaves=") + octaves);
+    const std::size_t before = allocations();
+    for (std::uint8_t channel = 0; channel < 16; ++channel) {
+      const auto send = [&](int status, int first, int second) {
+        renderer.effect().midi(std::array{static_cast<std::uint8_t>(status | channel),
+                                          static_cast<std::uint8_t>(first),
+                                          static_cast<std::uint8_t>(second)});
+      };
+      send(0xE0, 0, 64 + channel);
+      for (int note = 0; note < 128; ++note) send(0x90, note, 9);
+      renderer.effect().process(input.samples, output);
+    }
+    EXPECT_EQ(allocations(), before) << octaves;
+  }
+}
+
+}  // namespace
+}  // namespace hpshift::test
