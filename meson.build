@@ -18,6 +18,9 @@ add_project_arguments(cpp.get_supported_arguments('-Wno-deprecated-enum-enum-con
 subdir('core')
 if get_option('plugin')
   subdir('gst')
+  if not meson.is_subproject()
+    subdir('tools')
+  endif
 endif
 if not meson.is_subproject()
   subdir('tests')

@@ -68,6 +68,13 @@ use_plugin() {
   export GST_PLUGIN_PATH="$root/build/gst${GST_PLUGIN_PATH:+:$GST_PLUGIN_PATH}"
 }
 
+# Builds build/tools/hpshift, also in a folder that was set up before Cairo was there.
+use_command() {
+  ninja -C "$root/build" tools/hpshift >/dev/null 2>&1 && return
+  configure "$root/build" -Dcommand=enabled && quietly ninja -C "$root/build" tools/hpshift && return
+  fail "the command could not be built"
+}
+
 # run_tests FOLDER [ARGUMENT...]: ends with a line that counts the cases.
 run_tests() {
   local folder=$1 status=0

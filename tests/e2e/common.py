@@ -21,6 +21,16 @@ def write_tone(path, hz, seconds, rate=RATE, channels=1):
     return path
 
 
+def write_midi(path, note, start, end):
+    """One note, with times in seconds and a tick to the millisecond."""
+    track = b""
+    for seconds, message in ((start, [0x90, note, 90]), (end - start, [0x80, note, 0])):
+        ticks = round(1000 * seconds)
+        track += bytes([0x80 | ticks >> 7, ticks & 0x7F, *message])
+    track += b"\0\xff\x2f\0"
+    path.write_bytes(b"MThd\0\0\0\6\0\0\0\1\1\xf4MTrk" + len(track).to_bytes(4, "big") + track)
+
+
 def decode(path):
     """Any file, in mono at RATE."""
     pipeline = (f"{path.as_uri()} ! decodebin ! audioconvert ! audioresample "

@@ -8,7 +8,9 @@ examples = [
 # The system's Python is the one that has GStreamer's bindings.
 python = find_program('/usr/bin/python3', 'python3')
 
-foreach name : ['radio', 'script', 'embedding', 'manual']
+has_command = not is_disabler(command)
+
+foreach name : ['radio', 'embedding'] + (has_command ? ['formats', 'command', 'script', 'manual'] : [])
   test(name, python,
     args: files(name + '_test.py'),
     env: test_env + {
@@ -16,7 +18,7 @@ foreach name : ['radio', 'script', 'embedding', 'manual']
       'GST_PLUGIN_PATH': meson.project_build_root() / 'gst',
       'PYTHONDONTWRITEBYTECODE': '1',
     },
-    depends: [plugin, core_library, examples],
+    depends: [plugin, core_library, examples] + (has_command ? [command] : []),
     protocol: 'tap',
     suite: 'e2e',
     timeout: 600,

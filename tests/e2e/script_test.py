@@ -10,27 +10,22 @@ class Run(Case):
         write_tone(self.folder / "in.wav", 440, 1)
 
     def test_the_ending_chooses_the_format(self):
-        formats = {"wav": b"RIFF", "FLAC": b"fLaC", "ogg": b"OggS", "mp3": b"\xff"}
+        formats = {"wav": b"RIFF", "FLAC": b"fLaC", "ogg": b"OggS", "mp3": b"ID3"}
         for ending, magic in formats.items():
             output = self.folder / f"out.{ending}"
-            done = self.succeed(RUN, "in.wav", output, "shift=100")
-            self.assertIn("100 %", done.stderr)
+            self.succeed(RUN, "in.wav", output, "shift=100")
             self.assertTrue(output.read_bytes().startswith(magic), ending)
             self.assertAlmostEqual(frequency(decode(output), 0.3, 0.7), 523.25, delta=0.3)
         self.assertEqual(len(decode(self.folder / "out.wav")), RATE)
 
-    def test_any_name_works_and_so_does_the_line_that_is_printed(self):
+    def test_any_name_works(self):
         name = "-it's \"a\" $b ! c=d\\ 100% é"
         write_tone(self.folder / f"{name}.wav", 440, 1)
         (self.folder / f"{name}.scl").write_text("\n1\n2/1\n")
         output = self.folder / f"{name}.flac"
-        done = self.succeed(RUN, f"{name}.wav", output.name, "notes=C, E♭; G", "root=F#",
-                            f"scala-file={name}.scl")
+        self.succeed(RUN, f"{name}.wav", output.name, "notes=C, E♭; G", "root=F#",
+                     f"scala-file={name}.scl")
         self.assertAlmostEqual(frequency(decode(output), 0.3, 0.7), 370, delta=0.3)
-        first = decode(output)
-        output.unlink()
-        self.succeed("bash", "-c", done.stdout.splitlines()[0])
-        self.assertEqual(list(decode(output)), list(first))
 
     def test_properties_adjust_a_preset(self):
         for words, wanted in ((["preset=metallic"], 590), (["shift=20", "preset=metallic"], 460)):

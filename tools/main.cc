@@ -1,0 +1,151 @@
+#include <gst/pbutils/pbutils.h>
+
+#include <algorithm>
+#include <array>
+#include <clocale>
+#include <span>
+
+#include "convert.h"
+#include "encoding.h"
+#include "listen.h"
+#include "terminal.h"
+
+G_BEGIN_DECLS
+GST_PLUGIN_STATIC_DECLARE(hpshift);
+G_END_DECLS
+
+namespace hpshift::tool {
+namespace {
+
+constexpr const char* kSummary =
+    R"(Shifts the frequencies of a file, snaps them to a scale, or changes its speed.
+  hpshift voice.wav tuned.wav preset=tune root=Eb
+  hpshift song.mp3 slow.mp3 tempo=0.8 semitones=-2
+OUTPUT ends in .wav, .flac, .ogg, .opus, .mp3 or .m4a, or as a video does.
+The limiter is on unless limiter=false.)";
+
+struct Options {
+  std::optional<Path> into;
+  std::optional<Path> picture;
+  std::string ending;
+  gboolean play = FALSE;
+  gboolean key = FALSE;
+  gboolean list = FALSE;
+  gboolean version = FALSE;
+  std::vector<Path> files;
+  Recipe recipe;
+};
+
+Options parse(char** arguments) {
+  Options options;
+  g_autofree gchar* into = nullptr;
+  g_autofree gchar* format = nullptr;
+  g_autofree gchar* picture = nullptr;
+  g_autofree gchar* midi = nullptr;
+  g_auto(GStrv) rest = nullptr;
+  const std::array<GOptionEntry, 10> entries{{
+      {"into", 0, 0, G_OPTION_ARG_FILENAME, &into, "Process every INPUT into a folder", "FOLDER"},
+      {"format", 0, 0, G_OPTION_ARG_FILENAME, &format, "With --into: write this kind of file",
+       "ENDING"},
+      {"picture", 0, 0, G_OPTION_ARG_FILENAME, &picture, "Draw spectrograms before and after",
+       "FILE.png"},
+      {"midi", 0, 0, G_OPTION_ARG_FILENAME, &midi, "Snap to the notes of a MIDI file", "FILE"},
+      {"play", 0, 0, G_OPTION_ARG_NONE, &options.play, "Play, and take property=value lines",
+       nullptr},
+      {"key", 0, 0, G_OPTION_ARG_NONE, &options.key, "Print the key of every INPUT", nullptr},
+      {"list", 0, 0, G_OPTION_ARG_NONE, &options.list, "Show the presets and the properties",
+       nullptr},
+      {"version", 0, 0, G_OPTION_ARG_NONE, &options.version, "Show the version", nullptr},
+      {G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &rest, nullptr,
+       "INPUT OUTPUT [property=value ...]"},
+      {},
+  }};
+  g_autoptr(GOptionContext) context = g_option_context_new(nullptr);
+  g_option_context_set_summary(context, kSummary);
+  g_option_context_add_main_entries(context, entries.data(), nullptr);
+  g_auto(GStrv) copy = g_strdupv(arguments);
+  g_autoptr(GError) error = nullptr;
+  if (!g_option_context_parse_strv(context, &copy, &error))
+    throw Failure(std::string(error->message) + " (see hpshift --help)");
+
+  if (into != nullptr) options.into = into;
+  if (format != nullptr) options.ending = (format[0] == '.' ? "" : ".") + std::string(format);
+  if (picture != nullptr) options.picture = picture;
+  if (midi != nullptr) options.recipe.midi = midi;
+  const bool has_output = !options.into && !options.play && !options.key;
+  for (const char* argument : std::span(rest, rest != nullptr ? g_strv_length(rest) : 0)) {
+    // A file may have a name like a word. So may OUTPUT, which is not there yet.
+    const bool is_output =
+        has_output && options.files.size() == 1 && Container::find(argument) != nullptr;
+    const bool has_room = !has_output || options.files.size() < 2;
+    if (has_room &&
+        (!is_word(argument) || is_output || g_file_test(argument, G_FILE_TEST_EXISTS))) {
+      options.files.emplace_back(argument);
+    } else {
+      options.recipe.words.emplace_back(argument);
+    }
+  }
+  return options;
+}
+
+void check_usage(const Options& options) {
+  const int modes = (options.into ? 1 : 0) + options.play + options.key;
+  if (modes > 1) throw Failure("--into, --play and --key do not go together");
+  if (modes > 0 && options.picture) throw Failure("--picture needs one INPUT and one OUTPUT");
+  if (!options.into && !options.ending.empty()) throw Failure("--format needs --into");
+  if (options.key && options.recipe.midi) throw Failure("--key and --midi do not go together");
+  if (options.files.empty()) throw Failure("an INPUT is needed (see hpshift --help)");
+  if (modes == 0 && options.files.size() == 1)
+    throw Failure("an OUTPUT has to follow " + options.files[0].string());
+}
+
+/// Goes on past a file that fails. Returns true if none did.
+bool for_each_file(const Options& options, void (*action)(const Path&, const Recipe&)) {
+  bool all_well = true;
+  for (const Path& path : options.files) {
+    try {
+      action(path, options.recipe);
+    } catch (const Failure& failure) {
+      complain(failure.what());
+      all_well = false;
+    }
+    if (is_interrupted()) return false;
+  }
+  return all_well;
+}
+
+bool run(const Options& options) {
+  if (options.version) print("hpshift " HPSHIFT_VERSION);
+  if (options.list) list_words();
+  if (options.version || options.list) return true;
+  check_usage(options);
+  const Effects checked(options.recipe);
+  if (options.into)
+    return convert_all(options.files, *options.into, options.ending, options.recipe);
+  if (options.play || options.key) return for_each_file(options, options.play ? play : print_key);
+  convert({.input = options.files[0], .output = options.files[1], .picture = options.picture},
+          options.recipe, [&](double share) { show_progress(share, options.files[0].filename()); });
+  hide_progress();
+  return true;
+}
+
+}  // namespace
+}  // namespace hpshift::tool
+
+int main(int /*count*/, char** arguments) {
+  using namespace hpshift::tool;
+  std::setlocale(LC_CTYPE, "");
+  g_set_prgname("hpshift");
+  catch_signals();
+  try {
+    const Options options = parse(arguments);
+    gst_init(nullptr, nullptr);
+    gst_pb_utils_init();
+    // It is linked, so the command works wherever it is installed.
+    GST_PLUGIN_STATIC_REGISTER(hpshift);
+    return run(options) ? 0 : 1;
+  } catch (const std::exception& failure) {
+    complain(failure.what());
+    return 1;
+  }
+}
