@@ -18,10 +18,14 @@ add_project_arguments(cpp.get_supported_arguments('-Wno-deprecated-enum-enum-con
 subdir('core')
 if get_option('plugin')
   subdir('gst')
-  if not meson.is_subproject()
-    subdir('tools')
-  endif
 endif
 if not meson.is_subproject()
+  if get_option('plugin')
+    subdir('tools')
+  endif
+  # Hosts do not look in a folder for the architecture, such as lib/x86_64-linux-gnu.
+  hosts_libdir = get_option('libdir').startswith('lib/') ? 'lib' : get_option('libdir')
+  subdir('ladspa')
+  subdir('lv2/hpshift.lv2')
   subdir('tests')
 endif

@@ -50,6 +50,8 @@ core_sources = files(
   'music/note_grid.cc',
   'music/note_names.cc',
   'music/scala.cc',
+  'ports/controls.cc',
+  'ports/port_effect.cc',
   'simd/kernels.cc',
   'spectral/analysis/analyser.cc',
   'spectral/analysis/attack_extractor.cc',
@@ -96,6 +98,9 @@ core_sources = files(
   'voices/voice_finder.cc',
   'voices/voice_tuner.cc',
 )
+
+# Enough to list the ports of the LADSPA and LV2 plugins.
+port_table_sources = files('effect/parameters.cc', 'ports/controls.cc')
 
 # The plugin and the public library each carry a copy, so the plugin is one file that works alone.
 core_includes = include_directories('.', 'include')

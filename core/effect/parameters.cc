@@ -40,6 +40,13 @@ Parameter parameter(const char* name, const char* title, const std::vector<Choic
   return result;
 }
 
+using Unit = Parameter::Unit;
+
+Parameter in(Unit unit, Parameter parameter) {
+  parameter.unit = unit;
+  return parameter;
+}
+
 Parameter reframing(Parameter parameter, double (*round)(double) = nullptr,
                     const char* usable_values = nullptr) {
   parameter.reframes = true;
@@ -110,8 +117,9 @@ Parameter limiter() {
 }
 
 Parameter ceiling() {
-  return parameter<&Settings::ceiling_db>(
-      "ceiling", "Ceiling", -24, 0, "The highest true peak that the limiter lets through, in dBTP");
+  return in(Unit::kDecibels, parameter<&Settings::ceiling_db>(
+                                 "ceiling", "Ceiling", -24, 0,
+                                 "The highest true peak that the limiter lets through, in dBTP"));
 }
 
 std::string written(double value) {
@@ -121,11 +129,12 @@ std::string written(double value) {
   return text.str();
 }
 
+/// The order is that of the plugins' ports, and public: add new ones at the end.
 std::span<const Parameter> shift_parameters() {
   using S = Settings;
   static const std::vector<Parameter> parameters{
-      parameter<&S::shift_hz>("shift", "Shift", -20000, 20000,
-                              "Hz added to every frequency, before snapping"),
+      in(Unit::kHz, parameter<&S::shift_hz>("shift", "Shift", -20000, 20000,
+                                            "Hz added to every frequency, before snapping")),
       parameter<&S::strength>(
           "strength", "Strength", 0, 1,
           "How far partials are pulled to the nearest note: 0 is a pure shift, 1 is fully snapped"),
@@ -163,21 +172,26 @@ std::span<const Parameter> shift_parameters() {
           "snap-noise", "Snap noise", 0, 1,
           "How far breath, hiss and cymbals are snapped as well; at 0 they are only shifted"),
       formants(),
-      parameter<&S::glide_ms>("glide", "Glide", 0, 1000,
-                              "Milliseconds that a partial takes to reach a new note"),
-      parameter<&S::tuning_hz>("tuning", "Tuning", 220, 880, "The frequency of A4 in Hz"),
+      in(Unit::kMilliseconds,
+         parameter<&S::glide_ms>("glide", "Glide", 0, 1000,
+                                 "Milliseconds that a partial takes to reach a new note")),
+      in(Unit::kHz,
+         parameter<&S::tuning_hz>("tuning", "Tuning", 220, 880, "The frequency of A4 in Hz")),
       parameter<&S::auto_key>(
           "auto-key", "Automatic key", 0, 1,
           "Follow the key of the input, major or minor, instead of root and scale"),
-      parameter<&S::band_low_hz>("band-low", "Band low", 0, 192000,
-                                 "Input below this many Hz passes untouched (0: no limit). If "
-                                 "above band-high, what lies between the two does"),
-      parameter<&S::band_high_hz>("band-high", "Band high", 0, 192000,
-                                  "Input above this many Hz passes untouched (0: no limit)"),
-      parameter<&S::lfo_depth_hz>("lfo-depth", "LFO depth", 0, 5000,
-                                  "Hz by which the LFO moves the shift up and down (0: off)"),
-      parameter<&S::lfo_rate_hz>("lfo-rate", "LFO rate", 0.01, 20,
-                                 "Cycles of the LFO in a second of stream time"),
+      in(Unit::kHz,
+         parameter<&S::band_low_hz>("band-low", "Band low", 0, 192000,
+                                    "Input below this many Hz passes untouched (0: no limit). If "
+                                    "above band-high, what lies between the two does")),
+      in(Unit::kHz,
+         parameter<&S::band_high_hz>("band-high", "Band high", 0, 192000,
+                                     "Input above this many Hz passes untouched (0: no limit)")),
+      in(Unit::kHz,
+         parameter<&S::lfo_depth_hz>("lfo-depth", "LFO depth", 0, 5000,
+                                     "Hz by which the LFO moves the shift up and down (0: off)")),
+      in(Unit::kHz, parameter<&S::lfo_rate_hz>("lfo-rate", "LFO rate", 0.01, 20,
+                                               "Cycles of the LFO in a second of stream time")),
       parameter<&S::lfo_shape>("lfo-shape", "LFO shape",
                                {{0, "sine", "Sine"},
                                 {1, "triangle", "Triangle"},
@@ -185,8 +199,9 @@ std::span<const Parameter> shift_parameters() {
                                 {3, "square", "Square"},
                                 {4, "random", "A new random value in each cycle"}},
                                "The waveform of the LFO"),
-      parameter<&S::echo_time_ms>("echo-time", "Echo time", 0, 2000,
-                                  "Milliseconds between repeats; never less than the latency"),
+      in(Unit::kMilliseconds,
+         parameter<&S::echo_time_ms>("echo-time", "Echo time", 0, 2000,
+                                     "Milliseconds between repeats; never less than the latency")),
       parameter<&S::echo_feedback>(
           "echo-feedback", "Echo feedback", 0, 0.95,
           "Share of the output that is fed back, to be shifted and snapped again (0: off)"),

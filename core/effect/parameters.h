@@ -21,6 +21,7 @@ struct Choice {
 /// are both made from these, and every value travels as a double.
 struct Parameter {
   enum class Type { kNumber, kCount, kSwitch, kChoice };
+  enum class Unit { kNone, kHz, kMilliseconds, kDecibels };
 
   const char* name;
   const char* title;
@@ -32,6 +33,7 @@ struct Parameter {
   double (*get)(const Settings&);
   void (*set)(Settings&, double);
 
+  Unit unit = Unit::kNone;
   /// A change takes a new engine.
   bool reframes = false;
   /// If not every value in the range will do: the nearest that will, and those in words.

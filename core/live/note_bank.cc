@@ -13,11 +13,11 @@ constexpr float kOtherSense = 0.5F;
 /// The power follows quickly when it has grown or shrunk by these ratios, so that nothing is late
 /// or rings on. Where the resonators leave this share of a mix, smaller changes are mostly beats,
 /// which would put sidebands beside the note.
-constexpr float kRestlessShare = 0.01F;
-constexpr float kRiseRatio = 1.3F;
+constexpr float kRestlessShare = 0.03F;
+constexpr float kRiseRatio = 1.5F;
 constexpr float kFallRatio = 20;
 constexpr double kRiseSeconds = 0.003;
-constexpr double kFallSeconds = 0.003;
+constexpr double kFallSeconds = 0.0025;
 constexpr double kSteadySeconds = 0.1;
 
 /// A tone follows a note that moves by less than this share in a block, as in a glide.

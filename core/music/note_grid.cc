@@ -16,14 +16,6 @@ constexpr double kTieShare = 0.15;
 constexpr double kHoldShare = 0.25;
 constexpr double kWidestStepCents = 200;
 
-std::vector<double> cents_of(NoteSet notes) {
-  std::vector<double> cents;
-  for (int semitone = 0; semitone < 12; ++semitone) {
-    if ((notes >> semitone & 1) != 0) cents.push_back(100.0 * semitone);
-  }
-  return cents;
-}
-
 }  // namespace
 
 NoteGrid::NoteGrid(std::vector<double> degrees_cents, double period_cents) {
@@ -63,7 +55,19 @@ void NoteGrid::lay_out(std::span<const double> degrees_cents, double period_cent
   notes_.push_back({.ratio = 0, .lower_bound = std::numeric_limits<double>::infinity()});
 }
 
-NoteGrid::NoteGrid(NoteSet notes) : NoteGrid(cents_of(notes), 1200) {}
+NoteGrid::NoteGrid(NoteSet notes) {
+  lay_out(notes);
+  notes_.shrink_to_fit();
+}
+
+void NoteGrid::lay_out(NoteSet notes) {
+  std::array<double, 12> cents{};
+  std::size_t count = 0;
+  for (int semitone = 0; semitone < 12; ++semitone) {
+    if ((notes >> semitone & 1) != 0) cents[count++] = 100.0 * semitone;
+  }
+  lay_out(std::span(cents).first(count), 1200);
+}
 
 std::span<const NoteGrid> NoteGrid::of_scales() {
   static const auto grids = [] {

@@ -20,11 +20,13 @@ class NoteGrid {
   /// The degrees, in any order and any period, repeat every `period_cents`.
   /// Throws std::invalid_argument if the period is too small.
   NoteGrid(std::vector<double> degrees_cents, double period_cents);
+  /// There has to be at least one.
   explicit NoteGrid(NoteSet notes);
 
   /// Makes it anew from degrees that ascend within the period. With a period of 0 they do not
   /// repeat. Allocates only for more notes than were reserved.
   void lay_out(std::span<const double> degrees_cents, double period_cents);
+  void lay_out(NoteSet notes);
   void reserve(std::size_t notes) { notes_.reserve(notes + 1); }
 
   /// The grids of kScales, which the first call builds.

@@ -29,6 +29,34 @@ Lanes::Lanes(Framing framing, Format format)
       current_(std::make_unique<Lane>(framing, format)),
       fade_frames_(static_cast<Frame>(kCrossFadeSeconds * format.rate)) {}
 
+Timing Lanes::keep_ready(std::span<const Framing> framings) {
+  keeps_lanes_ = true;
+  spares_.reserve(framings.size() + 1);
+  Timing most = current_->timing;
+  for (const Framing framing : framings) {
+    if (framing == current_->framing) continue;
+    const Timing timing = spares_.emplace_back(std::make_unique<Lane>(framing, format_))->timing;
+    if (timing.latency > most.latency) most = timing;
+  }
+  current_->output.reserve(most.burst + most.latency + most.hop);
+  for (Cloned<Lane>& lane : spares_) lane->output.reserve(current_->output.capacity());
+  return most;
+}
+
+Cloned<Lane> Lanes::take(Framing framing) {
+  const auto spare = std::ranges::find_if(
+      spares_, [&](const Cloned<Lane>& lane) { return lane->framing == framing; });
+  if (spare == spares_.end()) return Cloned<Lane>(std::make_unique<Lane>(framing, format_));
+  Cloned<Lane> lane = std::move(*spare);
+  spares_.erase(spare);
+  return lane;
+}
+
+void Lanes::put_away(Cloned<Lane>& lane) noexcept {
+  if (lane && keeps_lanes_) spares_.push_back(std::move(lane));
+  lane.reset();
+}
+
 void Lanes::reset(Frame first) noexcept {
   if (incoming_) retired_ = std::exchange(current_, std::move(incoming_));
   first_ = collected_ = first;
@@ -36,14 +64,15 @@ void Lanes::reset(Frame first) noexcept {
 }
 
 void Lanes::maintain(Framing wanted, const TimeMap& time) {
-  retired_.reset();
+  put_away(retired_);
   if (wanted == latest() || (incoming_ && collected_ > fade_start_)) return;
-  incoming_.reset();
+  put_away(incoming_);
   if (wanted == current_->framing) return;
 
-  auto lane = std::make_unique<Lane>(wanted, format_);
+  Cloned<Lane> lane = take(wanted);
   const Frame now = current_->input.end();
   if (now == first_) {
+    put_away(current_);
     current_ = std::move(lane);
     reset(first_);
     return;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <vector>
 
 #include "stream/framing.h"
 #include "support/cloned.h"
@@ -32,6 +33,10 @@ class Lanes {
   /// engine that is done with. Allocates only then.
   void maintain(Framing wanted, const TimeMap& time);
 
+  /// Builds a lane for each of these, and keeps every lane for good, so that maintain() neither
+  /// allocates nor frees for them. Returns the greatest of their timings.
+  Timing keep_ready(std::span<const Framing> framings);
+
   void reset(Frame first) noexcept;
 
   /// The lane that is heard.
@@ -53,12 +58,16 @@ class Lanes {
   void collect(SampleQueue& wet) noexcept;
 
  private:
+  Cloned<Lane> take(Framing framing);
+  void put_away(Cloned<Lane>& lane) noexcept;
   void fade(SampleQueue& wet, Frame from) const;
 
   Format format_;
   Cloned<Lane> current_;
   Cloned<Lane> incoming_;
   Cloned<Lane> retired_;
+  std::vector<Cloned<Lane>> spares_;
+  bool keeps_lanes_ = false;
   Frame first_ = 0;
   Frame collected_ = 0;
   Frame fade_start_ = 0;

@@ -33,6 +33,21 @@ void Processor::set(const Settings& settings) {
   maintain();
 }
 
+std::size_t Processor::prepare_for_any_mode() {
+  std::vector<Framing> framings{{.kind = Framing::Kind::kLive},
+                                {.kind = Framing::Kind::kLiveWithBand}};
+  Settings settings = settings_;
+  for (const Mode mode : {Mode::kLowLatency, Mode::kBalanced, Mode::kQuality}) {
+    settings.mode = mode;
+    framings.push_back(Framing::of(job_, settings, format_.rate));
+  }
+  const Timing most = lanes_.keep_ready(framings);
+  dry_.reserve(most.hop + most.latency);
+  if (!echo_) echo_.emplace(format_).reset(first_);
+  maintain();
+  return most.latency + Limiter::latency_frames(format_.rate);
+}
+
 void Processor::maintain() {
   const Frame now = frames_written();
   std::size_t history = 0;
@@ -69,8 +84,8 @@ std::size_t Processor::frames_wanted() const noexcept {
   return frames_ready() < kBatchFrames ? lanes_.frames_to_hop() : 0;
 }
 
-std::size_t Processor::latency_frames() const {
-  const bool limits = settings_.limiter || limiter_.is_running();
+std::size_t Processor::latency_frames(bool with_limiter) const {
+  const bool limits = with_limiter || limiter_.is_running();
   return lanes_.latency_frames(settings_.tempo) +
          (limits ? Limiter::latency_frames(format_.rate) : 0);
 }

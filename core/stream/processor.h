@@ -32,6 +32,9 @@ class Processor {
   /// Call between writes to finish a change of framing that had to wait, and to free the old
   /// engine.
   void maintain();
+  /// Allocates the echo and the engines of all modes now. From then on set() and maintain() do not,
+  /// unless the size, the overlap or the window changes. Returns the greatest latency there can be.
+  std::size_t prepare_for_any_mode();
   /// A change of framing has not been started yet.
   bool is_waiting() const { return lanes_.latest() != framing_; }
   const Settings& settings() const { return settings_; }
@@ -80,7 +83,8 @@ class Processor {
   /// The position in the output that the input has reached.
   Frame output_due() const { return std::llround(time_.to_output(frames_written())); }
   /// The most frames of output that are ever due and not ready.
-  std::size_t latency_frames() const;
+  std::size_t latency_frames() const { return latency_frames(settings_.limiter); }
+  std::size_t latency_frames(bool with_limiter) const;
   std::size_t hop_frames() const { return lanes_.current().timing.hop; }
 
   /// The key that `root` and `scale`, or `auto-key`, give, and how sure it is from 0 to 1.

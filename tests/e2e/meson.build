@@ -8,9 +8,18 @@ examples = [
 # The system's Python is the one that has GStreamer's bindings.
 python = find_program('/usr/bin/python3', 'python3')
 
-has_command = not is_disabler(command)
+names = ['radio', 'embedding']
+needed = [plugin, core_library, examples]
+if not is_disabler(command)
+  names += ['formats', 'command', 'script']
+  needed += command
+  if not is_disabler(ladspa_plugin) and lv2_dep.found()
+    names += ['hosts', 'manual']
+    needed += [ladspa_plugin, lv2_plugin, turtle]
+  endif
+endif
 
-foreach name : ['radio', 'embedding'] + (has_command ? ['formats', 'command', 'script', 'manual'] : [])
+foreach name : names
   test(name, python,
     args: files(name + '_test.py'),
     env: test_env + {
@@ -18,7 +27,7 @@ foreach name : ['radio', 'embedding'] + (has_command ? ['formats', 'command', 's
       'GST_PLUGIN_PATH': meson.project_build_root() / 'gst',
       'PYTHONDONTWRITEBYTECODE': '1',
     },
-    depends: [plugin, core_library, examples] + (has_command ? [command] : []),
+    depends: needed,
     protocol: 'tap',
     suite: 'e2e',
     timeout: 600,

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "midi/midi_queue.h"
+#include "ports/controls.h"
+#include "stream/processor.h"
+
+namespace hpshift {
+
+/// The effect as a plugin host drives it: through numbered ports, with as many frames out as in,
+/// and so with a delay. Only the constructor allocates or locks.
+///
+/// The ports are the audio inputs, the audio outputs, the latency, and then the controls.
+class PortEffect {
+ public:
+  static constexpr std::size_t kMostChannels = 2;
+
+  /// Null if the rate cannot be used, or there is no memory. The controls have to outlive it.
+  static std::unique_ptr<PortEffect> make(Format format,
+                                          std::span<const ControlPort> controls) noexcept;
+  PortEffect(Format format, std::span<const ControlPort> controls);
+
+  static constexpr std::size_t latency_port(std::size_t channels) { return 2 * channels; }
+  static constexpr std::size_t first_control_port(std::size_t channels) { return 2 * channels + 1; }
+
+  /// A control that is not connected has its default.
+  void connect(std::size_t port, float* data) noexcept;
+  void reset() noexcept;
+  /// For a frame of the next run().
+  void midi(std::span<const std::uint8_t> message, Frame offset) noexcept;
+  /// Outputs may be the same memory as inputs.
+  void run(std::size_t frames) noexcept;
+
+ private:
+  void read_controls();
+  void follow_settings();
+  void collect();
+  void play(std::size_t offset, std::size_t frames);
+
+  std::span<const ControlPort> controls_;
+  std::size_t channels_;
+  std::vector<float*> ports_;
+  std::vector<float> last_values_;
+  Settings settings_;
+  NoteSet notes_ = 0;
+  std::shared_ptr<NoteGrid> note_grid_;
+  MidiQueue midi_;
+  Processor processor_;
+
+  /// The output is read from here with the delay. When that changes, it fades from the old to the
+  /// new.
+  std::size_t most_delay_;
+  SampleQueue finished_;
+  std::size_t delay_ = 0;
+  std::size_t old_delay_ = 0;
+  std::size_t fade_frames_;
+  std::size_t fade_left_ = 0;
+};
+
+}  // namespace hpshift

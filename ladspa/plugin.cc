@@ -1,0 +1,129 @@
+#include <ladspa.h>
+
+#include "ports/port_effect.h"
+
+namespace hpshift {
+namespace {
+
+/// Hosts go by the file and the label. These numbers are from no registry.
+constexpr unsigned long kMonoId = 0x687001;
+constexpr unsigned long kStereoId = 0x687002;
+
+/// A default can only be one of four numbers, a bound, or a quarter point between the bounds. Where
+/// none of those fits, a bound is moved outwards until one does. What lies beyond is clamped.
+LADSPA_PortRangeHint hint_for(const ControlPort& control) {
+  const Parameter& parameter = control.parameter;
+  const double usual = control.default_value();
+  if (parameter.type == Parameter::Type::kSwitch)
+    return {LADSPA_HINT_TOGGLED | (usual > 0 ? LADSPA_HINT_DEFAULT_1 : LADSPA_HINT_DEFAULT_0), 0,
+            1};
+
+  const bool is_whole = parameter.type != Parameter::Type::kNumber;
+  const auto hint = [&](int kind, double least, double most) {
+    return LADSPA_PortRangeHint{LADSPA_HINT_BOUNDED_BELOW | LADSPA_HINT_BOUNDED_ABOVE |
+                                    (is_whole ? LADSPA_HINT_INTEGER : 0) | kind,
+                                static_cast<float>(least), static_cast<float>(most)};
+  };
+  const double least = parameter.minimum;
+  const double most = parameter.maximum;
+  for (const auto& [kind, value] : {std::pair{LADSPA_HINT_DEFAULT_0, 0.0},
+                                    {LADSPA_HINT_DEFAULT_1, 1},
+                                    {LADSPA_HINT_DEFAULT_100, 100},
+                                    {LADSPA_HINT_DEFAULT_440, 440},
+                                    {LADSPA_HINT_DEFAULT_MINIMUM, least},
+                                    {LADSPA_HINT_DEFAULT_MAXIMUM, most}}) {
+    if (value == usual) return hint(kind, least, most);
+  }
+  LADSPA_PortRangeHint best{};
+  double narrowest = HUGE_VAL;
+  for (const auto& [kind, share] : {std::pair{LADSPA_HINT_DEFAULT_LOW, 0.25},
+                                    {LADSPA_HINT_DEFAULT_MIDDLE, 0.5},
+                                    {LADSPA_HINT_DEFAULT_HIGH, 0.75}}) {
+    const double width = std::max((usual - least) / share, (most - usual) / (1 - share));
+    if (width >= narrowest) continue;
+    narrowest = width;
+    best = hint(kind, usual - share * width, usual + (1 - share) * width);
+  }
+  return best;
+}
+
+PortEffect& effect_of(LADSPA_Handle handle) {
+  return *static_cast<PortEffect*>(handle);
+}
+
+class Description {
+ public:
+  Description(std::size_t channels, unsigned long id, const char* label, const char* name)
+      : channels_(channels) {
+    const auto add = [&](const char* port, LADSPA_PortDescriptor kind, LADSPA_PortRangeHint hint) {
+      names_.push_back(port);
+      kinds_.push_back(kind);
+      hints_.push_back(hint);
+    };
+    for (const bool input : {true, false}) {
+      const int kind = LADSPA_PORT_AUDIO | (input ? LADSPA_PORT_INPUT : LADSPA_PORT_OUTPUT);
+      if (channels == 1) {
+        add(input ? "in" : "out", kind, {});
+      } else {
+        add(input ? "in_left" : "out_left", kind, {});
+        add(input ? "in_right" : "out_right", kind, {});
+      }
+    }
+    add("latency", LADSPA_PORT_CONTROL | LADSPA_PORT_OUTPUT, {LADSPA_HINT_DEFAULT_0, 0, 0});
+    for (const ControlPort& control : controls_)
+      add(control.symbol.c_str(), LADSPA_PORT_CONTROL | LADSPA_PORT_INPUT, hint_for(control));
+
+    descriptor_ = {
+        .UniqueID = id,
+        .Label = label,
+        .Properties = LADSPA_PROPERTY_HARD_RT_CAPABLE,
+        .Name = name,
+        .Maker = "The hpshift project",
+        .Copyright = "GPL-2.0-or-later",
+        .PortCount = names_.size(),
+        .PortDescriptors = kinds_.data(),
+        .PortNames = names_.data(),
+        .PortRangeHints = hints_.data(),
+        .ImplementationData = this,
+        .instantiate = instantiate,
+        .connect_port = [](LADSPA_Handle handle, unsigned long port,
+                           LADSPA_Data* data) { effect_of(handle).connect(port, data); },
+        .activate = [](LADSPA_Handle handle) { effect_of(handle).reset(); },
+        .run = [](LADSPA_Handle handle, unsigned long frames) { effect_of(handle).run(frames); },
+        .run_adding = nullptr,
+        .set_run_adding_gain = nullptr,
+        .deactivate = nullptr,
+        .cleanup = [](LADSPA_Handle handle) { delete &effect_of(handle); }};
+  }
+  Description(const Description&) = delete;
+  Description& operator=(const Description&) = delete;
+
+  const LADSPA_Descriptor* descriptor() const { return &descriptor_; }
+
+ private:
+  static LADSPA_Handle instantiate(const LADSPA_Descriptor* descriptor, unsigned long rate) {
+    const auto* self = static_cast<const Description*>(descriptor->ImplementationData);
+    return PortEffect::make({.rate = static_cast<double>(rate), .channels = self->channels_},
+                            self->controls_)
+        .release();
+  }
+
+  std::size_t channels_;
+  std::vector<ControlPort> controls_ = control_ports(false);
+  std::vector<const char*> names_;
+  std::vector<LADSPA_PortDescriptor> kinds_;
+  std::vector<LADSPA_PortRangeHint> hints_;
+  LADSPA_Descriptor descriptor_{};
+};
+
+}  // namespace
+}  // namespace hpshift
+
+[[gnu::visibility("default")]] const LADSPA_Descriptor* ladspa_descriptor(unsigned long index) try {
+  using namespace hpshift;
+  static const Description mono(1, kMonoId, "hpshift_mono", "hpshift (mono)");
+  static const Description stereo(2, kStereoId, "hpshift_stereo", "hpshift (stereo)");
+  return index == 0 ? mono.descriptor() : index == 1 ? stereo.descriptor() : nullptr;
+} catch (const std::exception&) {
+  return nullptr;
+}

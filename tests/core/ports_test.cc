@@ -1,0 +1,142 @@
+#include "allocations.h"
+#include "common.h"
+#include "ports/port_effect.h"
+
+namespace hpshift::test {
+namespace {
+
+/// Runs one channel in place.
+class PluginHost {
+ public:
+  explicit PluginHost(int rate = kRate) : effect({static_cast<double>(rate), 1}, controls) {
+    effect.connect(PortEffect::latency_port(1), &latency);
+    for (std::size_t i = 0; i < controls.size(); ++i) {
+      values[i] = static_cast<float>(controls[i].default_value());
+      effect.connect(PortEffect::first_control_port(1) + i, &values[i]);
+    }
+  }
+
+  float& operator[](const std::string& symbol) {
+    return values.at(static_cast<std::size_t>(
+        std::ranges::find(controls, symbol, &ControlPort::symbol) - controls.begin()));
+  }
+
+  void run(std::span<float> samples) {
+    effect.connect(0, samples.data());
+    effect.connect(1, samples.data());
+    effect.run(samples.size());
+  }
+
+  /// With the delay taken out.
+  Audio render(const Audio& input, std::size_t block_frames) {
+    Audio audio = input.then(silence(0.3));
+    for (std::span<float> rest = audio.samples; !rest.empty();) {
+      const std::size_t frames = std::min(block_frames, rest.size());
+      run(rest.first(frames));
+      rest = rest.subspan(frames);
+    }
+    const auto delay = static_cast<std::size_t>(latency);
+    return audio.frames_between(delay, delay + input.frames());
+  }
+
+  std::vector<ControlPort> controls = control_ports(true);
+  std::vector<float> values = std::vector<float>(controls.size());
+  float latency = -1;
+  PortEffect effect;
+};
+
+TEST(Ports, HaveTheOrderThatWasReleased) {
+  std::string order;
+  for (const ControlPort& control : control_ports(true)) order += control.symbol + ' ';
+  EXPECT_TRUE(order.starts_with(
+      "shift strength scale root mix pitch mode edges transients snap_noise formants glide tuning "
+      "auto_key band_low band_high lfo_depth lfo_rate lfo_shape echo_time echo_feedback "
+      "echo_damping harmonics vibrato voices ties limiter ceiling note_c note_c_sharp note_d "
+      "note_d_sharp note_e note_f note_f_sharp note_g note_g_sharp note_a note_a_sharp note_b "
+      "midi_octaves "))
+      << order;
+}
+
+TEST(Ports, GiveTheLibrarysSamplesAfterTheDelayInBlocksOfAnySize) {
+  const Audio input = music(0.7).channel(0);
+  PluginHost host;
+  host["shift"] = 83.3F;
+  host["echo_feedback"] = 0.4F;
+  host["limiter"] = host["note_c"] = host["note_f_sharp"] = 1;
+  for (const int mode : {2, 0, 3, 1, 0}) {
+    const Audio wanted =
+        render(input, "shift=83.3 echo-feedback=0.4 limiter=true notes=C,F#" + word("mode", mode));
+    host["mode"] = static_cast<float>(mode);
+    for (const std::size_t block_frames : {1, 333, 100000}) {
+      host.effect.reset();
+      EXPECT_TRUE(host.render(input, block_frames) == wanted) << mode << ' ' << block_frames;
+    }
+  }
+}
+
+TEST(Ports, ReportTheDelayBeforeAnyAudio) {
+  PluginHost host;
+  for (const auto& [mode, frames] : {std::pair{0, 63}, {1, 2047}, {2, 4095}, {3, 8191}}) {
+    host["mode"] = static_cast<float>(mode);
+    host.effect.run(0);
+    EXPECT_EQ(host.latency, frames);
+  }
+}
+
+TEST(Ports, ANewDelayComesWithoutAClickOrAGap) {
+  for (const auto& [symbol, from, to] :
+       {std::tuple{"mode", 0, 3}, {"mode", 3, 0}, {"limiter", 0, 1}, {"limiter", 1, 0}}) {
+    PluginHost host;
+    Audio audio = tones({440}, 2.5);
+    host[symbol] = static_cast<float>(from);
+    host.run(std::span(audio.samples).first(kRate));
+    const float old_latency = host.latency;
+    host[symbol] = static_cast<float>(to);
+    host.run(std::span(audio.samples).subspan(kRate));
+    EXPECT_NE(host.latency, old_latency);
+    EXPECT_LT(splatter(audio), -60) << symbol << to;
+    for (int step = 45; step < 120; ++step)
+      EXPECT_GT(level_at(audio.between(0.02 * step, 0.02 * step + 0.02), 440), -12)
+          << symbol << to << ' ' << step;
+  }
+}
+
+TEST(Ports, TakeAnyValuesAndNeverAllocate) {
+  for (const int rate : {8000, 48000}) {
+    PluginHost host(rate);
+    Dice dice(18);
+    Audio audio = noise(12, 1);
+    const std::size_t before = allocations();
+    for (std::span<float> rest = audio.samples; rest.size() > 3000;) {
+      const std::size_t i = dice.below(host.values.size());
+      const Parameter& parameter = host.controls[i].parameter;
+      const std::array<float, 6> odd{NAN, HUGE_VALF, -HUGE_VALF, 1e30F, -7, 1e-42F};
+      host.values[i] = dice.between(0, 1) < 0.3
+                           ? odd[dice.below(6)]
+                           : static_cast<float>(dice.between(parameter.minimum, parameter.maximum));
+      if (dice.between(0, 1) < 0.1) host["mode"] = static_cast<float>(dice.between(-0.5, 3.5));
+      if (dice.between(0, 1) < 0.01) host.effect.reset();
+      const auto frames = dice.below(3000);
+      host.run(rest.first(frames));
+      rest = rest.subspan(frames);
+    }
+    EXPECT_EQ(allocations(), before) << rate;
+    EXPECT_TRUE(is_finite(audio));
+  }
+}
+
+TEST(Ports, MidiCountsFromItsFrameInTheBlock) {
+  PluginHost host;
+  host.effect.midi(std::array<std::uint8_t, 3>{0x90, 69, 90}, kRate);
+  const Audio output = host.render(tones({490}), 100000);
+  EXPECT_NEAR(strongest_hz(output.between(0.4, 0.94)), midi_hz(71), 0.2);
+  EXPECT_NEAR(strongest_hz(output.between(1.06, 1.6)), 440, 0.2);
+}
+
+TEST(Ports, ARateThatCannotBeUsedGivesNoEffect) {
+  EXPECT_EQ(PortEffect::make({.rate = 4000, .channels = 2}, {}), nullptr);
+  EXPECT_EQ(PortEffect::make({.rate = NAN, .channels = 2}, {}), nullptr);
+}
+
+}  // namespace
+}  // namespace hpshift::test
