@@ -5,6 +5,7 @@ plugin_dir = get_option('libdir') / 'gstreamer-1.0'
 preset_dir = get_option('datadir') / 'gstreamer-1.0' / 'presets'
 
 config_header = configure_file(input: 'config.h.in', output: 'config.h', configuration: {
+  'PACKAGE_ORIGIN': get_option('package_origin'),
   'VERSION': meson.project_version(),
   'PRESETS': import('fs').read('GstHpShift.prs'),
 })

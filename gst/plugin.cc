@@ -11,4 +11,4 @@ static gboolean plugin_init(GstPlugin* plugin) {
 // The licence is that of FFTW.
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, hpshift,
                   "Frequency shifting with snapping to a scale, and time stretching", plugin_init,
-                  VERSION, "GPL", PACKAGE, "Unknown package origin")
+                  VERSION, "GPL", PACKAGE, PACKAGE_ORIGIN)

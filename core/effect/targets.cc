@@ -25,7 +25,8 @@ void Targets::assign(std::span<const Partial> partials, std::span<const float> n
   for (std::size_t i = 0; i < partials.size();) {
     assign_one(i, partials[i], by_noisiness ? noisiness[i] : 0, snap_noise, controls, nearest);
     ++i;
-    if (!by_noisiness) i = assign_clear_cases(i, partials, controls, nearest);
+    if (!by_noisiness && controls.settings.strength > 0)
+      i = assign_clear_cases(i, partials, controls, nearest);
   }
   for (std::size_t i = 0; i < voices.owners.size(); ++i) {
     if (voices.is_tuned(voices.owners[i]))
@@ -49,10 +50,19 @@ void Targets::assign_one(std::size_t i, const Partial& partial, float noisiness,
     return;
   }
 
+  nearest = notes.nearest(hz, nearest);
+  if (settings.strength == 0) {
+    memory_[i] = {};
+    target.hz = hz;
+    target.note_hz = notes.hz(nearest);
+    target.snap = 0;
+    target.beyond_shift_hz = pitched_hz - partial.hz;
+    return;
+  }
+
   Glide glide = partial.previous == Partial::kNew
                     ? Glide{}
                     : previous_[static_cast<std::size_t>(partial.previous)];
-  nearest = notes.nearest(hz, nearest);
   int note = notes.hold(nearest, hz, glide.note_hz, kHoldRatio);
   if (notes.hz(note) >= limits_.nyquist_hz && note > 0) --note;
 

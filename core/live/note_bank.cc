@@ -13,12 +13,15 @@ constexpr float kOtherSense = 0.5F;
 /// The power follows quickly when it has grown or shrunk by these ratios, so that nothing is late
 /// or rings on. Where the resonators leave this share of a mix, smaller changes are mostly beats,
 /// which would put sidebands beside the note.
-constexpr float kRestlessShare = 0.03F;
+constexpr float kRestlessShare = 0.02F;
 constexpr float kRiseRatio = 1.5F;
 constexpr float kFallRatio = 20;
 constexpr double kRiseSeconds = 0.003;
-constexpr double kFallSeconds = 0.0025;
-constexpr double kSteadySeconds = 0.1;
+constexpr double kFallSeconds = 0.008;
+constexpr double kSteadySeconds = 0.14;
+/// A tone that falls this soon was a wrong first guess, and goes more quickly still.
+constexpr float kGuessSeconds = 0.07F;
+constexpr double kDropSeconds = 0.002;
 
 /// A tone follows a note that moves by less than this share in a block, as in a glide.
 constexpr double kContinuation = 0.01;
@@ -39,6 +42,7 @@ NoteBank::NoteBank(Format format, std::size_t block_frames)
       image_step_(smoothing(block_seconds_, kPlacementSeconds)),
       rise_step_(smoothing(block_seconds_, kRiseSeconds)),
       fall_step_(smoothing(block_seconds_, kFallSeconds)),
+      drop_step_(smoothing(block_seconds_, kDropSeconds)),
       steady_step_(smoothing(block_seconds_, kSteadySeconds)),
       parts_(kCapacity * channels_),
       turns_(1, kCapacity),
@@ -62,21 +66,33 @@ void NoteBank::play(const ResonatorBank& bank, std::span<const Target> targets,
       heard |= shares[end].gain > 0;
     }
     if (!heard) continue;
-    const std::size_t tone = tone_for(bank.partials()[leader].hz + targets[leader].beyond_shift_hz);
+    const std::size_t tone = tone_for(bank.partials()[leader].hz + targets[leader].beyond_shift_hz,
+                                      last_tones_[resonators[leader].slot]);
+    for (std::size_t i = first; i < end; ++i) last_tones_[resonators[i].slot] = tone;
     for (std::size_t i = first; i < end; ++i) feed(tone, bank.parts(resonators[i]), shares[i]);
   }
 
   const float unrest = std::min(bank.unexplained_share() / kRestlessShare, 1.0F);
+  std::array<std::size_t, kCapacity> places{};
   std::size_t kept = 0;
   for (std::size_t t = 0; t < tones_.size(); ++t) {
+    if (channels_ > 1) spread(t, bank.has_searched());
     if (!render(t, unrest, output)) continue;
-    if (kept != t) std::ranges::copy(parts(t), parts(kept).begin());
-    tones_[kept++] = tones_[t];
+    if (kept != t) {
+      std::ranges::copy(parts(t), parts(kept).begin());
+      tones_[kept] = tones_[t];
+    }
+    places[t] = kept++;
   }
   tones_.resize(kept);
+  for (std::size_t& tone : last_tones_) tone = places[tone];
 }
 
-std::size_t NoteBank::tone_for(double hz) {
+std::size_t NoteBank::tone_for(double hz, std::size_t guess) {
+  if (guess < tones_.size() && std::abs(tones_[guess].hz - hz) < 1e-3) {
+    tones_[guess].fed = true;
+    return guess;
+  }
   std::size_t found = tones_.size();
   double nearest_hz = kContinuation * std::abs(hz) + 1e-3;
   for (std::size_t t = 0; t < tones_.size(); ++t) {
@@ -121,18 +137,20 @@ void NoteBank::feed(std::size_t tone, std::span<const ResonatorBank::Part> reson
 }
 
 /// The images hold only what the channels have in common. Without this, reverb would close up.
-void NoteBank::spread(std::size_t t) {
+void NoteBank::spread(std::size_t t, bool in_full) {
   Tone& tone = tones_[t];
   const std::span<Part> pair = parts(t);
   tone.both += image_step_ * std::sqrt(pair[0].fed_power * pair[1].fed_power);
+  tone.together *= 1 - image_step_;
+  tone.both *= 1 - image_step_;
+  tone.spread += steady_step_ * (tone.wanted_spread - tone.spread);
+  if (!in_full) return;
   const float cosine = tone.both > 0 ? std::clamp(tone.together / tone.both, -1.0F, 1.0F) : 1;
   const float sine = std::sqrt(1 - square(cosine));
   const Complex apart = unit(pair[1].image * std::conj(pair[0].image), 1);
   if (apart.imag() * tone.sense < -kOtherSense * sine) tone.sense = -tone.sense;
   const Complex half = unit(1.0F + Complex(cosine, tone.sense * sine) * std::conj(apart), 1);
-  tone.spread += steady_step_ * (half - tone.spread);
-  tone.together *= 1 - image_step_;
-  tone.both *= 1 - image_step_;
+  tone.wanted_spread = half;
 }
 
 /// Returns false once the tone has died away.
@@ -148,11 +166,11 @@ bool NoteBank::render(std::size_t t, float unrest, Oscillators& output) {
     sounding += square(part.magnitude);
   }
   const bool alive = tone.fed || sounding > square(kLeastMagnitude);
+  const float fall_step = tone.age_seconds < kGuessSeconds ? drop_step_ : fall_step_;
   const bool rises = fed > kRiseRatio * sounding;
   const float step = rises                         ? rise_step_
-                     : kFallRatio * fed < sounding ? fall_step_
+                     : kFallRatio * fed < sounding ? fall_step
                                                    : std::lerp(rise_step_, steady_step_, unrest);
-  if (channels_ > 1) spread(t);
   for (std::size_t c = 0; c < channels_; ++c) {
     Part& part = parts(t)[c];
     // Rising in power would put a corner at the start of a note.
@@ -167,6 +185,7 @@ bool NoteBank::render(std::size_t t, float unrest, Oscillators& output) {
   }
   tone.turns = wrap_turns(tone.turns + tone.hz * block_seconds_);
   tone.fed = false;
+  tone.age_seconds += static_cast<float>(block_seconds_);
   return alive;
 }
 

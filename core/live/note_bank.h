@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "live/resonator_bank.h"
@@ -37,12 +38,14 @@ class NoteBank {
     double hz;
     double turns;
     bool fed;
+    float age_seconds;
     /// Of the first two channels, smoothed: the real part of their product, and the product of
     /// their magnitudes.
     float together;
     float both;
     /// Parts their phases by as much again as it takes to keep that ratio, this way round.
     Complex spread{1};
+    Complex wanted_spread{1};
     float sense = 1;
   };
 
@@ -58,9 +61,9 @@ class NoteBank {
   };
 
   std::span<Part> parts(std::size_t tone) { return {parts_.data() + tone * channels_, channels_}; }
-  std::size_t tone_for(double hz);
+  std::size_t tone_for(double hz, std::size_t guess);
   void feed(std::size_t tone, std::span<const ResonatorBank::Part> resonator, Share& share);
-  void spread(std::size_t tone);
+  void spread(std::size_t tone, bool in_full);
   bool render(std::size_t tone, float unrest, Oscillators& output);
 
   std::size_t channels_;
@@ -68,9 +71,11 @@ class NoteBank {
   float image_step_;
   float rise_step_;
   float fall_step_;
+  float drop_step_;
   float steady_step_;
   std::vector<Tone> tones_;
   std::vector<Part> parts_;
+  std::array<std::size_t, ResonatorBank::kCapacity> last_tones_{};  // by slot
   Planes turns_;
   ComplexPlanes carriers_;
 };

@@ -92,7 +92,10 @@ void ResonatorBank::follow(const ComplexPlanes& signal, float signal_power) noex
     const auto lower = [](const Resonator& a, const Resonator& b) { return a.hz < b.hz; };
     std::ranges::sort(resonators_, lower);
     retire();
-    if (recent_power_ > kSilence) recruit();
+    // In a dense mix, one newcomer matters little, and half as often will do.
+    const bool may_wait =
+        free_slots_.size() < kCapacity / 2 && blocks_ % (2 * kBlocksPerSearch) != 0;
+    if (recent_power_ > kSilence && !may_wait) recruit();
     share_out_steps();
   }
   correct(signal);

@@ -10,8 +10,8 @@ constexpr double kDcHz = 5;
 SidebandShifter::SidebandShifter(Format format, std::size_t block_frames)
     : rate_(format.rate),
       block_frames_(block_frames),
-      analytic_(format.rate, format.channels),
-      one_sided_(format.rate, format.channels),
+      analytic_(format.rate, format.channels, block_frames),
+      one_sided_(format.rate, format.channels, block_frames),
       dc_filters_(format.channels),
       dc_(format.channels, block_frames),
       in_phase_(format.rate),
@@ -42,8 +42,8 @@ void SidebandShifter::make_analytic(const Planes& input, ComplexPlanes& signal) 
     // Left alone, the tails of the filters would go on for minutes before they reached zero.
     constexpr double kGone = 1e-20;
     dc_filters_[c] = std::abs(poles.front()) + std::abs(poles.back()) < kGone ? DcFilter{} : poles;
-    analytic_.process(c, signal[c], block_frames_);
   }
+  analytic_.process(signal);
 }
 
 void SidebandShifter::make_carrier(double hz, bool may_home) {
@@ -53,9 +53,13 @@ void SidebandShifter::make_carrier(double hz, bool may_home) {
   const auto frames = static_cast<double>(block_frames_);
   const double first = phase_.turns();
   const double step = phase_.advance(hz, frames / rate_, may_home) / frames;
+  float* turns = curves_[0];
+  for (int n = 0; n < static_cast<int>(block_frames_); ++n)
+    turns[n] = static_cast<float>(wrap_turns(first + step * n));
+  const std::size_t bent_frames = bent_hz_ != hz ? block_frames_ : 0;
   double lag = 0;
-  for (std::size_t n = 0; n < block_frames_; ++n) {
-    curves_[0][n] = static_cast<float>(wrap_turns(first + step * static_cast<double>(n) + lag));
+  for (std::size_t n = 0; n < bent_frames; ++n) {
+    turns[n] = static_cast<float>(wrap_turns(turns[n] + lag));
     lag += (bent_hz_ - hz) / rate_;
     bent_hz_ += bend * (hz - bent_hz_);
   }
@@ -92,7 +96,10 @@ void SidebandShifter::shift(ComplexPlanes& signal, double hz, const Controls& co
       z.im[n] = z.re[n] * carrier.im[n] + z.im[n] * carrier.re[n];
       z.re[n] = re;
     }
-    one_sided_.process(c, z, block_frames_);
+  }
+  one_sided_.process(signal);
+  for (std::size_t c = 0; c < signal.channels(); ++c) {
+    const simd::Split z = signal[c];
     for (std::size_t n = 0; n < block_frames_; ++n) {
       output[c][n] = curves_[0][n] * z.re[n] - curves_[1][n] * z.im[n] + dc_[c][n];
     }

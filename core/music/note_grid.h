@@ -42,11 +42,12 @@ class NoteGrid {
   double most_hold(int note) const { return notes_[static_cast<std::size_t>(note)].most_hold; }
   int size() const { return static_cast<int>(notes_.size()) - 1; }
 
-  /// The note that is nearest in cents. Quickest if it is `guess` or the one above.
+  /// The note that is nearest in cents. Quickest if it is `guess` or just above.
   int nearest(double ratio, int guess = 0) const {
     if (ratio >= lower_bound(guess)) {
-      if (ratio < upper_bound(guess)) return guess;
-      if (ratio < upper_bound(guess + 1)) return guess + 1;
+      for (int note = guess; note < guess + 3; ++note) {
+        if (ratio < upper_bound(note)) return note;
+      }
     }
     return search(ratio);
   }

@@ -148,30 +148,71 @@ inline Complex cross_run(Run run, ConstSplit a, ConstSplit b) {
   return {total(re), total(im)};
 }
 
-inline void move_run(Region region, ConstSplit from, const float* taps, Complex gain,
-                     std::int32_t offset, Split to) {
-  // A bin's share is the lower of two lines, each of which passes through a half at its end.
-  const auto [first, end] = region.bins;
-  const float rise = region.soft_below ? 0.5F : 1;
-  const float fall = region.soft_above ? 0.5F : 1;
-  const Vector at_first = all((1 + rise) / 2);
-  const Vector at_first_falling = all(0.5F + fall * (static_cast<float>(end - first) - 0.5F));
-  for (std::int32_t k = first - 1; k < end + 4; k += bins_per_vector()) {
-    Vector index = hn::Add(hn::Iota(kTag, 0), all(static_cast<float>(k - first)));
-    Vector re = all(0);
-    Vector im = all(0);
-    for (std::int32_t t = 0; t < 4; ++t) {
-      const Vector share = hn::Min(hn::MulAdd(index, all(rise), at_first),
-                                   hn::NegMulAdd(index, all(fall), at_first_falling));
-      const Vector tap = hn::Mul(hn::Min(hn::Max(share, all(0)), all(1)), all(taps[t]));
-      re = hn::MulAdd(tap, load(from.re + k - t), re);
-      im = hn::MulAdd(tap, load(from.im + k - t), im);
-      index = hn::Sub(index, all(1));
+/// The share that a region has of the bins of a vector, `index` bins from its first: the lower of
+/// two lines, each of which passes through a half at its end.
+HWY_INLINE Vector region_share(const Region& region, Vector index) {
+  const float rise = 1 - 0.5F * static_cast<float>(region.soft_below);
+  const float fall = 1 - 0.5F * static_cast<float>(region.soft_above);
+  const auto width = static_cast<float>(region.bins.end - region.bins.first);
+  const Vector share = hn::Min(hn::MulAdd(index, all(rise), all((1 + rise) / 2)),
+                               hn::NegMulAdd(index, all(fall), all(0.5F + fall * (width - 0.5F))));
+  return hn::Min(hn::Max(share, all(0)), all(1));
+}
+
+inline void move_regions(std::span<const MovedRegion> moves, const Planes& from, Planes& to) {
+  const float* const source = from[0];
+  float* const sink = to[0];
+  const std::size_t stride = from.stride();
+  const std::size_t rows = from.count();
+  for (const MovedRegion& move : moves) {
+    const Region region = move.region;
+    const Vector gain_re = all(move.gain.real());
+    const Vector gain_im = all(move.gain.imag());
+    for (std::int32_t k = region.bins.first - 1; k < region.bins.end + 4; k += bins_per_vector()) {
+      const auto tap = [&](std::int32_t t) HWY_ATTR {
+        const Vector index =
+            hn::Add(hn::Iota(kTag, 0), all(static_cast<float>(k - t - region.bins.first)));
+        return hn::Mul(region_share(region, index), all(move.taps[static_cast<std::size_t>(t)]));
+      };
+      const Vector tap0 = tap(0);
+      const Vector tap1 = tap(1);
+      const Vector tap2 = tap(2);
+      const Vector tap3 = tap(3);
+      const auto filtered = [&](const float* x) HWY_ATTR {
+        return hn::MulAdd(tap0, load(x),
+                          hn::MulAdd(tap1, load(x - 1),
+                                     hn::MulAdd(tap2, load(x - 2), hn::Mul(tap3, load(x - 3)))));
+      };
+      for (std::size_t row = 0; row < rows; row += 2) {
+        const Vector re = filtered(source + row * stride + k);
+        const Vector im = filtered(source + (row + 1) * stride + k);
+        float* out_re = sink + row * stride + k + move.offset;
+        float* out_im = out_re + stride;
+        store(hn::MulAdd(re, gain_re, hn::NegMulAdd(im, gain_im, load(out_re))), out_re);
+        store(hn::MulAdd(re, gain_im, hn::MulAdd(im, gain_re, load(out_im))), out_im);
+      }
     }
-    float* out_re = to.re + k + offset;
-    float* out_im = to.im + k + offset;
-    store(hn::MulAdd(re, all(gain.real()), hn::NegMulAdd(im, all(gain.imag()), load(out_re))),
-          out_re);
-    store(hn::MulAdd(re, all(gain.imag()), hn::MulAdd(im, all(gain.real()), load(out_im))), out_im);
+  }
+}
+
+inline void add_to_region(const Region& region, Complex gain, Split gains) {
+  // In aligned vectors, so that a neighbour's store can be passed on to this one's load.
+  const std::int32_t first = (region.bins.first - 1) & -bins_per_vector();
+  for (std::int32_t k = first; k <= region.bins.end; k += bins_per_vector()) {
+    const Vector share = region_share(
+        region, hn::Add(hn::Iota(kTag, 0), all(static_cast<float>(k - region.bins.first))));
+    store(hn::MulAdd(share, all(gain.real()), load(gains.re + k)), gains.re + k);
+    store(hn::MulAdd(share, all(gain.imag()), load(gains.im + k)), gains.im + k);
+  }
+}
+
+inline void add_products(ConstSplit a, ConstSplit b, Split sum, std::size_t count) {
+  for (std::size_t k = 0; k < count; k += lanes()) {
+    const Vector a_re = load(a.re + k);
+    const Vector a_im = load(a.im + k);
+    const Vector b_re = load(b.re + k);
+    const Vector b_im = load(b.im + k);
+    store(hn::MulAdd(a_re, b_re, hn::NegMulAdd(a_im, b_im, load(sum.re + k))), sum.re + k);
+    store(hn::MulAdd(a_re, b_im, hn::MulAdd(a_im, b_re, load(sum.im + k))), sum.im + k);
   }
 }

@@ -49,6 +49,14 @@ struct Region {
   bool soft_above;
 };
 
+/// A region on its way: to[k + offset + t] += gain taps[t] from[k], for k in it and t from 0 to 3.
+struct MovedRegion {
+  Region region;
+  std::int32_t offset;
+  Complex gain;
+  std::array<float, 4> taps;
+};
+
 /// Complex waves of `whole` frames each, one after the other.
 struct Waves {
   float* samples;
@@ -112,6 +120,10 @@ struct Kernels {
   /// cross[j], and of past[j + n]^2 to energy[j].
   void (*lag_products)(const float* block, const float* past, float* cross, float* energy,
                        std::size_t count);
+  /// Takes `count` groups of eight samples through sections y = c x + s, s = c y - x, each of which
+  /// has eight coefficients and eight states.
+  void (*allpass_chain)(const float* coefficients, float* states, std::size_t sections,
+                        float* groups, std::size_t count);
 
   // Bins: bins-inl.h
 
@@ -136,9 +148,12 @@ struct Kernels {
   void (*power_runs)(std::span<const Run> runs, ConstSplit x, float* sums);
   /// The sum of a conj(b) over one run.
   Complex (*cross_run)(Run run, ConstSplit a, ConstSplit b);
-  /// to[k + offset + t] += gain taps[t] from[k], for k in the region and t from 0 to 3.
-  void (*move_run)(Region region, ConstSplit from, const float* taps, Complex gain,
-                   std::int32_t offset, Split to);
+  /// The planes have the real and the imaginary part of each channel in turn.
+  void (*move_regions)(std::span<const MovedRegion> moves, const Planes& from, Planes& to);
+  /// gains[k] += gain, for k in the region.
+  void (*add_to_region)(const Region& region, Complex gain, Split gains);
+  /// sum += a b
+  void (*add_products)(ConstSplit a, ConstSplit b, Split sum, std::size_t count);
 
   // Angles and logarithms: angles-inl.h
 

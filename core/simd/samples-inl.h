@@ -175,3 +175,21 @@ inline void lag_products(const float* block, const float* past, float* cross, fl
     store(squares, energy + j);
   }
 }
+
+inline void allpass_chain(const float* coefficients, float* states, std::size_t sections,
+                          float* groups, std::size_t count) {
+  constexpr std::size_t kGroup = 8;
+  const hn::CappedTag<float, kGroup> tag;
+  for (std::size_t lane = 0; lane < kGroup; lane += hn::Lanes(tag)) {
+    for (float* group = groups + lane; group < groups + count * kGroup; group += kGroup) {
+      auto x = hn::LoadU(tag, group);
+      for (std::size_t at = lane; at < sections * kGroup; at += kGroup) {
+        const auto c = hn::LoadU(tag, coefficients + at);
+        const auto y = hn::MulAdd(c, x, hn::LoadU(tag, states + at));
+        hn::StoreU(hn::MulSub(c, y, x), tag, states + at);
+        x = y;
+      }
+      hn::StoreU(x, tag, group);
+    }
+  }
+}

@@ -47,6 +47,8 @@ class Planes {
 
   std::size_t count() const { return count_; }
   std::size_t length() const { return length_; }
+  /// From one row to the next.
+  std::size_t stride() const { return stride_; }
 
   float* operator[](std::size_t row) { return data_.data() + row * stride_ + kMargin; }
   const float* operator[](std::size_t row) const { return data_.data() + row * stride_ + kMargin; }

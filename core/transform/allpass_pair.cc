@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include <utility>
+
 // The pair is an elliptic half-band filter in two branches, moved by a quarter of the sample rate.
 // Its poles follow in closed form from Jacobi's theta functions.
 
@@ -32,7 +34,8 @@ float coefficient(double angle, double modulus, double nome) {
 
 }  // namespace
 
-AllpassPair::AllpassPair(double rate, std::size_t channels) : delayed_(channels) {
+AllpassPair::AllpassPair(double rate, std::size_t channels, std::size_t block_frames)
+    : groups_(block_frames / 2 * kGroup), delayed_(channels) {
   const double modulus = square(std::tan(kPi / 4 - kPi * kBandEdgeHz / rate));
   const double nome = std::exp(-kPi * arithmetic_geometric_mean(1, std::sqrt(1 - square(modulus))) /
                                arithmetic_geometric_mean(1, modulus));
@@ -43,34 +46,43 @@ AllpassPair::AllpassPair(double rate, std::size_t channels) : delayed_(channels)
   for (int i = 0; i < sections; ++i) {
     const float a = coefficient((2 * i + 1) * step, modulus, nome);
     const float b = coefficient((2 * i + 2) * step, modulus, nome);
-    coefficients_.push_back(Lanes{a, a, b, b});
+    coefficients_.insert(coefficients_.end(), {a, a, b, b, a, a, b, b});
   }
-  state_.resize(channels * coefficients_.size());
+  state_.resize((channels + 1) / 2 * coefficients_.size());
 }
 
 void AllpassPair::reset() noexcept {
-  std::fill(state_.begin(), state_.end(), Lanes{});
+  std::fill(state_.begin(), state_.end(), 0.0F);
   std::fill(delayed_.begin(), delayed_.end(), 0.0F);
 }
 
-void AllpassPair::process(std::size_t channel, simd::Split signal, std::size_t frames) noexcept {
-  const std::size_t sections = coefficients_.size();
-  Lanes* state = state_.data() + channel * sections;
-  float delayed = delayed_[channel];
-  for (std::size_t n = 0; n < frames; n += 2) {
-    Lanes x{signal.re[n], signal.re[n + 1], delayed, signal.im[n]};
-    delayed = signal.im[n + 1];
-    for (std::size_t s = 0; s < sections; ++s) {
-      const Lanes y = coefficients_[s] * x + state[s];
-      state[s] = coefficients_[s] * y - x;
-      x = y;
+void AllpassPair::process(ComplexPlanes& signal) noexcept {
+  const std::size_t count = groups_.size() / kGroup;
+  for (std::size_t first = 0; first < signal.channels(); first += 2) {
+    const std::size_t end = std::min(first + 2, signal.channels());
+    if (end - first < 2) std::ranges::fill(groups_, 0.0F);
+    for (std::size_t c = first; c < end; ++c) {
+      const simd::Split z = signal[c];
+      // The imaginary part goes in a frame late.
+      z.im[-1] = std::exchange(delayed_[c], z.im[2 * count - 1]);
+      for (std::size_t g = 0; g < count; ++g) {
+        float* group = &groups_[g * kGroup + 4 * (c - first)];
+        std::copy_n(z.re + 2 * g, 2, group);
+        std::copy_n(z.im + 2 * g - 1, 2, group + 2);
+      }
+      z.im[-1] = 0;
     }
-    signal.re[n] = x[0];
-    signal.re[n + 1] = x[1];
-    signal.im[n] = x[2];
-    signal.im[n + 1] = x[3];
+    simd::kernels().allpass_chain(coefficients_.data(), &state_[first / 2 * coefficients_.size()],
+                                  coefficients_.size() / kGroup, groups_.data(), count);
+    for (std::size_t c = first; c < end; ++c) {
+      const simd::Split z = signal[c];
+      for (std::size_t g = 0; g < count; ++g) {
+        const float* group = &groups_[g * kGroup + 4 * (c - first)];
+        std::copy_n(group, 2, z.re + 2 * g);
+        std::copy_n(group + 2, 2, z.im + 2 * g);
+      }
+    }
   }
-  delayed_[channel] = delayed;
 }
 
 }  // namespace hpshift

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "simd/kernels.h"
+#include "transform/spectra.h"
 
 namespace hpshift {
 
@@ -12,20 +12,22 @@ namespace hpshift {
 /// frequencies.
 class AllpassPair {
  public:
-  AllpassPair(double rate, std::size_t channels);
+  /// The frames of a block are even.
+  AllpassPair(double rate, std::size_t channels, std::size_t block_frames);
 
   void reset() noexcept;
 
-  /// Filters `re` with the one and `im` with the other, in place. `frames` is even.
-  void process(std::size_t channel, simd::Split signal, std::size_t frames) noexcept;
+  /// Filters the real parts with the one and the imaginary parts with the other, in place.
+  void process(ComplexPlanes& signal) noexcept;
 
  private:
-  /// The sections are in z^-2, so even and odd frames are independent. One vector holds both, for
-  /// both filters.
-  using Lanes = float __attribute__((vector_size(16)));
+  /// The sections are in z^-2, so even and odd frames are independent. A group holds both, for both
+  /// filters and two channels.
+  static constexpr std::size_t kGroup = 8;
 
-  std::vector<Lanes> coefficients_;
-  std::vector<Lanes> state_;
+  Floats coefficients_;
+  Floats state_;
+  Floats groups_;
   std::vector<float> delayed_;
 };
 

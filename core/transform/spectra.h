@@ -16,6 +16,8 @@ class ComplexPlanes {
   simd::Split operator[](std::size_t c) { return {planes_[2 * c], planes_[2 * c + 1]}; }
   simd::ConstSplit operator[](std::size_t c) const { return {planes_[2 * c], planes_[2 * c + 1]}; }
 
+  Planes& rows() { return planes_; }
+  const Planes& rows() const { return planes_; }
   void clear() { planes_.clear(); }
 
  private:

@@ -76,9 +76,9 @@ class StringFit {
 
 }  // namespace
 
-Comb::Comb(const Lines& lines, float hz, float spread) : spread_(spread) {
+Comb::Comb(const Lines& lines, float hz, float spread, int harmonics) : spread_(spread) {
   StringFit fit(hz, spread < kStillSpread);
-  for (int h = 1; h <= kHarmonics && h - top_ <= kMostMisses; ++h) {
+  for (int h = 1; h <= harmonics && h - top_ <= kMostMisses; ++h) {
     const auto place_hz = static_cast<float>(fit.predict(h));
     if (place_hz >= lines.top_hz() || place_hz <= 0) break;
     const Line& line = lines.all()[lines.nearest(place_hz)];
@@ -100,7 +100,6 @@ Comb::Comb(const Lines& lines, float hz, float spread) : spread_(spread) {
 bool Comb::fills_in(int divisor, float needed) const {
   constexpr float kAbsentShare = 0.05F;
   constexpr float kFaintShare = 0.03F;
-  constexpr int kLeastLooked = 12;
   float strongest = 0;
   for (int h = 1; h <= top_; ++h) strongest = std::max(strongest, weight(h));
   int lowest = 1;
@@ -109,7 +108,7 @@ bool Comb::fills_in(int divisor, float needed) const {
   float wanted = 0;
   float found = 0;
   int clear = 0;
-  for (int h = lowest + 1; h <= std::max(kLeastLooked, 3 * divisor); ++h) {
+  for (int h = lowest + 1; h <= last_looked_at(divisor); ++h) {
     if (h % divisor == 0) continue;
     const int below = h / divisor * divisor;
     const float expected = std::min(below > 0 ? weight(below) : HUGE_VALF, weight(below + divisor));

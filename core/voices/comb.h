@@ -14,7 +14,10 @@ class Comb {
 
   /// Walks up the harmonics of about `hz`, and corrects the fundamental and the stiffness as it
   /// goes. `spread` is the share by which they may be out of place.
-  Comb(const Lines& lines, float hz, float spread);
+  Comb(const Lines& lines, float hz, float spread, int harmonics = kHarmonics);
+
+  /// The highest harmonic that fills_in() asks after. It compares up to the next multiple.
+  static int last_looked_at(int divisor) { return std::max(12, 3 * divisor); }
 
   /// Null where it has none.
   const Line* line(int harmonic) const { return tooth(harmonic).line; }

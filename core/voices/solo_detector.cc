@@ -24,8 +24,9 @@ constexpr double kMusicRate = -2.5;
 constexpr double kStillRate = -1;
 constexpr double kIdleRate = -0.1;
 
-/// Between looks, once the charge is gone.
+/// Between looks, once the charge is gone; and after one that found music.
 constexpr double kRestSeconds = 0.2;
+constexpr double kMusicRestSeconds = 0.7;
 
 }  // namespace
 
@@ -46,6 +47,7 @@ Voices SoloDetector::judge(const Voices& found) noexcept {
   double rate = kIdleRate;
   if (found.stray_share > kMusicStrayShare) {
     rate = kMusicRate;
+    resting_seconds_ = kMusicRestSeconds;
   } else if (!found.all.empty() && found.all[0].slide < kLeastSlide * hop_seconds_) {
     rate = kStillRate;
   } else if (!found.all.empty() && found.all[0].dominance > kLeastSoloDominance &&

@@ -126,9 +126,9 @@ Comb VoiceFinder::fit(Candidates::Winner winner) const {
   for (int divisor = kMostSubharmonic; divisor > 1; --divisor) {
     const auto hz = static_cast<float>(comb.voice.hz / divisor);
     if (hz < std::max(kLowestVoiceHz, kClosestHarmonicsBins * lines_.bin_hz())) continue;
-    const Comb lower(lines_, hz, winner.spread);
+    const Comb lower(lines_, hz, winner.spread, Comb::last_looked_at(divisor) + divisor - 1);
     if (lower.fills_in(divisor, kFilledIn(last_near(hz, kSameFundamental) != nullptr)))
-      return lower;
+      return {lines_, hz, winner.spread};
   }
   return comb;
 }

@@ -1,7 +1,7 @@
-// Whole pipelines beside other pitch effects, and beside FFTW alone, in one run.
+// Whole pipelines on songs, beside other pitch effects, and beside FFTW alone, in one run.
 #include <fftw3.h>
 
-#include "common.h"
+#include "songs.h"
 
 using namespace hpshift::test;
 
@@ -29,7 +29,11 @@ static double fftw_seconds(std::size_t frames) {
 int main(int argc, char** argv) try {
   gst_init(&argc, &argv);
   const Scratch folder;
-  const Audio audio = music(120);
+  Audio audio = silence(0, 2);
+  for_each_song(2, [&](const std::string& /*name*/, const Audio& song) {
+    const std::vector<float> part = song.between(30, 38).samples;
+    audio.samples.insert(audio.samples.end(), part.begin(), part.end());
+  });
   const std::string source = raw_source(folder, audio);
   const auto pipeline_seconds = [&](const std::string& element, int runs) {
     return cpu_seconds(runs, [&] { run_pipeline(source + element + " ! fakesink"); });
@@ -42,16 +46,25 @@ int main(int argc, char** argv) try {
     std::printf("| %s | %.0f | %.1f |\n", name.c_str(), audio.seconds() / seconds, seconds / fftw);
   };
   row("FFTW's real transforms alone", fftw);
+  const auto cost = [&](const std::string& element, int runs = 7) {
+    return pipeline_seconds(element, runs) - overhead;
+  };
+  row("hpshift, snapping", cost("hpshift" + kSnap));
   for (const std::string setting :
-       {"mode=balanced", "mode=low-latency", "mode=quality", "mode=live", "strength=0.5"}) {
-    row("hpshift `" + setting + "`",
-        pipeline_seconds("hpshift shift=83 scale=pentatonic-minor " + setting, 7) - overhead);
+       {"mode=low-latency", "mode=quality", "strength=0.5", "@preset=radio",
+        "shift=0 pitch=1.5 strength=0 formants=1", "harmonics=1", "mode=live",
+        "mode=live harmonics=1", "mode=live strength=0"})
+    row("With `" + setting + "`", cost(("hpshift" + kSnap).append(setting)));
+  row("Rubber Band R2 (LADSPA), 3 semitones up",
+      cost("ladspa-ladspa-rubberband-so-rubberband-pitchshifter-stereo semitones=3", 1));
+
+  std::puts("\n| Times real time | hpstretch | SoundTouch | Ratio |\n|---|---|---|---|");
+  for (const std::string job : {"pitch=1.2", "tempo=1.3", "tempo=0.75"}) {
+    const double ours = cost("hpstretch " + job);
+    const double theirs = cost("pitch " + job);
+    std::printf("| `%s` | %.0f | %.0f | %.1f |\n", job.c_str(), audio.seconds() / ours,
+                audio.seconds() / theirs, theirs / ours);
   }
-  row("SoundTouch (`pitch`)", pipeline_seconds("pitch pitch=1.2", 7) - overhead);
-  row("Rubber Band R2 (LADSPA)",
-      pipeline_seconds("ladspa-ladspa-rubberband-so-rubberband-pitchshifter-stereo semitones=3",
-                       1) -
-          overhead);
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
   return 1;

@@ -211,15 +211,64 @@ TEST_P(Kernel, FindsPeaksAtAndBetweenSamples) {
   EXPECT_EQ(k.peak(a.re, 37), 2);
 }
 
-TEST_P(Kernel, MovesARun) {
+TEST_P(Kernel, GivesARegionAGainWithSoftEnds) {
   const Complex gain{0.6F, -0.3F};
-  k.move_run({.bins = kRun, .soft_below = false, .soft_above = true}, a, b.re, gain, 7, out);
-  expect_each(out, kCount, [&](std::size_t to) {
+  k.add_to_region({.bins = kRun, .soft_below = true, .soft_above = false}, gain, more);
+  k.add_products(more, a, out, kCount);
+  expect_each(out, kCount, [&](std::size_t i) {
+    const float share = i == 2 ? 0.25F : i == 3 ? 0.75F : i > 3 && i < 42 ? 1 : 0;
+    return Exact(share * gain * a[i]);
+  });
+}
+
+TEST_P(Kernel, MovesARegion) {
+  const Complex gain{0.6F, -0.3F};
+  ComplexPlanes source(2, kCount);
+  ComplexPlanes sink(2, kCount);
+  for (std::size_t i = 0; i < kCount; ++i) source[1].set(i, a[i]);
+  const simd::MovedRegion move{.region = {.bins = kRun, .soft_below = false, .soft_above = true},
+                               .offset = 7,
+                               .gain = gain,
+                               .taps = {b.re[0], b.re[1], b.re[2], b.re[3]}};
+  k.move_regions({&move, 1}, source.rows(), sink.rows());
+  expect_each(sink[1], kCount, [&](std::size_t to) {
     return sum(3, 43, [&](std::size_t from) {
       const float share = from == 42 ? 0.25F : from == 41 ? 0.75F : 1;
       return to >= from + 7 && to < from + 11 ? share * gain * b.re[to - from - 7] * a[from] : 0;
     });
   });
+}
+
+TEST_P(Kernel, ResamplesWithTapsThatAreInterpolated) {
+  simd::SincTaps taps{};
+  for (std::size_t phase = 0; phase < taps.rows.size(); ++phase) {
+    taps.rows[phase][8] = static_cast<float>(phase) / simd::SincTaps::kPhases;
+    taps.rows[phase][7] = 1 - taps.rows[phase][8];
+  }
+  k.resample(a.re + 8, taps, 0.3, 1.21, out.re, 20);
+  for (std::size_t n = 0; n < 20; ++n) {
+    const double at = 8.3 + 1.21 * static_cast<double>(n);
+    const auto whole = static_cast<std::size_t>(at);
+    EXPECT_NEAR(out.re[n], std::lerp(a.re[whole], a.re[whole + 1], at - std::floor(at)), 1e-5);
+  }
+}
+
+TEST_P(Kernel, CorrelatesABlockWithItsPast) {
+  k.lag_products(a.re, b.re, out.re, out.im, 20);
+  expect_each(out, 20, [&](std::size_t j) {
+    return sum(0, 16, [&](std::size_t n) { return Complex(a.re[n], b.re[j + n]) * b.re[j + n]; });
+  });
+}
+
+TEST_P(Kernel, RunsEightAllpassFilters) {
+  std::fill_n(out.re, 8, 1.0F);
+  k.allpass_chain(a.re, more.re, 1, out.re, 3);
+  for (std::size_t lane = 0; lane < 8; ++lane) {
+    // The impulse response of (c - 1/z) / (1 - c/z).
+    const float gain = a.re[lane];
+    EXPECT_NEAR(out.re[lane], gain, 1e-6);
+    EXPECT_NEAR(out.re[16 + lane], gain * (gain * gain - 1), 1e-5);
+  }
 }
 
 TEST_P(Kernel, ComputesAnglesAndLogarithms) {

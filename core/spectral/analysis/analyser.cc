@@ -109,20 +109,28 @@ std::optional<Entry> Analyser::find_entry(std::span<const Onset> onsets, Frame f
 
 Slip Analyser::find_partials(const SampleQueue& input, Frame first, const Controls& controls) {
   const Settings& settings = controls.settings;
-  const Frame earlier = first - static_cast<Frame>(stft_.shape().hop());
-  const bool slipped = hop_earlier_.channels() > 0 && last_first_ != earlier;
+  const auto hop = static_cast<Frame>(stft_.shape().hop());
   const std::optional<Frame> last_first = std::exchange(last_first_, first);
-  if (slipped) {
-    stft_.analyse(input, earlier, hop_earlier_);
+  const Frame advance = last_first ? first - *last_first : 0;
+  const bool slipped = hop_earlier_.channels() > 0 && advance != hop;
+  // The last frame tells the frequencies well enough, unless it is much nearer or further, or a
+  // voice has to keep its shape.
+  const bool needs_earlier =
+      slipped && (advance < hop / 2 || advance > hop * 4 / 3 || settings.harmonics > 0);
+  if (needs_earlier) {
+    stft_.analyse(input, first - hop, hop_earlier_);
     bypass_.take(hop_earlier_, settings);
   }
   std::swap(spectra_, last_spectra_);
   stft_.analyse(input, first, spectra_);
   bypass_.take(spectra_, settings);
-  finder_.find(spectra_, slipped ? hop_earlier_ : last_spectra_, pools_.find(controls));
+  finder_.find(spectra_, needs_earlier ? hop_earlier_ : last_spectra_,
+               slipped && !needs_earlier ? advance : hop, pools_.find(controls));
   if (!slipped || !last_first) return {};
-  return {.seconds = static_cast<double>(*last_first - earlier) / rate_,
-          .turns = finder_.phase_lead(last_spectra_, hop_earlier_)};
+  const double seconds = static_cast<double>(hop - advance) / rate_;
+  return {.seconds = seconds,
+          .turns = needs_earlier ? finder_.phase_lead(last_spectra_, hop_earlier_)
+                                 : finder_.turns_in(seconds)};
 }
 
 }  // namespace hpshift

@@ -1,5 +1,7 @@
 #include "spectral/analysis/partial_finder.h"
 
+#include <bit>
+
 namespace hpshift {
 
 using simd::kernels;
@@ -25,11 +27,12 @@ void PartialFinder::reset() noexcept {
   std::fill(owners_.begin(), owners_.end(), Partial::kNew);
 }
 
-void PartialFinder::find(const Spectra& spectra, const Spectra& earlier,
-                         std::span<const simd::Run> pools) noexcept {
+void PartialFinder::find(const Spectra& spectra, const Spectra& earlier, Frame frames_earlier,
+                         const Pooling& pooling) noexcept {
   find_peaks(spectra, earlier);
   if (const float share = side_lobe_share(shape_.window); share > 0) absorb_side_lobes(share);
-  pool_peaks(pools);
+  pool_peaks(pooling.runs);
+  if (pooling.weak_share > 0) bundle_weak_peaks(pooling);
   if (count_ > capacity(shape_)) thin_out();
   const simd::Split cross = cross_[0];
   const simd::Split peak_cross = peak_cross_[0];
@@ -39,9 +42,9 @@ void PartialFinder::find(const Spectra& spectra, const Spectra& earlier,
   }
   kernels().angles(peak_cross_[0], peak_turns_[0], count_);
 
-  // A sinusoid at the centre of bin k advances k / overlap turns in a hop. What it advances beyond
-  // that, times the overlap, is its distance from the centre in bins.
-  const auto overlap = static_cast<double>(shape_.overlap);
+  // A sinusoid at the centre of bin k advances k / overlap turns in between. What it advances
+  // beyond that, times the overlap, is its distance from the centre in bins.
+  const double overlap = static_cast<double>(shape_.size) / static_cast<double>(frames_earlier);
   const double per_overlap = 1 / overlap;
   const auto last_bin = static_cast<double>(shape_.bins() - 1);
   const double bin_hz = bin_hz_;
@@ -127,6 +130,50 @@ void PartialFinder::pool_peaks(std::span<const simd::Run> pools) {
   count_ = kept;
 }
 
+/// Noise has a peak in every third or fourth bin, all of much the same height. A tone is wider, or
+/// stands over its neighbours. A bundle holds one tone at most, and is led by it.
+void PartialFinder::bundle_weak_peaks(const Pooling& pooling) {
+  constexpr std::int32_t kToneBins = 8;
+  constexpr float kToneRatio = 10;
+  const float share = pooling.weak_share;
+  const float* power = power_[newest_];
+  std::int32_t* peaks = peak_bins_.data();
+  std::int32_t* borders = borders_.data();
+  const auto first = static_cast<std::size_t>(
+      std::lower_bound(peaks, peaks + count_, pooling.first_weak_bin) - peaks);
+  if (first + 1 >= count_) return;
+  peaks[count_] = peaks[count_ - 1];
+
+  // No branch here could be predicted, so masks take their place. A peak's power and its bin make
+  // one number, of which the greatest leads.
+  std::size_t bundle = first;
+  std::uint64_t leader = 0;
+  std::int32_t limit = 0;
+  std::int32_t has_tone = 0;
+  float below = power[peaks[first]];
+  for (std::size_t i = first, end = count_; i < end; ++i) {
+    const std::int32_t low = borders[i];
+    const std::int32_t high = borders[i + 1];
+    const float here = power[peaks[i]];
+    const std::int32_t is_tone =
+        static_cast<std::int32_t>(high - low >= kToneBins) |
+        static_cast<std::int32_t>(square(here * (1 / kToneRatio)) > below * power[peaks[i + 1]]);
+    const std::int32_t begins = static_cast<std::int32_t>(high > limit) | (is_tone & has_tone);
+    const std::int32_t goes_on = begins - 1;
+    const std::int32_t reach = low + static_cast<std::int32_t>(share * static_cast<float>(low));
+    bundle += static_cast<std::size_t>(begins);
+    limit = (limit & goes_on) | (reach & ~goes_on);
+    has_tone = (has_tone & goes_on) | is_tone;
+    leader = std::max(leader & static_cast<std::uint64_t>(std::int64_t{goes_on}),
+                      std::uint64_t{std::bit_cast<std::uint32_t>(here)} << 32 |
+                          static_cast<std::uint32_t>(peaks[i]));
+    below = here;
+    peaks[bundle - 1] = static_cast<std::int32_t>(leader);
+    borders[bundle] = high;
+  }
+  count_ = bundle;
+}
+
 void PartialFinder::mark_owners() {
   // Writing eight at once, past the region's end, spares a branch that could not be predicted.
   constexpr std::int32_t kAtOnce = 8;
@@ -138,6 +185,12 @@ void PartialFinder::mark_owners() {
       k += kAtOnce;
     } while (k < end);
   }
+}
+
+std::span<const float> PartialFinder::turns_in(double seconds) noexcept {
+  for (std::size_t i = 0; i < count_; ++i)
+    peak_turns_[0][i] = static_cast<float>(wrap_turns(partials_[i].hz * seconds));
+  return {peak_turns_[0], count_};
 }
 
 std::span<const float> PartialFinder::phase_lead(const Spectra& a, const Spectra& b) noexcept {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "effect/partial.h"
+#include "spectral/analysis/pools.h"
 #include "transform/spectra.h"
 #include "transform/stft.h"
 
@@ -42,10 +43,13 @@ class PartialFinder {
 
   void reset() noexcept;
 
-  /// `earlier` is the frame one hop before `spectra`; the phase advance gives the true frequency.
-  /// Of the peaks in one of the `pools` only the strongest is kept, and it owns the bins of all.
-  void find(const Spectra& spectra, const Spectra& earlier,
-            std::span<const simd::Run> pools) noexcept;
+  /// `earlier` is the frame `frames_earlier` before `spectra`; the phase advance gives the true
+  /// frequency. Of peaks that are pooled only the strongest is kept, and it owns the bins of all.
+  void find(const Spectra& spectra, const Spectra& earlier, Frame frames_earlier,
+            const Pooling& pooling) noexcept;
+
+  /// For each partial, the turns that it makes in this time.
+  std::span<const float> turns_in(double seconds) noexcept;
 
   /// For each partial, the phase in turns by which `a` leads `b` at its peak.
   std::span<const float> phase_lead(const Spectra& a, const Spectra& b) noexcept;
@@ -67,6 +71,7 @@ class PartialFinder {
   void thin_out();
   void absorb_side_lobes(float share);
   void pool_peaks(std::span<const simd::Run> pools);
+  void bundle_weak_peaks(const Pooling& pooling);
   void mark_owners();
 
   StftShape shape_;

@@ -8,6 +8,14 @@ namespace {
 /// Below this every partial is kept, for auto-key and the bus messages.
 constexpr double kLowestPooledHz = 2500;
 
+/// A bundle spans a semitone at most, which is a third of a critical band, or two where its peaks
+/// all move alike anyway. The overtones of a voice that slides look like noise, but each needs its
+/// own phase.
+constexpr double kBundleShare = 0.06;
+constexpr double kUnmovedBundleShare = 0.12;
+constexpr double kLeastUnsnapped = 0.3;
+constexpr double kLowestBundledOvertoneHz = 5000;
+
 /// A shorter run seldom has two peaks.
 constexpr std::int32_t kLeastBins = 6;
 
@@ -21,13 +29,24 @@ Pools::Pools(StftShape shape, double rate)
   pools_.reserve(shape.bins() / kLeastBins + 1);
 }
 
-std::span<const simd::Run> Pools::find(const Controls& controls) noexcept {
-  pools_.clear();
+Pooling Pools::find(const Controls& controls) noexcept {
   const Settings& settings = controls.settings;
-  if (!settings.snaps_all() || settings.pitch != 1 || settings.formants > 0 ||
-      settings.glide_ms > 0)
-    return pools_;
+  if (settings.snaps_all() && settings.pitch == 1 && settings.formants == 0 &&
+      settings.glide_ms == 0)
+    return {.runs = find_runs(controls)};
 
+  // A bundle moves as one. Snapping cannot draw it together, and a higher pitch leaves gaps.
+  const double snap = settings.strength * settings.snap_noise * (1 - settings.harmonics);
+  const bool stays = controls.is_plain_shift();
+  const double share = (stays ? kUnmovedBundleShare : kBundleShare) *
+                       std::max(kLeastUnsnapped, 1 - snap) / std::max(1.0, settings.pitch - 0.5);
+  const double lowest_hz = settings.harmonics > 0 ? kLowestBundledOvertoneHz : kLowestPooledHz;
+  return {.first_weak_bin = static_cast<std::int32_t>(lowest_hz / bin_hz_),
+          .weak_share = static_cast<float>(share)};
+}
+
+std::span<const simd::Run> Pools::find_runs(const Controls& controls) {
+  pools_.clear();
   const double top_hz = nyquist_hz_ + std::min(controls.shift_hz, 0.0);
   const double bottom_hz = std::max(kLowestPooledHz + controls.shift_hz, bin_hz_);
   const auto bin_of = [&](double hz) { return (hz - controls.shift_hz) / bin_hz_; };

@@ -8,17 +8,28 @@
 
 namespace hpshift {
 
+/// Which peaks may be taken as one partial.
+struct Pooling {
+  /// All those in one of these runs, which ascend.
+  std::span<const simd::Run> runs{};
+  /// From this bin up, those that do not stand out, as far as they span this share of their
+  /// frequency. At 0 none are.
+  std::int32_t first_weak_bin = 0;
+  float weak_share = 0;
+};
+
 /// Finds runs of bins whose peaks are all certain to be stamped into one note, so that they can be
 /// taken as one partial. Most peaks of music lie in the top octaves, dozens to a note, and this
-/// spares the work on each.
+/// spares the work on each. Where peaks are moved instead, those of noise go in bundles.
 class Pools {
  public:
   Pools(StftShape shape, double rate);
 
-  /// In ascending order. There are none unless every partial is treated alike.
-  std::span<const simd::Run> find(const Controls& controls) noexcept;
+  Pooling find(const Controls& controls) noexcept;
 
  private:
+  std::span<const simd::Run> find_runs(const Controls& controls);
+
   double bin_hz_;
   double nyquist_hz_;
   double margin_bins_;

@@ -5,10 +5,6 @@
 namespace hpshift {
 namespace {
 
-/// A change of power by this share of the sum of the two, in one hop, is wholly unsteady.
-constexpr float kUnsteadyChange = 0.3F;
-constexpr float kUnsteadyMemory = 0.8F;
-
 /// The share of the debt that the next frame sets out to pay.
 constexpr double kInstalment = 0.8;
 /// Where the unsteady share of the power is much below this, it is not asked to pay for the rest.
@@ -27,12 +23,6 @@ constexpr float kLeastSettling = 0.5F;
 constexpr float kMostSettling = 1.5F;
 
 }  // namespace
-
-float GainCompensation::unsteadiness(float power, float last_power,
-                                     float last_unsteadiness) noexcept {
-  const float change = (power - last_power) / (kUnsteadyChange * (power + last_power) + 1e-30F);
-  return std::max(std::min(square(change), 1.0F), kUnsteadyMemory * last_unsteadiness);
-}
 
 void GainCompensation::owe(double energy) noexcept {
   due_ = energy;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 namespace hpshift {
 
 /// The power of a frame's partials, and how much of it is unsteady.
@@ -21,7 +23,13 @@ struct PowerTally {
 class GainCompensation {
  public:
   /// From 0 for a partial whose amplitude holds to 1 for one that changes like noise.
-  static float unsteadiness(float power, float last_power, float last_unsteadiness) noexcept;
+  static float unsteadiness(float power, float last_power, float last_unsteadiness) noexcept {
+    // A change of power by this share of the sum of the two, in one hop, is wholly unsteady.
+    constexpr float kUnsteadyChange = 0.3F;
+    constexpr float kUnsteadyMemory = 0.8F;
+    const float change = (power - last_power) / (kUnsteadyChange * (power + last_power) + 1e-30F);
+    return std::max(std::min(change * change, 1.0F), kUnsteadyMemory * last_unsteadiness);
+  }
 
   void reset() noexcept { *this = {}; }
 

@@ -8,6 +8,10 @@ namespace {
 /// The lobe of a partial that stays in range may reach this many bins past an edge.
 constexpr std::int32_t kLobeBins = 4;
 
+/// Neighbouring moves write to the same vectors, and each would wait for the last one's store.
+/// Taking every eighth keeps them apart.
+constexpr std::size_t kStride = 8;
+
 }  // namespace
 
 Mover::Mover(StftShape shape, double rate, const SubBinTaps& taps)
@@ -16,6 +20,8 @@ Mover::Mover(StftShape shape, double rate, const SubBinTaps& taps)
       taps_(taps),
       turns_(1, PartialFinder::capacity(shape)),
       phasors_(1, PartialFinder::capacity(shape)),
+      batch_((PartialFinder::capacity(shape) / kStride + 1) * taps.count() / 4),
+      gains_(1, shape.bins()),
       steadiness_(PartialFinder::capacity(shape)),
       last_steadiness_(PartialFinder::capacity(shape)) {
   moves_.reserve(PartialFinder::capacity(shape));
@@ -54,11 +60,11 @@ void Mover::move(const Analysis& heard, const Plan& plan, const Rotations& rotat
             rotations.of(i));
     });
   }
-  flush(plan.split.rest, plan);
+  flush(plan.split.rest, plan, layers);
 }
 
 /// Neighbours that move alike become one move, so a plain shift is a single pass over the bins.
-void Mover::queue(const Move& move, double turns) {
+inline void Mover::queue(const Move& move, double turns) {
   const auto wrapped = static_cast<float>(wrap_turns(turns));
   if (!moves_.empty()) {
     Move& last = moves_.back();
@@ -74,42 +80,63 @@ void Mover::queue(const Move& move, double turns) {
   moves_.push_back(move);
 }
 
-void Mover::flush(const Spectra& input, const Plan& plan) {
-  const simd::Kernels& kernels = simd::kernels();
-  kernels.phasors(turns_[0], phasors_[0], moves_.size());
-  const simd::ConstSplit phasors = phasors_[0];
-  const bool reflect = plan.controls.settings.edges == Edges::kReflect;
+void Mover::flush(const Spectra& input, const Plan& plan, Layers& layers) {
+  simd::kernels().phasors(turns_[0], phasors_[0], moves_.size());
+  const bool in_place =
+      std::ranges::all_of(moves_, [](const Move& move) { return move.distance_hz == 0; });
+  for (Spectra* output : {&layers.held, layers.fresh}) {
+    if (std::ranges::find(moves_, output, &Move::output) == moves_.end()) continue;
+    if (in_place) {
+      turn_in_place(input, *output);
+    } else {
+      move_into(input, plan.controls.settings.edges == Edges::kReflect, *output);
+    }
+  }
+  moves_.clear();
+}
 
-  // Neighbouring moves write to the same vectors, and each would wait for the last one's store.
-  // Taking every eighth keeps them apart.
-  constexpr std::size_t kStride = 8;
+/// For a change of tempo alone, one gain for each bin serves all the channels.
+void Mover::turn_in_place(const Spectra& input, Spectra& output) {
+  const simd::Kernels& kernels = simd::kernels();
+  gains_.clear();
+  for (std::size_t m = 0; m < moves_.size(); ++m) {
+    if (moves_[m].output == &output)
+      kernels.add_to_region(moves_[m].region, moves_[m].gain * phasors_[0][m], gains_[0]);
+  }
+  for (std::size_t c = 0; c < input.channels(); ++c)
+    kernels.add_products(gains_[0], input[c], output[c], input.length());
+}
+
+void Mover::move_into(const Spectra& input, bool reflect, Spectra& output) {
+  const simd::Split phasors = phasors_[0];
   for (std::size_t start = 0; start < kStride; ++start) {
+    std::size_t count = 0;
     for (std::size_t m = start; m < moves_.size(); m += kStride) {
       const Move& move = moves_[m];
+      if (move.output != &output) continue;
       const auto placement = taps_.at(move.distance_hz * bins_per_hz_);
-      const Complex gain = move.gain * phasors[static_cast<std::ptrdiff_t>(m)];
+      const Complex gain = move.gain * phasors[m];
       const simd::Run bins = move.region.bins;
       const std::int32_t lowest =
           std::clamp(-kLobeBins - placement.first_bin, bins.first, bins.end);
       const std::int32_t end =
           std::clamp(last_bin_ + kLobeBins - placement.first_bin, lowest, bins.end);
-      const simd::Region inside{.bins = {lowest, end},
-                                .soft_below = move.region.soft_below && lowest == bins.first,
-                                .soft_above = move.region.soft_above && end == bins.end};
-      for (std::size_t c = 0; c < input.channels(); ++c) {
-        const simd::Split to = (*move.output)[c];
-        for (std::int32_t t = 0; lowest < end && t < static_cast<std::int32_t>(taps_.count());
-             t += 4) {
-          kernels.move_run(inside, input[c], placement.taps.data() + t, gain,
-                           placement.first_bin + t, to);
-        }
-        if (!reflect) continue;
-        move_through_edges({bins.first, lowest}, input[c], placement, gain, to);
-        move_through_edges({end, bins.end}, input[c], placement, gain, to);
+      for (std::size_t t = 0; lowest < end && t < taps_.count(); t += 4) {
+        simd::MovedRegion& inside = batch_[count++];
+        inside.region = {.bins = {lowest, end},
+                         .soft_below = move.region.soft_below && lowest == bins.first,
+                         .soft_above = move.region.soft_above && end == bins.end};
+        inside.offset = placement.first_bin + static_cast<std::int32_t>(t);
+        inside.gain = gain;
+        std::copy_n(placement.taps.data() + t, inside.taps.size(), inside.taps.begin());
+      }
+      for (std::size_t c = 0; reflect && c < input.channels(); ++c) {
+        move_through_edges({bins.first, lowest}, input[c], placement, gain, output[c]);
+        move_through_edges({end, bins.end}, input[c], placement, gain, output[c]);
       }
     }
+    simd::kernels().move_regions(std::span(batch_).first(count), input.rows(), output.rows());
   }
-  moves_.clear();
 }
 
 void Mover::move_through_edges(simd::Run bins, simd::ConstSplit from,

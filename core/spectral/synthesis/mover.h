@@ -32,7 +32,9 @@ class Mover {
   };
 
   void queue(const Move& move, double turns);
-  void flush(const Spectra& input, const Plan& plan);
+  void flush(const Spectra& input, const Plan& plan, Layers& layers);
+  void turn_in_place(const Spectra& input, Spectra& output);
+  void move_into(const Spectra& input, bool reflect, Spectra& output);
   void move_through_edges(simd::Run bins, simd::ConstSplit from,
                           const SubBinTaps::Placement& placement, Complex gain,
                           simd::Split to) const;
@@ -44,6 +46,8 @@ class Mover {
   std::vector<Move> moves_;
   Planes turns_;
   ComplexPlanes phasors_;
+  std::vector<simd::MovedRegion> batch_;
+  ComplexPlanes gains_;
 
   struct Steadiness {
     float power;
