@@ -13,12 +13,12 @@ constexpr float kOtherSense = 0.5F;
 /// The power follows quickly when it has grown or shrunk by these ratios, so that nothing is late
 /// or rings on. Where the resonators leave this share of a mix, smaller changes are mostly beats,
 /// which would put sidebands beside the note.
-constexpr float kRestlessShare = 0.02F;
+constexpr float kRestlessShare = 0.035F;
 constexpr float kRiseRatio = 1.5F;
 constexpr float kFallRatio = 20;
 constexpr double kRiseSeconds = 0.003;
 constexpr double kFallSeconds = 0.008;
-constexpr double kSteadySeconds = 0.14;
+constexpr double kSteadySeconds = 0.12;
 /// A tone that falls this soon was a wrong first guess, and goes more quickly still.
 constexpr float kGuessSeconds = 0.07F;
 constexpr double kDropSeconds = 0.002;

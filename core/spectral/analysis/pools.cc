@@ -15,6 +15,7 @@ constexpr double kBundleShare = 0.06;
 constexpr double kUnmovedBundleShare = 0.12;
 constexpr double kLeastUnsnapped = 0.3;
 constexpr double kLowestBundledOvertoneHz = 5000;
+constexpr double kLowestBundledSoloHz = 9000;
 
 /// A shorter run seldom has two peaks.
 constexpr std::int32_t kLeastBins = 6;
@@ -40,7 +41,7 @@ Pooling Pools::find(const Controls& controls) noexcept {
   const bool stays = controls.is_plain_shift();
   const double share = (stays ? kUnmovedBundleShare : kBundleShare) *
                        std::max(kLeastUnsnapped, 1 - snap) / std::max(1.0, settings.pitch - 0.5);
-  const double lowest_hz = settings.harmonics > 0 ? kLowestBundledOvertoneHz : kLowestPooledHz;
+  const double lowest_hz = settings.harmonics == 0 ? kLowestPooledHz : settings.voices > 1 ? kLowestBundledOvertoneHz : kLowestBundledSoloHz;
   return {.first_weak_bin = static_cast<std::int32_t>(lowest_hz / bin_hz_),
           .weak_share = static_cast<float>(share)};
 }
