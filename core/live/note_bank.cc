@@ -14,7 +14,7 @@ constexpr float kOtherSense = 0.5F;
 /// or rings on. Where the resonators leave this share of a mix, smaller changes are mostly beats,
 /// which would put sidebands beside the note.
 constexpr float kRestlessShare = 0.035F;
-constexpr float kRiseRatio = 1.5F;
+constexpr float kRiseRatio = 2.2F;
 constexpr float kFallRatio = 20;
 constexpr double kRiseSeconds = 0.003;
 constexpr double kFallSeconds = 0.008;

@@ -14,19 +14,21 @@ constexpr float kMostStrayShare = 0.1F;
 /// It speaks for music if this share of the clear tones is left.
 constexpr float kMusicStrayShare = 0.3F;
 
-/// The charge runs from 0 to 1, and above the threshold it is a solo. One hop of solo brings it
-/// close. It changes by these in a
-/// second of solo, of music, of a voice that holds still, and of anything else.
+/// The charge runs from 0 up, and above the threshold it is a solo. One hop of solo brings it
+/// close. It changes by these in a second of solo, of music, of a voice that holds still, and of
+/// anything else.
 constexpr double kSoloThreshold = 0.3;
+constexpr double kMostCharge = 2;
 constexpr double kFirstSignCharge = 0.18;
 constexpr double kSoloRate = 5;
 constexpr double kMusicRate = -2.5;
 constexpr double kStillRate = -1;
 constexpr double kIdleRate = -0.1;
 
-/// Between looks, once the charge is gone; and after one that found music.
+/// Between looks, once the charge is gone; and once there has been no solo for this long.
 constexpr double kRestSeconds = 0.2;
-constexpr double kMusicRestSeconds = 0.7;
+constexpr double kLongRestSeconds = 0.8;
+constexpr double kPatienceSeconds = 4;
 
 }  // namespace
 
@@ -39,15 +41,15 @@ void SoloDetector::reset() noexcept {
 }
 
 Voices SoloDetector::judge(const Voices& found) noexcept {
+  since_solo_seconds_ = charge_ > kSoloThreshold ? 0 : since_solo_seconds_ + hop_seconds_;
   if (!wants_voices()) {
     resting_seconds_ -= hop_seconds_;
     return {};
   }
-  resting_seconds_ = kRestSeconds;
+  resting_seconds_ = since_solo_seconds_ < kPatienceSeconds ? kRestSeconds : kLongRestSeconds;
   double rate = kIdleRate;
   if (found.stray_share > kMusicStrayShare) {
     rate = kMusicRate;
-    resting_seconds_ = kMusicRestSeconds;
   } else if (!found.all.empty() && found.all[0].slide < kLeastSlide * hop_seconds_) {
     rate = kStillRate;
   } else if (!found.all.empty() && found.all[0].dominance > kLeastSoloDominance &&
@@ -55,7 +57,7 @@ Voices SoloDetector::judge(const Voices& found) noexcept {
     rate = kSoloRate;
     charge_ = std::max(charge_, kFirstSignCharge);
   }
-  charge_ = std::clamp(charge_ + rate * hop_seconds_, 0.0, 1.0);
+  charge_ = std::clamp(charge_ + rate * hop_seconds_, 0.0, kMostCharge);
   return charge_ > kSoloThreshold ? found : Voices{};
 }
 

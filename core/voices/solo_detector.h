@@ -21,6 +21,7 @@ class SoloDetector {
  private:
   double hop_seconds_;
   double charge_ = 0;
+  double since_solo_seconds_ = 0;
   double resting_seconds_ = 0;
 };
 

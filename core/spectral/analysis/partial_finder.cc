@@ -134,7 +134,7 @@ void PartialFinder::pool_peaks(std::span<const simd::Run> pools) {
 /// stands over its neighbours. A bundle holds one tone at most, and is led by it.
 void PartialFinder::bundle_weak_peaks(const Pooling& pooling) {
   constexpr std::int32_t kToneBins = 8;
-  constexpr float kToneRatio = 10;
+  constexpr float kToneRatio = 25;
   const float share = pooling.weak_share;
   const float* power = power_[newest_];
   std::int32_t* peaks = peak_bins_.data();
