@@ -25,8 +25,11 @@ void Targets::assign(std::span<const Partial> partials, std::span<const float> n
   for (std::size_t i = 0; i < partials.size();) {
     assign_one(i, partials[i], by_noisiness ? noisiness[i] : 0, snap_noise, controls, nearest);
     ++i;
-    if (!by_noisiness && controls.settings.strength > 0)
+    if (controls.settings.strength == 0) {
+      i = assign_unsnapped(i, partials, controls, nearest);
+    } else if (!by_noisiness) {
       i = assign_clear_cases(i, partials, controls, nearest);
+    }
   }
   for (std::size_t i = 0; i < voices.owners.size(); ++i) {
     if (voices.is_tuned(voices.owners[i]))
@@ -50,19 +53,10 @@ void Targets::assign_one(std::size_t i, const Partial& partial, float noisiness,
     return;
   }
 
-  nearest = notes.nearest(hz, nearest);
-  if (settings.strength == 0) {
-    memory_[i] = {};
-    target.hz = hz;
-    target.note_hz = notes.hz(nearest);
-    target.snap = 0;
-    target.beyond_shift_hz = pitched_hz - partial.hz;
-    return;
-  }
-
   Glide glide = partial.previous == Partial::kNew
                     ? Glide{}
                     : previous_[static_cast<std::size_t>(partial.previous)];
+  nearest = notes.nearest(hz, nearest);
   int note = notes.hold(nearest, hz, glide.note_hz, kHoldRatio);
   if (notes.hz(note) >= limits_.nyquist_hz && note > 0) --note;
 
@@ -105,6 +99,33 @@ std::size_t Targets::assign_clear_cases(std::size_t i, std::span<const Partial> 
                   false,
                   pitched_hz - partials[i].hz + snap * distance_hz};
     memories[i] = memory;
+  }
+  return i;
+}
+
+/// The same at a strength of 0, as far as the partials stay within the edges. Their notes then only
+/// sort them into clusters.
+std::size_t Targets::assign_unsnapped(std::size_t i, std::span<const Partial> partials,
+                                      const Controls& controls, int note) {
+  const Notes notes = controls.notes;
+  const double pitch = controls.settings.pitch;
+  const double shift_hz = controls.shift_hz;
+  const double nyquist_hz = limits_.nyquist_hz;
+  Target* targets = targets_.data();
+  Glide* memories = memory_.data();
+  for (; i < partials.size(); ++i) {
+    const double pitched_hz = pitch * partials[i].hz;
+    const double hz = pitched_hz + shift_hz;
+    if (hz < 0 || hz > nyquist_hz) break;
+    note += static_cast<int>(hz >= notes.border_hz(note + 1));
+    while (hz >= notes.border_hz(note + 1)) ++note;
+    targets[i] = {.hz = hz,
+                  .note_hz = notes.hz(note),
+                  .snap = 0,
+                  .dropped = false,
+                  .mirrored = false,
+                  .beyond_shift_hz = pitched_hz - partials[i].hz};
+    memories[i] = {};
   }
   return i;
 }

@@ -45,6 +45,8 @@ class Targets {
                   const Controls& controls, int& nearest);
   std::size_t assign_clear_cases(std::size_t i, std::span<const Partial> partials,
                                  const Controls& controls, int note);
+  std::size_t assign_unsnapped(std::size_t i, std::span<const Partial> partials,
+                               const Controls& controls, int note);
   void redirect(std::size_t i, const Partial& partial, double distance_hz,
                 const Controls& controls);
   bool cross_edge(double& hz, Edges edges, Target& target) const;

@@ -13,15 +13,18 @@ constexpr float kOtherSense = 0.5F;
 /// The power follows quickly when it has grown or shrunk by these ratios, so that nothing is late
 /// or rings on. Where the resonators leave this share of a mix, smaller changes are mostly beats,
 /// which would put sidebands beside the note.
-constexpr float kRestlessShare = 0.035F;
-constexpr float kRiseRatio = 2.2F;
+constexpr float kRestlessShare = 0.02F;
+constexpr float kRiseRatio = 1.5F;
 constexpr float kFallRatio = 20;
 constexpr double kRiseSeconds = 0.003;
 constexpr double kFallSeconds = 0.008;
-constexpr double kSteadySeconds = 0.12;
+constexpr double kSteadySeconds = 0.14;
 /// A tone that falls this soon was a wrong first guess, and goes more quickly still.
 constexpr float kGuessSeconds = 0.07F;
 constexpr double kDropSeconds = 0.002;
+
+/// A tone is that slow only once it is this old.
+constexpr float kSettledSeconds = 0.15F;
 
 /// A tone follows a note that moves by less than this share in a block, as in a glide.
 constexpr double kContinuation = 0.01;
@@ -168,9 +171,11 @@ bool NoteBank::render(std::size_t t, float unrest, Oscillators& output) {
   const bool alive = tone.fed || sounding > square(kLeastMagnitude);
   const float fall_step = tone.age_seconds < kGuessSeconds ? drop_step_ : fall_step_;
   const bool rises = fed > kRiseRatio * sounding;
-  const float step = rises                         ? rise_step_
-                     : kFallRatio * fed < sounding ? fall_step
-                                                   : std::lerp(rise_step_, steady_step_, unrest);
+  const float step = rises ? rise_step_
+                     : kFallRatio * fed < sounding
+                         ? fall_step
+                         : std::lerp(rise_step_, steady_step_,
+                                     unrest * std::min(tone.age_seconds / kSettledSeconds, 1.0F));
   for (std::size_t c = 0; c < channels_; ++c) {
     Part& part = parts(t)[c];
     // Rising in power would put a corner at the start of a note.

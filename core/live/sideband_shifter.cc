@@ -34,8 +34,8 @@ void SidebandShifter::make_analytic(const Planes& input, ComplexPlanes& signal) 
     for (std::size_t n = 0; n < block_frames_; ++n) {
       const double rest = input[c][n] - poles[0];
       for (std::size_t p = poles.size() - 1; p > 0; --p)
-        poles[p] += step * (poles[p - 1] - poles[p]);
-      poles[0] += step * rest;
+        poles[p] = (1 - step) * poles[p] + step * poles[p - 1];
+      poles[0] = (1 - step) * poles[0] + step * input[c][n];
       signal[c].re[n] = signal[c].im[n] = static_cast<float>(rest * (1 - step / 2));
       dc_[c][n] = static_cast<float>(poles.back());
     }

@@ -44,7 +44,6 @@ class Notes {
     return held_hz == static_cast<float>(this->hz(other)) ? other : nearest;
   }
 
- private:
   /// Between a note and the one below.
   double border_hz(int note) const {
     const double midpoint_hz = root_hz_ * grid_->lower_bound(note);
@@ -52,6 +51,7 @@ class Notes {
     return ties_ == Ties::kDown ? midpoint_hz * grid_->tie(note) : midpoint_hz / grid_->tie(note);
   }
 
+ private:
   const NoteGrid* grid_;
   double root_hz_;
   Ties ties_;

@@ -28,18 +28,26 @@ inline void oscillate(const float* turns_per_frame, std::size_t count, Waves wav
 inline void add_waves(Waves waves, ConstSplit weights, std::size_t count, float offset, float slope,
                       Split sum) {
   for (std::size_t n = 0; n < waves.whole; n += lanes()) {
-    Vector re_re = all(0);
-    Vector im_im = all(0);
-    Vector re_im = all(0);
-    Vector im_re = all(0);
-    for (std::size_t i = 0; i < count; ++i) {
+    // Eight sums, so that none has to wait for its last addition.
+    Vector re_re = all(0), im_im = all(0), re_im = all(0), im_re = all(0);
+    Vector re_re2 = all(0), im_im2 = all(0), re_im2 = all(0), im_re2 = all(0);
+    const auto add = [&](std::size_t i, Vector& a, Vector& b, Vector& c, Vector& d) HWY_ATTR {
       const Vector re = load(waves[i].re + n);
       const Vector im = load(waves[i].im + n);
-      re_re = hn::MulAdd(re, all(weights.re[i]), re_re);
-      im_im = hn::MulAdd(im, all(weights.im[i]), im_im);
-      re_im = hn::MulAdd(re, all(weights.im[i]), re_im);
-      im_re = hn::MulAdd(im, all(weights.re[i]), im_re);
+      a = hn::MulAdd(re, all(weights.re[i]), a);
+      b = hn::MulAdd(im, all(weights.im[i]), b);
+      c = hn::MulAdd(re, all(weights.im[i]), c);
+      d = hn::MulAdd(im, all(weights.re[i]), d);
+    };
+    for (std::size_t i = 0; i + 1 < count; i += 2) {
+      add(i, re_re, im_im, re_im, im_re);
+      add(i + 1, re_re2, im_im2, re_im2, im_re2);
     }
+    if (count % 2 != 0) add(count - 1, re_re, im_im, re_im, im_re);
+    re_re = hn::Add(re_re, re_re2);
+    im_im = hn::Add(im_im, im_im2);
+    re_im = hn::Add(re_im, re_im2);
+    im_re = hn::Add(im_re, im_re2);
     const Vector time = hn::Add(hn::Iota(kTag, 0), all(static_cast<float>(n)));
     const Vector ramp = hn::MulAdd(time, all(slope), all(offset));
     store(hn::MulAdd(ramp, hn::Sub(re_re, im_im), load(sum.re + n)), sum.re + n);

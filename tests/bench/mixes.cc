@@ -1,6 +1,7 @@
 // The figures on whole songs, as a Markdown table.
 #include <future>
 #include <map>
+#include <mutex>
 
 #include "loudness.h"
 #include "songs.h"
@@ -19,7 +20,12 @@ void measure_song(const Audio& song, const Loudness& before, double punch_before
   const Audio output = render(song, kSnap + setup);
   const Audio limited = render(song, kSnap + setup + " limiter=true");
   const Loudness after(output);
-  figures["key"].push_back(in_key(output, kPentatonic, 6));
+  {
+    // It plans a transform, which FFTW allows to one thread at a time.
+    static std::mutex planner;
+    const std::scoped_lock lock(planner);
+    figures["key"].push_back(in_key(output, kPentatonic, 6));
+  }
   figures["level"].push_back(std::abs(db(output, song)));
   figures["width"].push_back(std::abs(width(output) - width(song)));
   figures["punch"].push_back(std::abs(punch(output) - punch_before));
