@@ -1,7 +1,6 @@
 // The figures on whole songs, as a Markdown table.
 #include <future>
 #include <map>
-#include <mutex>
 
 #include "loudness.h"
 #include "songs.h"
@@ -20,12 +19,7 @@ void measure_song(const Audio& song, const Loudness& before, double punch_before
   const Audio output = render(song, kSnap + setup);
   const Audio limited = render(song, kSnap + setup + " limiter=true");
   const Loudness after(output);
-  {
-    // It plans a transform, which FFTW allows to one thread at a time.
-    static std::mutex planner;
-    const std::scoped_lock lock(planner);
-    figures["key"].push_back(in_key(output, kPentatonic, 6));
-  }
+  figures["key"].push_back(in_key(output, kPentatonic, 6));
   figures["level"].push_back(std::abs(db(output, song)));
   figures["width"].push_back(std::abs(width(output) - width(song)));
   figures["punch"].push_back(std::abs(punch(output) - punch_before));
@@ -42,6 +36,11 @@ int main() try {
   for_each_song(3, [&](const std::string& /*name*/, const Audio& song) {
     const Loudness before(song);
     const double punch_before = punch(song);
+    // Here the effect and the measures share FFTW's planner. These keep the effect's plans alive, so
+    // that only the measures plan on the threads.
+    std::vector<Renderer> planned;
+    planned.reserve(kSetups.size());
+    for (const char* setup : kSetups) planned.emplace_back(song, setup);
     std::vector<std::future<void>> jobs;
     for (std::size_t s = 0; s < kSetups.size(); ++s) {
       jobs.push_back(std::async(std::launch::async, [&, s] {
