@@ -22,6 +22,11 @@ constexpr Frame kSwellGapBlocks = 14;
 /// What the signal counts beside its slope: as much as that at 700 Hz, for 44.1 kHz.
 constexpr float kLowShare = 0.01F;
 
+/// Nothing masks the pre-echo of a hit that comes out of near silence. From this leap on it counts as
+/// stronger in proportion, up to this many times.
+constexpr float kFreshLeap = 30;
+constexpr float kMostContrast = 100;
+
 /// Nothing below -100 dBFS is an attack.
 constexpr float kLeastMeanSquare = 1e-10F;
 
@@ -60,13 +65,14 @@ void OnsetDetector::scan(const SampleQueue& input) noexcept {
           simd::kernels().difference_energies(input.at(c, scanned_), block_frames_);
       for (std::size_t b = 0; b < bands_.size(); ++b) energies[b] += channel[b];
     }
+    const float contrast = energies[2] / (kFreshLeap * bands_[2].peak + kLeastMeanSquare);
     bool leapt = false;
     for (std::size_t b = 0; b < bands_.size(); ++b) leapt |= rises(bands_[b], energies[b], kLeap);
     std::shift_left(slopes_.begin(), slopes_.end(), 1);
     slopes_.back() = energies[1];
     const bool swelled =
         rises(swell_, std::accumulate(slopes_.begin(), slopes_.end(), 0.0F), kSwell);
-    note(leapt, swelled, kLowShare * energies[0] + energies[1]);
+    note(leapt, swelled, (kLowShare * energies[0] + energies[1]) * std::clamp(contrast, 1.0F, kMostContrast));
   }
 }
 
