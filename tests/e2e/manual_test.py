@@ -2,14 +2,15 @@
 import re
 import shutil
 
-from common import SOURCE, Case, decode, main
+from common import BUILD, SOURCE, Case, decode, main, write_midi
 
 PAGES = [SOURCE / "README.md", *sorted(SOURCE.glob("docs/*.md"))]
 # A test has no sound card.
 STAND_INS = {
     r"(auto|alsa)audiosink|alsasink[^!]*": "wavenc ! filesink location=played.wav",
     r"autoaudiosrc|alsasrc[^!]*": "audiotestsrc num-buffers=40 ",
-    r"^scripts/run": str(SOURCE / "scripts/run"),
+    r"alsamidisrc[^!]*": "filesrc location=chords.mid ! midiparse ",
+    r"^hpshift": str(BUILD / "tools/hpshift"),
 }
 
 
@@ -27,14 +28,15 @@ class Manual(Case):
         shutil.copy("/usr/share/sonic-pi/samples/ambi_piano.flac", self.folder / "song.flac")
         shutil.copy("/usr/share/pocketsphinx/test/data/cards/001.wav", self.folder / "voice.wav")
         (self.folder / "just.scl").write_text(blocks(SOURCE / "docs/tuning.md", "scl")[0])
+        write_midi(self.folder / "chords.mid", note=57, start=0, end=1)
         given = set(self.folder.iterdir())
         chosen = [line for page in PAGES for line in commands(page) if page.name == "recipes.md"
-                  or line.startswith(("gst-launch-1.0", "scripts/run song"))]
+                  or line.startswith(("gst-launch-1.0", "hpshift ", "ffmpeg "))]
         self.assertGreater(len(chosen), 15)
         for command in chosen:
             for pattern, stand_in in STAND_INS.items():
                 command = re.sub(pattern, stand_in, command)
-            done = self.succeed("bash", "-ec", command)
+            done = self.succeed("bash", "-ec", command, LADSPA_PATH=str(BUILD / "ladspa"))
             self.assertNotIn("WARNING", done.stdout + done.stderr, command)
             result, = set(self.folder.iterdir()) - given
             self.assertGreater(abs(decode(result)).max(), 0.01, command)

@@ -199,17 +199,19 @@ HP_TEST(the_manual_lists_exactly_the_properties_of_the_elements) {
   const std::string page = contents;
   for (const std::string name : {"hpshift", "hpstretch"}) {
     const Rig rig(name);
-    std::string table =
-        "\n## " + name + "\n\n| Property | Values | Default | Meaning |\n|---|---|---|---|\n";
+    const std::size_t start = page.find("\n## " + name + "\n");
+    const std::string section = page.substr(start, page.find("\n## ", start + 1) - start);
+    int rows = 0;
+    for (std::size_t at = 0; (at = section.find("\n| `", at + 1)) != std::string::npos;) ++rows;
     g_autofree GParamSpec** specs =
         g_object_class_list_properties(G_OBJECT_GET_CLASS(rig.element), nullptr);
     for (GParamSpec** spec = specs; *spec != nullptr; ++spec) {
       if ((*spec)->owner_type != G_OBJECT_TYPE(rig.element)) continue;
-      table += "| `" + std::string((*spec)->name) + "` | " + documented(*spec) + " | " +
-               g_param_spec_get_blurb(*spec) + " |\n";
+      const std::string row = "| `" + std::string((*spec)->name) + "` | " + documented(*spec) +
+                              " | " + g_param_spec_get_blurb(*spec) + " |\n";
+      fail_unless(contains(section, row), "docs/properties.md should have %s", row.c_str());
+      --rows;
     }
-    if (!contains(page, table + "\n"))
-      g_printerr("docs/properties.md should have:\n%s\n", table.c_str());
-    fail_unless(contains(page, table + "\n"));
+    fail_unless_equals_int(rows, 0);
   }
 }

@@ -64,6 +64,7 @@ Gate GatePlanner::place(const Entry& entry, const Controls& controls, bool for_s
   return {.start = for_stamps ? fade_start : entry.position - kEarlySeconds * rate_,
           .length = for_stamps ? fade : kEarlySeconds * rate_,
           .leak = static_cast<float>(1 - controls.settings.transients),
+          .holds_attack = controls.is_plain_pitch(),
           .since_restart_seconds = (size_ / 2 - in_phase) / rate_};
 }
 

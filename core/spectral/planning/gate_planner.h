@@ -25,6 +25,8 @@ struct Gate {
   float leak;
   /// It opens early enough for the fresh layer to be heard in this frame.
   bool opens = false;
+  /// Nothing is snapped, so the attack has been left in the fresh layer.
+  bool holds_attack;
   /// From the moment at which a restarted partial is in phase with the input to the frame's centre.
   double since_restart_seconds;
   /// For stamping, by cluster, and for moving, by partial. The second is empty if nothing moves.

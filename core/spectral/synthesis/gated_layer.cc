@@ -19,8 +19,11 @@ double GatedLayer::add(const Gate& gate, const GainCompensation& level, Stft& ou
     own += simd::kernels().dot(frames_[c], frames_[c], window_.size());
   }
   std::ranges::fill(window_, 1.0F);
+  // A faster tempo owes less energy, but the attack gives up little of its own.
+  constexpr float kLeastAttackGain = 0.88F;
+  const float gain = level.settling_gain(own, output.dot_with_pending(frames_));
   return output.add(frames_, window_.data(),
-                    level.settling_gain(own, output.dot_with_pending(frames_)));
+                    gate.holds_attack ? std::max(gain, kLeastAttackGain) : gain);
 }
 
 void GatedLayer::shape_window(const Gate& gate, const Floats& synthesis) {
