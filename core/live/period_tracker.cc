@@ -3,8 +3,8 @@
 namespace hpshift {
 namespace {
 
-constexpr double kLowestHz = 55;
-constexpr double kHighestHz = 1400;
+constexpr double kLowestPitchHz = 55;
+constexpr double kHighestPitchHz = 1400;
 /// Of each of two poles. They favour the fundamental, and keep hiss out.
 constexpr double kLowPassHz = 900;
 /// A block has this many frames at the low rate.
@@ -37,7 +37,7 @@ PeriodTracker::PeriodTracker(Format format, std::size_t block_frames)
     : rate_(format.rate),
       block_frames_(block_frames),
       stride_(block_frames / kCoarseFrames),
-      lags_(whole_vectors(static_cast<std::size_t>(format.rate / kLowestHz) / stride_ + 2)),
+      lags_(whole_vectors(static_cast<std::size_t>(format.rate / kLowestPitchHz) / stride_ + 2)),
       history_(2 * (lags_ + 2) * stride_),
       low_pass_(smoothing(1 / format.rate, 1 / (kTwoPi * kLowPassHz))),
       poles_(2 * format.channels),
@@ -64,7 +64,7 @@ void PeriodTracker::reset() noexcept {
     queue->append_silence(queue == &coarse_ ? lags_ : history_);
   }
   for (Floats* sums : {&cross_, &energy_now_, &energy_then_}) std::ranges::fill(*sums, 0.0F);
-  period_ = {.frames = rate_ / kHighestHz};
+  period_ = {.frames = rate_ / kHighestPitchHz};
 }
 
 const Period& PeriodTracker::follow(const ComplexPlanes& signal) noexcept {
@@ -130,7 +130,7 @@ double PeriodTracker::choose_lag() {
   const auto stride = static_cast<double>(stride_);
   const auto for_each_peak = [&](auto visit) {
     const std::size_t shortest =
-        std::max(static_cast<std::size_t>(rate_ / kHighestHz) / stride_, std::size_t{2});
+        std::max(static_cast<std::size_t>(rate_ / kHighestPitchHz) / stride_, std::size_t{2});
     for (std::size_t j = lags_ - shortest; j > 0; --j) {
       const float longer = likeness_[j - 1];
       const float top = likeness_[j];

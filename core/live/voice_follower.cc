@@ -14,16 +14,16 @@ constexpr float kUnvoicedClarity = 0.55F;
 constexpr float kAloneClarity = 0.9F;
 constexpr float kRoughClarity = 0.8F;
 
-/// A solo begins after this long of a lone voice, or up to kMostDoubt times longer after chords. It
-/// ends after this long of something else, which is more than any consonant, or of a chord. What is
-/// softer than this share of the voice, as breath is, does not count.
+/// A solo begins after this long of a lone voice, or up to kChordDoubt times longer after chords.
+/// It ends after this long of something else, which is more than any consonant, or of a chord. What
+/// is softer than this share of the voice, as breath is, does not count.
 constexpr double kEnterSeconds = 0.015;
-constexpr double kMostDoubt = 12;
+constexpr double kChordDoubt = 12;
 constexpr double kLeaveSeconds = 0.25;
 constexpr double kChordSeconds = 0.1;
 constexpr float kSoftShare = 0.02F;
 constexpr double kPowerSeconds = 2;
-constexpr float kLeastPower = 1e-9F;
+constexpr float kLeastVoicePower = 1e-9F;
 
 /// A chord has a period too, though a rough one. It gives itself away if the resonators leave only
 /// this share of what the period does. The second share will do if they hold two strong voices.
@@ -61,9 +61,9 @@ Voices VoiceFollower::follow(const Period& period, double frames_ago, const Reso
                              const Settings& settings) noexcept {
   if (bank.has_searched()) find_among(bank, settings);
   const bool was_solo = solo_;
-  const bool was_voiced =
-      std::exchange(voiced_, period.power > kLeastPower && (period.overtones || period.is_sine) &&
-                                 period.clarity > (voiced_ ? kUnvoicedClarity : kVoicedClarity));
+  const bool was_voiced = std::exchange(
+      voiced_, period.power > kLeastVoicePower && (period.overtones || period.is_sine) &&
+                   period.clarity > (voiced_ ? kUnvoicedClarity : kVoicedClarity));
   judge(period, voiced_, settings.voices > 1 && is_chord(period, bank));
   if (solo_) {
     if (!was_solo || !was_voiced) voices_.clear();
@@ -101,7 +101,7 @@ void VoiceFollower::find_among(const ResonatorBank& bank, const Settings& settin
 
 bool VoiceFollower::is_chord(const Period& period, const ResonatorBank& bank) const {
   const float rough = 1 - period.full_clarity;
-  const float unexplained = mean_power(bank.residual()) / (period.power + kLeastPower);
+  const float unexplained = mean_power(bank.residual()) / (period.power + kLeastVoicePower);
   if (rough < kLeastRoughness || unexplained > kBetterFit * rough) return false;
   if (unexplained < kMuchBetterFit * rough) return true;
   const double hz = rate_ / period.frames;
@@ -116,7 +116,7 @@ bool VoiceFollower::is_chord(const Period& period, const ResonatorBank& bank) co
 void VoiceFollower::judge(const Period& period, bool voiced, bool chord) {
   recent_power_ =
       std::max(period.power, recent_power_ * (1 - smoothing(block_seconds_, kPowerSeconds)));
-  if (period.power < kSoftShare * recent_power_ + kLeastPower) return;
+  if (period.power < kSoftShare * recent_power_ + kLeastVoicePower) return;
   if (chord) {
     charge_ -= block_seconds_ / (solo_ ? kChordSeconds : kEnterSeconds);
   } else if (voiced && period.full_clarity > kAloneClarity) {
@@ -124,7 +124,7 @@ void VoiceFollower::judge(const Period& period, bool voiced, bool chord) {
   } else if (solo_ ? period.full_clarity < kRoughClarity : charge_ > 0) {
     charge_ -= block_seconds_ / (solo_ ? kLeaveSeconds : kEnterSeconds);
   }
-  charge_ = std::clamp(charge_, -kMostDoubt, 1.0);
+  charge_ = std::clamp(charge_, -kChordDoubt, 1.0);
   solo_ = solo_ ? charge_ > 0 : charge_ == 1;
 }
 

@@ -18,7 +18,7 @@ namespace {
 constexpr std::string_view kDigits = "0123456789";
 
 /// A line that is no comment, without its leading spaces.
-struct Line {
+struct TextLine {
   std::size_t number;
   std::string_view text;
 
@@ -43,7 +43,7 @@ std::string to_single_bytes(std::string_view bytes) {
 }
 
 struct Contents {
-  std::vector<Line> lines;  // that are not blank
+  std::vector<TextLine> lines;  // that are not blank
   bool starts_blank = false;
 };
 
@@ -78,7 +78,7 @@ bool has_fraction(std::string_view text, std::string_view separators) {
          kDigits.find(text[1]) != std::string_view::npos;
 }
 
-std::optional<std::uint64_t> count_in(const Line& line) {
+std::optional<std::uint64_t> count_in(const TextLine& line) {
   std::string_view text = line.text;
   const auto count = take_integer(text);
   return text.starts_with('.') || has_fraction(text, ",/") ? std::nullopt : count;
@@ -87,7 +87,7 @@ std::optional<std::uint64_t> count_in(const Line& line) {
 /// A blank line at the top is either an empty description or a stray one, and a description may
 /// well start with a number. The count has to agree with the lines that follow it.
 bool has_description(const Contents& contents) {
-  const std::vector<Line>& lines = contents.lines;
+  const std::vector<TextLine>& lines = contents.lines;
   const auto first = count_in(lines[0]);
   if (!first) return true;
   const bool first_fits = *first == lines.size() - 1;
@@ -95,7 +95,7 @@ bool has_description(const Contents& contents) {
   return contents.starts_blank ? second && !first_fits : second || !first_fits;
 }
 
-double cents_in(const Line& line) {
+double cents_in(const TextLine& line) {
   std::string_view text = line.text;
   skip(text, "+");
   const std::size_t after_digits = text.find_first_not_of(kDigits, text.starts_with('-') ? 1 : 0);
@@ -127,7 +127,7 @@ double cents_in(const Line& line) {
 NoteGrid parse_scala(std::string_view bytes) {
   const std::string text = to_single_bytes(bytes);
   const Contents contents = split_lines(text);
-  std::span<const Line> lines = contents.lines;
+  std::span<const TextLine> lines = contents.lines;
   if (!lines.empty() && has_description(contents)) lines = lines.subspan(1);
   if (lines.empty()) throw std::invalid_argument("the file ends before the number of degrees");
 
@@ -137,7 +137,7 @@ NoteGrid parse_scala(std::string_view bytes) {
   }
   const std::size_t present = std::min<std::size_t>(count, lines.size() - 1);
   std::vector<double> cents;
-  for (const Line& line : lines.subspan(1, present)) cents.push_back(cents_in(line));
+  for (const TextLine& line : lines.subspan(1, present)) cents.push_back(cents_in(line));
   if (present < count)
     lines[0].refuse("degrees are promised, but only " + std::to_string(present) + " follow");
 

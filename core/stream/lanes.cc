@@ -53,7 +53,7 @@ Cloned<Lane> Lanes::take(Framing framing) {
 }
 
 void Lanes::put_away(Cloned<Lane>& lane) noexcept {
-  if (lane && keeps_lanes_) spares_.push_back(std::move(lane));
+  if (lane && keeps_lanes_) spares_.emplace_back().swap(lane);
   lane.reset();
 }
 

@@ -36,8 +36,8 @@ int main() try {
   for_each_song(3, [&](const std::string& /*name*/, const Audio& song) {
     const Loudness before(song);
     const double punch_before = punch(song);
-    // Here the effect and the measures share FFTW's planner. These keep the effect's plans alive, so
-    // that only the measures plan on the threads.
+    // Here the effect and the measures share FFTW's planner. These keep the effect's plans alive,
+    // so that only the measures plan on the threads.
     std::vector<Renderer> planned;
     planned.reserve(kSetups.size());
     for (const char* setup : kSetups) planned.emplace_back(song, setup);

@@ -78,6 +78,7 @@ TEST(Midi, ToneGoesToTheNearestHeldNoteInTheReferencePitch) {
     const double wanted = nearest_note(hz * 440 / 432, chord) * 432 / 440;
     if (nearest_note(hz * 1.03, chord) != nearest_note(hz, chord)) continue;
     std::vector<Bytes> messages;
+    messages.reserve(chord.size());
     for (const int note : chord)
       messages.push_back({0x90, static_cast<std::uint8_t>(48 + note), 9});
     for (const std::string engine : kEngines) {

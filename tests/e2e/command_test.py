@@ -67,12 +67,13 @@ class Command(MediaCase):
 
     def test_it_names_the_key(self):
         chords = [(62, 66, 69), (67, 71, 74), (69, 73, 76), (62, 66, 69)]
-        waves = "+".join(f"eq(mod(floor(t)\\,4)\\,{bar})*sin(2*PI*{440 * 2 ** ((note - 69) / 12)}*t)/9"
+        waves = "+".join(f"eq(mod(floor(t)\\,4)\\,{bar})*sin(880*PI*2^({note - 69}/12)*t)/9"
                          for bar, chord in enumerate(chords) for note in chord)
         self.make("d.wav", f"-f lavfi -i aevalsrc={waves}:d=12")
         self.make("silence.wav", "-f lavfi -i aevalsrc=0:d=1")
         done = self.attempt(HPSHIFT, "--key", "d.wav", "gone.wav", "silence.wav")
-        self.assertRegex(done.stdout, r"^d.wav: D major \(confidence 0.[5-9]\d\)\nsilence.wav: no key\n$")
+        self.assertRegex(done.stdout,
+                         r"^d.wav: D major \(confidence 0.[5-9]\d\)\nsilence.wav: no key\n$")
         self.assertEqual((done.returncode, done.stderr), (1, "hpshift: gone.wav does not exist\n"))
 
     def test_playing_shows_the_notes_and_takes_words(self):
@@ -129,7 +130,8 @@ class Command(MediaCase):
         for name in ("coreelements playback typefindfunctions audioconvert audioresample wavparse "
                      "wavenc ogg").split():
             (plugins / f"libgst{name}.so").symlink_to(f"{system}/libgst{name}.so")
-        few = {"GST_PLUGIN_SYSTEM_PATH": str(plugins), "GST_REGISTRY": str(self.folder / "registry")}
+        few = {"GST_PLUGIN_SYSTEM_PATH": str(plugins),
+               "GST_REGISTRY": str(self.folder / "registry")}
         self.hpshift("in.wav", "out.wav", **few)
         self.fail_with("plugin lame", HPSHIFT, "in.wav", "out.mp3", **few)
         self.fail_with("missing: Opus decoder", HPSHIFT, "in.opus", "out.wav", **few)
@@ -140,7 +142,7 @@ class Command(MediaCase):
                        'ulimit -f 40; exec "$0" in.wav out.wav', HPSHIFT)
         write_tone(self.folder / "long.wav", 490, 300, rate=8000)
         before = self.contents()
-        with subprocess.Popen([HPSHIFT, "long.wav", "out.wav", "tempo=0.25", "mode=live", "shift=9"],
+        with subprocess.Popen([HPSHIFT, *"long.wav out.wav tempo=0.25 mode=live shift=9".split()],
                               cwd=self.folder, stderr=subprocess.PIPE, text=True) as process:
             while not any(path.stat().st_size for path in self.folder.glob(".hpshift-*")):
                 time.sleep(0.002)

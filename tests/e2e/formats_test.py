@@ -115,14 +115,17 @@ class Formats(MediaCase):
             self.make(f"in.{ending}", clip + (" -c:v libvpx" if ending == "webm" else ""))
             for tempo in (1, 0.8):
                 name = f"out.{ending}"
-                self.assertEqual(self.hpshift(f"in.{ending}", name, "shift=50", f"tempo={tempo}"), "")
+                remarks = self.hpshift(f"in.{ending}", name, "shift=50", f"tempo={tempo}")
+                self.assertEqual(remarks, "")
                 frames = "-an -fps_mode passthrough -pix_fmt gray -f rawvideo"
                 self.assertEqual(self.read(name, frames), self.read(f"in.{ending}", frames))
-                light = self.read(name, "-an -vf fps=200:start_time=0,scale=1:1 -pix_fmt gray -f rawvideo")
+                light = self.read(name, "-an -vf fps=200:start_time=0,scale=1:1 "
+                                        "-pix_fmt gray -f rawvideo")
                 sound = self.samples(name, f"-ar {RATE} -af aresample=async=1:first_pts=0")
                 flash = np.argmax(np.frombuffer(light, np.uint8) > 128) / 200
                 self.assertAlmostEqual(flash, 1 / tempo, delta=0.03, msg=name)
-                self.assertAlmostEqual(np.argmax(abs(sound) > 0.1) / RATE, flash, delta=0.03, msg=name)
+                beep = np.argmax(abs(sound) > 0.1) / RATE
+                self.assertAlmostEqual(beep, flash, delta=0.03, msg=name)
         self.assertIn("the picture is left out", self.hpshift("in.mp4", "out.flac"))
 
     def test_a_loud_master_does_not_clip(self):
@@ -133,7 +136,8 @@ class Formats(MediaCase):
                 self.hpshift("in.flac", f"out.{ending}", *words)
                 peak = abs(self.samples(f"out.{ending}", "-ar 192000")).max()
                 self.assertTrue(0.7 < peak < 1, (ending, words, peak))
-        self.assertIn("limiter=true", self.hpshift("in.flac", "out.wav", "shift=83", "limiter=false"))
+        self.assertIn("limiter=true",
+                      self.hpshift("in.flac", "out.wav", "shift=83", "limiter=false"))
 
     def test_a_cut_off_file_gives_what_it_has_and_says_so(self):
         for ending in ("wav", "flac"):

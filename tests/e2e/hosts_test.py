@@ -35,7 +35,8 @@ class Hosts(MediaCase):
             self.assert_late(self.samples("in.wav", f"-af {LV2[kind]}:c=shift=83"), wanted, 4095)
 
     def test_the_defaults_that_ladspa_cannot_name_are_the_elements_too(self):
-        wanted = self.prepare("stereo", "shift=83", "echo-feedback=0.8", "harmonics=1", "limiter=true")
+        wanted = self.prepare("stereo", "shift=83", "echo-feedback=0.8", "harmonics=1",
+                              "limiter=true")
         ladspa = "ladspa=hpshift:hpshift_stereo:c=c0=83|c20=0.8|c22=1|c26=1:latency=1"
         self.assert_late(self.samples("in.wav", f"-af {ladspa}"), wanted, 0)
 
@@ -51,13 +52,15 @@ class Hosts(MediaCase):
         info = self.succeed("lv2info", "urn:hpshift:stereo").stdout
         self.assertNotIn("Required Features", info)
         self.assertRegex(info, r"Has latency: +yes")
-        presets = re.findall(r"^  (\S+)", self.succeed(HPSHIFT, "--list").stdout.split("\n\n")[0], re.M)
-        self.assertEqual(sorted(re.search(r"Presets:(.*?)\n\n", info, re.S)[1].split()), sorted(presets))
+        listed = self.succeed(HPSHIFT, "--list").stdout.split("\n\n")[0]
+        self.assertCountEqual(re.search(r"Presets:(.*?)\n\n", info, re.S)[1].split(),
+                              re.findall(r"^  (\S+)", listed, re.M))
 
     def test_they_export_only_their_entry_points_and_need_no_gstreamer(self):
         for path, entry in ((BUILD / "ladspa/hpshift.so", "ladspa_descriptor"),
                             (BUNDLE / "hpshift.so", "lv2_descriptor")):
-            self.assertEqual(self.succeed("nm", "-Dj", "--defined-only", path).stdout.split(), [entry])
+            exported = self.succeed("nm", "-Dj", "--defined-only", path).stdout.split()
+            self.assertEqual(exported, [entry])
             self.assertNotRegex(self.succeed("ldd", path).stdout, "gst|glib")
 
     def test_liquidsoap_plays_a_playlist_through_it(self):

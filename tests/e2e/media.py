@@ -33,8 +33,8 @@ class MediaCase(Case):
         }
 
     def read(self, name, options):
-        return subprocess.run(["ffmpeg", "-v", "error", "-i", f"file:{name}", *options.split(), "-"],
-                              cwd=self.folder, capture_output=True, check=True).stdout
+        command = ["ffmpeg", "-v", "error", "-i", f"file:{name}", *options.split(), "-"]
+        return subprocess.run(command, cwd=self.folder, capture_output=True, check=True).stdout
 
     def samples(self, name, options=f"-ac 1 -ar {RATE}"):
         return np.frombuffer(self.read(name, f"-vn {options} -f f32le"), "<f4")

@@ -16,7 +16,7 @@ bool hpshift::test::add_test(const char* file, void (*add)(TCase*)) {
   return true;
 }
 
-int main(int argc, char** argv) {
+int main(int argc, char** argv) try {
   const hpshift::test::Scratch home;
   g_setenv("XDG_DATA_HOME", (home / "data").c_str(), TRUE);
   gst_check_init(&argc, &argv);
@@ -35,4 +35,7 @@ int main(int argc, char** argv) {
   const int failed = srunner_ntests_failed(runner);
   srunner_free(runner);
   return failed == 0 ? 0 : 1;
+} catch (const std::exception& error) {
+  g_printerr("%s\n", error.what());
+  return 1;
 }

@@ -22,8 +22,8 @@ constexpr Frame kSwellGapBlocks = 14;
 /// What the signal counts beside its slope: as much as that at 700 Hz, for 44.1 kHz.
 constexpr float kLowShare = 0.01F;
 
-/// Nothing masks the pre-echo of a hit that comes out of near silence. From this leap on it counts as
-/// stronger in proportion, up to this many times.
+/// Nothing masks the pre-echo of a hit that comes out of near silence. From this leap on it counts
+/// as stronger in proportion, up to this many times.
 constexpr float kFreshLeap = 30;
 constexpr float kMostContrast = 100;
 
@@ -72,7 +72,8 @@ void OnsetDetector::scan(const SampleQueue& input) noexcept {
     slopes_.back() = energies[1];
     const bool swelled =
         rises(swell_, std::accumulate(slopes_.begin(), slopes_.end(), 0.0F), kSwell);
-    note(leapt, swelled, (kLowShare * energies[0] + energies[1]) * std::clamp(contrast, 1.0F, kMostContrast));
+    note(leapt, swelled,
+         (kLowShare * energies[0] + energies[1]) * std::clamp(contrast, 1.0F, kMostContrast));
   }
 }
 

@@ -41,7 +41,9 @@ Pooling Pools::find(const Controls& controls) noexcept {
   const bool stays = controls.is_plain_shift();
   const double share = (stays ? kUnmovedBundleShare : kBundleShare) *
                        std::max(kLeastUnsnapped, 1 - snap) / std::max(1.0, settings.pitch - 0.5);
-  const double lowest_hz = settings.harmonics == 0 ? kLowestPooledHz : settings.voices > 1 ? kLowestBundledOvertoneHz : kLowestBundledSoloHz;
+  const double lowest_hz = settings.harmonics == 0 ? kLowestPooledHz
+                           : settings.voices > 1   ? kLowestBundledOvertoneHz
+                                                   : kLowestBundledSoloHz;
   return {.first_weak_bin = static_cast<std::int32_t>(lowest_hz / bin_hz_),
           .weak_share = static_cast<float>(share)};
 }

@@ -19,7 +19,8 @@ double AttackShifter::add(const Attack& attack, const Controls& controls, double
   const double pitch = std::pow(controls.settings.pitch, 1 - controls.settings.formants);
   const double shift_bins = std::round(controls.shift_hz / format_.rate * size);
   // It is in phase with the rest where it hands over.
-  const auto handover = static_cast<double>(frame_.fade_start + frame_.fade_frames / 2);
+  const auto handover =
+      static_cast<double>(frame_.fade_start) + static_cast<double>(frame_.fade_frames) / 2;
   const double from_centre =
       static_cast<double>(attack.start) + handover - static_cast<double>(output.shape().size) / 2;
   const double turns = common_turns + controls.shift_hz * from_centre / format_.rate -
