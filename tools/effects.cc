@@ -97,7 +97,7 @@ GstElement* Effects::owner_of(const std::string& name) const {
   return name == "tempo" || !shifts_ ? stretch_.get() : shift();
 }
 
-void Effects::set(const std::string& word) {
+void Effects::set(const std::string& word) const {
   if (!is_word(word)) throw Failure(word + " is not of the form property=value");
   const std::string name = name_in(word);
   const std::string value = word.substr(name.size() + 1);
@@ -112,7 +112,7 @@ void Effects::set(const std::string& word) {
                 "?");
 }
 
-void Effects::load_preset(const std::string& name) {
+void Effects::load_preset(const std::string& name) const {
   const std::vector<std::string> names = presets_of(shift());
   if (std::ranges::count(names, name) == 0)
     throw Failure("there is no preset " + name + "; did you mean " + nearest_name(name, names) +

@@ -35,8 +35,8 @@ class Effects {
   bool keeps_key() const;
 
  private:
-  void set(const std::string& word);
-  void load_preset(const std::string& name);
+  void set(const std::string& word) const;
+  void load_preset(const std::string& name) const;
   GstElement* last() const;
   GstElement* owner_of(const std::string& name) const;
 

@@ -134,7 +134,7 @@ bool run(const Options& options) {
 
 int main(int /*count*/, char** arguments) {
   using namespace hpshift::tool;
-  std::setlocale(LC_CTYPE, "");
+  std::setlocale(LC_CTYPE, "");  // NOLINT(concurrency-mt-unsafe): there is no other thread yet
   g_set_prgname("hpshift");
   catch_signals();
   try {

@@ -88,7 +88,10 @@ class Command(MediaCase):
         self.assertIn("did you mean shift?", complaints)
 
     def test_a_terminal_gets_a_progress_bar(self):
-        ours, its = pty.openpty()
+        try:
+            ours, its = pty.openpty()
+        except OSError:
+            self.skipTest("this system has no pseudo-terminals")
         subprocess.run([HPSHIFT, "in.wav", "out.wav"], cwd=self.folder, stderr=its, check=True)
         self.assertRegex(os.read(ours, 9999).decode(), r"\[[# ]+] +\d+% in.wav")
         os.close(ours)

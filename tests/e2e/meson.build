@@ -9,13 +9,16 @@ examples = [
 python = find_program('/usr/bin/python3', 'python3')
 
 names = ['radio', 'embedding']
-needed = [plugin, core_library, examples]
+# All that is installed has to be built.
+needed = [plugin, core_library, examples] + (lv2_dep.found() ? [lv2_plugin, turtle] : [])
+if not is_disabler(ladspa_plugin)
+  needed += ladspa_plugin
+endif
 if not is_disabler(command)
-  names += ['formats', 'command', 'script']
   needed += command
+  names += ['formats', 'command', 'script']
   if not is_disabler(ladspa_plugin) and lv2_dep.found()
     names += ['hosts', 'manual']
-    needed += [ladspa_plugin, lv2_plugin, turtle]
   endif
 endif
 
