@@ -1,4 +1,8 @@
+#include <fcntl.h>
+#include <unistd.h>
+
 #include "rig.h"
+#include "scratch.h"
 
 using namespace hpshift::test;
 
@@ -112,23 +116,26 @@ HP_TEST(a_reference_timestamp_stays_with_its_frame) {
 }
 
 HP_TEST(the_debug_log_tells_the_story_by_object) {
-  static std::string log;
-  gst_debug_remove_log_function(gst_debug_log_default);
-  const GstLogFunction note = [](GstDebugCategory* /*category*/, GstDebugLevel /*level*/,
-                                 const gchar* /*file*/, const gchar* /*function*/, gint /*line*/,
-                                 GObject* object, GstDebugMessage* message, gpointer /*data*/) {
-    if (GST_IS_ELEMENT(object))
-      log += std::string(GST_OBJECT_NAME(object)) + ": " + gst_debug_message_get(message) + "\n";
-  };
-  gst_debug_add_log_function(note, nullptr, nullptr);
+  // GStreamer leaks when a log function is added or removed, so this reads the standard error.
+  const Scratch folder;
+  const int terminal = dup(STDERR_FILENO);
+  const int file = creat((folder / "log").c_str(), 0600);
+  dup2(file, STDERR_FILENO);
+  gst_debug_set_colored(FALSE);
   gst_debug_set_threshold_from_string("hpshift:6", TRUE);
   Rig rig("hpshift name=mine");
   rig.push(noise(0.2, 1)).event(gst_event_new_stream_start("next")).set("mode", "live");
   rig.push(noise(0.2, 1)).jump(5 * kSecond).push(noise(0.1, 1));
+  gst_debug_set_active(FALSE);
+  dup2(terminal, STDERR_FILENO);
+  close(terminal);
+  close(file);
+  g_autofree gchar* log = nullptr;
+  fail_unless(g_file_get_contents((folder / "log").c_str(), &log, nullptr, nullptr));
   for (const char* line :
        {"caps: F32", "latency: 0:00:00.09", "holding stream-start", "releasing stream-start",
         "engine: live", "starting anew after a hole at 0:00:05"})
-    fail_unless(contains(log, std::string("mine: ") + line), "%s", line);
+    fail_unless(contains(log, std::string("<mine> ") + line), "%s", line);
 }
 
 HP_TEST(integers_saturate) {
