@@ -23,9 +23,6 @@ if not meson.is_subproject()
   if get_option('plugin')
     subdir('tools')
   endif
-  # Hosts do not look in a folder for the architecture, such as lib/x86_64-linux-gnu.
-  hosts_libdir = get_option('libdir').startswith('lib/') ? 'lib' : get_option('libdir')
-  subdir('ladspa')
-  subdir('lv2/hpshift.lv2')
+  subdir('hosts')
   subdir('tests')
 endif

@@ -32,17 +32,17 @@ core_sources = files(
   'effect/spectral_floor.cc',
   'effect/targets.cc',
   'effect/tunings.cc',
-  'live/band_splitter.cc',
-  'live/detuner.cc',
   'live/live_engine.cc',
-  'live/note_bank.cc',
-  'live/period_tracker.cc',
-  'live/recent_spectrum.cc',
-  'live/resonator_bank.cc',
-  'live/sideband_shifter.cc',
+  'live/resonators/detuner.cc',
+  'live/resonators/note_bank.cc',
+  'live/resonators/recent_spectrum.cc',
+  'live/resonators/resonator_bank.cc',
+  'live/shifter/band_splitter.cc',
+  'live/shifter/sideband_shifter.cc',
   'live/snapper.cc',
-  'live/splicer.cc',
-  'live/voice_follower.cc',
+  'live/solo/period_tracker.cc',
+  'live/solo/splicer.cc',
+  'live/solo/voice_follower.cc',
   'midi/held_notes.cc',
   'midi/keyboard.cc',
   'midi/message.cc',
@@ -50,8 +50,6 @@ core_sources = files(
   'music/note_grid.cc',
   'music/note_names.cc',
   'music/scala.cc',
-  'ports/controls.cc',
-  'ports/port_effect.cc',
   'simd/kernels.cc',
   'spectral/analysis/analyser.cc',
   'spectral/analysis/attack_extractor.cc',
@@ -99,8 +97,8 @@ core_sources = files(
   'voices/voice_tuner.cc',
 )
 
-# Enough to list the ports of the LADSPA and LV2 plugins.
-port_table_sources = files('effect/parameters.cc', 'ports/controls.cc')
+# Enough to list the parameters, for a program that runs during the build.
+parameter_sources = files('effect/parameters.cc')
 
 # The plugin and the public library each carry a copy, so the plugin is one file that works alone.
 core_includes = include_directories('.', 'include')

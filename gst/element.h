@@ -4,10 +4,10 @@
 
 #include <vector>
 
-#include "delayed_stream.h"
+#include "flow/delayed_stream.h"
 #include "midi_input.h"
-#include "properties.h"
 #include "reporter.h"
+#include "settings/properties.h"
 
 namespace hpshift::gst {
 

@@ -1,6 +1,6 @@
 #include "gsthpfilter.h"
 
-#include "presets.h"
+#include "settings/presets.h"
 
 using hpshift::gst::BufferPtr;
 using hpshift::gst::divided;

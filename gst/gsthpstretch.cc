@@ -14,7 +14,7 @@
  * ]|
  */
 #include "gsthpfilter.h"
-#include "retiming.h"
+#include "tempo/retiming.h"
 
 using hpshift::gst::EventPtr;
 using hpshift::gst::Timeline;

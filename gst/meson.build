@@ -12,8 +12,8 @@ config_header = configure_file(input: 'config.h.in', output: 'config.h', configu
 
 # The bookkeeping of the stream knows no element, and is also tested alone.
 stream_library = static_library('hpshift-stream',
-  'audio_buffer.cc', 'delayed_stream.cc', 'input_clock.cc', 'outlet.cc', 'retiming.cc',
-  'tempo_map.cc', 'timeline.cc',
+  'flow/audio_buffer.cc', 'flow/delayed_stream.cc', 'flow/input_clock.cc', 'flow/outlet.cc',
+  'tempo/retiming.cc', 'tempo/tempo_map.cc', 'tempo/timeline.cc',
   dependencies: [gst_deps, core_dep.partial_dependency(includes: true)],
   gnu_symbol_visibility: 'inlineshidden',
   override_options: ['cpp_std=c++20'],
@@ -22,7 +22,8 @@ stream_library = static_library('hpshift-stream',
 
 plugin = library('gsthpshift',
   'element.cc', 'gsthpfilter.cc', 'gsthpshift.cc', 'gsthpstretch.cc', 'midi_input.cc', 'plugin.cc',
-  'preset_store.cc', 'presets.cc', 'properties.cc', 'reporter.cc', config_header,
+  'reporter.cc', 'settings/preset_store.cc', 'settings/presets.cc', 'settings/properties.cc',
+  config_header,
   link_whole: [stream_library, core_internal],
   link_args: stay_loaded + cpp.get_supported_link_arguments(
     '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map'),

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "input_clock.h"
+#include "flow/input_clock.h"
 #include "stream/processor.h"
 
 namespace hpshift::gst {

@@ -3,8 +3,8 @@
 #include <optional>
 
 #include "effect/engine.h"
-#include "live/band_splitter.h"
-#include "live/sideband_shifter.h"
+#include "live/shifter/band_splitter.h"
+#include "live/shifter/sideband_shifter.h"
 #include "live/snapper.h"
 
 namespace hpshift {

@@ -6,8 +6,8 @@ import numpy as np
 from common import BUILD, SOURCE, frequency, main, write_tone
 from media import HPSHIFT, MediaCase
 
-BUNDLE = BUILD / "lv2/hpshift.lv2"
-os.environ.update(LADSPA_PATH=str(BUILD / "ladspa"), LV2_PATH=str(BUILD / "lv2"))
+BUNDLE = BUILD / "hosts/lv2/hpshift.lv2"
+os.environ.update(LADSPA_PATH=str(BUILD / "hosts/ladspa"), LV2_PATH=str(BUILD / "hosts/lv2"))
 LV2 = {"mono": r"lv2=p=urn\\:hpshift\\:mono", "stereo": r"lv2=p=urn\\:hpshift\\:stereo"}
 
 
@@ -57,7 +57,7 @@ class Hosts(MediaCase):
                               re.findall(r"^  (\S+)", listed, re.M))
 
     def test_they_export_only_their_entry_points_and_need_no_gstreamer(self):
-        for path, entry in ((BUILD / "ladspa/hpshift.so", "ladspa_descriptor"),
+        for path, entry in ((BUILD / "hosts/ladspa/hpshift.so", "ladspa_descriptor"),
                             (BUNDLE / "hpshift.so", "lv2_descriptor")):
             exported = self.succeed("nm", "-Dj", "--defined-only", path).stdout.split()
             self.assertEqual(exported, [entry])

@@ -36,7 +36,7 @@ class Manual(Case):
         for command in chosen:
             for pattern, stand_in in STAND_INS.items():
                 command = re.sub(pattern, stand_in, command)
-            done = self.succeed("bash", "-ec", command, LADSPA_PATH=str(BUILD / "ladspa"))
+            done = self.succeed("bash", "-ec", command, LADSPA_PATH=str(BUILD / "hosts/ladspa"))
             self.assertNotIn("WARNING", done.stdout + done.stderr, command)
             result, = set(self.folder.iterdir()) - given
             self.assertGreater(abs(decode(result)).max(), 0.01, command)

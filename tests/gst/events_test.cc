@@ -1,4 +1,4 @@
-#include "delayed_stream.h"
+#include "flow/delayed_stream.h"
 #include "rig.h"
 
 using namespace hpshift::test;

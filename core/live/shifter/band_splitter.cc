@@ -1,0 +1,87 @@
+#include "live/shifter/band_splitter.h"
+
+#include "simd/kernels.h"
+#include "support/ramp.h"
+
+namespace hpshift {
+namespace {
+
+/// A Kaiser window with side lobes that leave the filter 68 dB down.
+constexpr double kKaiserBeta = 6.6;
+constexpr double kEdgeWidthHz = 270;
+
+/// I0 by its series: libc++ has no std::cyl_bessel_i.
+double bessel_i0(double x) {
+  double sum = 1;
+  double term = 1;
+  for (int k = 1; k < 24; ++k) sum += term *= square(x / (2 * k));
+  return sum;
+}
+
+}  // namespace
+
+BandSplitter::BandSplitter(double rate, std::size_t delay_frames)
+    : rate_(rate),
+      delay_frames_(delay_frames),
+      fade_frames_(static_cast<std::size_t>(Ramp::kLeastSeconds * rate)),
+      window_(delay_frames + 1),
+      taps_(history(delay_frames)),
+      old_taps_(taps_.size()) {
+  for (std::size_t n = 0; n <= delay_frames; ++n) {
+    const double x = static_cast<double>(n) / static_cast<double>(delay_frames);
+    window_[n] =
+        static_cast<float>(bessel_i0(kKaiserBeta * std::sqrt(1 - x * x)) / bessel_i0(kKaiserBeta));
+  }
+}
+
+void BandSplitter::add_high_pass(double edge_hz, float sign) {
+  const double cutoff = std::min(edge_hz / rate_, 0.5);
+  float* centre = taps_.data() + taps_.size() - 1 - delay_frames_;
+  *centre += sign * static_cast<float>(1 - 2 * cutoff);
+  for (std::size_t n = 1; n <= delay_frames_; ++n) {
+    const auto time = static_cast<double>(n);
+    const float tap =
+        sign * window_[n] * static_cast<float>(std::sin(kTwoPi * cutoff * time) / (kPi * time));
+    *(centre + n) -= tap;
+    *(centre - n) -= tap;
+  }
+}
+
+void BandSplitter::design(const Settings& settings) {
+  std::swap(taps_, old_taps_);
+  std::ranges::fill(taps_, 0.0F);
+  // An edge is wider than a low bass. It moves up, so that the octave below still passes untouched.
+  const double low_hz = settings.band_low_hz;
+  add_high_pass(low_hz > 0 && !settings.protects_middle()
+                    ? std::max(low_hz, (low_hz + kEdgeWidthHz) / 2)
+                    : low_hz,
+                1);
+  if (settings.band_high_hz > 0) add_high_pass(settings.band_high_hz, -1);
+  if (settings.protects_middle()) add_high_pass(0, 1);
+  edges_hz_ = {settings.band_low_hz, settings.band_high_hz};
+  fade_left_ = designed_ ? fade_frames_ : 0;
+  designed_ = true;
+}
+
+void BandSplitter::process(const SampleQueue& input, const Settings& settings,
+                           Planes& inside) noexcept {
+  if (!designed_ ||
+      (fade_left_ == 0 && edges_hz_ != std::array{settings.band_low_hz, settings.band_high_hz}))
+    design(settings);
+
+  const Frame first = input.end() - static_cast<Frame>(inside.length() + taps_.size() - 1);
+  for (std::size_t c = 0; c < inside.count(); ++c) {
+    const float* x = input.at(c, first);
+    for (std::size_t n = 0; n < inside.length(); ++n) {
+      inside[c][n] = simd::kernels().dot(x + n, taps_.data(), taps_.size());
+      if (n >= fade_left_) continue;
+      const float old_share =
+          smoothstep(static_cast<float>(fade_left_ - n) / static_cast<float>(fade_frames_));
+      inside[c][n] +=
+          old_share * (simd::kernels().dot(x + n, old_taps_.data(), taps_.size()) - inside[c][n]);
+    }
+  }
+  fade_left_ -= std::min(fade_left_, inside.length());
+}
+
+}  // namespace hpshift

@@ -1,0 +1,152 @@
+#include "live/solo/voice_follower.h"
+
+#include <utility>
+
+#include "live/level_follower.h"
+
+namespace hpshift {
+namespace {
+
+/// A period is that of a voice from this clarity on, and stays so down to the second.
+constexpr float kVoicedClarity = 0.8F;
+constexpr float kUnvoicedClarity = 0.55F;
+/// From this clarity over the whole band, nothing else sounds. Under the second, something does.
+constexpr float kAloneClarity = 0.9F;
+constexpr float kRoughClarity = 0.8F;
+
+/// A solo begins after this long of a lone voice, or up to kChordDoubt times longer after chords.
+/// It ends after this long of something else, which is more than any consonant, or of a chord. What
+/// is softer than this share of the voice, as breath is, does not count.
+constexpr double kEnterSeconds = 0.015;
+constexpr double kChordDoubt = 12;
+constexpr double kLeaveSeconds = 0.25;
+constexpr double kChordSeconds = 0.1;
+constexpr float kSoftShare = 0.02F;
+constexpr double kPowerSeconds = 2;
+constexpr float kLeastVoicePower = 1e-9F;
+
+/// A chord has a period too, though a rough one. It gives itself away if the resonators leave only
+/// this share of what the period does. The second share will do if they hold two strong voices.
+constexpr float kMuchBetterFit = 0.05F;
+constexpr float kBetterFit = 0.6F;
+constexpr float kLeastRoughness = 0.002F;
+constexpr float kChordDominance = 0.1F;
+constexpr double kSameVoice = 0.04;
+
+/// Only what stands out has a resonator.
+constexpr float kResonatorProminenceDb = 20;
+
+}  // namespace
+
+VoiceFollower::VoiceFollower(Format format, double bin_hz, double block_seconds)
+    : rate_(format.rate),
+      block_seconds_(block_seconds),
+      finder_(ResonatorBank::kCapacity,
+              {.bin_hz = bin_hz,
+               .nyquist_hz = format.rate / 2,
+               .hop_seconds = block_seconds * ResonatorBank::kBlocksPerSearch}) {
+  voices_.reserve(kMostVoices);
+}
+
+void VoiceFollower::reset() noexcept {
+  finder_.reset();
+  presence_ = 0;
+  voices_.clear();
+  solo_ = voiced_ = false;
+  charge_ = 0;
+  recent_power_ = 0;
+}
+
+Voices VoiceFollower::follow(const Period& period, double frames_ago, const ResonatorBank& bank,
+                             const Settings& settings) noexcept {
+  if (bank.has_searched()) find_among(bank, settings);
+  const bool was_solo = solo_;
+  const bool was_voiced = std::exchange(
+      voiced_, period.power > kLeastVoicePower && (period.overtones || period.is_sine) &&
+                   period.clarity > (voiced_ ? kUnvoicedClarity : kVoicedClarity));
+  judge(period, voiced_, settings.voices > 1 && is_chord(period, bank));
+  if (solo_) {
+    if (!was_solo || !was_voiced) voices_.clear();
+    return lone_voice(period, frames_ago, bank);
+  }
+
+  // Between two searches the resonators keep their places, and the voices theirs.
+  const std::size_t known = was_solo ? 0 : voices_.size();
+  voices_.assign(finder_.voices().begin(), finder_.voices().end());
+  for (std::size_t v = 0; v < voices_.size(); ++v) {
+    if (!bank.has_searched()) voices_[v].previous = static_cast<std::int32_t>(v);
+    if (std::cmp_greater_equal(voices_[v].previous, known)) voices_[v].previous = Voice::kNew;
+  }
+  return {.all = voices_,
+          .owners = std::span(owners_).first(voices_.empty() ? 0 : bank.partials().size()),
+          .presence = presence_};
+}
+
+void VoiceFollower::find_among(const ResonatorBank& bank, const Settings& settings) {
+  const std::span<const Partial> partials =
+      bank.partials().first(settings.harmonics > 0 ? bank.partials().size() : 0);
+  std::array<float, ResonatorBank::kCapacity> hz{};
+  std::array<float, ResonatorBank::kCapacity> prominence_db{};
+  std::ranges::transform(partials, hz.begin(), [](Partial p) { return static_cast<float>(p.hz); });
+  prominence_db.fill(kResonatorProminenceDb);
+  const Voices found =
+      finder_.find({.partials = partials,
+                    .instant_hz = std::span(hz).first(partials.size()),
+                    .prominence_db = std::span(prominence_db).first(partials.size())},
+                   settings.voices);
+  owners_.fill({});
+  std::ranges::copy(found.owners, owners_.begin());
+  presence_ = found.presence;
+}
+
+bool VoiceFollower::is_chord(const Period& period, const ResonatorBank& bank) const {
+  const float rough = 1 - period.full_clarity;
+  const float unexplained = mean_power(bank.residual()) / (period.power + kLeastVoicePower);
+  if (rough < kLeastRoughness || unexplained > kBetterFit * rough) return false;
+  if (unexplained < kMuchBetterFit * rough) return true;
+  const double hz = rate_ / period.frames;
+  const auto is_strong = [](const Voice& voice) { return voice.dominance > kChordDominance; };
+  const auto is_other = [&](const Voice& voice) {
+    return is_strong(voice) && std::abs(voice.hz / hz - 1) > kSameVoice;
+  };
+  return std::ranges::count_if(finder_.voices(), is_strong) > 1 &&
+         std::ranges::any_of(finder_.voices(), is_other);
+}
+
+void VoiceFollower::judge(const Period& period, bool voiced, bool chord) {
+  recent_power_ =
+      std::max(period.power, recent_power_ * (1 - smoothing(block_seconds_, kPowerSeconds)));
+  if (period.power < kSoftShare * recent_power_ + kLeastVoicePower) return;
+  if (chord) {
+    charge_ -= block_seconds_ / (solo_ ? kChordSeconds : kEnterSeconds);
+  } else if (voiced && period.full_clarity > kAloneClarity) {
+    if (period.overtones) charge_ += block_seconds_ / kEnterSeconds;
+  } else if (solo_ ? period.full_clarity < kRoughClarity : charge_ > 0) {
+    charge_ -= block_seconds_ / (solo_ ? kLeaveSeconds : kEnterSeconds);
+  }
+  charge_ = std::clamp(charge_, -kChordDoubt, 1.0);
+  solo_ = solo_ ? charge_ > 0 : charge_ == 1;
+}
+
+Voices VoiceFollower::lone_voice(const Period& period, double frames_ago,
+                                 const ResonatorBank& bank) {
+  const bool goes_on = !voices_.empty();
+  voices_.clear();
+  if (!voiced_) return {.presence = 1};
+  const double hz = rate_ / std::clamp(period.at(frames_ago), period.frames * (1 - kSameVoice),
+                                       period.frames * (1 + kSameVoice));
+  voices_.push_back({.hz = hz,
+                     .power = period.power,
+                     .dominance = 1,
+                     .overtones = period.overtones,
+                     .previous = goes_on ? 0 : Voice::kNew});
+  const std::span<const Partial> partials = bank.partials();
+  for (std::size_t i = 0; i < partials.size(); ++i) {
+    lone_owners_[i] = {
+        .voice = 0,
+        .number = static_cast<std::int16_t>(std::max(1, nearest_whole(partials[i].hz / hz)))};
+  }
+  return {.all = voices_, .owners = std::span(lone_owners_).first(partials.size()), .presence = 1};
+}
+
+}  // namespace hpshift

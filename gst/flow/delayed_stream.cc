@@ -1,0 +1,277 @@
+#include "flow/delayed_stream.h"
+
+#include <limits>
+#include <utility>
+
+#include "effect/parameters.h"
+#include "tempo/retiming.h"
+
+namespace hpshift::gst {
+namespace {
+
+/// Events that keep coming with no audio between them are not held for ever.
+constexpr std::size_t kMostHeldEvents = 4096;
+
+constexpr Frame kNoEnd = std::numeric_limits<Frame>::max();
+
+GstClockTime clock_time(double seconds) {
+  return static_cast<GstClockTime>(std::max(seconds, 0.0) * GST_SECOND);
+}
+
+}  // namespace
+
+DelayedStream::DelayedStream(Job job, Host& host)
+    : job_(job), host_(host), settings_(default_settings(job)), timeline_(job), outlet_(host) {}
+
+void DelayedStream::set_format(const GstAudioInfo& info) {
+  if (processor_ && gst_audio_info_is_equal(&info, &info_)) return;
+  GST_INFO_OBJECT(host_.object(), "caps: %s, %d Hz, %d channels", info.finfo->name, info.rate,
+                  info.channels);
+  drain();
+  aligner_.reset();
+  host_.update(settings_);
+  processor_.emplace(
+      job_, Format{static_cast<double>(info.rate), static_cast<std::size_t>(info.channels)},
+      settings_);
+  info_ = info;
+  clock_.set_rate(info.rate);
+  timeline_.set_sample_rate(info.rate);
+  outlet_.set_format(info);
+  publish_latency();
+}
+
+void DelayedStream::stop() {
+  forget();
+  outlet_.reset();
+  outlet_.set_allocation({});
+  timeline_.start_stream();
+  notices_.reset();
+  logged_framing_.reset();
+  processor_.reset();
+  warned_of_samples_ = warned_of_clipping_ = false;
+  latency_ = GST_CLOCK_TIME_NONE;
+}
+
+void DelayedStream::forget() {
+  if (processor_) processor_->reset();
+  aligner_.reset();
+  clock_.stop();
+  timeline_.flush();
+  automated_frame_.reset();
+  empty_discont_ = false;
+}
+
+GstFlowReturn DelayedStream::push(BufferPtr buffer) {
+  if (!processor_) return GST_FLOW_NOT_NEGOTIATED;
+  buffer = aligner_.align(std::move(buffer), info_);
+  if (gst_buffer_get_size(buffer.get()) == 0) {
+    empty_discont_ |= GST_BUFFER_IS_DISCONT(buffer.get());
+    return outlet_.take_flow();
+  }
+  const MappedAudio audio(buffer.get(), info_, GST_MAP_READ);
+  join(*buffer);
+  if (BufferPtr carrier = lasting_metas(buffer.get()))
+    outlet_.hold(processor_->output_due(), std::move(carrier));
+  feed(audio, GST_BUFFER_FLAG_IS_SET(buffer.get(), GST_BUFFER_FLAG_GAP));
+  timeline_.reach(clock_.at(processor_->frames_written()).pts);
+  return outlet_.take_flow();
+}
+
+/// Decides how the buffer follows the last, and gives its first frame an anchor if it needs one.
+void DelayedStream::join(const GstBuffer& buffer) {
+  using Join = InputClock::Join;
+  const bool discont = std::exchange(empty_discont_, false) || GST_BUFFER_IS_DISCONT(&buffer);
+  const Join join = clock_.judge(processor_->frames_written(), buffer.pts, discont);
+  guint flags = 0;
+  if (join == Join::kHole) {
+    if (discont || clock_.is_running()) flags = GST_BUFFER_FLAG_DISCONT;
+    drain();
+  } else if (!clock_.is_in_new_segment()) {
+    flags = discont ? GST_BUFFER_FLAG_DISCONT : GST_BUFFER_FLAG_RESYNC;
+  }
+  clock_.accept(processor_->frames_written(), buffer.pts, join);
+  if (join == Join::kSeamless) return;
+
+  GST_DEBUG_OBJECT(host_.object(), "%s at %" GST_TIME_FORMAT,
+                   join == Join::kHole ? "starting anew after a hole" : "timestamps count anew",
+                   GST_TIME_ARGS(buffer.pts));
+  // The offsets of a byte stream count bytes.
+  const bool keeps_offset =
+      job_ == Job::kShift &&
+      GST_CLOCK_TIME_IS_VALID(clock_.at(processor_->frames_written()).running_time);
+  outlet_.hold(processor_->output_due(),
+               {timeline_.to_output(buffer.pts),
+                keeps_offset ? buffer.offset : GST_BUFFER_OFFSET_NONE, flags});
+}
+
+void DelayedStream::feed(const MappedAudio& audio, bool silent) {
+  for (std::size_t done = 0; done < audio.frames() && outlet_.flow() != GST_FLOW_FLUSHING;) {
+    prepare_write(false);
+    const std::size_t frames = std::min(processor_->frames_wanted(), audio.frames() - done);
+    if (silent) {
+      processor_->write_silence(frames);
+    } else if (!processor_->write(audio.input(), done, frames) &&
+               !std::exchange(warned_of_samples_, true)) {
+      host_.warn(
+          "The input has samples that are not numbers, or absurdly large. They count as silence.");
+    }
+    done += frames;
+    host_.after_write(*processor_, clock_);
+    if (done == audio.frames() || processor_->frames_wanted() == 0) emit(*processor_, kNoEnd);
+  }
+}
+
+void DelayedStream::emit(Processor& processor, Frame end) {
+  outlet_.emit(processor, end);
+  if (outlet_.take_clipped() && !std::exchange(warned_of_clipping_, true))
+    host_.warn("The output goes over full scale and is clipped. Set limiter=true to prevent that.");
+}
+
+/// Pushes exactly the frames that are owed, and the events among them.
+void DelayedStream::drain() {
+  if (!clock_.is_running()) return;
+  const Frame input_end = processor_->frames_written();
+  const Frame end = processor_->output_due();
+  GST_DEBUG_OBJECT(host_.object(), "draining %" G_GINT64_FORMAT " frames",
+                   end - processor_->frames_read());
+  emit(*processor_, end);
+  while (processor_->frames_read() < end) {
+    prepare_write(true);
+    const bool still_input = processor_->control_frame() < input_end;
+    processor_->write_silence(processor_->frames_wanted());
+    if (still_input) host_.after_write(*processor_, clock_);
+    emit(*processor_, end);
+  }
+  outlet_.finish_run();
+  processor_->interrupt(end);
+  clock_.stop();
+  automated_frame_.reset();
+}
+
+/// The same, but so that the sound can go on without a seam if more input follows.
+void DelayedStream::drain_for_now() {
+  if (!clock_.is_running()) return;
+  const Frame end = processor_->output_due();
+  GST_DEBUG_OBJECT(host_.object(), "finishing %" G_GINT64_FORMAT " frames by prediction",
+                   end - processor_->frames_read());
+  Processor guess = processor_->finish_early();
+  emit(guess, end);
+}
+
+bool DelayedStream::push(EventPtr event) {
+  switch (GST_EVENT_TYPE(event.get())) {
+    case GST_EVENT_FLUSH_STOP:
+      GST_DEBUG_OBJECT(host_.object(), "flushing");
+      forget();
+      return outlet_.flush(std::move(event));
+    case GST_EVENT_EOS:
+      if (clock_.is_running()) publish_duration(0);
+      drain();
+      aligner_.reset();
+      break;
+    case GST_EVENT_SEGMENT_DONE:
+    case GST_EVENT_STREAM_GROUP_DONE:
+      drain_for_now();
+      break;
+    case GST_EVENT_GAP:
+      drain();
+      break;
+    case GST_EVENT_STREAM_START:
+      if (processor_) processor_->start_track();
+      timeline_.start_stream();
+      notices_.reset();
+      break;
+    case GST_EVENT_SEGMENT:
+      return pass_in_turn(enter_segment(std::move(event)));
+    default:
+      break;
+  }
+  return pass_in_turn(job_ == Job::kStretch ? retime(std::move(event)) : std::move(event));
+}
+
+EventPtr DelayedStream::enter_segment(EventPtr event) {
+  const GstSegment* segment = nullptr;
+  gst_event_parse_segment(event.get(), &segment);
+  clock_.set_segment(*segment);
+  // Going back plays anew, at this tempo, what was played at another.
+  const auto far_end = [&] { return timeline_.times(settings_.tempo).to_output(GST_SECOND << 20); };
+  update_settings();
+  const GstClockTime before = far_end();
+  event = timeline_.enter(std::move(event), settings_.tempo);
+  if (std::abs(GST_CLOCK_DIFF(before, far_end())) > GST_MSECOND) notices_.note_change();
+  return event;
+}
+
+EventPtr DelayedStream::retime(EventPtr event) {
+  if (GST_EVENT_TYPE(event.get()) == GST_EVENT_TOC) notices_.remember(event.get());
+  if (!clock_.is_running()) update_settings();
+  return retime_downstream(std::move(event), timeline_, settings_.tempo);
+}
+
+/// Holds the event back with the audio that came before it. Draining for it would be heard.
+bool DelayedStream::pass_in_turn(EventPtr event) {
+  if (outlet_.held_events() >= kMostHeldEvents) drain();
+  if (!clock_.is_running() ||
+      (!outlet_.holds_anything() && processor_->frames_read() == processor_->output_due())) {
+    GST_DEBUG_OBJECT(host_.object(), "passing on %" GST_PTR_FORMAT, event.get());
+    return outlet_.push(std::move(event));
+  }
+  outlet_.hold(processor_->output_due(), std::move(event));
+  return true;
+}
+
+void DelayedStream::prepare_write(bool draining) {
+  const Frame centre = processor_->control_frame();
+  if (std::exchange(automated_frame_, centre) != centre) {
+    const double seconds = clock_.stream_seconds(centre);
+    host_.automate(clock_time(seconds),
+                   clock_time(clock_.stream_seconds(processor_->frames_written())));
+    processor_->set_control_time(seconds);
+    clock_.forget_before(centre - info_.rate);
+  }
+  follow_settings(draining);
+  if (job_ == Job::kShift)
+    processor_->set_keys(host_.keys_before(clock_.running_time(processor_->keys_frame())));
+  if (!draining) publish_duration(info_.rate);
+  publish_latency();
+}
+
+void DelayedStream::update_settings() {
+  const double old_tempo = settings_.tempo;
+  host_.update(settings_);
+  if (settings_.tempo != old_tempo && processor_) notices_.note_change();
+}
+
+void DelayedStream::follow_settings(bool draining) {
+  update_settings();
+  // The silence that drains the stream is no part of it.
+  if (!draining) {
+    EventPtr segment =
+        timeline_.set_tempo(settings_.tempo, clock_.at(processor_->frames_written()).pts);
+    if (segment) outlet_.hold(processor_->output_due(), std::move(segment));
+  }
+  Settings settings = settings_;
+  settings.tempo = timeline_.speed();
+  processor_->set(settings);
+  if (std::exchange(logged_framing_, processor_->framing()) != processor_->framing())
+    GST_INFO_OBJECT(host_.object(), "engine: %s", processor_->framing().description().c_str());
+}
+
+void DelayedStream::publish_latency() {
+  const GstClockTime latency =
+      gst_util_uint64_scale_int_ceil(processor_->latency_frames(), GST_SECOND, info_.rate);
+  if (latency == latency_) return;
+  GST_INFO_OBJECT(host_.object(), "latency: %" GST_TIME_FORMAT, GST_TIME_ARGS(latency));
+  latency_ = latency;
+  host_.latency_changed();
+}
+
+void DelayedStream::publish_duration(Frame spacing) {
+  if (!processor_ || !notices_.take_due(processor_->frames_written(), spacing)) return;
+  host_.duration_changed();
+  for (EventPtr& toc : notices_.tocs())
+    outlet_.hold(processor_->output_due(),
+                 retime_downstream(std::move(toc), timeline_, settings_.tempo));
+}
+
+}  // namespace hpshift::gst

@@ -1,0 +1,186 @@
+#include "settings/preset_store.h"
+
+#include <gst/gst.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <stdexcept>
+
+namespace hpshift::gst {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* kHeader = "_presets_";
+/// In the header of the user's file: the supplied presets that the user has deleted or renamed.
+constexpr const char* kDeletedKey = "deleted";
+
+std::mutex files_mutex;
+
+/// Takes the list, which may be null.
+std::vector<std::string> strings(gchar** list) {
+  g_auto(GStrv) owned = list;
+  return owned == nullptr ? std::vector<std::string>{}
+                          : std::vector<std::string>(owned, owned + g_strv_length(owned));
+}
+
+/// Takes the error, if there is one.
+void throw_if(GError* error, const std::string& doing = "") {
+  g_autoptr(GError) owned = error;
+  if (owned != nullptr) throw std::runtime_error(doing + owned->message);
+}
+
+std::string contents_of(const std::string& path) {
+  g_autofree gchar* bytes = nullptr;
+  gsize size = 0;
+  GError* error = nullptr;
+  g_file_get_contents(path.c_str(), &bytes, &size, &error);
+  throw_if(error);
+  return {bytes, size};
+}
+
+/// Editors leave byte-order marks, UTF-16, and the line ends of other systems.
+std::string plain_text(std::string bytes) {
+  if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF")) {
+    GError* error = nullptr;
+    g_autofree gchar* text =
+        g_convert(bytes.data(), std::ssize(bytes), "UTF-8", "UTF-16", nullptr, nullptr, &error);
+    throw_if(error);
+    bytes = text;
+  }
+  if (bytes.starts_with("\xEF\xBB\xBF")) bytes.erase(0, 3);
+  if (bytes.find('\n') == std::string::npos) std::ranges::replace(bytes, '\r', '\n');
+  std::erase(bytes, '\r');
+  return bytes;
+}
+
+void parse(GKeyFile* file, std::string_view text) {
+  GError* error = nullptr;
+  if (!text.empty())
+    g_key_file_load_from_data(file, text.data(), text.size(), G_KEY_FILE_KEEP_COMMENTS, &error);
+  throw_if(error);
+}
+
+bool is_meta(const PresetStore::Preset::value_type& entry) {
+  return entry.first.starts_with(PresetStore::kMetaPrefix);
+}
+
+void replace_file(const std::string& path, std::string_view bytes) {
+  GError* error = nullptr;
+  g_file_set_contents(path.c_str(), bytes.data(), std::ssize(bytes), &error);
+  throw_if(error, "the presets cannot be saved: ");
+}
+
+}  // namespace
+
+PresetStore::PresetStore(std::string type_name, std::string_view built_in)
+    : lock_(files_mutex), type_name_(std::move(type_name)) {
+  const fs::path name = type_name_ + ".prs";
+  const fs::path in_data = fs::path("gstreamer-1.0") / "presets" / name;
+  for (const gchar* const* folder = g_get_system_data_dirs(); *folder != nullptr; ++folder)
+    lay_over(read(*folder / in_data).get());
+  const KeyFile own(g_key_file_new(), g_key_file_unref);
+  parse(own.get(), built_in);
+  lay_over(own.get());
+  if (const gchar* folders = g_getenv("GST_PRESET_PATH")) {
+    for (const std::string& folder : strings(g_strsplit(folders, G_SEARCHPATH_SEPARATOR_S, -1)))
+      lay_over(read(folder / name).get());
+  }
+  if (const gchar* folder = gst_preset_get_app_dir()) lay_over(read(folder / name).get());
+  for (const auto& each : presets_) supplied_.push_back(each.first);
+
+  user_path_ = g_get_user_data_dir() / in_data;
+  user_ = read(user_path_);
+  lay_over(user_.get());
+}
+
+/// Empty if there is no such file, and null if it cannot be read.
+PresetStore::KeyFile PresetStore::read(const std::string& path) {
+  KeyFile file(g_key_file_new(), g_key_file_unref);
+  if (!g_file_test(path.c_str(), G_FILE_TEST_EXISTS)) return file;
+  try {
+    parse(file.get(), plain_text(contents_of(path)));
+    g_autofree gchar* type = g_key_file_get_value(file.get(), kHeader, "element-name", nullptr);
+    if (type != nullptr && g_strstrip(type) != type_name_)
+      throw std::runtime_error(std::string("they are for ") + type);
+  } catch (const std::runtime_error& error) {
+    complaints_.push_back("the presets in " + path + " cannot be read: " + error.what());
+    file.reset();
+  }
+  return file;
+}
+
+void PresetStore::lay_over(GKeyFile* file) {
+  if (file == nullptr) return;
+  for (const std::string& name :
+       strings(g_key_file_get_string_list(file, kHeader, kDeletedKey, nullptr, nullptr)))
+    presets_.erase(name);
+  for (const std::string& name : strings(g_key_file_get_groups(file, nullptr))) {
+    if (name.starts_with('_')) continue;
+    Preset preset;
+    for (const std::string& key :
+         strings(g_key_file_get_keys(file, name.c_str(), nullptr, nullptr))) {
+      g_autofree gchar* value = g_key_file_get_value(file, name.c_str(), key.c_str(), nullptr);
+      preset[key] = value != nullptr ? g_strstrip(value) : "";
+    }
+    // Nothing but meta data is a comment on the preset below.
+    if (std::ranges::all_of(preset, is_meta)) preset.merge(presets_[name]);
+    presets_[name] = std::move(preset);
+  }
+}
+
+void PresetStore::set(const std::string& name, const Preset& preset) {
+  if (!user_) return;
+  // Key by key, so that the group keeps its place and its comment.
+  for (const std::string& key :
+       strings(g_key_file_get_keys(user_.get(), name.c_str(), nullptr, nullptr))) {
+    if (!preset.contains(key)) set_entry(name, key, std::nullopt);
+  }
+  for (const auto& [key, value] : preset) set_entry(name, key, value);
+  set_deleted(name, false);
+}
+
+void PresetStore::set_entry(const std::string& name, const std::string& key,
+                            const std::optional<std::string>& value) {
+  if (!user_) return;
+  if (value) {
+    g_key_file_set_value(user_.get(), name.c_str(), key.c_str(), value->c_str());
+  } else {
+    g_key_file_remove_key(user_.get(), name.c_str(), key.c_str(), nullptr);
+  }
+}
+
+void PresetStore::remove(const std::string& name) {
+  if (!user_) return;
+  g_key_file_remove_group(user_.get(), name.c_str(), nullptr);
+  set_deleted(name, std::ranges::count(supplied_, name) > 0);
+}
+
+void PresetStore::set_deleted(const std::string& name, bool deleted) {
+  std::vector<std::string> names =
+      strings(g_key_file_get_string_list(user_.get(), kHeader, kDeletedKey, nullptr, nullptr));
+  std::erase(names, name);
+  if (deleted) names.push_back(name);
+  std::vector<const gchar*> list(names.size());
+  std::ranges::transform(names, list.begin(), &std::string::c_str);
+  if (list.empty()) {
+    set_entry(kHeader, kDeletedKey, std::nullopt);
+  } else {
+    g_key_file_set_string_list(user_.get(), kHeader, kDeletedKey, list.data(), list.size());
+  }
+}
+
+void PresetStore::write() {
+  if (!user_)
+    throw std::runtime_error("nothing is saved until " + user_path_ + " is mended or moved away");
+  set_entry(kHeader, "element-name", type_name_);
+  set_entry(kHeader, "version",
+            std::to_string(GST_VERSION_MAJOR) + "." + std::to_string(GST_VERSION_MINOR) + ".0");
+  g_mkdir_with_parents(fs::path(user_path_).parent_path().c_str(), 0755);
+  if (fs::exists(user_path_)) replace_file(user_path_ + ".bak", contents_of(user_path_));
+  g_autofree gchar* text = g_key_file_to_data(user_.get(), nullptr, nullptr);
+  // A link stays a link.
+  replace_file(fs::weakly_canonical(user_path_), text);
+}
+
+}  // namespace hpshift::gst
