@@ -26,7 +26,9 @@ core_libraries = [fftw_libraries, dependency('libhwy', version: '>= 1.0.3'), dep
 core_args = cpp.get_supported_arguments('-fno-math-errno', '-fno-trapping-math', '-fcx-limited-range')
 
 core_sources = files(
+  'compensation/frame_level.cc',
   'effect/formants.cc',
+  'effect/guide.cc',
   'effect/noisiness.cc',
   'effect/parameters.cc',
   'effect/spectral_floor.cc',
@@ -62,9 +64,9 @@ core_sources = files(
   'spectral/planning/gate_planner.cc',
   'spectral/planning/overlap_splitter.cc',
   'spectral/planning/planner.cc',
+  'spectral/solo_search.cc',
   'spectral/stretch_engine.cc',
   'spectral/synthesis/attack_shifter.cc',
-  'spectral/synthesis/gain_compensation.cc',
   'spectral/synthesis/gated_layer.cc',
   'spectral/synthesis/lifted_drawer.cc',
   'spectral/synthesis/mover.cc',
@@ -92,7 +94,7 @@ core_sources = files(
   'voices/lines.cc',
   'voices/ownership.cc',
   'voices/refinement.cc',
-  'voices/solo_detector.cc',
+  'voices/solo.cc',
   'voices/voice_finder.cc',
   'voices/voice_tuner.cc',
 )

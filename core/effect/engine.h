@@ -3,8 +3,8 @@
 #include <memory>
 #include <span>
 
+#include "effect/guide.h"
 #include "effect/partial.h"
-#include "effect/settings.h"
 #include "effect/time_map.h"
 #include "effect/voice.h"
 #include "support/sample_queue.h"
@@ -49,7 +49,7 @@ class Engine {
   virtual Frame reset(Frame first_input, Frame first_output) noexcept = 0;
 
   /// `input` ends with a new hop, and has silence before the start of the stream.
-  virtual void process(const SampleQueue& input, const TimeMap& time, const Controls& controls,
+  virtual void process(const SampleQueue& input, const TimeMap& time, const Guide& guide,
                        SampleQueue& output) noexcept = 0;
 
   virtual Findings findings() const noexcept = 0;

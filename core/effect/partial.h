@@ -1,7 +1,7 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
-#include <vector>
 
 namespace hpshift {
 
@@ -32,5 +32,12 @@ struct Target {
   /// How far `hz` lies from the plain shift, on an axis that runs on through the edges.
   double beyond_shift_hz;
 };
+
+/// How far partials that share a note are merged into one, so that they add by power. Below the
+/// start they are still far enough apart to add by power on their own.
+inline float merging(float snap) {
+  constexpr float kStart = 0.875F;
+  return std::max(0.0F, (snap - kStart) / (1 - kStart));
+}
 
 }  // namespace hpshift

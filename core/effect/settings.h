@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <memory>
 
+#include "effect/band.h"
 #include "music/notes.h"
 #include "music/scale.h"
 #include "transform/window.h"
@@ -77,26 +78,7 @@ struct Settings {
   bool limiter = false;
   double ceiling_db = -1;
 
-  /// Every partial goes all the way to its note.
-  bool snaps_all() const { return strength == 1 && snap_noise == 1 && harmonics == 0; }
-  bool has_band() const { return band_low_hz > 0 || band_high_hz > 0; }
-  bool protects_middle() const { return band_high_hz > 0 && band_low_hz > band_high_hz; }
-};
-
-/// What an engine works from for one hop: the settings, with the LFO and the key resolved.
-struct Controls {
-  const Settings& settings;
-  double shift_hz;
-  Notes notes;
-  /// The findings are wanted, even if the sound has no need of them.
-  bool watched = false;
-
-  /// Nothing is snapped: every partial goes to pitch f + shift.
-  bool is_plain_pitch() const {
-    return settings.strength == 0 && (settings.harmonics == 0 || shift_hz == 0);
-  }
-  /// Every partial moves by the same number of Hz.
-  bool is_plain_shift() const { return is_plain_pitch() && settings.pitch == 1; }
+  Band band() const { return {.low_hz = band_low_hz, .high_hz = band_high_hz}; }
 };
 
 }  // namespace hpshift

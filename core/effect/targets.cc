@@ -14,41 +14,39 @@ Targets::Targets(std::size_t capacity, Limits limits)
     : limits_(limits), targets_(capacity), memory_(capacity), previous_(capacity) {}
 
 void Targets::assign(std::span<const Partial> partials, std::span<const float> noisiness,
-                     const TunedVoices& voices, const Controls& controls) noexcept {
+                     const TunedVoices& voices, const Guide& guide) noexcept {
   // Consonants, drums and cymbals belong to the voices that they come with, and stay noise.
-  const double snap_noise =
-      controls.settings.snap_noise * (1 - controls.settings.harmonics * voices.presence);
+  const double snap_noise = guide.snap_noise * (1 - guide.voice_share * voices.presence);
   std::swap(memory_, previous_);
   count_ = partials.size();
   const bool by_noisiness = !noisiness.empty();
   int nearest = 0;
   for (std::size_t i = 0; i < partials.size();) {
-    assign_one(i, partials[i], by_noisiness ? noisiness[i] : 0, snap_noise, controls, nearest);
+    assign_one(i, partials[i], by_noisiness ? noisiness[i] : 0, snap_noise, guide, nearest);
     ++i;
-    if (controls.settings.strength == 0) {
-      i = assign_unsnapped(i, partials, controls, nearest);
+    if (guide.strength == 0) {
+      i = assign_unsnapped(i, partials, guide, nearest);
     } else if (!by_noisiness) {
-      i = assign_clear_cases(i, partials, controls, nearest);
+      i = assign_clear_cases(i, partials, guide, nearest);
     }
   }
   for (std::size_t i = 0; i < voices.owners.size(); ++i) {
     if (voices.is_tuned(voices.owners[i]))
-      redirect(i, partials[i], voices.distance_hz(voices.owners[i]), controls);
+      redirect(i, partials[i], voices.distance_hz(voices.owners[i]), guide);
   }
 }
 
 /// `nearest` is the nearest note: of the partial before on the way in, and of this one on the way
 /// out.
 void Targets::assign_one(std::size_t i, const Partial& partial, float noisiness, double snap_noise,
-                         const Controls& controls, int& nearest) {
-  const Settings& settings = controls.settings;
-  const Notes& notes = controls.notes;
+                         const Guide& guide, int& nearest) {
+  const Notes& notes = guide.notes;
   Target& target = targets_[i];
-  const double pitched_hz = settings.pitch * partial.hz;
-  double hz = pitched_hz + controls.shift_hz;
+  const double pitched_hz = guide.pitch * partial.hz;
+  double hz = pitched_hz + guide.shift_hz;
   target.dropped = target.mirrored = false;
-  if ((hz < 0 || hz > limits_.nyquist_hz) && !cross_edge(hz, settings.edges, target)) {
-    target.beyond_shift_hz = target.hz - partial.hz - controls.shift_hz;
+  if ((hz < 0 || hz > limits_.nyquist_hz) && !cross_edge(hz, guide.edges, target)) {
+    target.beyond_shift_hz = target.hz - partial.hz - guide.shift_hz;
     memory_[i] = {};
     return;
   }
@@ -61,10 +59,10 @@ void Targets::assign_one(std::size_t i, const Partial& partial, float noisiness,
   if (notes.hz(note) >= limits_.nyquist_hz && note > 0) --note;
 
   const double note_hz = glide.head_for(
-      notes.hz(note), noisiness < kGlideNoisiness ? settings.glide_ms : 0, limits_.hop_seconds);
+      notes.hz(note), noisiness < kGlideNoisiness ? guide.glide_ms : 0, limits_.hop_seconds);
   memory_[i] = glide;
 
-  const double snap = settings.strength * (1 - noisiness * (1 - snap_noise));
+  const double snap = guide.strength * (1 - noisiness * (1 - snap_noise));
   const double pull_hz = snap * (note_hz - hz);
   target.hz = note_hz - (1 - snap) * (note_hz - hz);
   target.note_hz = note_hz;
@@ -75,15 +73,15 @@ void Targets::assign_one(std::size_t i, const Partial& partial, float noisiness,
 /// The same, for as many partials from `i` on as lie well within the reach of `note`. In music that
 /// is most of them. Returns the index of the next.
 std::size_t Targets::assign_clear_cases(std::size_t i, std::span<const Partial> partials,
-                                        const Controls& controls, int note) {
-  const double note_hz = controls.notes.hz(note);
+                                        const Guide& guide, int note) {
+  const double note_hz = guide.notes.hz(note);
   if (note_hz >= limits_.nyquist_hz) return i;
-  const Notes::Range certain = controls.notes.certain(note, kHoldRatio);
+  const Notes::Range certain = guide.notes.certain(note, kHoldRatio);
   const double lowest_hz = certain.low_hz;
   const double highest_hz = std::min(certain.high_hz, limits_.nyquist_hz);
-  const double pitch = controls.settings.pitch;
-  const double shift_hz = controls.shift_hz;
-  const double snap = controls.settings.strength;
+  const double pitch = guide.pitch;
+  const double shift_hz = guide.shift_hz;
+  const double snap = guide.strength;
   const Glide memory{.note_hz = static_cast<float>(note_hz)};
   Target* targets = targets_.data();
   Glide* memories = memory_.data();
@@ -106,10 +104,10 @@ std::size_t Targets::assign_clear_cases(std::size_t i, std::span<const Partial> 
 /// The same at a strength of 0, as far as the partials stay within the edges. Their notes then only
 /// sort them into clusters.
 std::size_t Targets::assign_unsnapped(std::size_t i, std::span<const Partial> partials,
-                                      const Controls& controls, int note) {
-  const Notes notes = controls.notes;
-  const double pitch = controls.settings.pitch;
-  const double shift_hz = controls.shift_hz;
+                                      const Guide& guide, int note) {
+  const Notes notes = guide.notes;
+  const double pitch = guide.pitch;
+  const double shift_hz = guide.shift_hz;
   const double nyquist_hz = limits_.nyquist_hz;
   Target* targets = targets_.data();
   Glide* memories = memory_.data();
@@ -145,23 +143,23 @@ bool Targets::cross_edge(double& hz, Edges edges, Target& target) const {
   return false;
 }
 
-/// Takes an assigned partial `harmonics` of the way to where a move by `distance_hz` would put it.
+/// Takes an assigned partial the voice's share of the way to where a move by `distance_hz` would
+/// put it.
 void Targets::redirect(std::size_t i, const Partial& partial, double distance_hz,
-                       const Controls& controls) {
-  const Settings& settings = controls.settings;
+                       const Guide& guide) {
   Target& target = targets_[i];
-  const double alone_hz = target.dropped ? settings.pitch * partial.hz + controls.shift_hz
-                                         : partial.hz + controls.shift_hz + target.beyond_shift_hz;
-  double hz = std::lerp(alone_hz, partial.hz + distance_hz, settings.harmonics);
-  target.beyond_shift_hz = hz - partial.hz - controls.shift_hz;
+  const double alone_hz = target.dropped ? guide.pitch * partial.hz + guide.shift_hz
+                                         : partial.hz + guide.shift_hz + target.beyond_shift_hz;
+  double hz = std::lerp(alone_hz, partial.hz + distance_hz, guide.voice_share);
+  target.beyond_shift_hz = hz - partial.hz - guide.shift_hz;
   if (target.dropped) target.note_hz = hz;
   target.dropped = target.mirrored = false;
-  if ((hz < 0 || hz > limits_.nyquist_hz) && !cross_edge(hz, settings.edges, target)) {
-    target.beyond_shift_hz = target.hz - partial.hz - controls.shift_hz;
+  if ((hz < 0 || hz > limits_.nyquist_hz) && !cross_edge(hz, guide.edges, target)) {
+    target.beyond_shift_hz = target.hz - partial.hz - guide.shift_hz;
     return;
   }
   target.hz = hz;
-  target.snap *= static_cast<float>(1 - settings.harmonics);
+  target.snap *= static_cast<float>(1 - guide.voice_share);
 }
 
 }  // namespace hpshift

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "effect/glide.h"
+#include "effect/guide.h"
 #include "effect/partial.h"
-#include "effect/settings.h"
 #include "effect/voice.h"
 
 namespace hpshift {
@@ -28,27 +28,21 @@ class Targets {
 
   Targets(std::size_t capacity, Limits limits);
 
-  /// `noisiness` runs from 0 for a tone to 1 for noise. It is empty unless needs_noisiness().
+  /// `noisiness` runs from 0 for a tone to 1 for noise. It is empty unless the guide rates noise.
   void assign(std::span<const Partial> partials, std::span<const float> noisiness,
-              const TunedVoices& voices, const Controls& controls) noexcept;
-
-  static bool needs_noisiness(const Settings& settings) {
-    return settings.strength > 0 &&
-           (settings.snap_noise < 1 || settings.glide_ms > 0 || settings.harmonics > 0);
-  }
+              const TunedVoices& voices, const Guide& guide) noexcept;
 
   std::span<const Target> all() const { return {targets_.data(), count_}; }
   const Target& operator[](std::size_t i) const { return targets_[i]; }
 
  private:
   void assign_one(std::size_t i, const Partial& partial, float noisiness, double snap_noise,
-                  const Controls& controls, int& nearest);
+                  const Guide& guide, int& nearest);
   std::size_t assign_clear_cases(std::size_t i, std::span<const Partial> partials,
-                                 const Controls& controls, int note);
-  std::size_t assign_unsnapped(std::size_t i, std::span<const Partial> partials,
-                               const Controls& controls, int note);
-  void redirect(std::size_t i, const Partial& partial, double distance_hz,
-                const Controls& controls);
+                                 const Guide& guide, int note);
+  std::size_t assign_unsnapped(std::size_t i, std::span<const Partial> partials, const Guide& guide,
+                               int note);
+  void redirect(std::size_t i, const Partial& partial, double distance_hz, const Guide& guide);
   bool cross_edge(double& hz, Edges edges, Target& target) const;
 
   Limits limits_;
@@ -57,12 +51,5 @@ class Targets {
   std::vector<Glide> previous_;
   std::size_t count_ = 0;
 };
-
-/// How far partials that share a note are merged into one, so that they add by power. Below the
-/// start they are still far enough apart to add by power on their own.
-inline float merging(float snap) {
-  constexpr float kStart = 0.875F;
-  return std::max(0.0F, (snap - kStart) / (1 - kStart));
-}
 
 }  // namespace hpshift

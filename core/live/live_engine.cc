@@ -60,26 +60,23 @@ Frame LiveEngine::reset(Frame /*first_input*/, Frame first_output) noexcept {
   return first_output - static_cast<Frame>(delay_frames_);
 }
 
-void LiveEngine::process(const SampleQueue& input, const TimeMap& /*time*/,
-                         const Controls& controls, SampleQueue& output) noexcept {
-  const Settings& settings = controls.settings;
+void LiveEngine::process(const SampleQueue& input, const TimeMap& /*time*/, const Guide& guide,
+                         SampleQueue& output) noexcept {
   const Frame first = input.end() - static_cast<Frame>(block_frames_ + delay_frames_);
   if (splitter_) {
-    splitter_->process(input, settings, inside_);
+    splitter_->process(input, guide.band, inside_);
   } else {
     for (std::size_t c = 0; c < inside_.count(); ++c)
       std::copy_n(input.at(c, first), block_frames_, inside_[c]);
   }
 
   shifter_.make_analytic(inside_, signal_);
-  const double shift_hz = snapper_.process(controls, signal_);
-  shifter_.shift(signal_, shift_hz, controls, wet_);
+  const double shift_hz = snapper_.process(guide, signal_);
+  shifter_.shift(signal_, shift_hz, guide, wet_);
 
   // The filters turn the phase even when nothing moves, so then the input itself is heard.
-  const bool neutral =
-      controls.is_plain_shift() && settings.shift_hz == 0 && settings.lfo_depth_hz == 0;
-  if (!std::exchange(started_, true)) effect_.jump(neutral ? 0 : 1);
-  effect_.head_for(neutral ? 0 : 1);
+  if (!std::exchange(started_, true)) effect_.jump(guide.neutral ? 0 : 1);
+  effect_.head_for(guide.neutral ? 0 : 1);
   effect_.fill(effect_curve_[0], block_frames_);
   const Frame at = output.extend(block_frames_);
   for (std::size_t c = 0; c < inside_.count(); ++c) {

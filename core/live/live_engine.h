@@ -18,7 +18,7 @@ class LiveEngine final : public Engine {
 
   std::unique_ptr<Engine> clone() const override { return std::make_unique<LiveEngine>(*this); }
   Frame reset(Frame first_input, Frame first_output) noexcept override;
-  void process(const SampleQueue& input, const TimeMap& time, const Controls& controls,
+  void process(const SampleQueue& input, const TimeMap& time, const Guide& guide,
                SampleQueue& output) noexcept override;
 
   Findings findings() const noexcept override { return snapper_.findings(); }

@@ -8,9 +8,6 @@ namespace {
 /// The Hilbert filters end here, so `edges=clamp` holds partials this far inside.
 constexpr double kEdgeMarginHz = 30;
 
-/// From here on, `harmonics` leaves every partial within a few cents of a whole voice.
-constexpr double kWholeHarmonics = 0.97;
-
 /// Noise that is spliced more often than this takes on a pitch.
 constexpr double kLeastSpliceSeconds = 0.005;
 
@@ -62,46 +59,44 @@ void Snapper::stop_tracking() {
   splicer_.reset();
 }
 
-double Snapper::process(const Controls& controls, ComplexPlanes& signal) noexcept {
-  if (!std::exchange(started_, true)) whole_.jump(controls.is_plain_shift() ? 1 : 0);
-  const bool idle = controls.is_plain_shift() && whole_.rests_at(1) && splicer_.rests() &&
-                    width_.rests() && level_.rests();
-  if (idle && !controls.watched) {
+double Snapper::process(const Guide& guide, ComplexPlanes& signal) noexcept {
+  if (!std::exchange(started_, true)) whole_.jump(guide.plain_shift ? 1 : 0);
+  const bool idle = guide.plain_shift && whole_.rests_at(1) && splicer_.rests() && width_.rests() &&
+                    level_.rests();
+  if (idle && !guide.watched) {
     reset();
-    return controls.shift_hz;
+    return guide.shift_hz;
   }
   const float power = mean_power(signal);
-  listen(controls, signal, power);
-  if (idle) return controls.shift_hz;
+  listen(guide, signal, power);
+  if (idle) return guide.shift_hz;
 
-  const Way way = choose_way(controls);
+  const Way way = choose_way(guide);
   width_.listen(signal);
-  play(way, controls, signal);
+  play(way, guide, signal);
   width_.apply(signal);
   level_.apply(way.whole ? power : std::max(power - dropped_power(), 0.0F), signal);
   return way.shift_hz;
 }
 
 /// Finds the partials and the voices, and where each is to go.
-void Snapper::listen(const Controls& controls, const ComplexPlanes& signal, float power) {
-  const Settings& settings = controls.settings;
+void Snapper::listen(const Guide& guide, const ComplexPlanes& signal, float power) {
   listens_ = true;
   bank_.follow(signal, power);
-  const TunedVoices voices = tune_voices(controls, signal);
-  targets_.assign(bank_.partials(), noisiness(settings, signal), voices, controls);
+  const TunedVoices voices = tune_voices(guide, signal);
+  targets_.assign(bank_.partials(), noisiness(guide, signal), voices, guide);
 }
 
-TunedVoices Snapper::tune_voices(const Controls& controls, const ComplexPlanes& signal) {
-  const Settings& settings = controls.settings;
+TunedVoices Snapper::tune_voices(const Guide& guide, const ComplexPlanes& signal) {
   Voices voices;
-  if (settings.harmonics > 0 || settings.pitch != 1 || !splicer_.rests()) {
+  if (guide.finds_voices || guide.pitch != 1 || !splicer_.rests()) {
     tracks_ = true;
-    voices = follower_.follow(tracker_.follow(signal), playing_frames_ago(), bank_, settings);
+    voices = follower_.follow(tracker_.follow(signal), playing_frames_ago(), bank_, guide);
   } else {
     stop_tracking();
   }
-  if (settings.harmonics == 0) voices = {};
-  return {voices, tuner_.tune(voices.all, controls)};
+  if (!guide.finds_voices) voices = {};
+  return {voices, tuner_.tune(voices.all, guide)};
 }
 
 /// Where the splicer will be in the middle of the block, counted back from its end.
@@ -109,9 +104,9 @@ double Snapper::playing_frames_ago() const {
   return splicer_.delay_frames() + static_cast<double>(tones_.length()) / 2;
 }
 
-std::span<const float> Snapper::noisiness(const Settings& settings, const ComplexPlanes& signal) {
+std::span<const float> Snapper::noisiness(const Guide& guide, const ComplexPlanes& signal) {
   spectrum_.append(signal);
-  if (!Targets::needs_noisiness(settings)) {
+  if (!guide.rates_noise) {
     noisiness_.forget();
     return {};
   }
@@ -119,15 +114,14 @@ std::span<const float> Snapper::noisiness(const Settings& settings, const Comple
   return noisiness_.rate(bank_.partials(), floor_);
 }
 
-Snapper::Way Snapper::choose_way(const Controls& controls) const {
-  const Settings& settings = controls.settings;
+Snapper::Way Snapper::choose_way(const Guide& guide) const {
   const bool solo = follower_.is_solo();
   const std::span<const Voice> voices = follower_.voices();
-  Way way{.whole = controls.is_plain_shift() || (solo && controls.is_plain_pitch()),
-          .move = {.ratio = settings.pitch},
-          .shift_hz = controls.shift_hz};
-  if (solo && !way.whole && settings.harmonics >= kWholeHarmonics) {
-    const double ratio = voices.empty() ? settings.pitch : tuner_.output_hz()[0] / voices[0].hz;
+  Way way{.whole = guide.plain_shift || (solo && guide.plain_pitch),
+          .move = {.ratio = guide.pitch},
+          .shift_hz = guide.shift_hz};
+  if (solo && !way.whole && guide.keeps_voices_whole) {
+    const double ratio = voices.empty() ? guide.pitch : tuner_.output_hz()[0] / voices[0].hz;
     if (ratio >= 1 / Splicer::kMostRatio && ratio <= Splicer::kMostRatio)
       way = {
           .whole = true, .move = {.ratio = ratio}, .shift_hz = voices.empty() ? way.shift_hz : 0};
@@ -135,7 +129,7 @@ Snapper::Way Snapper::choose_way(const Controls& controls) const {
 
   // Without a pitch there is nothing but formants to move.
   Splicer::Move& move = way.move;
-  move.speed = settings.formants > 0 ? std::pow(move.ratio, 1 - settings.formants) : move.ratio;
+  move.speed = guide.formants > 0 ? std::pow(move.ratio, 1 - guide.formants) : move.ratio;
   if (way.whole && solo && !voices.empty()) {
     move.period_frames = rate_ / voices[0].hz;
     if (move.speed != move.ratio) move.pulse_frames_ago = tracker_.pulse_frames_ago();
@@ -147,7 +141,7 @@ Snapper::Way Snapper::choose_way(const Controls& controls) const {
   return way;
 }
 
-void Snapper::play(const Way& way, const Controls& controls, ComplexPlanes& signal) {
+void Snapper::play(const Way& way, const Guide& guide, ComplexPlanes& signal) {
   whole_.head_for(way.whole ? 1 : 0);
   if (whole_.settled()) {
     if (!way.whole) signal = bank_.residual();
@@ -155,35 +149,34 @@ void Snapper::play(const Way& way, const Controls& controls, ComplexPlanes& sign
     if (way.whole) {
       detuner_.reset();
     } else {
-      play_partials(controls, signal);
+      play_partials(guide, signal);
     }
     return;
   }
 
+  // While the one way gives way to the other, both are played and mixed.
   whole_.fill(whole_curve_[0], signal.length());
-  const auto add_share = [&](std::size_t c, simd::ConstSplit part, float less_own) {
-    const simd::Split own = signal[c];
-    for (std::size_t n = 0; n < signal.length(); ++n) {
-      const float share = 1 - whole_curve_[0][n];
-      own.re[n] += share * (part.re[n] - less_own * own.re[n]);
-      own.im[n] += share * (part.im[n] - less_own * own.im[n]);
+  const auto mix_in = [&](const ComplexPlanes& parts, auto change) {
+    for (std::size_t r = 0; r < signal.rows().count(); ++r) {
+      float* row = signal.rows()[r];
+      for (std::size_t n = 0; n < signal.length(); ++n)
+        row[n] += (1 - whole_curve_[0][n]) * change(parts.rows()[r][n], row[n]);
     }
   };
-  for (std::size_t c = 0; c < signal.channels(); ++c) add_share(c, bank_.residual()[c], 1);
+  mix_in(bank_.residual(), [](float residual, float whole) { return residual - whole; });
   if (tracks_) splicer_.process(way.move, signal);
   tones_.clear();
-  play_partials(controls, tones_);
-  for (std::size_t c = 0; c < signal.channels(); ++c) add_share(c, tones_[c], 0);
+  play_partials(guide, tones_);
+  mix_in(tones_, [](float tone, float /*spliced*/) { return tone; });
 }
 
-void Snapper::play_partials(const Controls& controls, ComplexPlanes& output) {
+void Snapper::play_partials(const Guide& guide, ComplexPlanes& output) {
   const std::span<const Partial> partials = bank_.partials();
   std::array<float, ResonatorBank::kCapacity> storage{};
   const std::span gains = std::span(storage).first(partials.size());
   std::ranges::fill(gains, 1.0F);
-  if (controls.settings.formants > 0)
-    formants_.apply(partials, targets_.all(), controls.settings.formants, gains);
-  detuner_.apply(bank_, targets_.all(), gains, controls, output);
+  if (guide.formants > 0) formants_.apply(partials, targets_.all(), guide.formants, gains);
+  detuner_.apply(bank_, targets_.all(), gains, guide, output);
 }
 
 float Snapper::dropped_power() const {

@@ -1,14 +1,14 @@
 #pragma once
 
+#include "compensation/block_level.h"
+#include "compensation/block_width.h"
 #include "effect/engine.h"
 #include "effect/formants.h"
 #include "effect/noisiness.h"
 #include "effect/targets.h"
-#include "live/level_follower.h"
 #include "live/resonators/detuner.h"
 #include "live/solo/splicer.h"
 #include "live/solo/voice_follower.h"
-#include "live/width_follower.h"
 #include "support/ramp.h"
 #include "voices/voice_tuner.h"
 
@@ -27,7 +27,7 @@ class Snapper {
   void reset() noexcept;
 
   /// Returns the shift that is still to be done.
-  double process(const Controls& controls, ComplexPlanes& signal) noexcept;
+  double process(const Guide& guide, ComplexPlanes& signal) noexcept;
 
   Findings findings() const noexcept;
 
@@ -48,12 +48,12 @@ class Snapper {
   void stop_listening();
   void stop_tracking();
   double playing_frames_ago() const;
-  void listen(const Controls& controls, const ComplexPlanes& signal, float power);
-  TunedVoices tune_voices(const Controls& controls, const ComplexPlanes& signal);
-  std::span<const float> noisiness(const Settings& settings, const ComplexPlanes& signal);
-  Way choose_way(const Controls& controls) const;
-  void play(const Way& way, const Controls& controls, ComplexPlanes& signal);
-  void play_partials(const Controls& controls, ComplexPlanes& output);
+  void listen(const Guide& guide, const ComplexPlanes& signal, float power);
+  TunedVoices tune_voices(const Guide& guide, const ComplexPlanes& signal);
+  std::span<const float> noisiness(const Guide& guide, const ComplexPlanes& signal);
+  Way choose_way(const Guide& guide) const;
+  void play(const Way& way, const Guide& guide, ComplexPlanes& signal);
+  void play_partials(const Guide& guide, ComplexPlanes& output);
   float dropped_power() const;
 
   double rate_;
@@ -68,8 +68,8 @@ class Snapper {
   Formants formants_;
   Detuner detuner_;
   Splicer splicer_;
-  WidthFollower width_;
-  LevelFollower level_;
+  BlockWidth width_;
+  BlockLevel level_;
 
   bool started_ = false;
   bool listens_ = false;

@@ -30,11 +30,11 @@ class ShiftEngine final : public Engine {
     return first_output - static_cast<Frame>(shape_.size - shape_.hop());
   }
 
-  void process(const SampleQueue& input, const TimeMap& /*time*/, const Controls& controls,
+  void process(const SampleQueue& input, const TimeMap& /*time*/, const Guide& guide,
                SampleQueue& output) noexcept override {
     const Frame first = input.end() - static_cast<Frame>(shape_.size);
     onsets_.scan(input);
-    vocoder_.render(input, {first, first}, onsets_.onsets(), controls, output);
+    vocoder_.render(input, {first, first}, onsets_.onsets(), guide, output);
   }
 
   Findings findings() const noexcept override { return vocoder_.findings(); }

@@ -44,12 +44,9 @@ Frame StretchEngine::reset(Frame first_input, Frame first_output) noexcept {
   return first_output - static_cast<Frame>(shape_.size - shape_.hop());
 }
 
-void StretchEngine::process(const SampleQueue& input, const TimeMap& time, const Controls& controls,
+void StretchEngine::process(const SampleQueue& input, const TimeMap& time, const Guide& guide,
                             SampleQueue& output) noexcept {
   onsets_.scan(input);
-  Settings settings = controls.settings;
-  settings.voices = 1;
-  const bool changes = settings.tempo != 1 || settings.pitch != 1;
   const auto size = static_cast<Frame>(shape_.size);
   const auto first_of = [&](double centre) {
     return std::max<Frame>(std::llround(centre) - size / 2,
@@ -58,15 +55,13 @@ void StretchEngine::process(const SampleQueue& input, const TimeMap& time, const
   while (static_cast<double>(output.end() + size) <= time.to_output(input.end())) {
     const Frame centre = output.end() + size / 2;
     const double nominal = time.to_input(centre);
-    const double bent = std::lerp(nominal, bend_around_attacks(time, centre, nominal),
-                                  controls.settings.transients);
+    const double bent =
+        std::lerp(nominal, bend_around_attacks(time, centre, nominal), guide.transients);
     const Source source{.first = first_of(bent), .nominal = first_of(nominal)};
     if (std::max(source.first, source.nominal) + size > input.end()) return;
     // Until its successor has taken over, the tempo may lie beyond this engine's reach.
     if (output.size() + shape_.hop() > output.capacity()) return;
-    settings.harmonics = changes && vocoder_.wants_voices() ? 1 : 0;
-    vocoder_.render(input, source, onsets_.onsets(),
-                    {.settings = settings, .shift_hz = 0, .notes = controls.notes}, output);
+    vocoder_.render(input, source, onsets_.onsets(), guide, output);
   }
 }
 

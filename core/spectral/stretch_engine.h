@@ -8,7 +8,7 @@ namespace hpshift {
 
 /// The vocoder at another speed. Each output frame is analysed at the time in the input that it
 /// stands for, except near an attack: all frames that hold one take it at its own speed, so that
-/// they agree on where it is. A voice that sounds alone keeps its shape, as with `harmonics`.
+/// they agree on where it is. A voice that sounds alone keeps its shape.
 class StretchEngine final : public Engine {
  public:
   /// The reach that a tempo needs: the engine is built for tempos from 1 / reach to reach.
@@ -20,7 +20,7 @@ class StretchEngine final : public Engine {
 
   std::unique_ptr<Engine> clone() const override { return std::make_unique<StretchEngine>(*this); }
   Frame reset(Frame first_input, Frame first_output) noexcept override;
-  void process(const SampleQueue& input, const TimeMap& time, const Controls& controls,
+  void process(const SampleQueue& input, const TimeMap& time, const Guide& guide,
                SampleQueue& output) noexcept override;
 
   Findings findings() const noexcept override { return vocoder_.findings(); }

@@ -8,31 +8,31 @@ Vocoder::Vocoder(StftShape shape, Format format, bool stretches)
                     {.bin_hz = shape.bin_hz(format.rate),
                      .nyquist_hz = format.rate / 2,
                      .hop_seconds = shape.hop_seconds(format.rate)}),
+      solo_(shape.hop_seconds(format.rate)),
       planner_(shape, format),
-      synthesiser_(shape, format) {
-  if (stretches) solo_.emplace(shape.hop_seconds(format.rate));
-}
+      synthesiser_(shape, format) {}
 
 void Vocoder::reset() noexcept {
   analyser_.reset();
   voice_finder_.reset();
-  if (solo_) solo_->reset();
+  solo_.reset();
   synthesiser_.reset();
 }
 
 void Vocoder::render(const SampleQueue& input, Source source, std::span<const Onset> onsets,
-                     const Controls& controls, SampleQueue& output) noexcept {
-  const std::optional<Analysis> heard = analyser_.analyse(input, source, onsets, controls);
-  const Voices voices = find_voices(heard, controls.settings);
-  if (!heard) return synthesiser_.render_silence(controls, output);
-  const Plan plan = planner_.decide(*heard, voices, controls);
+                     const Guide& asked, SampleQueue& output) noexcept {
+  const Guide guide = asked.only_solo && solo_.rests() ? asked.without_voices() : asked;
+  const std::optional<Analysis> heard = analyser_.analyse(input, source, onsets, guide);
+  const Voices voices = find_voices(heard, guide);
+  if (!heard) return synthesiser_.render_silence(guide, output);
+  const Plan plan = planner_.decide(*heard, voices, guide);
   synthesiser_.render(*heard, plan, output);
-  if (controls.settings.strength > 0) synthesiser_.compare_width(input, source.first, output);
+  if (guide.strength > 0) synthesiser_.compare_width(input, source.first, output);
 }
 
-Voices Vocoder::find_voices(const std::optional<Analysis>& heard, const Settings& settings) {
-  const Voices found = voice_finder_.find(heard ? heard->evidence : Evidence{}, settings.voices);
-  return solo_ ? solo_->judge(found) : found;
+Voices Vocoder::find_voices(const std::optional<Analysis>& heard, const Guide& guide) {
+  const Voices found = voice_finder_.find(heard ? heard->evidence : Evidence{}, guide.most_voices);
+  return guide.only_solo ? solo_.judge(found) : found;
 }
 
 Findings Vocoder::findings() const noexcept {

@@ -3,8 +3,8 @@
 #include "effect/engine.h"
 #include "spectral/analysis/analyser.h"
 #include "spectral/planning/planner.h"
+#include "spectral/solo_search.h"
 #include "spectral/synthesis/synthesiser.h"
-#include "voices/solo_detector.h"
 #include "voices/voice_finder.h"
 
 namespace hpshift {
@@ -16,19 +16,16 @@ class Vocoder {
 
   void reset() noexcept;
   void render(const SampleQueue& input, Source source, std::span<const Onset> onsets,
-              const Controls& controls, SampleQueue& output) noexcept;
+              const Guide& guide, SampleQueue& output) noexcept;
 
   Findings findings() const noexcept;
 
-  /// When stretching: `harmonics` should be on for the next hop.
-  bool wants_voices() const { return solo_->wants_voices(); }
-
  private:
-  Voices find_voices(const std::optional<Analysis>& heard, const Settings& settings);
+  Voices find_voices(const std::optional<Analysis>& heard, const Guide& guide);
 
   Analyser analyser_;
   VoiceFinder voice_finder_;
-  std::optional<SoloDetector> solo_;  // only when stretching
+  SoloSearch solo_;
   Planner planner_;
   Synthesiser synthesiser_;
 };

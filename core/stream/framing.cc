@@ -9,7 +9,7 @@ namespace hpshift {
 
 Framing Framing::of(Job job, const Settings& settings, double rate) {
   if (job == Job::kShift && settings.mode == Mode::kLive) {
-    return {.kind = settings.has_band() ? Kind::kLiveWithBand : Kind::kLive};
+    return {.kind = settings.band().is_limited() ? Kind::kLiveWithBand : Kind::kLive};
   }
   std::size_t size = settings.fft_size;
   if (size == 0) {

@@ -177,7 +177,7 @@ void Processor::run_hop(Lane& lane) noexcept {
   const Frame control = control_frame(lane);
   const std::size_t hop = lane.timing.hop;
   lane.input.discard_before(lane.hop_end - static_cast<Frame>(lane.timing.history));
-  lane.engine->process(lane.input, time_, controls_at(control), lane.output);
+  lane.engine->process(lane.input, time_, guide_at(control), lane.output);
   lane.hop_end += static_cast<Frame>(hop);
   if (&lane != &lanes_.current()) return;
 
@@ -195,12 +195,12 @@ Key Processor::key() const {
   return settings_.auto_key ? auto_key_.finder().key().value_or(chosen) : chosen;
 }
 
-Controls Processor::controls_at(Frame frame) noexcept {
+Guide Processor::guide_at(Frame frame) noexcept {
   const double seconds = seconds_at_frame_zero_ + static_cast<double>(frame) / format_.rate;
-  return {.settings = settings_,
-          .shift_hz = settings_.shift_hz + lfo_.offset_hz(settings_, seconds),
-          .notes = notes(),
-          .watched = watched_ || settings_.auto_key};
+  return Guide::of(job_, settings_,
+                   {.notes = notes(),
+                    .lfo_hz = lfo_.offset_hz(settings_, seconds),
+                    .watched = watched_ || settings_.auto_key});
 }
 
 Notes Processor::notes() const {

@@ -98,7 +98,7 @@ class Processor {
  private:
   void advance(std::size_t frames) noexcept;
   void run_hop(Lane& lane) noexcept;
-  Controls controls_at(Frame frame) noexcept;
+  Guide guide_at(Frame frame) noexcept;
   Notes notes() const;
   Frame control_frame(const Lane& lane) const noexcept;
 

@@ -24,6 +24,15 @@ class ComplexPlanes {
   Planes planes_;
 };
 
+/// The mean power of a block of analytic signal: the summed squared amplitudes of its partials.
+inline float mean_power(const ComplexPlanes& signal) {
+  const simd::Run block{0, static_cast<std::int32_t>(signal.length())};
+  float sum = 0;
+  for (std::size_t c = 0; c < signal.channels(); ++c)
+    sum += simd::kernels().cross_run(block, signal[c], signal[c]).real();
+  return sum / static_cast<float>(signal.length());
+}
+
 /// Bins 0 to N/2 of each channel, with phases taken at the frame's centre. A frame is twice the
 /// real part of their sum, so the first and last bins hold half of what a plain transform gives,
 /// and whatever is moved into the margins is mirrored back.

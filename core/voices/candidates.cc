@@ -1,6 +1,6 @@
 #include "voices/candidates.h"
 
-#include "effect/settings.h"
+#include "effect/guide.h"
 #include "support/numbers.h"
 
 namespace hpshift {

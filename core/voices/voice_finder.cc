@@ -1,6 +1,6 @@
 #include "voices/voice_finder.h"
 
-#include "effect/settings.h"
+#include "effect/guide.h"
 #include "support/numbers.h"
 #include "voices/refinement.h"
 
@@ -73,7 +73,7 @@ VoiceFinder::VoiceFinder(std::size_t capacity, Limits limits)
 
 void VoiceFinder::reset() noexcept {
   voices_.clear();
-  charge_ = 0;
+  presence_ = 0;
 }
 
 Voices VoiceFinder::find(const Evidence& evidence, std::size_t most) noexcept {
@@ -196,9 +196,9 @@ float VoiceFinder::stray_share() const {
 }
 
 float VoiceFinder::follow_presence() {
-  const double rate = voices_.empty() ? -1 / kPresenceFallSeconds : 1 / kPresenceRiseSeconds;
-  charge_ = std::clamp(charge_ + rate * hop_seconds_, 0.0, 1.0);
-  return static_cast<float>(smoothstep(0.5 + 2.5 * (charge_ - 0.5)));
+  const double per_second = 1 / (voices_.empty() ? kPresenceFallSeconds : kPresenceRiseSeconds);
+  presence_ = approach(presence_, voices_.empty() ? 0.0 : 1.0, per_second * hop_seconds_);
+  return static_cast<float>(smoothstep(0.5 + 2.5 * (presence_ - 0.5)));
 }
 
 }  // namespace hpshift

@@ -43,7 +43,7 @@ class VoiceFinder {
   std::vector<Comb> combs_;
   std::vector<Voice> voices_;
   std::vector<Voice> last_;
-  double charge_ = 0;
+  double presence_ = 0;
 };
 
 }  // namespace hpshift

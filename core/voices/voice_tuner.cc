@@ -34,7 +34,7 @@ VoiceTuner::VoiceTuner(double hop_seconds) : hop_seconds_(hop_seconds) {
 }
 
 std::span<const double> VoiceTuner::tune(std::span<const Voice> voices,
-                                         const Controls& controls) noexcept {
+                                         const Guide& guide) noexcept {
   std::swap(memory_, last_memory_);
   memory_.clear();
   output_hz_.clear();
@@ -42,7 +42,7 @@ std::span<const double> VoiceTuner::tune(std::span<const Voice> voices,
     const auto previous = static_cast<std::size_t>(voice.previous);
     Memory memory = previous < last_memory_.size() ? last_memory_[previous] : Memory{};
     follow_mean(voice, memory);
-    output_hz_.push_back(tune_one(voice, controls, memory));
+    output_hz_.push_back(tune_one(voice, guide, memory));
     memory_.push_back(memory);
   }
   return output_hz_;
@@ -59,26 +59,24 @@ void VoiceTuner::follow_mean(const Voice& voice, Memory& memory) const {
   memory.mean_octaves += weight / memory.weight * (octaves - memory.mean_octaves);
 }
 
-double VoiceTuner::tune_one(const Voice& voice, const Controls& controls, Memory& memory) const {
-  const Settings& settings = controls.settings;
+double VoiceTuner::tune_one(const Voice& voice, const Guide& guide, Memory& memory) const {
   const double centre_hz =
-      std::exp2(std::lerp(std::log2(voice.hz), memory.mean_octaves, settings.vibrato));
-  const double hz = settings.pitch * centre_hz + controls.shift_hz;
+      std::exp2(std::lerp(std::log2(voice.hz), memory.mean_octaves, guide.vibrato));
+  const double hz = guide.pitch * centre_hz + guide.shift_hz;
   if (hz < kLowestOutputHz) {
     memory.glide = {};
     return 0;
   }
-  int note = controls.notes.nearest(hz);
+  int note = guide.notes.nearest(hz);
   if (memory.age_seconds > kSettlingSeconds)
-    note = controls.notes.hold(note, hz, memory.glide.note_hz, kVoiceHoldRatio);
-  const double note_hz =
-      memory.glide.head_for(controls.notes.hz(note), settings.glide_ms, hop_seconds_);
+    note = guide.notes.hold(note, hz, memory.glide.note_hz, kVoiceHoldRatio);
+  const double note_hz = memory.glide.head_for(guide.notes.hz(note), guide.glide_ms, hop_seconds_);
   const double youth = std::max(0.0, 1 - memory.age_seconds / kYouthSeconds);
   const double doubt =
       std::min(kMostDoubt, kDoubtPerRoughness * voice.roughness +
                                kYoungDoubt * youth * std::max(0.0F, 1 - voice.dominance));
   const double sure = smoothstep(std::abs(note_hz / hz - 1) / (doubt + 1e-12));
-  return std::lerp(hz, note_hz, settings.strength * sure) * voice.hz / centre_hz;
+  return std::lerp(hz, note_hz, guide.strength * sure) * voice.hz / centre_hz;
 }
 
 }  // namespace hpshift

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "effect/glide.h"
-#include "effect/settings.h"
+#include "effect/guide.h"
 #include "effect/voice.h"
 
 namespace hpshift {
@@ -17,7 +17,7 @@ class VoiceTuner {
   explicit VoiceTuner(double hop_seconds);
 
   /// Returns a frequency for each voice: 0 if the shift leaves it no pitch.
-  std::span<const double> tune(std::span<const Voice> voices, const Controls& controls) noexcept;
+  std::span<const double> tune(std::span<const Voice> voices, const Guide& guide) noexcept;
 
   std::span<const double> output_hz() const { return output_hz_; }
 
@@ -32,7 +32,7 @@ class VoiceTuner {
   };
 
   void follow_mean(const Voice& voice, Memory& memory) const;
-  double tune_one(const Voice& voice, const Controls& controls, Memory& memory) const;
+  double tune_one(const Voice& voice, const Guide& guide, Memory& memory) const;
 
   double hop_seconds_;
   std::vector<Memory> memory_;

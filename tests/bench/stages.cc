@@ -31,18 +31,19 @@ struct Stages {
 
   void analyse() {
     first = 1024 - first;
-    heard.emplace(*analyser.analyse(input, {.first = first, .nominal = first}, {}, controls));
+    heard.emplace(*analyser.analyse(input, {.first = first, .nominal = first}, {}, guide));
   }
-  void decide() { plan.emplace(planner.decide(*heard, Voices{}, controls)); }
+  void decide() { plan.emplace(planner.decide(*heard, Voices{}, guide)); }
   void synthesise() {
     output.restart(0);
     synthesiser.render(*heard, *plan, output);
   }
 
   static constexpr Format kFormat{.rate = kRate, .channels = 2};
-  Settings settings;
-  Controls controls{settings, 83,
-                    Notes(NoteGrid::of_scales()[kMajorScale], root_hz(0, 440), Ties::kNearest)};
+  Guide guide = Guide::of(
+      Job::kShift, {},
+      {.notes = Notes(NoteGrid::of_scales()[kMajorScale], root_hz(0, 440), Ties::kNearest),
+       .lfo_hz = 83});
   SampleQueue input{2, 5120};
   SampleQueue output{2, 1024};
   Frame first = 1024;

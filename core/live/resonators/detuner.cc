@@ -1,7 +1,6 @@
 #include "live/resonators/detuner.h"
 
 #include "effect/shift_phase.h"
-#include "effect/targets.h"
 
 namespace hpshift {
 namespace {
@@ -25,7 +24,7 @@ Detuner::Detuner(Format format, std::size_t block_frames)
       output_(NoteBank::kCapacity + ResonatorBank::kCapacity, format.channels, block_frames) {}
 
 void Detuner::apply(const ResonatorBank& bank, std::span<const Target> targets,
-                    std::span<const float> gains, const Controls& controls,
+                    std::span<const float> gains, const Guide& guide,
                     ComplexPlanes& tones) noexcept {
   const auto resonators = bank.resonators();
   const auto gain_of = [&](std::size_t i) { return targets[i].dropped ? 0 : gains[i]; };
@@ -48,7 +47,7 @@ void Detuner::apply(const ResonatorBank& bank, std::span<const Target> targets,
     // that, snapping removes its share and `pitch` scales the rest.
     const double wander = r.corrected_turns + (r.hz - r.smooth_hz) * block_seconds_;
     const double step = targets[i].beyond_shift_hz * block_seconds_ +
-                        wander * ((1 - targets[i].snap) * controls.settings.pitch - 1) +
+                        wander * ((1 - targets[i].snap) * guide.pitch - 1) +
                         pull_turns_ * merged * shares_[i].lag;
     turn(bank, r, shares_[i].rotation, step, gain_of(i) * (1 - merged));
   }

@@ -15,7 +15,7 @@ class Detuner {
 
   /// Adds to `tones`. `gains` has an amplitude for each resonator.
   void apply(const ResonatorBank& bank, std::span<const Target> targets,
-             std::span<const float> gains, const Controls& controls, ComplexPlanes& tones) noexcept;
+             std::span<const float> gains, const Guide& guide, ComplexPlanes& tones) noexcept;
 
  private:
   /// Where a resonator's output stands against its input, at the start of a block.

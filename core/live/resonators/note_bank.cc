@@ -5,25 +5,27 @@ namespace {
 
 using simd::kernels;
 
-/// The phases between the channels follow slowly.
+/// The phase between a tone's channels is averaged over this long. A quicker one would follow the
+/// beats between the resonators that feed it.
 constexpr double kPlacementSeconds = 0.25;
-/// They lead or lag as the images do, but change sides only if the images are this sure.
-constexpr float kOtherSense = 0.5F;
+/// Either channel may lead where the two are unrelated, and a change would be heard. So the lead
+/// changes sides only when this share of the phase difference lies on the other side.
+constexpr float kClearLead = 0.5F;
 
-/// The power follows quickly when it has grown or shrunk by these ratios, so that nothing is late
-/// or rings on. Where the resonators leave this share of a mix, smaller changes are mostly beats,
-/// which would put sidebands beside the note.
-constexpr float kRestlessShare = 0.02F;
+/// A tone's power follows that of its resonators. When it has grown or shrunk by these ratios, a
+/// note has begun or ended, and it follows in these times, so that nothing is late or rings on.
 constexpr float kRiseRatio = 1.5F;
 constexpr float kFallRatio = 20;
 constexpr double kRiseSeconds = 0.003;
 constexpr double kFallSeconds = 0.008;
-constexpr double kSteadySeconds = 0.14;
-/// A tone that falls this soon was a wrong first guess, and goes more quickly still.
+/// A tone that ends before it is kGuessSeconds old was a wrong first guess, and goes at once.
 constexpr float kGuessSeconds = 0.07F;
 constexpr double kDropSeconds = 0.002;
-
-/// A tone is that slow only once it is this old.
+/// Smaller changes in a dense mix are mostly beats, which would put side bands beside the note, so
+/// they are followed slowly. A mix is dense if the resonators leave this share of its power.
+constexpr double kSteadySeconds = 0.14;
+constexpr float kDenseShare = 0.02F;
+/// A new tone has yet to find its level, and slows down over this long.
 constexpr float kSettledSeconds = 0.15F;
 
 /// A tone follows a note that moves by less than this share in a block, as in a glide.
@@ -75,12 +77,12 @@ void NoteBank::play(const ResonatorBank& bank, std::span<const Target> targets,
     for (std::size_t i = first; i < end; ++i) feed(tone, bank.parts(resonators[i]), shares[i]);
   }
 
-  const float unrest = std::min(bank.unexplained_share() / kRestlessShare, 1.0F);
+  const float density = std::min(bank.unexplained_share() / kDenseShare, 1.0F);
   std::array<std::size_t, kCapacity> places{};
   std::size_t kept = 0;
   for (std::size_t t = 0; t < tones_.size(); ++t) {
     if (channels_ > 1) spread(t, bank.has_searched());
-    if (!render(t, unrest, output)) continue;
+    if (!render(t, density, output)) continue;
     if (kept != t) {
       std::ranges::copy(parts(t), parts(kept).begin());
       tones_[kept] = tones_[t];
@@ -136,28 +138,28 @@ void NoteBank::feed(std::size_t tone, std::span<const ResonatorBank::Part> reson
   if (channels_ < 2) return;
   const Complex product = (resonator[0].start + resonator[0].correction) *
                           std::conj(resonator[1].start + resonator[1].correction);
-  tones_[tone].together += image_step_ * square(share.gain) * product.real();
+  tones_[tone].cross += image_step_ * square(share.gain) * product.real();
 }
 
 /// The images hold only what the channels have in common. Without this, reverb would close up.
 void NoteBank::spread(std::size_t t, bool in_full) {
   Tone& tone = tones_[t];
   const std::span<Part> pair = parts(t);
-  tone.both += image_step_ * std::sqrt(pair[0].fed_power * pair[1].fed_power);
-  tone.together *= 1 - image_step_;
-  tone.both *= 1 - image_step_;
+  tone.norm += image_step_ * std::sqrt(pair[0].fed_power * pair[1].fed_power);
+  tone.cross *= 1 - image_step_;
+  tone.norm *= 1 - image_step_;
   tone.spread += steady_step_ * (tone.wanted_spread - tone.spread);
   if (!in_full) return;
-  const float cosine = tone.both > 0 ? std::clamp(tone.together / tone.both, -1.0F, 1.0F) : 1;
+  const float cosine = tone.norm > 0 ? std::clamp(tone.cross / tone.norm, -1.0F, 1.0F) : 1;
   const float sine = std::sqrt(1 - square(cosine));
   const Complex apart = unit(pair[1].image * std::conj(pair[0].image), 1);
-  if (apart.imag() * tone.sense < -kOtherSense * sine) tone.sense = -tone.sense;
-  const Complex half = unit(1.0F + Complex(cosine, tone.sense * sine) * std::conj(apart), 1);
+  if (apart.imag() * tone.lead < -kClearLead * sine) tone.lead = -tone.lead;
+  const Complex half = unit(1.0F + Complex(cosine, tone.lead * sine) * std::conj(apart), 1);
   tone.wanted_spread = half;
 }
 
 /// Returns false once the tone has died away.
-bool NoteBank::render(std::size_t t, float unrest, Oscillators& output) {
+bool NoteBank::render(std::size_t t, float density, Oscillators& output) {
   Tone& tone = tones_[t];
   const Complex carrier = carriers_[0][t];
   const std::size_t oscillator = output.add(tone.hz * block_seconds_);
@@ -175,7 +177,7 @@ bool NoteBank::render(std::size_t t, float unrest, Oscillators& output) {
                      : kFallRatio * fed < sounding
                          ? fall_step
                          : std::lerp(rise_step_, steady_step_,
-                                     unrest * std::min(tone.age_seconds / kSettledSeconds, 1.0F));
+                                     density * std::min(tone.age_seconds / kSettledSeconds, 1.0F));
   for (std::size_t c = 0; c < channels_; ++c) {
     Part& part = parts(t)[c];
     // Rising in power would put a corner at the start of a note.

@@ -41,12 +41,13 @@ class NoteBank {
     float age_seconds;
     /// Of the first two channels, smoothed: the real part of their product, and the product of
     /// their magnitudes.
-    float together;
-    float both;
-    /// Parts their phases by as much again as it takes to keep that ratio, this way round.
+    float cross;
+    float norm;
+    /// Parts their phases by as much again as it takes to keep that ratio, and `lead`, 1 or
+    /// -1, says which channel is ahead.
     Complex spread{1};
     Complex wanted_spread{1};
-    float sense = 1;
+    float lead = 1;
   };
 
   /// A tone in one channel, relative to the tone's own phase.
@@ -64,7 +65,7 @@ class NoteBank {
   std::size_t tone_for(double hz, std::size_t guess);
   void feed(std::size_t tone, std::span<const ResonatorBank::Part> resonator, Share& share);
   void spread(std::size_t tone, bool in_full);
-  bool render(std::size_t tone, float unrest, Oscillators& output);
+  bool render(std::size_t tone, float density, Oscillators& output);
 
   std::size_t channels_;
   double block_seconds_;

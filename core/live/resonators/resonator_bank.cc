@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "live/level_follower.h"
-
 namespace hpshift {
 namespace {
 
@@ -35,7 +33,7 @@ constexpr std::uint32_t kTrialBlocks = 12;
 constexpr float kRecruitShare = 2e-4F;
 constexpr float kRetireShare = 5e-6F;
 /// A partial takes the place of the weakest if it has this many times its power.
-constexpr float kOust = 2;
+constexpr float kTakeOverRatio = 2;
 /// A peak under this share of the strongest one in the error may be only its side lobe.
 constexpr float kSideLobeShare = 0.02F;
 /// Nor is one that lies under the skirt of a stronger partial: this many Hz over their distance,
@@ -49,8 +47,8 @@ double room_hz(double hz) {
 }
 
 /// What a new partial has to beat to take a resonator's place.
-float claim(const ResonatorBank::Resonator& r) {
-  return r.age_blocks > kTrialBlocks ? kOust * r.power : HUGE_VALF;
+float power_to_replace(const ResonatorBank::Resonator& r) {
+  return r.age_blocks > kTrialBlocks ? kTakeOverRatio * r.power : HUGE_VALF;
 }
 
 }  // namespace
@@ -196,7 +194,7 @@ bool ResonatorBank::has_room(double hz, float power) const {
 }
 
 std::vector<ResonatorBank::Resonator>::iterator ResonatorBank::weakest() {
-  return std::ranges::min_element(resonators_, {}, claim);
+  return std::ranges::min_element(resonators_, {}, power_to_replace);
 }
 
 void ResonatorBank::recruit() {
@@ -206,8 +204,8 @@ void ResonatorBank::recruit() {
     float power;
   };
   std::array<Candidate, kRecruitsPerSearch> best{};
-  float threshold =
-      std::max(kRecruitShare * recent_power_, free_slots_.empty() ? claim(*weakest()) : 0);
+  float threshold = std::max(kRecruitShare * recent_power_,
+                             free_slots_.empty() ? power_to_replace(*weakest()) : 0);
   for (std::size_t k = 1; k + 1 < power.size(); ++k) {
     if (power[k] <= threshold || power[k] <= power[k - 1] || power[k] < power[k + 1]) continue;
     // A parabola through the logarithms of three bins.
@@ -225,10 +223,10 @@ void ResonatorBank::recruit() {
   for (const Candidate& candidate : best) {
     if (candidate.power <= kSideLobeShare * best[0].power) break;
     if (free_slots_.empty()) {
-      const auto ousted = weakest();
-      if (candidate.power < claim(*ousted)) break;
-      free_slots_.push_back(ousted->slot);
-      resonators_.erase(ousted);
+      const auto replaced = weakest();
+      if (candidate.power < power_to_replace(*replaced)) break;
+      free_slots_.push_back(replaced->slot);
+      resonators_.erase(replaced);
     }
     add(candidate.hz);
   }

@@ -47,27 +47,24 @@ void BandSplitter::add_high_pass(double edge_hz, float sign) {
   }
 }
 
-void BandSplitter::design(const Settings& settings) {
+void BandSplitter::design(const Band& band) {
   std::swap(taps_, old_taps_);
   std::ranges::fill(taps_, 0.0F);
   // An edge is wider than a low bass. It moves up, so that the octave below still passes untouched.
-  const double low_hz = settings.band_low_hz;
-  add_high_pass(low_hz > 0 && !settings.protects_middle()
+  const double low_hz = band.low_hz;
+  add_high_pass(low_hz > 0 && !band.protects_middle()
                     ? std::max(low_hz, (low_hz + kEdgeWidthHz) / 2)
                     : low_hz,
                 1);
-  if (settings.band_high_hz > 0) add_high_pass(settings.band_high_hz, -1);
-  if (settings.protects_middle()) add_high_pass(0, 1);
-  edges_hz_ = {settings.band_low_hz, settings.band_high_hz};
+  if (band.high_hz > 0) add_high_pass(band.high_hz, -1);
+  if (band.protects_middle()) add_high_pass(0, 1);
+  band_ = band;
   fade_left_ = designed_ ? fade_frames_ : 0;
   designed_ = true;
 }
 
-void BandSplitter::process(const SampleQueue& input, const Settings& settings,
-                           Planes& inside) noexcept {
-  if (!designed_ ||
-      (fade_left_ == 0 && edges_hz_ != std::array{settings.band_low_hz, settings.band_high_hz}))
-    design(settings);
+void BandSplitter::process(const SampleQueue& input, const Band& band, Planes& inside) noexcept {
+  if (!designed_ || (fade_left_ == 0 && band != band_)) design(band);
 
   const Frame first = input.end() - static_cast<Frame>(inside.length() + taps_.size() - 1);
   for (std::size_t c = 0; c < inside.count(); ++c) {

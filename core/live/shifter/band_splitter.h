@@ -1,8 +1,6 @@
 #pragma once
 
-#include <array>
-
-#include "effect/settings.h"
+#include "effect/band.h"
 #include "support/sample_queue.h"
 
 namespace hpshift {
@@ -22,10 +20,10 @@ class BandSplitter {
   void reset() noexcept { designed_ = false; }
 
   /// Filters the block at the end of `input`.
-  void process(const SampleQueue& input, const Settings& settings, Planes& inside) noexcept;
+  void process(const SampleQueue& input, const Band& band, Planes& inside) noexcept;
 
  private:
-  void design(const Settings& settings);
+  void design(const Band& band);
   void add_high_pass(double edge_hz, float sign);
 
   double rate_;
@@ -36,7 +34,7 @@ class BandSplitter {
   Floats old_taps_;
   std::size_t fade_left_ = 0;
   bool designed_ = false;
-  std::array<double, 2> edges_hz_{};
+  Band band_;
 };
 
 }  // namespace hpshift

@@ -68,12 +68,12 @@ void SidebandShifter::make_carrier(double hz, bool may_home) {
   simd::kernels().phasors(curves_[0], carrier_[0], block_frames_);
 }
 
-void SidebandShifter::shift(ComplexPlanes& signal, double hz, const Controls& controls,
+void SidebandShifter::shift(ComplexPlanes& signal, double hz, const Guide& guide,
                             Planes& output) noexcept {
   // Whatever crosses either edge now has a negative frequency. The real part reflects it, and the
   // second filter drops it. A shift of Nyquist or more would bring it round to the other side
   // again.
-  const bool reflect = controls.settings.edges == Edges::kReflect;
+  const bool reflect = guide.edges == Edges::kReflect;
   const double quadrature = reflect || std::abs(hz) >= rate_ / 2 ? 0 : 0.5;
   const double in_phase = reflect ? 1 : quadrature;
   if (!started_) {
@@ -82,7 +82,7 @@ void SidebandShifter::shift(ComplexPlanes& signal, double hz, const Controls& co
     bent_hz_ = hz;
     started_ = true;
   }
-  make_carrier(hz, controls.is_plain_shift());
+  make_carrier(hz, guide.plain_shift);
   in_phase_.head_for(in_phase);
   quadrature_.head_for(quadrature);
   in_phase_.fill(curves_[0], block_frames_);

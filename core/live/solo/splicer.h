@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "effect/settings.h"
+#include "effect/guide.h"
 #include "support/sample_queue.h"
 #include "transform/spectra.h"
 

@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "live/level_follower.h"
-
 namespace hpshift {
 namespace {
 
@@ -14,13 +12,7 @@ constexpr float kUnvoicedClarity = 0.55F;
 constexpr float kAloneClarity = 0.9F;
 constexpr float kRoughClarity = 0.8F;
 
-/// A solo begins after this long of a lone voice, or up to kChordDoubt times longer after chords.
-/// It ends after this long of something else, which is more than any consonant, or of a chord. What
-/// is softer than this share of the voice, as breath is, does not count.
-constexpr double kEnterSeconds = 0.015;
-constexpr double kChordDoubt = 12;
-constexpr double kLeaveSeconds = 0.25;
-constexpr double kChordSeconds = 0.1;
+/// What is softer than this share of the voice, as breath is, says nothing of a solo.
 constexpr float kSoftShare = 0.02F;
 constexpr double kPowerSeconds = 2;
 constexpr float kLeastVoicePower = 1e-9F;
@@ -41,6 +33,7 @@ constexpr float kResonatorProminenceDb = 20;
 VoiceFollower::VoiceFollower(Format format, double bin_hz, double block_seconds)
     : rate_(format.rate),
       block_seconds_(block_seconds),
+      solo_(Solo::Source::kPeriod, block_seconds),
       finder_(ResonatorBank::kCapacity,
               {.bin_hz = bin_hz,
                .nyquist_hz = format.rate / 2,
@@ -52,20 +45,20 @@ void VoiceFollower::reset() noexcept {
   finder_.reset();
   presence_ = 0;
   voices_.clear();
-  solo_ = voiced_ = false;
-  charge_ = 0;
+  solo_.reset();
+  voiced_ = false;
   recent_power_ = 0;
 }
 
 Voices VoiceFollower::follow(const Period& period, double frames_ago, const ResonatorBank& bank,
-                             const Settings& settings) noexcept {
-  if (bank.has_searched()) find_among(bank, settings);
-  const bool was_solo = solo_;
+                             const Guide& guide) noexcept {
+  if (bank.has_searched()) find_among(bank, guide);
+  const bool was_solo = is_solo();
   const bool was_voiced = std::exchange(
       voiced_, period.power > kLeastVoicePower && (period.overtones || period.is_sine) &&
                    period.clarity > (voiced_ ? kUnvoicedClarity : kVoicedClarity));
-  judge(period, voiced_, settings.voices > 1 && is_chord(period, bank));
-  if (solo_) {
+  judge(period, voiced_, guide.most_voices > 1 && is_chord(period, bank));
+  if (is_solo()) {
     if (!was_solo || !was_voiced) voices_.clear();
     return lone_voice(period, frames_ago, bank);
   }
@@ -82,9 +75,9 @@ Voices VoiceFollower::follow(const Period& period, double frames_ago, const Reso
           .presence = presence_};
 }
 
-void VoiceFollower::find_among(const ResonatorBank& bank, const Settings& settings) {
+void VoiceFollower::find_among(const ResonatorBank& bank, const Guide& guide) {
   const std::span<const Partial> partials =
-      bank.partials().first(settings.harmonics > 0 ? bank.partials().size() : 0);
+      bank.partials().first(guide.finds_voices ? bank.partials().size() : 0);
   std::array<float, ResonatorBank::kCapacity> hz{};
   std::array<float, ResonatorBank::kCapacity> prominence_db{};
   std::ranges::transform(partials, hz.begin(), [](Partial p) { return static_cast<float>(p.hz); });
@@ -93,7 +86,7 @@ void VoiceFollower::find_among(const ResonatorBank& bank, const Settings& settin
       finder_.find({.partials = partials,
                     .instant_hz = std::span(hz).first(partials.size()),
                     .prominence_db = std::span(prominence_db).first(partials.size())},
-                   settings.voices);
+                   guide.most_voices);
   owners_.fill({});
   std::ranges::copy(found.owners, owners_.begin());
   presence_ = found.presence;
@@ -118,14 +111,12 @@ void VoiceFollower::judge(const Period& period, bool voiced, bool chord) {
       std::max(period.power, recent_power_ * (1 - smoothing(block_seconds_, kPowerSeconds)));
   if (period.power < kSoftShare * recent_power_ + kLeastVoicePower) return;
   if (chord) {
-    charge_ -= block_seconds_ / (solo_ ? kChordSeconds : kEnterSeconds);
+    solo_.weigh(Solo::Sign::kChord);
   } else if (voiced && period.full_clarity > kAloneClarity) {
-    if (period.overtones) charge_ += block_seconds_ / kEnterSeconds;
-  } else if (solo_ ? period.full_clarity < kRoughClarity : charge_ > 0) {
-    charge_ -= block_seconds_ / (solo_ ? kLeaveSeconds : kEnterSeconds);
+    if (period.overtones) solo_.weigh(Solo::Sign::kLoneVoice);
+  } else {
+    solo_.weigh(period.full_clarity < kRoughClarity ? Solo::Sign::kNoise : Solo::Sign::kDoubtful);
   }
-  charge_ = std::clamp(charge_, -kChordDoubt, 1.0);
-  solo_ = solo_ ? charge_ > 0 : charge_ == 1;
 }
 
 Voices VoiceFollower::lone_voice(const Period& period, double frames_ago,

@@ -4,6 +4,7 @@
 
 #include "live/resonators/resonator_bank.h"
 #include "live/solo/period_tracker.h"
+#include "voices/solo.h"
 #include "voices/voice_finder.h"
 
 namespace hpshift {
@@ -18,29 +19,27 @@ class VoiceFollower {
 
   /// A lone voice is given as it was `frames_ago`.
   Voices follow(const Period& period, double frames_ago, const ResonatorBank& bank,
-                const Settings& settings) noexcept;
+                const Guide& guide) noexcept;
 
   std::span<const Voice> voices() const { return voices_; }
-  /// One voice has the stream to itself. This lasts through its consonants and its pauses.
-  bool is_solo() const { return solo_; }
+  bool is_solo() const { return solo_.holds(); }
 
  private:
-  void find_among(const ResonatorBank& bank, const Settings& settings);
+  void find_among(const ResonatorBank& bank, const Guide& guide);
   bool is_chord(const Period& period, const ResonatorBank& bank) const;
   void judge(const Period& period, bool voiced, bool chord);
   Voices lone_voice(const Period& period, double frames_ago, const ResonatorBank& bank);
 
   double rate_;
   double block_seconds_;
+  Solo solo_;
   VoiceFinder finder_;
   float presence_ = 0;
   std::vector<Voice> voices_;
   std::array<Harmonic, ResonatorBank::kCapacity> owners_{};
   std::array<Harmonic, ResonatorBank::kCapacity> lone_owners_{};
 
-  bool solo_ = false;
   bool voiced_ = false;
-  double charge_ = 0;
   float recent_power_ = 0;
 };
 

@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "effect/targets.h"
-
 namespace hpshift {
 namespace {
 
@@ -47,13 +45,11 @@ void Analyser::fall_silent() {
 
 std::optional<Analysis> Analyser::analyse(const SampleQueue& input, Source source,
                                           std::span<const Onset> onsets,
-                                          const Controls& controls) noexcept {
-  const Settings& settings = controls.settings;
-  if (settings.transients == 0) onsets = {};
+                                          const Guide& guide) noexcept {
+  if (guide.transients == 0) onsets = {};
   std::span<const Attack> attacks;
   if (extractor_)
-    attacks =
-        extractor_->extract(input, controls.is_plain_pitch() ? onsets.first(0) : onsets, controls);
+    attacks = extractor_->extract(input, guide.plain_pitch ? onsets.first(0) : onsets, guide);
   const SampleQueue& rest = extractor_ ? extractor_->rest() : input;
 
   const double energy = stft_.untouched_energy(rest, source.nominal);
@@ -62,17 +58,17 @@ std::optional<Analysis> Analyser::analyse(const SampleQueue& input, Source sourc
     fall_silent();
     return std::nullopt;
   }
-  const Slip slip = find_partials(rest, source.first, controls);
-  const bool exact = controls.is_plain_shift() && settings.tempo == 1 && slip.turns.empty();
+  const Slip slip = find_partials(rest, source.first, guide);
+  const bool exact = guide.plain_shift && guide.keeps_tempo && slip.turns.empty();
   const Peaks peaks = finder_.peaks();
-  const bool has_floor = Targets::needs_noisiness(settings) || settings.harmonics > 0;
+  const bool has_floor = guide.rates_noise || guide.finds_voices;
   if (has_floor) floor_.measure(peaks.power);
   return Analysis{
       .spectra = spectra_,
       .bypassed = bypass_,
       .peaks = peaks,
       .floor = has_floor ? &floor_ : nullptr,
-      .evidence = settings.harmonics > 0 ? evidence_.gather(spectra_, peaks, floor_) : Evidence{},
+      .evidence = guide.finds_voices ? evidence_.gather(spectra_, peaks, floor_) : Evidence{},
       .slip = slip,
       .attacks = attacks,
       .entry = exact ? std::nullopt : find_entry(onsets, source.first),
@@ -107,8 +103,7 @@ std::optional<Entry> Analyser::find_entry(std::span<const Onset> onsets, Frame f
                                            : std::span<const float>{}};
 }
 
-Slip Analyser::find_partials(const SampleQueue& input, Frame first, const Controls& controls) {
-  const Settings& settings = controls.settings;
+Slip Analyser::find_partials(const SampleQueue& input, Frame first, const Guide& guide) {
   const auto hop = static_cast<Frame>(stft_.shape().hop());
   const std::optional<Frame> last_first = std::exchange(last_first_, first);
   const Frame advance = last_first ? first - *last_first : 0;
@@ -116,16 +111,16 @@ Slip Analyser::find_partials(const SampleQueue& input, Frame first, const Contro
   // The last frame tells the frequencies well enough, unless it is much nearer or further, or a
   // voice has to keep its shape.
   const bool needs_earlier =
-      slipped && (advance < hop / 2 || advance > hop * 4 / 3 || settings.harmonics > 0);
+      slipped && (advance < hop / 2 || advance > hop * 4 / 3 || guide.finds_voices);
   if (needs_earlier) {
     stft_.analyse(input, first - hop, hop_earlier_);
-    bypass_.take(hop_earlier_, settings);
+    bypass_.take(hop_earlier_, guide.band);
   }
   std::swap(spectra_, last_spectra_);
   stft_.analyse(input, first, spectra_);
-  bypass_.take(spectra_, settings);
+  bypass_.take(spectra_, guide.band);
   finder_.find(spectra_, needs_earlier ? hop_earlier_ : last_spectra_,
-               slipped && !needs_earlier ? advance : hop, pools_.find(controls));
+               slipped && !needs_earlier ? advance : hop, pools_.find(guide));
   if (!slipped || !last_first) return {};
   const double seconds = static_cast<double>(hop - advance) / rate_;
   return {.seconds = seconds,

@@ -17,14 +17,14 @@ class Analyser {
 
   /// Nothing if the frame is silent.
   std::optional<Analysis> analyse(const SampleQueue& input, Source source,
-                                  std::span<const Onset> onsets, const Controls& controls) noexcept;
+                                  std::span<const Onset> onsets, const Guide& guide) noexcept;
 
   std::span<const Partial> partials() const { return finder_.peaks().partials; }
 
  private:
   void fall_silent();
   std::optional<Entry> find_entry(std::span<const Onset> onsets, Frame first) const;
-  Slip find_partials(const SampleQueue& input, Frame first, const Controls& controls);
+  Slip find_partials(const SampleQueue& input, Frame first, const Guide& guide);
 
   Stft stft_;
   Bypass bypass_;

@@ -3,7 +3,6 @@
 #include <numeric>
 #include <utility>
 
-#include "effect/band.h"
 #include "effect/durations.h"
 #include "support/shared_cache.h"
 
@@ -79,7 +78,7 @@ AttackExtractor::AttackExtractor(StftShape shape, Format format)
 
 std::span<const Attack> AttackExtractor::extract(const SampleQueue& input,
                                                  std::span<const Onset> onsets,
-                                                 const Controls& controls) noexcept {
+                                                 const Guide& guide) noexcept {
   take_in(input);
   attacks_.clear();
   const auto size = static_cast<Frame>(frame_.size);
@@ -95,7 +94,7 @@ std::span<const Attack> AttackExtractor::extract(const SampleQueue& input,
     measure(start - size, first_row, power_before_[0]);
     measure(start, first_row, power_after_[0]);
     compare(onset.frame);
-    make_mask(controls, onset.soft);
+    make_mask(guide, onset.soft);
     if (onset.soft && masked_share() < kLeastSoftShare) continue;
     const double taken = subtract(start, first_row);
     const auto position = static_cast<std::size_t>(start - first);
@@ -153,12 +152,11 @@ std::span<const float> AttackExtractor::shares_before(Frame onset) const {
   return {shares_[static_cast<std::size_t>(found - remembered_.begin())], shares_.length()};
 }
 
-void AttackExtractor::make_mask(const Controls& controls, bool soft) {
-  const Settings& settings = controls.settings;
+void AttackExtractor::make_mask(const Guide& guide, bool soft) {
   const float* shares = shares_[newest_];
   float* mask = mask_[0];
   const auto bins = static_cast<int>(mask_.length());
-  const auto amount = static_cast<float>(settings.transients);
+  const auto amount = static_cast<float>(guide.transients);
   const double bin_hz = rate_ / static_cast<double>(frame_.size);
   const Mask shape = soft ? kSoftMask : kMask;
   const auto corners_per_bin = static_cast<float>(bin_hz) / shape.corner_hz;
@@ -171,13 +169,13 @@ void AttackExtractor::make_mask(const Controls& controls, bool soft) {
 
   // What lies outside the band or will cross an edge is left for the vocoder.
   const auto bin_that_goes_to = [&](double hz) {
-    const double bin = std::round((hz - controls.shift_hz) / settings.pitch / bin_hz);
+    const double bin = std::round((hz - guide.shift_hz) / guide.pitch / bin_hz);
     return static_cast<std::ptrdiff_t>(std::clamp(bin, 0.0, static_cast<double>(bins - 1)));
   };
   std::fill(mask, mask + bin_that_goes_to(0), 0.0F);
   std::fill(mask + bin_that_goes_to(rate_ / 2), mask + bins, 0.0F);
-  for (int k = 0; settings.has_band() && k < bins; ++k)
-    mask[k] *= band_share(settings, static_cast<double>(k) * bin_hz, 2 * bin_hz);
+  for (int k = 0; guide.band.is_limited() && k < bins; ++k)
+    mask[k] *= guide.band.share(static_cast<double>(k) * bin_hz, 2 * bin_hz);
 }
 
 /// Applies the mask, and returns the energy that this takes from the input.

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "effect/settings.h"
+#include "effect/guide.h"
 #include "spectral/analysis/onset_detector.h"
 #include "transform/stft.h"
 
@@ -46,7 +46,7 @@ class AttackExtractor {
   /// Reads on to the end of `input`, where the vocoder's frame ends, and returns the attacks that
   /// have become complete.
   std::span<const Attack> extract(const SampleQueue& input, std::span<const Onset> onsets,
-                                  const Controls& controls) noexcept;
+                                  const Guide& guide) noexcept;
 
   /// The input without its attacks.
   const SampleQueue& rest() const { return rest_; }
@@ -62,7 +62,7 @@ class AttackExtractor {
   void take_in(const SampleQueue& input);
   void measure(Frame start, std::size_t first_row, float* power);
   void compare(Frame onset);
-  void make_mask(const Controls& controls, bool soft);
+  void make_mask(const Guide& guide, bool soft);
   double subtract(Frame start, std::size_t first_row);
 
   StftShape shape_;

@@ -1,7 +1,5 @@
 #include "spectral/analysis/bypass.h"
 
-#include "effect/band.h"
-
 namespace hpshift {
 
 Bypass::Bypass(StftShape shape, Format format, const WindowTables& windows)
@@ -15,11 +13,11 @@ void Bypass::reset() noexcept {
   std::ranges::fill(dc_, Offset{});
 }
 
-void Bypass::take(Spectra& spectra, const Settings& settings) noexcept {
-  has_band_ = settings.has_band();
+void Bypass::take(Spectra& spectra, const Band& band) noexcept {
+  has_band_ = band.is_limited();
   outside_power_ = split_power_ = 0;
   take_dc(spectra);
-  if (has_band_) take_outside(spectra, settings);
+  if (has_band_) take_outside(spectra, band);
 }
 
 void Bypass::put_back(Spectra& spectra) const noexcept {
@@ -58,14 +56,12 @@ void Bypass::add_dc(Spectra& spectra, float sign) const {
   }
 }
 
-void Bypass::take_outside(Spectra& spectra, const Settings& settings) {
-  const std::array edges_hz{settings.band_low_hz, settings.band_high_hz};
-  if (edges_hz != edges_hz_) {
+void Bypass::take_outside(Spectra& spectra, const Band& band) {
+  if (band != band_) {
     constexpr double kLeastEdgeBins = 4;
-    edges_hz_ = edges_hz;
+    band_ = band;
     for (std::size_t k = 0; k < inside_share_.size(); ++k) {
-      inside_share_[k] =
-          band_share(settings, static_cast<double>(k) * bin_hz_, kLeastEdgeBins * bin_hz_);
+      inside_share_[k] = band.share(static_cast<double>(k) * bin_hz_, kLeastEdgeBins * bin_hz_);
     }
   }
   const simd::Run all{0, static_cast<std::int32_t>(spectra.length())};

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "effect/settings.h"
+#include "effect/guide.h"
 #include "transform/stft.h"
 
 namespace hpshift {
@@ -14,7 +14,7 @@ class Bypass {
   Bypass(StftShape shape, Format format, const WindowTables& windows);
 
   void reset() noexcept;
-  void take(Spectra& spectra, const Settings& settings) noexcept;
+  void take(Spectra& spectra, const Band& band) noexcept;
   void put_back(Spectra& spectra) const noexcept;
 
   /// The summed power of the bins outside the band, and what its soft edges lose by splitting a
@@ -33,7 +33,7 @@ class Bypass {
   };
 
   void take_dc(Spectra& spectra);
-  void take_outside(Spectra& spectra, const Settings& settings);
+  void take_outside(Spectra& spectra, const Band& band);
   void add_dc(Spectra& spectra, float sign) const;
 
   double bin_hz_;
@@ -42,7 +42,7 @@ class Bypass {
   std::size_t next_estimate_ = 0;
 
   bool has_band_ = false;
-  std::array<double, 2> edges_hz_{};
+  Band band_;
   Floats inside_share_;
   Spectra outside_;
   double outside_power_ = 0;

@@ -30,32 +30,29 @@ Pools::Pools(StftShape shape, double rate)
   pools_.reserve(shape.bins() / kLeastBins + 1);
 }
 
-Pooling Pools::find(const Controls& controls) noexcept {
-  const Settings& settings = controls.settings;
-  if (settings.snaps_all() && settings.pitch == 1 && settings.formants == 0 &&
-      settings.glide_ms == 0)
-    return {.runs = find_runs(controls)};
+Pooling Pools::find(const Guide& guide) noexcept {
+  if (guide.pools_notes) return {.runs = find_runs(guide)};
 
   // A bundle moves as one. Snapping cannot draw it together, and a higher pitch leaves gaps.
-  const double snap = settings.strength * settings.snap_noise * (1 - settings.harmonics);
-  const bool stays = controls.is_plain_shift();
+  const double snap = guide.strength * guide.snap_noise * (1 - guide.voice_share);
+  const bool stays = guide.plain_shift;
   const double share = (stays ? kUnmovedBundleShare : kBundleShare) *
-                       std::max(kLeastUnsnapped, 1 - snap) / std::max(1.0, settings.pitch - 0.5);
-  const double lowest_hz = settings.harmonics == 0 ? kLowestPooledHz
-                           : settings.voices > 1   ? kLowestBundledOvertoneHz
+                       std::max(kLeastUnsnapped, 1 - snap) / std::max(1.0, guide.pitch - 0.5);
+  const double lowest_hz = !guide.finds_voices     ? kLowestPooledHz
+                           : guide.most_voices > 1 ? kLowestBundledOvertoneHz
                                                    : kLowestBundledSoloHz;
   return {.first_weak_bin = static_cast<std::int32_t>(lowest_hz / bin_hz_),
           .weak_share = static_cast<float>(share)};
 }
 
-std::span<const simd::Run> Pools::find_runs(const Controls& controls) {
+std::span<const simd::Run> Pools::find_runs(const Guide& guide) {
   pools_.clear();
-  const double top_hz = nyquist_hz_ + std::min(controls.shift_hz, 0.0);
-  const double bottom_hz = std::max(kLowestPooledHz + controls.shift_hz, bin_hz_);
-  const auto bin_of = [&](double hz) { return (hz - controls.shift_hz) / bin_hz_; };
+  const double top_hz = nyquist_hz_ + std::min(guide.shift_hz, 0.0);
+  const double bottom_hz = std::max(kLowestPooledHz + guide.shift_hz, bin_hz_);
+  const auto bin_of = [&](double hz) { return (hz - guide.shift_hz) / bin_hz_; };
   // From the top down, since the runs only get shorter.
-  for (int note = controls.notes.nearest(top_hz); note >= 0; --note) {
-    const Notes::Range certain = controls.notes.certain(note, Targets::kHoldRatio);
+  for (int note = guide.notes.nearest(top_hz); note >= 0; --note) {
+    const Notes::Range certain = guide.notes.certain(note, Targets::kHoldRatio);
     const double low_hz = std::max(certain.low_hz, bottom_hz);
     const double high_hz = std::min(certain.high_hz, top_hz);
     const simd::Run run{static_cast<std::int32_t>(bin_of(low_hz) + margin_bins_ + 1),

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "effect/settings.h"
+#include "effect/guide.h"
 #include "transform/stft.h"
 
 namespace hpshift {
@@ -25,10 +25,10 @@ class Pools {
  public:
   Pools(StftShape shape, double rate);
 
-  Pooling find(const Controls& controls) noexcept;
+  Pooling find(const Guide& guide) noexcept;
 
  private:
-  std::span<const simd::Run> find_runs(const Controls& controls);
+  std::span<const simd::Run> find_runs(const Guide& guide);
 
   double bin_hz_;
   double nyquist_hz_;

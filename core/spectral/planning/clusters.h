@@ -30,7 +30,7 @@ class Clusters {
   explicit Clusters(std::size_t capacity);
 
   void gather(const Peaks& peaks, std::span<const Target> targets, std::span<const Harmonic> owners,
-              float harmonics) noexcept;
+              float voice_share) noexcept;
 
   /// In ascending order of frequency.
   std::span<const Cluster> all() const { return clusters_; }

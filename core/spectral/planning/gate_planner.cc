@@ -1,7 +1,5 @@
 #include "spectral/planning/gate_planner.h"
 
-#include "effect/targets.h"
-
 namespace hpshift {
 namespace {
 
@@ -56,28 +54,25 @@ GatePlanner::GatePlanner(StftShape shape, double rate)
       partials_(power_.length()) {}
 
 /// Stamps take over as the attack fades. Moved partials have the hole that it left in them already.
-Gate GatePlanner::place(const Entry& entry, const Controls& controls, bool for_stamps) const {
+Gate GatePlanner::place(const Entry& entry, const Guide& guide) const {
   const auto fade = static_cast<double>(attack_.fade_frames);
   const double fade_start =
       entry.position + static_cast<double>(attack_.fade_start - attack_.onset);
-  const double in_phase = controls.is_plain_pitch() ? entry.position : fade_start + fade / 2;
-  return {.start = for_stamps ? fade_start : entry.position - kEarlySeconds * rate_,
-          .length = for_stamps ? fade : kEarlySeconds * rate_,
-          .leak = static_cast<float>(1 - controls.settings.transients),
-          .holds_attack = controls.is_plain_pitch(),
+  const double in_phase = guide.plain_pitch ? entry.position : fade_start + fade / 2;
+  return {.start = guide.stamps_onsets ? fade_start : entry.position - kEarlySeconds * rate_,
+          .length = guide.stamps_onsets ? fade : kEarlySeconds * rate_,
+          .leak = static_cast<float>(1 - guide.transients),
+          .holds_attack = guide.plain_pitch,
           .since_restart_seconds = (size_ / 2 - in_phase) / rate_};
 }
 
 std::optional<Gate> GatePlanner::plan(const Analysis& heard, const Clusters& clusters,
                                       std::span<const Target> targets,
-                                      const Controls& controls) noexcept {
+                                      const Guide& guide) noexcept {
   if (!heard.entry) return std::nullopt;
-  const Settings& settings = controls.settings;
-  const bool for_stamps =
-      merging(static_cast<float>(settings.strength * (1 - settings.harmonics))) > 0;
-  Gate gate = place(*heard.entry, controls, for_stamps);
+  Gate gate = place(*heard.entry, guide);
   gate.clusters = std::span(clusters_).first(clusters.all().size());
-  gate.partials = std::span(partials_).first(settings.snaps_all() ? 0 : targets.size());
+  gate.partials = std::span(partials_).first(guide.snaps_all ? 0 : targets.size());
   std::fill_n(partials_.begin(), gate.partials.size(), LayerGains{});
   const float open_share = share_after((gate.start + gate.length / 2) / size_);
   gate.opens = gate.leak > 0 || open_share > kLeastOpenShare;
@@ -100,7 +95,7 @@ std::optional<Gate> GatePlanner::plan(const Analysis& heard, const Clusters& clu
     const float share = came_suddenly(heard, cluster) ? before / now : 1;
     if (share < kRisenClusterShare && !gate.partials.empty())
       judge_partials(heard, clusters, cluster,
-                     controls.is_plain_shift() ? kGatedStretchedShare : kGatedPartialShare, ahead);
+                     guide.plain_shift ? kGatedStretchedShare : kGatedPartialShare, ahead);
     clusters_[n] = {};
     if (share >= kRisenShare) continue;
     risen += now - before;
@@ -110,7 +105,7 @@ std::optional<Gate> GatePlanner::plan(const Analysis& heard, const Clusters& clu
                     .restarts = ahead && share < kRestartShare};
   }
   if (risen_hz <= 0) return std::nullopt;
-  if (!for_stamps)
+  if (!guide.stamps_onsets)
     gate.length = std::clamp(risen / risen_hz, kEarlySeconds, kSlowestSeconds) * rate_;
   return gate;
 }

@@ -41,10 +41,10 @@ class GatePlanner {
 
   /// Nothing if nothing has come in.
   std::optional<Gate> plan(const Analysis& heard, const Clusters& clusters,
-                           std::span<const Target> targets, const Controls& controls) noexcept;
+                           std::span<const Target> targets, const Guide& guide) noexcept;
 
  private:
-  Gate place(const Entry& entry, const Controls& controls, bool for_stamps) const;
+  Gate place(const Entry& entry, const Guide& guide) const;
   void judge_partials(const Analysis& heard, const Clusters& clusters, const Cluster& cluster,
                       float gated_share, bool ahead);
 

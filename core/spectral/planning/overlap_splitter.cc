@@ -3,8 +3,6 @@
 #include <numeric>
 #include <optional>
 
-#include "effect/targets.h"
-
 namespace hpshift {
 namespace {
 
@@ -27,19 +25,19 @@ constexpr float kMisfitPerBin = 0.2F;
 constexpr float kMakeUpExponent = 0.75F;
 
 std::optional<Lifted> place(const Overlap::Side& side, const TunedVoices& voices,
-                            std::span<const Target> targets, const Controls& controls) {
+                            std::span<const Target> targets, const Guide& guide) {
   const Harmonic host = voices.owners[side.partial];
   const Target& target = targets[side.partial];
   if (!voices.is_tuned(side.harmonic) || !voices.is_tuned(host) || target.dropped ||
       target.mirrored || merging(target.snap) > 0)
     return std::nullopt;
   const double beyond_host_hz = voices.distance_hz(side.harmonic) - voices.distance_hz(host);
-  return Lifted{.harmonic = side.harmonic,
-                .partial = side.partial,
-                .owns_partial = host.voice == side.harmonic.voice,
-                .input_hz = voices.of(side.harmonic).harmonic_hz(side.harmonic.number),
-                .distance_hz = controls.shift_hz + target.beyond_shift_hz +
-                               controls.settings.harmonics * beyond_host_hz};
+  return Lifted{
+      .harmonic = side.harmonic,
+      .partial = side.partial,
+      .owns_partial = host.voice == side.harmonic.voice,
+      .input_hz = voices.of(side.harmonic).harmonic_hz(side.harmonic.number),
+      .distance_hz = guide.shift_hz + target.beyond_shift_hz + guide.voice_share * beyond_host_hz};
 }
 
 }  // namespace
@@ -55,7 +53,7 @@ OverlapSplitter::OverlapSplitter(StftShape shape, Format format)
 }
 
 Split OverlapSplitter::split(const Spectra& spectra, const TunedVoices& voices,
-                             std::span<const Target> targets, const Controls& controls) noexcept {
+                             std::span<const Target> targets, const Guide& guide) noexcept {
   lifted_.clear();
   amplitudes_.clear();
   const auto stays_inside = [&](const std::optional<Lifted>& lifted) {
@@ -63,8 +61,8 @@ Split OverlapSplitter::split(const Spectra& spectra, const TunedVoices& voices,
     return bin > 0 && bin + 1 < static_cast<double>(rest_.length());
   };
   for (const Overlap& overlap : voices.overlaps) {
-    const std::optional<Lifted> a = place(overlap.sides[0], voices, targets, controls);
-    const std::optional<Lifted> b = place(overlap.sides[1], voices, targets, controls);
+    const std::optional<Lifted> a = place(overlap.sides[0], voices, targets, guide);
+    const std::optional<Lifted> b = place(overlap.sides[1], voices, targets, guide);
     if (!stays_inside(a) || !stays_inside(b)) continue;
     const double parting_bins = std::abs(a->distance_hz - b->distance_hz) / bin_hz_;
     const double middle_bin = (a->input_hz + b->input_hz) / 2 / bin_hz_;

@@ -35,7 +35,7 @@ class OverlapSplitter {
   OverlapSplitter(StftShape shape, Format format);
 
   Split split(const Spectra& spectra, const TunedVoices& voices, std::span<const Target> targets,
-              const Controls& controls) noexcept;
+              const Guide& guide) noexcept;
 
  private:
   static constexpr std::size_t kBins = 16;

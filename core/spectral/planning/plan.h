@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "effect/settings.h"
+#include "effect/guide.h"
 #include "spectral/planning/clusters.h"
 #include "spectral/planning/gate_planner.h"
 #include "spectral/planning/overlap_splitter.h"
@@ -12,7 +12,7 @@ namespace hpshift {
 
 /// All that has been decided about a frame. It is valid until the next is decided.
 struct Plan {
-  const Controls& controls;
+  const Guide& guide;
   /// One for each partial.
   std::span<const Target> targets;
   /// An amplitude for each partial, or empty if all are 1.

@@ -14,26 +14,23 @@ Planner::Planner(StftShape shape, Format format)
       gate_(shape, format.rate),
       gains_(PartialFinder::capacity(shape)) {}
 
-Plan Planner::decide(const Analysis& heard, const Voices& found,
-                     const Controls& controls) noexcept {
-  const Settings& settings = controls.settings;
-  const TunedVoices voices{found, tuner_.tune(found.all, controls)};
-  targets_.assign(heard.peaks.partials, rate_noisiness(heard, settings), voices, controls);
+Plan Planner::decide(const Analysis& heard, const Voices& found, const Guide& guide) noexcept {
+  const TunedVoices voices{found, tuner_.tune(found.all, guide)};
+  targets_.assign(heard.peaks.partials, rate_noisiness(heard, guide), voices, guide);
   clusters_.gather(heard.peaks, targets_.all(), voices.owners,
-                   static_cast<float>(settings.harmonics));
-  return {.controls = controls,
+                   static_cast<float>(guide.voice_share));
+  return {.guide = guide,
           .targets = targets_.all(),
-          .gains = keep_formants(heard.peaks, settings.formants),
+          .gains = keep_formants(heard.peaks, guide.formants),
           .voices = voices,
-          .split = splitter_.split(heard.spectra, voices, targets_.all(), controls),
+          .split = splitter_.split(heard.spectra, voices, targets_.all(), guide),
           .clusters = clusters_,
-          .gate = gate_.plan(heard, clusters_, targets_.all(), controls),
+          .gate = gate_.plan(heard, clusters_, targets_.all(), guide),
           .energy = heard.energy * surviving_share(heard)};
 }
 
-std::span<const float> Planner::rate_noisiness(const Analysis& heard, const Settings& settings) {
-  if (Targets::needs_noisiness(settings))
-    return noisiness_.rate(heard.peaks.partials, *heard.floor);
+std::span<const float> Planner::rate_noisiness(const Analysis& heard, const Guide& guide) {
+  if (guide.rates_noise) return noisiness_.rate(heard.peaks.partials, *heard.floor);
   noisiness_.forget();
   return {};
 }

@@ -13,13 +13,13 @@ class Planner {
  public:
   Planner(StftShape shape, Format format);
 
-  Plan decide(const Analysis& heard, const Voices& found, const Controls& controls) noexcept;
+  Plan decide(const Analysis& heard, const Voices& found, const Guide& guide) noexcept;
 
   std::span<const Target> targets() const { return targets_.all(); }
   std::span<const double> voice_hz() const { return tuner_.output_hz(); }
 
  private:
-  std::span<const float> rate_noisiness(const Analysis& heard, const Settings& settings);
+  std::span<const float> rate_noisiness(const Analysis& heard, const Guide& guide);
   std::span<const float> keep_formants(const Peaks& peaks, double amount);
   double surviving_share(const Analysis& heard) const;
 

@@ -12,18 +12,18 @@ AttackShifter::AttackShifter(StftShape shape, Format format)
         phasor(-static_cast<double>(d * frame_.onset) / static_cast<double>(frame_.size));
 }
 
-double AttackShifter::add(const Attack& attack, const Controls& controls, double common_turns,
+double AttackShifter::add(const Attack& attack, const Guide& guide, double common_turns,
                           Stft& output) noexcept {
   const auto size = static_cast<double>(frame_.size);
   // With `formants` the spectral envelope stays, and an attack is little else.
-  const double pitch = std::pow(controls.settings.pitch, 1 - controls.settings.formants);
-  const double shift_bins = std::round(controls.shift_hz / format_.rate * size);
+  const double pitch = std::pow(guide.pitch, 1 - guide.formants);
+  const double shift_bins = std::round(guide.shift_hz / format_.rate * size);
   // It is in phase with the rest where it hands over.
   const auto handover =
       static_cast<double>(frame_.fade_start) + static_cast<double>(frame_.fade_frames) / 2;
   const double from_centre =
       static_cast<double>(attack.start) + handover - static_cast<double>(output.shape().size) / 2;
-  const double turns = common_turns + controls.shift_hz * from_centre / format_.rate -
+  const double turns = common_turns + guide.shift_hz * from_centre / format_.rate -
                        shift_bins * (handover - static_cast<double>(frame_.onset)) / size;
   double growth = 0;
   for (std::size_t c = 0; c < format_.channels; ++c) {

@@ -12,8 +12,7 @@ class AttackShifter {
 
   /// `common_turns` is the phase of the shift at the centre of the vocoder's frame. Returns the
   /// energy that this added.
-  double add(const Attack& attack, const Controls& controls, double common_turns,
-             Stft& output) noexcept;
+  double add(const Attack& attack, const Guide& guide, double common_turns, Stft& output) noexcept;
 
  private:
   void move(simd::ConstSplit from, double pitch, double shift_bins, double turns);

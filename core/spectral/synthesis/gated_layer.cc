@@ -10,7 +10,7 @@ Spectra& GatedLayer::open() noexcept {
   return spectra_;
 }
 
-double GatedLayer::add(const Gate& gate, const GainCompensation& level, Stft& output) noexcept {
+double GatedLayer::add(const Gate& gate, const FrameLevel& level, Stft& output) noexcept {
   output.invert(spectra_, frames_);
   shape_window(gate, output.windows().synthesis);
   double own = 0;

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "compensation/frame_level.h"
 #include "spectral/planning/gate_planner.h"
-#include "spectral/synthesis/gain_compensation.h"
 
 namespace hpshift {
 
@@ -14,7 +14,7 @@ class GatedLayer {
   Spectra& open() noexcept;
 
   /// Adds it to the output, as loud as keeps the level. Returns the energy that this added.
-  double add(const Gate& gate, const GainCompensation& level, Stft& output) noexcept;
+  double add(const Gate& gate, const FrameLevel& level, Stft& output) noexcept;
 
  private:
   void shape_window(const Gate& gate, const Floats& synthesis);

@@ -2,8 +2,8 @@
 
 #include <span>
 
+#include "compensation/frame_level.h"
 #include "spectral/planning/plan.h"
-#include "spectral/synthesis/gain_compensation.h"
 
 namespace hpshift {
 

@@ -1,7 +1,5 @@
 #include "spectral/synthesis/mover.h"
 
-#include "effect/targets.h"
-
 namespace hpshift {
 namespace {
 
@@ -35,8 +33,8 @@ void Mover::move(const Analysis& heard, const Plan& plan, const Rotations& rotat
     const bool known = steadiness_known_ && partials[i].previous != Partial::kNew;
     const Steadiness last = known ? last_steadiness_[static_cast<std::size_t>(partials[i].previous)]
                                   : Steadiness{partials[i].power, 0};
-    steadiness_[i] = {partials[i].power, GainCompensation::unsteadiness(
-                                             partials[i].power, last.power, last.unsteadiness)};
+    steadiness_[i] = {partials[i].power,
+                      FrameLevel::unsteadiness(partials[i].power, last.power, last.unsteadiness)};
   }
   steadiness_known_ = true;
 
@@ -54,7 +52,7 @@ void Mover::move(const Analysis& heard, const Plan& plan, const Rotations& rotat
       queue({.region = {.bins = heard.peaks.bins(i, i + 1),
                         .soft_below = heard.peaks.has_wide_trough(i),
                         .soft_above = heard.peaks.has_wide_trough(i + 1)},
-             .distance_hz = plan.controls.shift_hz + plan.targets[i].beyond_shift_hz,
+             .distance_hz = plan.guide.shift_hz + plan.targets[i].beyond_shift_hz,
              .gain = gain * layers.compensation(unsteadiness),
              .output = output},
             rotations.of(i));
@@ -89,7 +87,7 @@ void Mover::flush(const Spectra& input, const Plan& plan, Layers& layers) {
     if (in_place) {
       turn_in_place(input, *output);
     } else {
-      move_into(input, plan.controls.settings.edges == Edges::kReflect, *output);
+      move_into(input, plan.guide.edges == Edges::kReflect, *output);
     }
   }
   moves_.clear();

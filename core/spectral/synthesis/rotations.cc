@@ -3,16 +3,15 @@
 namespace hpshift {
 
 void Rotations::advance(std::span<const Partial> partials, std::span<const Target> targets,
-                        std::span<const float> slip, const Controls& controls) noexcept {
+                        std::span<const float> slip, const Guide& guide) noexcept {
   // With the mean of the two shifts, neighbouring frames agree in phase halfway between them.
   const double seconds = hop_seconds_;
-  if (started_)
-    common_.advance((last_shift_hz_ + controls.shift_hz) / 2, seconds, controls.is_plain_shift());
-  last_shift_hz_ = controls.shift_hz;
+  if (started_) common_.advance((last_shift_hz_ + guide.shift_hz) / 2, seconds, guide.plain_shift);
+  last_shift_hz_ = guide.shift_hz;
   started_ = true;
 
   std::swap(offsets_, last_offsets_);
-  const bool may_home = controls.settings.tempo == 1 && slip.empty();
+  const bool may_home = guide.keeps_tempo && slip.empty();
   for (std::size_t i = 0; i < partials.size(); ++i) {
     const std::int32_t previous = partials[i].previous;
     double offset =

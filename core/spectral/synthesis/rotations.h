@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
+#include "effect/guide.h"
 #include "effect/partial.h"
-#include "effect/settings.h"
 #include "effect/shift_phase.h"
 
 namespace hpshift {
@@ -29,7 +29,7 @@ class Rotations {
 
   /// For `slip`, see Slip.
   void advance(std::span<const Partial> partials, std::span<const Target> targets,
-               std::span<const float> slip, const Controls& controls) noexcept;
+               std::span<const float> slip, const Guide& guide) noexcept;
 
   double common() const { return common_.turns(); }
   double of(std::size_t partial) const { return common() + offsets_[partial]; }

@@ -1,7 +1,5 @@
 #include "spectral/synthesis/stamper.h"
 
-#include "effect/targets.h"
-
 namespace hpshift {
 namespace {
 
@@ -82,7 +80,7 @@ void Stamper::list_stamps(const Analysis& heard, const Plan& plan) {
   now_.stamps.clear();
   runs_.clear();
   run_weights_.clear();
-  const bool all_alike = plan.controls.settings.snaps_all() && plan.gains.empty();
+  const bool all_alike = plan.guide.snaps_all && plan.gains.empty();
   if (all_alike) {
     runs_.assign(plan.clusters.bins().begin(), plan.clusters.bins().end());
     run_weights_.assign(runs_.size(), 1);
@@ -191,8 +189,7 @@ void Stamper::measure_powers(const Spectra& input) {
     }
     stamp.power = sum;
     const bool stepped = std::abs(stamp.hz - last.hz) * bins_per_hz_ > 1;
-    stamp.unsteadiness =
-        GainCompensation::unsteadiness(sum, stepped ? 0 : last.power, last.unsteadiness);
+    stamp.unsteadiness = FrameLevel::unsteadiness(sum, stepped ? 0 : last.power, last.unsteadiness);
     stamp.reference = last.reference;
     for (std::uint32_t c = 0; channels_ > 2 && c < channels_; ++c) {
       const float to_beat = parts[stamp.reference].magnitude *

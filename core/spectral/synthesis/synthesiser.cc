@@ -1,6 +1,5 @@
 #include "spectral/synthesis/synthesiser.h"
 
-#include "effect/targets.h"
 #include "support/shared_cache.h"
 
 namespace hpshift {
@@ -29,15 +28,15 @@ void Synthesiser::fall_silent() {
   width_.reset();
 }
 
-void Synthesiser::render_silence(const Controls& controls, SampleQueue& output) noexcept {
+void Synthesiser::render_silence(const Guide& guide, SampleQueue& output) noexcept {
   fall_silent();
-  rotations_.advance({}, {}, {}, controls);
+  rotations_.advance({}, {}, {}, guide);
   stft_.finish_frame(output);
 }
 
 void Synthesiser::render(const Analysis& heard, const Plan& plan, SampleQueue& output) noexcept {
   if (heard.exact && plan.gains.empty()) level_.reset();
-  rotations_.advance(heard.peaks.partials, plan.targets, heard.slip.turns, plan.controls);
+  rotations_.advance(heard.peaks.partials, plan.targets, heard.slip.turns, plan.guide);
 
   Layers layers{.held = held_,
                 .fresh = plan.gate && plan.gate->opens ? &fresh_.open() : nullptr,
@@ -46,7 +45,7 @@ void Synthesiser::render(const Analysis& heard, const Plan& plan, SampleQueue& o
                 .drawn = {}};
   for (const Attack& attack : heard.attacks) {
     level_.owe(attack.energy);
-    level_.pay(attacks_.add(attack, plan.controls, rotations_.common(), stft_));
+    level_.pay(attacks_.add(attack, plan.guide, rotations_.common(), stft_));
   }
   level_.owe(plan.energy);
   draw(heard, plan, layers);
@@ -54,23 +53,22 @@ void Synthesiser::render(const Analysis& heard, const Plan& plan, SampleQueue& o
   level_.pay(stft_.synthesise(held_));
   if (layers.fresh != nullptr) level_.pay(fresh_.add(*plan.gate, level_, stft_));
 
-  level_.finish_frame(layers.drawn);
+  level_.finish_frame(plan.energy, layers.drawn);
   stft_.finish_frame(output);
 }
 
 void Synthesiser::draw(const Analysis& heard, const Plan& plan, Layers& layers) {
-  const Settings& settings = plan.controls.settings;
   layers.held.clear();
   if (plan.gate) restart(plan);
   voice_phases_.lock(heard, plan, rotations_);
   rotations_.set(lifted_.draw(plan, voice_phases_, rotations_, layers));
 
-  if (merging(static_cast<float>(settings.strength)) > 0 || settings.edges == Edges::kClamp) {
+  if (plan.guide.stamps) {
     rotations_.set(stamper_.stamp(heard, plan, rotations_, layers));
   } else {
     stamper_.rest();
   }
-  if (settings.snaps_all()) {
+  if (plan.guide.snaps_all) {
     mover_.rest();
   } else {
     mover_.move(heard, plan, rotations_, layers);

@@ -2,13 +2,13 @@
 
 #include <memory>
 
+#include "compensation/frame_width.h"
 #include "spectral/synthesis/attack_shifter.h"
 #include "spectral/synthesis/gated_layer.h"
 #include "spectral/synthesis/lifted_drawer.h"
 #include "spectral/synthesis/mover.h"
 #include "spectral/synthesis/stamper.h"
 #include "spectral/synthesis/voice_phases.h"
-#include "spectral/synthesis/width_compensation.h"
 
 namespace hpshift {
 
@@ -19,7 +19,7 @@ class Synthesiser {
 
   void reset() noexcept;
   void render(const Analysis& heard, const Plan& plan, SampleQueue& output) noexcept;
-  void render_silence(const Controls& controls, SampleQueue& output) noexcept;
+  void render_silence(const Guide& guide, SampleQueue& output) noexcept;
 
   /// Holds the hop that render() has appended against the input from `first`.
   void compare_width(const SampleQueue& input, Frame first, const SampleQueue& output) noexcept {
@@ -39,8 +39,8 @@ class Synthesiser {
   Stamper stamper_;
   Mover mover_;
   AttackShifter attacks_;
-  GainCompensation level_;
-  WidthCompensation width_;
+  FrameLevel level_;
+  FrameWidth width_;
   Spectra held_;
   GatedLayer fresh_;
 };

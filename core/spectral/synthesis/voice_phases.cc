@@ -1,10 +1,11 @@
 #include "spectral/synthesis/voice_phases.h"
 
+#include "voices/solo.h"
+
 namespace hpshift {
 namespace {
 
-/// A voice is alone with this share of the power. A stiff string has no steady waveform to keep.
-constexpr float kAloneDominance = 0.65F;
+/// A stiff string has no steady waveform to keep.
 constexpr float kStiffestLocked = 5e-5F;
 /// The grip changes by this much in a hop. A weak one that lasted would be heard as mistuning.
 constexpr double kGripStep = 0.6;
@@ -38,12 +39,12 @@ void VoicePhases::lock(const Analysis& heard, const Plan& plan, Rotations& rotat
   for (std::size_t v = 0; v < plan.voices.all.size(); ++v)
     now_.push_back(advance(v, members[v], heard, plan, rotations));
 
-  const double harmonics = plan.controls.settings.harmonics;
+  const double voice_share = plan.guide.voice_share;
   for (std::size_t i = 0; i < owners.size(); ++i) {
     if (!plan.voices.is_tuned(owners[i])) continue;
     const double lag =
         plan.move_layers(i).restarts ? 0 : now_[static_cast<std::size_t>(owners[i].voice)].lag;
-    rotations.set(i, locked(owners[i], rotations.of(i) + harmonics * owners[i].number * lag));
+    rotations.set(i, locked(owners[i], rotations.of(i) + voice_share * owners[i].number * lag));
   }
 }
 
@@ -51,15 +52,15 @@ VoicePhases::Phase VoicePhases::advance(std::size_t v, const Members& members,
                                         const Analysis& heard, const Plan& plan,
                                         const Rotations& rotations) const {
   const Voice& voice = plan.voices.all[v];
-  const bool alone = voice.dominance > kAloneDominance && voice.stiffness < kStiffestLocked &&
-                     plan.controls.settings.harmonics == 1 && !heard.exact;
+  const bool alone = is_alone(voice) && voice.stiffness < kStiffestLocked &&
+                     plan.guide.voice_share == 1 && !heard.exact;
   Phase phase{.input_hz = voice.hz,
               .distance_hz = plan.voices.output_hz[v] - voice.hz,
               .grip = alone ? 1.0 : 0.0};
   if (members.restarted_power > kRestartedShare * members.power) {
     const double seconds = plan.gate->since_restart_seconds;
     phase.turns = phase.distance_hz * seconds;
-    phase.bias = rotations.common() - plan.controls.shift_hz * seconds;
+    phase.bias = rotations.common() - plan.guide.shift_hz * seconds;
   } else if (static_cast<std::size_t>(voice.previous) < last_.size()) {
     // With the mean of the two distances, neighbouring frames agree in phase halfway between them.
     const Phase& last = last_[static_cast<std::size_t>(voice.previous)];

@@ -6,9 +6,9 @@ namespace hpshift {
 
 /// Holds the side of the first two channels, over their mid, to what it is in the input. Resonators
 /// overshoot most on what is loudest, and that is mostly in the middle.
-class WidthFollower {
+class BlockWidth {
  public:
-  explicit WidthFollower(double block_seconds) : step_(smoothing(block_seconds, kSeconds)) {}
+  explicit BlockWidth(double block_seconds) : step_(smoothing(block_seconds, kSeconds)) {}
 
   void reset() noexcept {
     wanted_ = made_ = {};
@@ -27,7 +27,7 @@ class WidthFollower {
     const double wanted = wanted_.side * made_.mid;
     const double made = made_.side * wanted_.mid;
     const double ratio = made > 0 ? std::clamp(std::sqrt(wanted / made), 1 / kRange, kRange) : 1;
-    gain_ += kQuicker * step_ * (static_cast<float>(ratio) - gain_);
+    gain_ += kGainStepsPerMeanStep * step_ * (static_cast<float>(ratio) - gain_);
     const float extra = (gain_ - 1) / 2;
     const auto widen = [&](float* left, float* right) {
       for (std::size_t n = 0; n < signal.length(); ++n) {
@@ -41,9 +41,10 @@ class WidthFollower {
   }
 
  private:
-  /// The energies are means over this long. The gain follows them this many times as quickly.
+  /// The energies are means over the first. The gain follows them over the second, which keeps the
+  /// corners at the ends of the blocks out of the sound.
   static constexpr double kSeconds = 0.3;
-  static constexpr float kQuicker = 4;
+  static constexpr float kGainStepsPerMeanStep = 4;
   static constexpr double kRange = 1.4;
 
   struct Energies {

@@ -6,25 +6,16 @@
 
 namespace hpshift {
 
-/// The mean power of a block of analytic signal: the summed squared amplitudes of its partials.
-inline float mean_power(const ComplexPlanes& signal) {
-  const simd::Run block{0, static_cast<std::int32_t>(signal.length())};
-  float sum = 0;
-  for (std::size_t c = 0; c < signal.channels(); ++c)
-    sum += simd::kernels().cross_run(block, signal[c], signal[c]).real();
-  return sum / static_cast<float>(signal.length());
-}
-
 /// Holds the live engine's output to the power of its input. Resonators that chase an unsteady
 /// sound overshoot, which would add a decibel or two.
-class LevelFollower {
+class BlockLevel {
  public:
-  explicit LevelFollower(double block_seconds)
+  explicit BlockLevel(double block_seconds)
       : step_(smoothing(block_seconds, kSeconds)),
-        instalment_(smoothing(block_seconds, kRepaySeconds)) {}
+        instalment_(smoothing(block_seconds, kInstalmentSeconds)) {}
 
   void reset() noexcept {
-    wanted_ = made_ = {};
+    due_ = made_ = {};
     gain_ = 1;
     debt_ = missed_ = 0;
   }
@@ -32,18 +23,17 @@ class LevelFollower {
   /// It has nothing left to put right.
   bool rests() const { return std::abs(gain_ - 1) < 1e-4F; }
 
-  void apply(float wanted_power, ComplexPlanes& signal) noexcept {
-    const float wanted = smooth(wanted_, wanted_power);
+  void apply(float due_power, ComplexPlanes& signal) noexcept {
+    const float due = smooth(due_, due_power);
     const float power = mean_power(signal);
     const float made = smooth(made_, power);
-    missed_ += step_ * (wanted_power - square(gain_) * power - missed_);
+    missed_ += step_ * (due_power - square(gain_) * power - missed_);
     // Following alone comes too late for an attack. What it missed is owed, and paid off gently.
-    const float credit = kCredit * kMostRepaid * wanted / instalment_;
+    const float credit = kCredit * kMostPaid * due / instalment_;
     debt_ = std::clamp(debt_ + missed_, -credit, credit);
-    const float repaid =
-        std::clamp(instalment_ * debt_, -kMostRepaid * wanted, kMostRepaid * wanted);
-    const float gain = std::clamp(std::sqrt((wanted + repaid + kSilence) / (made + kSilence)),
-                                  kLeastGain, kMostGain);
+    const float paid = std::clamp(instalment_ * debt_, -kMostPaid * due, kMostPaid * due);
+    const float gain =
+        std::clamp(std::sqrt((due + paid + kSilence) / (made + kSilence)), kLeastGain, kMostGain);
     if (gain == 1 && gain_ == 1) return;
     const float slope = (gain - gain_) / static_cast<float>(signal.length());
     const auto frames = static_cast<int>(signal.length());
@@ -60,8 +50,8 @@ class LevelFollower {
   static constexpr double kSeconds = 0.03;
   /// A debt is paid over this long, by no more than this share of the power. What would take more
   /// than kCredit times as long is written off.
-  static constexpr double kRepaySeconds = 0.07;
-  static constexpr float kMostRepaid = 0.4F;
+  static constexpr double kInstalmentSeconds = 0.07;
+  static constexpr float kMostPaid = 0.4F;
   static constexpr float kCredit = 40;
   static constexpr float kLeastGain = 0.33F;
   static constexpr float kMostGain = 1.6F;
@@ -76,7 +66,7 @@ class LevelFollower {
   float instalment_;
   float missed_ = 0;
   float debt_ = 0;
-  std::array<float, 2> wanted_{};
+  std::array<float, 2> due_{};
   std::array<float, 2> made_{};
   float gain_ = 1;
 };

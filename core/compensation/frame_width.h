@@ -8,7 +8,7 @@ namespace hpshift {
 /// Keeps the balance of side and mid in the first two channels. The side of a diffuse cluster is
 /// less steady than its mid, and loses more in the overlap-add. This compares finished hops, and
 /// tells the stamper how much wider to draw such clusters.
-class WidthCompensation {
+class FrameWidth {
  public:
   void reset() noexcept { *this = {}; }
 

@@ -1,4 +1,4 @@
-#include "spectral/synthesis/gain_compensation.h"
+#include "compensation/frame_level.h"
 
 #include "support/numbers.h"
 
@@ -24,26 +24,25 @@ constexpr float kMostSettling = 1.5F;
 
 }  // namespace
 
-void GainCompensation::owe(double energy) noexcept {
-  due_ = energy;
+void FrameLevel::owe(double energy) noexcept {
   debt_ += energy;
   recent_due_ = std::max(energy, kRecentDecay * recent_due_);
 }
 
-float GainCompensation::settling_gain(double own, double shared) const noexcept {
+float FrameLevel::settling_gain(double own, double shared) const noexcept {
   if (own <= 0) return 1;
   const double gain = (std::sqrt(std::max(0.0, square(shared) + own * debt_)) - shared) / own;
   return std::clamp(static_cast<float>(gain), kLeastSettling, kMostSettling);
 }
 
-void GainCompensation::finish_frame(PowerTally drawn) noexcept {
+void FrameLevel::finish_frame(double due, PowerTally drawn) noexcept {
   debt_ = std::clamp(debt_, -kCreditFrames * recent_due_, kCreditFrames * recent_due_);
   make_up_ = 0;
-  if (drawn.all > 0 && due_ > 0) {
+  if (drawn.all > 0 && due > 0) {
     // A gain of 1 + k on a share s of the power adds about 2 k s of the due.
     const double share = drawn.unsteady / drawn.all;
     const double wanted =
-        kInstalment * debt_ / due_ * share / (2 * (square(share) + square(kLeastShare)));
+        kInstalment * debt_ / due * share / (2 * (square(share) + square(kLeastShare)));
     make_up_ = static_cast<float>(std::clamp(wanted, kMostCut, kMostBoost));
   }
 }

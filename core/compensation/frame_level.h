@@ -20,7 +20,7 @@ struct PowerTally {
 /// Frames of steady partials overlap-add to their full level; frames of unsteady ones do not. Each
 /// frame's due is known from the input, and what it really added from the overlap-add. The
 /// difference is a debt, and only unsteady partials pay it: steady tones are never modulated.
-class GainCompensation {
+class FrameLevel {
  public:
   /// From 0 for a partial whose amplitude holds to 1 for one that changes like noise.
   static float unsteadiness(float power, float last_power, float last_unsteadiness) noexcept {
@@ -40,14 +40,14 @@ class GainCompensation {
   /// debt. It stays near 1.
   float settling_gain(double own, double shared) const noexcept;
 
-  void finish_frame(PowerTally drawn) noexcept;
+  /// Sets the make-up for the next frame, as a share of what was `due` for this one.
+  void finish_frame(double due, PowerTally drawn) noexcept;
 
   /// What a wholly unsteady partial's amplitude should gain in the next frame.
   float make_up() const { return make_up_; }
 
  private:
   double debt_ = 0;
-  double due_ = 0;
   double recent_due_ = 0;
   float make_up_ = 0;
 };

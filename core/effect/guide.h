@@ -1,0 +1,69 @@
+#pragma once
+
+#include "effect/band.h"
+#include "effect/settings.h"
+
+namespace hpshift {
+
+/// What an engine is to do in one hop. It is decided once from the settings, and the stages read
+/// this and never the settings.
+struct Guide {
+  /// What the stream knows beyond its settings.
+  struct Moment {
+    Notes notes;
+    double lfo_hz = 0;
+    bool watched = false;
+  };
+
+  static Guide of(Job job, const Settings& settings, const Moment& moment) noexcept;
+
+  /// The same for a hop in which the search for a solo rests.
+  Guide without_voices() const noexcept;
+
+  // Where a partial or a voice goes.
+  double pitch;
+  double shift_hz;
+  Notes notes;
+  double strength;
+  double snap_noise;
+  double glide_ms;
+  Edges edges;
+
+  // What is kept as it was.
+  Band band;
+  double formants;
+  double transients;
+
+  // Voices.
+  bool finds_voices;
+  std::size_t most_voices;
+  /// A voice counts only while it is a solo. In other music the partials are left to themselves.
+  bool only_solo;
+  /// How far a partial goes with its voice instead of going its own way, from 0 to 1.
+  double voice_share;
+  /// That share is so near to 1 that a solo may be resampled as a whole.
+  bool keeps_voices_whole;
+  double vibrato;
+
+  // What all that comes to. Each of the first three implies the one before it.
+  /// Nothing is snapped: every partial goes to pitch f + shift.
+  bool plain_pitch;
+  /// Every partial moves by the same number of Hz.
+  bool plain_shift;
+  /// That number is 0 and stays so.
+  bool neutral;
+  bool keeps_tempo;
+  /// Every partial goes all the way to its note, so none has to be moved.
+  bool snaps_all;
+  /// Some partials may be drawn as stamps, and those that come in with an onset will be.
+  bool stamps;
+  bool stamps_onsets;
+  /// Tones and noise go different ways, and have to be told apart.
+  bool rates_noise;
+  /// Neighbouring peaks that go to one note may be taken as one partial.
+  bool pools_notes;
+  /// The findings are wanted, even if the sound has no need of them.
+  bool watched;
+};
+
+}  // namespace hpshift
