@@ -48,6 +48,8 @@ core_sources = files(
   'midi/held_notes.cc',
   'midi/keyboard.cc',
   'midi/message.cc',
+  'midi/song.cc',
+  'midi/song_file.cc',
   'music/key_finder.cc',
   'music/note_grid.cc',
   'music/note_names.cc',

@@ -45,8 +45,8 @@ class Element final : private Host {
   GstObject* object() const override { return GST_OBJECT_CAST(owner_); }
   void automate(GstClockTime centre, GstClockTime next) override;
   void update(Settings& settings) override;
-  Keyboard keys_before(GstClockTimeDiff running_time) override {
-    return midi_.keys_before(running_time);
+  Keyboard keys_before(GstClockTimeDiff running_time, GstClockTimeDiff stream_time) override {
+    return midi_.keys_before(running_time, stream_time);
   }
   void after_write(Processor& processor, const InputClock& clock) override;
   void latency_changed() override;

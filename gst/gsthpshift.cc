@@ -8,7 +8,8 @@
  * With #GstHpShift:post-messages it posts an element message named `hpshift` for each
  * #GstHpShift:interval, with the key in use and the strongest partials.
  *
- * The notes that are held on the request pad `midi` take the place of the scale.
+ * The notes that are held on the request pad `midi` take the place of the scale. It takes
+ * single messages, or a whole MIDI file straight from `filesrc`.
  *
  * ## Example launch line
  * |[
@@ -33,8 +34,9 @@ struct GstHpShiftClass {
 G_DEFINE_TYPE(GstHpShift, gst_hp_shift, GST_TYPE_HP_FILTER)
 GST_ELEMENT_REGISTER_DEFINE(hpshift, "hpshift", GST_RANK_NONE, gst_hp_shift_get_type())
 
-static GstStaticPadTemplate midi_template = GST_STATIC_PAD_TEMPLATE(
-    "midi", GST_PAD_SINK, GST_PAD_REQUEST, GST_STATIC_CAPS("audio/x-midi-event"));
+static GstStaticPadTemplate midi_template =
+    GST_STATIC_PAD_TEMPLATE("midi", GST_PAD_SINK, GST_PAD_REQUEST,
+                            GST_STATIC_CAPS("audio/x-midi-event; audio/midi; audio/riff-midi"));
 
 static MidiInput& midi_of(gpointer element) {
   return gst_hp_filter_get_element(element).midi();
@@ -42,14 +44,29 @@ static MidiInput& midi_of(gpointer element) {
 
 /* The MIDI pad. Nothing that comes in on it goes any further. */
 
+static void gst_hp_shift_refuse_midi(GstObject* parent, const std::exception& error) {
+  GST_ELEMENT_ERROR(parent, STREAM, DECODE, ("The MIDI file cannot be read: %s.", error.what()),
+                    (nullptr));
+}
+
 static GstFlowReturn gst_hp_shift_midi_chain(GstPad* /*pad*/, GstObject* parent,
                                              GstBuffer* buffer) {
-  return midi_of(parent).receive(BufferPtr(buffer));
+  try {
+    return midi_of(parent).receive(BufferPtr(buffer));
+  } catch (const std::exception& error) {
+    gst_hp_shift_refuse_midi(parent, error);
+    return GST_FLOW_ERROR;
+  }
 }
 
 static gboolean gst_hp_shift_midi_event(GstPad* /*pad*/, GstObject* parent, GstEvent* event) {
-  midi_of(parent).receive(EventPtr(event));
-  return TRUE;
+  try {
+    midi_of(parent).receive(EventPtr(event));
+    return TRUE;
+  } catch (const std::exception& error) {
+    gst_hp_shift_refuse_midi(parent, error);
+    return FALSE;
+  }
 }
 
 static gboolean gst_hp_shift_midi_activate(GstPad* /*pad*/, GstObject* parent, GstPadMode mode,

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "midi/song_file.h"
+
 namespace hpshift::gst {
 namespace {
 
@@ -13,13 +15,20 @@ std::optional<MidiMessage> read_message(GstBuffer* buffer) {
   return MidiMessage::read(std::span(bytes).first(size));
 }
 
+/// A message begins with a status byte, and a file with a letter.
+bool begins_file(GstBuffer* buffer) {
+  std::uint8_t first = 0;
+  return gst_buffer_extract(buffer, 0, &first, 1) == 1 && first < 0x80;
+}
+
 }  // namespace
 
 template <class Change>
 void MidiInput::announce(Change change) {
   const Lock lock(mutex_);
-  change();
+  // Nobody wakes before the lock is let go, and the change may throw.
   changed_.notify_all();
+  change();
 }
 
 void MidiInput::start_anew() {
@@ -27,6 +36,24 @@ void MidiInput::start_anew() {
   ended_ = false;
   segment_.reset();
   reached_ = 0;
+  file_.clear();
+}
+
+void MidiInput::forget_file() {
+  is_file_.reset();
+  song_.reset();
+}
+
+void MidiInput::append_to_file(GstBuffer* buffer) {
+  const std::size_t known = file_.size();
+  // One byte too many is enough to have it refused.
+  file_.resize(std::min(known + gst_buffer_get_size(buffer), kMostSongBytes + 1));
+  gst_buffer_extract(buffer, 0, file_.data() + known, file_.size() - known);
+  if (file_.size() > kMostSongBytes) read_file();
+}
+
+void MidiInput::read_file() {
+  song_.emplace(read_song(std::exchange(file_, {})));
 }
 
 bool MidiInput::attach(GstPad* pad) {
@@ -41,6 +68,7 @@ void MidiInput::detach() {
     pad_ = nullptr;
     linked_ = false;
     start_anew();
+    forget_file();
   });
 }
 
@@ -48,6 +76,7 @@ void MidiInput::set_linked(bool linked) {
   announce([&] {
     linked_ = linked;
     live_.reset();
+    forget_file();
     start_anew();
   });
 }
@@ -57,6 +86,7 @@ void MidiInput::set_active(bool active) {
     active_ = active;
     flushing_ = false;
     live_.reset();
+    forget_file();
     start_anew();
   });
 }
@@ -80,6 +110,11 @@ bool MidiInput::midi_waits() const {
 GstFlowReturn MidiInput::receive(BufferPtr buffer) {
   const std::optional<MidiMessage> message = read_message(buffer.get());
   Lock lock(mutex_);
+  if (!is_file_ && gst_buffer_get_size(buffer.get()) > 0) is_file_ = begins_file(buffer.get());
+  if (is_file_ == true) {
+    append_to_file(buffer.get());
+    return GST_FLOW_OK;
+  }
   if (queue_.is_full()) ask_if_live(lock);
   const std::optional<GstClockTimeDiff> time = running_time(buffer->pts);
   if (time) {
@@ -107,12 +142,19 @@ void MidiInput::receive(EventPtr event) {
       case GST_EVENT_STREAM_START:
         ended_ = false;
         break;
+      case GST_EVENT_CAPS: {
+        GstCaps* caps = nullptr;
+        gst_event_parse_caps(event.get(), &caps);
+        is_file_ = !gst_structure_has_name(gst_caps_get_structure(caps, 0), "audio/x-midi-event");
+        if (is_file_ == false) song_.reset();
+        break;
+      }
       case GST_EVENT_SEGMENT: {
         const bool jumps = segment_.has_value();
         gst_event_copy_segment(event.get(), &segment_.emplace());
         reached_ = running_time(segment_->start).value_or(0);
         // The ends of the notes that are held may have been left behind.
-        if (jumps) queue_.push(reached_, {.kind = MidiMessage::Kind::kForgetAll});
+        if (jumps) queue_.push(reached_, {.kind = MidiMessage::Kind::kSystemReset});
         ended_ = making_way_ = false;
         break;
       }
@@ -126,9 +168,13 @@ void MidiInput::receive(EventPtr event) {
       }
       case GST_EVENT_SEGMENT_DONE:
       case GST_EVENT_STREAM_GROUP_DONE:
-      case GST_EVENT_EOS:
+      case GST_EVENT_EOS: {
         ended_ = true;
+        // No buffer at all, in a stream of bytes, is an empty file.
+        const bool was_empty = !is_file_ && segment_ && segment_->format == GST_FORMAT_BYTES;
+        if (!file_.empty() || was_empty) read_file();
         break;
+      }
       default:
         break;
     }
@@ -153,10 +199,11 @@ void MidiInput::ask_if_live(Lock& lock) {
 
 bool MidiInput::audio_waits_for(GstClockTimeDiff running_time) const {
   if (audio_interrupted_ || !linked_ || !active_ || live_ != false) return false;
+  if (is_file_ == true) return !song_ && !ended_;
   return audio_has_sought_ || flushing_ || (!ended_ && reached_ < running_time);
 }
 
-Keyboard MidiInput::keys_before(GstClockTimeDiff running_time) {
+Keyboard MidiInput::keys_before(GstClockTimeDiff running_time, GstClockTimeDiff stream_time) {
   Lock lock(mutex_);
   ask_if_live(lock);
   while (true) {
@@ -164,7 +211,8 @@ Keyboard MidiInput::keys_before(GstClockTimeDiff running_time) {
       if (queue_.is_full()) changed_.notify_all();
       queue_.play_before(running_time);
     }
-    if (!audio_waits_for(running_time)) return queue_.keyboard();
+    if (!audio_waits_for(running_time))
+      return song_ ? song_->keys_before(stream_time) : queue_.keyboard();
     changed_.wait(lock);
   }
 }
@@ -178,7 +226,7 @@ void MidiInput::restart_audio() {
     audio_interrupted_ = audio_ended_ = false;
     audio_has_sought_ = seeks_ > 0;
     // Running time starts again, so what a live source has sent for later would never be due.
-    if (live_ == true) queue_.reset();
+    if (live_ == true) queue_.play_before(G_MAXINT64);
     queue_.release_keys();
   });
 }
@@ -194,7 +242,8 @@ bool MidiInput::seek(EventPtr event, const std::function<bool()>& seek_audio) {
     ask_if_live(lock);
     // Each sink of a pipeline sends the same seek.
     const guint32 number = gst_event_get_seqnum(event.get());
-    if (pad_ != nullptr && linked_ && live_ != true && std::exchange(last_seek_, number) != number)
+    if (pad_ != nullptr && linked_ && live_ != true && is_file_ != true &&
+        std::exchange(last_seek_, number) != number)
       pad.reset(GST_PAD_CAST(gst_object_ref(pad_)));
   }
   if (!pad) return seek_audio();

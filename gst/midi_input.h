@@ -7,12 +7,16 @@
 
 #include "handles.h"
 #include "midi/midi_queue.h"
+#include "midi/song.h"
 
 namespace hpshift::gst {
 
 /// Brings the stream of the MIDI pad and that of the audio together by running time. Each has its
 /// own thread. Unless the MIDI is live, the audio waits until it has come far enough, and the MIDI
 /// waits while the queue is full.
+///
+/// The pad may also bring a whole file. The audio then waits for its end, and looks the keys up in
+/// it by stream time, so that a seek needs nothing of the file's source.
 ///
 /// Its lock is taken last: nothing of GStreamer's that locks is called under it.
 class MidiInput {
@@ -24,13 +28,14 @@ class MidiInput {
   void detach();
   void set_linked(bool linked);
   void set_active(bool active);
+  /// These two throw if a file cannot be read.
   GstFlowReturn receive(BufferPtr buffer);
   void receive(EventPtr event);
 
   /* The audio */
 
-  /// The keys that are held just before a running time.
-  Keyboard keys_before(GstClockTimeDiff running_time);
+  /// The keys that are held just before a moment.
+  Keyboard keys_before(GstClockTimeDiff running_time, GstClockTimeDiff stream_time);
   /// While it is interrupted, by a flush or a stop, keys_before() does not wait.
   void interrupt_audio();
   void restart_audio();
@@ -46,6 +51,9 @@ class MidiInput {
   template <class Change>
   void announce(Change change);
   void start_anew();
+  void forget_file();
+  void append_to_file(GstBuffer* buffer);
+  void read_file();
   std::optional<GstClockTimeDiff> running_time(GstClockTime timestamp) const;
   void ask_if_live(Lock& lock);
   bool audio_waits_for(GstClockTimeDiff running_time) const;
@@ -54,6 +62,11 @@ class MidiInput {
   std::mutex mutex_;
   std::condition_variable changed_;
   MidiQueue queue_;
+
+  /// Unknown until caps or the first buffer tell: filesrc sends no caps.
+  std::optional<bool> is_file_;
+  std::string file_;
+  std::optional<SongPlayer> song_;
 
   GstPad* pad_ = nullptr;
   bool linked_ = false;

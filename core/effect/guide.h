@@ -11,6 +11,8 @@ struct Guide {
   /// What the stream knows beyond its settings.
   struct Moment {
     Notes notes;
+    /// They are those of MIDI keys that are held.
+    bool from_keys = false;
     double lfo_hz = 0;
     bool watched = false;
   };

@@ -226,6 +226,12 @@ std::span<const Parameter> shift_parameters() {
           "midi-octaves", "MIDI octaves",
           {{0, "all", "In every octave"}, {1, "played", "Only where it is played"}},
           "Where a held MIDI note counts"),
+      parameter<&S::midi_channel>("midi-channel", "MIDI channel", 0, 16,
+                                  "The MIDI channel to follow (0: all but 10, the drums')"),
+      parameter<&S::midi_idle>(
+          "midi-idle", "MIDI idle",
+          {{0, "scale", "Snap to the usual notes"}, {1, "pass", "Snap nothing"}},
+          "What happens while no MIDI note is held"),
   };
   return parameters;
 }

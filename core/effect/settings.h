@@ -17,6 +17,7 @@ enum class Job { kShift, kStretch };
 enum class Mode { kLive, kLowLatency, kBalanced, kQuality };
 enum class Edges { kDrop, kClamp, kReflect };
 enum class MidiOctaves { kAll, kPlayed };
+enum class MidiIdle { kScale, kPass };
 enum class LfoShape { kSine, kTriangle, kSaw, kSquare, kRandom };
 
 struct Format {
@@ -63,6 +64,8 @@ struct Settings {
   /// A tuning counted from `root`, which overrides `scale` and `notes`.
   std::shared_ptr<const NoteGrid> scala;
   MidiOctaves midi_octaves = MidiOctaves::kAll;
+  unsigned midi_channel = 0;
+  MidiIdle midi_idle = MidiIdle::kScale;
 
   double band_low_hz = 0;
   double band_high_hz = 0;

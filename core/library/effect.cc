@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <stdexcept>
+#include <utility>
 
 #include "effect/parameters.h"
 #include "effect/tunings.h"
@@ -74,12 +75,20 @@ struct __attribute__((visibility("hidden"))) Effect::State {
     processor.set_keys(midi.keyboard());
   }
 
+  void start_stream() noexcept {
+    processor.reset();
+    midi.reset(std::exchange(next_keys, {}));
+    end.reset();
+  }
+
   Job job;
   std::size_t channels;
   Processor processor;
   MidiQueue midi;
   /// Where the output ends, once finish() has been called.
   std::optional<Frame> end;
+  /// What has been played since then, for the next stream.
+  Keyboard next_keys;
 };
 
 Effect::Effect(Kind kind, int rate, int channels)
@@ -109,12 +118,15 @@ void Effect::set(std::string_view name, std::string_view value) {
 void Effect::midi(std::span<const std::uint8_t> message) noexcept {
   const std::optional<MidiMessage> known = MidiMessage::read(message);
   if (!known || state_->job != Job::kShift) return;
-  if (state_->end) reset();
-  state_->midi.push(state_->processor.frames_written(), *known);
+  if (state_->end) {
+    state_->next_keys.receive(*known);
+  } else {
+    state_->midi.push(state_->processor.frames_written(), *known);
+  }
 }
 
 Effect::Progress Effect::process(std::span<const float> input, std::span<float> output) noexcept {
-  if (state_->end) reset();
+  if (state_->end) state_->start_stream();
   Processor& processor = state_->processor;
   const void* const samples = input.data();
   Progress progress{};
@@ -145,9 +157,8 @@ std::size_t Effect::finish(std::span<float> output) noexcept {
 }
 
 void Effect::reset() noexcept {
-  state_->processor.reset();
-  state_->midi.reset();
-  state_->end.reset();
+  state_->next_keys = {};
+  state_->start_stream();
 }
 
 std::size_t Effect::latency_frames() const noexcept {

@@ -19,15 +19,16 @@ HeldNotes::HeldNotes(double rate) : nyquist_hz_(rate / 2), grid_(NoteSet{1}) {
 
 void HeldNotes::follow(const Keyboard& keyboard, const Settings& settings) noexcept {
   if (keyboard == keyboard_ && settings.midi_octaves == octaves_ &&
-      settings.tuning_hz == tuning_hz_)
+      settings.midi_channel == channel_ && settings.tuning_hz == tuning_hz_)
     return;
   keyboard_ = keyboard;
   octaves_ = settings.midi_octaves;
+  channel_ = settings.midi_channel;
   tuning_hz_ = settings.tuning_hz;
 
   const double nyquist_cents = 1200 * std::log2(nyquist_hz_ / root_hz(0, tuning_hz_));
   cents_.clear();
-  keyboard.for_each_note([&](double note) {
+  keyboard.for_each_note(channel_, [&](double note) {
     const double cents = 100 * (note - kMiddleC);
     if (octaves_ == MidiOctaves::kAll) {
       add(cents - 1200 * std::floor(cents / 1200), kMostPitchClasses);

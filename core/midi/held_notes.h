@@ -25,6 +25,7 @@ class HeldNotes {
   double nyquist_hz_;
   Keyboard keyboard_;
   MidiOctaves octaves_ = MidiOctaves::kAll;
+  unsigned channel_ = 0;
   double tuning_hz_ = 0;
   std::vector<double> cents_;
   NoteGrid grid_;

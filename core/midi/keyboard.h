@@ -12,14 +12,21 @@ class Keyboard {
  public:
   void receive(MidiMessage message) noexcept;
 
-  /// Calls visit() with each as a note number, bend included: 60 is middle C.
+  /// Lets go of the keys, the pedals and the wheel. A keyboard sends its bend range and its tuning
+  /// only once, so those stay.
+  void release() noexcept;
+
+  /// Calls visit() with each as a note number, bend and tuning included: 60 is middle C. `only` is
+  /// a channel from 1 to 16, or 0 for all but the drums'.
   template <class Visit>
-  void for_each_note(Visit visit) const {
-    for (const Channel& channel : channels_) {
-      const Keys sounding = channel.down | channel.sustained;
+  void for_each_note(unsigned only, Visit visit) const {
+    for (std::size_t c = 0; c < channels_.size(); ++c) {
+      if (only == 0 ? c == MidiMessage::kDrumChannel : c + 1 != only) continue;
+      const Keys sounding = channels_[c].sounding();
       if (sounding.none()) continue;
+      const double semitones = channels_[c].semitones();
       for (std::size_t note = 0; note < sounding.size(); ++note) {
-        if (sounding[note]) visit(static_cast<double>(note) + kSemitonesPerBend * channel.bend);
+        if (sounding[note]) visit(static_cast<double>(note) + semitones);
       }
     }
   }
@@ -27,17 +34,38 @@ class Keyboard {
   bool operator==(const Keyboard&) const = default;
 
  private:
-  static constexpr double kSemitonesPerBend = 2.0 / 8192;
   using Keys = std::bitset<128>;
 
-  struct Channel {
-    Keys down;
-    /// Let go while the pedal was down.
-    Keys sustained;
-    bool pedal = false;
-    std::int16_t bend = 0;
+  /// A value of 14 bits, as two controllers set it.
+  struct Pair {
+    int coarse;
+    int fine;
+    bool operator==(const Pair&) const = default;
+  };
+  static constexpr Pair kNoParameter{.coarse = 127, .fine = 127};
 
+  struct Channel {
+    Keys sounding() const { return down | sustained | caught; }
+    /// By how much the bend and the tuning move every note.
+    double semitones() const;
+    void let_go(Keys keys);
+    void control(int number, int value);
+    void enter_data(int number, int value);
+    void reset_controllers();
     bool operator==(const Channel&) const = default;
+
+    Keys down;
+    /// Let go while the sustain pedal was down.
+    Keys sustained;
+    /// Down when the sostenuto pedal went down.
+    Keys caught;
+    bool sustain = false;
+    bool sostenuto = false;
+    int bend = 0;
+    /// The registered parameter that data entry goes to, and the first three of them: the bend
+    /// range, the fine tuning and the coarse tuning.
+    Pair selected = kNoParameter;
+    std::array<Pair, 3> registered{{{2, 0}, {64, 0}, {64, 0}}};
   };
 
   std::array<Channel, 16> channels_{};

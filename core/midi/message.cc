@@ -1,17 +1,26 @@
 #include "midi/message.h"
 
 namespace hpshift {
+namespace {
+
+bool is_followed(int number) {
+  using namespace controller;
+  return number == kDataEntry || number == kDataEntryFine || number == kSustain ||
+         number == kSostenuto || (number >= kDataIncrement && number <= kRegistered) ||
+         number >= kAllSoundOff;
+}
+
+}  // namespace
 
 std::optional<MidiMessage> MidiMessage::read(std::span<const std::uint8_t> bytes) noexcept {
-  constexpr int kDrumChannel = 9;
-  constexpr int kSustainController = 64;
-  constexpr int kAllNotesOffController = 123;
-
+  // With bytes after it, 0xFF is a meta event that has been copied out of a file.
+  if (bytes.size() == 1 && bytes[0] == 0xFF) return MidiMessage{.kind = Kind::kSystemReset};
   if (bytes.size() < 3 || bytes[1] > 0x7F || bytes[2] > 0x7F) return std::nullopt;
-  const auto channel = static_cast<std::uint8_t>(bytes[0] & 0x0F);
-  if (channel == kDrumChannel) return std::nullopt;
-  const auto message = [channel](Kind kind, int value) {
-    return MidiMessage{.kind = kind, .channel = channel, .value = static_cast<std::int16_t>(value)};
+  const auto message = [&](Kind kind, int value) {
+    return MidiMessage{.kind = kind,
+                       .channel = static_cast<std::uint8_t>(bytes[0] & 0x0F),
+                       .value = static_cast<std::int16_t>(value),
+                       .controller = kind == Kind::kControl ? bytes[1] : std::uint8_t{0}};
   };
   switch (bytes[0] & 0xF0) {
     case 0x80:
@@ -19,9 +28,8 @@ std::optional<MidiMessage> MidiMessage::read(std::span<const std::uint8_t> bytes
     case 0x90:
       return message(bytes[2] > 0 ? Kind::kNoteOn : Kind::kNoteOff, bytes[1]);
     case 0xB0:
-      if (bytes[1] == kSustainController) return message(Kind::kPedal, bytes[2] >= 64 ? 1 : 0);
-      if (bytes[1] == kAllNotesOffController) return message(Kind::kAllNotesOff, 0);
-      return std::nullopt;
+      if (!is_followed(bytes[1])) return std::nullopt;
+      return message(Kind::kControl, bytes[2]);
     case 0xE0:
       return message(Kind::kBend, (bytes[2] << 7 | bytes[1]) - 8192);
     default:

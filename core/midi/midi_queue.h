@@ -20,9 +20,10 @@ class MidiQueue {
     while (count_ > 0 && waiting_[first_].time < time) play_oldest();
   }
 
-  void release_keys() noexcept { keyboard_ = {}; }
-  void reset() noexcept {
-    release_keys();
+  void release_keys() noexcept { keyboard_.release(); }
+  /// Forgets what is waiting, and goes on from these keys.
+  void reset(const Keyboard& keyboard = {}) noexcept {
+    keyboard_ = keyboard;
     count_ = 0;
   }
 

@@ -199,6 +199,7 @@ Guide Processor::guide_at(Frame frame) noexcept {
   const double seconds = seconds_at_frame_zero_ + static_cast<double>(frame) / format_.rate;
   return Guide::of(job_, settings_,
                    {.notes = notes(),
+                    .from_keys = follows_keys(),
                     .lfo_hz = lfo_.offset_hz(settings_, seconds),
                     .watched = watched_ || settings_.auto_key});
 }

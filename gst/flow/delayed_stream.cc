@@ -230,8 +230,11 @@ void DelayedStream::prepare_write(bool draining) {
     clock_.forget_before(centre - info_.rate);
   }
   follow_settings(draining);
-  if (job_ == Job::kShift)
-    processor_->set_keys(host_.keys_before(clock_.running_time(processor_->keys_frame())));
+  if (job_ == Job::kShift) {
+    const Frame frame = processor_->keys_frame();
+    processor_->set_keys(host_.keys_before(
+        clock_.running_time(frame), std::llround(clock_.stream_seconds(frame) * GST_SECOND)));
+  }
   if (!draining) publish_duration(info_.rate);
   publish_latency();
 }

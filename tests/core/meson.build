@@ -1,7 +1,7 @@
 core_tests = executable('core-tests',
   'accuracy_test.cc', 'allocations.cc', 'controls_test.cc', 'limiter_test.cc', 'live_test.cc',
   'live_voices_test.cc', 'midi_test.cc', 'music_test.cc',
-  'pitch_test.cc', 'ports_test.cc', 'stream_test.cc', 'transform_test.cc', 'tuning_test.cc', 'voices_test.cc',
+  'pitch_test.cc', 'ports_test.cc', 'song_test.cc', 'stream_test.cc', 'transform_test.cc', 'tuning_test.cc', 'voices_test.cc',
   cpp_args: get_option('b_sanitize') == 'none' ? [] : ['-DHPSHIFT_SANITIZED'],
   dependencies: [support_dep, ports_dep, gtest_dep],
   override_options: test_options,

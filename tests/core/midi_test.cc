@@ -9,13 +9,13 @@ namespace {
 using Bytes = std::vector<std::uint8_t>;
 using Numbers = std::vector<double>;
 
-Numbers held_after(const std::vector<Bytes>& messages) {
+Numbers held_after(const std::vector<Bytes>& messages, unsigned channel = 0) {
   Keyboard keyboard;
   for (const Bytes& bytes : messages) {
     if (const auto message = MidiMessage::read(bytes)) keyboard.receive(*message);
   }
   Numbers notes;
-  keyboard.for_each_note([&](double note) { notes.push_back(note); });
+  keyboard.for_each_note(channel, [&](double note) { notes.push_back(note); });
   return notes;
 }
 
@@ -43,6 +43,81 @@ TEST(Midi, ThePedalHoldsWhatWasDownWhileItWas) {
 TEST(Midi, ABendReachesTwoSemitonesOnItsChannel) {
   EXPECT_EQ(held_after({{0x90, 60, 9}, {0x91, 70, 9}, {0xE0, 0, 0}}), (Numbers{58, 70}));
   EXPECT_EQ(held_after({{0xE3, 0, 0x50}, {0x93, 60, 9}}), Numbers{60.5});
+}
+
+TEST(Midi, SostenutoHoldsOnlyWhatWasDownWhenItWentDown) {
+  std::vector<Bytes> messages{{0x90, 48, 9}, {0xB0, 66, 127}, {0x80, 48, 0},
+                              {0x90, 60, 9}, {0xB0, 66, 100}, {0x80, 60, 0}};
+  EXPECT_EQ(held_after(messages), Numbers{48});
+  messages.push_back({0xB0, 66, 0});
+  EXPECT_EQ(held_after(messages), Numbers{});
+}
+
+TEST(Midi, ModeMessagesEndTheNotesButOnlyAllSoundOffOverrulesThePedal) {
+  for (const std::uint8_t number : {120, 123, 124, 125, 126, 127}) {
+    EXPECT_EQ(held_after({{0x90, 60, 9}, {0x91, 62, 9}, {0xB0, number, 0}}), Numbers{62});
+    EXPECT_EQ(held_after({{0xB0, 64, 127}, {0x90, 60, 9}, {0xB0, number, 0}}),
+              number == 120 ? Numbers{} : Numbers{60});
+  }
+  EXPECT_EQ(held_after({{0x90, 60, 9}, {0xB0, 122, 0}}), Numbers{60});
+}
+
+TEST(Midi, ResetAllControllersLiftsThePedalAndCentresTheBendButKeepsItsRange) {
+  std::vector<Bytes> messages{{0xB0, 101, 0},  {0xB0, 100, 0}, {0xB0, 6, 12},
+                              {0xB0, 64, 127}, {0x90, 50, 9},  {0x80, 50, 0},
+                              {0x90, 60, 9},   {0xE0, 0, 96},  {0xB0, 121, 0}};
+  EXPECT_EQ(held_after(messages), Numbers{60});
+  messages.insert(messages.end(), {{0xB0, 6, 1}, {0xE0, 0, 0}});
+  EXPECT_EQ(held_after(messages), Numbers{48});
+  messages.insert(messages.end(), {{0xFF}, {0xE0, 0, 0}, {0x90, 70, 9}});
+  EXPECT_EQ(held_after(messages), Numbers{68});
+}
+
+TEST(Midi, RegisteredParametersSetTheBendRangeAndTheTuning) {
+  const auto note_after = [](std::uint8_t parameter, std::vector<Bytes> data) {
+    data.insert(data.begin(), {{0x90, 60, 9}, {0xB0, 101, 0}, {0xB0, 100, parameter}});
+    return held_after(data).at(0);
+  };
+  EXPECT_EQ(note_after(0, {{0xB0, 6, 7}, {0xB0, 38, 50}, {0xE0, 0, 0}}), 52.5);
+  EXPECT_DOUBLE_EQ(note_after(0, {{0xB0, 97, 0}, {0xE0, 0, 0}}), 58.01);
+  EXPECT_EQ(note_after(1, {{0xB0, 6, 48}}), 59.75);
+  EXPECT_EQ(note_after(2, {{0xB0, 6, 69}, {0xB0, 38, 99}, {0xB0, 96, 0}}), 66);
+  EXPECT_EQ(note_after(2, {{0xB0, 99, 0}, {0xB0, 98, 2}, {0xB0, 6, 69}}), 60);
+  EXPECT_EQ(note_after(5, {{0xB0, 6, 69}}), 60);
+}
+
+TEST(Midi, OneChannelCanBeChosenEvenTheDrums) {
+  const std::vector<Bytes> messages{{0x90, 60, 9}, {0x99, 36, 9}, {0x9F, 72, 9}};
+  EXPECT_EQ(held_after(messages, 1), Numbers{60});
+  EXPECT_EQ(held_after(messages, 10), Numbers{36});
+  EXPECT_EQ(held_after(messages, 16), Numbers{72});
+  const Audio output = played(tones({490}), "midi-channel=2", {{0x90, 72, 9}, {0x91, 69, 9}});
+  EXPECT_NEAR(strongest_hz(output.steady()), 440, 0.1);
+}
+
+TEST(Midi, WithIdlePassASingerIsCorrectedOnlyWhileAKeyIsDown) {
+  const Audio input = overtones(partials_of(228, harmonics(1, 6)), 3);
+  for (const std::string engine : kEngines) {
+    Renderer renderer(input, engine + "harmonics=1 midi-idle=pass");
+    renderer.feed(input.between(0, 1)).effect().midi(Bytes{0x90, 57, 9});
+    renderer.feed(input.between(1, 2)).effect().midi(Bytes{0x80, 57, 0});
+    const Audio output = renderer.feed(input.between(2, 3)).finish();
+    EXPECT_NEAR(strongest_hz(output.between(0.3, 0.9)), 228, 0.1) << engine;
+    EXPECT_NEAR(strongest_hz(output.between(1.3, 1.9)), 220, 0.1) << engine;
+    EXPECT_NEAR(strongest_hz(output.between(2.6, 2.95)), 228, 0.1) << engine;
+    EXPECT_LT(splatter(output), -50) << engine;
+  }
+}
+
+TEST(Midi, AMessageWhileFinishingCostsNoAudioAndCountsForTheNextStream) {
+  const Audio input = tones({490}, 1.5);
+  Renderer renderer(input, "");
+  std::vector<float> block(256);
+  std::size_t frames = renderer.feed(input).output().frames() + renderer.effect().finish(block);
+  renderer.effect().midi(Bytes{0x90, 69, 9});
+  while (const std::size_t more = renderer.effect().finish(block)) frames += more;
+  EXPECT_EQ(frames, input.frames());
+  EXPECT_NEAR(strongest_hz(renderer.feed(input).finish().between(2, 2.5)), 440, 0.1);
 }
 
 TEST(Midi, DrumsOtherMessagesAndDamagedOnesAreIgnored) {

@@ -1,11 +1,12 @@
 sanitize = ['-fsanitize=fuzzer,address,undefined,float-cast-overflow', '-fno-sanitize-recover=all', '-g']
 parsers = files(
   '../../core/midi/held_notes.cc', '../../core/midi/keyboard.cc', '../../core/midi/message.cc',
+  '../../core/midi/song.cc', '../../core/midi/song_file.cc',
   '../../core/music/note_grid.cc', '../../core/music/note_names.cc', '../../core/music/scala.cc',
 )
 
 fuzzers = []
-foreach name : ['midi', 'notes', 'scala']
+foreach name : ['midi', 'notes', 'scala', 'song']
   fuzzers += executable(name, name + '.cc', parsers,
     cpp_args: sanitize + ['-D_GLIBCXX_ASSERTIONS'],
     link_args: sanitize,

@@ -209,7 +209,10 @@ struct Downstream : hpshift::gst::Host {
   GstObject* object() const override { return nullptr; }
   void automate(GstClockTime /*centre*/, GstClockTime /*next*/) override {}
   void update(hpshift::Settings& /*settings*/) override {}
-  hpshift::Keyboard keys_before(GstClockTimeDiff /*running_time*/) override { return {}; }
+  hpshift::Keyboard keys_before(GstClockTimeDiff /*running_time*/,
+                                GstClockTimeDiff /*stream_time*/) override {
+    return {};
+  }
   void after_write(hpshift::Processor& /*processor*/,
                    const hpshift::gst::InputClock& /*clock*/) override {}
   void latency_changed() override {}

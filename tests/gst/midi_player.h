@@ -9,7 +9,7 @@ namespace hpshift::test {
 /// A source pad that is linked to a new MIDI pad of an element, for as long as it lives.
 class MidiPlayer {
  public:
-  MidiPlayer(GstElement* element, bool live)
+  MidiPlayer(GstElement* element, bool live, const char* type = "audio/x-midi-event")
       : element_(element),
         source_(gst_pad_new("source", GST_PAD_SRC)),
         sink_(gst_element_request_pad_simple(element, "midi")) {
@@ -21,7 +21,7 @@ class MidiPlayer {
     });
     gst_pad_set_active(source_, TRUE);
     fail_unless_equals_int(gst_pad_link(source_, sink_), GST_PAD_LINK_OK);
-    g_autoptr(GstCaps) caps = gst_caps_new_empty_simple("audio/x-midi-event");
+    g_autoptr(GstCaps) caps = gst_caps_new_empty_simple(type);
     const GstSegment segment = time_segment();
     event(gst_event_new_stream_start("midi")).event(gst_event_new_caps(caps));
     event(gst_event_new_segment(&segment));

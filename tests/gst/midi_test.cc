@@ -19,7 +19,7 @@ void assert_note(const Audio& output, double from, double to, int note) {
 }
 
 /// Four seconds of a tone. A is held in the second second, and C from 2.5 s to the end of the MIDI.
-std::string song_with_chords(const Scratch& folder) {
+std::string song_with_chords(const Scratch& folder, const std::string& parser) {
   write_file(folder / "song", tones({kSungHz}, 4));
   folder.write("chords.mid", MidiFile()
                                  .add(1, {0x90, 69, 90})
@@ -29,14 +29,14 @@ std::string song_with_chords(const Scratch& folder) {
                                  .bytes());
   return "filesrc location=" + folder / "song" +
          " ! wavparse ! hpshift name=effect ! fakesink name=sink filesrc location=" +
-         folder / "chords.mid" + " ! midiparse ! effect.midi";
+         folder / "chords.mid" + parser + " ! effect.midi";
 }
 
 }  // namespace
 
-HP_TEST(a_midi_file_sets_the_notes_in_time_and_the_same_way_every_time) {
+static void check_notes_in_time(const std::string& parser) {
   const Scratch folder;
-  Pipeline pipeline(song_with_chords(folder));
+  Pipeline pipeline(song_with_chords(folder, parser));
   pipeline.play_until();
   const Audio once = pipeline.audio();
   fail_unless_equals_int(once.frames(), std::size_t{4} * kRate);
@@ -52,9 +52,14 @@ HP_TEST(a_midi_file_sets_the_notes_in_time_and_the_same_way_every_time) {
   }
 }
 
-HP_TEST(a_seek_takes_the_midi_along_and_leaves_no_note_stuck) {
+HP_TEST(a_midi_file_sets_the_notes_in_time_and_the_same_way_every_time) {
+  for (const char* parser : {" ! midiparse", " blocksize=7", " ! audio/midi", " ! typefind"})
+    check_notes_in_time(parser);
+}
+
+static void check_seeks(const std::string& parser) {
   const Scratch folder;
-  Pipeline pipeline(song_with_chords(folder));
+  Pipeline pipeline(song_with_chords(folder, parser));
   pipeline.reach(GST_STATE_PAUSED);
   for (int round = 0; round < 3; ++round) {
     pipeline.seek(1, 0.5, 1.6);
@@ -70,6 +75,26 @@ HP_TEST(a_seek_takes_the_midi_along_and_leaves_no_note_stuck) {
   pipeline.seek(1, 1.3, 1.9);
   pipeline.play_until();
   assert_note(pipeline.since_flush(), 0.1, 0.5, 69);
+}
+
+HP_TEST(a_seek_takes_the_midi_along_and_leaves_no_note_stuck) {
+  for (const char* parser : {" ! midiparse", ""}) check_seeks(parser);
+}
+
+HP_TEST(a_whole_file_that_cannot_be_read_is_an_error_that_names_the_cause) {
+  for (const auto& [bytes, cause] : {std::pair{"MThd", "it is cut off"}, {"", "it is empty"}}) {
+    const Scratch folder;
+    const Pipeline pipeline(song_with_chords(folder, ""));
+    folder.write("chords.mid", bytes);
+    gst_element_set_state(pipeline.element, GST_STATE_PLAYING);
+    g_autoptr(GstBus) bus = gst_element_get_bus(pipeline.element);
+    g_autoptr(GstMessage) message =
+        gst_bus_timed_pop_filtered(bus, 60 * GST_SECOND, GST_MESSAGE_ERROR);
+    g_autoptr(GError) error = nullptr;
+    gst_message_parse_error(message, &error, nullptr);
+    fail_unless(contains(error->message, std::string("MIDI file cannot be read: ") + cause), "%s",
+                error->message);
+  }
 }
 
 HP_TEST(the_audio_never_waits_for_a_live_source_and_takes_its_lists) {

@@ -2,6 +2,7 @@
 #include <optional>
 #include <random>
 
+#include "midi_file.h"
 #include "midi_player.h"
 
 using namespace hpshift::test;
@@ -88,6 +89,8 @@ class Session {
         {"echo-time", "0", "2000"},
         {"harmonics", "0", "0.5", "1"},
         {"midi-octaves", "all", "played"},
+        {"midi-channel", "0", "1", "10"},
+        {"midi-idle", "scale", "pass"},
         {"voices", "1", "16"},
         {"limiter", "true", "false"},
         {"ceiling", "-24", "0"},
@@ -107,6 +110,8 @@ class Session {
   }
 
   void play_midi() {
+    if (below(8) == 0) return play_midi_file();
+    if (std::exchange(has_file_, false)) midi_.reset();
     if (!midi_) midi_.emplace(rig_.element, true);
     if (below(10) == 0) return midi_.reset();
     for (unsigned left = below(20); left > 0; --left) {
@@ -116,6 +121,17 @@ class Session {
           below(9) == 0 ? kNone : base_ + rig_.clock + below(99) * GST_MSECOND;
       fail_unless_equals_int(midi_->play(time, bytes), GST_FLOW_OK);
     }
+  }
+
+  void play_midi_file() {
+    MidiFile file;
+    for (int i = 0; i < 20; ++i)
+      file.add(0.05 * i, {i % 3 == 0 ? 0x80 : 0x90, static_cast<int>(60 + below(5)), 9});
+    const std::string bytes = file.bytes();
+    midi_.emplace(rig_.element, false, "audio/midi");
+    fail_unless_equals_int(midi_->play(kNone, {bytes.begin(), bytes.end()}), GST_FLOW_OK);
+    midi_->event(gst_event_new_eos());
+    has_file_ = true;
   }
 
   void change_caps() {
@@ -173,6 +189,7 @@ class Session {
   std::mt19937 random_;
   Rig rig_;
   std::optional<MidiPlayer> midi_;
+  bool has_file_ = false;
   Audio format_;
   bool is_float_ = true;
   double tempo_ = 1;

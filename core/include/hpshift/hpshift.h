@@ -45,7 +45,8 @@ class HPSHIFT_API Effect {
   void set(std::string_view name, std::string_view value);
 
   /// Takes one MIDI message, status byte first, which counts from the next frame of input. While
-  /// notes are held they are the targets. A stretch ignores them. Neither allocates nor locks.
+  /// notes are held they are the targets. After finish(), that frame is the first of the next
+  /// stream. A stretch ignores them. Neither allocates nor locks.
   void midi(std::span<const std::uint8_t> message) noexcept;
 
   /// Goes on until the input is used up or the output is full. Call again with what is left.
