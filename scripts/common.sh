@@ -68,7 +68,7 @@ use_plugin() {
   export GST_PLUGIN_PATH="$root/build/gst${GST_PLUGIN_PATH:+:$GST_PLUGIN_PATH}"
 }
 
-# Builds build/tools/hpshift, also in a folder that was set up before Cairo was there.
+# Builds build/tools/hpshift, also in a folder that was set up before its libraries were there.
 use_command() {
   ninja -C "$root/build" tools/hpshift >/dev/null 2>&1 && return
   configure "$root/build" -Dcommand=enabled && quietly ninja -C "$root/build" tools/hpshift && return

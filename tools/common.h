@@ -2,6 +2,8 @@
 
 #include <gst/gst.h>
 
+#include <array>
+#include <cmath>
 #include <memory>
 #include <stdexcept>
 #include <string>
@@ -17,11 +19,13 @@ struct Failure : std::runtime_error {
 /// What had to change on the way, a line each.
 using Remarks = std::vector<std::string>;
 
+/// The failure is that of the file that is written.
+struct WriteFailure : Failure {
+  using Failure::Failure;
+};
+
 struct Release {
-  void operator()(GstCaps* caps) const { gst_caps_unref(caps); }
   void operator()(GstMessage* message) const { gst_message_unref(message); }
-  void operator()(GstTagList* tags) const { gst_tag_list_unref(tags); }
-  void operator()(GstToc* toc) const { gst_toc_unref(toc); }
   void operator()(gchar* text) const { g_free(text); }
   void operator()(void* object) const { g_object_unref(object); }
 };
@@ -36,6 +40,37 @@ inline std::string take(gchar* text) {
 
 inline std::string lower_case(const std::string& text) {
   return take(g_ascii_strdown(text.c_str(), -1));
+}
+
+/// A name that may be in any encoding, or none, against a pattern in either case.
+inline bool matches(const std::string& text, const char* pattern) {
+  return g_regex_match_simple(pattern, text.c_str(),
+                              static_cast<GRegexCompileFlags>(G_REGEX_CASELESS | G_REGEX_RAW),
+                              GRegexMatchFlags{});
+}
+
+/// Text whose encoding is not stated. What is not UTF-8 is mostly from Windows in the West.
+inline std::string as_utf8(const std::string& text) {
+  if (g_utf8_validate(text.c_str(), -1, nullptr)) return text;
+  gchar* converted =
+      g_convert(text.c_str(), -1, "UTF-8", "WINDOWS-1252", nullptr, nullptr, nullptr);
+  return take(converted != nullptr ? converted : g_utf8_make_valid(text.c_str(), -1));
+}
+
+inline std::string joined(const std::vector<std::string>& parts, const char* between) {
+  std::string text;
+  for (const std::string& part : parts) text.append(text.empty() ? "" : between).append(part);
+  return text;
+}
+
+/// "F#4" for the MIDI number 66.
+inline std::string note_name(long note) {
+  constexpr std::array kNames{"C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"};
+  return kNames.at(static_cast<std::size_t>(note % 12)) + std::to_string(note / 12 - 1);
+}
+
+inline double note_of(double hz, double tuning_hz = 440) {
+  return 69 + 12 * std::log2(hz / tuning_hz);
 }
 
 }  // namespace hpshift::tool

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "effects.h"
 
 namespace hpshift::tool {
@@ -7,6 +9,8 @@ namespace hpshift::tool {
 struct Conversion {
   Path input;
   Path output;
+  /// What chooses the format, if it is not the ending of `output`.
+  std::string ending{};
   std::optional<Path> picture{};
 };
 
@@ -15,8 +19,8 @@ struct Conversion {
 void convert(const Conversion& conversion, const Recipe& recipe,
              const std::function<void(double)>& progress);
 
-/// Takes many into a folder, on all cores, and says what fails. `ending` may be empty for each
-/// file's own. Returns true if all went well.
+/// Takes many files, and those in any folders among them, into a folder, on all cores, and says
+/// what fails. `ending` may be empty for each file's own. Returns true if all went well.
 bool convert_all(const std::vector<Path>& inputs, const Path& folder, const std::string& ending,
                  const Recipe& recipe);
 

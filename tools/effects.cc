@@ -4,7 +4,9 @@
 #include <array>
 #include <cmath>
 
+#include "pipeline.h"
 #include "properties.h"
+#include "suggestions.h"
 #include "terminal.h"
 
 namespace hpshift::tool {
@@ -25,15 +27,17 @@ std::string pitch_for(const std::string& semitones) {
   char* end = nullptr;
   const double number = g_ascii_strtod(semitones.c_str(), &end);
   if (semitones.empty() || *end != 0 || !(std::abs(number) <= kMostSemitones))
-    throw Failure("semitones=" + semitones + " cannot be used: it must be from -24 to 24");
+    throw Failure("semitones=" + semitones + " cannot be used: it must be from -24 to 24" +
+                  suggest_number("semitones", semitones));
   std::array<char, G_ASCII_DTOSTR_BUF_SIZE> text{};
   return g_ascii_dtostr(text.data(), text.size(), std::exp2(number / 12));
 }
 
-void check_midi(const Path& path) {
-  check_readable(path);
-  const std::string start = first_bytes(path, 4);
-  if (start != "MThd" && start != "RIFF") throw Failure(path.string() + " is no MIDI file");
+/// With `tempo` or `semitones`, nothing is snapped unless there is one of these.
+bool is_about_notes(const std::string& word) {
+  return matches(
+      name_in(word),
+      "^(preset|root|scale|key|auto.key|notes|scala.file|tuning|ties|strength|steps|midi.*)$");
 }
 
 double number_of(GstElement* element, const char* name) {
@@ -49,18 +53,19 @@ bool is_word(const std::string& text) {
 }
 
 Effects::Effects(const Recipe& recipe, double ceiling_db, bool for_changes)
-    : shift_(make_element("hpshift")), stretch_(make_element("hpstretch")), midi_(recipe.midi) {
+    : shift_(make_element("hpshift")),
+      stretch_(make_element("hpstretch")),
+      has_song_(recipe.song.has_value()) {
   const auto has = [&](const char* name) {
     return std::ranges::count(recipe.words, name, name_in) > 0;
   };
   const auto is_for_stretch = [&](const std::string& word) {
     return name_in(word) == "semitones" || find_property(stretch_.get(), name_in(word)) != nullptr;
   };
-  snaps_ = midi_ || !(has("tempo") || has("semitones")) ||
-           !std::ranges::all_of(recipe.words, is_for_stretch);
-  shifts_ = snaps_ || for_changes;
-  stretches_ = !snaps_ || has("tempo") || for_changes;
-  if (midi_) check_midi(*midi_);
+  snaps_ = has_song_ || !(has("tempo") || has("semitones")) ||
+           std::ranges::any_of(recipe.words, is_about_notes);
+  shifts_ = snaps_ || for_changes || !std::ranges::all_of(recipe.words, is_for_stretch);
+  stretches_ = !shifts_ || has("tempo") || for_changes;
   if (!snaps_) g_object_set(shift(), "strength", 0.0, nullptr);
 
   // Presets go first, wherever they stand, so that properties adjust them.
@@ -78,18 +83,20 @@ Effects::Effects(const Recipe& recipe, double ceiling_db, bool for_changes)
 
 /// Snapping what has been stretched is the cleaner way round, but MIDI goes by the input's time.
 GstElement* Effects::last() const {
-  return (stretches_ && midi_) || !shifts_ ? stretch_.get() : shift();
+  return (stretches_ && has_song_) || !shifts_ ? stretch_.get() : shift();
 }
 
-GstElement* Effects::add_to(Pipeline& pipeline, GstElement* after) const {
-  if (shifts_ && stretches_)
-    after = pipeline.add(after, last() == shift() ? stretch_.get() : shift());
-  pipeline.add(after, last());
-  if (midi_) {
-    GstElement* parser = pipeline.add(pipeline.add_file(*midi_), "midiparse");
-    gst_element_link_pads(parser, "src", shift(), "midi");
-  }
-  return last();
+Settings Effects::shift_settings() const {
+  return settings_of(shift(), Job::kShift);
+}
+
+std::vector<std::pair<Job, Settings>> Effects::stages() const {
+  std::vector<std::pair<Job, Settings>> stages;
+  if (stretches_) stages.emplace_back(Job::kStretch, settings_of(stretch_.get(), Job::kStretch));
+  if (shifts_)
+    stages.emplace(last() == shift() ? stages.end() : stages.begin(), Job::kShift,
+                   shift_settings());
+  return stages;
 }
 
 GstElement* Effects::owner_of(const std::string& name) const {
@@ -98,7 +105,11 @@ GstElement* Effects::owner_of(const std::string& name) const {
 }
 
 void Effects::set(const std::string& word) const {
-  if (!is_word(word)) throw Failure(word + " is not of the form property=value");
+  if (!is_word(word)) {
+    const std::string meant = lower_case(name_in(word)) + word.substr(name_in(word).size());
+    throw Failure(word + " is not of the form property=value" +
+                  (is_word(meant) ? "; write " + meant : ""));
+  }
   const std::string name = name_in(word);
   const std::string value = word.substr(name.size() + 1);
   if (name == "preset") return load_preset(value);
@@ -108,22 +119,20 @@ void Effects::set(const std::string& word) const {
 
   std::vector<std::string> names{"tempo", "semitones", "preset"};
   for (const GParamSpec* spec : properties_of(shift())) names.emplace_back(spec->name);
-  throw Failure("there is no property " + name + "; did you mean " + nearest_name(name, names) +
-                "?");
+  throw Failure("there is no property " + name + suggest_name(name, names));
 }
 
 void Effects::load_preset(const std::string& name) const {
   const std::vector<std::string> names = presets_of(shift());
   if (std::ranges::count(names, name) == 0)
-    throw Failure("there is no preset " + name + "; did you mean " + nearest_name(name, names) +
-                  "?");
+    throw Failure("there is no preset " + name + suggest_name(name, names));
   heed_objections(shift(), [&] { gst_preset_load_preset(GST_PRESET(shift()), name.c_str()); });
 }
 
 void Effects::change(const std::string& word) {
   const std::string name = name_in(word);
   set(word);
-  if (snaps_ || name == "semitones" || find_property(stretch_.get(), name) != nullptr) return;
+  if (snaps_ || !is_about_notes(word)) return;
   snaps_ = true;
   if (name != "strength" && name != "preset") set("strength=1");
 }
@@ -133,7 +142,7 @@ double Effects::tempo() const {
 }
 
 bool Effects::keeps_key() const {
-  return !snaps_ && number_of(owner_of("pitch"), "pitch") == 1;
+  return !snaps_ && number_of(owner_of("pitch"), "pitch") == 1 && number_of(shift(), "shift") == 0;
 }
 
 void list_words() {

@@ -2,7 +2,9 @@
 
 #include <optional>
 
-#include "pipeline.h"
+#include "effect/settings.h"
+#include "files.h"
+#include "midi/song.h"
 
 namespace hpshift::tool {
 
@@ -10,12 +12,14 @@ namespace hpshift::tool {
 struct Recipe {
   /// Each is property=value, semitones=N or preset=NAME.
   std::vector<std::string> words;
-  std::optional<Path> midi;
+  std::optional<Song> song{};
 };
 
 bool is_word(const std::string& text);
 
-/// An hpshift and an hpstretch, set up by words. The limiter is on unless they say otherwise.
+/// The settings that words ask of hpshift and hpstretch. The elements read the values and the
+/// presets, so that those mean here what they do in a pipeline. The limiter is on unless the words
+/// say otherwise.
 class Effects {
  public:
   static constexpr double kCeilingDb = -1;
@@ -23,18 +27,19 @@ class Effects {
   /// Throws if a word cannot be used. With `for_changes`, both elements run even if one is idle.
   explicit Effects(const Recipe& recipe, double ceiling_db = kCeilingDb, bool for_changes = false);
 
-  /// Puts those that are needed after an element, and returns the last.
-  GstElement* add_to(Pipeline& pipeline, GstElement* after) const;
+  /// The effects that are needed, in their order.
+  std::vector<std::pair<Job, Settings>> stages() const;
   /// While it runs.
   void change(const std::string& word);
 
-  GstElement* shift() const { return shift_.get(); }
+  Settings shift_settings() const;
   bool snaps() const { return snaps_; }
   double tempo() const;
   /// Only the speed changes.
   bool keeps_key() const;
 
  private:
+  GstElement* shift() const { return shift_.get(); }
   void set(const std::string& word) const;
   void load_preset(const std::string& name) const;
   GstElement* last() const;
@@ -42,7 +47,7 @@ class Effects {
 
   Owned<GstElement> shift_;
   Owned<GstElement> stretch_;
-  std::optional<Path> midi_;
+  bool has_song_;
   bool snaps_;
   bool shifts_;
   bool stretches_;

@@ -1,45 +1,79 @@
 #include "files.h"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <fstream>
+#include "terminal.h"
 
 namespace hpshift::tool {
+namespace {
 
-void check_readable(const Path& path) {
-  if (access(path.c_str(), R_OK) != 0) {
-    throw Failure(path.string() + (errno == ENOENT
-                                       ? std::string(" does not exist")
-                                       : " cannot be read: " + std::string(g_strerror(errno))));
+/// Copies up to the end. Returns 0, or the number of the error. A signal is noticed at once.
+int copy_bytes(int from, int to) {
+  constexpr int kPatienceMs = 50;
+  std::vector<char> bytes(1 << 16);
+  pollfd source{.fd = from, .events = POLLIN, .revents = 0};
+  while (!is_interrupted()) {
+    if (poll(&source, 1, kPatienceMs) <= 0) continue;
+    const ssize_t count = read(from, bytes.data(), bytes.size());
+    if (count == 0) return 0;
+    if (count < 0 && errno != EAGAIN && errno != EINTR) return errno;
+    for (ssize_t done = 0; done < count && !is_interrupted();) {
+      const ssize_t more = write(to, bytes.data() + done, static_cast<std::size_t>(count - done));
+      if (more < 0 && errno != EAGAIN && errno != EINTR) return errno;
+      done += std::max<ssize_t>(more, 0);
+    }
   }
-  if (std::filesystem::is_directory(path)) throw Failure(path.string() + " is a folder");
+  return EINTR;
 }
 
-std::string first_bytes(const Path& path, std::size_t count) {
+/// The same between two files that it opens. Opening a named pipe does not wait for its writer.
+int pour(const Path& from, const Path& to) {
+  const int source =
+      from == kStandardStream ? dup(STDIN_FILENO) : open(from.c_str(), O_RDONLY | O_NONBLOCK);
+  const int sink = to == kStandardStream ? dup(STDOUT_FILENO) : open(to.c_str(), O_WRONLY);
+  const int error = source < 0 || sink < 0 ? errno : copy_bytes(source, sink);
+  close(source);
+  close(sink);
+  return error;
+}
+
+}  // namespace
+
+std::string bytes_at(std::istream& file, std::uint64_t offset, std::size_t count) {
   std::string bytes(count, '\0');
-  std::ifstream(path, std::ios::binary).read(bytes.data(), static_cast<std::streamsize>(count));
+  file.clear();
+  file.seekg(static_cast<std::streamoff>(offset))
+      .read(bytes.data(), static_cast<std::streamsize>(count));
+  bytes.resize(static_cast<std::size_t>(file.gcount()));
   return bytes;
 }
 
 bool is_same_file(const Path& a, const Path& b) {
   std::error_code ignored;
-  return std::filesystem::equivalent(a, b, ignored) ||
-         std::filesystem::absolute(a).lexically_normal() ==
-             std::filesystem::absolute(b).lexically_normal();
+  return a != kStandardStream && b != kStandardStream &&
+         (std::filesystem::equivalent(a, b, ignored) ||
+          std::filesystem::absolute(a).lexically_normal() ==
+              std::filesystem::absolute(b).lexically_normal());
 }
 
-WholeFile::WholeFile(Path path)
-    : path_(std::move(path)), partial_(path_.parent_path() / ".hpshift-XXXXXX") {
+WholeFile::WholeFile(const Path& name) : name_(name), target_(name) {
+  const bool is_stream = name == kStandardStream;
   struct stat old {};
-  const bool exists = stat(path_.c_str(), &old) == 0;
-  if (!exists && errno != ENOENT) fail(errno);
-  if (exists && !S_ISREG(old.st_mode)) throw Failure(path_.string() + " is not a regular file");
-  if (exists && access(path_.c_str(), W_OK) != 0) fail(errno);
-  descriptor_ = g_mkstemp_full(partial_.data(), O_WRONLY | O_CLOEXEC, 0666);
+  const bool exists = !is_stream && stat(name.c_str(), &old) == 0;
+  if (!is_stream && !exists && errno != ENOENT) fail(errno);
+  if (exists && !S_ISREG(old.st_mode)) throw Failure(name.string() + " is not a regular file");
+  if (exists && access(name.c_str(), W_OK) != 0) fail(errno);
+  // stat() has refused a loop. The last link may lead to a file that is not there yet.
+  while (!is_stream && std::filesystem::is_symlink(target_))
+    target_ = target_.parent_path() / std::filesystem::read_symlink(target_);
+
+  partial_ = (is_stream ? Path(g_get_tmp_dir()) : target_.parent_path()) / ".hpshift-XXXXXX";
+  descriptor_ =
+      g_mkstemp_full(partial_.data(), O_WRONLY | O_CLOEXEC, is_stream || exists ? 0600 : 0666);
   if (descriptor_ < 0) fail(errno);
-  if (exists) fchmod(descriptor_, old.st_mode & 0777);
 }
 
 WholeFile::~WholeFile() {
@@ -48,23 +82,40 @@ WholeFile::~WholeFile() {
 }
 
 void WholeFile::commit() {
-  if (fsync(descriptor_) != 0 || rename(partial_.c_str(), path_.c_str()) != 0) fail(errno);
+  if (name_ == kStandardStream) {
+    if (const int error = pour(partial_, name_); error != 0) fail(error);
+    return;
+  }
+  if (struct stat old{}; stat(target_.c_str(), &old) == 0) {
+    // Only root may give a file away, but its group is often one of ours.
+    if (fchown(descriptor_, old.st_uid, old.st_gid) != 0)
+      std::ignore = fchown(descriptor_, static_cast<uid_t>(-1), old.st_gid);
+    fchmod(descriptor_, old.st_mode & 0777);
+  }
+  if (fsync(descriptor_) != 0 || rename(partial_.c_str(), target_.c_str()) != 0) fail(errno);
   partial_.clear();
 }
 
 void WholeFile::fail(int number) const {
-  throw Failure(path_.string() + " cannot be written: " + g_strerror(number));
+  throw Failure(name_.string() + " cannot be written: " + g_strerror(number));
 }
 
 InputFile::InputFile(const Path& name) : name_(name) {
-  check_readable(name);
-  if (std::filesystem::is_regular_file(name)) return;
-  copy_ = std::make_unique<WholeFile>(Path(g_get_tmp_dir()) / take(g_uuid_string_random()));
-  std::filesystem::permissions(
-      path(), std::filesystem::perms::owner_read | std::filesystem::perms::owner_write);
-  std::ofstream copy(path(), std::ios::binary);
-  if (!(copy << std::ifstream(name, std::ios::binary).rdbuf()).flush())
-    throw Failure(name.string() + " gave nothing, or more than the temporary folder has room for");
+  const auto fail = [&](int number) {
+    throw Failure(name.string() + (number == ENOENT ? " does not exist"
+                                   : number == EINTR
+                                       ? " could not be read: it was interrupted"
+                                       : " cannot be read: " + std::string(g_strerror(number))));
+  };
+  if (name != kStandardStream) {
+    if (access(name.c_str(), R_OK) != 0) fail(errno);
+    if (std::filesystem::is_directory(name)) throw Failure(name.string() + " is a folder");
+    if (std::filesystem::is_regular_file(name)) return;
+  }
+  copy_ = std::make_unique<WholeFile>(kStandardStream);
+  const int error = pour(name, path());
+  if (error == ENOSPC) throw Failure(name.string() + " gave more than the temporary folder holds");
+  if (error != 0) fail(error);
 }
 
 }  // namespace hpshift::tool

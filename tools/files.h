@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <fstream>
 
 #include "common.h"
 
@@ -8,28 +9,33 @@ namespace hpshift::tool {
 
 using Path = std::filesystem::path;
 
-/// Throws unless it is there, can be read, and is no folder.
-void check_readable(const Path& path);
-std::string first_bytes(const Path& path, std::size_t count);
+/// The name of the standard input and output.
+inline const Path kStandardStream = "-";
+
+/// Fewer where the file ends.
+std::string bytes_at(std::istream& file, std::uint64_t offset, std::size_t count);
 bool is_same_file(const Path& a, const Path& b);
 
 /// A file that is written under a hidden name beside its own, and takes that only once it is whole.
+/// The standard output is written from the temporary folder, since headers are finished last.
 class WholeFile {
  public:
   /// Throws if it cannot be written.
-  explicit WholeFile(Path path);
+  explicit WholeFile(const Path& name);
   WholeFile(const WholeFile&) = delete;
   WholeFile& operator=(const WholeFile&) = delete;
   ~WholeFile();
 
-  const Path& name() const { return path_; }
+  const Path& name() const { return name_; }
   const std::string& partial() const { return partial_; }
   void commit();
 
  private:
   [[noreturn]] void fail(int number) const;
 
-  Path path_;
+  Path name_;
+  /// Where its symbolic links lead.
+  Path target_;
   std::string partial_;
   int descriptor_ = -1;
 };
@@ -37,9 +43,9 @@ class WholeFile {
 /// A file that can be read twice. A pipe is first copied to a temporary one.
 class InputFile {
  public:
+  /// Throws unless it is there, can be read, and is no folder.
   explicit InputFile(const Path& name);
 
-  const Path& name() const { return name_; }
   Path path() const { return copy_ ? Path(copy_->partial()) : name_; }
 
  private:

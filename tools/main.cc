@@ -1,4 +1,5 @@
-#include <gst/pbutils/pbutils.h>
+
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -6,8 +7,11 @@
 #include <span>
 
 #include "convert.h"
-#include "encoding.h"
-#include "listen.h"
+#include "effect/parameters.h"
+#include "key.h"
+#include "media/encoding.h"
+#include "midi.h"
+#include "play.h"
 #include "terminal.h"
 
 G_BEGIN_DECLS
@@ -22,11 +26,13 @@ constexpr const char* kSummary =
   hpshift voice.wav tuned.wav preset=tune root=Eb
   hpshift song.mp3 slow.mp3 tempo=0.8 semitones=-2
 OUTPUT ends in .wav, .flac, .ogg, .opus, .mp3 or .m4a, or as a video does.
-The limiter is on unless limiter=false.)";
+A - is the standard input or output. The limiter is on unless limiter=false.)";
 
 struct Options {
   std::optional<Path> into;
   std::optional<Path> picture;
+  std::optional<Path> midi;
+  std::optional<std::string> track;
   std::string ending;
   gboolean play = FALSE;
   gboolean key = FALSE;
@@ -36,24 +42,43 @@ struct Options {
   Recipe recipe;
 };
 
+/// "--root E" is meant as a word.
+std::string advice_on_options(char** arguments) {
+  for (; *arguments != nullptr; ++arguments) {
+    const std::string given = *arguments;
+    const std::string word = given.substr(std::min(given.find_first_not_of('-'), given.size()));
+    const std::string name = word.substr(0, word.find('='));
+    if (word == given || !(find_parameter(Job::kShift, name) ||
+                           matches(name, "^(tempo|semitones|preset|notes|scala-file)$")))
+      continue;
+    const char* value = arguments[1] != nullptr ? arguments[1] : "VALUE";
+    return "; write " + (word != name ? word : name + "=" + value) + ", with no dashes";
+  }
+  return " (see hpshift --help)";
+}
+
 Options parse(char** arguments) {
   Options options;
   g_autofree gchar* into = nullptr;
   g_autofree gchar* format = nullptr;
   g_autofree gchar* picture = nullptr;
   g_autofree gchar* midi = nullptr;
+  g_autofree gchar* track = nullptr;
   g_auto(GStrv) rest = nullptr;
-  const std::array<GOptionEntry, 10> entries{{
-      {"into", 0, 0, G_OPTION_ARG_FILENAME, &into, "Process every INPUT into a folder", "FOLDER"},
-      {"format", 0, 0, G_OPTION_ARG_FILENAME, &format, "With --into: write this kind of file",
+  const std::array<GOptionEntry, 11> entries{{
+      {"into", 0, 0, G_OPTION_ARG_FILENAME, &into, "Process files and folders into a folder",
+       "FOLDER"},
+      {"format", 0, 0, G_OPTION_ARG_FILENAME, &format, "With --into or -: write this kind of file",
        "ENDING"},
       {"picture", 0, 0, G_OPTION_ARG_FILENAME, &picture, "Draw spectrograms before and after",
        "FILE.png"},
       {"midi", 0, 0, G_OPTION_ARG_FILENAME, &midi, "Snap to the notes of a MIDI file", "FILE"},
+      {"track", 0, 0, G_OPTION_ARG_FILENAME, &track, "With --midi: only this number or name",
+       "TRACK"},
       {"play", 0, 0, G_OPTION_ARG_NONE, &options.play, "Play, and take property=value lines",
        nullptr},
       {"key", 0, 0, G_OPTION_ARG_NONE, &options.key, "Print the key of every INPUT", nullptr},
-      {"list", 0, 0, G_OPTION_ARG_NONE, &options.list, "Show the presets and the properties",
+      {"list", 0, 0, G_OPTION_ARG_NONE, &options.list, "Show all words, or a MIDI file's tracks",
        nullptr},
       {"version", 0, 0, G_OPTION_ARG_NONE, &options.version, "Show the version", nullptr},
       {G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &rest, nullptr,
@@ -66,13 +91,14 @@ Options parse(char** arguments) {
   g_auto(GStrv) copy = g_strdupv(arguments);
   g_autoptr(GError) error = nullptr;
   if (!g_option_context_parse_strv(context, &copy, &error))
-    throw Failure(std::string(error->message) + " (see hpshift --help)");
+    throw Failure(error->message + advice_on_options(arguments));
 
   if (into != nullptr) options.into = into;
   if (format != nullptr) options.ending = (format[0] == '.' ? "" : ".") + std::string(format);
   if (picture != nullptr) options.picture = picture;
-  if (midi != nullptr) options.recipe.midi = midi;
-  const bool has_output = !options.into && !options.play && !options.key;
+  if (midi != nullptr) options.midi = midi;
+  if (track != nullptr) options.track = track;
+  const bool has_output = !options.into && !options.play && !options.key && !options.list;
   for (const char* argument : std::span(rest, rest != nullptr ? g_strv_length(rest) : 0)) {
     // A file may have a name like a word. So may OUTPUT, which is not there yet.
     const bool is_output =
@@ -92,8 +118,16 @@ void check_usage(const Options& options) {
   const int modes = (options.into ? 1 : 0) + options.play + options.key;
   if (modes > 1) throw Failure("--into, --play and --key do not go together");
   if (modes > 0 && options.picture) throw Failure("--picture needs one INPUT and one OUTPUT");
-  if (!options.into && !options.ending.empty()) throw Failure("--format needs --into");
-  if (options.key && options.recipe.midi) throw Failure("--key and --midi do not go together");
+  const bool to_stream =
+      modes == 0 && options.files.size() == 2 && options.files[1] == kStandardStream;
+  if (!options.into && !to_stream && !options.ending.empty())
+    throw Failure("--format needs --into, or - as the OUTPUT");
+  if (to_stream && options.ending.empty())
+    throw Failure("- as the OUTPUT needs --format, such as --format wav");
+  if (to_stream && isatty(STDOUT_FILENO) != 0)
+    throw Failure("- as the OUTPUT would write audio to the terminal");
+  if (options.track && !options.midi) throw Failure("--track needs --midi");
+  if (options.key && options.midi) throw Failure("--key and --midi do not go together");
   if (options.files.empty()) throw Failure("an INPUT is needed (see hpshift --help)");
   if (modes == 0 && options.files.size() == 1)
     throw Failure("an OUTPUT has to follow " + options.files[0].string());
@@ -114,16 +148,23 @@ bool for_each_file(const Options& options, void (*action)(const Path&, const Rec
   return all_well;
 }
 
-bool run(const Options& options) {
+bool run(Options options) {
   if (options.version) print("hpshift " HPSHIFT_VERSION);
-  if (options.list) list_words();
+  if (options.list && options.midi) options.files.push_back(*options.midi);
+  if (options.list && options.files.empty()) list_words();
+  if (options.list) std::ranges::for_each(options.files, list_tracks);
   if (options.version || options.list) return true;
   check_usage(options);
-  const Effects checked(options.recipe);
+  // This tries the words before any file is touched.
+  const unsigned channel = Effects(options.recipe).shift_settings().midi_channel;
+  if (options.midi) options.recipe.song = load_song(*options.midi, options.track, channel);
   if (options.into)
     return convert_all(options.files, *options.into, options.ending, options.recipe);
   if (options.play || options.key) return for_each_file(options, options.play ? play : print_key);
-  convert({.input = options.files[0], .output = options.files[1], .picture = options.picture},
+  convert({.input = options.files[0],
+           .output = options.files[1],
+           .ending = options.ending,
+           .picture = options.picture},
           options.recipe, [&](double share) { show_progress(share, options.files[0].filename()); });
   hide_progress();
   return true;
@@ -140,7 +181,7 @@ int main(int /*count*/, char** arguments) {
   try {
     const Options options = parse(arguments);
     gst_init(nullptr, nullptr);
-    gst_pb_utils_init();
+    take_over_av_log();
     // It is linked, so the command works wherever it is installed.
     GST_PLUGIN_STATIC_REGISTER(hpshift);
     return run(options) ? 0 : 1;

@@ -1,12 +1,18 @@
 command_deps = [gsthpshift_dep, gst_deps, core_dep]
-foreach name : ['gstreamer-fft-1.0', 'gstreamer-pbutils-1.0', 'gstreamer-tag-1.0', 'cairo']
+foreach name : [
+  'cairo', 'gstreamer-app-1.0', 'gstreamer-fft-1.0', 'libavcodec', 'libavformat', 'libavutil',
+  'libswresample', 'taglib',
+]
   command_deps += dependency(name, required: get_option('command'), include_type: 'system', disabler: true)
 endforeach
 
 command = executable('hpshift',
-  'batch.cc', 'chapters.cc', 'convert.cc', 'effects.cc', 'encoding.cc', 'files.cc', 'listen.cc',
-  'main.cc', 'picture.cc', 'pipeline.cc', 'properties.cc', 'source.cc', 'spectrogram.cc', 'tags.cc',
-  'terminal.cc', 'video.cc',
+  'batch.cc', 'chain.cc', 'convert.cc', 'effects.cc', 'files.cc', 'key.cc', 'main.cc', 'midi.cc',
+  'picture.cc', 'pipeline.cc', 'play.cc', 'properties.cc', 'spectrogram.cc', 'suggestions.cc',
+  'terminal.cc',
+  'media/decoder.cc', 'media/encoding.cc', 'media/framing.cc', 'media/reader.cc',
+  'media/source_tags.cc', 'media/tags.cc', 'media/tracks.cc', 'media/wav_chunks.cc',
+  'media/writer.cc',
   cpp_args: '-DHPSHIFT_VERSION="@0@"'.format(meson.project_version()),
   dependencies: command_deps,
   override_options: ['cpp_std=c++20'],

@@ -1,14 +1,10 @@
 #include "picture.h"
 
 #include <cairo.h>
-#include <gst/audio/audio.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
-
-#include "effect/parameters.h"
-#include "effect/tunings.h"
 
 namespace hpshift::tool {
 namespace {
@@ -26,13 +22,6 @@ constexpr float kRangeDb = 60;
 constexpr float kShades = 32;
 
 using Surface = std::unique_ptr<cairo_surface_t, decltype(&cairo_surface_destroy)>;
-
-void tap(GstElement* element, std::optional<Spectrogram>& spectrogram) {
-  Pipeline::on_floats(element, [&](const GstAudioInfo& audio, std::span<const float> samples) {
-    if (!spectrogram) spectrogram.emplace(audio.rate, audio.channels);
-    spectrogram->add(samples);
-  });
-}
 
 float strongest_power(const Spectrogram& spectrogram) {
   float most = 1e-20F;
@@ -111,43 +100,28 @@ Picture::Picture(const Path& path) : file_(path) {
     throw Failure(path.string() + " has to end in .png");
 }
 
-void Picture::watch(GstElement* before, GstElement* after) {
-  tap(before, before_);
-  tap(after, after_);
+Chain::Watcher Picture::start(Layout layout) {
+  before_.emplace(layout.rate, layout.channels);
+  after_.emplace(layout.rate, layout.channels);
+  return [this](const Processor& processor) { watch(processor); };
 }
 
-void Picture::hear(GstMessage* message) {
-  if (!gst_message_has_name(message, "hpshift")) return;
-  found_root_ = gst_structure_get_string(gst_message_get_structure(message), "root");
-  found_scale_ = gst_structure_get_string(gst_message_get_structure(message), "scale");
-}
-
-/// As MIDI numbers. Notes from MIDI change all the time, and are not marked.
-std::vector<double> Picture::notes_of(const Effects& effects) const {
-  const auto root = find_parameter(Job::kShift, "root")->choice(found_root_);
-  const auto scale = find_parameter(Job::kShift, "scale")->choice(found_scale_);
-  if (!effects.snaps() || !root || found_scale_ == "midi") return {};
-  double tuning_hz = 0;
-  g_object_get(effects.shift(), "tuning", &tuning_hz, nullptr);
-  std::shared_ptr<const NoteGrid> grid;
-  if (scale) {
-    grid = std::make_shared<NoteGrid>(kScales.at(static_cast<std::size_t>(scale->value)).notes);
-  } else {
-    gchar* text = nullptr;
-    g_object_get(effects.shift(), found_scale_.c_str(), &text, nullptr);
-    grid = find_tuning(Job::kShift, found_scale_)->load(take(text));
+/// Notes from MIDI change all the time, and are not marked.
+void Picture::watch(const Processor& processor) {
+  if (processor.follows_keys()) {
+    notes_.clear();
+  } else if (std::exchange(key_, processor.key()) != processor.key()) {
+    notes_.clear();
+    const Notes notes = processor.notes();
+    for (int i = notes.nearest(1); notes.hz(i) > 0; ++i) {
+      const double note = note_of(notes.hz(i));
+      if (note > Spectrogram::kLowestNote && note < Spectrogram::kHighestNote)
+        notes_.push_back(note);
+    }
   }
-  const double from_hz = root_hz(found_scale_ == "notes" ? 0 : root->value, tuning_hz);
-  std::vector<double> notes;
-  for (int i = 0; i < grid->size(); ++i) {
-    const double note = 69 + 12 * std::log2(from_hz * grid->ratio(i) / 440);
-    if (note > Spectrogram::kLowestNote && note < Spectrogram::kHighestNote) notes.push_back(note);
-  }
-  return notes;
 }
 
-void Picture::draw(const Effects& effects, const std::string& caption) {
-  if (!before_ || !after_) throw Failure("there is no audio to draw");
+void Picture::draw(bool marks_notes, const std::string& caption) {
   before_->finish();
   after_->finish();
   constexpr int kEach = kAbove + kPanelHeight + kBelow;
@@ -158,7 +132,7 @@ void Picture::draw(const Effects& effects, const std::string& caption) {
                                                                cairo_destroy);
   cairo_set_font_size(pen.get(), 12);
   const float full_power = std::max(strongest_power(*before_), strongest_power(*after_));
-  const std::vector<double> notes = notes_of(effects);
+  const std::vector<double> notes = marks_notes ? notes_ : std::vector<double>{};
   const auto panel = [&](int top, const Spectrogram& spectrogram, const std::string& title) {
     paint(surface.get(), top, spectrogram, full_power);
     draw_axes(pen.get(), top, spectrogram.seconds(), notes);
@@ -166,7 +140,7 @@ void Picture::draw(const Effects& effects, const std::string& caption) {
     label(pen.get(), kLeft, top - 8, title);
   };
   panel(kAbove, *before_, "Before");
-  panel(kEach + kAbove, *after_, "After" + caption);
+  panel(kEach + kAbove, *after_, "After " + caption);
   const cairo_status_t status = cairo_surface_write_to_png(surface.get(), file_.partial().c_str());
   if (status != CAIRO_STATUS_SUCCESS)
     throw Failure(file_.name().string() + " cannot be written: " + cairo_status_to_string(status));

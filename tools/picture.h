@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "effects.h"
+#include "chain.h"
 #include "spectrogram.h"
 
 namespace hpshift::tool {
@@ -13,22 +13,23 @@ class Picture {
   /// Throws if it cannot be written.
   explicit Picture(const Path& path);
 
-  /// Takes in the floats that leave the two elements.
-  void watch(GstElement* before, GstElement* after);
-  /// For the key that `auto-key` finds.
-  void hear(GstMessage* message);
+  /// Returns what is to watch the effect, for the key that `auto-key` finds.
+  Chain::Watcher start(Layout layout);
+  void add_input(std::span<const float> samples) { before_->add(samples); }
+  void add_output(std::span<const float> samples) { after_->add(samples); }
 
-  void draw(const Effects& effects, const std::string& caption);
+  void draw(bool marks_notes, const std::string& caption);
   void commit() { file_.commit(); }
 
  private:
-  std::vector<double> notes_of(const Effects& effects) const;
+  void watch(const Processor& processor);
 
   WholeFile file_;
   std::optional<Spectrogram> before_;
   std::optional<Spectrogram> after_;
-  std::string found_root_;
-  std::string found_scale_;
+  /// As MIDI numbers.
+  std::vector<double> notes_;
+  std::optional<Key> key_;
 };
 
 }  // namespace hpshift::tool

@@ -2,28 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <set>
 #include <span>
 
+#include "effect/parameters.h"
+#include "effect/tunings.h"
 #include "pipeline.h"
+#include "suggestions.h"
 
 namespace hpshift::tool {
 namespace {
-
-std::size_t edits_between(const std::string& a, const std::string& b) {
-  std::vector<std::size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : a) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t j = 1; j < row.size(); ++j) {
-      const std::size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
-      diagonal = row[j];
-      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
-    }
-  }
-  return row.back();
-}
 
 std::string range(double least, double most) {
   return take(g_strdup_printf("from %g to %g", least, most));
@@ -69,11 +57,20 @@ void set_property(GstElement* element, GParamSpec* spec, const std::string& text
   g_value_init(&value, spec->value_type);
   const auto refuse = [&](const char* problem) {
     throw Failure(std::string(spec->name) + "=" + text + problem + ": it must be " +
-                  values_of(spec));
+                  values_of(spec) +
+                  (G_IS_PARAM_SPEC_ENUM(spec) ? "" : suggest_number(spec->name, text)));
   };
   if (spec->value_type == G_TYPE_STRING) {
+    // An element that is not running would object only once it starts.
+    try {
+      if (const TuningParameter* tuning = find_tuning(Job::kShift, spec->name)) tuning->load(text);
+    } catch (const std::invalid_argument& error) {
+      throw Failure(error.what());
+    }
     g_value_set_string(&value, text.c_str());
-  } else if (text.empty() || !gst_value_deserialize(&value, text.c_str()) ||
+  } else if (text.empty() ||
+             !(gst_value_deserialize(&value, text.c_str()) ||
+               gst_value_deserialize(&value, lower_case(text).c_str())) ||
              (G_VALUE_HOLDS_DOUBLE(&value) && std::isnan(g_value_get_double(&value)))) {
     refuse(" cannot be used");
   }
@@ -81,9 +78,24 @@ void set_property(GstElement* element, GParamSpec* spec, const std::string& text
   heed_objections(element, [&] { g_object_set_property(G_OBJECT(element), spec->name, &value); });
 }
 
+Settings settings_of(GstElement* element, Job job) {
+  Settings settings = default_settings(job);
+  for (const Parameter& parameter : parameters(job)) {
+    g_auto(GValue) value = G_VALUE_INIT;
+    g_value_init(&value, parameter.type == Parameter::Type::kNumber ? G_TYPE_DOUBLE : G_TYPE_INT);
+    g_object_get_property(G_OBJECT(element), parameter.name, &value);
+    parameter.set(settings,
+                  G_VALUE_HOLDS_INT(&value) ? g_value_get_int(&value) : g_value_get_double(&value));
+  }
+  for (const TuningParameter& tuning : tunings(job)) {
+    gchar* text = nullptr;
+    g_object_get(element, tuning.name, &text, nullptr);
+    settings.*tuning.field = tuning.load(take(text));
+  }
+  return settings;
+}
+
 void heed_objections(GstElement* element, const std::function<void()>& action) {
-  // In a pipeline, they go to its bus.
-  if (GST_OBJECT_PARENT(element) != nullptr) return action();
   const Owned<GstBus> bus(gst_bus_new());
   gst_element_set_bus(element, bus.get());
   action();
@@ -92,11 +104,6 @@ void heed_objections(GstElement* element, const std::function<void()>& action) {
   if (!warning) return;
   const std::string text = text_of(warning.get());
   throw Failure(text.substr(0, text.rfind(". The old value stays")));
-}
-
-std::string nearest_name(const std::string& typed, const std::vector<std::string>& names) {
-  return *std::ranges::min_element(
-      names, {}, [&](const std::string& name) { return edits_between(typed, name); });
 }
 
 }  // namespace hpshift::tool

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "common.h"
+#include "effect/settings.h"
 
 namespace hpshift::tool {
 
@@ -17,10 +18,9 @@ std::string values_of(GParamSpec* spec);
 /// Throws if the value cannot be used, and then the old one stays.
 void set_property(GstElement* element, GParamSpec* spec, const std::string& text);
 
+Settings settings_of(GstElement* element, Job job);
+
 /// Runs an action that the element may object to on its bus, and throws the objection.
 void heed_objections(GstElement* element, const std::function<void()>& action);
-
-/// The one that takes the fewest edits to reach.
-std::string nearest_name(const std::string& typed, const std::vector<std::string>& names);
 
 }  // namespace hpshift::tool

@@ -39,14 +39,25 @@ void put(std::FILE* stream, const std::string& text) {
 }  // namespace
 
 void catch_signals() {
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP})
-    std::signal(signal, [](int) { interrupted = true; });
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
+    struct sigaction action {};
+    // What nohup has had ignored stays so.
+    if (sigaction(signal, nullptr, &action) == 0 && action.sa_handler == SIG_IGN) continue;
+    // Without SA_RESTART, a call that waits for a pipe returns at once.
+    action = {};
+    action.sa_handler = [](int) { interrupted = true; };
+    sigaction(signal, &action, nullptr);
+  }
   // Writing then fails with an error instead.
   for (const int signal : {SIGPIPE, SIGXFSZ}) std::signal(signal, SIG_IGN);
 }
 
 bool is_interrupted() {
   return interrupted;
+}
+
+void stop_if_interrupted() {
+  if (interrupted) throw Failure("it was interrupted");
 }
 
 void print(const std::string& line) {

@@ -7,6 +7,7 @@ namespace hpshift::tool {
 /// From here on, Ctrl-C and its like only set a flag, so that files can be cleared away.
 void catch_signals();
 bool is_interrupted();
+void stop_if_interrupted();
 
 /// A line on the standard output, or on the standard error after the program's name. Nothing in it
 /// can steer a terminal or start another line. For any thread.

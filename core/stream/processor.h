@@ -87,6 +87,8 @@ class Processor {
   std::size_t latency_frames(bool with_limiter) const;
   std::size_t hop_frames() const { return lanes_.current().timing.hop; }
 
+  /// The notes that are snapped to, from whichever source is in charge.
+  Notes notes() const;
   /// The key that `root` and `scale`, or `auto-key`, give, and how sure it is from 0 to 1.
   Key key() const;
   double key_confidence() const { return settings_.auto_key ? auto_key_.finder().confidence() : 1; }
@@ -99,7 +101,6 @@ class Processor {
   void advance(std::size_t frames) noexcept;
   void run_hop(Lane& lane) noexcept;
   Guide guide_at(Frame frame) noexcept;
-  Notes notes() const;
   Frame control_frame(const Lane& lane) const noexcept;
 
   Job job_;

@@ -1,0 +1,65 @@
+#pragma once
+
+extern "C" {
+#include <libavcodec/avcodec.h>
+#include <libavformat/avformat.h>
+#include <libavutil/opt.h>
+#include <libswresample/swresample.h>
+}
+
+#include "files.h"
+
+/// Ownership of FFmpeg's objects, and its errors.
+namespace hpshift::tool::av {
+
+struct Free {
+  void operator()(AVCodecContext* codec) const { avcodec_free_context(&codec); }
+  void operator()(AVFrame* frame) const { av_frame_free(&frame); }
+  void operator()(AVPacket* packet) const { av_packet_free(&packet); }
+  void operator()(SwrContext* converter) const { swr_free(&converter); }
+  void operator()(AVIOContext* io) const {
+    av_free(io->buffer);
+    avio_context_free(&io);
+  }
+  void operator()(AVFormatContext* format) const {
+    if (format->iformat != nullptr) return avformat_close_input(&format);
+    avio_closep(&format->pb);
+    avformat_free_context(format);
+  }
+};
+
+template <class T>
+using Owned = std::unique_ptr<T, Free>;
+
+/// Returns the result of a call unless it is an error, which it throws.
+template <class Thrown = Failure>
+int check(int result) {
+  if (result >= 0) return result;
+  std::array<char, AV_ERROR_MAX_STRING_SIZE> text{};
+  av_strerror(result, text.data(), text.size());
+  throw Thrown(text.data());
+}
+
+/// Channels at the places of a mask, or with no places if that is 0.
+inline AVChannelLayout layout_of(int channels, std::uint64_t mask) {
+  AVChannelLayout layout{};
+  layout.order = mask != 0 ? AV_CHANNEL_ORDER_NATIVE : AV_CHANNEL_ORDER_UNSPEC;
+  layout.nb_channels = channels;
+  layout.u.mask = mask;
+  return layout;
+}
+
+inline std::string entry(const AVDictionary* metadata, const char* key) {
+  const AVDictionaryEntry* found = av_dict_get(metadata, key, nullptr, 0);
+  return found != nullptr ? found->value : "";
+}
+
+inline bool is_cover(const AVStream& stream) {
+  return (stream.disposition & AV_DISPOSITION_ATTACHED_PIC) != 0;
+}
+
+inline bool is_video(const AVStream& stream) {
+  return stream.codecpar->codec_type == AVMEDIA_TYPE_VIDEO && !is_cover(stream);
+}
+
+}  // namespace hpshift::tool::av

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <utility>
+
+#include "media/av.h"
+#include "media/framing.h"
+
+namespace hpshift::tool {
+
+/// Decodes the first audio track of a file, without the delay and the padding of its encoder.
+class Decoder {
+ public:
+  /// Throws if it has no audio that can be decoded.
+  explicit Decoder(const Path& path);
+  Decoder(const Decoder&) = delete;
+  Decoder& operator=(const Decoder&) = delete;
+
+  /// These describe the link that is being read: at the start, the first.
+  const AVFormatContext& file() const { return *file_; }
+  const AVStream& audio() const { return *audio_; }
+  std::span<AVStream* const> streams() const { return {file_->streams, file_->nb_streams}; }
+  std::uint64_t link_bytes() const { return end_ - begin_; }
+  std::size_t links() const { return framing_.borders.size() - 1; }
+
+  /// Null once there is no more.
+  const AVFrame* frame() const { return has_frame_ ? frame_.get() : nullptr; }
+  /// Its time in the file, if that is known.
+  std::optional<double> frame_seconds() const;
+  void next();
+
+  /// The packets of the other tracks that have come since the last call.
+  std::vector<av::Owned<AVPacket>> take_packets() { return std::exchange(packets_, {}); }
+
+  double share_done() const;
+  /// These two are sure only at the end.
+  bool has_other_titles() const { return has_other_titles_; }
+  bool is_damaged() const { return damaged_ || framing_.is_cut_off; }
+
+ private:
+  void open_link();
+  void open_codec();
+  bool next_in_link();
+  void feed();
+  void trim_padding();
+  void check_length();
+
+  Path path_;
+  std::ifstream bytes_;
+  FileFraming framing_;
+  std::size_t link_ = 0;
+  std::uint64_t begin_ = 0;
+  std::uint64_t end_ = 0;
+  std::uint64_t position_ = 0;
+
+  av::Owned<AVIOContext> io_;
+  av::Owned<AVFormatContext> file_;
+  AVStream* audio_ = nullptr;
+  av::Owned<AVCodecContext> codec_;
+  av::Owned<AVFrame> frame_{av_frame_alloc()};
+  std::vector<av::Owned<AVPacket>> packets_;
+
+  std::string first_title_;
+  bool has_other_titles_ = false;
+  bool has_frame_ = false;
+  bool damaged_ = false;
+  /// Of this link: the frames so far, and those that its header promises, or 0.
+  std::int64_t frames_ = 0;
+  std::int64_t stated_frames_ = 0;
+};
+
+/// Keeps FFmpeg's own messages off the screen. The decoder takes its errors for signs of damage.
+void take_over_av_log();
+
+}  // namespace hpshift::tool

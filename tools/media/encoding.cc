@@ -1,0 +1,253 @@
+#include "media/encoding.h"
+
+#include <algorithm>
+
+#include "effect/settings.h"
+
+namespace hpshift::tool {
+namespace {
+
+using Family = Container::Family;
+
+constexpr std::array<Container, 13> kContainers{{
+    {".wav", Codec::kPcm, "wav", Family::kWav},
+    {".flac", Codec::kFlac, "flac", Family::kFlac},
+    {".ogg", Codec::kVorbis, "ogg", Family::kOgg},
+    {".oga", Codec::kVorbis, "ogg", Family::kOgg},
+    {".opus", Codec::kOpus, "opus", Family::kOgg},
+    {".mp3", Codec::kMp3, "mp3", Family::kMp3},
+    {".m4a", Codec::kAac, "ipod", Family::kMp4},
+    {".mp4", Codec::kAac, "mp4", Family::kMp4, true},
+    {".m4v", Codec::kAac, "mp4", Family::kMp4, true},
+    {".mov", Codec::kAac, "mov", Family::kMp4, true},
+    {".mkv", Codec::kOpus, "matroska", Family::kMatroska, true},
+    {".webm", Codec::kOpus, "webm", Family::kMatroska, true},
+    {".ogv", Codec::kVorbis, "ogg", Family::kOgg, true},
+}};
+
+/// In the order of Codec.
+struct CodecFacts {
+  const char* name;
+  const char* encoder;
+  int most_channels;
+  int highest_rate;
+  /// It takes only kUsualRates.
+  bool has_fixed_rates;
+};
+constexpr std::array<CodecFacts, 7> kCodecs{
+    {{"WAV", nullptr, Format::kMaxChannels, Format::kMaxRate, false},
+     {"FLAC", "flac", 8, Format::kMaxRate, false},
+     {"Vorbis", "libvorbis", Format::kMaxChannels, 192000, false},
+     {"Opus", "libopus", 8, 48000, true},
+     {"MP3", "libmp3lame", 2, 48000, true},
+     {"AAC", "aac", 6, 96000, true},
+     {"ALAC", "alac", 8, Format::kMaxRate, false}}};
+constexpr std::array kUsualRates{8000,  11025, 12000, 16000, 22050, 24000,
+                                 32000, 44100, 48000, 64000, 88200, 96000};
+
+const CodecFacts& facts_of(Codec codec) {
+  return kCodecs.at(static_cast<std::size_t>(codec));
+}
+
+/// What a channel gets at the least, and from a lossless source, in kb/s at 44.1 kHz.
+constexpr double kLeastKbits = 96;
+constexpr double kFromLosslessKbits = 128;
+
+/// libvorbis refuses many bit rates but no quality. These are the nominal rates for a channel of
+/// stereo at 44.1 kHz, at qualities of 6, 7 and so on.
+constexpr std::array kVorbisKbits{96, 112, 128, 160, 240};
+
+double share_of_full_rate(int rate) {
+  return std::min(1.0, rate / 44100.0);
+}
+
+bool is_lossless(const Decoder& source) {
+  const AVCodecID codec = source.audio().codecpar->codec_id;
+  const AVCodecDescriptor& facts = *avcodec_descriptor_get(codec);
+  // DTS may be either, and DSD has more in it than 16 bits hold.
+  return ((facts.props & AV_CODEC_PROP_LOSSLESS) != 0 && codec != AV_CODEC_ID_DTS) ||
+         std::string_view(facts.name).starts_with("dsd");
+}
+
+/// A container that holds several kinds of codec keeps the source's kind where it can.
+Codec codec_for(const Container& container, const Decoder& source) {
+  const AVCodecID given = source.audio().codecpar->codec_id;
+  if (container.family == Family::kMp4 && given == AV_CODEC_ID_ALAC) return Codec::kAlac;
+  if (container.family != Family::kMatroska) return container.codec;
+  if (is_lossless(source) && container.ending == std::string_view(".mkv")) return Codec::kFlac;
+  return source.frame()->sample_rate == 48000 && given != AV_CODEC_ID_VORBIS ? Codec::kOpus
+                                                                             : Codec::kVorbis;
+}
+
+/// The one arrangement that a codec has for this many channels.
+std::uint64_t usual_mask(Codec codec, int channels) {
+  const bool is_xiph = codec == Codec::kVorbis || codec == Codec::kOpus;
+  const std::array<std::uint64_t, 8> masks{
+      AV_CH_LAYOUT_MONO,
+      AV_CH_LAYOUT_STEREO,
+      AV_CH_LAYOUT_SURROUND,
+      is_xiph ? AV_CH_LAYOUT_QUAD : AV_CH_LAYOUT_4POINT0,
+      AV_CH_LAYOUT_5POINT0_BACK,
+      AV_CH_LAYOUT_5POINT1_BACK,
+      is_xiph ? AV_CH_LAYOUT_6POINT1 : AV_CH_LAYOUT_6POINT1_BACK,
+      is_xiph ? AV_CH_LAYOUT_7POINT1 : AV_CH_LAYOUT_7POINT1_WIDE_BACK};
+  return channels <= 8 ? masks.at(static_cast<std::size_t>(channels - 1)) : 0;
+}
+
+/// From the header, or else from the size of a file that holds nothing else.
+double kbits_of(const Decoder& source) {
+  auto bytes = static_cast<double>(source.link_bytes());
+  bool is_alone = source.file().duration > 0;
+  for (const AVStream* stream : source.streams()) {
+    bytes -= stream->attached_pic.size;
+    is_alone &= stream == &source.audio() || av::is_cover(*stream);
+  }
+  // Headers and framing are no audio.
+  constexpr double kHeaderBytes = 4000;
+  constexpr double kPayloadShare = 0.97;
+  const double seconds = static_cast<double>(source.file().duration) / AV_TIME_BASE;
+  const auto stated = static_cast<double>(source.audio().codecpar->bit_rate);
+  const bool is_exact = stated > 0 && source.audio().codecpar->codec_id != AV_CODEC_ID_VORBIS;
+  return std::max(stated, is_alone && !is_exact
+                              ? kPayloadShare * 8 * (bytes - kHeaderBytes) / seconds
+                              : 0) /
+         1000;
+}
+
+}  // namespace
+
+const Container* Container::find(const Path& path) {
+  const std::string name = lower_case(path.filename());
+  const auto* found = std::ranges::find_if(
+      kContainers, [&](const Container& container) { return name.ends_with(container.ending); });
+  return found == kContainers.end() ? nullptr : found;
+}
+
+const Container& Container::of(const Path& path) {
+  if (const Container* container = find(path)) return *container;
+  throw Failure(path.string() +
+                " has to end in .wav, .flac, .ogg or .mp3, in .opus or .m4a, or for video in .mp4, "
+                ".mov, .mkv, .webm or .ogv");
+}
+
+Encoding::Encoding(const Container& container, const Decoder& source, Remarks& remarks)
+    : container_(container), codec_(codec_for(container, source)) {
+  choose_layout(Layout::of(*source.frame()), remarks);
+  if (codec_ == Codec::kPcm || codec_ == Codec::kFlac || codec_ == Codec::kAlac) {
+    choose_depth(source, remarks);
+  } else {
+    choose_bit_rate(source, remarks);
+  }
+}
+
+void Encoding::choose_layout(Layout source, Remarks& remarks) {
+  const CodecFacts& facts = facts_of(codec_);
+  const std::string limit = std::string(facts.name) + " holds " +
+                            std::to_string(facts.most_channels) + " channels at most";
+  layout_ = source.workable();
+  layout_.channels = std::min(source.channels, facts.most_channels);
+  if (codec_ != Codec::kPcm && codec_ != Codec::kFlac)
+    layout_.mask = usual_mask(codec_, layout_.channels);
+  if (layout_.channels < source.channels) {
+    // What is asked for losslessly is not mixed down behind the user's back.
+    if (source.mask == 0 || codec_ == Codec::kFlac || codec_ == Codec::kAlac)
+      throw Failure("it has " + std::to_string(source.channels) + " channels, and " + limit);
+    remarks.push_back(limit + ", so the " + std::to_string(source.channels) + " are mixed down");
+  } else if (source.mask != 0 && source.mask != layout_.mask &&
+             source.mask != AV_CH_LAYOUT_5POINT1 && source.mask != AV_CH_LAYOUT_5POINT0) {
+    remarks.push_back("the channels keep their order, but " + std::string(facts.name) +
+                      " gives them other places");
+  }
+
+  // Opus is always decoded at its highest rate.
+  layout_.rate =
+      codec_ == Codec::kOpus ? facts.highest_rate : std::min(layout_.rate, facts.highest_rate);
+  if (facts.has_fixed_rates) layout_.rate = *std::ranges::lower_bound(kUsualRates, layout_.rate);
+  if (layout_.rate != source.rate)
+    remarks.push_back("the rate goes from " + std::to_string(source.rate) + " to " +
+                      std::to_string(layout_.rate) + " Hz");
+}
+
+void Encoding::choose_depth(const Decoder& source, Remarks& remarks) {
+  const auto format = av_get_packed_sample_fmt(static_cast<AVSampleFormat>(source.frame()->format));
+  const int stated = source.audio().codecpar->bits_per_raw_sample;
+  is_float_ = is_lossless(source) && (format == AV_SAMPLE_FMT_FLT || format == AV_SAMPLE_FMT_DBL);
+  const int given = !is_lossless(source)       ? 16
+                    : stated > 0 && !is_float_ ? stated
+                                               : 8 * av_get_bytes_per_sample(format);
+  depth_ = codec_ == Codec::kPcm ? std::min((given + 7) / 8 * 8, is_float_ ? 64 : 32)
+           : given <= 16         ? 16
+                                 : 24;
+  is_float_ &= codec_ == Codec::kPcm;
+  if (depth_ < given)
+    remarks.push_back("the depth goes from " + std::to_string(given) + " to " +
+                      std::to_string(depth_) + " bits");
+}
+
+void Encoding::choose_bit_rate(const Decoder& source, Remarks& remarks) {
+  const auto [rate, channels, mask] = layout_;
+  const double full = channels * share_of_full_rate(rate);
+  const double sources = is_lossless(source) ? 0 : kbits_of(source);
+  const double wanted =
+      std::max(sources, full * (is_lossless(source) ? kFromLosslessKbits : kLeastKbits));
+  const auto first_that_reaches = [&](const auto& steps, double scale, double most) {
+    double chosen = 0;
+    for (const int step : steps) {
+      if (chosen < wanted - 1 && step * scale <= most) chosen = step * scale;
+    }
+    return chosen;
+  };
+  double kbits = 0;
+  if (codec_ == Codec::kMp3) {
+    constexpr std::array kSteps{32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320};
+    kbits = first_that_reaches(kSteps, 1, rate >= 32000 ? 320 : rate >= 16000 ? 160 : 64);
+  } else if (codec_ == Codec::kVorbis) {
+    kbits = first_that_reaches(kVorbisKbits, full, HUGE_VAL);
+  } else {
+    // AAC has at most six bits for a sample.
+    kbits = std::min(
+        wanted, codec_ == Codec::kOpus ? 256.0 * channels : std::floor(0.006 * rate * channels));
+  }
+  kbits_per_second_ = static_cast<int>(std::ceil(kbits));
+  if (kbits < sources - 1 && channels == source.frame()->ch_layout.nb_channels) {
+    remarks.push_back("the bit rate goes from " + std::to_string(std::lround(sources)) + " to " +
+                      std::to_string(kbits_per_second_) + " kb/s, the most that " +
+                      facts_of(codec_).name + " allows");
+  }
+}
+
+av::Owned<AVCodecContext> Encoding::open_encoder(bool global_header) const {
+  const std::string pcm =
+      depth_ == 8 ? "pcm_u8" : (is_float_ ? "pcm_f" : "pcm_s") + std::to_string(depth_) + "le";
+  const std::string name = codec_ == Codec::kPcm ? pcm : facts_of(codec_).encoder;
+  const AVCodec* codec = avcodec_find_encoder_by_name(name.c_str());
+  if (codec == nullptr) throw WriteFailure("FFmpeg has been built without the encoder " + name);
+
+  av::Owned<AVCodecContext> encoder(avcodec_alloc_context3(codec));
+  AVSampleFormat format = depth_ == 64               ? AV_SAMPLE_FMT_DBL
+                          : depth_ == 0 || is_float_ ? AV_SAMPLE_FMT_FLT
+                          : depth_ > 16              ? AV_SAMPLE_FMT_S32
+                          : depth_ > 8               ? AV_SAMPLE_FMT_S16
+                                                     : AV_SAMPLE_FMT_U8;
+  const bool is_packed = codec_ == Codec::kPcm || codec_ == Codec::kFlac || codec_ == Codec::kOpus;
+  encoder->sample_fmt = is_packed ? format : av_get_planar_sample_fmt(format);
+  encoder->bits_per_raw_sample = depth_;
+  encoder->sample_rate = layout_.rate;
+  encoder->time_base = {1, layout_.rate};
+  encoder->ch_layout = av::layout_of(layout_.channels, layout_.mask);
+  encoder->bit_rate = codec_ == Codec::kVorbis ? 0 : std::int64_t{1000} * kbits_per_second_;
+  if (global_header) encoder->flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
+  if (codec_ == Codec::kMp3) encoder->compression_level = 2;  // what LAME calls high quality
+  if (codec_ == Codec::kVorbis) {
+    const double each = kbits_per_second_ / (layout_.channels * share_of_full_rate(layout_.rate));
+    const auto steps =
+        std::ranges::count_if(kVorbisKbits, [&](int step) { return step < each + 1; });
+    encoder->flags |= AV_CODEC_FLAG_QSCALE;
+    encoder->global_quality = static_cast<int>(5 + steps) * FF_QP2LAMBDA;
+  }
+  if (avcodec_open2(encoder.get(), codec, nullptr) < 0)
+    throw WriteFailure("the format cannot hold this rate or this arrangement of channels");
+  return encoder;
+}
+
+}  // namespace hpshift::tool

@@ -1,0 +1,89 @@
+#include "media/framing.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "terminal.h"
+
+namespace hpshift::tool {
+namespace {
+
+constexpr std::uint64_t kWrap = std::uint64_t{1} << 32;
+/// A file that was written to a pipe states no size, or one near the largest.
+constexpr std::uint64_t kUnknownSize = 0x7F000000;
+
+void walk_ogg_pages(std::istream& file, std::uint64_t size, FileFraming& framing) {
+  constexpr std::size_t kHeaderBytes = 27;
+  constexpr std::size_t kSearchBytes = 1 << 16;
+  constexpr int kBegins = 2;
+  constexpr int kEnds = 4;
+  int last_flags = kBegins;
+  std::uint64_t at = 0;
+  while (at < size && !is_interrupted()) {
+    const std::string page = bytes_at(file, at, kHeaderBytes + 255);
+    if (page.size() < kHeaderBytes || !page.starts_with("OggS")) {
+      at += 1 + std::min(bytes_at(file, at + 1, kSearchBytes + 3).find("OggS"), kSearchBytes);
+      continue;
+    }
+    if ((page[5] & kBegins) != 0 && (last_flags & kBegins) == 0) framing.borders.push_back(at);
+    last_flags = static_cast<std::uint8_t>(page[5]);
+    at += kHeaderBytes;
+    for (const char bytes : page.substr(kHeaderBytes, little_endian(page, kHeaderBytes - 1, 1)))
+      at += 1 + static_cast<std::uint8_t>(bytes);
+    framing.is_cut_off = at > size || (last_flags & kEnds) == 0;
+  }
+}
+
+}  // namespace
+
+std::uint64_t little_endian(std::string_view bytes, std::size_t at, std::size_t count) {
+  std::uint64_t number = 0;
+  for (std::size_t i = std::min(at + count, bytes.size()); i > at; --i)
+    number = number << 8 | static_cast<std::uint8_t>(bytes[i - 1]);
+  return number;
+}
+
+std::vector<Chunk> chunks_of(std::istream& file, std::uint64_t size) {
+  constexpr std::size_t kMostChunks = 1000;
+  const std::string header = bytes_at(file, 0, 36);
+  const bool is_rf64 = header.starts_with("RF64") || header.starts_with("BW64");
+  std::vector<Chunk> chunks;
+  if (!(is_rf64 || header.starts_with("RIFF")) || header.find("WAVE") != 8) return chunks;
+  for (std::uint64_t at = 12; at + 8 <= size && chunks.size() < kMostChunks;) {
+    const std::string head = bytes_at(file, at, 8);
+    Chunk chunk{.name = head.substr(0, 4), .start = at + 8, .size = little_endian(head, 4)};
+    const std::uint64_t left = size - chunk.start;
+    if (chunk.name == "data") {
+      if (is_rf64) chunk.size = little_endian(header, 28, 8);
+      if (chunk.size == 0 || (chunk.size == kWrap - 1 && !is_rf64)) chunk.size = left;
+      if (chunk.size < left) chunk.size += (left - chunk.size) / kWrap * kWrap;
+    }
+    if (chunk.size > left && chunk.name != "data") break;
+    chunks.push_back(chunk);
+    at = chunk.start + std::min(chunk.size + chunk.size % 2, left);
+  }
+  return chunks;
+}
+
+FileFraming FileFraming::of(std::istream& file, std::uint64_t size) {
+  FileFraming framing{.borders = {0}};
+  const std::string header = bytes_at(file, 0, 8);
+  if (header.starts_with("OggS")) walk_ogg_pages(file, size, framing);
+  if (header.starts_with("FORM") || header.starts_with("RIFX")) {
+    const std::uint64_t stated = GUINT32_SWAP_LE_BE(static_cast<guint32>(little_endian(header, 4)));
+    framing.is_cut_off = stated > size && stated < kUnknownSize;
+  }
+  std::uint64_t end = size;
+  for (const Chunk& chunk : chunks_of(file, size)) {
+    if (chunk.name != "data") continue;
+    // What SoX and others state for a pipe lies a little under 2 or 4 GB.
+    const bool is_unknown = chunk.size < kWrap && chunk.size % (kWrap / 2) >= kUnknownSize;
+    framing.is_cut_off = chunk.size > size - chunk.start && !is_unknown;
+    framing.has_wrapped = chunk.size >= kWrap && header.starts_with("RIFF");
+    if (framing.has_wrapped) end = chunk.start + chunk.size;
+  }
+  framing.borders.push_back(end);
+  return framing;
+}
+
+}  // namespace hpshift::tool

@@ -1,0 +1,283 @@
+#include "media/tags.h"
+
+#include <attachedpictureframe.h>
+#include <chapterframe.h>
+#include <flacfile.h>
+#include <mp4file.h>
+#include <mpegfile.h>
+#include <opusfile.h>
+#include <tableofcontentsframe.h>
+#include <textidentificationframe.h>
+#include <vorbisfile.h>
+#include <xiphcomment.h>
+
+#include <algorithm>
+
+#include "media/wav_chunks.h"
+
+namespace hpshift::tool {
+namespace {
+
+using namespace TagLib;
+using Family = Container::Family;
+
+/// Vorbis comments have the number of tracks apart, where ID3 and MP4 say "3/12".
+PropertyMap with_totals(PropertyMap properties) {
+  for (const String kind : {"TRACK", "DISC"}) {
+    const String number = properties.value(kind + "NUMBER").toString();
+    const String total = properties.value(kind + "TOTAL").toString();
+    if (number.isEmpty() || total.isEmpty() || number.find("/") >= 0) continue;
+    properties.replace(kind + "NUMBER", number + "/" + total);
+    properties.erase(kind + "TOTAL");
+  }
+  return properties;
+}
+
+/// CHAPTER001=00:01:30.500 and CHAPTER001NAME=Title
+PropertyMap as_comments(const SourceTags& source) {
+  PropertyMap comments = source.properties;
+  for (int number = 0; const Chapter& chapter : source.chapters) {
+    const std::string name = take(g_strdup_printf("CHAPTER%03d", number++));
+    const auto ms = static_cast<unsigned>(chapter.start_ms);
+    comments.insert(name, text(take(g_strdup_printf("%02u:%02u:%02u.%03u", ms / 3600000,
+                                                    ms / 60000 % 60, ms / 1000 % 60, ms % 1000))));
+    if (!chapter.title.empty()) comments.insert(name + "NAME", text(chapter.title));
+  }
+  return comments;
+}
+
+std::unique_ptr<FLAC::Picture> as_picture(const Cover& cover) {
+  auto picture = std::make_unique<FLAC::Picture>();
+  picture->setData(cover.bytes);
+  picture->setMimeType(cover.media_type);
+  picture->setDescription(text(cover.description));
+  picture->setType(static_cast<FLAC::Picture::Type>(cover.kind));
+  picture->setWidth(cover.width);
+  picture->setHeight(cover.height);
+  return picture;
+}
+
+void add_id3_chapters(const std::vector<Chapter>& chapters, ID3v2::Tag& tag) {
+  constexpr unsigned kMostListed = 255;
+  constexpr unsigned kNoOffset = 0xFFFFFFFF;
+  ByteVectorList listed;
+  for (int number = 0; const Chapter& chapter : chapters) {
+    const ByteVector name(("ch" + std::to_string(number++)).c_str());
+    auto* title = new ID3v2::TextIdentificationFrame("TIT2", String::UTF8);
+    title->setText(text(chapter.title));
+    auto* frame =
+        new ID3v2::ChapterFrame(name, static_cast<unsigned>(chapter.start_ms),
+                                static_cast<unsigned>(chapter.end_ms), kNoOffset, kNoOffset);
+    frame->addEmbeddedFrame(title);
+    tag.addFrame(frame);
+    if (listed.size() < kMostListed) listed.append(name);
+  }
+  if (chapters.empty()) return;
+  auto* contents = new ID3v2::TableOfContentsFrame("toc", listed);
+  contents->setIsTopLevel(true);
+  contents->setIsOrdered(true);
+  tag.addFrame(contents);
+}
+
+void move_id3_frames(const SourceTags& source, ID3v2::Tag& tag) {
+  for (auto* frame : std::vector(source.id3->frameList().begin(), source.id3->frameList().end())) {
+    source.id3->removeFrame(frame, false);
+    tag.addFrame(frame);
+    if (auto* chapter = dynamic_cast<ID3v2::ChapterFrame*>(frame)) {
+      const auto retimed = [&](unsigned ms) {
+        return static_cast<unsigned>(std::lround(ms / source.change.tempo));
+      };
+      chapter->setStartTime(retimed(chapter->startTime()));
+      chapter->setEndTime(retimed(chapter->endTime()));
+      chapter->setStartOffset(UINT32_MAX);
+      chapter->setEndOffset(UINT32_MAX);
+    }
+  }
+}
+
+/// These return the tags that could not be written.
+PropertyMap fill_id3(const SourceTags& source, ID3v2::Tag& tag) {
+  if (source.id3 != nullptr) move_id3_frames(source, tag);
+  // Frames that already say what the properties do are left as they are.
+  const PropertyMap refused =
+      tag.setProperties(source.id3 != nullptr ? source.properties : with_totals(source.properties));
+  if (!tag.frameList("APIC").isEmpty()) return refused;
+  for (const Cover& cover : source.covers) {
+    auto* frame = new ID3v2::AttachedPictureFrame;
+    frame->setTextEncoding(String::UTF8);
+    frame->setPicture(cover.bytes);
+    frame->setMimeType(cover.media_type);
+    frame->setDescription(text(cover.description));
+    frame->setType(static_cast<ID3v2::AttachedPictureFrame::Type>(cover.kind));
+    tag.addFrame(frame);
+  }
+  return refused;
+}
+
+ID3v2::Version id3_version(const SourceTags& source) {
+  return source.id3 != nullptr && source.id3->header()->majorVersion() < 4 ? ID3v2::v3 : ID3v2::v4;
+}
+
+void check_saved(bool saved) {
+  if (!saved) throw WriteFailure("its tags could not be saved");
+}
+
+PropertyMap write_mp3(const SourceTags& source, const Path& path) {
+  MPEG::File file(path.c_str(), false);
+  ID3v2::Tag& tag = *file.ID3v2Tag(true);
+  const PropertyMap refused = fill_id3(source, tag);
+  if (tag.frameList("CHAP").isEmpty()) add_id3_chapters(source.chapters, tag);
+  int kinds = MPEG::File::ID3v2;
+  if (const auto* old = dynamic_cast<const MPEG::File*>(source.file.file());
+      old && old->hasID3v1Tag())
+    kinds |= MPEG::File::ID3v1;
+  if (source.ape != nullptr) {
+    for (const auto& [name, item] : source.ape->itemListMap())
+      file.APETag(true)->setItem(name, item);
+    kinds |= MPEG::File::APE;
+  }
+  check_saved(file.save(kinds, File::StripOthers, id3_version(source)));
+  return refused;
+}
+
+PropertyMap write_wav(const SourceTags& source, const Path& path, int rate) {
+  ID3v2::Tag tag;
+  const bool wants_id3 = source.id3 != nullptr || source.wav_chunks.empty();
+  const PropertyMap refused = wants_id3 ? fill_id3(source, tag) : PropertyMap();
+  append_wav_chunks(path, source, rate,
+                    tag.isEmpty() ? ByteVector() : tag.render(id3_version(source)));
+  return refused;
+}
+
+template <class XiphFile>
+PropertyMap write_xiph(const SourceTags& source, const Path& path) {
+  XiphFile file(path.c_str(), false);
+  check_saved(file.isValid());
+  const PropertyMap refused = file.setProperties(as_comments(source));
+  for (const Cover& cover : source.covers) {
+    if constexpr (std::is_same_v<XiphFile, FLAC::File>) {
+      file.addPicture(as_picture(cover).release());
+    } else {
+      file.tag()->addPicture(as_picture(cover).release());
+    }
+  }
+  check_saved(file.save());
+  return refused;
+}
+
+void write_mp4(const SourceTags& source, const Path& path) {
+  MP4::File file(path.c_str(), false);
+  check_saved(file.isValid());
+  MP4::Tag& tag = *file.tag();
+  if (source.mp4 != nullptr) {
+    for (const auto& [name, item] : source.mp4->itemMap()) tag.setItem(name, item);
+  }
+  if (source.mp4 == nullptr || source.mp4->isEmpty()) {
+    for (const auto& [name, values] : tag.setProperties(with_totals(source.properties)))
+      tag.setItem(std::string(kMp4FreeForm) + name, values);
+    MP4::CoverArtList covers;
+    for (const Cover& cover : source.covers) {
+      const std::string& type = cover.media_type;
+      covers.append({type == "image/png"    ? MP4::CoverArt::PNG
+                     : type == "image/jpeg" ? MP4::CoverArt::JPEG
+                                            : MP4::CoverArt::BMP,
+                     cover.bytes});
+    }
+    if (!covers.isEmpty()) tag.setItem("covr", covers);
+  }
+  check_saved(file.save());
+}
+
+void add_chapters(const std::vector<Chapter>& chapters, AVFormatContext& file) {
+  file.chapters = static_cast<AVChapter**>(av_calloc(chapters.size(), sizeof(void*)));
+  for (const Chapter& chapter : chapters) {
+    auto* made = file.chapters[file.nb_chapters++] =
+        static_cast<AVChapter*>(av_mallocz(sizeof(AVChapter)));
+    *made = {.id = file.nb_chapters,
+             .time_base = {1, 1000},
+             .start = chapter.start_ms,
+             .end = chapter.end_ms,
+             .metadata = nullptr};
+    av_dict_set(&made->metadata, "title", chapter.title.c_str(), 0);
+  }
+}
+
+void attach(const Cover& cover, AVFormatContext& file) {
+  AVStream* stream = avformat_new_stream(&file, nullptr);
+  stream->codecpar->codec_type = AVMEDIA_TYPE_ATTACHMENT;
+  stream->codecpar->extradata =
+      static_cast<std::uint8_t*>(av_mallocz(cover.bytes.size() + AV_INPUT_BUFFER_PADDING_SIZE));
+  stream->codecpar->extradata_size = static_cast<int>(cover.bytes.size());
+  std::ranges::copy(cover.bytes, stream->codecpar->extradata);
+  av_dict_set(&stream->metadata, "mimetype", cover.media_type.c_str(), 0);
+  av_dict_set(&stream->metadata, "filename", ("cover." + cover.media_type.substr(6)).c_str(), 0);
+}
+
+}  // namespace
+
+Tags::Tags(const Path& path, const Decoder& source, Change change, Remarks& remarks)
+    : source_(std::make_unique<SourceTags>(path, source, change, remarks)) {}
+
+Tags::~Tags() = default;
+
+void Tags::give_to_muxer(const Container& container, AVFormatContext& file, Remarks& remarks) {
+  const bool is_matroska = container.family == Family::kMatroska;
+  const bool is_ogg_video = container.family == Family::kOgg && file.nb_streams > 1;
+  AVDictionary** own = &file.streams[0]->metadata;
+  if (is_matroska || container.family == Family::kMp4) {
+    add_chapters(source_->chapters, file);
+    if (!source_->language.empty()) av_dict_set(own, "language", source_->language.c_str(), 0);
+    for (const char* name : {"creation_time", "location"}) {
+      if (source_->properties.contains(name))
+        av_dict_set(&file.metadata, name, source_->properties[name].front().toCString(true), 0);
+    }
+  }
+  muxer_has_all_ = is_matroska || is_ogg_video;
+  if (!muxer_has_all_) return;
+  for (const auto& [name, values] : is_matroska ? source_->properties : as_comments(*source_)) {
+    const auto* other = std::ranges::find(kFfmpegNames, name.to8Bit(),
+                                          [](const auto& names) { return names.second; });
+    av_dict_set(is_matroska ? &file.metadata : own,
+                other != kFfmpegNames.end() ? other->first : name.toCString(true),
+                values.toString("; ").toCString(true), 0);
+  }
+  if (container.ending == std::string_view(".mkv")) {
+    for (const Cover& cover : source_->covers) attach(cover, file);
+  } else if (!source_->covers.empty()) {
+    remarks.push_back(std::string("the cover cannot be written to ") + container.ending +
+                      ", and is left out");
+  }
+}
+
+void Tags::write(const Encoding& encoding, const Path& path, Remarks& remarks) {
+  const SourceTags& source = *source_;
+  const Family family = encoding.container().family;
+  std::vector<std::string> lost = source.unnamed;
+  const auto is_kept_as_it_is = [&](const std::string& name) {
+    if (std::ranges::count(source.wav_chunks, name, &Chunk::name) > 0)
+      return family == Family::kWav;
+    return source.mp4 != nullptr
+               ? family == Family::kMp4
+               : source.id3 != nullptr && (family == Family::kMp3 || family == Family::kWav);
+  };
+  std::erase_if(lost, is_kept_as_it_is);
+
+  PropertyMap refused;
+  if (family == Family::kMp3) {
+    refused = write_mp3(source, path);
+  } else if (family == Family::kWav) {
+    refused = write_wav(source, path, encoding.layout().rate);
+  } else if (family == Family::kMp4) {
+    write_mp4(source, path);
+  } else if (!muxer_has_all_) {
+    refused = family == Family::kFlac            ? write_xiph<FLAC::File>(source, path)
+              : encoding.codec() == Codec::kOpus ? write_xiph<Ogg::Opus::File>(source, path)
+                                                 : write_xiph<Ogg::Vorbis::File>(source, path);
+  }
+  for (const auto& [name, values] : refused) lost.push_back(name.to8Bit(true));
+  if (!lost.empty())
+    remarks.push_back(std::string("these tags cannot be written to ") +
+                      encoding.container().ending + ", and are left out: " + joined(lost, ", "));
+}
+
+}  // namespace hpshift::tool

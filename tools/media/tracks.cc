@@ -1,0 +1,139 @@
+#include "media/tracks.h"
+
+#include <algorithm>
+
+extern "C" {
+#include <libavutil/display.h>
+}
+
+namespace hpshift::tool {
+namespace {
+
+/// FFmpeg 6.1 has moved it into the codec's parameters, which are copied with it.
+std::span<const AVPacketSideData> side_data_of(const AVStream& stream) {
+#if LIBAVCODEC_VERSION_INT >= AV_VERSION_INT(60, 31, 100)
+  return {stream.codecpar->coded_side_data,
+          static_cast<std::size_t>(stream.codecpar->nb_coded_side_data)};
+#else
+  return {stream.side_data, static_cast<std::size_t>(stream.nb_side_data)};
+#endif
+}
+
+bool holds(const Container& container, const AVOutputFormat* muxer,
+           const AVCodecParameters& track) {
+  const std::string name = avcodec_get_name(track.codec_id);
+  // These two muxers cannot be asked.
+  if (container.family == Container::Family::kOgg)
+    return matches(name, "^(theora|vp8|vorbis|opus|flac)$");
+  if (container.ending == std::string_view(".webm"))
+    return matches(name, "^(vp[89]|av1|vorbis|opus|webvtt)$");
+  if (track.codec_type == AVMEDIA_TYPE_ATTACHMENT)
+    return container.family == Container::Family::kMatroska;
+  return track.codec_type != AVMEDIA_TYPE_DATA &&
+         avformat_query_codec(muxer, track.codec_id, FF_COMPLIANCE_NORMAL) == 1;
+}
+
+}  // namespace
+
+TrackCopier::TrackCopier(const Decoder& source, const Container& container, double tempo,
+                         AVFormatContext& file, Remarks& remarks)
+    : file_(file), tempo_(tempo) {
+  int left_out = 0;
+  for (const AVStream* stream : source.streams()) {
+    const AVCodecParameters& track = *stream->codecpar;
+    // An MP4 keeps its chapters in a track.
+    const bool is_chapters =
+        track.codec_type == AVMEDIA_TYPE_DATA && track.codec_tag == MKTAG('t', 'e', 'x', 't');
+    if (stream == &source.audio() || av::is_cover(*stream) || is_chapters) continue;
+    const bool fits =
+        container.holds_video && source.links() == 1 && holds(container, file.oformat, track);
+    // Other audio would not keep up with a new tempo, and Theora is timed by its own header.
+    const bool follows = tempo == 1 || (track.codec_type != AVMEDIA_TYPE_AUDIO &&
+                                        track.codec_id != AV_CODEC_ID_THEORA);
+    if (fits && follows) {
+      add(*stream);
+    } else if (!av::is_video(*stream)) {
+      ++left_out;
+    } else if (!container.holds_video) {
+      remarks.emplace_back("the picture is left out");
+    } else {
+      throw Failure(fits ? "a Theora picture cannot be copied at another tempo"
+                         : std::string("its picture (") + avcodec_get_name(track.codec_id) +
+                               ") cannot be copied into this format");
+    }
+  }
+  if (origin_seconds_)
+    origin_seconds_ = std::min(*origin_seconds_, source.frame_seconds().value_or(0));
+  if (left_out > 0)
+    remarks.push_back(left_out == 1 ? "a further track is left out"
+                                    : std::to_string(left_out) + " further tracks are left out");
+}
+
+void TrackCopier::add(const AVStream& from) {
+  AVStream* to = avformat_new_stream(&file_, nullptr);
+  av::check(avcodec_parameters_copy(to->codecpar, from.codecpar));
+  // Apple's players know HEVC only by the tag that their own files have.
+  const bool keeps_tag = av_codec_get_id(file_.oformat->codec_tag, from.codecpar->codec_tag) ==
+                         from.codecpar->codec_id;
+  if (!keeps_tag) to->codecpar->codec_tag = 0;
+  to->time_base = from.time_base;
+  to->disposition = from.disposition;
+  to->sample_aspect_ratio = from.sample_aspect_ratio;
+  to->avg_frame_rate = av_d2q(av_q2d(from.avg_frame_rate) * tempo_, 1 << 20);
+  av_dict_copy(&to->metadata, from.metadata, 0);
+  av_dict_set(&to->metadata, "DURATION", nullptr, 0);
+#if LIBAVCODEC_VERSION_INT < AV_VERSION_INT(60, 31, 100)
+  for (const AVPacketSideData& data : side_data_of(from))
+    std::copy_n(data.data, data.size, av_stream_new_side_data(to, data.type, data.size));
+#endif
+  const double frame_seconds = from.avg_frame_rate.num > 0 ? 1 / av_q2d(from.avg_frame_rate) : 0;
+  tracks_[from.index] = {.stream = to,
+                         .source_base = from.time_base,
+                         .frame_seconds = frame_seconds,
+                         .lead_seconds = from.codecpar->video_delay * frame_seconds};
+  const double start =
+      from.start_time == AV_NOPTS_VALUE || from.codecpar->codec_type != AVMEDIA_TYPE_VIDEO
+          ? HUGE_VAL
+          : static_cast<double>(from.start_time) * av_q2d(from.time_base);
+  origin_seconds_ = std::min(origin_seconds_.value_or(HUGE_VAL), start);
+}
+
+void TrackCopier::copy(AVPacket& packet) {
+  const auto found = tracks_.find(packet.stream_index);
+  if (found == tracks_.end()) return;
+  Track& track = found->second;
+  const auto ticks = [&](double seconds) {
+    return std::llround(seconds / tempo_ / av_q2d(track.stream->time_base));
+  };
+  const auto seconds = [&](std::int64_t time) {
+    return static_cast<double>(time) * av_q2d(track.source_base);
+  };
+  for (std::int64_t* time : {&packet.pts, &packet.dts}) {
+    if (*time != AV_NOPTS_VALUE) *time = ticks(seconds(*time) - *origin_seconds_);
+  }
+  packet.duration = ticks(seconds(packet.duration));
+  // Matroska keeps no times of decoding, and FFmpeg can work them out only after the first frames.
+  if (packet.dts == AV_NOPTS_VALUE) {
+    const std::int64_t shown = packet.pts == AV_NOPTS_VALUE ? 0 : packet.pts;
+    packet.dts = track.last_dts ? *track.last_dts + ticks(track.frame_seconds)
+                                : shown - ticks(track.lead_seconds);
+  }
+  const int least_step = (file_.oformat->flags & AVFMT_TS_NONSTRICT) != 0 ? 0 : 1;
+  if (track.last_dts) packet.dts = std::max(packet.dts, *track.last_dts + least_step);
+  packet.pts = std::max(packet.pts, packet.dts);
+  track.last_dts = packet.dts;
+  packet.stream_index = track.stream->index;
+  av::check<WriteFailure>(av_interleaved_write_frame(&file_, &packet));
+}
+
+bool TrackCopier::has_rotation(const Decoder& file) {
+  const auto turns = [](const AVPacketSideData& data) {
+    return data.type == AV_PKT_DATA_DISPLAYMATRIX &&
+           av_display_rotation_get(reinterpret_cast<const std::int32_t*>(data.data)) != 0;
+  };
+  return std::ranges::any_of(file.streams(), [&](const AVStream* stream) {
+    return std::ranges::any_of(side_data_of(*stream), turns);
+  });
+}
+
+}  // namespace hpshift::tool

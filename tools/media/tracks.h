@@ -1,0 +1,41 @@
+#pragma once
+
+#include <map>
+
+#include "media/encoding.h"
+
+namespace hpshift::tool {
+
+/// Copies the picture, the subtitles and further audio without decoding them, at a new tempo.
+class TrackCopier {
+ public:
+  /// Adds a stream to `file` for each track that it can take. Throws if it cannot take the picture.
+  TrackCopier(const Decoder& source, const Container& container, double tempo,
+              AVFormatContext& file, Remarks& remarks);
+
+  /// The time in the source at which the output begins. Nothing if no track is copied.
+  std::optional<double> origin_seconds() const { return origin_seconds_; }
+  void copy(AVPacket& packet);
+
+  /// Some formats cannot say how a picture is to be turned.
+  static bool has_rotation(const Decoder& file);
+
+ private:
+  struct Track {
+    AVStream* stream;
+    AVRational source_base;
+    /// How long a frame lasts, and how long before it is shown the first is decoded.
+    double frame_seconds;
+    double lead_seconds;
+    std::optional<std::int64_t> last_dts{};
+  };
+
+  void add(const AVStream& from);
+
+  AVFormatContext& file_;
+  double tempo_;
+  std::optional<double> origin_seconds_;
+  std::map<int, Track> tracks_;
+};
+
+}  // namespace hpshift::tool

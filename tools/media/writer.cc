@@ -1,0 +1,131 @@
+#include "media/writer.h"
+
+#include <algorithm>
+
+namespace hpshift::tool {
+namespace {
+
+using Family = Container::Family;
+
+constexpr int kPcmFrames = 8192;
+
+int written(int result) {
+  return av::check<WriteFailure>(result);
+}
+
+av::Owned<AVFormatContext> make_file(const Container& container) {
+  AVFormatContext* file = nullptr;
+  written(avformat_alloc_output_context2(&file, nullptr, container.muxer, nullptr));
+  return av::Owned<AVFormatContext>(file);
+}
+
+}  // namespace
+
+Writer::Writer(const Path& path, const Encoding& encoding, const Decoder& source, Tags& tags,
+               double tempo, Remarks& remarks)
+    : path_(path),
+      encoding_(encoding),
+      tags_(tags),
+      file_(make_file(encoding.container())),
+      encoder_(encoding.open_encoder((file_->oformat->flags & AVFMT_GLOBALHEADER) != 0)),
+      audio_(avformat_new_stream(file_.get(), nullptr)),
+      copier_(source, encoding.container(), tempo, *file_, remarks),
+      is_rotated_(origin_seconds() && TrackCopier::has_rotation(source)) {
+  written(avcodec_parameters_from_context(audio_->codecpar, encoder_.get()));
+  audio_->time_base = encoder_->time_base;
+  audio_->disposition = AV_DISPOSITION_DEFAULT;
+  tags.give_to_muxer(encoding.container(), *file_, remarks);
+
+  SwrContext* converter = nullptr;
+  written(swr_alloc_set_opts2(&converter, &encoder_->ch_layout, encoder_->sample_fmt,
+                              encoder_->sample_rate, &encoder_->ch_layout, AV_SAMPLE_FMT_FLT,
+                              encoder_->sample_rate, 0, nullptr));
+  converter_.reset(converter);
+  written(swr_init(converter));
+
+  // Each muxer takes those that it knows. TagLib writes the ID3 tag, and an MP4 counts in samples,
+  // or its length would be rounded to a millisecond.
+  AVDictionary* options = nullptr;
+  av_dict_set(&options, "rf64", "auto", 0);
+  av_dict_set(&options, "id3v2_version", "0", 0);
+  av_dict_set_int(&options, "movie_timescale", encoder_->sample_rate, 0);
+  if (encoding.container().family == Family::kWav) file_->flags |= AVFMT_FLAG_BITEXACT;  // no LIST
+  int result = avio_open(&file_->pb, ("file:" + path.string()).c_str(), AVIO_FLAG_WRITE);
+  if (result >= 0) result = avformat_write_header(file_.get(), &options);
+  av_dict_free(&options);
+  written(result);
+}
+
+void Writer::write(Piece piece) {
+  for (const av::Owned<AVPacket>& packet : piece.packets) copier_.copy(*packet);
+  waiting_.insert(waiting_.end(), piece.samples.begin(), piece.samples.end());
+  const auto each =
+      static_cast<std::size_t>((encoder_->frame_size > 0 ? encoder_->frame_size : kPcmFrames) *
+                               encoder_->ch_layout.nb_channels);
+  std::span<float> rest = waiting_;
+  for (; rest.size() >= each; rest = rest.subspan(each)) encode(rest.first(each));
+  waiting_.erase(waiting_.begin(), waiting_.end() - std::ssize(rest));
+}
+
+void Writer::encode(std::span<float> samples) {
+  int over = 0;
+  for (const float sample : samples) over += std::abs(sample) > 1 ? 1 : 0;
+  clipped_ |= over > 0;
+  // The encoders take 32 bits and drop the last eight, which would always round down.
+  constexpr float kHalfOf24Bits = 0x1p-24F;
+  if (encoding_.depth() == 24)
+    std::ranges::for_each(
+        samples, [](float& sample) { sample += std::abs(sample) < 0.5F ? kHalfOf24Bits : 0; });
+
+  const av::Owned<AVFrame> frame(av_frame_alloc());
+  frame->nb_samples = static_cast<int>(samples.size()) / encoder_->ch_layout.nb_channels;
+  frame->format = encoder_->sample_fmt;
+  frame->ch_layout = encoder_->ch_layout;
+  frame->pts = frames_;
+  written(av_frame_get_buffer(frame.get(), 0));
+  const auto* from = reinterpret_cast<const std::uint8_t*>(samples.data());
+  frames_ += written(swr_convert(converter_.get(), frame->extended_data, frame->nb_samples, &from,
+                                 frame->nb_samples));
+  send(frame.get());
+}
+
+void Writer::send(const AVFrame* frame) {
+  written(avcodec_send_frame(encoder_.get(), frame));
+  const av::Owned<AVPacket> packet(av_packet_alloc());
+  int result = 0;
+  while ((result = avcodec_receive_packet(encoder_.get(), packet.get())) >= 0) {
+    av_packet_rescale_ts(packet.get(), encoder_->time_base, audio_->time_base);
+    packet->stream_index = audio_->index;
+    written(av_interleaved_write_frame(file_.get(), packet.get()));
+  }
+  if (result != AVERROR(EAGAIN) && result != AVERROR_EOF) written(result);
+}
+
+void Writer::finish(Remarks& remarks) {
+  if (!waiting_.empty()) encode(waiting_);
+  send(nullptr);
+  written(av_write_trailer(file_.get()));
+  written(avio_closep(&file_->pb));
+  tags_.write(encoding_, path_, remarks);
+  read_back(remarks);
+}
+
+void Writer::read_back(Remarks& remarks) const {
+  std::int64_t found = 0;
+  try {
+    Decoder decoder(path_);
+    if (is_rotated_ && !TrackCopier::has_rotation(decoder))
+      remarks.emplace_back("the picture's rotation cannot be written to this format, and is lost");
+    for (; decoder.frame() != nullptr; decoder.next()) {
+      found += decoder.frame()->nb_samples;
+      decoder.take_packets();
+    }
+  } catch (const Failure& failure) {
+    throw WriteFailure(std::string("it could not be read back: ") + failure.what());
+  }
+  if (found != frames_)
+    throw WriteFailure(std::to_string(frames_) + " frames were written, but " +
+                       std::to_string(found) + " were read back");
+}
+
+}  // namespace hpshift::tool

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "media/tags.h"
+#include "media/tracks.h"
+
+namespace hpshift::tool {
+
+/// Encodes audio into a file, beside the tracks and the tags that come over from the source. Its
+/// own failures are WriteFailures.
+class Writer {
+ public:
+  Writer(const Path& path, const Encoding& encoding, const Decoder& source, Tags& tags,
+         double tempo, Remarks& remarks);
+
+  /// See TrackCopier.
+  std::optional<double> origin_seconds() const { return copier_.origin_seconds(); }
+  void write(Piece piece);
+  /// Ends the file and reads it back. Throws unless it holds what was written.
+  void finish(Remarks& remarks);
+
+  bool has_clipped() const { return clipped_; }
+
+ private:
+  void encode(std::span<float> samples);
+  void send(const AVFrame* frame);
+  void read_back(Remarks& remarks) const;
+
+  Path path_;
+  const Encoding& encoding_;
+  Tags& tags_;
+  av::Owned<AVFormatContext> file_;
+  av::Owned<AVCodecContext> encoder_;
+  /// The audio comes before the copied tracks, so that it stays the first of its kind.
+  AVStream* audio_;
+  TrackCopier copier_;
+  bool is_rotated_;
+  av::Owned<SwrContext> converter_;
+  std::vector<float> waiting_;
+  std::int64_t frames_ = 0;
+  bool clipped_ = false;
+};
+
+}  // namespace hpshift::tool
