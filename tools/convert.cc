@@ -16,7 +16,7 @@ constexpr std::size_t kPieceSamples = 1 << 16;
 Remarks run(const Path& input, const Container& container, const WholeFile& output,
             Picture* picture, const Recipe& recipe, const std::function<void(double)>& progress) {
   Remarks remarks;
-  Decoder decoder(input);
+  Decoder decoder(input, container.holds_video);
   const Encoding encoding(container, decoder, remarks);
   const Layout layout = encoding.layout();
   const Effects effects(recipe, encoding.ceiling_db());

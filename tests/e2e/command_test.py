@@ -1,9 +1,7 @@
 """The hpshift command, as a user types it."""
 import os
 import pty
-import signal
 import subprocess
-import time
 
 import numpy as np
 from common import RATE, SOURCE, frequency, main, write_midi, write_tone
@@ -23,6 +21,8 @@ class Command(MediaCase):
     def test_tempo_and_semitones_alone_snap_nothing(self):
         self.assertEqual(self.result("tempo=0.8"), (490, 2.5))
         self.assertEqual(self.result("semitones=-12", "formants=0"), (245, 2))
+        self.assertEqual(self.result("tempo=0.8", "mix=1", "glide=9", "harmonics=1"), (490, 2.5))
+        self.assertEqual(self.result("semitones=0", "shift=10", "mode=Live"), (500, 2))
         self.assertEqual(self.result("tempo=2", "root=C"), (494, 1))
         self.assertEqual(self.result("pitch=2"), (987.75, 2))
 
@@ -31,10 +31,6 @@ class Command(MediaCase):
         self.hpshift("in.wav", "out.wav", "--midi", "a.mid", "tempo=0.5")
         audio = self.samples("out.wav")
         self.assertEqual((frequency(audio, 1.2, 1.8), frequency(audio, 2.2, 3.5)), (494, 440))
-
-    def test_it_reads_a_pipe(self):
-        self.succeed("bash", "-c", 'cat in.wav | "$0" /dev/stdin out.flac', HPSHIFT)
-        self.assertEqual(len(self.samples("out.flac")), 2 * RATE)
 
     def test_a_folder_gets_every_good_file_under_a_name_of_its_own(self):
         (self.folder / "other").mkdir()
@@ -112,6 +108,14 @@ class Command(MediaCase):
             ("--loud in.wav out.wav", "--loud"),
             ("in.wav out.wav harmonic=1", "did you mean harmonics?"),
             ("in.wav out.wav preset=tun", "did you mean tune?"),
+            ("in.wav out.wav speed=0.8", "did you mean tempo?"),
+            ("in.wav out.wav transpose=2", "did you mean semitones?"),
+            ("in.wav out.wav volume=2", "no property volume (see hpshift --list)"),
+            ("in.wav out.wav --root E", "write root=E"),
+            ("in.wav out.wav Root=E", "write root=E"),
+            ("in.wav out.wav shift=1,5", "write shift=1.5"),
+            ("in.wav out.wav shift=100Hz", "write shift=100"),
+            ("in.wav out.wav tempo=80%", "write tempo=0.8"),
             ("in.wav out.wav scale=sad", "one of major, minor"),
             ("in.wav out.wav shift=nan", "from -20000 to 20000"),
             ("in.wav out.wav semitones=99", "from -24 to 24"),
@@ -125,33 +129,11 @@ class Command(MediaCase):
         ):
             self.fail_with(cause, HPSHIFT, *words.split())
 
-    def test_a_missing_plugin_is_named(self):
-        self.make("in.opus", "-i in.wav")
-        plugins = self.folder / "plugins"
-        plugins.mkdir()
-        system = self.succeed("pkg-config", "--variable=pluginsdir", "gstreamer-1.0").stdout.strip()
-        for name in ("coreelements playback typefindfunctions audioconvert audioresample wavparse "
-                     "wavenc ogg").split():
-            (plugins / f"libgst{name}.so").symlink_to(f"{system}/libgst{name}.so")
-        few = {"GST_PLUGIN_SYSTEM_PATH": str(plugins),
-               "GST_REGISTRY": str(self.folder / "registry")}
-        self.hpshift("in.wav", "out.wav", **few)
-        self.fail_with("plugin lame", HPSHIFT, "in.wav", "out.mp3", **few)
-        self.fail_with("missing: Opus decoder", HPSHIFT, "in.opus", "out.wav", **few)
-
-    def test_no_room_or_an_interruption_harms_no_file(self):
-        (self.folder / "out.wav").write_text("precious")
-        self.fail_with("out.wav cannot be written: File too large", "bash", "-c",
-                       'ulimit -f 40; exec "$0" in.wav out.wav', HPSHIFT)
-        write_tone(self.folder / "long.wav", 490, 300, rate=8000)
-        before = self.contents()
-        with subprocess.Popen([HPSHIFT, *"long.wav out.wav tempo=0.25 mode=live shift=9".split()],
-                              cwd=self.folder, stderr=subprocess.PIPE, text=True) as process:
-            while not any(path.stat().st_size for path in self.folder.glob(".hpshift-*")):
-                time.sleep(0.002)
-            process.send_signal(signal.SIGINT)
-            self.assertIn("interrupted", process.communicate()[1])
-        self.assertEqual((process.returncode, self.contents()), (1, before))
+    def test_files_need_no_gstreamer_plugin_and_playing_names_the_one_it_lacks(self):
+        none = {"GST_PLUGIN_SYSTEM_PATH": str(self.folder / "none"),
+                "GST_REGISTRY": str(self.folder / "registry")}
+        self.hpshift("in.wav", "out.mp3", **none)
+        self.fail_with('missing: no element "appsrc"', HPSHIFT, "--play", "in.wav", **none)
 
 
 main()

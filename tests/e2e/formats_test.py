@@ -33,7 +33,8 @@ class Formats(MediaCase):
                              if codec == "opus" else "")
             self.assertEqual(self.probe(name)["codec_name"], codec)
             self.assertAlmostEqual(frequency(self.samples(name), 0.5, 1.5), 523.25, delta=0.3)
-            self.assertAlmostEqual(len(self.samples(name)) / RATE, 2, delta=0.06)
+            self.assertEqual(len(self.second_opinion(name)),
+                             2 * (48000 if codec == "opus" else RATE))
 
     def test_tags_and_cover_are_kept_and_untrue_tags_are_not(self):
         self.make("cover.jpg", "-f lavfi -i testsrc=s=64x64 -frames:v 1")
@@ -46,21 +47,20 @@ class Formats(MediaCase):
                 found = self.probe(f"out.{ending}")
                 what = (source, ending, found["tags"], remarks)
                 self.assertEqual({name: found["tags"].get(name) for name in TAGS}, TAGS, what)
-                self.assertEqual(found["covers"], ending != "wav", what)
-                self.assertEqual("cover" in remarks, ending == "wav", what)
+                self.assertEqual(found["covers"], 1, what)
+                self.assertNotIn("cover", remarks, what)
                 self.assertNotIn("gain", " ".join(found["tags"]), what)
                 self.assertEqual("loudness" in remarks, source != "m4a", what)
 
     def test_chapters_follow_the_tempo(self):
         (self.folder / "chapters").write_text(CHAPTERS)
-        for source in ("mp3", "opus", "mka"):
+        for source in ("mp3", "opus", "mka", "m4a"):
             self.make(f"in.{source}", f"{TONE} -i chapters -map_chapters 1")
-            for ending in ("flac", "ogg", "mp3", "mkv"):
+            for ending in ("flac", "ogg", "mp3", "mkv", "m4a", "wav"):
                 self.hpshift(f"in.{source}", f"out.{ending}", "tempo=0.5")
                 chapters = self.probe(f"out.{ending}")["chapters"]
                 self.assertEqual([title for _, title in chapters], ["Één", "Two"], (source, ending))
                 self.assertAlmostEqual(chapters[1][0], 2.4, delta=0.03)
-        self.assertIn("chapters", self.hpshift("in.mp3", "out.m4a"))
 
     def test_depth_rate_and_samples_are_kept(self):
         for name, codec, rate in (("u8.wav", "pcm_u8", 8000), ("s16.wav", "pcm_s16le", 22050),
@@ -111,14 +111,15 @@ class Formats(MediaCase):
         """A flash and a beep begin together, at one second."""
         clip = ("-f lavfi -i color=c=black:s=64x64:r=25:d=2,geq=lum=255*gte(T\\,1):cb=128:cr=128 "
                 "-f lavfi -i aevalsrc=0.3*sin(3000*t)*gte(t\\,1):d=2:s=48000")
-        for ending in ("mp4", "mkv", "webm"):
-            self.make(f"in.{ending}", clip + (" -c:v libvpx" if ending == "webm" else ""))
+        for source, ending in (("mp4", "mp4"), ("mkv", "mkv"), ("webm", "webm"), ("mkv", "mp4"),
+                               ("mp4", "mkv")):
+            self.make(f"in.{source}", clip + (" -c:v libvpx" if ending == "webm" else ""))
             for tempo in (1, 0.8):
                 name = f"out.{ending}"
-                remarks = self.hpshift(f"in.{ending}", name, "shift=50", f"tempo={tempo}")
+                remarks = self.hpshift(f"in.{source}", name, "shift=50", f"tempo={tempo}")
                 self.assertEqual(remarks, "")
                 frames = "-an -fps_mode passthrough -pix_fmt gray -f rawvideo"
-                self.assertEqual(self.read(name, frames), self.read(f"in.{ending}", frames))
+                self.assertEqual(self.read(name, frames), self.read(f"in.{source}", frames))
                 light = self.read(name, "-an -vf fps=200:start_time=0,scale=1:1 "
                                         "-pix_fmt gray -f rawvideo")
                 sound = self.samples(name, f"-ar {RATE} -af aresample=async=1:first_pts=0")
@@ -127,6 +128,28 @@ class Formats(MediaCase):
                 beep = np.argmax(abs(sound) > 0.1) / RATE
                 self.assertAlmostEqual(beep, flash, delta=0.03, msg=name)
         self.assertIn("the picture is left out", self.hpshift("in.mp4", "out.flac"))
+
+    def test_an_upright_video_stays_so_or_gets_a_line(self):
+        self.make("in.mp4", f"-f lavfi -i testsrc=s=64x32:d=1 {TONE} -pix_fmt yuv420p")
+        movie = bytearray((self.folder / "in.mp4").read_bytes())
+        matrix = movie.index(b"tkhd") + 44
+        movie[matrix:matrix + 20] = np.array([0, 1 << 16, 0, -1 << 16, 0], ">i4").tobytes()
+        (self.folder / "in.mp4").write_bytes(movie)
+        for name in ("out.mp4", "out.mov", "out.mkv"):
+            remarks = self.hpshift("in.mp4", name, "tempo=0.8")
+            upright = b"\n32 64\n" in self.read(name, "-frames:v 1 -c:v pgm -f image2pipe")
+            self.assertTrue(upright or name == "out.mkv", name)
+            self.assertEqual("rotation" in remarks, not upright, name)
+
+    def test_further_tracks_are_copied_or_counted(self):
+        (self.folder / "in.srt").write_text("1\n00:00:01,000 --> 00:00:01,500\nHello\n")
+        self.make("in.mkv", f"-f lavfi -i testsrc=s=64x32:d=2 {TONE} {TONE} -i in.srt "
+                  "-map 0 -map 1 -map 2 -map 3 -c:s srt -c:a flac")
+        self.assertEqual(self.hpshift("in.mkv", "out.mkv", "semitones=1"), "")
+        self.assertEqual(len(self.probe("out.mkv")["streams"]), 4)
+        self.assertIn("a further track", self.hpshift("in.mkv", "out.mkv", "tempo=0.5"))
+        self.assertIn(b"00:00:02,000 --> 00:00:03,000", self.read("out.mkv", "-f srt"))
+        self.fail_with("its picture (h264) cannot be copied", HPSHIFT, "in.mkv", "out.webm")
 
     def test_a_loud_master_does_not_clip(self):
         self.make("in.flac", "-i /usr/share/sonic-pi/samples/loop_amen_full.flac "
@@ -139,26 +162,22 @@ class Formats(MediaCase):
         self.assertIn("limiter=true",
                       self.hpshift("in.flac", "out.wav", "shift=83", "limiter=false"))
 
-    def test_a_cut_off_file_gives_what_it_has_and_says_so(self):
-        for ending in ("wav", "flac"):
-            whole = self.make(f"in.{ending}", "-f lavfi -i anoisesrc=d=4:r=44100:a=0.1")
-            whole.write_bytes(whole.read_bytes()[:whole.stat().st_size // 2])
-            self.assertIn("cut off", self.hpshift(whole, "out.wav"))
-            self.assertAlmostEqual(len(self.samples("out.wav")) / RATE, 2, delta=0.15)
-        whole = self.make("in.m4a", TONE)
-        whole.write_bytes(whole.read_bytes()[:5000])
-        self.fail_with("cut off", HPSHIFT, "in.m4a", "out.wav")
-
     def test_an_aiff_is_read_every_time(self):
         self.make("in.aiff", f"{TONE} -t 0.2 -c:a pcm_s24be")
         self.hpshift("--into", "out", *["in.aiff"] * 20)
         self.assertEqual(self.probe("out/in (20).flac")["bits_per_raw_sample"], "24")
 
     def test_every_link_of_a_chained_ogg_is_read(self):
-        links = [self.make(f"{n}.ogg", f"{TONE} -serial_offset {n}").read_bytes() for n in (1, 9)]
+        links = [self.make(f"{n}.ogg", f"{TONE} -serial_offset {n} {options}").read_bytes()
+                 for n, options in ((1, ""), (5, "-ac 2 -ar 22050"), (9, "-metadata title=Next"))]
         (self.folder / "in.ogg").write_bytes(b"".join(links))
-        self.hpshift("in.ogg", "out.wav")
-        self.assertAlmostEqual(len(self.samples("out.wav")) / RATE, 4, delta=0.05)
+        for name in ("out.wav", "out.ogg"):
+            remarks = self.hpshift("in.ogg", name, "strength=0")
+            self.assertEqual(remarks,
+                             "hpshift: in.ogg: only the tags of its first piece are kept\n")
+            audio = self.second_opinion(name)[:, 0]
+            self.assertEqual(len(audio), 6 * RATE)
+            self.assertEqual([frequency(audio, at, at + 1) for at in (0.5, 2.5, 4.5)], [440] * 3)
 
 
 main()

@@ -9,7 +9,7 @@ PAGES = [SOURCE / "README.md", *sorted(SOURCE.glob("docs/*.md"))]
 STAND_INS = {
     r"(auto|alsa)audiosink|alsasink[^!]*": "wavenc ! filesink location=played.wav",
     r"autoaudiosrc|alsasrc[^!]*": "audiotestsrc num-buffers=40 ",
-    r"alsamidisrc[^!]*": "filesrc location=chords.mid ! midiparse ",
+    r"alsamidisrc[^!]*": "filesrc location=chords.mid ",
     r"^hpshift": str(BUILD / "tools/hpshift"),
 }
 

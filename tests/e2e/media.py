@@ -1,8 +1,10 @@
-"""Makes files with FFmpeg, and reads them with it, so that GStreamer does not judge itself."""
+"""Makes files and reads them with FFmpeg's programs, and with others for a second opinion."""
 import json
 import subprocess
 
+import mutagen.mp4
 import numpy as np
+import soundfile
 from common import BUILD, RATE, Case
 
 HPSHIFT = BUILD / "tools/hpshift"
@@ -38,6 +40,22 @@ class MediaCase(Case):
 
     def samples(self, name, options=f"-ac 1 -ar {RATE}"):
         return np.frombuffer(self.read(name, f"-vn {options} -f f32le"), "<f4")
+
+    def second_opinion(self, name):
+        """Frames by channels, without FFmpeg: from libsndfile, or from GStreamer and mutagen."""
+        path = self.folder / name
+        if path.suffix.lower() == ".flac":
+            self.succeed("flac", "-st", path)
+        if path.suffix.lower() != ".m4a":
+            return soundfile.read(path, always_2d=True)[0]
+        self.succeed("gst-launch-1.0", "-q", path.as_uri(), *"! decodebin ! audioconvert ! wavenc "
+                     "! filesink location=opinion.wav".split())
+        audio = soundfile.read(self.folder / "opinion.wav", always_2d=True)[0]
+        info = mutagen.mp4.MP4(path).info
+        # The track counts the encoder's delay too, and GStreamer drops a last packet that is short.
+        missing = round(info.length * info.sample_rate) - 1024 - len(audio)
+        self.assertIn(missing, range(1024))
+        return np.pad(audio, ((0, missing), (0, 0)))
 
     def contents(self):
         return {path: path.read_bytes() for path in self.folder.rglob("*") if path.is_file()}

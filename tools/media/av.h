@@ -2,6 +2,7 @@
 
 extern "C" {
 #include <libavcodec/avcodec.h>
+#include <libavcodec/vorbis_parser.h>
 #include <libavformat/avformat.h>
 #include <libavutil/opt.h>
 #include <libswresample/swresample.h>
@@ -17,6 +18,7 @@ struct Free {
   void operator()(AVFrame* frame) const { av_frame_free(&frame); }
   void operator()(AVPacket* packet) const { av_packet_free(&packet); }
   void operator()(SwrContext* converter) const { swr_free(&converter); }
+  void operator()(AVVorbisParseContext* parser) const { av_vorbis_parse_free(&parser); }
   void operator()(AVIOContext* io) const {
     av_free(io->buffer);
     avio_context_free(&io);

@@ -8,6 +8,7 @@
 namespace hpshift::tool {
 namespace {
 
+constexpr std::size_t kPacketsAhead = 4;
 constexpr int kIoBytes = 1 << 16;
 /// Some headers count the delay and the padding too. This much less audio is a loss.
 constexpr double kLeastLossSeconds = 0.1;
@@ -20,15 +21,18 @@ bool is_mp4(const AVFormatContext& file) {
   return std::string_view(file.iformat->name).starts_with("mov");
 }
 
-/// The decoder makes the best of an MP3 frame that is cut short, and says nothing.
-bool is_short_mp3_frame(const AVPacket& packet, int rate) {
-  constexpr std::array<std::array<int, 16>, 2> kKbits{
+/// The decoder makes the best of a frame of MP3 or MP2 that is cut short, and says nothing.
+bool is_short_mpeg_frame(const AVPacket& packet, const AVCodecContext& codec) {
+  constexpr std::array<std::array<int, 16>, 3> kKbits{
       {{0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160, 0},
-       {0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0}}};
+       {0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0},
+       {0, 32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384, 0}}};
   if (packet.size < 4) return true;
-  const bool is_mpeg_1 = rate >= 32000;
-  const int kbits = kKbits[is_mpeg_1 ? 1 : 0][packet.data[2] >> 4];
-  return packet.data[0] == 0xFF && packet.size < (is_mpeg_1 ? 144000 : 72000) * kbits / rate;
+  const bool is_layer_3 = (packet.data[1] & 6) == 2;
+  const bool has_low_rate = codec.sample_rate < 32000;
+  const int kbits = kKbits[has_low_rate ? 0 : is_layer_3 ? 1 : 2][packet.data[2] >> 4];
+  return packet.data[0] == 0xFF && codec.sample_rate > 0 &&
+         packet.size < (is_layer_3 && has_low_rate ? 72000 : 144000) * kbits / codec.sample_rate;
 }
 
 /// What follows the last frame of an MP3 and is no damage.
@@ -47,8 +51,9 @@ void take_over_av_log() {
       [](void*, int level, const char*, va_list) { has_logged_error |= level <= AV_LOG_ERROR; });
 }
 
-Decoder::Decoder(const Path& path)
+Decoder::Decoder(const Path& path, bool keeps_packets)
     : path_(path),
+      keeps_packets_(keeps_packets),
       bytes_(path, std::ios::binary),
       framing_(FileFraming::of(bytes_, std::filesystem::file_size(path))) {
   if (framing_.borders.back() == 0) throw Failure("it is empty");
@@ -89,23 +94,30 @@ void Decoder::open_link() {
   io_.reset(avio_alloc_context(static_cast<std::uint8_t*>(av_malloc(kIoBytes)), kIoBytes, 0, this,
                                read, nullptr, seek));
 
+  ahead_.clear();
+  is_all_read_ = false;
+  file_ = open_file(framing_.has_wrapped ? "ignore_length" : nullptr);
+  const bool is_known = file_ && avformat_find_stream_info(file_.get(), nullptr) >= 0;
+  stop_if_interrupted();
+  if (!is_known)
+    throw Failure("it is damaged or cut off, or no kind of audio that FFmpeg reads from a file");
+  open_codec();
+}
+
+/// Null if it cannot be opened. `option` is one of the demuxer's, to be switched on.
+av::Owned<AVFormatContext> Decoder::open_file(const char* option) {
   AVFormatContext* file = avformat_alloc_context();
-  file->pb = io_.get();
+  // A second look at the same file must not disturb the first.
+  if (!file_) file->pb = io_.get();
   file->flags |= AVFMT_FLAG_GENPTS;
   file->interrupt_callback.callback = [](void*) { return is_interrupted() ? 1 : 0; };
   // A playlist may name other files, but nothing on a network.
   av_opt_set(file, "protocol_whitelist", "file", 0);
   AVDictionary* options = nullptr;
-  av_dict_set_int(&options, "ignore_length", framing_.has_wrapped ? 1 : 0, 0);
-  const int opened =
-      avformat_open_input(&file, ("file:" + path_.string()).c_str(), nullptr, &options);
+  if (option != nullptr) av_dict_set(&options, option, "1", 0);
+  avformat_open_input(&file, ("file:" + path_.string()).c_str(), nullptr, &options);
   av_dict_free(&options);
-  file_.reset(file);
-  const bool is_known = opened >= 0 && avformat_find_stream_info(file, nullptr) >= 0;
-  stop_if_interrupted();
-  if (!is_known)
-    throw Failure("it is damaged or cut off, or no kind of audio that FFmpeg reads from a file");
-  open_codec();
+  return av::Owned<AVFormatContext>(file);
 }
 
 void Decoder::open_codec() {
@@ -128,16 +140,32 @@ void Decoder::open_codec() {
   if (avcodec_open2(codec_.get(), codec, nullptr) < 0) throw Failure("its header is damaged");
 
   frames_ = 0;
+  find_stated_length();
+}
+
+void Decoder::find_stated_length() {
+  const AVCodecParameters& coding = *audio_->codecpar;
+  const auto in_frames = [&](std::int64_t time) {
+    return av_rescale_q(time, audio_->time_base, {1, coding.sample_rate});
+  };
   const bool is_stated = audio_->duration > 0 && coding.sample_rate > 0 &&
                          file_->duration_estimation_method != AVFMT_DURATION_FROM_BITRATE;
-  stated_frames_ =
-      is_stated ? av_rescale_q(audio_->duration, audio_->time_base, {1, coding.sample_rate}) : 0;
+  stated_frames_ = is_stated ? in_frames(audio_->duration) : 0;
+  if (!is_stated || !is_mp4(*file_) || coding.codec_id != AV_CODEC_ID_AAC) return;
+
+  // An edit list is often rounded to a millisecond. The track's own length, less the delay, is not.
+  const av::Owned<AVFormatContext> unedited = open_file("ignore_editlist");
+  const AVIndexEntry* first = avformat_index_get_entry(audio_, 0);
+  if (unedited && first != nullptr && std::cmp_less(audio_->index, unedited->nb_streams)) {
+    const std::int64_t exact =
+        in_frames(unedited->streams[audio_->index]->duration + first->timestamp);
+    if (std::abs(exact - stated_frames_) <= coding.sample_rate / 500) stated_frames_ = exact;
+  }
   // iTunes gives the length in a tag: it is the fourth of some numbers in hexadecimal.
   std::istringstream gapless(av::entry(file_->metadata, "iTunSMPB"));
   std::array<std::int64_t, 4> numbers{};
   for (std::int64_t& number : numbers) gapless >> std::hex >> number;
-  if (is_mp4(*file_) && numbers[3] > 0 &&
-      std::abs(numbers[3] - stated_frames_) < kMostPaddingFrames)
+  if (numbers[3] > 0 && std::abs(numbers[3] - stated_frames_) < kMostPaddingFrames)
     stated_frames_ = numbers[3];
 }
 
@@ -171,32 +199,52 @@ bool Decoder::next_in_link() {
   return false;
 }
 
-void Decoder::feed() {
-  av::Owned<AVPacket> packet(av_packet_alloc());
-  const AVCodecID codec = codec_->codec_id;
-  if (const int result = av_read_frame(file_.get(), packet.get()); result < 0) {
-    // Some demuxers have no other way to say that the file is over.
-    damaged_ |= result != AVERROR_EOF && avio_feof(io_.get()) == 0;
-    avcodec_send_packet(codec_.get(), nullptr);
-  } else if (packet->stream_index != audio_->index) {
-    packets_.push_back(std::move(packet));
-  } else if (packet->size > 0 && !(codec == AV_CODEC_ID_MP3 && is_trailing_tag(*packet))) {
-    // Plain samples are read in pieces of one size, so the last is short in a whole file too.
-    damaged_ |= (packet->flags & AV_PKT_FLAG_CORRUPT) != 0 && av_get_bits_per_sample(codec) == 0;
-    damaged_ |= avcodec_send_packet(codec_.get(), packet.get()) < 0;
-    damaged_ |= codec == AV_CODEC_ID_MP3 && codec_->sample_rate > 0 &&
-                is_short_mp3_frame(*packet, codec_->sample_rate);
+void Decoder::read_ahead() {
+  while (ahead_.size() < kPacketsAhead && !is_all_read_) {
+    av::Owned<AVPacket> packet(av_packet_alloc());
+    const int result = av_read_frame(file_.get(), packet.get());
+    is_all_read_ = result < 0;
+    if (is_all_read_) {
+      // Some demuxers have no other way to say that the file is over.
+      damaged_ |= result != AVERROR_EOF && avio_feof(io_.get()) == 0;
+    } else if (packet->stream_index != audio_->index) {
+      if (keeps_packets_) packets_.push_back(std::move(packet));
+    } else if (packet->size > 0) {
+      ahead_.push_back(std::move(packet));
+    }
   }
 }
 
-/// FFmpeg 5 takes the delay off the audio of an MP4, but leaves the padding on.
+void Decoder::feed() {
+  read_ahead();
+  if (ahead_.empty()) return void(avcodec_send_packet(codec_.get(), nullptr));
+  const av::Owned<AVPacket> packet = std::move(ahead_.front());
+  ahead_.pop_front();
+  const AVCodecID codec = codec_->codec_id;
+  const bool is_mpeg = codec == AV_CODEC_ID_MP3 || codec == AV_CODEC_ID_MP2;
+  if (is_mpeg && is_trailing_tag(*packet)) return;
+  if (std::uint8_t* skip = av_packet_get_side_data(packet.get(), AV_PKT_DATA_SKIP_SAMPLES, nullptr);
+      skip != nullptr && knows_end())
+    GST_WRITE_UINT32_LE(skip + 4, 0);
+  // Plain samples are read in pieces of one size, so the last is short in a whole file too.
+  damaged_ |= (packet->flags & AV_PKT_FLAG_CORRUPT) != 0 && av_get_bits_per_sample(codec) == 0;
+  damaged_ |= avcodec_send_packet(codec_.get(), packet.get()) < 0;
+  damaged_ |= is_mpeg && is_short_mpeg_frame(*packet, *codec_);
+}
+
+/// FFmpeg leaves the padding on the AAC of an MP4, and takes too much or too little off Ogg Vorbis,
+/// though both state their length.
+bool Decoder::knows_end() const {
+  const bool is_ogg = file_->iformat->name == std::string_view("ogg");
+  return stated_frames_ > 0 && (is_ogg ? codec_->codec_id == AV_CODEC_ID_VORBIS
+                                       : is_mp4(*file_) && codec_->codec_id == AV_CODEC_ID_AAC);
+}
+
 void Decoder::trim_padding() {
   const std::int64_t left = stated_frames_ - frames_;
-  if (is_mp4(*file_) && codec_->codec_id == AV_CODEC_ID_AAC && stated_frames_ > 0 &&
-      left < frame_->nb_samples && frame_->sample_rate == audio_->codecpar->sample_rate &&
-      avformat_index_get_entries_count(audio_) * std::int64_t{frame_->nb_samples} <
-          stated_frames_ + 2 * kMostPaddingFrames)
-    frame_->nb_samples = static_cast<int>(std::max<std::int64_t>(left, 0));
+  if (knows_end() && is_all_read_ && left >= 0 &&
+      frame_->sample_rate == audio_->codecpar->sample_rate)
+    frame_->nb_samples = static_cast<int>(std::min<std::int64_t>(left, frame_->nb_samples));
 }
 
 void Decoder::check_length() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <optional>
 #include <span>
 #include <utility>
@@ -13,7 +14,7 @@ namespace hpshift::tool {
 class Decoder {
  public:
   /// Throws if it has no audio that can be decoded.
-  explicit Decoder(const Path& path);
+  explicit Decoder(const Path& path, bool keeps_packets = false);
   Decoder(const Decoder&) = delete;
   Decoder& operator=(const Decoder&) = delete;
 
@@ -30,7 +31,7 @@ class Decoder {
   std::optional<double> frame_seconds() const;
   void next();
 
-  /// The packets of the other tracks that have come since the last call.
+  /// The packets of the other tracks that have come since the last call, if they are kept.
   std::vector<av::Owned<AVPacket>> take_packets() { return std::exchange(packets_, {}); }
 
   double share_done() const;
@@ -40,13 +41,18 @@ class Decoder {
 
  private:
   void open_link();
+  av::Owned<AVFormatContext> open_file(const char* option);
   void open_codec();
+  void find_stated_length();
   bool next_in_link();
+  void read_ahead();
   void feed();
+  bool knows_end() const;
   void trim_padding();
   void check_length();
 
   Path path_;
+  bool keeps_packets_;
   std::ifstream bytes_;
   FileFraming framing_;
   std::size_t link_ = 0;
@@ -60,6 +66,9 @@ class Decoder {
   av::Owned<AVCodecContext> codec_;
   av::Owned<AVFrame> frame_{av_frame_alloc()};
   std::vector<av::Owned<AVPacket>> packets_;
+  /// A few packets of audio are read early, to know when the end is near.
+  std::deque<av::Owned<AVPacket>> ahead_;
+  bool is_all_read_ = false;
 
   std::string first_title_;
   bool has_other_titles_ = false;

@@ -238,6 +238,7 @@ av::Owned<AVCodecContext> Encoding::open_encoder(bool global_header) const {
   encoder->bit_rate = codec_ == Codec::kVorbis ? 0 : std::int64_t{1000} * kbits_per_second_;
   if (global_header) encoder->flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
   if (codec_ == Codec::kMp3) encoder->compression_level = 2;  // what LAME calls high quality
+  if (codec_ == Codec::kOpus) av_opt_set(encoder->priv_data, "vbr", "constrained", 0);
   if (codec_ == Codec::kVorbis) {
     const double each = kbits_per_second_ / (layout_.channels * share_of_full_rate(layout_.rate));
     const auto steps =

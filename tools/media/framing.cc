@@ -73,6 +73,9 @@ FileFraming FileFraming::of(std::istream& file, std::uint64_t size) {
     const std::uint64_t stated = GUINT32_SWAP_LE_BE(static_cast<guint32>(little_endian(header, 4)));
     framing.is_cut_off = stated > size && stated < kUnknownSize;
   }
+  constexpr std::size_t kTransportPacketBytes = 188;
+  if (header.starts_with('G') && bytes_at(file, kTransportPacketBytes, 1) == "G")
+    framing.is_cut_off = size % kTransportPacketBytes != 0;
   std::uint64_t end = size;
   for (const Chunk& chunk : chunks_of(file, size)) {
     if (chunk.name != "data") continue;

@@ -15,7 +15,8 @@ namespace {
 /// Patterns for a common name, an ID3 frame, an MP4 item or a WAV chunk. The first is for what
 /// describes the old file, or is written anew.
 constexpr const char* kOfTheOldFile =
-    "^(encod(er|ing).*|length|duration|bps|number_of_.*|_statistics.*|chapter\\d+.*|waveformatext.*"
+    "^((wm/"
+    ")?encod(er|ing).*|length|duration|bps|number_of_.*|_statistics.*|chapter\\d+.*|waveformatext.*"
     "|major_brand|minor_version|compatible_brands|handler_name|vendor_id|"
     ".*itunsmpb|.*Encoding Params|©too|TLEN|TSSE|MLLT|SEEK|ASPI|fmt |data|fact|ds64|junk|pad "
     "|fllr|peak|levl|md5 |id3 )$";

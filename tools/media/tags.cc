@@ -144,6 +144,10 @@ PropertyMap write_wav(const SourceTags& source, const Path& path, int rate) {
   ID3v2::Tag tag;
   const bool wants_id3 = source.id3 != nullptr || source.wav_chunks.empty();
   const PropertyMap refused = wants_id3 ? fill_id3(source, tag) : PropertyMap();
+  // Chapters become cue points, and would be there twice.
+  if (source.wav_chunks.empty()) {
+    for (const char* name : {"CHAP", "CTOC"}) tag.removeFrames(name);
+  }
   append_wav_chunks(path, source, rate,
                     tag.isEmpty() ? ByteVector() : tag.render(id3_version(source)));
   return refused;

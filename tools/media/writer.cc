@@ -33,6 +33,8 @@ Writer::Writer(const Path& path, const Encoding& encoding, const Decoder& source
       is_rotated_(origin_seconds() && TrackCopier::has_rotation(source)) {
   written(avcodec_parameters_from_context(audio_->codecpar, encoder_.get()));
   audio_->time_base = encoder_->time_base;
+  if (encoding.codec() == Codec::kVorbis)
+    vorbis_.reset(av_vorbis_parse_init(encoder_->extradata, encoder_->extradata_size));
   audio_->disposition = AV_DISPOSITION_DEFAULT;
   tags.give_to_muxer(encoding.container(), *file_, remarks);
 
@@ -94,11 +96,29 @@ void Writer::send(const AVFrame* frame) {
   const av::Owned<AVPacket> packet(av_packet_alloc());
   int result = 0;
   while ((result = avcodec_receive_packet(encoder_.get(), packet.get())) >= 0) {
+    mark_padding(*packet);
     av_packet_rescale_ts(packet.get(), encoder_->time_base, audio_->time_base);
     packet->stream_index = audio_->index;
     written(av_interleaved_write_frame(file_.get(), packet.get()));
   }
   if (result != AVERROR(EAGAIN) && result != AVERROR_EOF) written(result);
+}
+
+/// FFmpeg's encoders mark no padding on Vorbis, and on MP3 only as much as one packet holds.
+void Writer::mark_padding(AVPacket& packet) {
+  if (vorbis_) {
+    const int frames = av_vorbis_parse_frame(vorbis_.get(), packet.data, packet.size);
+    // The first packet only primes the decoder.
+    coded_frames_ = coded_frames_ ? *coded_frames_ + frames : 0;
+  } else if (encoding_.codec() == Codec::kMp3) {
+    coded_frames_ = coded_frames_.value_or(-encoder_->initial_padding) + encoder_->frame_size;
+  }
+  if (coded_frames_ <= frames_) return;
+  constexpr std::size_t kSkipBytes = 10;
+  std::uint8_t* skip = av_packet_get_side_data(&packet, AV_PKT_DATA_SKIP_SAMPLES, nullptr);
+  if (skip == nullptr)
+    skip = av_packet_new_side_data(&packet, AV_PKT_DATA_SKIP_SAMPLES, kSkipBytes);
+  GST_WRITE_UINT32_LE(skip + 4, static_cast<guint32>(*coded_frames_ - frames_));
 }
 
 void Writer::finish(Remarks& remarks) {
@@ -111,15 +131,15 @@ void Writer::finish(Remarks& remarks) {
 }
 
 void Writer::read_back(Remarks& remarks) const {
+  // FFmpeg cannot open an Opus file of less than its shortest packet.
+  constexpr std::int64_t kShortestOpusFrames = 120;
+  if (encoding_.codec() == Codec::kOpus && frames_ < kShortestOpusFrames) return;
   std::int64_t found = 0;
   try {
     Decoder decoder(path_);
     if (is_rotated_ && !TrackCopier::has_rotation(decoder))
       remarks.emplace_back("the picture's rotation cannot be written to this format, and is lost");
-    for (; decoder.frame() != nullptr; decoder.next()) {
-      found += decoder.frame()->nb_samples;
-      decoder.take_packets();
-    }
+    for (; decoder.frame() != nullptr; decoder.next()) found += decoder.frame()->nb_samples;
   } catch (const Failure& failure) {
     throw WriteFailure(std::string("it could not be read back: ") + failure.what());
   }

@@ -23,6 +23,7 @@ class Writer {
  private:
   void encode(std::span<float> samples);
   void send(const AVFrame* frame);
+  void mark_padding(AVPacket& packet);
   void read_back(Remarks& remarks) const;
 
   Path path_;
@@ -37,6 +38,9 @@ class Writer {
   av::Owned<SwrContext> converter_;
   std::vector<float> waiting_;
   std::int64_t frames_ = 0;
+  /// What the packets so far decode to, for the codecs whose padding is marked here.
+  std::optional<std::int64_t> coded_frames_;
+  av::Owned<AVVorbisParseContext> vorbis_;
   bool clipped_ = false;
 };
 
