@@ -26,7 +26,8 @@ core_libraries = [fftw_libraries, dependency('libhwy', version: '>= 1.0.3'), dep
 core_args = cpp.get_supported_arguments('-fno-math-errno', '-fno-trapping-math', '-fcx-limited-range')
 
 core_sources = files(
-  'compensation/frame_level.cc',
+  'compensation/level.cc',
+  'compensation/width.cc',
   'effect/formants.cc',
   'effect/guide.cc',
   'effect/noisiness.cc',

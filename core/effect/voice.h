@@ -7,6 +7,13 @@
 
 namespace hpshift {
 
+/// Two measures of a pitch within this share are of the same note. It is a little under a semitone.
+inline constexpr double kSamePitchShare = 0.04;
+
+inline bool is_same_pitch(double hz, double other_hz) {
+  return std::abs(hz - other_hz) < kSamePitchShare * other_hz;
+}
+
 /// A fundamental, heard or only implied, with the partials near its multiples.
 struct Voice {
   static constexpr std::int32_t kNew = -1;

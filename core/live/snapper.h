@@ -1,7 +1,7 @@
 #pragma once
 
-#include "compensation/block_level.h"
-#include "compensation/block_width.h"
+#include "compensation/level.h"
+#include "compensation/width.h"
 #include "effect/engine.h"
 #include "effect/formants.h"
 #include "effect/noisiness.h"

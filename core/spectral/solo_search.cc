@@ -3,10 +3,10 @@
 namespace hpshift {
 namespace {
 
-/// A voice that slides by less than this share in a second keeps its shape without help.
+/// A voice that slides by less than this share in a second keeps its shape without help, and may
+/// well be an instrument.
 constexpr double kLeastSlide = 0.15;
-/// The share of the clear tones that a lone voice leaves at the most, and a chord at the least.
-constexpr float kMostStrayShare = 0.1F;
+/// A voice that leaves this share of the clear tones is one note of a chord.
 constexpr float kChordStrayShare = 0.3F;
 
 /// The time between looks, and the same once there has been no solo for kPatienceSeconds.
@@ -32,9 +32,7 @@ Solo::Sign SoloSearch::sign_of(const Voices& found) const {
   if (found.all.empty()) return Solo::Sign::kNoise;
   const Voice& voice = found.all[0];
   if (voice.slide < kLeastSlide * hop_seconds_) return Solo::Sign::kDoubtful;
-  return is_alone(voice) && voice.overtones && found.stray_share < kMostStrayShare
-             ? Solo::Sign::kLoneVoice
-             : Solo::Sign::kNoise;
+  return is_alone(voice) && voice.overtones ? Solo::Sign::kLoneVoice : Solo::Sign::kNoise;
 }
 
 }  // namespace hpshift

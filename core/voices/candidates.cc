@@ -1,6 +1,6 @@
 #include "voices/candidates.h"
 
-#include "effect/guide.h"
+#include "effect/settings.h"
 #include "support/numbers.h"
 
 namespace hpshift {
@@ -16,15 +16,13 @@ constexpr float kLowestCandidateHz = 55;
 constexpr float kHighestCandidateHz = 2100;
 constexpr float kSameCandidate = 0.002F;
 
-/// What a candidate gains by lying this near to a voice of the hop before.
+/// What a candidate gains by going on from a voice of the hop before, which keeps the notes of a
+/// chord from changing places.
 constexpr float kLoyalty = 1.3F;
-constexpr float kLoyaltyRange = 0.03F;
 
-/// A line matches a harmonic within a share of its frequency plus a share of a bin, and never
-/// beyond a share of the way to the next harmonic.
+/// A line matches a harmonic within a share of its frequency plus a share of a bin.
 constexpr float kMatchShare = 0.012F;
 constexpr float kMatchBins = 0.45F;
-constexpr float kWidestMatch = 0.25F;
 
 /// Harmonic h of f counts (f + a) / (h f + b), as in Klapuri's salience (2006).
 constexpr float kSalienceA = 52;
@@ -38,7 +36,6 @@ constexpr float kGapCost = 0.3F;
 constexpr float kNoFundamentalCost = 0.6F;
 
 constexpr int kRefinedHarmonics = 6;
-constexpr float kMostSpread = 0.075F;
 
 }  // namespace
 
@@ -63,6 +60,7 @@ void Candidates::propose(const Lines& lines, std::span<const Voice> last) noexce
   for (int divisor = 1; divisor <= kMostDivisor; ++divisor) {
     for (const Seed& seed : seeds) add(seed.hz / static_cast<float>(divisor), lines, last);
   }
+  // In speech the first harmonics come and go, and the voice would go with them.
   for (const Voice& voice : last) add(static_cast<float>(voice.hz), lines, last);
 }
 
@@ -79,8 +77,7 @@ void Candidates::add(float hz, const Lines& lines, std::span<const Voice> last) 
   for (int h = 1; h <= kHarmonics && static_cast<float>(h) * hz < lines.top_hz(); ++h) {
     const float place_hz = static_cast<float>(h) * hz;
     const std::size_t line = lines.nearest(place_hz);
-    const float reach_hz =
-        std::min(kMatchShare * place_hz + kMatchBins * lines.bin_hz(), kWidestMatch * hz);
+    const float reach_hz = kMatchShare * place_hz + kMatchBins * lines.bin_hz();
     const float nearness = 1 - square((lines.all()[line].hz - place_hz) / reach_hz);
     candidate.matches[candidate.count] = {
         .line = static_cast<std::uint16_t>(line),
@@ -89,8 +86,8 @@ void Candidates::add(float hz, const Lines& lines, std::span<const Voice> last) 
         .gain = nearness * (hz + kSalienceA) / (place_hz + kSalienceB)};
     candidate.count += nearness > 0 ? 1 : 0;
   }
-  const bool goes_on = std::ranges::any_of(
-      last, [hz](const Voice& voice) { return std::abs(voice.hz - hz) < kLoyaltyRange * hz; });
+  const bool goes_on =
+      std::ranges::any_of(last, [hz](const Voice& voice) { return is_same_pitch(voice.hz, hz); });
   candidate.prior = completeness(candidate, lines) * (goes_on ? kLoyalty : 1);
 }
 
@@ -146,7 +143,7 @@ Candidates::Winner Candidates::refine(const Candidate& candidate, const Lines& l
     total += weight * static_cast<float>(match.harmonic);
   }
   return {.hz = total > 0 ? hz / total : candidate.hz,
-          .spread = total > 0 ? std::min(std::abs(slope / total), kMostSpread) : 0,
+          .spread = total > 0 ? std::abs(slope / total) : 0,
           .score = candidate.score};
 }
 

@@ -21,7 +21,8 @@ class Candidates {
 
   Candidates();
 
-  /// The strongest lines over 1 to 4, and the voices of the hop before.
+  /// Each of the strongest lines may be harmonic 1, 2, 3 or 4 of a voice. The `last` voices are
+  /// candidates too, and are favoured.
   void propose(const Lines& lines, std::span<const Voice> last) noexcept;
 
   /// Removes the one that explains most of what is still unclaimed, if that is over `least_score`.

@@ -37,8 +37,7 @@ class Comb {
   /// is not.
   bool fills_in(int divisor, float needed) const;
 
-  /// Takes from each of its lines as much as its other harmonics explain. What stands above them
-  /// may belong to another voice.
+  /// Takes its lines out of the search, as far as they are in place.
   void claim(Lines& lines) const;
 
   Voice voice;

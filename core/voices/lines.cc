@@ -8,8 +8,7 @@ namespace {
 /// A line has its full weight from this prominence on.
 constexpr float kFullProminenceDb = 11;
 
-/// Nothing counts that is 70 dB under the whole, under -100 dBFS, or too low to be a pitch.
-constexpr float kLeastLineShare = 1e-7F;
+/// Nothing counts that is under -100 dBFS, or too low to be a pitch.
 constexpr float kLeastLinePower = 1e-10F;
 constexpr float kLowestLineHz = 30;
 
@@ -27,12 +26,12 @@ void Lines::gather(const Evidence& evidence) noexcept {
   lines_.clear();
   total_power_ = 0;
   for (const Partial& partial : evidence.partials) total_power_ += partial.power;
-  const float least_power = std::max(kLeastLineShare * total_power_, kLeastLinePower);
   for (std::size_t i = 0; i < evidence.partials.size() && evidence.instant_hz[i] < top_hz_; ++i) {
     const Partial& partial = evidence.partials[i];
     const float hz = evidence.instant_hz[i];
     const float prominence_db = evidence.prominence_db[i];
-    if (prominence_db <= kLeastProminenceDb || partial.power < least_power || hz < kLowestLineHz)
+    if (prominence_db <= kLeastProminenceDb || partial.power < kLeastLinePower ||
+        hz < kLowestLineHz)
       continue;
     const float weight =
         std::sqrt(std::sqrt(partial.power)) *

@@ -6,13 +6,12 @@
 namespace hpshift {
 namespace {
 
-/// A bid halves at a share of the frequency, which grows with the voice's spread, plus a share of a
-/// bin.
+/// A bid halves at a share of the frequency plus a share of a bin.
 constexpr float kBidShare = 0.003F;
-constexpr float kBidPerSpread = 0.5F;
 constexpr float kBidBins = 0.2F;
 
-/// Nothing under this share of the fundamental goes with a voice.
+/// Nothing under this share of the fundamental goes with a voice, or a high one would take the
+/// bass.
 constexpr float kLowestShare = 0.5F;
 
 /// A clear tone, within 30 dB of a voice and this many times that far from its harmonic or beyond
@@ -28,8 +27,8 @@ constexpr float kOverlapBins = 6;
 
 using HarmonicSet = std::uint32_t;
 
-float width_hz(const Comb& comb, float hz, float bin_hz) {
-  return (kBidShare + kBidPerSpread * comb.spread()) * hz + kBidBins * bin_hz;
+float width_hz(float hz, float bin_hz) {
+  return kBidShare * hz + kBidBins * bin_hz;
 }
 
 template <class Visit>
@@ -88,7 +87,7 @@ std::span<const Harmonic> Ownership::assign(const Evidence& evidence, std::span<
     const bool astray =
         owner.number > comb.top() + 1 ||
         std::abs(hz - comb.voice.harmonic_hz(owner.number)) >
-            std::max(kStrangerWidths * width_hz(comb, hz, bin_hz), kSidebandBins * bin_hz);
+            std::max(kStrangerWidths * width_hz(hz, bin_hz), kSidebandBins * bin_hz);
     const bool stranger = astray && evidence.prominence_db[i] > kStrangerDb &&
                           evidence.partials[i].power > kStrangerShare * comb.voice.power;
     if (!stranger) owners_[i] = owner;
@@ -107,8 +106,8 @@ void Ownership::bid(const Evidence& evidence, const Comb& comb, std::size_t voic
   const std::size_t end = index_of(comb.reach_hz);
   const float stiffness = comb.voice.stiffness;
   const float score = comb.score;
-  const float width_share = width_hz(comb, 1, 0);
-  const float least_width = width_hz(comb, 0, bin_hz) / fundamental_hz;
+  const float width_share = width_hz(1, 0);
+  const float least_width = width_hz(0, bin_hz) / fundamental_hz;
   const float* instant_hz = evidence.instant_hz.data();
   float* bids = bids_.data();
   float* bidders = bidders_.data();

@@ -8,15 +8,13 @@ namespace {
 constexpr int kMeasuredHarmonics = 8;
 
 /// A line is disturbed by another voice's harmonic within this many bins, and then counts this
-/// much.
+/// much. Counting it fully costs a duet 17 dB of purity.
 constexpr float kDisturbedBins = 3;
 constexpr double kDisturbedWorth = 0.01;
 /// A line counts half if it is this share out of place.
 constexpr double kOutlierShare = 0.003;
 
-/// Lines further out of place than this tell nothing of roughness, and nor do those within this
-/// many bins of a stronger voice's.
-constexpr double kRoughestShare = 0.03;
+/// A line within this many bins of a stronger voice's tells nothing of roughness.
 constexpr float kSharedBins = 2;
 
 /// Above this a period is too short to survive a voice's movement.
@@ -66,7 +64,7 @@ float measure_roughness(const Voice& voice, std::span<const Comb> stronger, cons
     const auto shares_it = [&](const Comb& other) {
       return has_harmonic_near(other, line.hz, kSharedBins * lines.bin_hz());
     };
-    if (astray > kRoughestShare || std::ranges::any_of(stronger, shares_it)) continue;
+    if (astray > kSamePitchShare || std::ranges::any_of(stronger, shares_it)) continue;
     sum += square(line.weight) * astray;
     total += square(line.weight);
   }

@@ -3,11 +3,13 @@
 #include "effect/guide.h"
 #include "support/numbers.h"
 #include "voices/refinement.h"
+#include "voices/solo.h"
 
 namespace hpshift {
 namespace {
 
-/// A threshold for a new voice, and a lower one for a voice that goes on.
+/// A threshold for a new voice, and a lower one for a voice that goes on. With only the one, a
+/// singer in front of a band comes and goes.
 struct Threshold {
   float to_begin;
   float to_go_on;
@@ -25,10 +27,6 @@ constexpr float kLowestVoiceHz = 40;
 constexpr float kClosestHarmonicsBins = 3;
 constexpr Threshold kFilledIn{.to_begin = 0.8F, .to_go_on = 0.6F};
 
-/// What lies this near to a voice's fundamental, or to one of its overtones, is that voice.
-constexpr double kSameFundamental = 0.03;
-constexpr double kSameOvertone = 0.0015;
-
 /// A voice has three of its first five harmonics clear and in place, or else a share of the power.
 constexpr int kFirstHarmonics = 5;
 constexpr int kLeastClearHarmonics = 3;
@@ -43,17 +41,15 @@ constexpr float kNoisePeakDb = 10;
 constexpr Threshold kLeastExcessDb{.to_begin = 5, .to_go_on = 3};
 constexpr float kLeastPeriodicity = 0.58F;
 
-/// A voice reaches to this many times its last clear harmonic. One that is nearly all there is,
-/// and more than a sine, takes its breath and hiss along however high they lie.
+/// A voice reaches to this many times its last clear harmonic, or a bass would take the cymbals
+/// along. One that is alone, and has this many harmonics, takes its breath and hiss however high
+/// they lie.
 constexpr float kReach = 3;
-constexpr float kSoloDominance = 0.7F;
 constexpr int kSoloHarmonics = 3;
 
 /// How far, as a share, a voice may move in a hop and be the same: first those that hold still are
-/// linked, and then those that slide. For thresholds it goes on within a semitone.
+/// linked, and then those that slide. In one pass, a new note would take an old one's place.
 constexpr std::array kLinkRanges{0.015, 0.18};
-constexpr double kGoesOn = 0.05;
-constexpr float kRoughnessMemory = 0.7F;
 
 /// Presence builds up over this long, so that a stray voice in noise has none, and lasts through a
 /// consonant or a drum fill.
@@ -101,7 +97,7 @@ void VoiceFinder::collect_combs(const Evidence& evidence, std::size_t most) {
         candidates_.take_best(lines_, combs_.empty() ? 0 : kLeastScoreShare * combs_[0].score);
     if (!winner) return;
     Comb comb = fit(*winner);
-    if (is_overtone(comb)) continue;
+    if (is_known(comb)) continue;
     const float periodic =
         combs_.empty() ? periodicity(evidence, comb.voice.hz, lines_.total_power()) : 0;
     if (!is_voice(comb, periodic)) continue;
@@ -111,7 +107,7 @@ void VoiceFinder::collect_combs(const Evidence& evidence, std::size_t most) {
     comb.voice.dominance = std::max(comb.voice.dominance, periodic);
     comb.voice.overtones =
         comb.line(2) != nullptr && comb.line(3) != nullptr && comb.top() >= kSoloHarmonics;
-    const bool solo = comb.voice.dominance > kSoloDominance && comb.top() >= kSoloHarmonics;
+    const bool solo = is_alone(comb.voice) && comb.top() >= kSoloHarmonics;
     const float harmonics = kReach * (static_cast<float>(std::max(comb.top(), 1)) - 0.5F);
     comb.reach_hz = solo ? HUGE_VALF : harmonics * static_cast<float>(comb.voice.hz);
     comb.claim(lines_);
@@ -121,24 +117,21 @@ void VoiceFinder::collect_combs(const Evidence& evidence, std::size_t most) {
 
 /// The winner may be an overtone of a voice whose fundamental is weak or missing.
 Comb VoiceFinder::fit(Candidates::Winner winner) const {
-  if (const Voice* last = last_near(winner.hz, kGoesOn)) winner.spread += 2 * last->roughness;
+  if (const Voice* last = last_near(winner.hz)) winner.spread += 2 * last->roughness;
   const Comb comb(lines_, winner.hz, winner.spread);
   for (int divisor = kMostSubharmonic; divisor > 1; --divisor) {
     const auto hz = static_cast<float>(comb.voice.hz / divisor);
     if (hz < std::max(kLowestVoiceHz, kClosestHarmonicsBins * lines_.bin_hz())) continue;
     const Comb lower(lines_, hz, winner.spread, Comb::last_looked_at(divisor) + divisor - 1);
-    if (lower.fills_in(divisor, kFilledIn(last_near(hz, kSameFundamental) != nullptr)))
+    if (lower.fills_in(divisor, kFilledIn(last_near(hz) != nullptr)))
       return {lines_, hz, winner.spread};
   }
   return comb;
 }
 
-bool VoiceFinder::is_overtone(const Comb& comb) const {
-  return std::ranges::any_of(combs_, [&](const Comb& other) {
-    const int number = nearest_whole(comb.voice.hz / other.voice.hz);
-    return number >= 1 && std::abs(comb.voice.hz / other.voice.harmonic_hz(number) - 1) <
-                              (number == 1 ? kSameFundamental : kSameOvertone) + other.spread();
-  });
+bool VoiceFinder::is_known(const Comb& comb) const {
+  return std::ranges::any_of(
+      combs_, [&](const Comb& other) { return is_same_pitch(comb.voice.hz, other.voice.hz); });
 }
 
 bool VoiceFinder::is_voice(const Comb& comb, float periodic) const {
@@ -153,14 +146,14 @@ bool VoiceFinder::is_voice(const Comb& comb, float periodic) const {
     excess_db += comb.nearness(h) * line->unclaimed / line->weight *
                  std::max(0.0F, line->prominence_db - kNoisePeakDb);
   }
-  const bool goes_on = last_near(comb.voice.hz, kGoesOn) != nullptr;
+  const bool goes_on = last_near(comb.voice.hz) != nullptr;
   return (clear >= kLeastClearHarmonics || comb.voice.dominance > kLeastDominance(goes_on)) &&
          (excess_db > kLeastExcessDb(goes_on) || periodic > kLeastPeriodicity);
 }
 
-const Voice* VoiceFinder::last_near(double hz, double share) const {
-  const auto found = std::ranges::find_if(
-      last_, [&](const Voice& voice) { return std::abs(voice.hz - hz) < share * hz; });
+const Voice* VoiceFinder::last_near(double hz) const {
+  const auto found =
+      std::ranges::find_if(last_, [&](const Voice& voice) { return is_same_pitch(voice.hz, hz); });
   return found == last_.end() ? nullptr : &*found;
 }
 
@@ -177,9 +170,7 @@ void VoiceFinder::link() {
         voice.previous = static_cast<std::int32_t>(l);
       }
       if (voice.previous == Voice::kNew) continue;
-      const auto previous = static_cast<std::size_t>(voice.previous);
-      taken[previous] = true;
-      voice.roughness = std::lerp(voice.roughness, last_[previous].roughness, kRoughnessMemory);
+      taken[static_cast<std::size_t>(voice.previous)] = true;
     }
   }
 }

@@ -29,9 +29,9 @@ class VoiceFinder {
  private:
   void collect_combs(const Evidence& evidence, std::size_t most);
   Comb fit(Candidates::Winner winner) const;
-  bool is_overtone(const Comb& comb) const;
+  bool is_known(const Comb& comb) const;
   bool is_voice(const Comb& comb, float periodic) const;
-  const Voice* last_near(double hz, double share) const;
+  const Voice* last_near(double hz) const;
   void link();
   float follow_presence();
   float stray_share() const;

@@ -8,9 +8,6 @@ using simd::kernels;
 /// The phase between a tone's channels is averaged over this long. A quicker one would follow the
 /// beats between the resonators that feed it.
 constexpr double kPlacementSeconds = 0.25;
-/// Either channel may lead where the two are unrelated, and a change would be heard. So the lead
-/// changes sides only when this share of the phase difference lies on the other side.
-constexpr float kClearLead = 0.5F;
 
 /// A tone's power follows that of its resonators. When it has grown or shrunk by these ratios, a
 /// note has begun or ended, and it follows in these times, so that nothing is late or rings on.
@@ -23,9 +20,10 @@ constexpr float kGuessSeconds = 0.07F;
 constexpr double kDropSeconds = 0.002;
 /// Smaller changes in a dense mix are mostly beats, which would put side bands beside the note, so
 /// they are followed slowly. A mix is dense if the resonators leave this share of its power.
+/// That is worth ten points of a song's share in key.
 constexpr double kSteadySeconds = 0.14;
 constexpr float kDenseShare = 0.02F;
-/// A new tone has yet to find its level, and slows down over this long.
+/// A new tone slows down only over this long, or it would take over 60 ms to be in tune.
 constexpr float kSettledSeconds = 0.15F;
 
 /// A tone follows a note that moves by less than this share in a block, as in a glide.
@@ -153,8 +151,7 @@ void NoteBank::spread(std::size_t t, bool in_full) {
   const float cosine = tone.norm > 0 ? std::clamp(tone.cross / tone.norm, -1.0F, 1.0F) : 1;
   const float sine = std::sqrt(1 - square(cosine));
   const Complex apart = unit(pair[1].image * std::conj(pair[0].image), 1);
-  if (apart.imag() * tone.lead < -kClearLead * sine) tone.lead = -tone.lead;
-  const Complex half = unit(1.0F + Complex(cosine, tone.lead * sine) * std::conj(apart), 1);
+  const Complex half = unit(1.0F + Complex(cosine, sine) * std::conj(apart), 1);
   tone.wanted_spread = half;
 }
 

@@ -43,11 +43,9 @@ class NoteBank {
     /// their magnitudes.
     float cross;
     float norm;
-    /// Parts their phases by as much again as it takes to keep that ratio, and `lead`, 1 or
-    /// -1, says which channel is ahead.
+    /// Parts their phases by as much again as it takes to keep that ratio.
     Complex spread{1};
     Complex wanted_spread{1};
-    float lead = 1;
   };
 
   /// A tone in one channel, relative to the tone's own phase.

@@ -20,7 +20,6 @@ constexpr float kMostLoad = 1.5F;
 
 /// Two resonators keep this far apart.
 constexpr double kLeastGapHz = 26;
-constexpr double kLeastGapRatio = 0.025;
 /// Within this share of that gap they have found the same partial.
 constexpr double kMergeShare = 0.6;
 constexpr double kLowestHz = 25;
@@ -32,23 +31,18 @@ constexpr std::uint32_t kTrialBlocks = 12;
 /// Shares of the recent power, for a partial to get a resonator and to lose it.
 constexpr float kRecruitShare = 2e-4F;
 constexpr float kRetireShare = 5e-6F;
-/// A partial takes the place of the weakest if it has this many times its power.
-constexpr float kTakeOverRatio = 2;
-/// A peak under this share of the strongest one in the error may be only its side lobe.
+/// A peak under this share of the strongest one in the error may be only its side lobe, whose
+/// resonator would sound out of key.
 constexpr float kSideLobeShare = 0.02F;
-/// Nor is one that lies under the skirt of a stronger partial: this many Hz over their distance,
-/// times its amplitude.
+/// The skirt of a partial is this many Hz over the distance, times its amplitude. Resonators in
+/// there would keep a new note from settling within 60 ms.
 constexpr double kSkirtHz = 10;
 constexpr float kSilence = 1e-12F;
 constexpr double kRecentSeconds = 0.05;
 
-double room_hz(double hz) {
-  return std::max(kLeastGapHz, kLeastGapRatio * hz);
-}
-
 /// What a new partial has to beat to take a resonator's place.
 float power_to_replace(const ResonatorBank::Resonator& r) {
-  return r.age_blocks > kTrialBlocks ? kTakeOverRatio * r.power : HUGE_VALF;
+  return r.age_blocks > kTrialBlocks ? r.power : HUGE_VALF;
 }
 
 }  // namespace
@@ -167,7 +161,7 @@ void ResonatorBank::retire() {
         r.age_blocks > kTrialBlocks && r.power < kRetireShare * recent_power_ + kSilence;
     if (faded || r.hz < kLowestHz / 2) {
       free_slots_.push_back(r.slot);
-    } else if (kept > 0 && r.hz - resonators_[kept - 1].hz < kMergeShare * room_hz(r.hz)) {
+    } else if (kept > 0 && r.hz - resonators_[kept - 1].hz < kMergeShare * kLeastGapHz) {
       // Two have found the same partial. The stronger goes on with the sum of both.
       Resonator& survivor = resonators_[kept - 1];
       const Resonator absorbed = r.power > survivor.power ? std::exchange(survivor, r) : r;
@@ -182,12 +176,12 @@ void ResonatorBank::retire() {
 }
 
 bool ResonatorBank::has_room(double hz, float power) const {
-  const auto above = std::ranges::lower_bound(resonators_, hz, {}, &Resonator::hz);
   const auto crowds = [&](const Resonator& r) {
-    return std::abs(hz - r.hz) < room_hz(hz) ||
+    return std::abs(hz - r.hz) < kLeastGapHz ||
            power * square(hz - r.hz) < square(kSkirtHz) * r.power;
   };
   // Its two neighbours rule out nearly every candidate, so they are asked first.
+  const auto above = std::ranges::lower_bound(resonators_, hz, {}, &Resonator::hz);
   const bool beside = (above != resonators_.end() && crowds(*above)) ||
                       (above != resonators_.begin() && crowds(above[-1]));
   return hz >= kLowestHz && !beside && std::ranges::none_of(resonators_, crowds);

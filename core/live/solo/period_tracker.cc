@@ -1,5 +1,7 @@
 #include "live/solo/period_tracker.h"
 
+#include "effect/voice.h"
+
 namespace hpshift {
 namespace {
 
@@ -21,8 +23,6 @@ constexpr double kLeastWindowSeconds = 0.004;
 constexpr float kLeniency = 1.5F;
 constexpr float kLagMargin = 0.03F;
 constexpr float kHeldLagMargin = 0.12F;
-/// A period continues the last one if it lies within this share of it.
-constexpr double kSamePeriod = 0.06;
 constexpr double kSlopeSeconds = 0.005;
 
 /// A sine is like itself at any lag, and so at this share of its period.
@@ -71,7 +71,7 @@ const Period& PeriodTracker::follow(const ComplexPlanes& signal) noexcept {
   append(signal);
   correlate();
   Period next = refine(choose_lag());
-  if (std::abs(next.frames / period_.frames - 1) < kSamePeriod) {
+  if (std::abs(next.frames / period_.frames - 1) < kSamePitchShare) {
     const auto frames = static_cast<double>(block_frames_);
     next.slope = period_.slope + smoothing(frames / rate_, kSlopeSeconds) *
                                      ((next.frames - period_.frames) / frames - period_.slope);
@@ -145,7 +145,7 @@ double PeriodTracker::choose_lag() {
   for_each_peak([&](Peak peak) { least = std::min(least, peak.unexplained); });
   double chosen = 0;
   for_each_peak([&](Peak peak) {
-    const bool held = std::abs(peak.frames / period_.frames - 1) < kSamePeriod;
+    const bool held = std::abs(peak.frames / period_.frames - 1) < kSamePitchShare;
     if (chosen == 0 && peak.unexplained <= kLeniency * least + (held ? kHeldLagMargin : kLagMargin))
       chosen = peak.frames;
   });

@@ -5,9 +5,8 @@
 namespace hpshift {
 namespace {
 
-/// A period is that of a voice from this clarity on, and stays so down to the second.
+/// A period is that of a voice from this clarity on.
 constexpr float kVoicedClarity = 0.8F;
-constexpr float kUnvoicedClarity = 0.55F;
 /// From this clarity over the whole band, nothing else sounds. Under the second, something does.
 constexpr float kAloneClarity = 0.9F;
 constexpr float kRoughClarity = 0.8F;
@@ -23,7 +22,6 @@ constexpr float kMuchBetterFit = 0.05F;
 constexpr float kBetterFit = 0.6F;
 constexpr float kLeastRoughness = 0.002F;
 constexpr float kChordDominance = 0.1F;
-constexpr double kSameVoice = 0.04;
 
 /// Only what stands out has a resonator.
 constexpr float kResonatorProminenceDb = 20;
@@ -54,9 +52,9 @@ Voices VoiceFollower::follow(const Period& period, double frames_ago, const Reso
                              const Guide& guide) noexcept {
   if (bank.has_searched()) find_among(bank, guide);
   const bool was_solo = is_solo();
-  const bool was_voiced = std::exchange(
-      voiced_, period.power > kLeastVoicePower && (period.overtones || period.is_sine) &&
-                   period.clarity > (voiced_ ? kUnvoicedClarity : kVoicedClarity));
+  const bool was_voiced = std::exchange(voiced_, period.power > kLeastVoicePower &&
+                                                     (period.overtones || period.is_sine) &&
+                                                     period.clarity > kVoicedClarity);
   judge(period, voiced_, guide.most_voices > 1 && is_chord(period, bank));
   if (is_solo()) {
     if (!was_solo || !was_voiced) voices_.clear();
@@ -100,7 +98,7 @@ bool VoiceFollower::is_chord(const Period& period, const ResonatorBank& bank) co
   const double hz = rate_ / period.frames;
   const auto is_strong = [](const Voice& voice) { return voice.dominance > kChordDominance; };
   const auto is_other = [&](const Voice& voice) {
-    return is_strong(voice) && std::abs(voice.hz / hz - 1) > kSameVoice;
+    return is_strong(voice) && !is_same_pitch(voice.hz, hz);
   };
   return std::ranges::count_if(finder_.voices(), is_strong) > 1 &&
          std::ranges::any_of(finder_.voices(), is_other);
@@ -124,8 +122,8 @@ Voices VoiceFollower::lone_voice(const Period& period, double frames_ago,
   const bool goes_on = !voices_.empty();
   voices_.clear();
   if (!voiced_) return {.presence = 1};
-  const double hz = rate_ / std::clamp(period.at(frames_ago), period.frames * (1 - kSameVoice),
-                                       period.frames * (1 + kSameVoice));
+  const double hz = rate_ / std::clamp(period.at(frames_ago), period.frames * (1 - kSamePitchShare),
+                                       period.frames * (1 + kSamePitchShare));
   voices_.push_back({.hz = hz,
                      .power = period.power,
                      .dominance = 1,

@@ -5,12 +5,6 @@
 namespace hpshift {
 namespace {
 
-/// An onset matters until this share of the frame is left before it. One that lies further in than
-/// the second share counts as if it lay there: its sound is faint yet, but all of that is too
-/// early.
-constexpr double kPassedShare = 0.01;
-constexpr double kFarthestShare = 0.85;
-
 /// What was there before an onset is taken from a frame that would have held it at this share.
 constexpr double kBeforeShare = 1.35;
 
@@ -83,11 +77,11 @@ std::optional<Entry> Analyser::find_entry(std::span<const Onset> onsets, Frame f
     return static_cast<double>(onset.frame - first);
   };
   const auto matters = [&](const Onset& onset) {
-    return !onset.soft && position(onset) >= kPassedShare * size && position(onset) < size;
+    return !onset.soft && position(onset) >= 0 && position(onset) < size;
   };
   const auto weight = [&](const Onset& onset) {
-    if (!matters(onset)) return 0.0F;
-    const auto at = static_cast<std::size_t>(std::min(position(onset), kFarthestShare * size));
+    if (!matters(onset)) return -1.0F;
+    const auto at = static_cast<std::size_t>(position(onset));
     return onset.strength * square(stft_.windows().analysis[at]);
   };
   const auto strongest = std::ranges::max_element(onsets, {}, weight);

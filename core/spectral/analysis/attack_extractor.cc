@@ -20,16 +20,13 @@ constexpr double kFadeSeconds = 0.0087;
 
 /// A bin is taken as far as it has risen over a factor times its power before. Below a corner the
 /// factor is higher: a low note has no pitch in so short a time, and only a real hit should lose
-/// it.
-struct Mask {
-  float factor;
-  float low_factor;
-  float corner_hz;
-};
-constexpr Mask kMask{.factor = 1.1F, .low_factor = 7, .corner_hz = 600};
-constexpr Mask kSoftMask{.factor = 1.1F, .low_factor = 20, .corner_hz = 400};
+/// it. With one factor for all, a close triad is 43 dB pure instead of 83.
+constexpr float kRiseFactor = 1.1F;
+constexpr float kLowRiseFactor = 7;
+constexpr float kLowCornerHz = 600;
 
-/// A soft onset that brings less than this share of the power is only a beat of a held chord.
+/// A soft onset that brings less than this share of the power is only a beat of a held chord,
+/// whose purity would fall by 27 dB in `quality`.
 constexpr float kLeastSoftShare = 1e-4F;
 
 /// Goes from 0 at `start` to 1 `length` frames later.
@@ -94,7 +91,7 @@ std::span<const Attack> AttackExtractor::extract(const SampleQueue& input,
     measure(start - size, first_row, power_before_[0]);
     measure(start, first_row, power_after_[0]);
     compare(onset.frame);
-    make_mask(guide, onset.soft);
+    make_mask(guide);
     if (onset.soft && masked_share() < kLeastSoftShare) continue;
     const double taken = subtract(start, first_row);
     const auto position = static_cast<std::size_t>(start - first);
@@ -152,18 +149,17 @@ std::span<const float> AttackExtractor::shares_before(Frame onset) const {
   return {shares_[static_cast<std::size_t>(found - remembered_.begin())], shares_.length()};
 }
 
-void AttackExtractor::make_mask(const Guide& guide, bool soft) {
+void AttackExtractor::make_mask(const Guide& guide) {
   const float* shares = shares_[newest_];
   float* mask = mask_[0];
   const auto bins = static_cast<int>(mask_.length());
   const auto amount = static_cast<float>(guide.transients);
   const double bin_hz = rate_ / static_cast<double>(frame_.size);
-  const Mask shape = soft ? kSoftMask : kMask;
-  const auto corners_per_bin = static_cast<float>(bin_hz) / shape.corner_hz;
+  const auto corners_per_bin = static_cast<float>(bin_hz) / kLowCornerHz;
   for (int k = 0; k < bins; ++k) {
     const float factor =
-        shape.factor +
-        shape.low_factor / (1 + square(square(static_cast<float>(k) * corners_per_bin)));
+        kRiseFactor +
+        kLowRiseFactor / (1 + square(square(static_cast<float>(k) * corners_per_bin)));
     mask[k] = amount * std::max(0.0F, 1 - factor * shares[k]);
   }
 

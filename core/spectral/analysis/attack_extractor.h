@@ -62,7 +62,7 @@ class AttackExtractor {
   void take_in(const SampleQueue& input);
   void measure(Frame start, std::size_t first_row, float* power);
   void compare(Frame onset);
-  void make_mask(const Guide& guide, bool soft);
+  void make_mask(const Guide& guide);
   double subtract(Frame start, std::size_t first_row);
 
   StftShape shape_;

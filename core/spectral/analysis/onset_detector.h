@@ -11,7 +11,7 @@ namespace hpshift {
 /// The moment at which a hit begins.
 struct Onset {
   Frame frame;
-  /// The energy of its first blocks, with the treble raised.
+  /// The energy of the slope in its first blocks.
   float strength;
   /// It stands out only a little, as a drum does from a wall of guitars.
   bool soft;

@@ -8,16 +8,15 @@ namespace {
 constexpr float kRisenShare = 0.5F;
 constexpr float kRestartShare = 0.15F;
 
-/// A moment before the onset it had less than this share of its power a moment after.
+/// A moment before the onset it had less than this share of its power a moment after. Gating what
+/// merely swells beside a hit would make `quality` three points less in key than `balanced`.
 constexpr float kSuddenShare = 0.25F;
 
 /// The shares for moving. A moved partial keeps some of its shape in time, and goes wholly into one
-/// layer, so it is gated only if next to nothing of it was there.
-constexpr float kRisenClusterShare = 0.6F;
+/// layer, so it is gated only if next to nothing of it was there. Restarting them keeps the pulses
+/// of speech that is stretched.
 constexpr float kRestartedPartialShare = 0.5F;
 constexpr float kGatedPartialShare = 0.05F;
-/// Stretching alone leaves a restarted attack nearly as it was.
-constexpr float kGatedStretchedShare = 0.01F;
 
 /// With less than this share of the frame behind the gate, the fresh layer is left to later frames.
 /// Up to then it is raised by what the gate takes.
@@ -93,11 +92,9 @@ std::optional<Gate> GatePlanner::plan(const Analysis& heard, const Clusters& clu
       before += background_[0][g];
     }
     const float share = came_suddenly(heard, cluster) ? before / now : 1;
-    if (share < kRisenClusterShare && !gate.partials.empty())
-      judge_partials(heard, clusters, cluster,
-                     guide.plain_shift ? kGatedStretchedShare : kGatedPartialShare, ahead);
     clusters_[n] = {};
     if (share >= kRisenShare) continue;
+    if (!gate.partials.empty()) judge_partials(heard, clusters, cluster, ahead);
     risen += now - before;
     risen_hz += (now - before) * targets[cluster.leader].hz;
     clusters_[n] = {.held = std::sqrt(share),
@@ -111,7 +108,7 @@ std::optional<Gate> GatePlanner::plan(const Analysis& heard, const Clusters& clu
 }
 
 void GatePlanner::judge_partials(const Analysis& heard, const Clusters& clusters,
-                                 const Cluster& cluster, float gated_share, bool ahead) {
+                                 const Cluster& cluster, bool ahead) {
   clusters.for_each_partial(cluster, [&](std::size_t i) {
     const auto lobe = [&](std::span<const float> power) {
       const float* peak = power.data() + heard.peaks.peak_bins[i];
@@ -119,7 +116,7 @@ void GatePlanner::judge_partials(const Analysis& heard, const Clusters& clusters
     };
     const float before = lobe(heard.entry->background);
     const float now = lobe(heard.peaks.power);
-    const bool gated = before < gated_share * now;
+    const bool gated = before < kGatedPartialShare * now;
     partials_[i] = {.held = gated ? 0.0F : 1.0F,
                     .fresh = gated ? 1.0F : 0.0F,
                     .restarts = ahead && before < kRestartedPartialShare * now};

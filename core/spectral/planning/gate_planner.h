@@ -46,7 +46,7 @@ class GatePlanner {
  private:
   Gate place(const Entry& entry, const Guide& guide) const;
   void judge_partials(const Analysis& heard, const Clusters& clusters, const Cluster& cluster,
-                      float gated_share, bool ahead);
+                      bool ahead);
 
   double size_;
   double rate_;

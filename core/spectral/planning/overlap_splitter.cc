@@ -15,10 +15,8 @@ constexpr int kLobeSteps = 32;
 constexpr double kTogetherBins = 0.3;
 constexpr double kApartBins = 1;
 
-/// The share of the power that two steady sinusoids are not expected to explain: the least, and
-/// what is added for each bin by which the voices' roughness may misplace them.
-constexpr float kLeastMisfit = 0.013F;
-constexpr float kMisfitPerBin = 0.2F;
+/// The share of the power that two steady sinusoids are not expected to explain.
+constexpr float kMisfit = 0.013F;
 
 /// Parts of one peak add by amplitude, and once apart only by power. An exponent of a half would
 /// make that up if the expectations were right.
@@ -72,10 +70,8 @@ Split OverlapSplitter::split(const Spectra& spectra, const TunedVoices& voices,
       continue;
 
     if (lifted_.empty()) rest_ = spectra;
-    const float roughness = voices.of(a->harmonic).roughness + voices.of(b->harmonic).roughness;
     lift(overlap, {lobe(first - a->input_hz / bin_hz_), lobe(first - b->input_hz / bin_hz_)},
          static_cast<std::ptrdiff_t>(first),
-         kLeastMisfit + kMisfitPerBin * roughness * static_cast<float>(middle_bin),
          static_cast<float>(
              smoothstep((parting_bins - kTogetherBins) / (kApartBins - kTogetherBins))));
     lifted_.push_back(*a);
@@ -97,7 +93,7 @@ OverlapSplitter::Lobe OverlapSplitter::lobe(double first_offset_bins) const {
 }
 
 void OverlapSplitter::lift(const Overlap& overlap, const std::array<Lobe, 2>& lobes,
-                           std::ptrdiff_t first, float misfit, float share) {
+                           std::ptrdiff_t first, float share) {
   const auto dot = [](const Lobe& lobe, const float* x) {
     return std::inner_product(lobe.begin(), lobe.end(), x, 0.0F);
   };
@@ -108,7 +104,7 @@ void OverlapSplitter::lift(const Overlap& overlap, const std::array<Lobe, 2>& lo
   std::array<float, 2> held{};
   for (std::size_t s = 0; s < 2; ++s) {
     own[s] = dot(lobes[s], lobes[s].data());
-    held[s] = own[s] * (1 + misfit * expected / overlap.sides[s].expected);
+    held[s] = own[s] * (1 + kMisfit * expected / overlap.sides[s].expected);
   }
   const float determinant = held[0] * held[1] - square(cross);
   std::array<float, 2> make_up{};

@@ -43,7 +43,7 @@ class OverlapSplitter {
 
   /// Fits the bins from `first` on, and lifts the `share` of what it finds.
   void lift(const Overlap& overlap, const std::array<Lobe, 2>& lobes, std::ptrdiff_t first,
-            float misfit, float share);
+            float share);
   Lobe lobe(double first_offset_bins) const;
 
   double bin_hz_;

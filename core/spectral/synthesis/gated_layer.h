@@ -1,6 +1,6 @@
 #pragma once
 
-#include "compensation/frame_level.h"
+#include "compensation/level.h"
 #include "spectral/planning/gate_planner.h"
 
 namespace hpshift {

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "compensation/frame_level.h"
+#include "compensation/level.h"
 #include "spectral/planning/plan.h"
 
 namespace hpshift {

@@ -16,6 +16,7 @@ Mover::Mover(StftShape shape, double rate, const SubBinTaps& taps)
     : last_bin_(static_cast<std::int32_t>(shape.size / 2)),
       bins_per_hz_(static_cast<double>(shape.size) / rate),
       taps_(taps),
+      unsteadiness_(shape.hop_seconds(rate)),
       turns_(1, PartialFinder::capacity(shape)),
       phasors_(1, PartialFinder::capacity(shape)),
       batch_((PartialFinder::capacity(shape) / kStride + 1) * taps.count() / 4),
@@ -34,7 +35,7 @@ void Mover::move(const Analysis& heard, const Plan& plan, const Rotations& rotat
     const Steadiness last = known ? last_steadiness_[static_cast<std::size_t>(partials[i].previous)]
                                   : Steadiness{partials[i].power, 0};
     steadiness_[i] = {partials[i].power,
-                      FrameLevel::unsteadiness(partials[i].power, last.power, last.unsteadiness)};
+                      unsteadiness_.rate(partials[i].power, last.power, last.unsteadiness)};
   }
   steadiness_known_ = true;
 

@@ -42,6 +42,7 @@ class Mover {
   std::int32_t last_bin_;
   double bins_per_hz_;
   const SubBinTaps& taps_;
+  Unsteadiness unsteadiness_;
 
   std::vector<Move> moves_;
   Planes turns_;

@@ -6,11 +6,6 @@ namespace {
 /// A stamp continues one of the last frame that lies within this many bins.
 constexpr double kContinuationBins = 2;
 
-/// It continues the stamp that its leader came from instead, if that had this many times the power
-/// and was steady. The peaks of noise wander from note to note, and would break each one's phase.
-constexpr float kSuccession = 10;
-constexpr float kSteadyEnough = 0.5F;
-
 /// The reference channel changes only when another has this many times its amplitude.
 constexpr float kReferenceLoyalty = 2;
 
@@ -18,10 +13,12 @@ constexpr float kReferenceLoyalty = 2;
 /// stamp by the beats between the partials that share it.
 constexpr double kImageSeconds = 0.2;
 
-/// That average starts anew at an onset, unless this share of the amplitude was there before.
+/// That average starts anew at an onset, unless this share of the amplitude was there before. If it
+/// did not, hits would lose some of their punch.
 constexpr float kMostlyHeld = 0.6F;
 
-/// The share of the lead that has to be certain before it may change sides.
+/// The share of the lead that has to be certain before it may change sides. Changing freely
+/// costs songs two points of their share in key.
 constexpr float kClearLead = 0.9F;
 
 /// The phase difference, as a phasor, that gives two sinusoids the same real cross-spectrum as the
@@ -49,6 +46,7 @@ Stamper::Stamper(StftShape shape, Format format, const SubBinTaps& taps, float u
       unit_power_(unit_power),
       image_memory_(1 - smoothing(hop_seconds_, kImageSeconds)),
       taps_(taps),
+      unsteadiness_(hop_seconds_),
       run_powers_(format.channels, PartialFinder::capacity(shape)),
       own_(PartialFinder::capacity(shape)),
       input_(PartialFinder::capacity(shape)) {
@@ -66,7 +64,7 @@ std::span<const Rotation> Stamper::stamp(const Analysis& heard, const Plan& plan
                                          const Rotations& rotations, Layers& layers) noexcept {
   std::swap(now_, last_);
   list_stamps(heard, plan);
-  find_predecessors(heard, plan);
+  find_predecessors(plan);
   measure_powers(heard.spectra);
   measure_images(heard, plan);
   place_channels(layers.widening);
@@ -132,7 +130,7 @@ void Stamper::list_weighted_runs(const Analysis& heard, const Plan& plan, const 
   stamp.end_run = static_cast<std::uint32_t>(runs_.size());
 }
 
-void Stamper::find_predecessors(const Analysis& heard, const Plan& plan) {
+void Stamper::find_predecessors(const Plan& plan) {
   if (last_.stamps.empty()) return;
   std::size_t nearest = 0;
   for (Stamp& stamp : now_.stamps) {
@@ -141,22 +139,9 @@ void Stamper::find_predecessors(const Analysis& heard, const Plan& plan) {
                                                  distance_hz(nearest + 1) < distance_hz(nearest))) {
       ++nearest;
     }
-    if (plan.stamp_layers(stamp.cluster).restarts) continue;
-    const bool near = distance_hz(nearest) * bins_per_hz_ < kContinuationBins;
-    if (near) stamp.previous = static_cast<std::int32_t>(nearest);
-
-    // A strong partial that steps to the next note takes its phase along, or the two stamps could
-    // cancel while the one gives way to the other.
-    const std::int32_t came_from = heard.peaks.partials[stamp.leader].previous;
-    const float own_power = near ? last_.stamps[nearest].power : 0;
-    for (std::size_t s = std::max<std::size_t>(nearest, 1) - 1;
-         s < std::min(nearest + 2, last_.stamps.size()); ++s) {
-      if (static_cast<std::int32_t>(last_.stamps[s].leader) == came_from &&
-          last_.stamps[s].power > kSuccession * own_power &&
-          last_.stamps[s].unsteadiness < kSteadyEnough) {
-        stamp.previous = static_cast<std::int32_t>(s);
-      }
-    }
+    if (!plan.stamp_layers(stamp.cluster).restarts &&
+        distance_hz(nearest) * bins_per_hz_ < kContinuationBins)
+      stamp.previous = static_cast<std::int32_t>(nearest);
   }
 }
 
@@ -188,8 +173,7 @@ void Stamper::measure_powers(const Spectra& input) {
       sum += power;
     }
     stamp.power = sum;
-    const bool stepped = std::abs(stamp.hz - last.hz) * bins_per_hz_ > 1;
-    stamp.unsteadiness = FrameLevel::unsteadiness(sum, stepped ? 0 : last.power, last.unsteadiness);
+    stamp.unsteadiness = unsteadiness_.rate(sum, last.power, last.unsteadiness);
     stamp.reference = last.reference;
     for (std::uint32_t c = 0; channels_ > 2 && c < channels_; ++c) {
       const float to_beat = parts[stamp.reference].magnitude *

@@ -67,7 +67,7 @@ class Stamper {
   void list_stamps(const Analysis& heard, const Plan& plan);
   void list_weighted_runs(const Analysis& heard, const Plan& plan, const Cluster& cluster,
                           Stamp& stamp);
-  void find_predecessors(const Analysis& heard, const Plan& plan);
+  void find_predecessors(const Plan& plan);
   const Stamp& last_stamp(const Stamp& stamp) const;
   const Part& last_part(const Stamp& stamp, std::size_t channel) const;
   void measure_powers(const Spectra& input);
@@ -84,6 +84,7 @@ class Stamper {
   float unit_power_;
   float image_memory_;
   const SubBinTaps& taps_;
+  Unsteadiness unsteadiness_;
 
   Stamps now_;
   Stamps last_;

@@ -13,6 +13,7 @@ Synthesiser::Synthesiser(StftShape shape, Format format)
       stamper_(shape, format, taps_->draw, stft_.windows().unit_power),
       mover_(shape, format.rate, taps_->move),
       attacks_(shape, format),
+      width_(shape.hop_seconds(format.rate)),
       held_(format.channels, shape.bins()),
       fresh_(shape, format.channels) {}
 

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "compensation/frame_width.h"
+#include "compensation/width.h"
 #include "spectral/synthesis/attack_shifter.h"
 #include "spectral/synthesis/gated_layer.h"
 #include "spectral/synthesis/lifted_drawer.h"

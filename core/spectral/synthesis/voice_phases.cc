@@ -7,10 +7,9 @@ namespace {
 
 /// A stiff string has no steady waveform to keep.
 constexpr float kStiffestLocked = 5e-5F;
-/// The grip changes by this much in a hop. A weak one that lasted would be heard as mistuning.
-constexpr double kGripStep = 0.6;
 
-/// A voice begins anew at an onset if this share of its power does.
+/// A voice begins anew at an onset if this share of its power does. If it went on instead,
+/// stretched speech would lose a fifteenth of its pulses.
 constexpr float kRestartedShare = 0.33F;
 
 }  // namespace
@@ -54,9 +53,8 @@ VoicePhases::Phase VoicePhases::advance(std::size_t v, const Members& members,
   const Voice& voice = plan.voices.all[v];
   const bool alone = is_alone(voice) && voice.stiffness < kStiffestLocked &&
                      plan.guide.voice_share == 1 && !heard.exact;
-  Phase phase{.input_hz = voice.hz,
-              .distance_hz = plan.voices.output_hz[v] - voice.hz,
-              .grip = alone ? 1.0 : 0.0};
+  Phase phase{
+      .input_hz = voice.hz, .distance_hz = plan.voices.output_hz[v] - voice.hz, .is_locked = alone};
   if (members.restarted_power > kRestartedShare * members.power) {
     const double seconds = plan.gate->since_restart_seconds;
     phase.turns = phase.distance_hz * seconds;
@@ -68,7 +66,6 @@ VoicePhases::Phase VoicePhases::advance(std::size_t v, const Members& members,
     const double slip = heard.slip.seconds * (last.input_hz + voice.hz) / 2;
     phase.turns = wrap_turns(last.turns + phase.distance_hz * hop_seconds_ + phase.lag + slip);
     phase.bias = last.bias;
-    phase.grip = approach(last.grip, phase.grip, kGripStep);
   } else if (members.power > 0) {
     phase.turns =
         wrap_turns(rotations.of(members.strongest)) / plan.voices.owners[members.strongest].number;

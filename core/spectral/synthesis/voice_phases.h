@@ -19,10 +19,10 @@ class VoicePhases {
   /// Moves on by a hop, and brings the rotations of the voices' partials into step.
   void lock(const Analysis& heard, const Plan& plan, Rotations& rotations) noexcept;
 
-  /// A rotation that a harmonic has come to by itself, as far as its voice overrules it.
+  /// A rotation that a harmonic has come to by itself, unless its voice overrules it.
   double locked(Harmonic harmonic, double turns) const {
     const Phase& phase = now_[static_cast<std::size_t>(harmonic.voice)];
-    return turns + phase.grip * wrap_turns(phase.bias + harmonic.number * phase.turns - turns);
+    return phase.is_locked ? phase.bias + harmonic.number * phase.turns : turns;
   }
 
  private:
@@ -34,8 +34,7 @@ class VoicePhases {
     double distance_hz = 0;
     /// What it gained in this hop beyond `distance_hz`, since that has changed.
     double lag = 0;
-    /// From 0 for harmonics that are free to 1 for those that are locked.
-    double grip = 0;
+    bool is_locked = false;
   };
 
   /// What a voice's partials have in common.
