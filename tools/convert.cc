@@ -3,6 +3,7 @@
 #include <future>
 
 #include "chain.h"
+#include "key.h"
 #include "media/writer.h"
 #include "picture.h"
 #include "pipeline.h"
@@ -13,17 +14,26 @@ namespace {
 
 constexpr std::size_t kPieceSamples = 1 << 16;
 
+/// A file can wait while the notes of a singer are heard out.
+Recipe with_lookahead(Recipe recipe) {
+  const Effects effects(recipe);
+  if (effects.tunes_a_voice() && effects.shift_settings().lookahead_ms == 0)
+    recipe.words.insert(recipe.words.begin(), "lookahead=300");
+  return recipe;
+}
+
 Remarks run(const Path& input, const Container& container, const WholeFile& output,
             Picture* picture, const Recipe& recipe, const std::function<void(double)>& progress) {
   Remarks remarks;
   Decoder decoder(input, container.holds_video);
   const Encoding encoding(container, decoder, remarks);
   const Layout layout = encoding.layout();
-  const Effects effects(recipe, encoding.ceiling_db());
+  const Effects effects(with_lookahead(recipe), encoding.ceiling_db());
   Tags tags(input, decoder, {.tempo = effects.tempo(), .keeps_key = effects.keeps_key()}, remarks);
   Writer writer(output.partial(), encoding, decoder, tags, effects.tempo(), remarks);
   Reader reader(decoder, layout, writer.origin_seconds());
-  Chain chain(effects, recipe, layout, picture != nullptr ? picture->start(layout) : nullptr);
+  Chain chain(effects, recipe, layout,
+              picture != nullptr ? picture->start(layout, effects.tunes_a_voice()) : nullptr);
 
   // Encoding takes longer than the effect, so it does one piece while the next is being made.
   std::future<void> writing = std::async(std::launch::deferred, [] {});
@@ -67,9 +77,10 @@ void convert(const Conversion& conversion, const Recipe& recipe,
   std::optional<Picture> picture;
   if (conversion.picture) picture.emplace(*conversion.picture);
 
+  const Recipe keyed = with_keys_found(recipe, &input, conversion.input);
   Remarks remarks;
   try {
-    remarks = run(input.path(), container, output, picture ? &*picture : nullptr, recipe, progress);
+    remarks = run(input.path(), container, output, picture ? &*picture : nullptr, keyed, progress);
   } catch (const WriteFailure& failure) {
     throw Failure(conversion.output.string() + " cannot be written: " + failure.what());
   } catch (const Failure& failure) {

@@ -14,8 +14,25 @@ namespace {
 
 constexpr double kMostSemitones = 24;
 
-std::string name_in(const std::string& word) {
-  return word.substr(0, word.find('='));
+/// The root, and then the scale if there is one.
+constexpr const char* kKeyPattern =
+    "^\\s*([a-g](?:[ -]?(?:sharp|flat)|#|b|♯|♭)?)[ -]?([a-z][a-z0-9 -]*)?$";
+
+/// As `root` and `scale` take them.
+std::optional<std::pair<std::string, std::string>> parts_of_key(const std::string& text) {
+  g_auto(GStrv) parts = g_regex_split_simple(
+      kKeyPattern, text.c_str(), static_cast<GRegexCompileFlags>(G_REGEX_CASELESS | G_REGEX_RAW),
+      GRegexMatchFlags{});
+  if (g_strv_length(parts) < 3) return std::nullopt;
+  std::string root(1, g_ascii_toupper(parts[1][0]));
+  if (parts[1][1] != 0) root += matches(parts[1], "(sharp|#|♯)$") ? "#" : "b";
+  std::string scale = parts[2] == std::string("M") ? "major" : lower_case(parts[2]);
+  std::ranges::replace(scale, ' ', '-');
+  if (scale == "m" || scale == "min") scale = "minor";
+  if (scale == "maj") scale = "major";
+  const auto is_named = [&](const Scale& each) { return scale == each.nick; };
+  if (!scale.empty() && std::ranges::none_of(kScales, is_named)) return std::nullopt;
+  return std::pair(root, scale);
 }
 
 std::vector<std::string> presets_of(GstElement* element) {
@@ -33,11 +50,14 @@ std::string pitch_for(const std::string& semitones) {
   return g_ascii_dtostr(text.data(), text.size(), std::exp2(number / 12));
 }
 
+bool names_notes(const std::string& word) {
+  return matches(name_in(word), "^(root|scale|key|auto.key|notes|scala.file)$");
+}
+
 /// With `tempo` or `semitones`, nothing is snapped unless there is one of these.
 bool is_about_notes(const std::string& word) {
-  return matches(
-      name_in(word),
-      "^(preset|root|scale|key|auto.key|notes|scala.file|tuning|ties|strength|steps|midi.*)$");
+  return names_notes(word) ||
+         matches(name_in(word), "^(preset|tuning|ties|strength|steps|midi.*)$");
 }
 
 double number_of(GstElement* element, const char* name) {
@@ -52,10 +72,23 @@ bool is_word(const std::string& text) {
   return g_regex_match_simple("^[a-z][a-z_-]*=", text.c_str(), G_REGEX_RAW, GRegexMatchFlags{});
 }
 
+std::string name_in(const std::string& word) {
+  return word.substr(0, word.find('='));
+}
+
+std::string value_in(const std::string& word) {
+  return word.substr(word.find('=') + 1);
+}
+
+bool is_key_name(const std::string& text) {
+  return parts_of_key(text).has_value();
+}
+
 Effects::Effects(const Recipe& recipe, double ceiling_db, bool for_changes)
     : shift_(make_element("hpshift")),
       stretch_(make_element("hpstretch")),
-      has_song_(recipe.song.has_value()) {
+      has_song_(recipe.song.has_value()),
+      names_notes_(has_song_ || std::ranges::any_of(recipe.words, names_notes)) {
   const auto has = [&](const char* name) {
     return std::ranges::count(recipe.words, name, name_in) > 0;
   };
@@ -68,16 +101,20 @@ Effects::Effects(const Recipe& recipe, double ceiling_db, bool for_changes)
   stretches_ = !shifts_ || has("tempo") || for_changes;
   if (!snaps_) g_object_set(shift(), "strength", 0.0, nullptr);
 
-  // Presets go first, wherever they stand, so that properties adjust them.
+  // Presets go first and then the key, wherever they stand, so that properties adjust them.
   for (const std::string& word : recipe.words) {
     if (name_in(word) == "preset") set(word);
+  }
+  presets_scale_ = shift_settings().scale;
+  for (const std::string& word : recipe.words) {
+    if (name_in(word) == "key") set(word);
   }
   const double presets_ceiling_db = number_of(shift(), "ceiling");
   g_object_set(shift(), "limiter", FALSE, nullptr);
   g_object_set(last(), "limiter", TRUE, "ceiling", std::min(ceiling_db, presets_ceiling_db),
                nullptr);
   for (const std::string& word : recipe.words) {
-    if (name_in(word) != "preset") set(word);
+    if (name_in(word) != "preset" && name_in(word) != "key") set(word);
   }
 }
 
@@ -111,13 +148,14 @@ void Effects::set(const std::string& word) const {
                   (is_word(meant) ? "; write " + meant : ""));
   }
   const std::string name = name_in(word);
-  const std::string value = word.substr(name.size() + 1);
+  const std::string value = value_in(word);
+  if (name == "key") return set_key(value);
   if (name == "preset") return load_preset(value);
   if (name == "semitones") return set("pitch=" + pitch_for(value));
   if (GParamSpec* spec = find_property(owner_of(name), name); spec != nullptr && name != "parent")
     return set_property(owner_of(name), spec, value);
 
-  std::vector<std::string> names{"tempo", "semitones", "preset"};
+  std::vector<std::string> names{"tempo", "semitones", "preset", "key"};
   for (const GParamSpec* spec : properties_of(shift())) names.emplace_back(spec->name);
   throw Failure("there is no property " + name + suggest_name(name, names));
 }
@@ -127,6 +165,29 @@ void Effects::load_preset(const std::string& name) const {
   if (std::ranges::count(names, name) == 0)
     throw Failure("there is no preset " + name + suggest_name(name, names));
   heed_objections(shift(), [&] { gst_preset_load_preset(GST_PRESET(shift()), name.c_str()); });
+}
+
+void Effects::set_key(const std::string& key) const {
+  const auto parts = parts_of_key(key);
+  if (!parts)
+    throw Failure("key=" + key +
+                  " cannot be used: it must be a key such as Eb, Am or \"F# dorian\"");
+  const auto& [root, scale] = *parts;
+  set("root=" + root);
+  set("scale=" +
+      (scale.empty() ? kScales.at(static_cast<std::size_t>(presets_scale_)).nick : scale));
+  set("auto-key=false");
+}
+
+bool Effects::tunes_a_voice() const {
+  const Settings settings = shift_settings();
+  return snaps_ && settings.voices == 1 && settings.harmonics == 1 && settings.strength > 0;
+}
+
+bool Effects::assumes_a_key() const {
+  const Settings settings = shift_settings();
+  return snaps_ && !names_notes_ && (settings.strength > 0 || settings.steps != 0) &&
+         settings.root == 0 && !settings.auto_key && !settings.notes && !settings.scala;
 }
 
 void Effects::change(const std::string& word) {
@@ -164,6 +225,8 @@ void list_words() {
     row(spec->name, g_param_spec_get_blurb(spec));
     row("", values_of(spec));
   }
+  row("key", "The root and the scale in one word");
+  row("", "such as Eb, Am or \"F# dorian\"; auto, to listen to INPUT; or a file to listen to");
   row("semitones", "The same as pitch, in semitones: 12 is an octave up");
   row("", "from -24 to 24");
 }

@@ -10,12 +10,17 @@ namespace hpshift::tool {
 
 /// What the user asks of the effect.
 struct Recipe {
-  /// Each is property=value, semitones=N or preset=NAME.
+  /// Each is property=value, semitones=N, preset=NAME or key=KEY.
   std::vector<std::string> words;
   std::optional<Song> song{};
 };
 
 bool is_word(const std::string& text);
+/// What stands before the =, and after it.
+std::string name_in(const std::string& word);
+std::string value_in(const std::string& word);
+/// It is a key such as "Am" or "F# dorian", and not one that has to be listened for.
+bool is_key_name(const std::string& text);
 
 /// The settings that words ask of hpshift and hpstretch. The elements read the values and the
 /// presets, so that those mean here what they do in a pipeline. The limiter is on unless the words
@@ -34,6 +39,12 @@ class Effects {
 
   Settings shift_settings() const;
   bool snaps() const { return snaps_; }
+  /// One singer is tuned as a whole.
+  bool tunes_a_voice() const;
+  /// It snaps to a scale on C, which no word has asked for.
+  bool assumes_a_key() const;
+  /// A preset has chosen the scale, so a key that is found gives only the root.
+  bool has_scale_of_preset() const { return presets_scale_ != kMajorScale; }
   double tempo() const;
   /// Only the speed changes.
   bool keeps_key() const;
@@ -42,12 +53,15 @@ class Effects {
   GstElement* shift() const { return shift_.get(); }
   void set(const std::string& word) const;
   void load_preset(const std::string& name) const;
+  void set_key(const std::string& key) const;
   GstElement* last() const;
   GstElement* owner_of(const std::string& name) const;
 
   Owned<GstElement> shift_;
   Owned<GstElement> stretch_;
   bool has_song_;
+  bool names_notes_;
+  int presets_scale_ = kMajorScale;
   bool snaps_;
   bool shifts_;
   bool stretches_;

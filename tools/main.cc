@@ -23,7 +23,7 @@ namespace {
 
 constexpr const char* kSummary =
     R"(Shifts the frequencies of a file, snaps them to a scale, or changes its speed.
-  hpshift voice.wav tuned.wav preset=tune root=Eb
+  hpshift voice.wav tuned.wav preset=tune key=auto
   hpshift song.mp3 slow.mp3 tempo=0.8 semitones=-2
 OUTPUT ends in .wav, .flac, .ogg, .opus, .mp3 or .m4a, or as a video does.
 A - is the standard input or output. The limiter is on unless limiter=false.)";
@@ -49,7 +49,7 @@ std::string advice_on_options(char** arguments) {
     const std::string word = given.substr(std::min(given.find_first_not_of('-'), given.size()));
     const std::string name = word.substr(0, word.find('='));
     if (word == given || !(find_parameter(Job::kShift, name) ||
-                           matches(name, "^(tempo|semitones|preset|notes|scala-file)$")))
+                           matches(name, "^(tempo|semitones|preset|key|notes|scala-file)$")))
       continue;
     const char* value = arguments[1] != nullptr ? arguments[1] : "VALUE";
     return "; write " + (word != name ? word : name + "=" + value) + ", with no dashes";
@@ -153,8 +153,17 @@ bool run(Options options) {
   if (options.version || options.list) return true;
   check_usage(options);
   // This tries the words before any file is touched.
-  const unsigned channel = Effects(options.recipe).shift_settings().midi_channel;
-  if (options.midi) options.recipe.song = load_song(*options.midi, options.track, channel);
+  const Effects effects(without_auto_key(options.recipe));
+  if (options.midi)
+    options.recipe.song =
+        load_song(*options.midi, options.track, effects.shift_settings().midi_channel);
+  options.recipe = with_keys_found(options.recipe);
+  // With no words at all it is most likely a script that only converts.
+  if (!options.key && !options.midi && effects.assumes_a_key() &&
+      (!options.recipe.words.empty() || isatty(STDERR_FILENO) != 0)) {
+    complain("snapping to " + name_of({.root = 0, .scale = effects.shift_settings().scale}) +
+             "; choose another key with a word such as key=Am or key=auto");
+  }
   if (options.into)
     return convert_all(options.files, *options.into, options.ending, options.recipe);
   if (options.play || options.key) return for_each_file(options, options.play ? play : print_key);

@@ -12,6 +12,7 @@ namespace {
 /// In pixels.
 constexpr int kPanelWidth = 900;
 constexpr int kPanelHeight = Spectrogram::kRows;
+constexpr int kPitchHeight = 320;
 constexpr int kLeft = 44;
 constexpr int kRight = 76;
 constexpr int kAbove = 28;
@@ -100,7 +101,8 @@ Picture::Picture(const Path& path) : file_(path) {
     throw Failure(path.string() + " has to end in .png");
 }
 
-Chain::Watcher Picture::start(Layout layout) {
+Chain::Watcher Picture::start(Layout layout, bool tunes_a_voice) {
+  if (tunes_a_voice) pitch_.emplace();
   before_.emplace(layout.rate, layout.channels);
   after_.emplace(layout.rate, layout.channels);
   return [this](const Processor& processor) { watch(processor); };
@@ -108,7 +110,9 @@ Chain::Watcher Picture::start(Layout layout) {
 
 /// Notes from MIDI change all the time, and are not marked.
 void Picture::watch(const Processor& processor) {
+  if (pitch_) pitch_->watch(processor);
   if (processor.follows_keys()) {
+    pitch_is_of_input_ = true;
     notes_.clear();
   } else if (std::exchange(key_, processor.key()) != processor.key()) {
     notes_.clear();
@@ -125,9 +129,10 @@ void Picture::draw(bool marks_notes, const std::string& caption) {
   before_->finish();
   after_->finish();
   constexpr int kEach = kAbove + kPanelHeight + kBelow;
-  const Surface surface(
-      cairo_image_surface_create(CAIRO_FORMAT_RGB24, kLeft + kPanelWidth + kRight, 2 * kEach),
-      cairo_surface_destroy);
+  const int first = pitch_ ? kAbove + kPitchHeight : 0;
+  const Surface surface(cairo_image_surface_create(CAIRO_FORMAT_RGB24, kLeft + kPanelWidth + kRight,
+                                                   first + 2 * kEach),
+                        cairo_surface_destroy);
   const std::unique_ptr<cairo_t, decltype(&cairo_destroy)> pen(cairo_create(surface.get()),
                                                                cairo_destroy);
   cairo_set_font_size(pen.get(), 12);
@@ -139,8 +144,14 @@ void Picture::draw(bool marks_notes, const std::string& caption) {
     cairo_set_source_rgb(pen.get(), 1, 1, 1);
     label(pen.get(), kLeft, top - 8, title);
   };
-  panel(kAbove, *before_, "Before");
-  panel(kEach + kAbove, *after_, "After " + caption);
+  if (pitch_) {
+    pitch_->draw(pen.get(), {kLeft, kAbove, kPanelWidth, kPitchHeight}, notes,
+                 (pitch_is_of_input_ ? before_ : after_)->seconds());
+    cairo_set_source_rgb(pen.get(), 1, 1, 1);
+    label(pen.get(), kLeft, kAbove - 8, "Pitch: as sung in grey, and as tuned in orange");
+  }
+  panel(first + kAbove, *before_, "Before");
+  panel(first + kEach + kAbove, *after_, "After " + caption);
   const cairo_status_t status = cairo_surface_write_to_png(surface.get(), file_.partial().c_str());
   if (status != CAIRO_STATUS_SUCCESS)
     throw Failure(file_.name().string() + " cannot be written: " + cairo_status_to_string(status));

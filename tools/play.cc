@@ -156,9 +156,10 @@ void play_decoded(Decoder& decoder, const Recipe& recipe, bool takes_words) {
 
 void play(const Path& path, const Recipe& recipe) {
   const AudioFile input(path);
+  const Recipe keyed = with_keys_found(recipe, &input, path);
   try {
     Decoder decoder(input.path());
-    play_decoded(decoder, recipe, path != kStandardStream);
+    play_decoded(decoder, keyed, path != kStandardStream);
   } catch (const Failure& failure) {
     throw Failure(path.string() + " could not be processed: " + failure.what());
   }

@@ -40,6 +40,8 @@ std::string values_of(GParamSpec* spec) {
     return range(G_PARAM_SPEC_DOUBLE(spec)->minimum, G_PARAM_SPEC_DOUBLE(spec)->maximum);
   if (G_IS_PARAM_SPEC_UINT(spec))
     return range(G_PARAM_SPEC_UINT(spec)->minimum, G_PARAM_SPEC_UINT(spec)->maximum);
+  if (G_IS_PARAM_SPEC_INT(spec))
+    return range(G_PARAM_SPEC_INT(spec)->minimum, G_PARAM_SPEC_INT(spec)->maximum);
   if (G_IS_PARAM_SPEC_BOOLEAN(spec)) return "true or false";
   if (!G_IS_PARAM_SPEC_ENUM(spec)) return spec->value_type == G_TYPE_STRING ? "text" : "a number";
   const GEnumClass* choices = G_PARAM_SPEC_ENUM(spec)->enum_class;

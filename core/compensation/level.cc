@@ -74,7 +74,7 @@ float BlockLevel::smooth(std::array<float, 2>& poles, float power) const {
   return poles[1] += step_ * (poles[0] - poles[1]);
 }
 
-void BlockLevel::apply(float due_power, ComplexPlanes& signal) noexcept {
+void BlockLevel::apply(float due_power, Planes& signal) noexcept {
   const float due = smooth(due_, due_power);
   const float power = mean_power(signal);
   const float made = smooth(made_, power);
@@ -88,8 +88,8 @@ void BlockLevel::apply(float due_power, ComplexPlanes& signal) noexcept {
   const float from = std::exchange(gain_, gain);
   const float slope = (gain - from) / static_cast<float>(signal.length());
   const auto frames = static_cast<int>(signal.length());
-  for (std::size_t r = 0; r < signal.rows().count(); ++r) {
-    float* row = signal.rows()[r];
+  for (std::size_t r = 0; r < signal.count(); ++r) {
+    float* row = signal[r];
     for (int n = 0; n < frames; ++n) row[n] *= from + slope * static_cast<float>(n);
   }
 }

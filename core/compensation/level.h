@@ -74,7 +74,7 @@ class BlockLevel {
   void reset() noexcept;
   /// It has nothing left to put right.
   bool rests() const { return std::abs(gain_ - 1) < 1e-4F; }
-  void apply(float due_power, ComplexPlanes& signal) noexcept;
+  void apply(float due_power, Planes& signal) noexcept;
 
  private:
   float smooth(std::array<float, 2>& poles, float power) const;

@@ -1,63 +1,95 @@
 #include "effect/formants.h"
 
-#include "support/numbers.h"
-
 namespace hpshift {
 namespace {
 
-/// The flank of a formant is no steeper than this. What lies lower beside a partial is the gap
-/// between two harmonics, and no part of the envelope.
-constexpr float kSteepestDbPerHz = 0.15F;
+/// A partial with this share of the strongest one's power is taken for a harmonic, and not for
+/// breath. Within this many Hz, or this share, it is only a side band.
+constexpr float kHarmonicShare = 0.04F;
+constexpr double kSideBandHz = 70;
+constexpr double kSideBandShare = 0.1;
 
 /// Bounds the noise that is raised where the input had nothing.
-constexpr float kMaxChangeDb = 30;
+constexpr float kMostChangeDb = 30;
+
+/// Breath may come out this much over the breath that was there. A partial is breath or a harmonic
+/// by its power over that of all the breath between two harmonics.
+constexpr float kBreathMarginDb = 3;
+constexpr float kBreathUpToDb = -7;
+constexpr float kHarmonicFromDb = -1;
 
 }  // namespace
 
-Formants::Formants(std::size_t capacity) {
-  envelope_.reserve(capacity);
-}
-
-void Formants::trace(std::span<const Partial> partials) {
-  const auto hides = [](Point high, Point low) {
-    return high.level_db - low.level_db >= kSteepestDbPerHz * std::abs(high.hz - low.hz);
-  };
-  envelope_.clear();
-  for (const Partial& partial : partials) {
-    const Point point{static_cast<float>(partial.hz), 10 * std::log10(partial.power + 1e-20F)};
-    while (!envelope_.empty() && hides(point, envelope_.back())) envelope_.pop_back();
-    if (envelope_.empty() || (point.hz > envelope_.back().hz && !hides(envelope_.back(), point))) {
-      envelope_.push_back(point);
-    }
-  }
-}
-
-float Formants::level_db(double hz) const {
-  const auto above = std::partition_point(envelope_.begin(), envelope_.end(),
-                                          [hz](Point point) { return point.hz <= hz; });
-  if (above == envelope_.begin()) return above->level_db;
-  const Point below = *(above - 1);
-  if (above == envelope_.end()) return below.level_db;
-  return std::lerp(below.level_db, above->level_db,
-                   (static_cast<float>(hz) - below.hz) / (above->hz - below.hz));
-}
-
-void Formants::apply(std::span<const Partial> partials, std::span<const Target> targets,
-                     double amount, std::span<float> gains) noexcept {
-  trace(partials);
-  double before = 0;
-  double after = 0;
+std::span<const float> Formants::gains(std::span<const Partial> partials,
+                                       std::span<const Target> targets,
+                                       const Guide& guide) noexcept {
+  if (partials.empty()) return {};
+  const auto spacing_hz = static_cast<float>(trace(partials, targets, guide));
+  const auto kept = static_cast<float>(guide.formants);
+  float power = 0;
+  float new_power = 0;
   for (std::size_t i = 0; i < partials.size(); ++i) {
+    gains_[i] = 1;
     if (targets[i].dropped) continue;
-    const float change_db =
-        std::clamp(level_db(targets[i].hz) - level_db(partials[i].hz), -kMaxChangeDb, kMaxChangeDb);
-    before += partials[i].power * square(gains[i]);
-    gains[i] *= std::pow(10.0F, static_cast<float>(amount) * change_db / 20);
-    after += partials[i].power * square(gains[i]);
+    const double hz = targets[i].hz;
+    const double source_hz = hz / guide.formant_shift;
+    const auto change_db = [&](float (Envelope::*line)(double) const) {
+      const float moved_db = (after_.*line)(source_hz);
+      return moved_db + kept * ((before_.*line)(source_hz)-moved_db) - (after_.*line)(hz);
+    };
+    float db = std::clamp(change_db(&Envelope::harmonics_db), -kMostChangeDb, kMostChangeDb);
+    if (db > 0) {
+      const float breath_db =
+          std::clamp<float>(change_db(&Envelope::breath_db) + kBreathMarginDb, 0, db);
+      const float prominence_db =
+          10 * std::log10(partials[i].power / spacing_hz + 1e-30F) - after_.breath_db(hz);
+      db = breath_db + (db - breath_db) * smoothstep((prominence_db - kBreathUpToDb) /
+                                                     (kHarmonicFromDb - kBreathUpToDb));
+    }
+    constexpr float kOctavesPerDb = 0.16609640F;
+    gains_[i] = std::exp2(kOctavesPerDb * db);
+    power += partials[i].power;
+    new_power += partials[i].power * square(gains_[i]);
   }
-  if (after <= 0) return;
-  const auto restore = static_cast<float>(std::sqrt(before / after));
+  const std::span gains = std::span(gains_).first(partials.size());
+  const float restore = new_power > 0 ? std::sqrt(power / new_power) : 1;
   for (float& gain : gains) gain *= restore;
+  return gains;
+}
+
+/// Returns the spacing of the moved harmonics. Before, it is the distance from the strongest
+/// partial to the nearest other one, or else to 0 Hz. That needs no search for voices, and in a mix
+/// it is simply small.
+double Formants::trace(std::span<const Partial> partials, std::span<const Target> targets,
+                       const Guide& guide) {
+  const auto strongest = static_cast<std::size_t>(
+      std::ranges::max_element(partials, {}, &Partial::power) - partials.begin());
+  const double strongest_hz = partials[strongest].hz;
+  const auto least_power = kHarmonicShare * partials[strongest].power;
+  const double side_band_hz = std::max(kSideBandHz, kSideBandShare * strongest_hz);
+  double spacing_hz = std::max(strongest_hz, kSideBandHz);
+  before_.clear();
+  after_.clear();
+  for (std::size_t i = 0; i < partials.size(); ++i) {
+    before_.add(std::abs(partials[i].hz), partials[i].power);
+    if (targets[i].dropped) continue;
+    after_.add(targets[i].hz, partials[i].power);
+    const double distance_hz = std::abs(partials[i].hz - strongest_hz);
+    if (partials[i].power < least_power || distance_hz < side_band_hz ||
+        partials[i].hz < kSideBandHz)
+      continue;
+    spacing_hz = std::min(spacing_hz, distance_hz);
+  }
+  // A shift in Hz leaves the spacing as it is, unless the voice is kept whole.
+  const double moved_hz = targets[strongest].hz - (1 - guide.voice_share) * guide.shift_hz;
+  const double widening =
+      std::clamp(moved_hz / (strongest_hz + 1), guide.pitch / 2, std::max(guide.pitch, 4.0));
+  const double under = std::max(0.0, std::round(strongest_hz / spacing_hz) - 1);
+  before_.trace(spacing_hz, strongest_hz - under * spacing_hz);
+  const double moved_under =
+      std::min(under, std::floor(targets[strongest].hz / (spacing_hz * widening)));
+  after_.trace(spacing_hz * widening, targets[strongest].hz - moved_under * spacing_hz * widening);
+  return spacing_hz * widening;
 }
 
 }  // namespace hpshift

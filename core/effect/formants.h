@@ -1,32 +1,30 @@
 #pragma once
 
 #include <span>
-#include <vector>
 
+#include "effect/envelope.h"
+#include "effect/guide.h"
 #include "effect/partial.h"
 
 namespace hpshift {
 
-/// Keeps the spectral envelope in place: each partial takes the level that the input had at the
-/// frequency where it lands. The envelope is a line, in dB, through the partials that stand out.
+/// The gains that give partials, where they land, the envelope that `formants` and `formant-shift`
+/// ask for. They leave the power as it was.
 class Formants {
  public:
-  explicit Formants(std::size_t capacity);
+  Formants(std::size_t capacity, double rate) : before_(rate), after_(rate), gains_(capacity) {}
 
-  /// Multiplies the amplitude `gains` of the partials, and leaves their summed power as it was.
-  void apply(std::span<const Partial> partials, std::span<const Target> targets, double amount,
-             std::span<float> gains) noexcept;
+  /// An amplitude for each partial.
+  std::span<const float> gains(std::span<const Partial> partials, std::span<const Target> targets,
+                               const Guide& guide) noexcept;
 
  private:
-  struct Point {
-    float hz;
-    float level_db;
-  };
+  double trace(std::span<const Partial> partials, std::span<const Target> targets,
+               const Guide& guide);
 
-  void trace(std::span<const Partial> partials);
-  float level_db(double hz) const;
-
-  std::vector<Point> envelope_;
+  Envelope before_;
+  Envelope after_;
+  std::vector<float> gains_;
 };
 
 }  // namespace hpshift

@@ -8,6 +8,30 @@ namespace {
 /// From here on, `harmonics` leaves every partial within a few cents of a whole voice.
 constexpr double kWholeVoiceShare = 0.97;
 
+/// From this tempo on, a window holds more of a syllable than it may blur.
+constexpr double kFastTempo = 1.4;
+
+/// From a fourth on, the formants of a voice would be drawn on harmonics that are mostly breath.
+/// The short window of `low-latency` cannot tell those apart at any interval.
+bool is_transposed_far(const Settings& settings, bool plain_pitch) {
+  constexpr double kFarRatio = 1.3;
+  return plain_pitch && settings.shift_hz == 0 && settings.lfo_depth_hz == 0 &&
+         settings.formants > 0 &&
+         std::max(settings.pitch, 1 / settings.pitch) >
+             (settings.mode == Mode::kLowLatency ? 1 : kFarRatio) &&
+         !settings.band().is_limited();
+}
+
+bool is_better_resampled(Job job, const Settings& settings, bool plain_pitch) {
+  if (is_transposed_far(settings, plain_pitch)) return true;
+  if (job == Job::kStretch) return settings.tempo >= kFastTempo;
+  const bool whole = settings.harmonics >= kWholeVoiceShare;
+  if (settings.mode == Mode::kLive) return whole || plain_pitch;
+  // The vocoder is the safer way for what may be a chord, and the only one that can spare a band.
+  return whole && !plain_pitch && (settings.voices == 1 || settings.lookahead_ms > 0) &&
+         !settings.band().is_limited();
+}
+
 }  // namespace
 
 Guide Guide::of(Job job, const Settings& settings, const Moment& moment) noexcept {
@@ -15,46 +39,52 @@ Guide Guide::of(Job job, const Settings& settings, const Moment& moment) noexcep
   const bool has_notes = moment.from_keys || settings.midi_idle == MidiIdle::kScale;
   const double strength = has_notes ? settings.strength : 0;
   const double harmonics = settings.harmonics;
-  const bool plain_pitch = strength == 0 && (harmonics == 0 || shift_hz == 0);
+  const int steps = has_notes ? settings.steps : 0;
+  const bool plain_pitch = strength == 0 && steps == 0 && (harmonics == 0 || shift_hz == 0);
   const bool plain_shift = plain_pitch && settings.pitch == 1;
+  const bool unmoved = plain_shift && settings.shift_hz == 0 && settings.lfo_depth_hz == 0;
   const bool snaps_all = strength == 1 && settings.snap_noise == 1 && harmonics == 0;
-  // Stretching keeps the shape of a voice that speaks or sings alone.
-  const bool only_solo = job == Job::kStretch;
+  // Stretching and transposing keep the shape of a voice that speaks or sings alone.
+  const bool only_solo = job == Job::kStretch || (settings.mode != Mode::kLive && harmonics == 0 &&
+                                                  is_transposed_far(settings, plain_pitch));
   const bool shapes_solo = only_solo && (settings.tempo != 1 || settings.pitch != 1);
   const double voice_share = shapes_solo ? 1 : harmonics;
   return {.pitch = settings.pitch,
           .shift_hz = shift_hz,
           .notes = moment.notes,
           .strength = strength,
+          .steps = steps,
           .snap_noise = settings.snap_noise,
           .glide_ms = settings.glide_ms,
           .edges = settings.edges,
           .band = settings.band(),
           .formants = settings.formants,
+          .formant_shift = settings.formant_shift,
+          .reshapes = settings.formant_shift != 1 || (settings.formants > 0 && !unmoved),
           .transients = settings.transients,
           .finds_voices = voice_share > 0,
           .most_voices = only_solo ? 1 : settings.voices,
           .only_solo = only_solo,
           .voice_share = voice_share,
-          .keeps_voices_whole = voice_share >= kWholeVoiceShare,
+          .resamples_solo = is_better_resampled(job, settings, plain_pitch),
           .vibrato = settings.vibrato,
           .plain_pitch = plain_pitch,
           .plain_shift = plain_shift,
-          .neutral = plain_shift && settings.shift_hz == 0 && settings.lfo_depth_hz == 0,
+          .neutral = unmoved && settings.formant_shift == 1,
           .keeps_tempo = settings.tempo == 1,
           .snaps_all = snaps_all,
           .stamps = merging(static_cast<float>(strength)) > 0 || settings.edges == Edges::kClamp,
           .stamps_onsets = merging(static_cast<float>(strength * (1 - harmonics))) > 0,
           .rates_noise =
               strength > 0 && (settings.snap_noise < 1 || settings.glide_ms > 0 || harmonics > 0),
-          .pools_notes =
-              snaps_all && settings.pitch == 1 && settings.formants == 0 && settings.glide_ms == 0,
+          .pools_notes = snaps_all && settings.pitch == 1 && settings.formants == 0 &&
+                         settings.formant_shift == 1 && steps == 0 && settings.glide_ms == 0,
           .watched = moment.watched};
 }
 
 Guide Guide::without_voices() const noexcept {
   Guide guide = *this;
-  guide.finds_voices = guide.keeps_voices_whole = false;
+  guide.finds_voices = false;
   guide.voice_share = 0;
   return guide;
 }

@@ -27,6 +27,7 @@ struct Guide {
   double shift_hz;
   Notes notes;
   double strength;
+  int steps;
   double snap_noise;
   double glide_ms;
   Edges edges;
@@ -34,6 +35,9 @@ struct Guide {
   // What is kept as it was.
   Band band;
   double formants;
+  double formant_shift;
+  /// One of those two has work to do.
+  bool reshapes;
   double transients;
 
   // Voices.
@@ -43,16 +47,16 @@ struct Guide {
   bool only_solo;
   /// How far a partial goes with its voice instead of going its own way, from 0 to 1.
   double voice_share;
-  /// That share is so near to 1 that a solo may be resampled as a whole.
-  bool keeps_voices_whole;
+  /// A solo is resampled as a whole, instead of being moved partial by partial.
+  bool resamples_solo;
   double vibrato;
 
   // What all that comes to. Each of the first three implies the one before it.
-  /// Nothing is snapped: every partial goes to pitch f + shift.
+  /// Nothing is snapped or stepped: every partial goes to pitch f + shift.
   bool plain_pitch;
   /// Every partial moves by the same number of Hz.
   bool plain_shift;
-  /// That number is 0 and stays so.
+  /// That number is 0 and stays so, and the envelope stays too.
   bool neutral;
   bool keeps_tempo;
   /// Every partial goes all the way to its note, so none has to be moved.

@@ -15,6 +15,7 @@ Parameter parameter(const char* name, const char* title, double minimum, double 
   using Type = Parameter::Type;
   constexpr Type kType = std::is_same_v<Value, double>     ? Type::kNumber
                          : std::is_same_v<Value, unsigned> ? Type::kCount
+                         : std::is_same_v<Value, int>      ? Type::kInteger
                          : std::is_same_v<Value, bool>     ? Type::kSwitch
                                                            : Type::kChoice;
   using Between = std::conditional_t<kType == Type::kNumber, double, int>;
@@ -36,6 +37,7 @@ Parameter parameter(const char* name, const char* title, const std::vector<Choic
                     const char* blurb) {
   const auto [least, most] = std::ranges::minmax(choices, {}, &Choice::value);
   Parameter result = parameter<Field>(name, title, least.value, most.value, blurb);
+  result.type = Parameter::Type::kChoice;
   result.choices = choices;
   return result;
 }
@@ -109,6 +111,12 @@ Parameter formants() {
   return parameter<&Settings::formants>(
       "formants", "Formants", 0, 1,
       "How far the spectral envelope stays where it was, so that a voice keeps its vowels");
+}
+
+Parameter formant_shift() {
+  return parameter<&Settings::formant_shift>(
+      "formant-shift", "Formant shift", 0.5, 2,
+      "Ratio that multiplies the frequencies of the spectral envelope, at the same pitch");
 }
 
 Parameter limiter() {
@@ -232,6 +240,14 @@ std::span<const Parameter> shift_parameters() {
           "midi-idle", "MIDI idle",
           {{0, "scale", "Snap to the usual notes"}, {1, "pass", "Snap nothing"}},
           "What happens while no MIDI note is held"),
+      formant_shift(),
+      parameter<&S::steps>("steps", "Steps", -24, 24,
+                           "Notes of the scale to go up or down by: 2 is a third above"),
+      reframing(in(Unit::kMilliseconds,
+                   parameter<&S::lookahead_ms>(
+                       "lookahead", "Lookahead", 0, 1000,
+                       "Milliseconds for which a lone voice is heard before its note is chosen; "
+                       "adds to the latency (needs harmonics=1, not used in live mode)"))),
   };
   return parameters;
 }
@@ -251,6 +267,7 @@ std::span<const Parameter> stretch_parameters() {
                                     "Trades latency for how well close notes are told apart")),
       limiter(),
       ceiling(),
+      formant_shift(),
   };
   return parameters;
 }

@@ -20,7 +20,7 @@ struct Choice {
 /// A field of Settings as users know it. The elements' properties and the public library's settings
 /// are both made from these, and every value travels as a double.
 struct Parameter {
-  enum class Type { kNumber, kCount, kSwitch, kChoice };
+  enum class Type { kNumber, kCount, kInteger, kSwitch, kChoice };
   enum class Unit { kNone, kHz, kMilliseconds, kDecibels };
 
   const char* name;

@@ -50,12 +50,15 @@ struct Settings {
   double transients = 1;
   double snap_noise = 1;
   double formants = 0;
+  double formant_shift = 1;
   double glide_ms = 0;
+  int steps = 0;
   Ties ties = Ties::kNearest;
 
   double harmonics = 0;
   double vibrato = 0;
   unsigned voices = 6;
+  double lookahead_ms = 0;
 
   double tuning_hz = 440;
   bool auto_key = false;

@@ -1,5 +1,7 @@
 #include "effect/targets.h"
 
+#include <utility>
+
 #include "support/numbers.h"
 
 namespace hpshift {
@@ -24,6 +26,7 @@ void Targets::assign(std::span<const Partial> partials, std::span<const float> n
   for (std::size_t i = 0; i < partials.size();) {
     assign_one(i, partials[i], by_noisiness ? noisiness[i] : 0, snap_noise, guide, nearest);
     ++i;
+    if (guide.steps != 0) continue;
     if (guide.strength == 0) {
       i = assign_unsnapped(i, partials, guide, nearest);
     } else if (!by_noisiness) {
@@ -57,17 +60,24 @@ void Targets::assign_one(std::size_t i, const Partial& partial, float noisiness,
   nearest = notes.nearest(hz, nearest);
   int note = notes.hold(nearest, hz, glide.note_hz, kHoldRatio);
   if (notes.hz(note) >= limits_.nyquist_hz && note > 0) --note;
+  const double stepped_hz = notes.hz(note, guide.steps);
+  const double unstepped_hz = std::exchange(hz, hz * (stepped_hz / notes.hz(note)));
 
-  const double note_hz = glide.head_for(
-      notes.hz(note), noisiness < kGlideNoisiness ? guide.glide_ms : 0, limits_.hop_seconds);
+  const double note_hz =
+      glide.head_for(notes.hz(note), stepped_hz, noisiness < kGlideNoisiness ? guide.glide_ms : 0,
+                     limits_.hop_seconds);
   memory_[i] = glide;
 
   const double snap = guide.strength * (1 - noisiness * (1 - snap_noise));
-  const double pull_hz = snap * (note_hz - hz);
+  const double pull_hz = snap * (note_hz - hz) + (hz - unstepped_hz);
   target.hz = note_hz - (1 - snap) * (note_hz - hz);
   target.note_hz = note_hz;
   target.snap = static_cast<float>(snap);
   target.beyond_shift_hz = pitched_hz - partial.hz + (target.mirrored ? -pull_hz : pull_hz);
+  // Steps may take it past the edge after all.
+  if (guide.steps > 0 && target.hz > limits_.nyquist_hz &&
+      !cross_edge(target.hz, guide.edges, target))
+    target.beyond_shift_hz = target.hz - partial.hz - guide.shift_hz;
 }
 
 /// The same, for as many partials from `i` on as lie well within the reach of `note`. In music that
@@ -82,7 +92,8 @@ std::size_t Targets::assign_clear_cases(std::size_t i, std::span<const Partial> 
   const double pitch = guide.pitch;
   const double shift_hz = guide.shift_hz;
   const double snap = guide.strength;
-  const Glide memory{.note_hz = static_cast<float>(note_hz)};
+  const Glide memory{.note_hz = static_cast<float>(note_hz),
+                     .target_hz = static_cast<float>(note_hz)};
   Target* targets = targets_.data();
   Glide* memories = memory_.data();
   for (; i < partials.size(); ++i) {

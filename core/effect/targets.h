@@ -12,7 +12,9 @@ namespace hpshift {
 
 /// Decides the output frequency of each partial, for every engine:
 ///
-///     g = pitch f + shift,   out = g + snap (nearest_note(g) - g)
+///     g = pitch f + shift,   out = (g + snap (n - g)) m / n
+///
+/// where n is the note nearest to g, and m the one that is `steps` from it.
 class Targets {
  public:
   /// A partial keeps its note until it is 9 cents past the midpoint to the next. That stops warble;

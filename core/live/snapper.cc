@@ -8,8 +8,19 @@ namespace {
 /// The Hilbert filters end here, so `edges=clamp` holds partials this far inside.
 constexpr double kEdgeMarginHz = 30;
 
-/// Noise that is spliced more often than this takes on a pitch.
-constexpr double kLeastSpliceSeconds = 0.005;
+/// The period is measured this often, at 44.1 and 48 kHz.
+constexpr std::size_t kLiveStepFrames = 128;
+
+/// The slowest reading of the lowest voice falls three periods behind in each of two grains.
+constexpr double kReadSeconds = (2 * Splicer::kMostRatio + 1) / PeriodTracker::kLowestHz;
+
+/// Appends every `stride`th row, and keeps the queue's length.
+void slide(SampleQueue& queue, const Planes& block, std::size_t stride) {
+  queue.discard_before(queue.begin() + static_cast<Frame>(block.length()));
+  const Frame first = queue.extend(block.length());
+  for (std::size_t r = 0; r < queue.channels(); ++r)
+    std::copy_n(block[r * stride], block.length(), queue.at(r, first));
+}
 
 }  // namespace
 
@@ -19,18 +30,23 @@ Snapper::Snapper(Format format, std::size_t block_frames, std::size_t window_fra
                .block_seconds = static_cast<double>(block_frames) / format.rate}) {}
 
 Snapper::Snapper(Format format, std::size_t block_frames, std::size_t window_frames, Steps steps)
-    : rate_(format.rate),
-      bank_(format, block_frames, window_frames),
+    : bank_(format, block_frames, window_frames),
       spectrum_(window_frames, format.channels, block_frames),
       floor_(window_frames / 2 + 1),
       noisiness_(ResonatorBank::kCapacity, steps.bin_hz),
-      tracker_(format, block_frames),
-      follower_(format, steps.bin_hz, steps.block_seconds),
+      chords_(format, steps.bin_hz, steps.block_seconds),
       tuner_(steps.block_seconds),
       targets_(ResonatorBank::kCapacity, {format.rate / 2, kEdgeMarginHz, steps.block_seconds}),
-      formants_(ResonatorBank::kCapacity),
+      formants_(ResonatorBank::kCapacity, format.rate),
       detuner_(format, block_frames),
-      splicer_(format, block_frames, tracker_.longest_frames()),
+      heard_(format.channels,
+             static_cast<std::size_t>(PeriodTracker::kHistorySeconds * format.rate) +
+                 2 * block_frames),
+      source_(2 * format.channels, static_cast<std::size_t>(kReadSeconds * format.rate)),
+      soloist_(format, {.rows = source_.channels(),
+                        .block_frames = block_frames,
+                        .step_frames_at_44100 = kLiveStepFrames,
+                        .lead_frames = 0}),
       width_(steps.block_seconds),
       level_(steps.block_seconds),
       whole_(format.rate),
@@ -39,69 +55,79 @@ Snapper::Snapper(Format format, std::size_t block_frames, std::size_t window_fra
 
 void Snapper::reset() noexcept {
   stop_listening();
-  stop_tracking();
   width_.reset();
   level_.reset();
-  started_ = false;
+  started_ = tracks_ = has_rested_ = false;
 }
 
 void Snapper::stop_listening() {
   if (!std::exchange(listens_, false)) return;
   bank_.reset();
   spectrum_.reset();
+  chords_.reset();
   detuner_.reset();
 }
 
-void Snapper::stop_tracking() {
-  if (!std::exchange(tracks_, false)) return;
-  tracker_.reset();
-  follower_.reset();
-  splicer_.reset();
-}
-
 double Snapper::process(const Guide& guide, ComplexPlanes& signal) noexcept {
-  if (!std::exchange(started_, true)) whole_.jump(guide.plain_shift ? 1 : 0);
-  const bool idle = guide.plain_shift && whole_.rests_at(1) && splicer_.rests() && width_.rests() &&
-                    level_.rests();
-  if (idle && !guide.watched) {
-    reset();
+  const bool stays = guide.plain_shift && guide.formant_shift == 1;
+  if (!std::exchange(started_, true)) whole_.jump(stays ? 1 : 0);
+  if (stays && whole_.rests_at(1) && (!tracks_ || soloist_.rests()) && width_.rests() &&
+      level_.rests()) {
+    tracks_ = false;
+    if (guide.watched) {
+      listen(guide, signal, mean_power(signal.rows()));
+    } else {
+      reset();
+    }
     return guide.shift_hz;
   }
-  const float power = mean_power(signal);
-  listen(guide, signal, power);
-  if (idle) return guide.shift_hz;
+  const bool is_solo = follow_solo(guide, signal);
+  const bool whole = is_solo || stays;
 
-  const Way way = choose_way(guide);
+  // The resonators start afresh after a rest even if they were watched, so that watching changes
+  // nothing.
+  const bool rests = whole_.rests_at(1) && (stays || (is_solo && guide.most_voices == 1));
+  if (std::exchange(has_rested_, rests) != rests) stop_listening();
+  const float power = mean_power(signal.rows());
+  if (!rests || guide.watched) listen(guide, signal, power);
+
+  // The shift of a voice that is tuned is a part of its resampling.
+  const double shift_hz =
+      is_solo && !guide.plain_pitch && soloist_.is_voiced() ? 0 : guide.shift_hz;
   width_.listen(signal);
-  play(way, guide, signal);
+  whole_.head_for(whole ? 1 : 0);
+  play(is_solo, guide, signal);
   width_.apply(signal);
-  level_.apply(way.whole ? power : std::max(power - dropped_power(), 0.0F), signal);
-  return way.shift_hz;
+  level_.apply(whole ? power : std::max(power - dropped_power(), 0.0F), signal.rows());
+  return shift_hz;
+}
+
+/// Returns whether there is a solo to be moved as a whole.
+bool Snapper::follow_solo(const Guide& guide, const ComplexPlanes& signal) {
+  const bool tracks = guide.resamples_solo || guide.pitch != 1 || (tracks_ && !soloist_.rests());
+  if (!std::exchange(tracks_, tracks) && tracks) {
+    for (SampleQueue* queue : {&heard_, &source_}) {
+      queue->restart(-static_cast<Frame>(queue->capacity()));
+      queue->append_silence(queue->capacity());
+    }
+    soloist_.reset(0);
+  }
+  if (!tracks) return false;
+  const auto due = static_cast<double>(heard_.end());
+  slide(heard_, signal.rows(), 2);
+  soloist_.hear(heard_);
+  soloist_.weigh(due, guide.most_voices > 1 && listens_ && !has_rested_ &&
+                          chords_.contradicts(soloist_.last_period(), bank_));
+  return soloist_.tune(due, 1, guide) && soloist_.is_solo() && guide.resamples_solo;
 }
 
 /// Finds the partials and the voices, and where each is to go.
 void Snapper::listen(const Guide& guide, const ComplexPlanes& signal, float power) {
   listens_ = true;
   bank_.follow(signal, power);
-  const TunedVoices voices = tune_voices(guide, signal);
-  targets_.assign(bank_.partials(), noisiness(guide, signal), voices, guide);
-}
-
-TunedVoices Snapper::tune_voices(const Guide& guide, const ComplexPlanes& signal) {
-  Voices voices;
-  if (guide.finds_voices || guide.pitch != 1 || !splicer_.rests()) {
-    tracks_ = true;
-    voices = follower_.follow(tracker_.follow(signal), playing_frames_ago(), bank_, guide);
-  } else {
-    stop_tracking();
-  }
-  if (!guide.finds_voices) voices = {};
-  return {voices, tuner_.tune(voices.all, guide)};
-}
-
-/// Where the splicer will be in the middle of the block, counted back from its end.
-double Snapper::playing_frames_ago() const {
-  return splicer_.delay_frames() + static_cast<double>(tones_.length()) / 2;
+  const Voices voices = chords_.follow(bank_, guide);
+  targets_.assign(bank_.partials(), noisiness(guide, signal),
+                  {voices, tuner_.tune(voices.all, guide)}, guide);
 }
 
 std::span<const float> Snapper::noisiness(const Guide& guide, const ComplexPlanes& signal) {
@@ -114,44 +140,20 @@ std::span<const float> Snapper::noisiness(const Guide& guide, const ComplexPlane
   return noisiness_.rate(bank_.partials(), floor_);
 }
 
-Snapper::Way Snapper::choose_way(const Guide& guide) const {
-  const bool solo = follower_.is_solo();
-  const std::span<const Voice> voices = follower_.voices();
-  Way way{.whole = guide.plain_shift || (solo && guide.plain_pitch),
-          .move = {.ratio = guide.pitch},
-          .shift_hz = guide.shift_hz};
-  if (solo && !way.whole && guide.keeps_voices_whole) {
-    const double ratio = voices.empty() ? guide.pitch : tuner_.output_hz()[0] / voices[0].hz;
-    if (ratio >= 1 / Splicer::kMostRatio && ratio <= Splicer::kMostRatio)
-      way = {
-          .whole = true, .move = {.ratio = ratio}, .shift_hz = voices.empty() ? way.shift_hz : 0};
+void Snapper::play(bool is_solo, const Guide& guide, ComplexPlanes& signal) {
+  const auto resample = [&] {
+    if (!tracks_) return;
+    slide(source_, signal.rows(), 1);
+    soloist_.play(source_, is_solo, guide, signal.rows());
+  };
+  if (whole_.rests_at(1)) {
+    resample();
+    return detuner_.reset();
   }
-
-  // Without a pitch there is nothing but formants to move.
-  Splicer::Move& move = way.move;
-  move.speed = guide.formants > 0 ? std::pow(move.ratio, 1 - guide.formants) : move.ratio;
-  if (way.whole && solo && !voices.empty()) {
-    move.period_frames = rate_ / voices[0].hz;
-    if (move.speed != move.ratio) move.pulse_frames_ago = tracker_.pulse_frames_ago();
-  } else {
-    const double period = tracker_.period().frames;
-    move.period_frames = period * std::ceil(kLeastSpliceSeconds * rate_ / period);
-    move.ratio = move.speed;
-  }
-  return way;
-}
-
-void Snapper::play(const Way& way, const Guide& guide, ComplexPlanes& signal) {
-  whole_.head_for(way.whole ? 1 : 0);
-  if (whole_.settled()) {
-    if (!way.whole) signal = bank_.residual();
-    if (tracks_) splicer_.process(way.move, signal);
-    if (way.whole) {
-      detuner_.reset();
-    } else {
-      play_partials(guide, signal);
-    }
-    return;
+  if (whole_.rests_at(0)) {
+    signal = bank_.residual();
+    resample();
+    return play_partials(guide, signal);
   }
 
   // While the one way gives way to the other, both are played and mixed.
@@ -164,18 +166,16 @@ void Snapper::play(const Way& way, const Guide& guide, ComplexPlanes& signal) {
     }
   };
   mix_in(bank_.residual(), [](float residual, float whole) { return residual - whole; });
-  if (tracks_) splicer_.process(way.move, signal);
+  resample();
   tones_.clear();
   play_partials(guide, tones_);
   mix_in(tones_, [](float tone, float /*spliced*/) { return tone; });
 }
 
 void Snapper::play_partials(const Guide& guide, ComplexPlanes& output) {
-  const std::span<const Partial> partials = bank_.partials();
-  std::array<float, ResonatorBank::kCapacity> storage{};
-  const std::span gains = std::span(storage).first(partials.size());
-  std::ranges::fill(gains, 1.0F);
-  if (guide.formants > 0) formants_.apply(partials, targets_.all(), guide.formants, gains);
+  const std::span<const float> gains =
+      guide.reshapes ? formants_.gains(bank_.partials(), targets_.all(), guide)
+                     : std::span<const float>{};
   detuner_.apply(bank_, targets_.all(), gains, guide, output);
 }
 
@@ -187,11 +187,12 @@ float Snapper::dropped_power() const {
 }
 
 Findings Snapper::findings() const noexcept {
-  const std::size_t voices = std::min(follower_.voices().size(), tuner_.output_hz().size());
-  return {.partials = bank_.partials(),
-          .targets = targets_.all().first(bank_.partials().size()),
-          .voices = follower_.voices().first(voices),
-          .voice_hz = tuner_.output_hz().first(voices)};
+  const std::size_t voices = std::min(chords_.voices().size(), tuner_.output_hz().size());
+  const Findings found{.partials = bank_.partials(),
+                       .targets = targets_.all().first(bank_.partials().size()),
+                       .voices = chords_.voices().first(voices),
+                       .voice_hz = tuner_.output_hz().first(voices)};
+  return tracks_ && soloist_.is_solo() && !whole_.rests_at(0) ? soloist_.amend(found) : found;
 }
 
 }  // namespace hpshift

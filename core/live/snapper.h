@@ -6,9 +6,9 @@
 #include "effect/formants.h"
 #include "effect/noisiness.h"
 #include "effect/targets.h"
+#include "live/resonators/chord_finder.h"
 #include "live/resonators/detuner.h"
-#include "live/solo/splicer.h"
-#include "live/solo/voice_follower.h"
+#include "solo/soloist.h"
 #include "support/ramp.h"
 #include "voices/voice_tuner.h"
 
@@ -18,8 +18,8 @@ namespace hpshift {
 /// move a sound, and it chooses:
 ///
 ///  - Partial by partial. The resonators are played at their targets, and what they leave, such as
-///    an attack, goes through the splicer for `pitch` alone.
-///  - As a whole, through the splicer, if the settings keep a voice whole and it sounds alone.
+///    an attack, is resampled for `pitch` alone.
+///  - As a whole, by resampling, if the settings keep a voice whole and it sounds alone.
 class Snapper {
  public:
   Snapper(Format format, std::size_t block_frames, std::size_t window_frames);
@@ -32,13 +32,6 @@ class Snapper {
   Findings findings() const noexcept;
 
  private:
-  /// How the splicer is to move its part, and whether that is everything.
-  struct Way {
-    bool whole;
-    Splicer::Move move;
-    double shift_hz;
-  };
-
   struct Steps {
     double bin_hz;
     double block_seconds;
@@ -46,33 +39,32 @@ class Snapper {
 
   Snapper(Format format, std::size_t block_frames, std::size_t window_frames, Steps steps);
   void stop_listening();
-  void stop_tracking();
-  double playing_frames_ago() const;
   void listen(const Guide& guide, const ComplexPlanes& signal, float power);
-  TunedVoices tune_voices(const Guide& guide, const ComplexPlanes& signal);
   std::span<const float> noisiness(const Guide& guide, const ComplexPlanes& signal);
-  Way choose_way(const Guide& guide) const;
-  void play(const Way& way, const Guide& guide, ComplexPlanes& signal);
+  bool follow_solo(const Guide& guide, const ComplexPlanes& signal);
+  void play(bool is_solo, const Guide& guide, ComplexPlanes& signal);
   void play_partials(const Guide& guide, ComplexPlanes& output);
   float dropped_power() const;
 
-  double rate_;
   ResonatorBank bank_;
   RecentSpectrum spectrum_;
   SpectralFloor floor_;
   Noisiness noisiness_;
-  PeriodTracker tracker_;
-  VoiceFollower follower_;
+  ChordFinder chords_;
   VoiceTuner tuner_;
   Targets targets_;
   Formants formants_;
   Detuner detuner_;
-  Splicer splicer_;
+  /// The real part of the signal, and all of what the soloist plays from.
+  SampleQueue heard_;
+  SampleQueue source_;
+  Soloist soloist_;
   BlockWidth width_;
   BlockLevel level_;
 
   bool started_ = false;
   bool listens_ = false;
+  bool has_rested_ = false;
   bool tracks_ = false;
   Ramp whole_;
   Planes whole_curve_;

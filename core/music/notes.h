@@ -22,6 +22,17 @@ class Notes {
 
   double hz(int note) const { return root_hz_ * grid_->ratio(note); }
 
+  /// The same note, or the last that there is on its side.
+  int within(int note) const { return std::clamp(note, 0, grid_->size() - 1); }
+  /// The frequency of the note that is `steps` further up the scale.
+  double hz(int note, int steps) const { return hz(within(note + steps)); }
+  /// By how much `ties` raises the border below a note.
+  double tie_ratio(int note) const {
+    return ties_ == Ties::kNearest ? 1
+           : ties_ == Ties::kDown  ? grid_->tie(note)
+                                   : 1 / grid_->tie(note);
+  }
+
   /// The note that a frequency goes to. Quickest if it is `guess` or the one above.
   int nearest(double hz, int guess = 0) const {
     const int note = grid_->nearest(hz / root_hz_, guess);

@@ -53,7 +53,7 @@ const Kernels* table() {
       .peak = peak,
       .true_peaks = true_peaks,
       .resample = resample,
-      .lag_products = lag_products,
+      .filter = filter,
       .allpass_chain = allpass_chain,
       .unpack_real = unpack_real,
       .pack_real = pack_real,

@@ -116,10 +116,9 @@ struct Kernels {
   /// output[n] = x at first + n step, which are not negative.
   void (*resample)(const float* x, const SincTaps& taps, double first, double step, float* output,
                    std::size_t count);
-  /// For each j, adds the sums over the n of one widest vector: of block[n] past[j + n] to
-  /// cross[j], and of past[j + n]^2 to energy[j].
-  void (*lag_products)(const float* block, const float* past, float* cross, float* energy,
-                       std::size_t count);
+  /// output[n] = the sum over t of taps[t] x[n + t]. The taps are a multiple of four.
+  void (*filter)(const float* x, const float* taps, std::size_t tap_count, float* output,
+                 std::size_t whole);
   /// Takes `count` groups of eight samples through sections y = c x + s, s = c y - x, each of which
   /// has eight coefficients and eight states.
   void (*allpass_chain)(const float* coefficients, float* states, std::size_t sections,

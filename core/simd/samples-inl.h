@@ -161,18 +161,21 @@ inline void resample(const float* x, const SincTaps& taps, double first, double 
   }
 }
 
-inline void lag_products(const float* block, const float* past, float* cross, float* energy,
-                         std::size_t count) {
-  for (std::size_t j = 0; j < count; j += lanes()) {
-    Vector products = load(cross + j);
-    Vector squares = load(energy + j);
-    for (std::size_t n = 0; n < kVectorFloats; ++n) {
-      const Vector then = load(past + j + n);
-      products = hn::MulAdd(all(block[n]), then, products);
-      squares = hn::MulAdd(then, then, squares);
+inline void filter(const float* x, const float* taps, std::size_t tap_count, float* output,
+                   std::size_t whole) {
+  // Four sums side by side do not wait for each other.
+  for (std::size_t n = 0; n < whole; n += lanes()) {
+    Vector first = all(0);
+    Vector second = first;
+    Vector third = first;
+    Vector fourth = first;
+    for (std::size_t t = 0; t < tap_count; t += 4) {
+      first = hn::MulAdd(all(taps[t]), load(x + n + t), first);
+      second = hn::MulAdd(all(taps[t + 1]), load(x + n + t + 1), second);
+      third = hn::MulAdd(all(taps[t + 2]), load(x + n + t + 2), third);
+      fourth = hn::MulAdd(all(taps[t + 3]), load(x + n + t + 3), fourth);
     }
-    store(products, cross + j);
-    store(squares, energy + j);
+    store(hn::Add(hn::Add(first, second), hn::Add(third, fourth)), output + n);
   }
 }
 

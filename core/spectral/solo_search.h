@@ -13,6 +13,7 @@ class SoloSearch {
 
   void reset() noexcept { solo_.reset(); }
 
+  bool holds() const { return solo_.holds(); }
   /// Voices need not be looked for in the next hop.
   bool rests() const { return solo_.is_ruled_out() && resting_seconds_ > 0; }
 

@@ -2,13 +2,15 @@
 
 #include "effect/engine.h"
 #include "spectral/analysis/onset_detector.h"
+#include "spectral/solo_overlay.h"
 #include "spectral/vocoder.h"
 
 namespace hpshift {
 
 /// The vocoder at another speed. Each output frame is analysed at the time in the input that it
 /// stands for, except near an attack: all frames that hold one take it at its own speed, so that
-/// they agree on where it is. A voice that sounds alone keeps its shape.
+/// they agree on where it is. A voice that sounds alone keeps its shape, and at a high tempo it is
+/// spliced instead.
 class StretchEngine final : public Engine {
  public:
   /// The reach that a tempo needs: the engine is built for tempos from 1 / reach to reach.
@@ -16,14 +18,14 @@ class StretchEngine final : public Engine {
 
   StretchEngine(StftShape shape, Format format, std::size_t reach);
 
-  static Timing timing(StftShape shape, std::size_t reach, double tempo);
+  static Timing timing(StftShape shape, double rate, std::size_t reach, double tempo);
 
   std::unique_ptr<Engine> clone() const override { return std::make_unique<StretchEngine>(*this); }
   Frame reset(Frame first_input, Frame first_output) noexcept override;
   void process(const SampleQueue& input, const TimeMap& time, const Guide& guide,
                SampleQueue& output) noexcept override;
 
-  Findings findings() const noexcept override { return vocoder_.findings(); }
+  Findings findings() const noexcept override { return overlay_.amend(vocoder_.findings()); }
 
  private:
   double bend_around_attacks(const TimeMap& time, Frame output_centre, double input_centre) const;
@@ -32,6 +34,7 @@ class StretchEngine final : public Engine {
   double same_hit_frames_;
   OnsetDetector onsets_;
   Vocoder vocoder_;
+  SoloOverlay overlay_;
 };
 
 }  // namespace hpshift

@@ -19,6 +19,8 @@ class Vocoder {
               const Guide& guide, SampleQueue& output) noexcept;
 
   Findings findings() const noexcept;
+  /// Only if the guide asks for a solo.
+  bool holds_solo() const { return solo_.holds(); }
 
  private:
   Voices find_voices(const std::optional<Analysis>& heard, const Guide& guide);

@@ -19,19 +19,23 @@ Framing Framing::of(Job job, const Settings& settings, double rate) {
     size = frames_at(rate, at_44100);
   }
   const StftShape shape{.size = size, .overlap = settings.overlap, .window = settings.window};
-  if (job == Job::kShift) return {.kind = Kind::kShift, .shape = shape};
+  if (job == Job::kShift) {
+    const auto lookahead_frames =
+        static_cast<std::size_t>(std::lround(settings.lookahead_ms / 1000 * rate));
+    return {.kind = Kind::kShift, .shape = shape, .lookahead_frames = lookahead_frames};
+  }
   return {
       .kind = Kind::kStretch, .shape = shape, .reach = StretchEngine::reach_for(settings.tempo)};
 }
 
 Timing Framing::timing(double rate, double tempo) const {
-  if (kind == Kind::kShift) return ShiftEngine::timing(shape);
-  if (kind == Kind::kStretch) return StretchEngine::timing(shape, reach, tempo);
+  if (kind == Kind::kShift) return ShiftEngine::timing(shape, rate, lookahead_frames);
+  if (kind == Kind::kStretch) return StretchEngine::timing(shape, rate, reach, tempo);
   return LiveEngine::timing(rate, kind == Kind::kLiveWithBand);
 }
 
 std::unique_ptr<Engine> Framing::make_engine(Format format) const {
-  if (kind == Kind::kShift) return std::make_unique<ShiftEngine>(shape, format);
+  if (kind == Kind::kShift) return std::make_unique<ShiftEngine>(shape, format, lookahead_frames);
   if (kind == Kind::kStretch) return std::make_unique<StretchEngine>(shape, format, reach);
   return std::make_unique<LiveEngine>(format, kind == Kind::kLiveWithBand);
 }
@@ -40,7 +44,10 @@ std::string Framing::description() const {
   if (kind == Kind::kLive) return "live";
   if (kind == Kind::kLiveWithBand) return "live, with a band";
   return "a window of " + std::to_string(shape.size) + " frames and a hop of " +
-         std::to_string(shape.hop());
+         std::to_string(shape.hop()) +
+         (lookahead_frames > 0
+              ? ", " + std::to_string(lookahead_frames) + " frames behind the input"
+              : "");
 }
 
 }  // namespace hpshift

@@ -23,6 +23,7 @@ struct Framing {
   StftShape shape{};
   /// See StretchEngine::reach_for.
   std::size_t reach = 1;
+  std::size_t lookahead_frames = 0;
 };
 
 }  // namespace hpshift

@@ -1,5 +1,7 @@
 #include "stream/limiter.h"
 
+#include "transform/window.h"
+
 namespace hpshift {
 namespace {
 
@@ -25,14 +27,7 @@ constexpr std::size_t kRecentFrames = 2 * kPairs;
 simd::QuarterTaps design_taps() {
   const auto tap = [](double distance) {
     constexpr double kBeta = 4.6;
-    const auto bessel = [](double x) {
-      double sum = 1;
-      double term = 1;
-      for (int k = 1; k < 20; ++k) sum += term *= square(x / (2 * k));
-      return sum;
-    };
-    return std::sin(kPi * distance) / (kPi * distance) *
-           bessel(kBeta * std::sqrt(1 - square(distance / kPairs))) / bessel(kBeta);
+    return windowed_sinc(distance, 1, kPairs, kBeta);
   };
   simd::QuarterTaps taps{};
   for (std::size_t t = 0; t < kPairs; ++t) {

@@ -24,13 +24,13 @@ class ComplexPlanes {
   Planes planes_;
 };
 
-/// The mean power of a block of analytic signal: the summed squared amplitudes of its partials.
-inline float mean_power(const ComplexPlanes& signal) {
-  const simd::Run block{0, static_cast<std::int32_t>(signal.length())};
+/// The mean power of a block. For an analytic signal it is the summed squared amplitudes of its
+/// partials.
+inline float mean_power(const Planes& rows) {
   float sum = 0;
-  for (std::size_t c = 0; c < signal.channels(); ++c)
-    sum += simd::kernels().cross_run(block, signal[c], signal[c]).real();
-  return sum / static_cast<float>(signal.length());
+  for (std::size_t r = 0; r < rows.count(); ++r)
+    sum += simd::kernels().dot(rows[r], rows[r], rows.length());
+  return sum / static_cast<float>(rows.length());
 }
 
 /// Bins 0 to N/2 of each channel, with phases taken at the frame's centre. A frame is twice the

@@ -50,6 +50,22 @@ double synthesis_window(Window window, std::size_t overlap, double position) {
   return analysis_window(Window::kHann, position) / overlapped_product(window, overlap, position);
 }
 
+double kaiser_window(double x, double beta) {
+  // I0 by its series: libc++ has no std::cyl_bessel_i.
+  const auto bessel = [](double y) {
+    double sum = 1;
+    double term = 1;
+    for (int k = 1; k < 24; ++k) sum += term *= square(y / (2 * k));
+    return sum;
+  };
+  return bessel(beta * std::sqrt(std::max(0.0, 1 - x * x))) / bessel(beta);
+}
+
+double windowed_sinc(double offset, double cutoff, double half_frames, double beta) {
+  return (offset == 0 ? cutoff : std::sin(kPi * cutoff * offset) / (kPi * offset)) *
+         kaiser_window(offset / half_frames, beta);
+}
+
 WindowTables::WindowTables(std::size_t size, std::size_t overlap, Window window)
     : analysis(size), synthesis(size), growth(size) {
   const auto length = static_cast<double>(size);

@@ -23,6 +23,12 @@ inline constexpr int kSideLobeBins = 6;
 /// A Hann window, scaled so that its products with the analysis window overlap-add to exactly 1.
 double synthesis_window(Window window, std::size_t overlap, double position);
 
+/// A sinc that passes up to `cutoff` times half the rate, `offset` frames from its centre, under a
+/// Kaiser window that reaches `half_frames` either way.
+double windowed_sinc(double offset, double cutoff, double half_frames, double beta);
+/// That window at `x`, from -1 to 1.
+double kaiser_window(double x, double beta);
+
 /// The windows of one framing, sampled.
 struct WindowTables {
   WindowTables(std::size_t size, std::size_t overlap, Window window);

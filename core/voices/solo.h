@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "effect/voice.h"
 
 namespace hpshift {
@@ -8,6 +10,13 @@ namespace hpshift {
 inline bool is_alone(const Voice& voice) {
   constexpr float kAloneDominance = 0.65F;
   return voice.dominance > kAloneDominance;
+}
+
+/// Two or more of them are strong.
+inline bool is_chord(std::span<const Voice> voices) {
+  constexpr float kChordDominance = 0.1F;
+  return std::ranges::count_if(
+             voices, [](const Voice& voice) { return voice.dominance > kChordDominance; }) > 1;
 }
 
 /// Decides whether one voice has the stream to itself. That lasts through its consonants and its

@@ -62,7 +62,7 @@ void VoiceTuner::follow_mean(const Voice& voice, Memory& memory) const {
 double VoiceTuner::tune_one(const Voice& voice, const Guide& guide, Memory& memory) const {
   const double centre_hz =
       std::exp2(std::lerp(std::log2(voice.hz), memory.mean_octaves, guide.vibrato));
-  const double hz = guide.pitch * centre_hz + guide.shift_hz;
+  double hz = guide.pitch * centre_hz + guide.shift_hz;
   if (hz < kLowestOutputHz) {
     memory.glide = {};
     return 0;
@@ -70,7 +70,10 @@ double VoiceTuner::tune_one(const Voice& voice, const Guide& guide, Memory& memo
   int note = guide.notes.nearest(hz);
   if (memory.age_seconds > kSettlingSeconds)
     note = guide.notes.hold(note, hz, memory.glide.note_hz, kVoiceHoldRatio);
-  const double note_hz = memory.glide.head_for(guide.notes.hz(note), guide.glide_ms, hop_seconds_);
+  const double stepped_hz = guide.notes.hz(note, guide.steps);
+  const double note_hz =
+      memory.glide.head_for(guide.notes.hz(note), stepped_hz, guide.glide_ms, hop_seconds_);
+  hz *= stepped_hz / guide.notes.hz(note);
   const double youth = std::max(0.0, 1 - memory.age_seconds / kYouthSeconds);
   const double doubt =
       std::min(kMostDoubt, kDoubtPerRoughness * voice.roughness +

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <memory>
 #include <stdexcept>
 
 #include "config.h"
@@ -17,6 +18,9 @@ using Preset = PresetStore::Preset;
 /// A preset that was saved has at least this many of the first properties.
 constexpr std::size_t kAlwaysSavedOfShift = 25;
 constexpr std::size_t kAlwaysSavedOfStretch = 5;
+
+/// The presets that existed before the properties from this one on do not name them.
+constexpr std::size_t kFirstUnnamedOfShift = 32;
 
 struct Value {
   explicit Value(const GParamSpec* its_spec) : spec(its_spec) {
@@ -162,6 +166,32 @@ std::deque<Value> values_of(GstPreset* preset, const std::string& name, const Pr
   return values;
 }
 
+/// What a preset has turned on lasts until the next one, though that may not name it. It cannot
+/// name it, since gst-launch-1.0 loads a preset last, and would undo the `steps` that stands beside
+/// it.
+void replace_loans(GstPreset* preset, const std::deque<Value>& values) {
+  using Loans = std::deque<Value>;
+  if (job_of(preset) != Job::kShift) return;
+  const GQuark key = g_quark_from_static_string("hpshift-preset-loans");
+  const std::unique_ptr<Loans> last(
+      static_cast<Loans*>(g_object_steal_qdata(G_OBJECT(preset), key)));
+  auto loans = std::make_unique<Loans>();
+  for (const Parameter& parameter : parameters(Job::kShift).subspan(kFirstUnnamedOfShift)) {
+    GParamSpec* spec = spec_of(preset, parameter.name);
+    if (const auto set = std::ranges::find(values, spec, &Value::spec); set != values.end()) {
+      g_value_copy(&set->value, &loans->emplace_back(spec).value);
+    } else if (last) {
+      const auto lent = std::ranges::find(*last, spec, &Value::spec);
+      Value now(spec);
+      g_object_get_property(G_OBJECT(preset), spec->name, &now.value);
+      if (lent != last->end() && g_param_values_cmp(spec, &lent->value, &now.value) == 0)
+        g_object_set_property(G_OBJECT(preset), spec->name, g_param_spec_get_default_value(spec));
+    }
+  }
+  g_object_set_qdata_full(G_OBJECT(preset), key, loans.release(),
+                          [](gpointer all) { delete static_cast<Loans*>(all); });
+}
+
 gboolean load_preset(GstPreset* preset, const gchar* name) {
   std::deque<Value> values;
   std::string unknown;
@@ -177,6 +207,7 @@ gboolean load_preset(GstPreset* preset, const gchar* name) {
     gst_hp_filter_get_element(preset).warn_of_setting(
         std::string("the preset \"") + name + "\" names properties that do not exist:" + unknown);
   }
+  if (found) replace_loans(preset, values);
   for (const Value& each : values)
     g_object_set_property(G_OBJECT(preset), each.spec->name, &each.value);
   return found;

@@ -47,6 +47,10 @@ GParamSpec* make_spec(GObjectClass* klass, const Parameter& p) {
       return g_param_spec_uint(p.name, p.title, p.blurb, static_cast<guint>(p.minimum),
                                static_cast<guint>(p.maximum), static_cast<guint>(initial),
                                kControllable);
+    case Type::kInteger:
+      return g_param_spec_int(p.name, p.title, p.blurb, static_cast<gint>(p.minimum),
+                              static_cast<gint>(p.maximum), static_cast<gint>(initial),
+                              kControllable);
     case Type::kSwitch:
       return g_param_spec_boolean(p.name, p.title, p.blurb, initial != 0, kControllable);
     case Type::kChoice:
@@ -62,6 +66,8 @@ double to_number(Type type, const GValue* value) {
       return g_value_get_double(value);
     case Type::kCount:
       return g_value_get_uint(value);
+    case Type::kInteger:
+      return g_value_get_int(value);
     case Type::kSwitch:
       return g_value_get_boolean(value) ? 1 : 0;
     case Type::kChoice:
@@ -76,6 +82,8 @@ void from_number(Type type, double number, GValue* value) {
       return g_value_set_double(value, number);
     case Type::kCount:
       return g_value_set_uint(value, static_cast<guint>(number));
+    case Type::kInteger:
+      return g_value_set_int(value, static_cast<gint>(number));
     case Type::kSwitch:
       return g_value_set_boolean(value, number != 0);
     case Type::kChoice:

@@ -180,7 +180,7 @@ TEST(Formants, AtOneTheEnvelopeStaysWhereItWas) {
         return 20 * std::log10(envelope(amount == 1 ? hz : hz / 1.5));
       };
       // Live has only two periods to go by, which blurs the envelope a little.
-      const double tolerance = amount == 1 && engine.ends_with("live ") ? 2 : 1;
+      const double tolerance = amount == 1 && engine.ends_with("live ") ? 1.6 : 1;
       for (const double hz : {360, 1080, 1800, 2700}) {
         EXPECT_NEAR(level_at(output, hz) - level_at(output, 720), wanted(hz) - wanted(720),
                     tolerance)

@@ -253,10 +253,10 @@ TEST_P(Kernel, ResamplesWithTapsThatAreInterpolated) {
   }
 }
 
-TEST_P(Kernel, CorrelatesABlockWithItsPast) {
-  k.lag_products(a.re, b.re, out.re, out.im, 20);
-  expect_each(out, 20, [&](std::size_t j) {
-    return sum(0, 16, [&](std::size_t n) { return Complex(a.re[n], b.re[j + n]) * b.re[j + n]; });
+TEST_P(Kernel, Filters) {
+  k.filter(b.re, a.re, 12, out.re, 32);
+  expect_each(out, 32, [&](std::size_t n) {
+    return sum(0, 12, [&](std::size_t t) { return a.re[t] * b.re[n + t]; });
   });
 }
 

@@ -41,6 +41,17 @@ HP_TEST(the_presets_load_in_any_order_and_leave_the_key_alone) {
   }
 }
 
+HP_TEST(a_preset_takes_back_the_steps_of_the_last_one_and_leaves_those_of_the_user) {
+  const Rig rig("hpshift lookahead=100");
+  auto* preset = GST_PRESET(rig.element);
+  fail_unless(gst_preset_load_preset(preset, "harmony") && value_of(preset, "steps") == "2");
+  fail_unless(gst_preset_load_preset(preset, "tune") && value_of(preset, "steps") == "0");
+  fail_unless(gst_preset_load_preset(preset, "harmony"));
+  g_object_set(preset, "steps", -2, nullptr);
+  fail_unless(gst_preset_load_preset(preset, "tune") && value_of(preset, "steps") == "-2");
+  fail_unless(value_of(preset, "lookahead") == "100");
+}
+
 HP_TEST(a_preset_of_ones_own_keeps_every_property_of_the_sound) {
   const Scratch folder;
   const Rig mine(

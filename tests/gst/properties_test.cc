@@ -176,6 +176,9 @@ static std::string documented(GParamSpec* spec) {
   } else if (G_IS_PARAM_SPEC_UINT(spec)) {
     row << G_PARAM_SPEC_UINT(spec)->minimum << " to " << G_PARAM_SPEC_UINT(spec)->maximum << " | "
         << g_value_get_uint(initial);
+  } else if (G_IS_PARAM_SPEC_INT(spec)) {
+    row << G_PARAM_SPEC_INT(spec)->minimum << " to " << G_PARAM_SPEC_INT(spec)->maximum << " | "
+        << g_value_get_int(initial);
   } else if (G_IS_PARAM_SPEC_UINT64(spec)) {
     row << "from " << G_PARAM_SPEC_UINT64(spec)->minimum << " | " << g_value_get_uint64(initial);
   } else if (G_IS_PARAM_SPEC_BOOLEAN(spec)) {

@@ -95,7 +95,11 @@ class Session {
         {"limiter", "true", "false"},
         {"ceiling", "-24", "0"},
         {"glide", "0", "100"},
+        {"steps", "-24", "0", "2", "24"},
+        {"lookahead", "0", "40", "1000"},
+        {"vibrato", "0", "1"},
         {"formants", "0", "1"},
+        {"formant-shift", "0.5", "1", "2"},
         {"auto-key", "true", "false"},
         {"post-messages", "true", "false"},
         {"interval", "1", "18446744073709551615"}};

@@ -115,6 +115,25 @@ Audio vowel(const std::function<double(double)>& hz, double seconds) {
   return result;
 }
 
+Audio living_vowel(const std::function<double(double)>& hz, double seconds, unsigned seed) {
+  constexpr double kJitterCents = 4;
+  constexpr double kBreathDb = -26;
+  constexpr double kFloorDb = -50;
+  const auto at_power = [](const Audio& audio, double wanted) {
+    return std::sqrt(wanted / power(audio)) * audio;
+  };
+  const Audio jitter = at_power(low_pass(noise(seconds + 0.01, seed), 40), 1);
+  const Audio voice = vowel(
+      [&](double time) {
+        return hz(time) * std::exp2(kJitterCents / 1200 * jitter.samples[jitter.frame_at(time)]);
+      },
+      seconds);
+  return voice +
+         at_power(low_pass(noise(seconds, seed + 1), 3000),
+                  power(voice) * std::pow(10, kBreathDb / 10)) +
+         at_power(noise(seconds, seed + 2), power(voice) * std::pow(10, kFloorDb / 10));
+}
+
 Audio singer(const std::vector<double>& hz, double seconds_each, double vibrato_cents) {
   constexpr double kSlideSeconds = 0.06;
   const auto pitch = [&](double time) {

@@ -16,6 +16,8 @@ Audio overtones(const std::vector<double>& hz, double seconds = 2);
 
 /// An open vowel, whose pitch is a function of the time in seconds.
 Audio vowel(const std::function<double(double)>& hz, double seconds);
+/// The same from a throat: the pitch wavers, breath comes with the voice, and the room has a hiss.
+Audio living_vowel(const std::function<double(double)>& hz, double seconds, unsigned seed = 1);
 /// A singer who slides from each of these pitches to the next, with vibrato.
 Audio singer(const std::vector<double>& hz, double seconds_each = 0.7, double vibrato_cents = 30);
 /// A reader from Debian's pocketsphinx-testdata, at 16 kHz.

@@ -27,7 +27,9 @@ void Detuner::apply(const ResonatorBank& bank, std::span<const Target> targets,
                     std::span<const float> gains, const Guide& guide,
                     ComplexPlanes& tones) noexcept {
   const auto resonators = bank.resonators();
-  const auto gain_of = [&](std::size_t i) { return targets[i].dropped ? 0 : gains[i]; };
+  const auto gain_of = [&](std::size_t i) {
+    return targets[i].dropped ? 0 : gains.empty() ? 1 : gains[i];
+  };
   for (std::size_t i = 0; i < resonators.size(); ++i) {
     Offset& offset = offsets_[resonators[i].slot];
     if (bank.partials()[i].previous == Partial::kNew) offset = {0, 1 - merging(targets[i].snap)};

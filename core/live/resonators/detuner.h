@@ -13,7 +13,7 @@ class Detuner {
 
   void reset() noexcept { notes_.reset(); }
 
-  /// Adds to `tones`. `gains` has an amplitude for each resonator.
+  /// Adds to `tones`. `gains` has an amplitude for each resonator, or is empty.
   void apply(const ResonatorBank& bank, std::span<const Target> targets,
              std::span<const float> gains, const Guide& guide, ComplexPlanes& tones) noexcept;
 

@@ -20,6 +20,8 @@ constexpr float kMostLoad = 1.5F;
 
 /// Two resonators keep this far apart.
 constexpr double kLeastGapHz = 26;
+/// Without this, noise would draw resonators to too few places to sound in key.
+constexpr double kLeastGapRatio = 0.025;
 /// Within this share of that gap they have found the same partial.
 constexpr double kMergeShare = 0.6;
 constexpr double kLowestHz = 25;
@@ -43,6 +45,10 @@ constexpr double kRecentSeconds = 0.05;
 /// What a new partial has to beat to take a resonator's place.
 float power_to_replace(const ResonatorBank::Resonator& r) {
   return r.age_blocks > kTrialBlocks ? r.power : HUGE_VALF;
+}
+
+double room_hz(double hz) {
+  return std::max(kLeastGapHz, kLeastGapRatio * hz);
 }
 
 }  // namespace
@@ -92,7 +98,7 @@ void ResonatorBank::follow(const ComplexPlanes& signal, float signal_power) noex
   }
   correct(signal);
   unexplained_.append(error_);
-  recent_error_ += recent_step_ * (mean_power(error_) - recent_error_);
+  recent_error_ += recent_step_ * (mean_power(error_.rows()) - recent_error_);
 
   partials_.clear();
   for (Resonator& r : resonators_) {
@@ -161,7 +167,7 @@ void ResonatorBank::retire() {
         r.age_blocks > kTrialBlocks && r.power < kRetireShare * recent_power_ + kSilence;
     if (faded || r.hz < kLowestHz / 2) {
       free_slots_.push_back(r.slot);
-    } else if (kept > 0 && r.hz - resonators_[kept - 1].hz < kMergeShare * kLeastGapHz) {
+    } else if (kept > 0 && r.hz - resonators_[kept - 1].hz < kMergeShare * room_hz(r.hz)) {
       // Two have found the same partial. The stronger goes on with the sum of both.
       Resonator& survivor = resonators_[kept - 1];
       const Resonator absorbed = r.power > survivor.power ? std::exchange(survivor, r) : r;
@@ -177,7 +183,7 @@ void ResonatorBank::retire() {
 
 bool ResonatorBank::has_room(double hz, float power) const {
   const auto crowds = [&](const Resonator& r) {
-    return std::abs(hz - r.hz) < kLeastGapHz ||
+    return std::abs(hz - r.hz) < room_hz(hz) ||
            power * square(hz - r.hz) < square(kSkirtHz) * r.power;
   };
   // Its two neighbours rule out nearly every candidate, so they are asked first.

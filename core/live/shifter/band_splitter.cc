@@ -2,6 +2,7 @@
 
 #include "simd/kernels.h"
 #include "support/ramp.h"
+#include "transform/window.h"
 
 namespace hpshift {
 namespace {
@@ -9,14 +10,6 @@ namespace {
 /// A Kaiser window with side lobes that leave the filter 68 dB down.
 constexpr double kKaiserBeta = 6.6;
 constexpr double kEdgeWidthHz = 270;
-
-/// I0 by its series: libc++ has no std::cyl_bessel_i.
-double bessel_i0(double x) {
-  double sum = 1;
-  double term = 1;
-  for (int k = 1; k < 24; ++k) sum += term *= square(x / (2 * k));
-  return sum;
-}
 
 }  // namespace
 
@@ -29,8 +22,7 @@ BandSplitter::BandSplitter(double rate, std::size_t delay_frames)
       old_taps_(taps_.size()) {
   for (std::size_t n = 0; n <= delay_frames; ++n) {
     const double x = static_cast<double>(n) / static_cast<double>(delay_frames);
-    window_[n] =
-        static_cast<float>(bessel_i0(kKaiserBeta * std::sqrt(1 - x * x)) / bessel_i0(kKaiserBeta));
+    window_[n] = static_cast<float>(kaiser_window(x, kKaiserBeta));
   }
 }
 

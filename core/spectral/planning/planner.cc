@@ -9,10 +9,9 @@ Planner::Planner(StftShape shape, Format format)
                                                 .hop_seconds = shape.hop_seconds(format.rate)}),
       tuner_(shape.hop_seconds(format.rate)),
       splitter_(shape, format),
-      formants_(PartialFinder::capacity(shape)),
+      formants_(PartialFinder::capacity(shape), format.rate),
       clusters_(PartialFinder::capacity(shape)),
-      gate_(shape, format.rate),
-      gains_(PartialFinder::capacity(shape)) {}
+      gate_(shape, format.rate) {}
 
 Plan Planner::decide(const Analysis& heard, const Voices& found, const Guide& guide) noexcept {
   const TunedVoices voices{found, tuner_.tune(found.all, guide)};
@@ -21,7 +20,8 @@ Plan Planner::decide(const Analysis& heard, const Voices& found, const Guide& gu
                    static_cast<float>(guide.voice_share));
   return {.guide = guide,
           .targets = targets_.all(),
-          .gains = keep_formants(heard.peaks, guide.formants),
+          .gains = guide.reshapes ? formants_.gains(heard.peaks.partials, targets_.all(), guide)
+                                  : std::span<const float>{},
           .voices = voices,
           .split = splitter_.split(heard.spectra, voices, targets_.all(), guide),
           .clusters = clusters_,
@@ -33,14 +33,6 @@ std::span<const float> Planner::rate_noisiness(const Analysis& heard, const Guid
   if (guide.rates_noise) return noisiness_.rate(heard.peaks.partials, *heard.floor);
   noisiness_.forget();
   return {};
-}
-
-std::span<const float> Planner::keep_formants(const Peaks& peaks, double amount) {
-  if (amount == 0) return {};
-  const std::span gains = std::span(gains_).first(peaks.partials.size());
-  std::ranges::fill(gains, 1.0F);
-  formants_.apply(peaks.partials, targets_.all(), amount, gains);
-  return gains;
 }
 
 /// The share of the frame's power that is meant to reach the output.

@@ -20,7 +20,6 @@ class Planner {
 
  private:
   std::span<const float> rate_noisiness(const Analysis& heard, const Guide& guide);
-  std::span<const float> keep_formants(const Peaks& peaks, double amount);
   double surviving_share(const Analysis& heard) const;
 
   Noisiness noisiness_;
@@ -30,7 +29,6 @@ class Planner {
   Formants formants_;
   Clusters clusters_;
   GatePlanner gate_;
-  std::vector<float> gains_;
 };
 
 }  // namespace hpshift

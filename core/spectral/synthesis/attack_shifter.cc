@@ -16,7 +16,7 @@ double AttackShifter::add(const Attack& attack, const Guide& guide, double commo
                           Stft& output) noexcept {
   const auto size = static_cast<double>(frame_.size);
   // With `formants` the spectral envelope stays, and an attack is little else.
-  const double pitch = std::pow(guide.pitch, 1 - guide.formants);
+  const double pitch = std::pow(guide.pitch, 1 - guide.formants) * guide.formant_shift;
   const double shift_bins = std::round(guide.shift_hz / format_.rate * size);
   // It is in phase with the rest where it hands over.
   const auto handover =

@@ -43,7 +43,8 @@ void describe_control(std::ostream& out, const ControlPort& control) {
   if (parameter.unit != Parameter::Unit::kNone)
     out << "    units:unit units:" << kUnits.at(static_cast<std::size_t>(parameter.unit)) << " ;\n";
   if (parameter.type == Type::kSwitch) out << "    lv2:portProperty lv2:toggled ;\n";
-  if (parameter.type == Type::kCount) out << "    lv2:portProperty lv2:integer ;\n";
+  if (parameter.type == Type::kCount || parameter.type == Type::kInteger)
+    out << "    lv2:portProperty lv2:integer ;\n";
   if (parameter.type == Type::kNumber && parameter.minimum > 0)
     out << "    lv2:portProperty pprops:logarithmic ;\n";
   if (parameter.type != Type::kChoice) return;

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "support/planes.h"
+
+namespace hpshift {
+
+/// The spectral envelope of a sound, in cells of about 20 Hz. It is a line in dB through the
+/// harmonics, to which the breath between them adds only its own small power. A second line runs
+/// through that breath.
+class Envelope {
+ public:
+  explicit Envelope(double rate);
+
+  void clear() noexcept;
+  void add(double hz, float power) noexcept {
+    const double place = std::min(hz / cell_hz_, static_cast<double>(power_.size() - 2));
+    const auto cell = static_cast<std::size_t>(static_cast<int>(place));
+    const double above = power * (place - static_cast<int>(place));
+    power_[cell] += power - above;
+    power_[cell + 1] += above;
+  }
+  /// `spacing_hz` lies between the harmonics. Under the first, at `lowest_hz`, the lines are level.
+  void trace(double spacing_hz, double lowest_hz) noexcept;
+
+  /// The power for each Hz.
+  float harmonics_db(double hz) const { return read(lines_[0], hz); }
+  float breath_db(double hz) const { return read(lines_[1], hz); }
+
+ private:
+  float read(const float* line, double hz) const {
+    const auto place =
+        static_cast<float>(std::min(hz / cell_hz_, static_cast<double>(lines_.length() - 2)));
+    const int cell = static_cast<int>(place);
+    return line[cell] + (place - static_cast<float>(cell)) * (line[cell + 1] - line[cell]);
+  }
+  float density_db(double place, double width, double slope) const;
+  void trace_line(double spacing, double first, double width_share, double slope_share,
+                  float* line) const;
+
+  double cell_hz_;
+  std::vector<double> power_;
+  /// The sum of the sums of the power above each cell, and all the power.
+  std::vector<double> sums_;
+  double total_ = 0;
+  Planes lines_;
+};
+
+}  // namespace hpshift

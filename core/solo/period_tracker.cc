@@ -1,0 +1,272 @@
+#include "solo/period_tracker.h"
+
+#include "effect/durations.h"
+#include "effect/voice.h"
+#include "simd/kernels.h"
+#include "transform/window.h"
+
+namespace hpshift {
+namespace {
+
+using simd::kernels;
+
+/// The low rate is about 11 kHz. Its filters favour the fundamental, and keep hiss and hum out.
+constexpr std::size_t kStrideAt44100 = 4;
+constexpr std::size_t kTapsPerStride = 8;
+constexpr double kDecimationHz = 1800;
+constexpr double kLowPassHz = 1000;
+constexpr double kHighPassHz = 70;
+
+/// The correlation at a lag remembers this share of that lag, and no less than this long.
+constexpr double kMemoryShare = 1.2;
+constexpr double kLeastMemorySeconds = 0.012;
+/// The fit looks at a period and a half, and at least this long.
+constexpr double kFitPeriods = 1.5;
+constexpr double kLeastFitSeconds = 0.008;
+
+/// Every multiple of a period is one too, so the shortest lag wins that leaves no more unexplained
+/// than this many times what the best does, plus a margin. The last winner has a wider one, without
+/// which a singer in a room would be lost four times as often.
+constexpr double kLeniency = 1.5;
+constexpr double kLagMargin = 0.03;
+constexpr double kHeldLagMargin = 0.2;
+
+constexpr float kLeastOvertones = 0.002F;
+constexpr float kNoEnergy = 1e-30F;
+
+/// The samples that interpolate between two, half of them on either side.
+constexpr std::size_t kFitTaps = 8;
+
+enum Sum { kCross, kEnergyNow, kEnergyThen, kLikeness };
+
+/// Lagrange's, which are the most exact at low frequencies. A steady note needs its period to a
+/// millionth.
+std::array<float, kFitTaps> interpolating_taps(double fraction) {
+  constexpr std::array<double, kFitTaps> kDenominators{-5040, 720, -240, 144,
+                                                       -144,  240, -720, 5040};
+  std::array<double, kFitTaps> products{};
+  double below = 1;
+  for (std::size_t t = 0; t < kFitTaps; ++t) {
+    products[t] = below / kDenominators[t];
+    below *= fraction + 3 - static_cast<double>(t);
+  }
+  std::array<float, kFitTaps> taps{};
+  double above = 1;
+  for (std::size_t t = kFitTaps; t-- > 0;) {
+    taps[t] = static_cast<float>(products[t] * above);
+    above *= fraction + 3 - static_cast<double>(t);
+  }
+  return taps;
+}
+
+}  // namespace
+
+PeriodTracker::PeriodTracker(Format format, std::size_t step_frames_at_44100)
+    : format_(format),
+      stride_(std::max<std::size_t>(frames_at(format.rate, kStrideAt44100), 1)),
+      step_(frames_at(format.rate, step_frames_at_44100) / stride_),
+      lags_(whole_vectors(static_cast<std::size_t>(format.rate / kLowestHz) / stride_)),
+      low_rate_(format.rate / static_cast<double>(stride_)),
+      decimation_(whole_vectors(kTapsPerStride * stride_)),
+      low_pass_(smoothing(1 / low_rate_, 1 / (kTwoPi * kLowPassHz))),
+      high_pass_(smoothing(1 / low_rate_, 1 / (kTwoPi * kHighPassHz))),
+      mixed_(decimation_.size() + step_frames()),
+      low_(1, 3 * lags_ + step_),
+      memory_(1, lags_),
+      sums_(4, lags_),
+      scratch_(2, 2 * lags_ + step_) {
+  const double half = static_cast<double>(decimation_.size()) / 2;
+  for (std::size_t t = 0; t < decimation_.size(); ++t) {
+    decimation_[t] = static_cast<float>(windowed_sinc(static_cast<double>(t) + 0.5 - half,
+                                                      2 * kDecimationHz / format.rate, half, 7));
+  }
+  for (std::size_t j = 0; j < lags_; ++j) {
+    const double seconds =
+        std::max(kMemoryShare * static_cast<double>(lags_ - j) / low_rate_, kLeastMemorySeconds);
+    memory_[0][j] = 1 - smoothing(static_cast<double>(step_) / low_rate_, seconds);
+  }
+  reset(0);
+}
+
+void PeriodTracker::reset(Frame first) noexcept {
+  end_ = first;
+  poles_ = {};
+  low_.restart(0);
+  low_.append_silence(3 * lags_);
+  sums_.clear();
+  held_lag_ = low_rate_ / 200;
+}
+
+const Period& PeriodTracker::follow(const SampleQueue& audio) noexcept {
+  decimate(audio);
+  correlate();
+  double lag = choose_lag();
+  const bool is_pitch = lag >= low_rate_ / kHighestHz;
+  // The last fit is the better start, if the note has not moved.
+  constexpr double kUnmovedLags = 0.2;
+  if (!is_pitch || std::abs(lag - held_lag_) < kUnmovedLags) lag = held_lag_;
+  const auto window =
+      static_cast<std::size_t>(std::max(kFitPeriods * lag, kLeastFitSeconds * low_rate_));
+  period_ = {};
+  if (is_pitch) {
+    const double first_fit = fit(lag, window);
+    held_lag_ = std::abs(first_fit - lag) < kUnmovedLags ? first_fit : fit(first_fit, window);
+    period_.overtones = has_overtones(held_lag_, window);
+  }
+  const auto stride = static_cast<double>(stride_);
+  const double filter_delay =
+      static_cast<double>(decimation_.size()) / 2 + stride * (1 / low_pass_ - 1);
+  period_.frames = held_lag_ * stride;
+  period_.centre = static_cast<double>(end_) - filter_delay -
+                   (static_cast<double>(window) + held_lag_) / 2 * stride;
+  compare_full_band(audio);
+  return period_;
+}
+
+void PeriodTracker::decimate(const SampleQueue& audio) {
+  end_ += static_cast<Frame>(step_frames());
+  const Frame first = end_ - static_cast<Frame>(mixed_.size());
+  std::copy_n(audio.at(0, first), mixed_.size(), mixed_.begin());
+  for (std::size_t c = 1; c < format_.channels; ++c)
+    std::transform(mixed_.begin(), mixed_.end(), audio.at(c, first), mixed_.begin(), std::plus{});
+
+  low_.discard_before(low_.end() - static_cast<Frame>(3 * lags_));
+  float* low = low_.at(0, low_.extend(step_));
+  for (std::size_t n = 0; n < step_; ++n)
+    low[n] =
+        kernels().dot(mixed_.data() + (n + 1) * stride_, decimation_.data(), decimation_.size());
+  auto [smooth, rumble, more_rumble] = poles_;
+  for (std::size_t n = 0; n < step_; ++n) {
+    smooth += low_pass_ * (low[n] - smooth);
+    rumble += high_pass_ * (smooth - rumble);
+    more_rumble += high_pass_ * (smooth - rumble - more_rumble);
+    low[n] = smooth - rumble - more_rumble;
+  }
+  poles_ = {smooth, rumble, more_rumble};
+}
+
+void PeriodTracker::correlate() {
+  const float* now = low_.at(0, low_.end() - static_cast<Frame>(step_));
+  const float* past = now - lags_;
+  float* cross = scratch_[0];
+  float* energy = scratch_[1];
+  kernels().filter(past, now, step_, cross, lags_);
+  // The energy of a step at each lag is a moving sum, which doubling builds without a subtraction.
+  kernels().multiply(past, past, energy, whole_vectors(lags_ + step_));
+  for (std::size_t width = 1; width < step_; width *= 2) {
+    for (std::size_t j = 0; j + 2 * width <= lags_ + step_; ++j) energy[j] += energy[j + width];
+  }
+  const float energy_now = energy[lags_];
+  const float* memory = memory_[0];
+  float* crosses = sums_[kCross];
+  float* nows = sums_[kEnergyNow];
+  float* thens = sums_[kEnergyThen];
+  float* likeness = sums_[kLikeness];
+  for (std::size_t j = 0; j < lags_; ++j) crosses[j] = memory[j] * crosses[j] + cross[j];
+  for (std::size_t j = 0; j < lags_; ++j) nows[j] = memory[j] * nows[j] + energy_now;
+  for (std::size_t j = 0; j < lags_; ++j) thens[j] = memory[j] * thens[j] + energy[j];
+  for (std::size_t j = 0; j < lags_; ++j)
+    likeness[j] = crosses[j] / std::sqrt(nows[j] * thens[j] + kNoEnergy);
+}
+
+/// 0 if the signal is like itself at no lag.
+double PeriodTracker::choose_lag() const {
+  struct Peak {
+    double lag;
+    float unexplained;
+  };
+  constexpr std::size_t kMostPeaks = 64;
+  constexpr float kLeastLikeness = 0.3F;
+  std::array<Peak, kMostPeaks> peaks;  // NOLINT(*-member-init): filled as far as used
+  std::size_t count = 0;
+  float least = 1;
+  const float* likeness = sums_[kLikeness];
+  for (std::size_t j = lags_ - 2; j > 0 && count < kMostPeaks; --j) {
+    const float longer = likeness[j - 1];
+    const float top = likeness[j];
+    const float shorter = likeness[j + 1];
+    if (top <= std::max(longer, kLeastLikeness) || top < shorter) continue;
+    const float offset = (longer - shorter) / (2 * (2 * top - longer - shorter));
+    peaks[count] = {.lag = static_cast<double>(lags_ - j) + offset,
+                    .unexplained = std::max(0.0F, 1 - top - offset * (longer - shorter) / 4)};
+    least = std::min(least, peaks[count++].unexplained);
+  }
+  for (const Peak& peak : std::span(peaks).first(count)) {
+    if (peak.unexplained <=
+        kLeniency * least + (is_same_pitch(peak.lag, held_lag_) ? kHeldLagMargin : kLagMargin))
+      return peak.lag;
+  }
+  return 0;
+}
+
+/// Explains the last `window` samples by those a `lag` earlier and by their slope, which tells by
+/// how much the lag is off. Returns the better lag, and sets the clarity.
+double PeriodTracker::fit(double lag, std::size_t window) {
+  const float* now = low_.at(0, low_.end() - static_cast<Frame>(window));
+  const double whole = std::ceil(lag);
+  const std::array taps = interpolating_taps(whole - lag);
+  float* then = scratch_[0] + 2;
+  kernels().filter(now - static_cast<std::ptrdiff_t>(whole) - (kFitTaps / 2 - 1) - 2, taps.data(),
+                   kFitTaps, then - 2, whole_vectors(window + 4));
+  std::array<float, 6> sums{};
+  auto& [now_now, now_then, then_then, error_slope, then_slope, slope_slope] = sums;
+  const float step = 2 / static_cast<float>(window);
+  for (std::ptrdiff_t n = 0; n < static_cast<std::ptrdiff_t>(window); ++n) {
+    const float weight = 1 - square(step * (static_cast<float>(n) + 0.5F) - 1);
+    const float slope = (8 * (then[n + 1] - then[n - 1]) - (then[n + 2] - then[n - 2])) / 12;
+    now_now += weight * now[n] * now[n];
+    now_then += weight * now[n] * then[n];
+    then_then += weight * then[n] * then[n];
+    error_slope += weight * slope * (now[n] - then[n]);
+    then_slope += weight * slope * then[n];
+    slope_slope += weight * slope * slope;
+  }
+  const double now_slope = double{error_slope} + then_slope;
+  const double determinant = double{then_then} * slope_slope - square(double{then_slope});
+  const double gain = now_then * double{slope_slope} - now_slope * then_slope;
+  const double advance = now_slope * then_then - double{now_then} * then_slope;
+  if (gain <= 0 || determinant <= 0) return lag;
+  period_.clarity = static_cast<float>(std::sqrt(
+      std::clamp((gain * now_then + advance * now_slope) / determinant / now_now, 0.0, 1.0)));
+  return std::clamp(lag - std::clamp(advance / gain, -1.0, 1.0), low_rate_ / kHighestHz,
+                    static_cast<double>(lags_));
+}
+
+/// A sine is told exactly by its neighbours at any one distance on either side.
+bool PeriodTracker::has_overtones(double lag, std::size_t window) const {
+  const std::ptrdiff_t distance = std::max(1, nearest_whole(0.23 * lag));
+  const auto factor =
+      static_cast<float>(2 * std::cos(kTwoPi * static_cast<double>(distance) / lag));
+  const float* x = low_.at(0, low_.end() - static_cast<Frame>(window) - distance);
+  float unexplained = 0;
+  float all = 0;
+  for (const float* end = x + window; x < end; x += 2) {
+    unexplained += square(x[-distance] + x[distance] - factor * *x);
+    all += square(*x);
+  }
+  return unexplained > (kLeastOvertones + 4 * (1 - period_.clarity)) * all;
+}
+
+void PeriodTracker::compare_full_band(const SampleQueue& audio) {
+  const Frame lag = nearest_whole(period_.frames);
+  const std::size_t window = whole_vectors(
+      static_cast<std::size_t>(std::max(period_.frames, kLeastFitSeconds * format_.rate)));
+  std::array<float, 3> crosses{};
+  float energy_now = 0;
+  float energy_then = 0;
+  for (std::size_t c = 0; c < format_.channels; ++c) {
+    const float* now = audio.at(c, end_ - static_cast<Frame>(window));
+    for (std::size_t i = 0; i < crosses.size(); ++i)
+      crosses[i] += kernels().dot(now, now - (lag - 1) - i, window);
+    energy_now += kernels().dot(now, now, window);
+    energy_then += kernels().dot(now - lag, now - lag, window);
+  }
+  const auto part = static_cast<float>(period_.frames - static_cast<double>(lag));
+  const auto [shorter, nearest, longer] = crosses;
+  const float cross =
+      nearest + part / 2 * (longer - shorter + part * (longer - 2 * nearest + shorter));
+  period_.full_clarity = cross / std::sqrt(energy_now * energy_then + kNoEnergy);
+  period_.power = 2 * energy_now / static_cast<float>(window);
+}
+
+}  // namespace hpshift

@@ -1,0 +1,204 @@
+#include "solo/soloist.h"
+
+#include <utility>
+
+namespace hpshift {
+namespace {
+
+/// A period is that of a voice from this clarity on.
+constexpr float kVoicedClarity = 0.72F;
+/// From this clarity over the whole band, nothing else sounds. Under the second, something does.
+constexpr float kAloneClarity = 0.9F;
+constexpr float kRoughClarity = 0.75F;
+/// A joint waits for a moment of this clarity.
+constexpr float kCleanClarity = 0.97F;
+
+/// What has less than this share of the power of the recent loud notes, as breath has, says nothing
+/// of a solo. If it did, a singer would be let go at every pause.
+constexpr float kSoftShare = 0.02F;
+/// With less than this share it is only the ringing of a voice that has stopped.
+constexpr float kFaintShare = 1e-4F;
+constexpr double kLoudSeconds = 2;
+constexpr float kLeastVoicePower = 1e-9F;
+/// A note with this share of that power counts as loud.
+constexpr float kLoudShare = 0.3F;
+
+/// A note lasts through this long without a clear period.
+constexpr double kGapSeconds = 0.03;
+/// How much of the past the melody keeps.
+constexpr double kPastSeconds = 0.4;
+/// The pitch is carried on along its slope for this many steps at the most.
+constexpr double kMostStepsAhead = 2;
+/// Noise that is spliced more often than this takes on a pitch.
+constexpr double kLeastSpliceSeconds = 0.008;
+
+double within_reach(double ratio) {
+  return std::clamp(ratio, 1 / Splicer::kMostRatio, Splicer::kMostRatio);
+}
+
+double ratio_of(double semitones) {
+  return std::exp2(semitones / 12);
+}
+
+}  // namespace
+
+Soloist::Soloist(Format format, Pace pace)
+    : rate_(format.rate),
+      block_frames_(static_cast<double>(pace.block_frames)),
+      tracker_(format, pace.step_frames_at_44100),
+      step_seconds_(static_cast<double>(tracker_.step_frames()) / rate_),
+      melody_(static_cast<std::size_t>(kPastSeconds / step_seconds_) +
+              pace.lead_frames / tracker_.step_frames()),
+      solo_(Solo::Source::kPeriod, step_seconds_),
+      chooser_(step_seconds_, melody_.capacity()),
+      splicer_(pace.rows, pace.block_frames, rate_) {
+  reset(0);
+}
+
+void Soloist::reset(Frame first) noexcept {
+  tracker_.reset(first);
+  melody_.clear();
+  melody_.append({.period = {.centre = -HUGE_VAL}});
+  loud_power_ = 0;
+  solo_.reset();
+  weighed_ = now_ = 0;
+  unvoiced_seconds_ = HUGE_VAL;
+  sung_.reset();
+  splicer_.reset();
+  voice_ = {};
+}
+
+void Soloist::hear(const SampleQueue& audio) noexcept {
+  while (tracker_.end() + static_cast<Frame>(tracker_.step_frames()) <= audio.end()) {
+    const Period& period = tracker_.follow(audio);
+    loud_power_ =
+        std::max(period.power, loud_power_ * static_cast<float>(1 - step_seconds_ / kLoudSeconds));
+    melody_.append(
+        {.period = period,
+         .voiced = period.power > kFaintShare * loud_power_ + kLeastVoicePower &&
+                   period.clarity > kVoicedClarity,
+         .semitones = 12 * std::log2(rate_ / period.frames),
+         .loudness = std::sqrt(period.power / (kLoudShare * loud_power_ + kLeastVoicePower))});
+  }
+}
+
+void Soloist::weigh(double place, bool chord) noexcept {
+  while (weighed_ + 1 < melody_.end() && melody_[weighed_ + 1].period.centre <= place) {
+    const Moment& moment = melody_[++weighed_];
+    const Period& period = moment.period;
+    if (square(moment.loudness) * kLoudShare < kSoftShare) continue;
+    if (chord) {
+      solo_.weigh(Solo::Sign::kChord);
+    } else if (moment.voiced && period.full_clarity > kAloneClarity) {
+      // A sine is as well served by the other ways.
+      if (period.overtones) solo_.weigh(Solo::Sign::kLoneVoice);
+    } else {
+      solo_.weigh(period.full_clarity < kRoughClarity ? Solo::Sign::kNoise : Solo::Sign::kDoubtful);
+    }
+  }
+}
+
+/// Along the line through two moments, if both are of one note.
+double Soloist::semitones_at(double place) const {
+  std::ptrdiff_t later = std::min(now_ + 1, melody_.end() - 1);
+  while (later > melody_.begin() + 1 && melody_[later - 1].period.centre > place) --later;
+  while (later + 1 < melody_.end() && melody_[later].period.centre < place) ++later;
+  const Moment& from = melody_[later - 1];
+  const Moment& to = melody_[later];
+  const double span = to.period.centre - from.period.centre;
+  if (!from.voiced || !to.voiced || span <= 0 ||
+      !is_same_pitch(from.period.frames, to.period.frames))
+    return melody_[now_].semitones;
+  return std::lerp(from.semitones, to.semitones,
+                   std::clamp((place - from.period.centre) / span, 0.0, 1 + kMostStepsAhead));
+}
+
+bool Soloist::tune(double due, double tempo, const Guide& guide) noexcept {
+  const bool snaps = guide.finds_voices && !guide.plain_pitch;
+  const double middle = due + block_frames_ / 2 * tempo;
+  while (now_ + 1 < melody_.end() && melody_[now_ + 1].period.centre <= middle) {
+    const bool voiced = melody_[++now_].voiced;
+    unvoiced_seconds_ = voiced ? 0 : unvoiced_seconds_ + step_seconds_;
+    if (unvoiced_seconds_ > kGapSeconds || !snaps) {
+      sung_.reset();
+      chooser_.forget();
+    } else if (voiced) {
+      follow_note(guide);
+    }
+  }
+
+  const Moment& moment = melody_[now_];
+  move_.due = due;
+  move_.tempo = tempo;
+  move_.waits = moment.period.clarity < kCleanClarity;
+  if (unvoiced_seconds_ > kGapSeconds) {
+    voice_ = {};
+  } else if (moment.voiced) {
+    const double semitones = semitones_at(middle + splicer_.lead_frames());
+    voice_ = {.hz = ratio_of(semitones),
+              .power = moment.period.power,
+              .dominance = 1,
+              .overtones = moment.period.overtones};
+    glide_left_ = approach(glide_left_, 0.0, glide_step_);
+    if (sung_) correction_ = correction(*sung_, semitones, guide) + glide_left_;
+  }
+  move_.ratio = sung_ && snaps ? ratio_of(correction_) : guide.pitch;
+  output_hz_ = voice_.hz * move_.ratio;
+  return move_.ratio == within_reach(move_.ratio);
+}
+
+void Soloist::follow_note(const Guide& guide) {
+  const double semitones = melody_[now_].semitones;
+  const double hz = guide.pitch * ratio_of(semitones) + guide.shift_hz;
+  const SungNote sung = chooser_.choose(melody_, now_, std::max(hz, 1.0), guide);
+  const double target_hz = guide.notes.hz(sung.note, guide.steps);
+  if (std::exchange(sung_hz_, target_hz) != target_hz || !sung_) {
+    const bool glides = sung_ && guide.glide_ms > 0;
+    glide_left_ = glides ? correction_ - correction(sung, semitones, guide) : 0;
+    glide_step_ =
+        glides ? std::abs(glide_left_) * 1000 * block_frames_ / rate_ / guide.glide_ms : 0;
+  }
+  sung_ = sung;
+}
+
+/// In semitones.
+double Soloist::correction(const SungNote& sung, double semitones, const Guide& guide) const {
+  // Beyond the reach of its note the voice is on its way to another, and is not held back.
+  const double movement =
+      std::clamp(semitones - sung.mean_semitones, -sung.reach_semitones, sung.reach_semitones);
+  const double centre_hz = ratio_of(sung.mean_semitones + (1 - guide.vibrato) * movement);
+  const double hz = guide.pitch * centre_hz + guide.shift_hz;
+  const double note_hz = guide.notes.hz(sung.note, 0);
+  const double output_hz =
+      std::lerp(hz, note_hz, guide.strength) * guide.notes.hz(sung.note, guide.steps) / note_hz;
+  return 12 * std::log2(std::max(std::min(hz, output_hz) > 0 ? output_hz : 0, 1.0) / centre_hz);
+}
+
+void Soloist::play(const SampleQueue& audio, bool as_tuned, const Guide& guide,
+                   Planes& output) noexcept {
+  Splicer::Move move = move_;
+  move.speed = move.ratio = within_reach(as_tuned ? move.ratio : guide.pitch);
+  if (guide.reshapes)
+    move.speed = within_reach(std::pow(move.ratio, 1 - guide.formants) *
+                              (as_tuned ? guide.formant_shift : 1));
+  if (as_tuned && is_voiced()) {
+    move.period_frames = rate_ / voice_.hz;
+  } else {
+    // Without a pitch there is nothing but formants to move.
+    const double period = melody_[now_].period.frames;
+    move.period_frames = period * std::ceil(kLeastSpliceSeconds * rate_ / period);
+    move.ratio = move.speed;
+    move.waits = false;
+  }
+  move.homes = move.speed == 1 && move.tempo == 1;
+  splicer_.play(audio, move, output);
+}
+
+Findings Soloist::amend(Findings findings) const noexcept {
+  const std::size_t count = voice_.hz > 0 ? 1 : 0;
+  findings.voices = {&voice_, count};
+  findings.voice_hz = {&output_hz_, count};
+  return findings;
+}
+
+}  // namespace hpshift

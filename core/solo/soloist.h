@@ -1,0 +1,82 @@
+#pragma once
+
+#include <optional>
+
+#include "effect/engine.h"
+#include "solo/note_chooser.h"
+#include "solo/splicer.h"
+#include "voices/solo.h"
+
+namespace hpshift {
+
+/// Follows one voice by its period, and plays it at another pitch by resampling. That keeps every
+/// harmonic whole however quickly the voice moves, which neither a spectrum nor resonators can.
+///
+/// With c a centre between the voice's pitch f and the mean of its note n, as `vibrato` says:
+///
+///     g = pitch c + shift,   out = (g + strength (n - g)) f / c
+class Soloist {
+ public:
+  struct Pace {
+    /// Of what it plays.
+    std::size_t rows;
+    std::size_t block_frames;
+    /// See PeriodTracker.
+    std::size_t step_frames_at_44100;
+    /// The most that is heard before it is played.
+    std::size_t lead_frames;
+  };
+
+  Soloist(Format format, Pace pace);
+
+  void reset(Frame first) noexcept;
+
+  /// Follows the period up to the end of `audio`.
+  void hear(const SampleQueue& audio) noexcept;
+  /// Weighs what has been heard up to a place. `chord` says that others have found one there.
+  void weigh(double place, bool chord) noexcept;
+  bool is_solo() const { return solo_.holds(); }
+  const Period& last_period() const { return melody_[melody_.end() - 1].period; }
+
+  /// Decides for the block that stands for `due`. Returns false if the voice would have to move
+  /// further than resampling can.
+  bool tune(double due, double tempo, const Guide& guide) noexcept;
+  /// Plays that block: as tuned, or else as what is left of a sound that is no solo.
+  void play(const SampleQueue& audio, bool as_tuned, const Guide& guide, Planes& output) noexcept;
+  bool rests() const { return splicer_.rests(); }
+
+  bool is_voiced() const { return voice_.hz > 0; }
+  /// Puts its voice in the place of those that others found.
+  Findings amend(Findings findings) const noexcept;
+
+ private:
+  double semitones_at(double place) const;
+  void follow_note(const Guide& guide);
+  double correction(const SungNote& sung, double semitones, const Guide& guide) const;
+
+  double rate_;
+  double block_frames_;
+  PeriodTracker tracker_;
+  double step_seconds_;
+  Melody melody_;
+  float loud_power_ = 0;
+  Solo solo_;
+  std::ptrdiff_t weighed_ = 0;
+
+  NoteChooser chooser_;
+  std::ptrdiff_t now_ = -1;
+  double unvoiced_seconds_ = HUGE_VAL;
+  std::optional<SungNote> sung_;
+  double sung_hz_ = 0;
+  /// In semitones: the last correction, and what is left to glide of its step at a change of note.
+  double correction_ = 0;
+  double glide_left_ = 0;
+  double glide_step_ = 0;
+
+  Splicer splicer_;
+  Splicer::Move move_{};
+  Voice voice_;
+  double output_hz_ = 0;
+};
+
+}  // namespace hpshift

@@ -1,0 +1,162 @@
+// Voices with breath and jitter: transposed, reshaped, in harmony, and tuned note by note.
+#include "common.h"
+#include "voices.h"
+
+namespace hpshift::test {
+namespace {
+
+const std::string kTune = " harmonics=1 voices=1 snap-noise=0 vibrato=0.8 glide=40 ";
+constexpr std::array kWaysToTune{" mode=live ", " mode=balanced ", " lookahead=300 "};
+
+Audio sustained(double hz, unsigned seed = 1) {
+  return living_vowel([hz](double t) { return hz * std::exp2(std::sin(34 * t) / 60); }, 1.8, seed);
+}
+
+double median_hz(const Audio& audio) {
+  return quantile(Pitches(audio).hz, 0.5);
+}
+
+/// The centre of the power around the vowel's formant at 2700 Hz.
+double third_formant_hz(const Audio& audio) {
+  double sum = 0;
+  double total = 0;
+  for (int hz = 2000; hz < 3600; hz += 200) {
+    const double weight = std::pow(power(low_pass(high_pass(audio, hz), hz + 200)), 2);
+    sum += weight * (hz + 100);
+    total += weight;
+  }
+  return sum / total;
+}
+
+TEST(Singers, KeepingTheFormantsRaisesNoBreath) {
+  Dice dice(23);
+  for (const std::string engine : {"strength=0 ", "strength=0 mode=live ", "tempo=1 "}) {
+    for (const double semitones : {-12, -5, -3, 4, 7}) {
+      const double hz = dice.frequency(170, 400);
+      const double pitch = std::exp2(semitones / 12);
+      const Audio input = sustained(hz, 1 + dice.below(99));
+      const Pitches moved(render(input, engine + "formants=1" + word("pitch", pitch)).steady());
+      EXPECT_GT(quantile(moved.periodic_db, 0.2), quantile(Pitches(input).periodic_db, 0.2) - 6)
+          << engine << semitones << ' ' << hz;
+      EXPECT_NEAR(cents(quantile(moved.hz, 0.5), pitch * hz), 0, 8)
+          << engine << semitones << ' ' << hz;
+    }
+  }
+}
+
+TEST(Singers, FormantShiftMovesTheEnvelopeAndNotThePitch) {
+  const Audio input = sustained(130);
+  for (const std::string engine : {"strength=0 ", "strength=0 mode=live ", "tempo=1 "}) {
+    for (const auto& [ratio, pitch] : {std::pair{1.2, 1.0}, {0.85, 1.0}, {1.15, 0.7}}) {
+      const Audio output =
+          render(input, engine + "formants=1" + word("formant-shift", ratio) + word("pitch", pitch))
+              .steady();
+      EXPECT_NEAR(third_formant_hz(output), 2700 * ratio, 110) << engine << ratio;
+      EXPECT_NEAR(cents(median_hz(output), 130 * pitch), 0, 8) << engine << ratio;
+      EXPECT_NEAR(db(output, input), 0, 0.5) << engine << ratio;
+    }
+  }
+}
+
+TEST(Steps, AThirdIsMajorOrMinorAsTheKeyHasIt) {
+  for (const std::string engine : kEngines) {
+    for (const auto& [note, steps, wanted] :
+         {std::array{60, 2, 64}, {62, 2, 65}, {64, -2, 60}, {57, 7, 69}}) {
+      const std::string settings = engine + word("steps", steps);
+      const Audio sung = render(sustained(midi_hz(note + 0.2)), settings + kTune).steady();
+      EXPECT_NEAR(cents(median_hz(sung), midi_hz(wanted)), 0, 6) << settings << note;
+      const Audio tone = render(tones({midi_hz(note + 12.2)}), settings).steady();
+      EXPECT_GT(purity(tone, {midi_hz(wanted + 12)}), 40) << settings << note;
+    }
+  }
+}
+
+TEST(Steps, KeepWhatStrengthLeavesAndCountTheChosenNotes) {
+  for (const std::string engine : kEngines) {
+    const Audio input = tones({midi_hz(72.2)});
+    EXPECT_NEAR(strongest_hz(render(input, engine + "steps=1 strength=0").steady()), midi_hz(74.2),
+                0.1)
+        << engine;
+    EXPECT_NEAR(strongest_hz(render(input, engine + "steps=1 notes=C,G").steady()), midi_hz(79),
+                0.1)
+        << engine;
+  }
+}
+
+TEST(Tuning, WithALookaheadAScoopIsNoNoteOfItsOwn) {
+  // From just under E4 up to F4, which is sung 30 cents flat.
+  const auto scoop = [](double t) {
+    return midi_hz(64.7 - 0.9 * std::clamp(1 - t / 0.15, 0.0, 1.0));
+  };
+  const Audio input = silence(0.3).then(living_vowel(scoop, 0.8)).then(silence(0.1));
+  const Audio output = render(input, kTune + "lookahead=300");
+  ASSERT_EQ(output.frames(), input.frames());
+  EXPECT_NEAR(cents(median_hz(output.between(0.6, 1)), midi_hz(65)), 0, 4);
+  for (const double t : {0.34, 0.38, 0.42}) {
+    EXPECT_NEAR(cents(median_hz(output.between(t - 0.03, t + 0.04)),
+                      median_hz(input.between(t - 0.03, t + 0.04))),
+                40, 20)
+        << t;
+  }
+}
+
+TEST(Tuning, ALookaheadAddsToTheLatencyAndMovesNothingInTime) {
+  const Audio input = music(1.5);
+  Renderer plain(input, kSnap);
+  Renderer ahead(input, kSnap + "lookahead=250");
+  EXPECT_EQ(ahead.effect().latency_frames() - plain.effect().latency_frames(),
+            input.frame_at(0.25));
+  Audio click = silence(1);
+  click.samples[kRate / 2] = 0.5F;
+  const Audio output = render(click, kTune + "lookahead=333");
+  EXPECT_GT(power(output.between(0.498, 0.502)) * 0.004, 0.99 * power(output));
+}
+
+TEST(Tuning, OrnamentsKeepTheirHighHarmonics) {
+  // Three semitones in 100 ms, up and down.
+  const auto ornament = [](double t) {
+    return midi_hz(62.2 +
+                   3 * std::clamp(2.5 * std::abs(std::remainder(4 * t, 2)) - 0.75, 0.0, 1.0));
+  };
+  const Audio input = vowel(ornament, 2.5);
+  const auto treble = [](const Audio& audio) {
+    return quantile(Pitches(high_pass(audio, 2000).steady()).periodic_db, 0.25);
+  };
+  for (const char* way : kWaysToTune)
+    EXPECT_GT(treble(render(input, kTune + way)), treble(input) - 4) << way;
+}
+
+TEST(Tuning, ALowVoiceStaysPureInTheShortestWindow) {
+  const Audio input = overtones(partials_of(66.5, harmonics(1, 12)));
+  const Audio output = render(input, "harmonics=1 voices=1 mode=low-latency").steady();
+  EXPECT_GT(purity(output, partials_of(midi_hz(36), harmonics(1, 12))), 40);
+}
+
+TEST(Tuning, ASingerIsHeldThroughABandAndHum) {
+  const Audio voice = living_vowel([](double t) { return midi_hz(t < 1.5 ? 62.3 : 66.7); }, 3);
+  const Audio band = music(3).channel(0);
+  const Audio input =
+      voice + 0.1 * std::sqrt(power(voice) / power(band)) * band + 0.03 * tones({50, 150}, 3);
+  for (const char* way : kWaysToTune) {
+    const Pitches output(render(input, kTune + way).steady());
+    EXPECT_LT(quantile(output.cents_off(), 0.8), 10) << way;
+    EXPECT_GT(quantile(output.periodic_db, 0.1), quantile(Pitches(input).periodic_db, 0.1) - 2)
+        << way;
+  }
+}
+
+TEST(Speech, KeepsItsSyllablesAtThreeTimesTheSpeed) {
+  const Audio input = speech();
+  const Audio output = render(input, "tempo=3");
+  const auto level = [](const Audio& audio, double t, double reach) {
+    return std::log(power(audio.between(t - reach, t + reach)) + 1e-7);
+  };
+  double error = 0;
+  const int count = static_cast<int>(output.seconds() / 0.01) - 4;
+  for (int i = 2; i < count + 2; ++i)
+    error += std::abs(level(output, 0.01 * i, 0.008) - level(input, 0.03 * i, 0.024)) / count;
+  EXPECT_LT(10 / std::numbers::ln10 * error, 2.5);
+}
+
+}  // namespace
+}  // namespace hpshift::test
