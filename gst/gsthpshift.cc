@@ -59,9 +59,9 @@ static GstFlowReturn gst_hp_shift_midi_chain(GstPad* /*pad*/, GstObject* parent,
   }
 }
 
-static gboolean gst_hp_shift_midi_event(GstPad* /*pad*/, GstObject* parent, GstEvent* event) {
+static gboolean gst_hp_shift_midi_event(GstPad* pad, GstObject* parent, GstEvent* event) {
   try {
-    midi_of(parent).receive(EventPtr(event));
+    midi_of(parent).receive(pad, EventPtr(event));
     return TRUE;
   } catch (const std::exception& error) {
     gst_hp_shift_refuse_midi(parent, error);

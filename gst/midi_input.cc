@@ -129,7 +129,10 @@ GstFlowReturn MidiInput::receive(BufferPtr buffer) {
   return GST_FLOW_OK;
 }
 
-void MidiInput::receive(EventPtr event) {
+void MidiInput::receive(GstPad* pad, EventPtr event) {
+  // An empty file brings no buffer and no segment.
+  gint64 bytes = -1;
+  if (event->type == GST_EVENT_EOS) gst_pad_peer_query_duration(pad, GST_FORMAT_BYTES, &bytes);
   announce([&] {
     switch (GST_EVENT_TYPE(event.get())) {
       case GST_EVENT_FLUSH_START:
@@ -170,9 +173,7 @@ void MidiInput::receive(EventPtr event) {
       case GST_EVENT_STREAM_GROUP_DONE:
       case GST_EVENT_EOS: {
         ended_ = true;
-        // No buffer at all, in a stream of bytes, is an empty file.
-        const bool was_empty = !is_file_ && segment_ && segment_->format == GST_FORMAT_BYTES;
-        if (!file_.empty() || was_empty) read_file();
+        if (!file_.empty() || (bytes == 0 && !is_file_)) read_file();
         break;
       }
       default:

@@ -30,7 +30,7 @@ class MidiInput {
   void set_active(bool active);
   /// These two throw if a file cannot be read.
   GstFlowReturn receive(BufferPtr buffer);
-  void receive(EventPtr event);
+  void receive(GstPad* pad, EventPtr event);
 
   /* The audio */
 

@@ -20,6 +20,7 @@ constexpr double kPauseSeconds = 0.04;
 /// is more than a cycle of any vibrato.
 constexpr double kSideSeconds = 0.2;
 constexpr double kMeanSeconds = 0.25;
+constexpr double kScoopSeconds = 0.08;
 /// Moments further than this from the last mean count only by this share, so that a scoop or a
 /// slide to the next note does not drag it along.
 constexpr double kCoreSemitones = 0.6;
@@ -28,7 +29,8 @@ constexpr double kOutlierShare = 0.02;
 /// much.
 constexpr double kSureSeconds = 0.3;
 constexpr double kDoubtSemitones = 0.3;
-/// How far a voice is moved to its note. With nothing heard ahead it may well be the wrong note.
+/// How far a voice is moved to its note. With nothing heard ahead, a young note may well be the
+/// wrong one.
 constexpr double kReachSemitones = 1.2;
 constexpr double kLeastReachSemitones = 0.38;
 
@@ -142,9 +144,11 @@ SungNote NoteChooser::place_voice(const Melody& melody, std::ptrdiff_t now, std:
   const auto steps = [&](double seconds) {
     return static_cast<std::ptrdiff_t>(seconds / step_seconds_);
   };
-  const std::ptrdiff_t window_end = std::min(now + 1 + steps(kSideSeconds), melody.end());
+  // The window keeps off the scoop into the note, if enough has been heard.
+  const std::ptrdiff_t peak = std::clamp(note_start_ + steps(kScoopSeconds), now, melody.end() - 1);
+  const std::ptrdiff_t window_end = std::min(peak + 1 + steps(kSideSeconds), melody.end());
   const std::ptrdiff_t begin =
-      std::max({note_start_, std::min(window_end - steps(kMeanSeconds), now - steps(kSideSeconds)),
+      std::max({note_start_, std::min(window_end - steps(kMeanSeconds), peak - steps(kSideSeconds)),
                 melody.begin()});
   std::ptrdiff_t end = now + 1;
   while (end < window_end && end - now <= std::ssize(goes_on_) &&
@@ -153,14 +157,16 @@ SungNote NoteChooser::place_voice(const Melody& melody, std::ptrdiff_t now, std:
 
   const auto weight_at = [&](std::ptrdiff_t i) {
     return smoothstep(
-        i <= now ? static_cast<double>(i + 1 - begin) / static_cast<double>(now + 1 - begin)
-                 : static_cast<double>(window_end - i) / static_cast<double>(window_end - now));
+        i <= peak ? static_cast<double>(i + 1 - begin) / static_cast<double>(peak + 1 - begin)
+                  : static_cast<double>(window_end - i) / static_cast<double>(window_end - peak));
   };
   const double place = origin_ + places_[state];
   const double doubt =
       std::max(0.0, 1 - static_cast<double>(end - note_start_) * step_seconds_ / kSureSeconds);
-  const double sure =
-      std::min(static_cast<double>(melody.end() - now) * step_seconds_ / kMeanSeconds, 1.0);
+  const double sure = std::min(
+      static_cast<double>(std::max(melody.end() - now, now - note_start_ - steps(kSureSeconds))) *
+          step_seconds_ / kMeanSeconds,
+      1.0);
   const double reach = std::lerp(kReachSemitones, kLeastReachSemitones, (1 - sure) * guide.vibrato);
   const double in_tune = approach(place, origin_, static_cast<double>(excess_));
   const double last = now == note_start_ ? in_tune : mean_;

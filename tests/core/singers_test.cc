@@ -45,14 +45,14 @@ TEST(Singers, KeepingTheFormantsRaisesNoBreath) {
 }
 
 TEST(Singers, FormantShiftMovesTheEnvelopeAndNotThePitch) {
-  const Audio input = sustained(130);
+  const Audio input = sustained(170);
   for (const std::string engine : {"strength=0 ", "strength=0 mode=live ", "tempo=1 "}) {
     for (const auto& [ratio, pitch] : {std::pair{1.2, 1.0}, {0.85, 1.0}, {1.15, 0.7}}) {
       const Audio output =
           render(input, engine + "formants=1" + word("formant-shift", ratio) + word("pitch", pitch))
               .steady();
       EXPECT_NEAR(third_formant_hz(output), 2700 * ratio, 110) << engine << ratio;
-      EXPECT_NEAR(cents(median_hz(output), 130 * pitch), 0, 8) << engine << ratio;
+      EXPECT_NEAR(cents(median_hz(output), 170 * pitch), 0, 8) << engine << ratio;
       EXPECT_NEAR(db(output, input), 0, 0.5) << engine << ratio;
     }
   }

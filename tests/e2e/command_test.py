@@ -24,7 +24,7 @@ class Command(MediaCase):
         self.assertEqual(self.result("tempo=0.8", "mix=1", "glide=9", "harmonics=1"), (490, 2.5))
         self.assertEqual(self.result("semitones=0", "shift=10", "mode=Live"), (500, 2))
         self.assertEqual(self.result("tempo=2", "root=C"), (494, 1))
-        self.assertEqual(self.result("pitch=2"), (987.75, 2))
+        self.assertEqual(self.result("pitch=2", "key=C"), (987.75, 2))
 
     def test_midi_goes_by_the_time_of_the_input(self):
         write_midi(self.folder / "a.mid", note=69, start=1, end=2)

@@ -28,7 +28,7 @@ class Formats(MediaCase):
         self.make("in.wav", TONE)
         for ending, codec in zip(ENDINGS, ["pcm_s16le", "flac", "vorbis", "opus", "mp3", "aac"]):
             name = f"out.{ending.upper()}"
-            remarks = self.hpshift("in.wav", name, "shift=100")
+            remarks = self.hpshift("in.wav", name, "shift=100", "key=C")
             self.assertEqual(remarks, "hpshift: in.wav: the rate goes from 44100 to 48000 Hz\n"
                              if codec == "opus" else "")
             self.assertEqual(self.probe(name)["codec_name"], codec)

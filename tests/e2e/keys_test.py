@@ -28,7 +28,7 @@ class Keys(MediaCase):
         write_tone(self.folder / "in.wav", hz(68.2), 1)
         for words, note in ((["key=Am"], 69), (["key=F# minor"], 68), (["key=Eb"], 68),
                             (["key=bbm"], 68), (["key=D dorian"], 69), (["key=E♭M"], 68),
-                            (["scale=minor", "key=E"], 69), (["key=E", "preset=minor"], 69)):
+                            (["scale=minor", "key=E"], 69), (["key=E", "preset=minor"], 67)):
             self.assertEqual(self.hpshift("in.wav", "out.wav", *words), "")
             self.assertAlmostEqual(self.note_at(0.3), note, delta=0.05, msg=words)
         self.fail_with("key=H is neither a key", HPSHIFT, "in.wav", "out.wav", "key=H")

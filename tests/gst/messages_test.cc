@@ -81,7 +81,7 @@ HP_TEST(bus_messages_tell_what_the_limiter_takes) {
         gst_structure_get_value(gst_message_get_structure(messages.at(i)), "gain-reduction"));
   };
   assert_near(reduction(5), 0, 0);
-  // The corner at which the loud tone starts has a true peak over full scale, but that is five
-  // messages back.
-  assert_near(reduction(15), 6, 0.15);
+  // The corner at which the loud tone starts has a true peak 0.2 dB over full scale. The limiter
+  // keeps that gain, since it does not let go while the peaks come within 0.34 dB of the ceiling.
+  assert_near(reduction(15), 6.17, 0.17);
 }

@@ -137,6 +137,8 @@ PropertyMap write_mp3(const SourceTags& source, const Path& path) {
     kinds |= MPEG::File::APE;
   }
   check_saved(file.save(kinds, File::StripOthers, id3_version(source)));
+  // TagLib leaves out an empty tag, by which many programs know an MP3.
+  if (tag.isEmpty()) file.insert(ID3v2::Tag().render());
   return refused;
 }
 
