@@ -88,4 +88,28 @@ class BlockLevel {
   float gain_ = 1;
 };
 
+/// The same for a band, with one gain that changes slowly. A quicker one would bend the balance of
+/// its notes.
+class BandLevel {
+ public:
+  explicit BandLevel(double hop_seconds) : step_(smoothing(hop_seconds, kSeconds)) {}
+
+  void reset() noexcept { due_ = made_ = 0; }
+  float gain() const {
+    return static_cast<float>(made_ > 0 ? std::clamp(std::sqrt(due_ / made_), 0.7, 1.4) : 1);
+  }
+  /// The energies of a frame that was made with that gain.
+  void finish_frame(double due, double made) noexcept {
+    made_ += step_ * (made / square(gain()) - made_);
+    due_ += step_ * (due - due_);
+  }
+
+ private:
+  static constexpr double kSeconds = 1.5;
+
+  double step_;
+  double due_ = 0;
+  double made_ = 0;
+};
+
 }  // namespace hpshift

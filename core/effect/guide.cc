@@ -67,6 +67,7 @@ Guide Guide::of(Job job, const Settings& settings, const Moment& moment) noexcep
           .only_solo = only_solo,
           .voice_share = voice_share,
           .resamples_solo = is_better_resampled(job, settings, plain_pitch),
+          .models_notes = harmonics >= kWholeVoiceShare && settings.voices > 1 && !plain_pitch,
           .vibrato = settings.vibrato,
           .plain_pitch = plain_pitch,
           .plain_shift = plain_shift,
@@ -80,6 +81,14 @@ Guide Guide::of(Job job, const Settings& settings, const Moment& moment) noexcep
           .pools_notes = snaps_all && settings.pitch == 1 && settings.formants == 0 &&
                          settings.formant_shift == 1 && steps == 0 && settings.glide_ms == 0,
           .watched = moment.watched};
+}
+
+Guide Guide::for_band() const noexcept {
+  Guide guide = *this;
+  // Drums have their own share of each bin, and no partial is snapped by itself.
+  guide.transients = 0;
+  guide.stamps = guide.rates_noise = false;
+  return guide;
 }
 
 Guide Guide::without_voices() const noexcept {

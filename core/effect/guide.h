@@ -21,6 +21,8 @@ struct Guide {
 
   /// The same for a hop in which the search for a solo rests.
   Guide without_voices() const noexcept;
+  /// The same for a hop of a band.
+  Guide for_band() const noexcept;
 
   // Where a partial or a voice goes.
   double pitch;
@@ -49,6 +51,8 @@ struct Guide {
   double voice_share;
   /// A solo is resampled as a whole, instead of being moved partial by partial.
   bool resamples_solo;
+  /// The sound may be a band, whose notes are too many to be found as voices.
+  bool models_notes;
   double vibrato;
 
   // What all that comes to. Each of the first three implies the one before it.

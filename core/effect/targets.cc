@@ -41,6 +41,28 @@ void Targets::assign(std::span<const Partial> partials, std::span<const float> n
 
 /// `nearest` is the nearest note: of the partial before on the way in, and of this one on the way
 /// out.
+void Targets::assign_distances(std::span<const Partial> partials,
+                               std::span<const double> distance_hz, const Guide& guide) noexcept {
+  count_ = partials.size();
+  for (std::size_t i = 0; i < count_; ++i) {
+    double hz = partials[i].hz + distance_hz[i];
+    // With one note for all, they are one cluster, and nothing has to be sorted.
+    Target& target = targets_[i] = {.hz = hz,
+                                    .note_hz = 1,
+                                    .snap = 0,
+                                    .dropped = false,
+                                    .mirrored = false,
+                                    .beyond_shift_hz = distance_hz[i] - guide.shift_hz};
+    memory_[i] = {};
+    if (hz >= 0 && hz <= limits_.nyquist_hz) continue;
+    if (cross_edge(hz, guide.edges, target)) {
+      target.hz = hz;
+    } else {
+      target.beyond_shift_hz = target.hz - partials[i].hz - guide.shift_hz;
+    }
+  }
+}
+
 void Targets::assign_one(std::size_t i, const Partial& partial, float noisiness, double snap_noise,
                          const Guide& guide, int& nearest) {
   const Notes& notes = guide.notes;

@@ -34,6 +34,10 @@ class Targets {
   void assign(std::span<const Partial> partials, std::span<const float> noisiness,
               const TunedVoices& voices, const Guide& guide) noexcept;
 
+  /// For partials whose ways have been decided elsewhere.
+  void assign_distances(std::span<const Partial> partials, std::span<const double> distance_hz,
+                        const Guide& guide) noexcept;
+
   std::span<const Target> all() const { return {targets_.data(), count_}; }
   const Target& operator[](std::size_t i) const { return targets_[i]; }
 

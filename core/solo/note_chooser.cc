@@ -9,7 +9,8 @@ constexpr float kFarSemitones = 1.5F;
 /// its own movement. Then a late change does no harm.
 constexpr double kHardChangeCost = 0.012;
 constexpr double kSoftChangeCost = 0.12;
-/// With no future to go by, a voice keeps its note until it is this far past the midpoint.
+/// With no future to go by, a voice keeps its note until it is this far past the midpoint. With
+/// `ties`, that would keep a note on the midpoint from going their way.
 constexpr double kHoldSemitones = 0.38;
 constexpr double kSettlingSeconds = 0.05;
 
@@ -32,7 +33,10 @@ constexpr double kDoubtSemitones = 0.3;
 /// How far a voice is moved to its note. With nothing heard ahead, a young note may well be the
 /// wrong one.
 constexpr double kReachSemitones = 1.2;
-constexpr double kLeastReachSemitones = 0.38;
+constexpr double kLeastReachSemitones = 0.54;
+constexpr double kCautiousVibrato = 0.8;
+/// Notes that lie further apart than this are not the ones that the singer aimed at.
+constexpr float kWideStepSemitones = 2.5F;
 
 double semitones_of(double hz) {
   return 12 * std::log2(hz);
@@ -61,7 +65,8 @@ SungNote NoteChooser::choose(const Melody& melody, std::ptrdiff_t now, double hz
   Costs here = costs_of(melody[now]);
   if (held<kNotes&& static_cast<double>(now - note_start_) * step_seconds_> kSettlingSeconds) {
     const double heard_ahead = static_cast<double>(goes_on_.size()) * step_seconds_;
-    const double hold = kHoldSemitones / scale_ * std::max(0.0, 1 - heard_ahead / kMeanSeconds);
+    const double hold =
+        (tie_ == 0 ? kHoldSemitones / scale_ : 0) * std::max(0.0, 1 - heard_ahead / kMeanSeconds);
     Moment nearer = melody[now];
     nearer.semitones = approach(nearer.semitones, origin_ + places_[held], hold);
     here = costs_of(nearer);
@@ -100,6 +105,7 @@ void NoteChooser::list_notes(const Moment& now, double hz, const Guide& guide) {
   scale_ = step > 0 ? std::max(1.0F, 1 / step) : 1;
   excess_ = std::max(0.0F, std::abs(place) - 1);
   tie_ = static_cast<float>(semitones_of(notes.tie_ratio(nearest)) / widening);
+  expects_leaps_ = tie_ != 0 || step > kWideStepSemitones || excess_ > 0 || guide.shift_hz != 0;
 }
 
 NoteChooser::Costs NoteChooser::costs_of(const Moment& moment) const {
@@ -167,7 +173,9 @@ SungNote NoteChooser::place_voice(const Melody& melody, std::ptrdiff_t now, std:
       static_cast<double>(std::max(melody.end() - now, now - note_start_ - steps(kSureSeconds))) *
           step_seconds_ / kMeanSeconds,
       1.0);
-  const double reach = std::lerp(kReachSemitones, kLeastReachSemitones, (1 - sure) * guide.vibrato);
+  const double caution =
+      expects_leaps_ ? 0 : (1 - sure) * std::min(guide.vibrato / kCautiousVibrato, 1.0);
+  const double reach = std::lerp(kReachSemitones, kLeastReachSemitones, caution);
   const double in_tune = approach(place, origin_, static_cast<double>(excess_));
   const double last = now == note_start_ ? in_tune : mean_;
   double total = 1e-30;

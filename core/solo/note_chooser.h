@@ -47,6 +47,8 @@ class NoteChooser {
   /// How much further than a semitone the voice is from its nearest note, as it may be from MIDI's.
   float excess_ = 0;
   float tie_ = 0;
+  /// The voice is meant to be moved far, and not just to be put right.
+  bool expects_leaps_ = false;
   /// Distances count in semitones, or in steps where those are smaller.
   float scale_ = 1;
 

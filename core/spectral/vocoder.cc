@@ -16,12 +16,15 @@ void Vocoder::reset() noexcept {
   analyser_.reset();
   voice_finder_.reset();
   solo_.reset();
+  planner_.reset();
   synthesiser_.reset();
 }
 
 void Vocoder::render(const SampleQueue& input, Source source, std::span<const Onset> onsets,
                      const Guide& asked, SampleQueue& output) noexcept {
-  const Guide guide = asked.only_solo && solo_.rests() ? asked.without_voices() : asked;
+  const Guide guide = asked.only_solo && solo_.rests()              ? asked.without_voices()
+                      : asked.models_notes && planner_.hears_band() ? asked.for_band()
+                                                                    : asked;
   const std::optional<Analysis> heard = analyser_.analyse(input, source, onsets, guide);
   const Voices voices = find_voices(heard, guide);
   if (!heard) return synthesiser_.render_silence(guide, output);

@@ -4,7 +4,7 @@ namespace hpshift {
 namespace {
 
 /// A voice keeps its note until it is 25 cents past the midpoint to the next, but not before its
-/// pitch has had time to settle.
+/// pitch has had time to settle, and not against `ties`.
 constexpr double kVoiceHoldRatio = 1.014545;
 constexpr double kSettlingSeconds = 0.05;
 
@@ -68,7 +68,7 @@ double VoiceTuner::tune_one(const Voice& voice, const Guide& guide, Memory& memo
     return 0;
   }
   int note = guide.notes.nearest(hz);
-  if (memory.age_seconds > kSettlingSeconds)
+  if (memory.age_seconds > kSettlingSeconds && guide.notes.tie_ratio(note) == 1)
     note = guide.notes.hold(note, hz, memory.glide.note_hz, kVoiceHoldRatio);
   const double stepped_hz = guide.notes.hz(note, guide.steps);
   const double note_hz =

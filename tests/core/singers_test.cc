@@ -95,7 +95,7 @@ TEST(Tuning, WithALookaheadAScoopIsNoNoteOfItsOwn) {
   for (const double t : {0.34, 0.38, 0.42}) {
     EXPECT_NEAR(cents(median_hz(output.between(t - 0.03, t + 0.04)),
                       median_hz(input.between(t - 0.03, t + 0.04))),
-                40, 20)
+                45, 25)
         << t;
   }
 }

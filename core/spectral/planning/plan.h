@@ -4,6 +4,7 @@
 #include <span>
 
 #include "effect/guide.h"
+#include "ensemble/ensemble.h"
 #include "spectral/planning/clusters.h"
 #include "spectral/planning/gate_planner.h"
 #include "spectral/planning/overlap_splitter.h"
@@ -19,6 +20,8 @@ struct Plan {
   std::span<const float> gains;
   TunedVoices voices;
   Split split;
+  /// With a band, the targets are only for a share of each bin.
+  std::optional<Ensemble::Moves> band;
   const Clusters& clusters;
   std::optional<Gate> gate;
   /// The energy that the frame should add to the output.

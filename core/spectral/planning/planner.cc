@@ -8,14 +8,22 @@ Planner::Planner(StftShape shape, Format format)
                                                 .margin_hz = shape.bin_hz(format.rate),
                                                 .hop_seconds = shape.hop_seconds(format.rate)}),
       tuner_(shape.hop_seconds(format.rate)),
+      ensemble_(shape, format.rate),
       splitter_(shape, format),
       formants_(PartialFinder::capacity(shape), format.rate),
       clusters_(PartialFinder::capacity(shape)),
       gate_(shape, format.rate) {}
 
 Plan Planner::decide(const Analysis& heard, const Voices& found, const Guide& guide) noexcept {
-  const TunedVoices voices{found, tuner_.tune(found.all, guide)};
-  targets_.assign(heard.peaks.partials, rate_noisiness(heard, guide), voices, guide);
+  TunedVoices voices{found, tuner_.tune(found.all, guide)};
+  const std::optional<Ensemble::Moves> band =
+      guide.models_notes ? ensemble_.decide(heard, voices, guide) : std::nullopt;
+  if (band) {
+    voices = {};
+    targets_.assign_distances(heard.peaks.partials, band->distance_hz, guide);
+  } else {
+    targets_.assign(heard.peaks.partials, rate_noisiness(heard, guide), voices, guide);
+  }
   clusters_.gather(heard.peaks, targets_.all(), voices.owners,
                    static_cast<float>(guide.voice_share));
   return {.guide = guide,
@@ -24,8 +32,9 @@ Plan Planner::decide(const Analysis& heard, const Voices& found, const Guide& gu
                                   : std::span<const float>{},
           .voices = voices,
           .split = splitter_.split(heard.spectra, voices, targets_.all(), guide),
+          .band = band,
           .clusters = clusters_,
-          .gate = gate_.plan(heard, clusters_, targets_.all(), guide),
+          .gate = band ? std::nullopt : gate_.plan(heard, clusters_, targets_.all(), guide),
           .energy = heard.energy * surviving_share(heard)};
 }
 

@@ -3,6 +3,7 @@
 #include "effect/formants.h"
 #include "effect/noisiness.h"
 #include "effect/targets.h"
+#include "ensemble/ensemble.h"
 #include "spectral/planning/plan.h"
 #include "voices/voice_tuner.h"
 
@@ -13,6 +14,8 @@ class Planner {
  public:
   Planner(StftShape shape, Format format);
 
+  void reset() noexcept { ensemble_.reset(); }
+  bool hears_band() const { return ensemble_.is_band(); }
   Plan decide(const Analysis& heard, const Voices& found, const Guide& guide) noexcept;
 
   std::span<const Target> targets() const { return targets_.all(); }
@@ -25,6 +28,7 @@ class Planner {
   Noisiness noisiness_;
   Targets targets_;
   VoiceTuner tuner_;
+  Ensemble ensemble_;
   OverlapSplitter splitter_;
   Formants formants_;
   Clusters clusters_;

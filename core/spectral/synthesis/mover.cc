@@ -26,8 +26,8 @@ Mover::Mover(StftShape shape, double rate, const SubBinTaps& taps)
   moves_.reserve(PartialFinder::capacity(shape));
 }
 
-void Mover::move(const Analysis& heard, const Plan& plan, const Rotations& rotations,
-                 Layers& layers) noexcept {
+void Mover::move(const Analysis& heard, const Spectra& input, const Plan& plan,
+                 const Rotations& rotations, Layers& layers) noexcept {
   const std::span<const Partial> partials = heard.peaks.partials;
   std::swap(steadiness_, last_steadiness_);
   for (std::size_t i = 0; i < partials.size(); ++i) {
@@ -59,7 +59,22 @@ void Mover::move(const Analysis& heard, const Plan& plan, const Rotations& rotat
             rotations.of(i));
     });
   }
-  flush(plan.split.rest, plan, layers);
+  flush(input, plan, layers);
+}
+
+void Mover::move_common(const Analysis& heard, const Spectra& input, const Plan& plan,
+                        double common_turns, const Rotations& offsets, Layers& layers) noexcept {
+  const double ratio = plan.band->common_ratio;
+  for (std::size_t i = 0; i < heard.peaks.partials.size(); ++i) {
+    queue({.region = {.bins = heard.peaks.bins(i, i + 1),
+                      .soft_below = heard.peaks.has_wide_trough(i),
+                      .soft_above = heard.peaks.has_wide_trough(i + 1)},
+           .distance_hz = plan.guide.shift_hz + (ratio - 1) * heard.peaks.partials[i].hz,
+           .gain = plan.gain(i),
+           .output = &layers.held},
+          common_turns + offsets.offset_of(i));
+  }
+  flush(input, plan, layers);
 }
 
 /// Neighbours that move alike become one move, so a plain shift is a single pass over the bins.

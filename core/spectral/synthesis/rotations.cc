@@ -26,4 +26,16 @@ void Rotations::advance(std::span<const Partial> partials, std::span<const Targe
   }
 }
 
+void Rotations::advance(std::span<const Partial> partials, double ratio) noexcept {
+  std::swap(offsets_, last_offsets_);
+  for (std::size_t i = 0; i < partials.size(); ++i) {
+    const std::int32_t previous = partials[i].previous;
+    const double offset =
+        previous == Partial::kNew ? 0 : last_offsets_[static_cast<std::size_t>(previous)];
+    offsets_[i] = static_cast<float>(
+        ratio == 1 ? approach(offset, 0.0, kHomingHz * hop_seconds_)
+                   : wrap_turns(offset + (ratio - 1) * partials[i].hz * hop_seconds_));
+  }
+}
+
 }  // namespace hpshift

@@ -31,6 +31,10 @@ class Rotations {
   void advance(std::span<const Partial> partials, std::span<const Target> targets,
                std::span<const float> slip, const Guide& guide) noexcept;
 
+  /// The same for partials that all go to `ratio` times their frequency, and are shifted.
+  void advance(std::span<const Partial> partials, double ratio) noexcept;
+
+  double offset_of(std::size_t partial) const { return offsets_[partial]; }
   double common() const { return common_.turns(); }
   double of(std::size_t partial) const { return common() + offsets_[partial]; }
   void set(std::size_t partial, double turns) {

@@ -8,12 +8,15 @@ Synthesiser::Synthesiser(StftShape shape, Format format)
     : stft_(shape, format.channels),
       taps_(shared_instance<SubBinTables>(shape.window, shape.overlap)),
       rotations_(PartialFinder::capacity(shape), shape.hop_seconds(format.rate)),
+      common_rotations_(PartialFinder::capacity(shape), shape.hop_seconds(format.rate)),
       voice_phases_(shape.hop_seconds(format.rate)),
       lifted_(shape, format.rate, taps_->draw),
       stamper_(shape, format, taps_->draw, stft_.windows().unit_power),
       mover_(shape, format.rate, taps_->move),
       attacks_(shape, format),
+      band_level_(shape.hop_seconds(format.rate)),
       width_(shape.hop_seconds(format.rate)),
+      share_(format.channels, shape.bins()),
       held_(format.channels, shape.bins()),
       fresh_(shape, format.channels) {}
 
@@ -26,6 +29,7 @@ void Synthesiser::reset() noexcept {
 void Synthesiser::fall_silent() {
   stamper_.rest();
   level_.reset();
+  band_level_.reset();
   width_.reset();
 }
 
@@ -38,6 +42,8 @@ void Synthesiser::render_silence(const Guide& guide, SampleQueue& output) noexce
 void Synthesiser::render(const Analysis& heard, const Plan& plan, SampleQueue& output) noexcept {
   if (heard.exact && plan.gains.empty()) level_.reset();
   rotations_.advance(heard.peaks.partials, plan.targets, heard.slip.turns, plan.guide);
+
+  if (plan.band) return render_band(heard, plan, output);
 
   Layers layers{.held = held_,
                 .fresh = plan.gate && plan.gate->opens ? &fresh_.open() : nullptr,
@@ -72,8 +78,40 @@ void Synthesiser::draw(const Analysis& heard, const Plan& plan, Layers& layers) 
   if (plan.guide.snaps_all) {
     mover_.rest();
   } else {
-    mover_.move(heard, plan, rotations_, layers);
+    mover_.move(heard, plan.split.rest, plan, rotations_, layers);
   }
+}
+
+void Synthesiser::render_band(const Analysis& heard, const Plan& plan, SampleQueue& output) {
+  stamper_.rest();
+  level_.reset();
+  voice_phases_.lock(heard, plan, rotations_);
+  for (const Attack& attack : heard.attacks)
+    attacks_.add(attack, plan.guide, rotations_.common(), stft_);
+  held_.clear();
+  Layers layers{.held = held_, .fresh = nullptr, .make_up = 0, .widening = 1, .drawn = {}};
+
+  const std::span<const float> shares = plan.band->shares;
+  const float gain = band_level_.gain();
+  const auto take_part = [&](auto share_of) {
+    for (std::size_t r = 0; r < share_.rows().count(); ++r) {
+      const float* all = heard.spectra.rows()[r];
+      float* part = share_.rows()[r];
+      for (std::size_t k = 0; k < shares.size(); ++k) part[k] = gain * share_of(shares[k]) * all[k];
+      for (std::size_t k = shares.size(); k < share_.length(); ++k)
+        part[k] = gain * share_of(0.0F) * all[k];
+    }
+  };
+  // Two parts that go different ways add by power, so the one that moves gets a little more.
+  take_part([](float share) { return std::sqrt(share * std::sqrt(share)); });
+  mover_.move(heard, share_, plan, rotations_, layers);
+  take_part([](float share) { return 1 - share; });
+  common_rotations_.advance(heard.peaks.partials, plan.band->common_ratio);
+  mover_.move_common(heard, share_, plan, rotations_.common(), common_rotations_, layers);
+
+  heard.bypassed.put_back(held_);
+  band_level_.finish_frame(plan.energy, stft_.synthesise(held_));
+  stft_.finish_frame(output);
 }
 
 /// Brings what has come in with an onset into phase with its attack.

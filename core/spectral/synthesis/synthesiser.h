@@ -29,18 +29,23 @@ class Synthesiser {
  private:
   void fall_silent();
   void restart(const Plan& plan);
+  void render_band(const Analysis& heard, const Plan& plan, SampleQueue& output);
   void draw(const Analysis& heard, const Plan& plan, Layers& layers);
 
   Stft stft_;
   std::shared_ptr<const SubBinTables> taps_;
   Rotations rotations_;
+  /// Those of the common share of a band.
+  Rotations common_rotations_;
   VoicePhases voice_phases_;
   LiftedDrawer lifted_;
   Stamper stamper_;
   Mover mover_;
   AttackShifter attacks_;
   FrameLevel level_;
+  BandLevel band_level_;
   FrameWidth width_;
+  Spectra share_;
   Spectra held_;
   GatedLayer fresh_;
 };

@@ -1,0 +1,165 @@
+#include "ensemble/ensemble.h"
+
+#include <utility>
+
+namespace hpshift {
+namespace {
+
+/// A hop speaks for a band if no voice has this share of it, and this share of its amplitude lies
+/// off the voices' harmonics. It speaks against one from the second values on, or if its partials
+/// do not agree on a concert pitch.
+constexpr float kCrowdedDominance = 0.85F;
+constexpr float kSoloDominance = 0.93F;
+constexpr float kCrowdedShare = 0.08F;
+constexpr float kCleanShare = 0.03F;
+constexpr float kBandAgreement = 0.35F;
+constexpr float kJudgedHz = 4000;
+constexpr double kOffHarmonicHz = 3;
+constexpr double kOffHarmonicShare = 0.01;
+/// A band is there after this much of such hops, and is gone after this much of the others at the
+/// most.
+constexpr double kCrowdingSeconds = 0.13;
+constexpr double kMostCrowdingSeconds = 2;
+
+constexpr float kLeadDominance = 0.25F;
+constexpr float kLeadStraySemitones = 0.04F;
+constexpr double kStraySeconds = 0.2;
+
+/// A note that is this near the common way goes along with it. That way is to stay, until it is as
+/// far as the second.
+constexpr double kStillSemitones = 0.08;
+constexpr double kMovedSemitones = 0.12;
+
+double semitones_in(double ratio) {
+  return 12 * std::log2(ratio);
+}
+
+double hz_of(std::size_t semitone, double detuning) {
+  return 440 *
+         std::exp2((static_cast<double>(semitone) + NoteModel::kLowestNote - 69 + detuning) / 12);
+}
+
+}  // namespace
+
+Ensemble::Ensemble(StftShape shape, double rate)
+    : hop_seconds_(shape.hop_seconds(rate)),
+      concert_pitch_(hop_seconds_),
+      model_(shape.bin_hz(rate), shape.bins(), hop_seconds_),
+      distance_hz_(PartialFinder::capacity(shape)) {}
+
+void Ensemble::reset() noexcept {
+  concert_pitch_.reset();
+  model_.reset();
+  placed_semitones_.reset();
+  is_band_ = false;
+  is_still_ = true;
+  strays_ = {};
+  crowding_ = 0;
+}
+
+void Ensemble::judge(const Evidence& evidence, const Voices& voices) {
+  float all = 1e-30F;
+  float stray = 0;
+  for (std::size_t i = 0; i < voices.owners.size() && evidence.instant_hz[i] < kJudgedHz; ++i) {
+    const float weight = std::sqrt(evidence.partials[i].power);
+    const Harmonic owner = voices.owners[i];
+    all += weight;
+    if (owner.voice == Harmonic::kNoVoice ||
+        std::abs(voices.of(owner).harmonic_hz(owner.number) - evidence.instant_hz[i]) >
+            kOffHarmonicHz + kOffHarmonicShare * evidence.instant_hz[i])
+      stray += weight;
+  }
+  if (voices.all.empty()) return;
+  const float dominance = voices.all[0].dominance;
+  if (dominance > kSoloDominance || stray < kCleanShare * all ||
+      concert_pitch_.agreement() < kBandAgreement) {
+    crowding_ = std::max(crowding_ - hop_seconds_, 0.0);
+  } else if (stray > kCrowdedShare * all && dominance < kCrowdedDominance) {
+    crowding_ = std::min(crowding_ + hop_seconds_, kMostCrowdingSeconds);
+  }
+  is_band_ = crowding_ > (is_band_ ? 0 : kCrowdingSeconds);
+}
+
+void Ensemble::place_semitones() {
+  const double detuning = concert_pitch_.semitones();
+  if (std::exchange(placed_semitones_, detuning) == detuning) return;
+  for (std::size_t n = 0; n < NoteModel::kSemitones; ++n) model_.place(n, hz_of(n, detuning));
+}
+
+/// A voice is a lead if it is strong and has lately strayed from the band's semitones.
+void Ensemble::place_leads(const TunedVoices& voices) {
+  const std::array last = strays_;
+  std::size_t note = NoteModel::kSemitones;
+  for (std::size_t v = 0; v < voices.all.size(); ++v) {
+    const Voice& voice = voices.all[v];
+    const auto off = static_cast<float>(
+        std::abs(wrap_turns(semitones_in(voice.hz / 440) - concert_pitch_.semitones())));
+    const float before =
+        voice.previous == Voice::kNew ? off : last.at(static_cast<std::size_t>(voice.previous));
+    strays_.at(v) = before + smoothing(hop_seconds_, kStraySeconds) * (off - before);
+    if (note == NoteModel::kNotes || voice.dominance < kLeadDominance ||
+        strays_.at(v) < kLeadStraySemitones || voices.output_hz[v] == 0)
+      continue;
+    ratios_.at(note) = voices.output_hz[v] / voice.hz;
+    model_.place(note++, voice.hz, voice.slide / 2);
+  }
+  for (; note < NoteModel::kNotes; ++note) model_.place(note, 0);
+}
+
+/// Its note is chosen as if the band were in tune, so that all thirds go the same way.
+double Ensemble::ratio_of(std::size_t semitone, const Guide& guide) const {
+  const double input_hz = hz_of(semitone, concert_pitch_.semitones());
+  const double hz = guide.pitch * input_hz + guide.shift_hz;
+  if (hz <= 0) return hz / input_hz;
+  const int note =
+      guide.notes.nearest(std::max(guide.pitch * hz_of(semitone, 0) + guide.shift_hz, 1.0));
+  const double note_hz = guide.notes.hz(note);
+  return std::lerp(hz, note_hz, guide.strength) * guide.notes.hz(note, guide.steps) / note_hz /
+         input_hz;
+}
+
+std::optional<Ensemble::Moves> Ensemble::decide(const Analysis& heard, const TunedVoices& voices,
+                                                const Guide& guide) noexcept {
+  concert_pitch_.hear(heard.evidence);
+  judge(heard.evidence, voices);
+  if (!is_band_) return std::nullopt;
+  place_semitones();
+  place_leads(voices);
+  model_.fit(heard.peaks.power);
+  for (std::size_t n = 0; n < NoteModel::kSemitones; ++n) ratios_.at(n) = ratio_of(n, guide);
+
+  // The way of a note that is in key, on the semitones that the scale is tuned to.
+  const double pitch = semitones_in(guide.pitch);
+  const double scale = semitones_in(guide.notes.hz(guide.notes.nearest(440)) / 440);
+  const double common =
+      pitch - guide.strength * wrap_turns(pitch + concert_pitch_.semitones() - scale);
+  is_still_ = std::abs(common) < (is_still_ ? kMovedSemitones : kStillSemitones);
+  std::array<bool, NoteModel::kNotes> own_way{};
+  for (std::size_t n = 0; n < own_way.size(); ++n)
+    own_way.at(n) =
+        guide.shift_hz != 0 || std::abs(semitones_in(ratios_.at(n)) - common) >
+                                   (n < NoteModel::kSemitones ? kStillSemitones : kMovedSemitones);
+  model_.divide(own_way);
+
+  const double common_ratio = is_still_ ? 1 : std::exp2(common / 12);
+  const std::span<const float> shares = model_.shares();
+  const Peaks& peaks = heard.peaks;
+  for (std::size_t i = 0; i < peaks.partials.size(); ++i) {
+    const double hz = peaks.partials[i].hz;
+    distance_hz_[i] = (common_ratio - 1) * hz + guide.shift_hz;
+    auto bin = static_cast<std::size_t>(peaks.peak_bins[i]);
+    if (bin >= shares.size()) continue;
+    const auto end = std::min(static_cast<std::size_t>(peaks.borders[i + 1]), shares.size());
+    for (auto k = static_cast<std::size_t>(peaks.borders[i]); k < end; ++k) {
+      if (peaks.power[k] * square(shares[k]) > peaks.power[bin] * square(shares[bin])) bin = k;
+    }
+    const std::size_t owner = model_.owner(bin);
+    if (owner < NoteModel::kNotes && shares[bin] > 0)
+      distance_hz_[i] = (ratios_.at(owner) - 1) * hz;
+  }
+  return Moves{.distance_hz = std::span(distance_hz_).first(peaks.partials.size()),
+               .shares = shares,
+               .common_ratio = common_ratio};
+}
+
+}  // namespace hpshift

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "effect/guide.h"
+#include "effect/voice.h"
+#include "ensemble/concert_pitch.h"
+#include "ensemble/note_model.h"
+#include "spectral/analysis/analysis.h"
+
+namespace hpshift {
+
+/// Moves the notes of a whole band, which are too many to be found one by one as voices. The band
+/// is taken to play on the semitones of its own concert pitch, but for a lead voice or two.
+///
+/// Most of it goes one common way, which mostly is to stay as it is. Each bin is shared between
+/// that and the notes that go their own.
+class Ensemble {
+ public:
+  struct Moves {
+    /// For each partial, how far its own share goes.
+    std::span<const double> distance_hz;
+    /// For each of the first bins, that share.
+    std::span<const float> shares;
+    /// All else is multiplied by this, and shifted.
+    double common_ratio;
+  };
+
+  Ensemble(StftShape shape, double rate);
+
+  void reset() noexcept;
+
+  bool is_band() const { return is_band_; }
+  /// Nothing while the voices explain the sound well enough by themselves.
+  std::optional<Moves> decide(const Analysis& heard, const TunedVoices& voices,
+                              const Guide& guide) noexcept;
+
+ private:
+  void judge(const Evidence& evidence, const Voices& voices);
+  void place_semitones();
+  void place_leads(const TunedVoices& voices);
+  double ratio_of(std::size_t semitone, const Guide& guide) const;
+
+  double hop_seconds_;
+  ConcertPitch concert_pitch_;
+  NoteModel model_;
+  std::optional<double> placed_semitones_;
+  std::array<double, NoteModel::kNotes> ratios_{};
+  std::vector<double> distance_hz_;
+  std::array<float, kMostVoices> strays_{};
+
+  bool is_band_ = false;
+  double crowding_ = 0;
+  bool is_still_ = true;
+};
+
+}  // namespace hpshift

@@ -1,0 +1,244 @@
+#include "ensemble/note_model.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "support/numbers.h"
+
+namespace hpshift {
+namespace {
+
+constexpr double kModelTopHz = 6000;
+/// A cell is a bin, or this share of its frequency.
+constexpr double kCellShare = 0.008;
+/// The knots of the noise lie this far apart, above this frequency.
+constexpr double kKnotOctaves = 0.75;
+constexpr double kKnotHz = 60;
+/// A harmonic is a bell whose deviation is this many bins, or this share of its frequency.
+constexpr double kToothBins = 0.9;
+constexpr double kToothShare = 0.003;
+
+/// More rounds gain nothing that can be measured.
+constexpr int kRounds = 5;
+constexpr float kSeedShare = 0.005F;
+/// A lead is favoured by this much, or the semitones on either side of it would share it out.
+constexpr float kLeadFavour = 1.33F;
+
+/// Harmonic h is expected to weigh h to the power of minus this. That counts as much as all that
+/// has been heard of the note, and a share of all that has been heard of the piece.
+constexpr float kSlope = 0.85F;
+constexpr float kLeadSlope = 0.5F;
+constexpr float kPieceShare = 0.002F;
+constexpr double kLearningSeconds = 8;
+
+/// A note whose name has less than this share of the piece is taken for the overtones of others.
+/// Without that, a piece in minor would be heard to have major thirds, and be changed.
+constexpr float kUnusedShare = 0.025F;
+constexpr double kUsageSeconds = 5;
+
+/// A share within this of 0 or 1 is rounded there.
+constexpr float kCutShare = 0.02F;
+constexpr float kNothing = 1e-12F;
+
+}  // namespace
+
+NoteModel::NoteModel(double bin_hz, std::size_t bins, double hop_seconds)
+    : bin_hz_(bin_hz),
+      learning_step_(smoothing(hop_seconds, kLearningSeconds)),
+      usage_step_(smoothing(hop_seconds, kUsageSeconds)),
+      cell_of_bin_(std::min(bins, static_cast<std::size_t>(kModelTopHz / bin_hz) + 1)),
+      cells_(static_cast<std::size_t>(cell_of(static_cast<double>(cell_of_bin_.size()) * bin_hz)) +
+             kToothCells),
+      knot_of_cell_(cells_),
+      cell_widths_(cells_),
+      teeth_(kNotes * kHarmonics),
+      spectrum_(cells_),
+      model_(cells_),
+      picked_(cells_),
+      most_(cells_),
+      owners_(cells_),
+      shares_(cell_of_bin_.size()) {
+  for (std::size_t h = 0; h < kHarmonics; ++h) {
+    expected_[0].at(h) = std::pow(static_cast<float>(h + 1), -kSlope);
+    expected_[1].at(h) = std::pow(static_cast<float>(h + 1), -kLeadSlope);
+  }
+  for (std::size_t k = 0; k < cell_of_bin_.size(); ++k) {
+    const double hz = static_cast<double>(k) * bin_hz;
+    const float place = cell_of_bin_[k] = static_cast<float>(cell_of(hz));
+    const auto cell = static_cast<std::size_t>(place);
+    cell_widths_[cell] += 1 - (place - std::floor(place));
+    cell_widths_[cell + 1] += place - std::floor(place);
+    knot_of_cell_[cell] = knot_of_cell_[cell + 1] =
+        static_cast<float>(std::log2(1 + hz / kKnotHz) / kKnotOctaves);
+  }
+  noise_.resize(static_cast<std::size_t>(std::ranges::max(knot_of_cell_)) + 2);
+  noise_gains_.resize(noise_.size());
+  noise_sums_.assign(noise_.size(), kNothing);
+  for (std::size_t c = 0; c < cells_; ++c) {
+    const auto knot = static_cast<std::size_t>(knot_of_cell_[c]);
+    const float above = knot_of_cell_[c] - static_cast<float>(knot);
+    noise_sums_[knot] += (1 - above) * cell_widths_[c];
+    noise_sums_[knot + 1] += above * cell_widths_[c];
+  }
+}
+
+double NoteModel::cell_of(double hz) const {
+  const double bins = hz / bin_hz_;
+  return bins * kCellShare < 1 ? bins : (1 + std::log(bins * kCellShare)) / kCellShare;
+}
+
+void NoteModel::reset() noexcept {
+  notes_ = {};
+  heard_ = 0;
+  std::ranges::fill(noise_, 0.0F);
+  for (Tooth& tooth : teeth_) tooth.heard = 0;
+}
+
+void NoteModel::place(std::size_t note, double hz, float spread) noexcept {
+  const double top_hz = static_cast<double>(cell_of_bin_.size() - 1) * bin_hz_;
+  notes_[note].teeth =
+      hz < 2 * bin_hz_ ? 0 : std::min(kHarmonics, static_cast<std::size_t>(top_hz / hz));
+  double tooth_hz = 0;
+  for (Tooth& tooth : teeth(note)) {
+    tooth_hz += hz;
+    const double centre = cell_of(tooth_hz);
+    const double cell_hz = std::max<double>(bin_hz_, kCellShare * tooth_hz);
+    // Pooling widens it.
+    const double variance =
+        square(std::max<double>(kToothBins * bin_hz_, (kToothShare + spread) * tooth_hz) /
+               cell_hz) +
+        (1 - bin_hz_ / cell_hz) / 6;
+    tooth.first_cell = static_cast<std::uint32_t>(centre) - 1;
+    float sum = 0;
+    for (std::size_t c = 0; c < kToothCells; ++c)
+      sum += tooth.shape[c] = std::exp(static_cast<float>(
+          -square(static_cast<double>(tooth.first_cell + c) - centre) / (2 * variance)));
+    for (float& share : tooth.shape) share /= sum;
+  }
+  weigh(note);
+}
+
+void NoteModel::weigh(std::size_t note) {
+  const std::span<Tooth> all = teeth(note);
+  const float* expected = expected_[note < kSemitones ? 0 : 1].data();
+  float heard = 0;
+  for (const Tooth& tooth : all) heard += tooth.heard;
+  const float prior = heard + kPieceShare * heard_ + kNothing;
+  const float per_expected = prior / std::reduce(expected, expected + all.size(), kNothing);
+  const float per_heard = 1 / (heard + prior);
+  for (std::size_t h = 0; h < all.size(); ++h)
+    all[h].weight = (all[h].heard + per_expected * expected[h]) * per_heard;
+}
+
+void NoteModel::fit(std::span<const float> power) noexcept {
+  std::ranges::fill(spectrum_, 0.0F);
+  for (std::size_t k = 0; k < cell_of_bin_.size(); ++k) {
+    const auto cell = static_cast<std::size_t>(static_cast<int>(cell_of_bin_[k]));
+    const float amplitude = std::sqrt(power[k]);
+    const float above = amplitude * (cell_of_bin_[k] - static_cast<float>(cell));
+    spectrum_[cell] += amplitude - above;
+    spectrum_[cell + 1] += above;
+  }
+  // A level that has gone to 0 could never come back.
+  for (std::size_t n = 0; n < kNotes; ++n) {
+    for (const Tooth& tooth : teeth(n))
+      notes_[n].level += kSeedShare * tooth.weight *
+                         (spectrum_[tooth.first_cell + 1] + spectrum_[tooth.first_cell + 2]);
+  }
+  const float sum = std::reduce(spectrum_.begin(), spectrum_.end());
+  for (float& level : noise_)
+    level += kSeedShare * sum / static_cast<float>(10 * cell_of_bin_.size());
+  for (int round = 0; round < kRounds; ++round) improve();
+  heard_ += learning_step_ * (sum - heard_);
+  learn();
+}
+
+void NoteModel::draw_noise(float* cells) const {
+  for (std::size_t c = 0; c < cells_; ++c) {
+    const auto knot = static_cast<std::size_t>(static_cast<int>(knot_of_cell_[c]));
+    cells[c] =
+        kNothing + cell_widths_[c] * (noise_[knot] + (knot_of_cell_[c] - static_cast<float>(knot)) *
+                                                         (noise_[knot + 1] - noise_[knot]));
+  }
+}
+
+void NoteModel::draw(std::size_t note, float level, float* cells) {
+  for (const Tooth& tooth : teeth(note)) {
+    for (std::size_t c = 0; c < kToothCells; ++c)
+      cells[tooth.first_cell + c] += level * tooth.weight * tooth.shape[c];
+  }
+}
+
+/// Each level is multiplied by the mean, over what it covers, of the spectrum over the model. Those
+/// ratios are left in `model_`.
+void NoteModel::improve() {
+  draw_noise(model_.data());
+  for (std::size_t n = 0; n < kNotes; ++n) draw(n, notes_[n].level, model_.data());
+  for (std::size_t c = 0; c < cells_; ++c) model_[c] = spectrum_[c] / model_[c];
+
+  for (std::size_t n = 0; n < kNotes; ++n) {
+    float gain = 0;
+    for (const Tooth& tooth : teeth(n)) gain += tooth.weight * tooth.mean_of(model_);
+    notes_[n].level *= n < kSemitones ? gain : kLeadFavour * gain;
+  }
+  std::ranges::fill(noise_gains_, 0.0F);
+  for (std::size_t c = 0; c < cells_; ++c) {
+    const auto knot = static_cast<std::size_t>(static_cast<int>(knot_of_cell_[c]));
+    const float ratio = cell_widths_[c] * model_[c];
+    const float above = ratio * (knot_of_cell_[c] - static_cast<float>(knot));
+    noise_gains_[knot] += ratio - above;
+    noise_gains_[knot + 1] += above;
+  }
+  for (std::size_t j = 0; j < noise_.size(); ++j) noise_[j] *= noise_gains_[j] / noise_sums_[j];
+}
+
+void NoteModel::learn() {
+  float total = kNothing;
+  for (const Note& note : notes_) total += note.level;
+  for (std::size_t n = 0; n < kNotes; ++n) {
+    notes_[n].usage += usage_step_ * (square(notes_[n].level / total) - notes_[n].usage);
+    for (Tooth& tooth : teeth(n)) {
+      const float now = notes_[n].level * tooth.weight * tooth.mean_of(model_);
+      tooth.heard += learning_step_ * (now - tooth.heard);
+    }
+    weigh(n);
+  }
+}
+
+void NoteModel::divide(const std::array<bool, kNotes>& picked) noexcept {
+  draw_noise(model_.data());
+  std::ranges::fill(picked_, 0.0F);
+  std::ranges::fill(most_, 0.0F);
+  std::ranges::fill(owners_, kNotes);
+  std::array<float, 12> usage{};
+  for (std::size_t n = 0; n < kSemitones; ++n) usage.at(n % 12) += notes_[n].usage;
+  const float unused = kUnusedShare * std::reduce(usage.begin(), usage.end(), kNothing);
+  for (std::size_t n = 0; n < kNotes; ++n) {
+    const float sure = !picked[n] ? 0 : n < kSemitones ? smoothstep(usage.at(n % 12) / unused) : 1;
+    if (sure < 1) draw(n, (1 - sure) * notes_[n].level, model_.data());
+    if (sure == 0) continue;
+    draw(n, sure * notes_[n].level, picked_.data());
+    for (const Tooth& tooth : teeth(n)) {
+      for (std::size_t c = 0; c < kToothCells; ++c) {
+        const float part = notes_[n].level * tooth.weight * tooth.shape[c];
+        const std::size_t cell = tooth.first_cell + c;
+        owners_[cell] = part > most_[cell] ? static_cast<std::uint8_t>(n) : owners_[cell];
+        most_[cell] = std::max(most_[cell], part);
+      }
+    }
+  }
+  for (std::size_t c = 0; c < cells_; ++c) {
+    // A little steeper than by power.
+    const float ratio = std::min(picked_[c] / model_[c], 1e6F);
+    const float odds = square(ratio) * std::sqrt(ratio);
+    picked_[c] = std::clamp((odds / (1 + odds) - kCutShare) / (1 - 2 * kCutShare), 0.0F, 1.0F);
+  }
+  for (std::size_t k = 0; k < shares_.size(); ++k) {
+    const auto cell = static_cast<std::size_t>(static_cast<int>(cell_of_bin_[k]));
+    shares_[k] = picked_[cell] +
+                 (cell_of_bin_[k] - static_cast<float>(cell)) * (picked_[cell + 1] - picked_[cell]);
+  }
+}
+
+}  // namespace hpshift
