@@ -2,9 +2,9 @@
 hosts_libdir = get_option('libdir').startswith('lib/') ? 'lib' : get_option('libdir')
 
 ports_includes = include_directories('.')
-port_table_sources = parameter_sources + files('ports/controls.cc')
+port_table_sources = parameter_sources + files('ports/controls.cc', 'ports/tuner.cc')
 ports_dep = declare_dependency(
-  link_with: static_library('hpshift-ports', 'ports/controls.cc', 'ports/port_effect.cc',
+  link_with: static_library('hpshift-ports', 'ports/controls.cc', 'ports/tuner.cc', 'ports/port_effect.cc',
     dependencies: core_dep,
     gnu_symbol_visibility: 'inlineshidden',
     pic: true,
@@ -14,4 +14,4 @@ ports_dep = declare_dependency(
 )
 
 subdir('ladspa')
-subdir('lv2/hpshift.lv2')
+subdir('lv2')

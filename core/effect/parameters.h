@@ -21,7 +21,7 @@ struct Choice {
 /// are both made from these, and every value travels as a double.
 struct Parameter {
   enum class Type { kNumber, kCount, kInteger, kSwitch, kChoice };
-  enum class Unit { kNone, kHz, kMilliseconds, kDecibels };
+  enum class Unit { kNone, kHz, kMilliseconds, kDecibels, kPercent, kSemitones };
 
   const char* name;
   const char* title;

@@ -16,25 +16,25 @@ constexpr double kCellShare = 0.008;
 constexpr double kKnotOctaves = 0.75;
 constexpr double kKnotHz = 60;
 /// A harmonic is a bell whose deviation is this many bins, or this share of its frequency.
-constexpr double kToothBins = 0.9;
+constexpr double kToothBins = 1.05;
 constexpr double kToothShare = 0.003;
 
 /// More rounds gain nothing that can be measured.
-constexpr int kRounds = 5;
-constexpr float kSeedShare = 0.005F;
+constexpr int kRounds = 7;
+constexpr float kSeedShare = 0.01F;
 /// A lead is favoured by this much, or the semitones on either side of it would share it out.
-constexpr float kLeadFavour = 1.33F;
+constexpr float kLeadFavour = 1.25F;
 
 /// Harmonic h is expected to weigh h to the power of minus this. That counts as much as all that
 /// has been heard of the note, and a share of all that has been heard of the piece.
 constexpr float kSlope = 0.85F;
-constexpr float kLeadSlope = 0.5F;
+constexpr float kLeadSlope = 0.25F;
 constexpr float kPieceShare = 0.002F;
 constexpr double kLearningSeconds = 8;
 
 /// A note whose name has less than this share of the piece is taken for the overtones of others.
 /// Without that, a piece in minor would be heard to have major thirds, and be changed.
-constexpr float kUnusedShare = 0.025F;
+constexpr float kUnusedShare = 0.018F;
 constexpr double kUsageSeconds = 5;
 
 /// A share within this of 0 or 1 is rounded there.

@@ -8,12 +8,13 @@ namespace {
 /// Hosts go by the file and the label. These numbers are from no registry.
 constexpr unsigned long kMonoId = 0x687001;
 constexpr unsigned long kStereoId = 0x687002;
+constexpr unsigned long kTunerId = 0x687003;
 
 /// A default can only be one of four numbers, a bound, or a quarter point between the bounds. Where
 /// none of those fits, a bound is moved outwards until one does. What lies beyond is clamped.
 LADSPA_PortRangeHint hint_for(const ControlPort& control) {
   const Parameter& parameter = control.parameter;
-  const double usual = control.default_value();
+  const double usual = control.default_value;
   if (parameter.type == Parameter::Type::kSwitch)
     return {LADSPA_HINT_TOGGLED | (usual > 0 ? LADSPA_HINT_DEFAULT_1 : LADSPA_HINT_DEFAULT_0), 0,
             1};
@@ -47,15 +48,32 @@ LADSPA_PortRangeHint hint_for(const ControlPort& control) {
   return best;
 }
 
-PortEffect& effect_of(LADSPA_Handle handle) {
-  return *static_cast<PortEffect*>(handle);
+struct Instance {
+  std::unique_ptr<PortEffect> effect;
+  /// For each of the plugin's ports, the effect's.
+  std::span<const std::size_t> places;
+};
+
+Instance& instance_of(LADSPA_Handle handle) {
+  return *static_cast<Instance*>(handle);
 }
+
+void connect(LADSPA_Handle handle, unsigned long port, LADSPA_Data* data) {
+  const Instance& instance = instance_of(handle);
+  if (port < instance.places.size()) instance.effect->connect(instance.places[port], data);
+}
+
+/// Some hosts count the controls as if there were no outputs among them. The first two plugins have
+/// their latency before the controls all the same, since their order is public.
+enum class Outputs { kLatencyFirst, kLast };
 
 class Description {
  public:
-  Description(std::size_t channels, unsigned long id, const char* label, const char* name)
-      : channels_(channels) {
+  Description(std::size_t channels, Face face, Outputs outputs, unsigned long id, const char* label,
+              const char* name)
+      : channels_(channels), face_(std::move(face)) {
     const auto add = [&](const char* port, LADSPA_PortDescriptor kind, LADSPA_PortRangeHint hint) {
+      places_.push_back(names_.size());
       names_.push_back(port);
       kinds_.push_back(kind);
       hints_.push_back(hint);
@@ -70,30 +88,47 @@ class Description {
       }
     }
     add("latency", LADSPA_PORT_CONTROL | LADSPA_PORT_OUTPUT, {LADSPA_HINT_DEFAULT_0, 0, 0});
-    for (const ControlPort& control : controls_)
+    for (const ControlPort& control : face_.controls)
       add(control.symbol.c_str(), LADSPA_PORT_CONTROL | LADSPA_PORT_INPUT, hint_for(control));
 
-    descriptor_ = {
-        .UniqueID = id,
-        .Label = label,
-        .Properties = LADSPA_PROPERTY_HARD_RT_CAPABLE,
-        .Name = name,
-        .Maker = "The hpshift project",
-        .Copyright = "GPL-2.0-or-later",
-        .PortCount = names_.size(),
-        .PortDescriptors = kinds_.data(),
-        .PortNames = names_.data(),
-        .PortRangeHints = hints_.data(),
-        .ImplementationData = this,
-        .instantiate = instantiate,
-        .connect_port = [](LADSPA_Handle handle, unsigned long port,
-                           LADSPA_Data* data) { effect_of(handle).connect(port, data); },
-        .activate = [](LADSPA_Handle handle) { effect_of(handle).reset(); },
-        .run = [](LADSPA_Handle handle, unsigned long frames) { effect_of(handle).run(frames); },
-        .run_adding = nullptr,
-        .set_run_adding_gain = nullptr,
-        .deactivate = nullptr,
-        .cleanup = [](LADSPA_Handle handle) { delete &effect_of(handle); }};
+    if (outputs == Outputs::kLast) {
+      const auto move_latency = [&](auto& list) {
+        const auto latency =
+            list.begin() + static_cast<std::ptrdiff_t>(PortEffect::latency_port(channels));
+        std::rotate(latency, latency + 1, list.end());
+      };
+      move_latency(places_);
+      move_latency(names_);
+      move_latency(kinds_);
+      move_latency(hints_);
+      for (const Meter meter : {kHeardNote, kHeardCents}) {
+        const MeterPort& port = kMeters.at(meter);
+        add(port.symbol, LADSPA_PORT_CONTROL | LADSPA_PORT_OUTPUT,
+            {LADSPA_HINT_BOUNDED_BELOW | LADSPA_HINT_BOUNDED_ABOVE | LADSPA_HINT_DEFAULT_0,
+             static_cast<float>(port.minimum), static_cast<float>(port.maximum)});
+      }
+    }
+
+    descriptor_ = {.UniqueID = id,
+                   .Label = label,
+                   .Properties = LADSPA_PROPERTY_HARD_RT_CAPABLE,
+                   .Name = name,
+                   .Maker = "The hpshift project",
+                   .Copyright = "GPL-2.0-or-later",
+                   .PortCount = names_.size(),
+                   .PortDescriptors = kinds_.data(),
+                   .PortNames = names_.data(),
+                   .PortRangeHints = hints_.data(),
+                   .ImplementationData = this,
+                   .instantiate = instantiate,
+                   .connect_port = connect,
+                   .activate = [](LADSPA_Handle handle) { instance_of(handle).effect->reset(); },
+                   .run = [](LADSPA_Handle handle,
+                             unsigned long frames) { instance_of(handle).effect->run(frames); },
+                   .run_adding = nullptr,
+                   .set_run_adding_gain = nullptr,
+                   .deactivate = nullptr,
+                   .cleanup = [](LADSPA_Handle handle) { delete &instance_of(handle); }};
   }
   Description(const Description&) = delete;
   Description& operator=(const Description&) = delete;
@@ -103,13 +138,14 @@ class Description {
  private:
   static LADSPA_Handle instantiate(const LADSPA_Descriptor* descriptor, unsigned long rate) {
     const auto* self = static_cast<const Description*>(descriptor->ImplementationData);
-    return PortEffect::make({.rate = static_cast<double>(rate), .channels = self->channels_},
-                            self->controls_)
-        .release();
+    auto effect = PortEffect::make({.rate = static_cast<double>(rate), .channels = self->channels_},
+                                   self->face_);
+    return effect ? new (std::nothrow) Instance{std::move(effect), self->places_} : nullptr;
   }
 
   std::size_t channels_;
-  std::vector<ControlPort> controls_ = control_ports(false);
+  Face face_;
+  std::vector<std::size_t> places_;
   std::vector<const char*> names_;
   std::vector<LADSPA_PortDescriptor> kinds_;
   std::vector<LADSPA_PortRangeHint> hints_;
@@ -121,9 +157,14 @@ class Description {
 
 [[gnu::visibility("default")]] const LADSPA_Descriptor* ladspa_descriptor(unsigned long index) try {
   using namespace hpshift;
-  static const Description mono(1, kMonoId, "hpshift_mono", "hpshift (mono)");
-  static const Description stereo(2, kStereoId, "hpshift_stereo", "hpshift (stereo)");
-  return index == 0 ? mono.descriptor() : index == 1 ? stereo.descriptor() : nullptr;
+  static const Description mono(1, effect_face(Host::kLadspa), Outputs::kLatencyFirst, kMonoId,
+                                "hpshift_mono", "hpshift (mono)");
+  static const Description stereo(2, effect_face(Host::kLadspa), Outputs::kLatencyFirst, kStereoId,
+                                  "hpshift_stereo", "hpshift (stereo)");
+  static const Description tuner(1, tuner_face(Host::kLadspa), Outputs::kLast, kTunerId,
+                                 "hpshift_tune", "hpshift tuner");
+  const std::array all{&mono, &stereo, &tuner};
+  return index < all.size() ? all.at(index)->descriptor() : nullptr;
 } catch (const std::exception&) {
   return nullptr;
 }

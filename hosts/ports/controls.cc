@@ -7,20 +7,27 @@
 namespace hpshift {
 namespace {
 
+Parameter switch_named(const char* name, const char* title, const char* blurb) {
+  return {.name = name,
+          .title = title,
+          .blurb = blurb,
+          .type = Parameter::Type::kSwitch,
+          .minimum = 0,
+          .maximum = 1,
+          .choices = {},
+          .get = nullptr,
+          .set = nullptr};
+}
+
 void add_notes(std::vector<ControlPort>& ports) {
   const Parameter& root = *find_parameter(Job::kShift, "root");
   for (int note = 0; note < 12; ++note) {
     const Choice choice = root.choice(note).value();
     ports.push_back({.symbol = std::string("note-") + choice.nick,
-                     .parameter = {.name = choice.nick,
-                                   .title = choice.name,
-                                   .blurb = "While any note is on, those notes are the scale",
-                                   .type = Parameter::Type::kSwitch,
-                                   .minimum = 0,
-                                   .maximum = 1,
-                                   .choices = {},
-                                   .get = nullptr,
-                                   .set = nullptr},
+                     .parameter = switch_named(choice.nick, choice.name,
+                                               "While any note is on, those notes are the scale"),
+                     .default_value = 0,
+                     .role = ControlPort::Role::kNote,
                      .note = note});
   }
 }
@@ -28,11 +35,10 @@ void add_notes(std::vector<ControlPort>& ports) {
 }  // namespace
 
 double ControlPort::meaning_of(float value) const noexcept {
-  if (std::isnan(value)) return default_value();
+  if (std::isnan(value)) return default_value;
   if (parameter.type == Parameter::Type::kSwitch) return value > 0 ? 1 : 0;
   // A host that works a default out from the bounds gets it only nearly right.
-  const double usual = default_value();
-  if (std::abs(value - usual) <= 1e-5 * std::abs(usual)) return usual;
+  if (std::abs(value - default_value) <= 1e-5 * std::abs(default_value)) return default_value;
   std::array<char, 32> digits{};
   double typed = value;
   std::from_chars(digits.data(),
@@ -40,16 +46,28 @@ double ControlPort::meaning_of(float value) const noexcept {
   return parameter.nearest_usable(typed);
 }
 
-std::vector<ControlPort> control_ports(bool with_midi) {
+ControlPort enabled_port() {
+  return {
+      .symbol = "enabled",
+      .parameter = switch_named("enabled", "Enabled", "Off passes the input, with the same delay"),
+      .default_value = 1,
+      .role = ControlPort::Role::kEnabled};
+}
+
+Face effect_face(Host host) {
   std::vector<ControlPort> ports;
   for (const Parameter& parameter : parameters(Job::kShift)) {
     const std::string_view name = parameter.name;
-    if ((!parameter.reframes || name == "mode") && (with_midi || !name.starts_with("midi")))
-      ports.push_back({.symbol = parameter.name, .parameter = parameter});
+    if ((!parameter.reframes || name == "mode") &&
+        (host == Host::kLv2 || !name.starts_with("midi")))
+      ports.push_back({.symbol = parameter.name,
+                       .parameter = parameter,
+                       .default_value = parameter.default_value()});
     if (name == "ceiling") add_notes(ports);
   }
   for (ControlPort& port : ports) std::ranges::replace(port.symbol, '-', '_');
-  return ports;
+  if (host == Host::kLv2) ports.push_back(enabled_port());
+  return {.controls = std::move(ports)};
 }
 
 }  // namespace hpshift

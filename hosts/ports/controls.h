@@ -4,21 +4,39 @@
 
 namespace hpshift {
 
-/// A number that a plugin host sets: a parameter, or the switch of one of the twelve `notes`.
+/// A number that a plugin host sets.
 struct ControlPort {
+  enum class Role { kParameter, kNote, kEnabled };
+
   /// The name with underscores.
   std::string symbol;
+  /// It has a set() only if that is the role.
   Parameter parameter;
-  /// Semitones above C, if it is the switch of a note. Its parameter then has no get() or set().
-  std::optional<int> note{};
+  double default_value;
+  Role role = Role::kParameter;
+  /// For the switch of one of the twelve `notes`: semitones above C.
+  int note = 0;
 
-  double default_value() const { return note ? 0 : parameter.default_value(); }
   /// What any float stands for: 0.3F for 0.3, and what cannot be used for the nearest that can.
   double meaning_of(float value) const noexcept;
 };
 
-/// In an order that is public. The size, the overlap and the window are left out, since a new one
-/// cannot be had without allocating.
-std::vector<ControlPort> control_ports(bool with_midi);
+/// What a plugin shows of the effect. The order of its controls is public.
+struct Face {
+  std::vector<ControlPort> controls;
+  /// Works out, from the settings that the controls have made, those that it has no control for.
+  void (*complete)(Settings&) = [](Settings&) {};
+};
+
+enum class Host { kLadspa, kLv2 };
+
+/// Every property but the size, the overlap, the window and the lookahead, which cannot change
+/// without allocating.
+Face effect_face(Host host);
+/// A tuner for one singer, in a musician's words and units.
+Face tuner_face(Host host);
+
+/// The switch with which an LV2 host bypasses a plugin.
+ControlPort enabled_port();
 
 }  // namespace hpshift

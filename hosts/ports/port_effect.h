@@ -2,6 +2,7 @@
 
 #include "midi/midi_queue.h"
 #include "ports/controls.h"
+#include "ports/meters.h"
 #include "stream/processor.h"
 
 namespace hpshift {
@@ -9,15 +10,14 @@ namespace hpshift {
 /// The effect as a plugin host drives it: through numbered ports, with as many frames out as in,
 /// and so with a delay. Only the constructor allocates or locks.
 ///
-/// The ports are the audio inputs, the audio outputs, the latency, and then the controls.
+/// The ports are the audio inputs, the audio outputs, the latency, the controls and the meters.
 class PortEffect {
  public:
   static constexpr std::size_t kMostChannels = 2;
 
-  /// Null if the rate cannot be used, or there is no memory. The controls have to outlive it.
-  static std::unique_ptr<PortEffect> make(Format format,
-                                          std::span<const ControlPort> controls) noexcept;
-  PortEffect(Format format, std::span<const ControlPort> controls);
+  /// Null if the rate cannot be used, or there is no memory. The face has to outlive it.
+  static std::unique_ptr<PortEffect> make(Format format, const Face& face) noexcept;
+  PortEffect(Format format, const Face& face);
 
   static constexpr std::size_t latency_port(std::size_t channels) { return 2 * channels; }
   static constexpr std::size_t first_control_port(std::size_t channels) { return 2 * channels + 1; }
@@ -34,13 +34,18 @@ class PortEffect {
   void read_controls();
   void follow_settings();
   void collect();
+  void listen();
+  void show_meters();
   void play(std::size_t offset, std::size_t frames);
 
-  std::span<const ControlPort> controls_;
+  const Face& face_;
   std::size_t channels_;
   std::vector<float*> ports_;
   std::vector<float> last_values_;
   Settings settings_;
+  bool is_enabled_ = true;
+  /// The pitch of the voice or the strongest partial, as a MIDI number.
+  double heard_note_ = 0;
   NoteSet notes_ = 0;
   std::shared_ptr<NoteGrid> note_grid_;
   MidiQueue midi_;

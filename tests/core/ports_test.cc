@@ -1,6 +1,7 @@
 #include "allocations.h"
 #include "common.h"
 #include "ports/port_effect.h"
+#include "voices.h"
 
 namespace hpshift::test {
 namespace {
@@ -8,10 +9,13 @@ namespace {
 /// Runs one channel in place.
 class PluginHost {
  public:
-  explicit PluginHost(int rate = kRate) : effect({static_cast<double>(rate), 1}, controls) {
+  explicit PluginHost(int rate = kRate, Face its_face = effect_face(Host::kLv2))
+      : face(std::move(its_face)), effect({static_cast<double>(rate), 1}, face) {
+    for (std::size_t m = 0; m < meters.size(); ++m)
+      effect.connect(PortEffect::first_control_port(1) + controls.size() + m, &meters.at(m));
     effect.connect(PortEffect::latency_port(1), &latency);
     for (std::size_t i = 0; i < controls.size(); ++i) {
-      values[i] = static_cast<float>(controls[i].default_value());
+      values[i] = static_cast<float>(controls[i].default_value);
       effect.connect(PortEffect::first_control_port(1) + i, &values[i]);
     }
   }
@@ -39,15 +43,92 @@ class PluginHost {
     return audio.frames_between(delay, delay + input.frames());
   }
 
-  std::vector<ControlPort> controls = control_ports(true);
+  Face face;
+  std::vector<ControlPort>& controls = face.controls;
+  std::array<float, kMeters.size()> meters{};
   std::vector<float> values = std::vector<float>(controls.size());
   float latency = -1;
   PortEffect effect;
 };
 
+TEST(Ports, TheTunerGivesTheSamplesOfTheEffect) {
+  const Audio input = singer({226, 270}, 0.6);
+  const std::string whole = "harmonics=1 voices=1 snap-noise=0 ";
+  PluginHost fresh(kRate, tuner_face(Host::kLv2));
+  EXPECT_EQ(fresh.render(input, 100),
+            render(input, whole + "scale=chromatic mode=live glide=20 vibrato=0.8"));
+
+  PluginHost host(kRate, tuner_face(Host::kLadspa));
+  for (const auto& [symbol, value] : {std::pair{"key", 9.0F},
+                                      {"scale", 1},
+                                      {"amount", 75},
+                                      {"speed", 60},
+                                      {"vibrato", 50},
+                                      {"transpose", -12},
+                                      {"formant", 6},
+                                      {"harmony", 2},
+                                      {"mix", 50},
+                                      {"mode", 1},
+                                      {"concert_pitch", 432}})
+    host[symbol] = value;
+  EXPECT_EQ(host.render(input, 333),
+            render(input, whole +
+                              "root=A scale=minor strength=0.75 glide=60 vibrato=0.5 pitch=0.5 "
+                              "formants=1 steps=2 mix=0.5 tuning=432" +
+                              word("formant-shift", std::numbers::sqrt2)));
+}
+
+TEST(Ports, ABypassKeepsTheDelayAndLeavesNoHole) {
+  const Audio input = 5 * tones({445}, 2);
+  PluginHost host;
+  host["limiter"] = 1;
+  host["ceiling"] = -12;
+  Audio audio = input;
+  const std::span samples(audio.samples);
+  host.run(samples.first(kRate / 2));
+  const auto delay = static_cast<std::size_t>(host.latency);
+  host["enabled"] = 0;
+  host.run(samples.subspan(kRate / 2, kRate));
+  EXPECT_EQ(host.latency, delay);
+  EXPECT_LT(peak(audio.frames_between(kRate, kRate * 3 / 2) -
+                 input.frames_between(kRate - delay, kRate * 3 / 2 - delay)),
+            1e-12);
+  host["enabled"] = 1;
+  host.run(samples.subspan(kRate * 3 / 2));
+  EXPECT_EQ(host.latency, delay);
+  for (int i = 140; i < 190; ++i)
+    EXPECT_GT(peak(audio.between(0.01 * i, 0.01 * i + 0.01)), 0.05) << i;
+  EXPECT_NEAR(strongest_hz(audio.between(1.75, 2)), 440, 0.5);
+}
+
+TEST(Ports, MetersShowTheNoteTheKeyAndTheLimiter) {
+  PluginHost tuner(kRate, tuner_face(Host::kLv2));
+  tuner["key"] = 3;
+  Audio voice = vowel([](double) { return midi_hz(56.8); }, 0.5);
+  tuner.run(voice.samples);
+  EXPECT_EQ(tuner.meters[kHeardNote], 57);
+  EXPECT_NEAR(tuner.meters[kHeardCents], -20, 1);
+  EXPECT_EQ(tuner.meters[kKeyRoot], 3);
+  EXPECT_EQ(tuner.meters[kKeyScale], tuner["scale"]);
+  tuner.render(silence(0.1), 64);
+  EXPECT_EQ(tuner.meters[kHeardNote], 0);
+
+  PluginHost effect;
+  effect["limiter"] = 1;
+  effect["ceiling"] = -6;
+  Audio loud = (1 / kAmplitude) * tones({midi_hz(69.1)}, 2);
+  effect.run(std::span(loud.samples).first(kRate));
+  effect.run(std::span(loud.samples).last(kRate));
+  EXPECT_EQ(effect.meters[kHeardNote], 69);
+  EXPECT_NEAR(effect.meters[kHeardCents], 10, 1);
+  EXPECT_NEAR(effect.meters[kReduction], 6, 0.4);
+  EXPECT_EQ(kMeters[kKeyScale].maximum + 1, kScales.size());
+}
+
 TEST(Ports, HaveTheOrderThatWasReleased) {
   std::string order;
-  for (const ControlPort& control : control_ports(true)) order += control.symbol + ' ';
+  for (const Face face = effect_face(Host::kLv2); const ControlPort& control : face.controls)
+    order += control.symbol + ' ';
   EXPECT_TRUE(order.starts_with(
       "shift strength scale root mix pitch mode edges transients snap_noise formants glide tuning "
       "auto_key band_low band_high lfo_depth lfo_rate lfo_shape echo_time echo_feedback "

@@ -47,7 +47,7 @@ class Hosts(MediaCase):
         self.assert_late(self.samples("out.wav", ""), wanted, 63)
 
     def test_the_bundle_is_valid_and_has_every_preset_and_needs_no_feature(self):
-        report = self.succeed("lv2_validate", *BUNDLE.glob("*.ttl"))
+        report = self.succeed("lv2_validate", *BUNDLE.parent.glob("*.lv2/*.ttl"))
         self.assertIn("Found 0 errors", report.stdout)
         info = self.succeed("lv2info", "urn:hpshift:stereo").stdout
         self.assertNotIn("Required Features", info)
@@ -55,6 +55,19 @@ class Hosts(MediaCase):
         listed = self.succeed(HPSHIFT, "--list").stdout.split("\n\n")[0]
         self.assertCountEqual(re.search(r"Presets:(.*?)\n\n", info, re.S)[1].split(),
                               re.findall(r"^  (\S+)", listed, re.M))
+
+    def test_the_tuner_tunes_a_voice_as_it_loads_in_any_host(self):
+        self.make("in.wav", "-i /usr/share/pocketsphinx/test/data/librivox/"
+                  "sense_and_sensibility_01_austen_64kb-0880.wav -ar 44100 -c:a pcm_f32le")
+        self.hpshift("in.wav", "element.wav", "preset=stage-tune", "scale=chromatic",
+                     "limiter=false")
+        wanted = self.samples("element.wav", "").reshape(-1, 1)
+        for plugin in "ladspa=hpshift:hpshift_tune", r"lv2=p=urn\\:hpshift\\:tune":
+            self.assert_late(self.samples("in.wav", f"-af {plugin}"), wanted, 63)
+        ports = re.findall(r'" (in|out)put, control',
+                           self.succeed("analyseplugin", "hpshift", "hpshift_tune").stdout)
+        self.assertEqual(ports, ["in"] * 11 + ["out"] * 3)
+        self.assertIn("Third above", self.succeed("lv2info", "urn:hpshift:tune").stdout)
 
     def test_they_export_only_their_entry_points_and_need_no_gstreamer(self):
         for path, entry in ((BUILD / "hosts/ladspa/hpshift.so", "ladspa_descriptor"),

@@ -10,7 +10,7 @@ python = find_program('/usr/bin/python3', 'python3')
 
 names = ['radio', 'embedding']
 # All that is installed has to be built.
-needed = [plugin, core_library, examples] + (lv2_dep.found() ? [lv2_plugin, turtle] : [])
+needed = [plugin, core_library, examples] + lv2_bundles
 if not is_disabler(ladspa_plugin)
   needed += ladspa_plugin
 endif

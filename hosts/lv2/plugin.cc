@@ -10,7 +10,7 @@ namespace hpshift::lv2 {
 namespace {
 
 struct Instance {
-  std::vector<ControlPort> controls = control_ports(true);
+  Face face;
   std::unique_ptr<PortEffect> effect;
   const LV2_Atom_Sequence* events = nullptr;
   /// 0 if the host maps no URIs. There is then no MIDI.
@@ -21,14 +21,16 @@ Instance& instance_of(LV2_Handle handle) {
   return *static_cast<Instance*>(handle);
 }
 
-template <std::size_t Channels>
+template <std::size_t Index>
 LV2_Handle instantiate(const LV2_Descriptor* /*descriptor*/, double rate, const char* /*bundle*/,
                        const LV2_Feature* const* features) try {
   auto instance = std::make_unique<Instance>();
   if (const auto* map =
           static_cast<const LV2_URID_Map*>(lv2_features_data(features, LV2_URID__map)))
     instance->midi_event = map->map(map->handle, LV2_MIDI__MidiEvent);
-  instance->effect = PortEffect::make({.rate = rate, .channels = Channels}, instance->controls);
+  instance->face = kVariants[Index].face(Host::kLv2);
+  instance->effect =
+      PortEffect::make({.rate = rate, .channels = kVariants[Index].channels}, instance->face);
   return instance->effect ? instance.release() : nullptr;
 } catch (const std::exception&) {
   return nullptr;
@@ -57,7 +59,7 @@ void run(LV2_Handle handle, uint32_t frames) {
 template <std::size_t Index>
 constexpr LV2_Descriptor kDescriptor{
     .URI = kVariants[Index].uri,
-    .instantiate = instantiate<kVariants[Index].channels>,
+    .instantiate = instantiate<Index>,
     .connect_port = connect,
     .activate = [](LV2_Handle handle) { instance_of(handle).effect->reset(); },
     .run = run,
@@ -70,5 +72,6 @@ constexpr LV2_Descriptor kDescriptor{
 
 LV2_SYMBOL_EXPORT const LV2_Descriptor* lv2_descriptor(uint32_t index) {
   using hpshift::lv2::kDescriptor;
-  return index == 0 ? &kDescriptor<0> : index == 1 ? &kDescriptor<1> : nullptr;
+  constexpr std::array kAll{&kDescriptor<0>, &kDescriptor<1>, &kDescriptor<2>};
+  return index < kAll.size() ? kAll.at(index) : nullptr;
 }

@@ -1,0 +1,201 @@
+#include <algorithm>
+#include <iomanip>
+#include <sstream>
+
+#include "describe.h"
+#include "ports/meters.h"
+
+namespace hpshift::lv2 {
+namespace {
+
+struct Group {
+  const char* symbol;
+  const char* name;
+  /// The symbols of its controls, the most important first. "note" stands for all twelve.
+  std::vector<std::string> members;
+};
+
+std::vector<Group> groups_of(const Variant& variant) {
+  if (variant.face == tuner_face) {
+    return {{"tuning", "Tuning", {"key", "scale", "amount", "speed", "vibrato"}},
+            {"voice", "Voice", {"transpose", "formant", "harmony", "mix"}},
+            {"setup", "Setup", {"mode", "concert_pitch", "enabled"}}};
+  }
+  return {{"main", "Main", {"root", "scale", "harmonics", "shift", "strength", "mode", "enabled"}},
+          {"voice", "Voices", {"pitch", "formants", "formant_shift", "vibrato", "voices", "glide"}},
+          {"notes",
+           "Which notes",
+           {"auto_key", "tuning", "ties", "steps", "midi_octaves", "midi_channel", "midi_idle",
+            "note"}},
+          {"spared",
+           "What is left alone",
+           {"mix", "transients", "snap_noise", "band_low", "band_high", "edges"}},
+          {"peaks", "Peaks", {"limiter", "ceiling"}},
+          {"movement",
+           "Movement and echo",
+           {"lfo_depth", "lfo_rate", "lfo_shape", "echo_time", "echo_feedback", "echo_damping"}}};
+}
+
+/// Values to pick from a range that is too wide for a slider, and cannot be logarithmic since it
+/// holds 0.
+std::vector<int> landmarks_of(const std::string& symbol) {
+  if (symbol == "shift") return {-1000, -300, -100, -30, -10, 0, 10, 30, 100, 300, 1000};
+  if (symbol == "band_low") return {0, 80, 150, 300, 600, 1000};
+  if (symbol == "band_high") return {0, 1000, 2000, 4000, 8000, 12000};
+  if (symbol == "lfo_depth") return {0, 3, 10, 30, 100, 300};
+  return {};
+}
+
+void add_point(std::ostream& out, const std::string& label, int value) {
+  out << "    lv2:scalePoint [ rdfs:label " << std::quoted(label) << " ; rdf:value " << value
+      << " ] ;\n";
+}
+
+void add_choices(std::ostream& out, const Parameter& parameter) {
+  out << "    lv2:portProperty lv2:integer, lv2:enumeration ;\n";
+  for (auto value = static_cast<int>(parameter.minimum); value <= parameter.maximum; ++value)
+    add_point(out, parameter.choice(value).value().nick, value);
+}
+
+void describe_control(std::ostream& out, const ControlPort& control) {
+  using Type = Parameter::Type;
+  const Parameter& parameter = control.parameter;
+  out << "    rdfs:comment " << std::quoted(parameter.blurb) << " ;\n"
+      << "    lv2:default " << control.default_value << " ; lv2:minimum " << parameter.minimum
+      << " ; lv2:maximum " << parameter.maximum << " ;\n";
+  constexpr std::array kUnits{"", "hz", "ms", "db", "pc", "semitone12TET"};
+  if (parameter.unit != Parameter::Unit::kNone)
+    out << "    units:unit units:" << kUnits.at(static_cast<std::size_t>(parameter.unit)) << " ;\n";
+  if (control.role == ControlPort::Role::kEnabled) out << "    lv2:designation lv2:enabled ;\n";
+  if (parameter.type == Type::kSwitch) out << "    lv2:portProperty lv2:toggled ;\n";
+  if (parameter.type == Type::kCount || parameter.type == Type::kInteger)
+    out << "    lv2:portProperty lv2:integer ;\n";
+  if (parameter.type == Type::kNumber && parameter.minimum > 0)
+    out << "    lv2:portProperty pprops:logarithmic ;\n";
+  if (parameter.type == Type::kChoice) add_choices(out, parameter);
+  const std::vector<int> landmarks = landmarks_of(control.symbol);
+  for (const int hz : landmarks) add_point(out, std::to_string(hz) + " Hz", hz);
+  // An arrow key or the wheel then moves it by 1 Hz.
+  if (!landmarks.empty())
+    out << "    pprops:rangeSteps " << static_cast<int>(parameter.maximum - parameter.minimum + 1)
+        << " ;\n";
+}
+
+void describe_meter(std::ostream& out, Meter meter) {
+  const MeterPort& port = kMeters.at(meter);
+  out << "    lv2:minimum " << port.minimum << " ; lv2:maximum " << port.maximum << " ;\n"
+      << "    lv2:portProperty lv2:connectionOptional ;\n";
+  if (meter == kHeardNote)
+    out << "    units:unit units:midiNote ; lv2:portProperty lv2:integer ;\n";
+  if (meter == kHeardCents) out << "    units:unit units:cent ;\n";
+  if (meter == kKeyRoot) add_choices(out, tuner_face(Host::kLv2).controls.front().parameter);
+  if (meter == kKeyScale) add_choices(out, *find_parameter(Job::kShift, "scale"));
+  if (meter == kReduction) out << "    units:unit units:db ;\n";
+}
+
+/// Writes the ports of one plugin, and then their groups.
+class PortWriter {
+ public:
+  PortWriter(std::ostream& out, const Variant& variant) : out_(out), variant_(variant) {}
+
+  void write() {
+    port("lv2:InputPort, atom:AtomPort", "midi", "MIDI")
+        << "    atom:bufferType atom:Sequence ; atom:supports midi:MidiEvent ;\n"
+        << "    lv2:portProperty lv2:connectionOptional ;\n";
+    write_audio("in", "lv2:InputPort, lv2:AudioPort");
+    write_audio("out", "lv2:OutputPort, lv2:AudioPort");
+    port("lv2:OutputPort, lv2:ControlPort", "latency", "Delay")
+        << "    lv2:designation lv2:latency ; units:unit units:frame ;\n"
+        << "    lv2:minimum 0 ; lv2:maximum 192000 ;\n"
+        << "    lv2:portProperty lv2:reportsLatency, lv2:integer, pprops:notOnGUI ;\n";
+    for (const Face face = variant_.face(Host::kLv2); const ControlPort& control : face.controls)
+      write_control(control);
+    for (std::size_t m = 0; m < kMeters.size(); ++m) {
+      port("lv2:OutputPort, lv2:ControlPort", kMeters.at(m).symbol, kMeters.at(m).title)
+          << "    pg:group " << group("meters") << " ;\n";
+      describe_meter(out_, static_cast<Meter>(m));
+    }
+    out_ << "  ] ;\n  pg:mainInput " << group("input") << " ; pg:mainOutput " << group("output")
+         << " .\n";
+
+    const std::string layout = variant_.channels == 1 ? "pg:MonoGroup" : "pg:StereoGroup";
+    write_group("input", "Input", layout + ", pg:InputGroup");
+    write_group("output", "Output", layout + ", pg:OutputGroup ; pg:source " + group("input"));
+    for (const Group& each : groups_) write_group(each.symbol, each.name, "pg:InputGroup");
+    write_group("meters", "Meters", "pg:OutputGroup");
+  }
+
+ private:
+  std::string group(const std::string& symbol) const {
+    return std::string("<") + variant_.uri + "#" + symbol + ">";
+  }
+
+  std::ostream& port(const char* kinds, const std::string& symbol, const std::string& name) {
+    out_ << (index_ == 0 ? "  lv2:port [\n" : "  ], [\n") << "    a " << kinds
+         << " ;\n    lv2:index " << index_ << " ; lv2:symbol " << std::quoted(symbol)
+         << " ; lv2:name " << std::quoted(name) << " ;\n";
+    ++index_;
+    return out_;
+  }
+
+  void write_audio(const std::string& way, const char* kinds) {
+    const auto channel = [&](const std::string& symbol, const std::string& name,
+                             const char* place) {
+      port(kinds, symbol, name) << "    pg:group " << group(way + "put")
+                                << " ; lv2:designation pg:" << place << " ;\n";
+    };
+    if (variant_.channels == 1) return channel(way, way == "in" ? "In" : "Out", "center");
+    channel(way + "_left", "Left " + way, "left");
+    channel(way + "_right", "Right " + way, "right");
+  }
+
+  void write_control(const ControlPort& control) {
+    const bool is_note = control.role == ControlPort::Role::kNote;
+    const std::string title = control.parameter.title;
+    describe_control(
+        port("lv2:InputPort, lv2:ControlPort", control.symbol, is_note ? "Note " + title : title),
+        control);
+    // Hosts show the highest priority first.
+    int priority = 1000;
+    for (const Group& each : groups_) {
+      for (const std::string& member : each.members) {
+        priority -= 12;
+        if (member != (is_note ? "note" : control.symbol)) continue;
+        out_ << "    pg:group " << group(each.symbol) << " ; pprops:displayPriority "
+             << priority - control.note << " ;\n";
+        return;
+      }
+    }
+    throw std::runtime_error(control.symbol + " is in no group");
+  }
+
+  void write_group(const std::string& symbol, const char* name, const std::string& kinds) {
+    out_ << group(symbol) << " a " << kinds << " ; lv2:symbol " << std::quoted(symbol)
+         << " ; lv2:name " << std::quoted(name) << " ; rdfs:label " << std::quoted(name) << " .\n";
+  }
+
+  std::ostream& out_;
+  const Variant& variant_;
+  std::vector<Group> groups_ = groups_of(variant_);
+  std::size_t index_ = kMidiPort;
+};
+
+}  // namespace
+
+void describe_plugin(std::ostream& out, const Variant& variant, const std::string& version) {
+  // LV2 has two numbers, of which an odd or zero minor one means unstable.
+  std::array<int, 3> numbers{};
+  char point = 0;
+  std::istringstream(version) >> numbers[0] >> point >> numbers[1] >> point >> numbers[2];
+  out << "\n<" << variant.uri << "> a lv2:Plugin, lv2:PitchPlugin, doap:Project ;\n"
+      << "  doap:name " << std::quoted(variant.name) << " ;\n"
+      << "  doap:license <https://spdx.org/licenses/GPL-2.0-or-later> ;\n"
+      << "  doap:maintainer [ a foaf:Person ; foaf:name \"The hpshift project\" ] ;\n"
+      << "  lv2:minorVersion " << 200 * numbers[0] + 2 * numbers[1] << " ; lv2:microVersion "
+      << 2 * numbers[2] << " ;\n"
+      << "  lv2:optionalFeature lv2:hardRTCapable, urid:map ;\n";
+
+  PortWriter(out, variant).write();
+}
+
+}  // namespace hpshift::lv2

@@ -1,0 +1,9 @@
+bundle_dir = hosts_libdir / 'lv2/hpshift-tune.lv2'
+lv2_bundles += [
+  custom_target('tuner-turtle',
+    command: [describe, 'tuner', meson.project_version(), '@INPUT@', '@OUTPUT@'],
+    install_dir: bundle_dir,
+    kwargs: turtle_arguments,
+  ),
+  shared_module('hpshift', install_dir: bundle_dir, kwargs: module_arguments),
+]
