@@ -1,13 +1,13 @@
 #include "effect/envelope.h"
 
 #include <cmath>
-
-#include "effect/durations.h"
+#include <utility>
 
 namespace hpshift {
 namespace {
 
-constexpr std::size_t kCellsAt44100 = 1024;
+/// What lies higher counts as in the last cell.
+constexpr double kEnvelopeTopHz = 16000;
 
 /// Each point of a line is the mean over at least this much, and this share of its frequency. In a
 /// mix, a finer envelope would follow the single notes, and the gains would flutter.
@@ -22,65 +22,66 @@ constexpr double kGapSlope = 0.3;
 }  // namespace
 
 Envelope::Envelope(double rate)
-    : cell_hz_(rate / 2 / static_cast<double>(frames_at(rate, kCellsAt44100))),
-      power_(frames_at(rate, kCellsAt44100) + 2),
-      sums_(power_.size()),
-      lines_(2, power_.size()) {}
+    : cells_(static_cast<std::size_t>(std::min(rate / 2, kEnvelopeTopHz) / kCellHz) + 3),
+      lines_(2, cells_.size()) {}
 
 void Envelope::clear() noexcept {
-  std::ranges::fill(power_, 0.0);
+  std::ranges::fill(cells_, 0.0);
 }
 
 void Envelope::trace(double spacing_hz, double lowest_hz) noexcept {
   // The sums run down from the top, where the power is least, so that rounding does not drown it.
   double sum = 0;
   double sum_of_sums = 0;
-  for (std::size_t k = power_.size(); k-- > 0; sum += power_[k]) sums_[k] = sum_of_sums += sum;
+  for (std::size_t k = cells_.size(); k-- > 0;) sum += std::exchange(cells_[k], sum_of_sums += sum);
   total_ = sum;
-  const double spacing = spacing_hz / cell_hz_;
-  const double lowest = lowest_hz / cell_hz_;
-  trace_line(spacing, lowest, 1, kHarmonicSlope, lines_[0]);
-  trace_line(spacing, lowest - spacing / 2, kGapSlope, kGapSlope, lines_[1]);
+  const double spacing = spacing_hz / kCellHz;
+  const double lowest = lowest_hz / kCellHz;
+  trace_line(spacing, lowest, 1, kHarmonicSlope, {lines_[0], lines_.length()});
+  std::copy_n(lines_[0], lines_.length(), lines_[1]);
+  if (spacing_hz < kLeastWidthHz) return;
+  const auto cells_with_gaps =
+      std::min(static_cast<std::size_t>(spacing / kLeastWidthShare), lines_.length());
+  trace_line(spacing, lowest - spacing / 2, kGapSlope, kGapSlope, {lines_[1], cells_with_gaps});
 }
 
 /// The mean under a trapezium, which is `width` cells wide at half its height.
 float Envelope::density_db(double place, double width, double slope) const {
   const auto sums_at = [&](double at) {
-    if (at < 0) return sums_[0] - at * total_;
+    if (at < 0) return cells_[0] - at * total_;
     const auto cell = static_cast<std::size_t>(static_cast<int>(at));
-    if (cell + 1 >= sums_.size()) return 0.0;
-    return sums_[cell] + (at - static_cast<int>(at)) * (sums_[cell + 1] - sums_[cell]);
+    if (cell + 1 >= cells_.size()) return 0.0;
+    return cells_[cell] + (at - static_cast<int>(at)) * (cells_[cell + 1] - cells_[cell]);
   };
   const double outer = (width + slope) / 2;
   const double inner = (width - slope) / 2;
   const double power = sums_at(place - outer) - sums_at(place - inner) - sums_at(place + inner) +
                        sums_at(place + outer);
   const double floor = 1e-13 * total_ + 1e-30;
-  return 10 * std::log10(static_cast<float>(std::max(power / (width * slope), floor) / cell_hz_));
+  constexpr float kDbPerOctave = 3.0103F;
+  return kDbPerOctave *
+         std::log2(static_cast<float>(std::max(power / (width * slope), floor) / kCellHz));
 }
 
 /// Where the harmonics are too close to tell apart, both lines are the same smooth one.
 void Envelope::trace_line(double spacing, double first, double width_share, double slope_share,
-                          float* line) const {
-  const int count = static_cast<int>(lines_.length());
+                          std::span<float> line) const {
+  const int count = static_cast<int>(line.size());
   double next = std::clamp<double>(first, 1, count);
-  double from = 0;
-  double to = -1;
+  double from = -1;
   float from_db = 0;
-  float to_db = 0;
-  for (int k = 0; k < count; ++k) {
-    if (k > to) {
-      const double least = std::max(kLeastWidthHz / cell_hz_, kLeastWidthShare * next);
-      const bool is_smooth = least > spacing;
-      const float db = is_smooth ? density_db(next, least, least)
-                                 : density_db(next, width_share * spacing, slope_share * spacing);
-      from_db = k == 0 ? db : to_db;
-      to_db = db;
-      from = to;
-      to = next;
-      next += is_smooth ? least / 2 : spacing;
-    }
-    line[k] = from_db + static_cast<float>((k - from) / (to - from)) * (to_db - from_db);
+  for (int k = 0; k < count;) {
+    const double least = std::max(kLeastWidthHz / kCellHz, kLeastWidthShare * next);
+    const float db = least > spacing
+                         ? density_db(next, least, least)
+                         : density_db(next, width_share * spacing, slope_share * spacing);
+    const float slope = k == 0 ? 0 : (db - from_db) / static_cast<float>(next - from);
+    const auto place = static_cast<float>(next);
+    for (const int end = std::min(static_cast<int>(next) + 1, count); k < end; ++k)
+      line[static_cast<std::size_t>(k)] = db + slope * (static_cast<float>(k) - place);
+    from = next;
+    from_db = db;
+    next += std::max(least, spacing);
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <span>
 #include <vector>
 
 #include "support/planes.h"
@@ -16,11 +17,11 @@ class Envelope {
 
   void clear() noexcept;
   void add(double hz, float power) noexcept {
-    const double place = std::min(hz / cell_hz_, static_cast<double>(power_.size() - 2));
+    const double place = std::min(hz / kCellHz, static_cast<double>(cells_.size() - 2));
     const auto cell = static_cast<std::size_t>(static_cast<int>(place));
     const double above = power * (place - static_cast<int>(place));
-    power_[cell] += power - above;
-    power_[cell + 1] += above;
+    cells_[cell] += power - above;
+    cells_[cell + 1] += above;
   }
   /// `spacing_hz` lies between the harmonics. Under the first, at `lowest_hz`, the lines are level.
   void trace(double spacing_hz, double lowest_hz) noexcept;
@@ -30,20 +31,20 @@ class Envelope {
   float breath_db(double hz) const { return read(lines_[1], hz); }
 
  private:
+  static constexpr double kCellHz = 21.5;
+
   float read(const float* line, double hz) const {
     const auto place =
-        static_cast<float>(std::min(hz / cell_hz_, static_cast<double>(lines_.length() - 2)));
+        static_cast<float>(std::min(hz / kCellHz, static_cast<double>(lines_.length() - 2)));
     const int cell = static_cast<int>(place);
     return line[cell] + (place - static_cast<float>(cell)) * (line[cell + 1] - line[cell]);
   }
   float density_db(double place, double width, double slope) const;
   void trace_line(double spacing, double first, double width_share, double slope_share,
-                  float* line) const;
+                  std::span<float> line) const;
 
-  double cell_hz_;
-  std::vector<double> power_;
-  /// The sum of the sums of the power above each cell, and all the power.
-  std::vector<double> sums_;
+  /// The power in each cell. Tracing leaves in its place the sum of the sums of the power above it.
+  std::vector<double> cells_;
   double total_ = 0;
   Planes lines_;
 };

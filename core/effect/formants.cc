@@ -9,6 +9,9 @@ constexpr float kHarmonicShare = 0.04F;
 constexpr double kSideBandHz = 70;
 constexpr double kSideBandShare = 0.1;
 
+/// Of an amplitude.
+constexpr float kOctavesPerDb = 0.16609640F;
+
 /// Bounds the noise that is raised where the input had nothing.
 constexpr float kMostChangeDb = 30;
 
@@ -42,11 +45,11 @@ std::span<const float> Formants::gains(std::span<const Partial> partials,
       const float breath_db =
           std::clamp<float>(change_db(&Envelope::breath_db) + kBreathMarginDb, 0, db);
       const float prominence_db =
-          10 * std::log10(partials[i].power / spacing_hz + 1e-30F) - after_.breath_db(hz);
+          std::log2(partials[i].power / spacing_hz + 1e-30F) / (2 * kOctavesPerDb) -
+          after_.breath_db(hz);
       db = breath_db + (db - breath_db) * smoothstep((prominence_db - kBreathUpToDb) /
                                                      (kHarmonicFromDb - kBreathUpToDb));
     }
-    constexpr float kOctavesPerDb = 0.16609640F;
     gains_[i] = std::exp2(kOctavesPerDb * db);
     power += partials[i].power;
     new_power += partials[i].power * square(gains_[i]);

@@ -87,6 +87,8 @@ Guide Guide::for_band() const noexcept {
   Guide guide = *this;
   // Drums have their own share of each bin, and no partial is snapped by itself.
   guide.transients = 0;
+  // Only a lead is wanted.
+  guide.most_voices = std::min<std::size_t>(most_voices, 2);
   guide.stamps = guide.rates_noise = false;
   return guide;
 }

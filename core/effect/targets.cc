@@ -42,7 +42,7 @@ void Targets::assign(std::span<const Partial> partials, std::span<const float> n
 /// `nearest` is the nearest note: of the partial before on the way in, and of this one on the way
 /// out.
 void Targets::assign_distances(std::span<const Partial> partials,
-                               std::span<const double> distance_hz, const Guide& guide) noexcept {
+                               std::span<const float> distance_hz, const Guide& guide) noexcept {
   count_ = partials.size();
   for (std::size_t i = 0; i < count_; ++i) {
     double hz = partials[i].hz + distance_hz[i];
@@ -83,7 +83,8 @@ void Targets::assign_one(std::size_t i, const Partial& partial, float noisiness,
   int note = notes.hold(nearest, hz, glide.note_hz, kHoldRatio);
   if (notes.hz(note) >= limits_.nyquist_hz && note > 0) --note;
   const double stepped_hz = notes.hz(note, guide.steps);
-  const double unstepped_hz = std::exchange(hz, hz * (stepped_hz / notes.hz(note)));
+  const double unstepped_hz = hz;
+  if (guide.steps != 0) hz *= stepped_hz / notes.hz(note);
 
   const double note_hz =
       glide.head_for(notes.hz(note), stepped_hz, noisiness < kGlideNoisiness ? guide.glide_ms : 0,

@@ -35,7 +35,7 @@ class Targets {
               const TunedVoices& voices, const Guide& guide) noexcept;
 
   /// For partials whose ways have been decided elsewhere.
-  void assign_distances(std::span<const Partial> partials, std::span<const double> distance_hz,
+  void assign_distances(std::span<const Partial> partials, std::span<const float> distance_hz,
                         const Guide& guide) noexcept;
 
   std::span<const Target> all() const { return {targets_.data(), count_}; }

@@ -34,11 +34,6 @@ double semitones_in(double ratio) {
   return 12 * std::log2(ratio);
 }
 
-double hz_of(std::size_t semitone, double detuning) {
-  return 440 *
-         std::exp2((static_cast<double>(semitone) + NoteModel::kLowestNote - 69 + detuning) / 12);
-}
-
 }  // namespace
 
 Ensemble::Ensemble(StftShape shape, double rate)
@@ -83,7 +78,8 @@ void Ensemble::judge(const Evidence& evidence, const Voices& voices) {
 void Ensemble::place_semitones() {
   const double detuning = concert_pitch_.semitones();
   if (std::exchange(placed_semitones_, detuning) == detuning) return;
-  for (std::size_t n = 0; n < NoteModel::kSemitones; ++n) model_.place(n, hz_of(n, detuning));
+  for (std::size_t n = 0; n < NoteModel::kSemitones; ++n)
+    model_.place(n, NoteModel::hz_of(n, detuning));
 }
 
 /// A voice is a lead if it is strong and has lately strayed from the band's semitones.
@@ -108,11 +104,11 @@ void Ensemble::place_leads(const TunedVoices& voices) {
 
 /// Its note is chosen as if the band were in tune, so that all thirds go the same way.
 double Ensemble::ratio_of(std::size_t semitone, const Guide& guide) const {
-  const double input_hz = hz_of(semitone, concert_pitch_.semitones());
+  const double input_hz = NoteModel::hz_of(semitone, concert_pitch_.semitones());
   const double hz = guide.pitch * input_hz + guide.shift_hz;
   if (hz <= 0) return hz / input_hz;
-  const int note =
-      guide.notes.nearest(std::max(guide.pitch * hz_of(semitone, 0) + guide.shift_hz, 1.0));
+  const int note = guide.notes.nearest(
+      std::max(guide.pitch * NoteModel::hz_of(semitone, 0) + guide.shift_hz, 1.0));
   const double note_hz = guide.notes.hz(note);
   return std::lerp(hz, note_hz, guide.strength) * guide.notes.hz(note, guide.steps) / note_hz /
          input_hz;
@@ -146,7 +142,7 @@ std::optional<Ensemble::Moves> Ensemble::decide(const Analysis& heard, const Tun
   const Peaks& peaks = heard.peaks;
   for (std::size_t i = 0; i < peaks.partials.size(); ++i) {
     const double hz = peaks.partials[i].hz;
-    distance_hz_[i] = (common_ratio - 1) * hz + guide.shift_hz;
+    distance_hz_[i] = static_cast<float>((common_ratio - 1) * hz + guide.shift_hz);
     auto bin = static_cast<std::size_t>(peaks.peak_bins[i]);
     if (bin >= shares.size()) continue;
     const auto end = std::min(static_cast<std::size_t>(peaks.borders[i + 1]), shares.size());
@@ -155,7 +151,7 @@ std::optional<Ensemble::Moves> Ensemble::decide(const Analysis& heard, const Tun
     }
     const std::size_t owner = model_.owner(bin);
     if (owner < NoteModel::kNotes && shares[bin] > 0)
-      distance_hz_[i] = (ratios_.at(owner) - 1) * hz;
+      distance_hz_[i] = static_cast<float>((ratios_.at(owner) - 1) * hz);
   }
   return Moves{.distance_hz = std::span(distance_hz_).first(peaks.partials.size()),
                .shares = shares,

@@ -17,7 +17,7 @@ class Ensemble {
  public:
   struct Moves {
     /// For each partial, how far its own share goes.
-    std::span<const double> distance_hz;
+    std::span<const float> distance_hz;
     /// For each of the first bins, that share.
     std::span<const float> shares;
     /// All else is multiplied by this, and shifted.
@@ -44,7 +44,7 @@ class Ensemble {
   NoteModel model_;
   std::optional<double> placed_semitones_;
   std::array<double, NoteModel::kNotes> ratios_{};
-  std::vector<double> distance_hz_;
+  std::vector<float> distance_hz_;
   std::array<float, kMostVoices> strays_{};
 
   bool is_band_ = false;

@@ -1,6 +1,7 @@
 #include "ensemble/note_model.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numeric>
 
@@ -20,8 +21,11 @@ constexpr double kToothBins = 1.05;
 constexpr double kToothShare = 0.003;
 
 /// More rounds gain nothing that can be measured.
-constexpr int kRounds = 7;
+constexpr double kRoundsPerSecond = 140;
+constexpr int kMostRounds = 12;
 constexpr float kSeedShare = 0.01F;
+/// A note with less than this share of the spectrum takes part only in the first round.
+constexpr float kSilentShare = 3e-4F;
 /// A lead is favoured by this much, or the semitones on either side of it would share it out.
 constexpr float kLeadFavour = 1.25F;
 
@@ -45,6 +49,7 @@ constexpr float kNothing = 1e-12F;
 
 NoteModel::NoteModel(double bin_hz, std::size_t bins, double hop_seconds)
     : bin_hz_(bin_hz),
+      rounds_(std::clamp(nearest_whole(kRoundsPerSecond * hop_seconds), 1, kMostRounds)),
       learning_step_(smoothing(hop_seconds, kLearningSeconds)),
       usage_step_(smoothing(hop_seconds, kUsageSeconds)),
       cell_of_bin_(std::min(bins, static_cast<std::size_t>(kModelTopHz / bin_hz) + 1)),
@@ -52,11 +57,9 @@ NoteModel::NoteModel(double bin_hz, std::size_t bins, double hop_seconds)
              kToothCells),
       knot_of_cell_(cells_),
       cell_widths_(cells_),
-      teeth_(kNotes * kHarmonics),
       spectrum_(cells_),
       model_(cells_),
       picked_(cells_),
-      most_(cells_),
       owners_(cells_),
       shares_(cell_of_bin_.size()) {
   for (std::size_t h = 0; h < kHarmonics; ++h) {
@@ -72,6 +75,13 @@ NoteModel::NoteModel(double bin_hz, std::size_t bins, double hop_seconds)
     knot_of_cell_[cell] = knot_of_cell_[cell + 1] =
         static_cast<float>(std::log2(1 + hz / kKnotHz) / kKnotOctaves);
   }
+  for (std::size_t n = 0; n < kNotes; ++n) {
+    const double lowest_hz = n < kSemitones ? hz_of(n, -0.5) : 1;
+    first_teeth_.at(n + 1) =
+        first_teeth_.at(n) +
+        std::min(kHarmonics, static_cast<std::size_t>(kModelTopHz / lowest_hz));
+  }
+  teeth_.resize(first_teeth_.back());
   noise_.resize(static_cast<std::size_t>(std::ranges::max(knot_of_cell_)) + 2);
   noise_gains_.resize(noise_.size());
   noise_sums_.assign(noise_.size(), kNothing);
@@ -81,6 +91,10 @@ NoteModel::NoteModel(double bin_hz, std::size_t bins, double hop_seconds)
     noise_sums_[knot] += (1 - above) * cell_widths_[c];
     noise_sums_[knot + 1] += above * cell_widths_[c];
   }
+}
+
+double NoteModel::hz_of(std::size_t semitone, double detuning) {
+  return 440 * std::exp2((static_cast<double>(semitone) + kLowestNote - 69 + detuning) / 12);
 }
 
 double NoteModel::cell_of(double hz) const {
@@ -97,8 +111,9 @@ void NoteModel::reset() noexcept {
 
 void NoteModel::place(std::size_t note, double hz, float spread) noexcept {
   const double top_hz = static_cast<double>(cell_of_bin_.size() - 1) * bin_hz_;
-  notes_[note].teeth =
-      hz < 2 * bin_hz_ ? 0 : std::min(kHarmonics, static_cast<std::size_t>(top_hz / hz));
+  notes_[note].teeth = hz < 2 * bin_hz_ ? 0
+                                        : std::min(first_teeth_[note + 1] - first_teeth_[note],
+                                                   static_cast<std::size_t>(top_hz / hz));
   double tooth_hz = 0;
   for (Tooth& tooth : teeth(note)) {
     tooth_hz += hz;
@@ -149,7 +164,7 @@ void NoteModel::fit(std::span<const float> power) noexcept {
   const float sum = std::reduce(spectrum_.begin(), spectrum_.end());
   for (float& level : noise_)
     level += kSeedShare * sum / static_cast<float>(10 * cell_of_bin_.size());
-  for (int round = 0; round < kRounds; ++round) improve();
+  for (int round = 0; round < rounds_; ++round) improve(round == 0 ? 0 : kSilentShare * sum);
   heard_ += learning_step_ * (sum - heard_);
   learn();
 }
@@ -165,19 +180,25 @@ void NoteModel::draw_noise(float* cells) const {
 
 void NoteModel::draw(std::size_t note, float level, float* cells) {
   for (const Tooth& tooth : teeth(note)) {
-    for (std::size_t c = 0; c < kToothCells; ++c)
-      cells[tooth.first_cell + c] += level * tooth.weight * tooth.shape[c];
+    // With a copy, the compiler knows that it can do all the cells at once.
+    const std::array shape = tooth.shape;
+    const float amount = level * tooth.weight;
+    float* to = cells + tooth.first_cell;
+    for (std::size_t c = 0; c < kToothCells; ++c) to[c] += amount * shape[c];
   }
 }
 
 /// Each level is multiplied by the mean, over what it covers, of the spectrum over the model. Those
 /// ratios are left in `model_`.
-void NoteModel::improve() {
+void NoteModel::improve(float least_level) {
   draw_noise(model_.data());
-  for (std::size_t n = 0; n < kNotes; ++n) draw(n, notes_[n].level, model_.data());
+  for (std::size_t n = 0; n < kNotes; ++n) {
+    if (notes_[n].level >= least_level) draw(n, notes_[n].level, model_.data());
+  }
   for (std::size_t c = 0; c < cells_; ++c) model_[c] = spectrum_[c] / model_[c];
 
   for (std::size_t n = 0; n < kNotes; ++n) {
+    if (notes_[n].level < least_level) continue;
     float gain = 0;
     for (const Tooth& tooth : teeth(n)) gain += tooth.weight * tooth.mean_of(model_);
     notes_[n].level *= n < kSemitones ? gain : kLeadFavour * gain;
@@ -209,8 +230,7 @@ void NoteModel::learn() {
 void NoteModel::divide(const std::array<bool, kNotes>& picked) noexcept {
   draw_noise(model_.data());
   std::ranges::fill(picked_, 0.0F);
-  std::ranges::fill(most_, 0.0F);
-  std::ranges::fill(owners_, kNotes);
+  std::ranges::fill(owners_, static_cast<std::int32_t>(kNotes));
   std::array<float, 12> usage{};
   for (std::size_t n = 0; n < kSemitones; ++n) usage.at(n % 12) += notes_[n].usage;
   const float unused = kUnusedShare * std::reduce(usage.begin(), usage.end(), kNothing);
@@ -220,12 +240,13 @@ void NoteModel::divide(const std::array<bool, kNotes>& picked) noexcept {
     if (sure == 0) continue;
     draw(n, sure * notes_[n].level, picked_.data());
     for (const Tooth& tooth : teeth(n)) {
-      for (std::size_t c = 0; c < kToothCells; ++c) {
-        const float part = notes_[n].level * tooth.weight * tooth.shape[c];
-        const std::size_t cell = tooth.first_cell + c;
-        owners_[cell] = part > most_[cell] ? static_cast<std::uint8_t>(n) : owners_[cell];
-        most_[cell] = std::max(most_[cell], part);
-      }
+      const std::array shape = tooth.shape;
+      const float amount = notes_[n].level * tooth.weight;
+      std::int32_t* owners = &owners_[tooth.first_cell];
+      for (std::size_t c = 0; c < kToothCells; ++c)
+        owners[c] =
+            std::max(owners[c], (std::bit_cast<std::int32_t>(amount * shape[c]) & ~kNoteBits) |
+                                    static_cast<std::int32_t>(n));
     }
   }
   for (std::size_t c = 0; c < cells_; ++c) {

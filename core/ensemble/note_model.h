@@ -5,6 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "support/numbers.h"
+
 namespace hpshift {
 
 /// Explains a spectrum as a sum of notes and of broad noise, all at once. It is a non-negative
@@ -21,6 +23,9 @@ class NoteModel {
   /// The leads come after the semitones.
   static constexpr std::size_t kNotes = kSemitones + kLeads;
 
+  /// With `detuning` in semitones.
+  static double hz_of(std::size_t semitone, double detuning);
+
   NoteModel(double bin_hz, std::size_t bins, double hop_seconds);
 
   void reset() noexcept;
@@ -34,14 +39,16 @@ class NoteModel {
   void divide(const std::array<bool, kNotes>& picked) noexcept;
   /// The share of each bin that is of the picked notes. Above these bins there is none.
   std::span<const float> shares() const { return shares_; }
-  /// The picked note that has most of a bin.
+  /// The picked note that has most of a bin, or kNotes.
   std::size_t owner(std::size_t bin) const {
-    return owners_[static_cast<std::size_t>(cell_of_bin_[bin] + 0.5F)];
+    return static_cast<std::size_t>(
+        owners_[static_cast<std::size_t>(nearest_whole(cell_of_bin_[bin]))] & kNoteBits);
   }
 
  private:
   static constexpr std::size_t kHarmonics = 24;
   static constexpr std::size_t kToothCells = 4;
+  static constexpr std::int32_t kNoteBits = 0x7F;
 
   /// One harmonic.
   struct Tooth {
@@ -65,15 +72,16 @@ class NoteModel {
 
   double cell_of(double hz) const;
   std::span<Tooth> teeth(std::size_t note) {
-    return {&teeth_[note * kHarmonics], notes_[note].teeth};
+    return {teeth_.data() + first_teeth_[note], notes_[note].teeth};
   }
   void weigh(std::size_t note);
   void draw_noise(float* cells) const;
   void draw(std::size_t note, float level, float* cells);
-  void improve();
+  void improve(float least_level);
   void learn();
 
   double bin_hz_;
+  int rounds_;
   float learning_step_;
   float usage_step_;
   /// The weights of the harmonics: of a semitone, and of a lead.
@@ -88,14 +96,17 @@ class NoteModel {
   std::vector<float> noise_gains_;
 
   std::array<Note, kNotes> notes_{};
+  /// High notes have room for fewer.
+  std::array<std::size_t, kNotes + 1> first_teeth_{};
   std::vector<Tooth> teeth_;
   float heard_ = 0;
 
   std::vector<float> spectrum_;
   std::vector<float> model_;
   std::vector<float> picked_;
-  std::vector<float> most_;
-  std::vector<std::uint8_t> owners_;
+  /// The bits of the greatest part that a note has in each cell, with that note in the last few.
+  /// They compare as the parts do.
+  std::vector<std::int32_t> owners_;
   std::vector<float> shares_;
 };
 

@@ -83,7 +83,7 @@ struct QuarterTaps {
 /// from seven samples before the first to eight after it.
 struct SincTaps {
   static constexpr std::size_t kTaps = kVectorFloats;
-  static constexpr std::size_t kPhases = 128;
+  static constexpr std::size_t kPhases = 32;
   std::array<std::array<float, kTaps>, kPhases + 1> rows;
 };
 

@@ -31,6 +31,9 @@ constexpr double kLeniency = 1.5;
 constexpr double kLagMargin = 0.03;
 constexpr double kHeldLagMargin = 0.2;
 
+/// A lag that leaves this much unexplained, as in a mix, is not worth a fit.
+constexpr float kHopeless = 0.4F;
+
 constexpr float kLeastOvertones = 0.002F;
 constexpr float kNoEnergy = 1e-30F;
 
@@ -100,7 +103,7 @@ void PeriodTracker::reset(Frame first) noexcept {
 const Period& PeriodTracker::follow(const SampleQueue& audio) noexcept {
   decimate(audio);
   correlate();
-  double lag = choose_lag();
+  auto [lag, unexplained] = choose_lag();
   const bool is_pitch = lag >= low_rate_ / kHighestHz;
   // The last fit is the better start, if the note has not moved.
   constexpr double kUnmovedLags = 0.2;
@@ -108,7 +111,9 @@ const Period& PeriodTracker::follow(const SampleQueue& audio) noexcept {
   const auto window =
       static_cast<std::size_t>(std::max(kFitPeriods * lag, kLeastFitSeconds * low_rate_));
   period_ = {};
-  if (is_pitch) {
+  if (unexplained > kHopeless) {
+    held_lag_ = lag;
+  } else if (is_pitch) {
     const double first_fit = fit(lag, window);
     held_lag_ = std::abs(first_fit - lag) < kUnmovedLags ? first_fit : fit(first_fit, window);
     period_.overtones = has_overtones(held_lag_, window);
@@ -169,12 +174,8 @@ void PeriodTracker::correlate() {
     likeness[j] = crosses[j] / std::sqrt(nows[j] * thens[j] + kNoEnergy);
 }
 
-/// 0 if the signal is like itself at no lag.
-double PeriodTracker::choose_lag() const {
-  struct Peak {
-    double lag;
-    float unexplained;
-  };
+/// The lag is 0 if the signal is like itself at no lag.
+PeriodTracker::Peak PeriodTracker::choose_lag() const {
   constexpr std::size_t kMostPeaks = 64;
   constexpr float kLeastLikeness = 0.3F;
   std::array<Peak, kMostPeaks> peaks;  // NOLINT(*-member-init): filled as far as used
@@ -194,9 +195,9 @@ double PeriodTracker::choose_lag() const {
   for (const Peak& peak : std::span(peaks).first(count)) {
     if (peak.unexplained <=
         kLeniency * least + (is_same_pitch(peak.lag, held_lag_) ? kHeldLagMargin : kLagMargin))
-      return peak.lag;
+      return peak;
   }
-  return 0;
+  return {};
 }
 
 /// Explains the last `window` samples by those a `lag` earlier and by their slope, which tells by

@@ -42,9 +42,14 @@ class PeriodTracker {
   const Period& follow(const SampleQueue& audio) noexcept;
 
  private:
+  struct Peak {
+    double lag;
+    float unexplained;
+  };
+
   void decimate(const SampleQueue& audio);
   void correlate();
-  double choose_lag() const;
+  Peak choose_lag() const;
   double fit(double lag, std::size_t window);
   bool has_overtones(double lag, std::size_t window) const;
   void compare_full_band(const SampleQueue& audio);

@@ -11,9 +11,6 @@ namespace {
 constexpr std::size_t kSoloBlockFrames = 64;
 constexpr std::size_t kSoloStepFrames = 256;
 
-/// The period is followed from this long before the first hop that is played.
-constexpr double kRunUpSeconds = 0.01;
-
 float power_at(const SampleQueue& input, double place, std::size_t frames) {
   const Frame first = std::clamp<Frame>(std::llround(place), input.begin(),
                                         input.end() - static_cast<Frame>(frames));
@@ -39,8 +36,7 @@ SoloOverlay::SoloOverlay(StftShape shape, Format format, std::size_t lead_frames
       share_(format.rate) {}
 
 std::size_t SoloOverlay::history_frames(StftShape shape, double rate) {
-  return shape.hop() / 2 +
-         static_cast<std::size_t>((kRunUpSeconds + PeriodTracker::kHistorySeconds) * rate);
+  return shape.hop() / 2 + static_cast<std::size_t>(PeriodTracker::kHistorySeconds * rate);
 }
 
 void SoloOverlay::stop() noexcept {
@@ -53,8 +49,8 @@ void SoloOverlay::play(const SampleQueue& input, double input_centre, double tem
   const auto block = static_cast<double>(block_.length());
   double due = input_centre - tempo * static_cast<double>(shape_.hop()) / 2;
   if (!std::exchange(runs_, true)) {
-    const Frame earliest = input.begin() + std::llround(PeriodTracker::kHistorySeconds * rate_);
-    soloist_.reset(std::max<Frame>(std::llround(due - kRunUpSeconds * rate_), earliest));
+    soloist_.reset(std::max<Frame>(
+        std::llround(due), input.begin() + std::llround(PeriodTracker::kHistorySeconds * rate_)));
     level_.reset();
     played_.restart(output.end() + static_cast<Frame>((shape_.size - shape_.hop()) / 2));
   }

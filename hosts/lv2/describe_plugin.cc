@@ -36,14 +36,12 @@ std::vector<Group> groups_of(const Variant& variant) {
            {"lfo_depth", "lfo_rate", "lfo_shape", "echo_time", "echo_feedback", "echo_damping"}}};
 }
 
-/// Values to pick from a range that is too wide for a slider, and cannot be logarithmic since it
-/// holds 0.
-std::vector<int> landmarks_of(const std::string& symbol) {
-  if (symbol == "shift") return {-1000, -300, -100, -30, -10, 0, 10, 30, 100, 300, 1000};
-  if (symbol == "band_low") return {0, 80, 150, 300, 600, 1000};
-  if (symbol == "band_high") return {0, 1000, 2000, 4000, 8000, 12000};
-  if (symbol == "lfo_depth") return {0, 3, 10, 30, 100, 300};
-  return {};
+/// For a range in Hz that is too wide for a slider, and cannot be logarithmic since it holds 0:
+/// what 0 means.
+const char* zero_of(const ControlPort& control) {
+  if (control.parameter.unit != Parameter::Unit::kHz || control.parameter.minimum > 0)
+    return nullptr;
+  return control.symbol.starts_with("band") ? "No limit" : "Off";
 }
 
 void add_point(std::ostream& out, const std::string& label, int value) {
@@ -70,15 +68,15 @@ void describe_control(std::ostream& out, const ControlPort& control) {
   if (parameter.type == Type::kSwitch) out << "    lv2:portProperty lv2:toggled ;\n";
   if (parameter.type == Type::kCount || parameter.type == Type::kInteger)
     out << "    lv2:portProperty lv2:integer ;\n";
-  if (parameter.type == Type::kNumber && parameter.minimum > 0)
+  if (parameter.type == Type::kNumber && parameter.minimum > 0 &&
+      parameter.maximum > 2 * parameter.minimum)
     out << "    lv2:portProperty pprops:logarithmic ;\n";
   if (parameter.type == Type::kChoice) add_choices(out, parameter);
-  const std::vector<int> landmarks = landmarks_of(control.symbol);
-  for (const int hz : landmarks) add_point(out, std::to_string(hz) + " Hz", hz);
+  if (zero_of(control) == nullptr) return;
+  add_point(out, zero_of(control), 0);
   // An arrow key or the wheel then moves it by 1 Hz.
-  if (!landmarks.empty())
-    out << "    pprops:rangeSteps " << static_cast<int>(parameter.maximum - parameter.minimum + 1)
-        << " ;\n";
+  out << "    pprops:rangeSteps " << static_cast<int>(parameter.maximum - parameter.minimum + 1)
+      << " ;\n";
 }
 
 void describe_meter(std::ostream& out, Meter meter) {
@@ -87,7 +85,7 @@ void describe_meter(std::ostream& out, Meter meter) {
       << "    lv2:portProperty lv2:connectionOptional ;\n";
   if (meter == kHeardNote)
     out << "    units:unit units:midiNote ; lv2:portProperty lv2:integer ;\n";
-  if (meter == kHeardCents) out << "    units:unit units:cent ;\n";
+  if (meter == kHeardCents) out << "    units:unit units:cent ; lv2:portProperty lv2:integer ;\n";
   if (meter == kKeyRoot) add_choices(out, tuner_face(Host::kLv2).controls.front().parameter);
   if (meter == kKeyScale) add_choices(out, *find_parameter(Job::kShift, "scale"));
   if (meter == kReduction) out << "    units:unit units:db ;\n";
@@ -126,8 +124,10 @@ class PortWriter {
   }
 
  private:
+  /// Some hosts sort the groups by this name, so it begins with a number.
   std::string group(const std::string& symbol) const {
-    return std::string("<") + variant_.uri + "#" + symbol + ">";
+    const auto place = std::ranges::find(groups_, symbol, &Group::symbol) - groups_.begin();
+    return std::string("<") + variant_.uri + "#" + std::to_string(place + 1) + "-" + symbol + ">";
   }
 
   std::ostream& port(const char* kinds, const std::string& symbol, const std::string& name) {

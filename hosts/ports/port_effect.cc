@@ -91,7 +91,7 @@ void PortEffect::show_meters() {
       *port = static_cast<float>(std::clamp<double>(value, range.minimum, range.maximum));
   };
   show(kHeardNote, std::round(heard_note_));
-  show(kHeardCents, 100 * (heard_note_ - std::round(heard_note_)));
+  show(kHeardCents, std::round(100 * (heard_note_ - std::round(heard_note_))));
   show(kKeyRoot, processor_.key().root);
   show(kKeyScale, processor_.key().scale);
   show(kReduction, processor_.take_gain_reduction_db());

@@ -6,6 +6,7 @@
 #include <functional>
 
 #include "common.h"
+#include "voices.h"
 
 using namespace hpshift::test;
 
@@ -78,13 +79,13 @@ class Stream {
   GstHarness* harness_;
 };
 
-/// A tone in the first and the last minute, and music between.
-void soak(const std::string& mode, int minutes) {
-  std::printf("mode=%s for %d minutes\n", mode.c_str(), minutes);
-  const Audio tone = interleave({tones({440}, 60), tones({440}, 60)});
-  const Audio programme = music(60);
+/// A tone in the first and the last minute, and a programme between. The tone has to come out on
+/// C5.
+void soak(const std::string& settings, double hz, const Audio& programme, int minutes) {
+  std::printf("%s for %d minutes\n", settings.c_str(), minutes);
+  const Audio tone = interleave({tones({hz}, 60), tones({hz}, 60)});
   Audio heard = silence(20, 2);
-  Stream stream("hpshift shift=100 mode=" + mode, kRate, 2);
+  Stream stream("hpshift " + settings, kRate, 2);
   stream.take = [&](std::span<const float> samples) {
     const std::size_t at = 2 * (stream.frames_out % tone.frames()) - heard.samples.size();
     if (at < heard.samples.size())
@@ -145,8 +146,11 @@ int main(int argc, char** argv) try {
   const auto minutes = static_cast<int>(60 * (argc > 1 ? std::stod(argv[1]) : 24));
   largest_setting();
   longest_buffer();
-  soak("balanced", minutes);
-  soak("live", minutes);
+  soak("shift=100", 440, music(60), minutes);
+  soak("shift=100 mode=live", 440, music(60), minutes);
+  soak("@preset=minor", 515, music(60), minutes);
+  const Audio voice = singer({226, 270, 190, 335, 251, 170}, 10).between(0, 60);
+  soak("@preset=tune lookahead=300", 515, interleave({voice, voice}), minutes);
   return all_well ? 0 : 1;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

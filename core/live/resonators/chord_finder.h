@@ -25,8 +25,10 @@ class ChordFinder {
 
  private:
   void search(const ResonatorBank& bank, const Guide& guide);
+  void inherit_owners(const ResonatorBank& bank);
 
   VoiceFinder finder_;
+  std::size_t bank_searches_ = 0;
   std::vector<Voice> voices_;
   std::array<Harmonic, ResonatorBank::kCapacity> owners_{};
   float presence_ = 0;

@@ -32,6 +32,11 @@ constexpr double kContinuation = 0.01;
 /// A tone that is no longer fed ends 100 dB under full scale.
 constexpr float kLeastMagnitude = 1e-5F;
 
+/// Unlike std::lerp, it has no branches.
+float mix(float from, float to, float share) {
+  return from + share * (to - from);
+}
+
 Complex unit(Complex z, Complex otherwise) {
   const float norm = std::norm(z);
   return norm > 1e-36F ? z * (1 / std::sqrt(norm)) : otherwise;
@@ -173,13 +178,13 @@ bool NoteBank::render(std::size_t t, float density, Oscillators& output) {
   const float step = rises ? rise_step_
                      : kFallRatio * fed < sounding
                          ? fall_step
-                         : std::lerp(rise_step_, steady_step_,
-                                     density * std::min(tone.age_seconds / kSettledSeconds, 1.0F));
+                         : mix(rise_step_, steady_step_,
+                               density * std::min(tone.age_seconds / kSettledSeconds, 1.0F));
   for (std::size_t c = 0; c < channels_; ++c) {
     Part& part = parts(t)[c];
     // Rising in power would put a corner at the start of a note.
-    part.magnitude = rises ? std::lerp(part.magnitude, std::sqrt(part.fed_power), step)
-                           : std::sqrt(std::lerp(square(part.magnitude), part.fed_power, step));
+    part.magnitude = rises ? mix(part.magnitude, std::sqrt(part.fed_power), step)
+                           : std::sqrt(mix(square(part.magnitude), part.fed_power, step));
     part.image += image_step_ * (part.fed_image - part.image);
     const Complex turn = c == 0 ? std::conj(tone.spread) : c == 1 ? tone.spread : 1;
     const Complex amplitude = alive ? part.magnitude * unit(turn * part.image, 1) : 0;

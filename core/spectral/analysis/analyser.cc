@@ -59,6 +59,7 @@ std::optional<Analysis> Analyser::analyse(const SampleQueue& input, Source sourc
   if (has_floor) floor_.measure(peaks.power);
   return Analysis{
       .spectra = spectra_,
+      .scratch = last_spectra_,
       .bypassed = bypass_,
       .peaks = peaks,
       .floor = has_floor ? &floor_ : nullptr,

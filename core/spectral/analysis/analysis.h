@@ -40,6 +40,8 @@ struct Slip {
 struct Analysis {
   /// Without what `bypassed` has taken out.
   const Spectra& spectra;
+  /// Of the same size, for the later stages to work in.
+  Spectra& scratch;
   const Bypass& bypassed;
   Peaks peaks;
   /// Null unless tones have to be told from noise.

@@ -26,8 +26,8 @@ void Bypass::put_back(Spectra& spectra) const noexcept {
   for (std::size_t c = 0; c < spectra.channels(); ++c) {
     const simd::Split to = spectra[c];
     const simd::ConstSplit from = outside_[c];
-    for (std::size_t k = 0; k < spectra.length(); ++k) to.re[k] += from.re[k];
-    for (std::size_t k = 0; k < spectra.length(); ++k) to.im[k] += from.im[k];
+    for (std::size_t k = 0; k < outside_end_; ++k) to.re[k] += from.re[k];
+    for (std::size_t k = 0; k < outside_end_; ++k) to.im[k] += from.im[k];
   }
 }
 
@@ -60,14 +60,16 @@ void Bypass::take_outside(Spectra& spectra, const Band& band) {
   if (band != band_) {
     constexpr double kLeastEdgeBins = 4;
     band_ = band;
+    outside_end_ = 0;
     for (std::size_t k = 0; k < inside_share_.size(); ++k) {
       inside_share_[k] = band.share(static_cast<double>(k) * bin_hz_, kLeastEdgeBins * bin_hz_);
+      if (inside_share_[k] < 1) outside_end_ = k + 1;
     }
   }
-  const simd::Run all{0, static_cast<std::int32_t>(spectra.length())};
+  const simd::Run all{0, static_cast<std::int32_t>(outside_end_)};
   for (std::size_t c = 0; c < spectra.channels(); ++c) {
     const auto split = [&](float* inside, float* outside) {
-      for (std::size_t k = 0; k < inside_share_.size(); ++k) {
+      for (std::size_t k = 0; k < outside_end_; ++k) {
         outside[k] = inside[k] * (1 - inside_share_[k]);
         inside[k] *= inside_share_[k];
       }

@@ -44,6 +44,8 @@ class Bypass {
   bool has_band_ = false;
   Band band_;
   Floats inside_share_;
+  /// From this bin on, all is inside.
+  std::size_t outside_end_ = 0;
   Spectra outside_;
   double outside_power_ = 0;
   double split_power_ = 0;

@@ -41,7 +41,7 @@ std::optional<Lifted> place(const Overlap::Side& side, const TunedVoices& voices
 }  // namespace
 
 OverlapSplitter::OverlapSplitter(StftShape shape, Format format)
-    : bin_hz_(shape.bin_hz(format.rate)), rest_(format.channels, shape.bins()) {
+    : bin_hz_(shape.bin_hz(format.rate)), channels_(format.channels) {
   for (int step = -kLobeReachBins * kLobeSteps; step <= kLobeReachBins * kLobeSteps; ++step) {
     lobe_table_.push_back(
         static_cast<float>(window_lobe(shape.window, static_cast<double>(step) / kLobeSteps)));
@@ -50,13 +50,13 @@ OverlapSplitter::OverlapSplitter(StftShape shape, Format format)
   amplitudes_.reserve(lifted_.capacity() * format.channels);
 }
 
-Split OverlapSplitter::split(const Spectra& spectra, const TunedVoices& voices,
+Split OverlapSplitter::split(const Spectra& spectra, Spectra& rest, const TunedVoices& voices,
                              std::span<const Target> targets, const Guide& guide) noexcept {
   lifted_.clear();
   amplitudes_.clear();
   const auto stays_inside = [&](const std::optional<Lifted>& lifted) {
     const double bin = lifted ? (lifted->input_hz + lifted->distance_hz) / bin_hz_ : 0;
-    return bin > 0 && bin + 1 < static_cast<double>(rest_.length());
+    return bin > 0 && bin + 1 < static_cast<double>(rest.length());
   };
   for (const Overlap& overlap : voices.overlaps) {
     const std::optional<Lifted> a = place(overlap.sides[0], voices, targets, guide);
@@ -66,18 +66,19 @@ Split OverlapSplitter::split(const Spectra& spectra, const TunedVoices& voices,
     const double middle_bin = (a->input_hz + b->input_hz) / 2 / bin_hz_;
     const double first = std::floor(middle_bin) + 1 - kBins / 2.0;
     if (parting_bins <= kTogetherBins || first < 0 ||
-        first + kBins > static_cast<double>(rest_.length()))
+        first + kBins > static_cast<double>(rest.length()))
       continue;
 
-    if (lifted_.empty()) rest_ = spectra;
+    if (lifted_.empty()) rest = spectra;
     lift(overlap, {lobe(first - a->input_hz / bin_hz_), lobe(first - b->input_hz / bin_hz_)},
          static_cast<std::ptrdiff_t>(first),
          static_cast<float>(
-             smoothstep((parting_bins - kTogetherBins) / (kApartBins - kTogetherBins))));
+             smoothstep((parting_bins - kTogetherBins) / (kApartBins - kTogetherBins))),
+         rest);
     lifted_.push_back(*a);
     lifted_.push_back(*b);
   }
-  return {.rest = lifted_.empty() ? spectra : rest_, .lifted = lifted_, .amplitudes = amplitudes_};
+  return {.rest = lifted_.empty() ? spectra : rest, .lifted = lifted_, .amplitudes = amplitudes_};
 }
 
 OverlapSplitter::Lobe OverlapSplitter::lobe(double first_offset_bins) const {
@@ -93,7 +94,7 @@ OverlapSplitter::Lobe OverlapSplitter::lobe(double first_offset_bins) const {
 }
 
 void OverlapSplitter::lift(const Overlap& overlap, const std::array<Lobe, 2>& lobes,
-                           std::ptrdiff_t first, float share) {
+                           std::ptrdiff_t first, float share, Spectra& rest) {
   const auto dot = [](const Lobe& lobe, const float* x) {
     return std::inner_product(lobe.begin(), lobe.end(), x, 0.0F);
   };
@@ -114,12 +115,12 @@ void OverlapSplitter::lift(const Overlap& overlap, const std::array<Lobe, 2>& lo
     make_up[s] = std::pow(found_alone / found_together, kMakeUpExponent);
   }
 
-  const std::size_t channels = rest_.channels();
+  const std::size_t channels = channels_;
   const std::size_t at = amplitudes_.size();
   amplitudes_.resize(at + 2 * channels);
   for (std::size_t c = 0; c < channels; ++c) {
-    float* re = rest_[c].re + first;
-    float* im = rest_[c].im + first;
+    float* re = rest[c].re + first;
+    float* im = rest[c].im + first;
     const std::array seen{Complex(dot(lobes[0], re), dot(lobes[0], im)),
                           Complex(dot(lobes[1], re), dot(lobes[1], im))};
     for (std::size_t s = 0; s < 2; ++s) {

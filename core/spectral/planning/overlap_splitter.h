@@ -34,8 +34,9 @@ class OverlapSplitter {
  public:
   OverlapSplitter(StftShape shape, Format format);
 
-  Split split(const Spectra& spectra, const TunedVoices& voices, std::span<const Target> targets,
-              const Guide& guide) noexcept;
+  /// If it lifts anything, it leaves what remains in `rest`.
+  Split split(const Spectra& spectra, Spectra& rest, const TunedVoices& voices,
+              std::span<const Target> targets, const Guide& guide) noexcept;
 
  private:
   static constexpr std::size_t kBins = 16;
@@ -43,12 +44,12 @@ class OverlapSplitter {
 
   /// Fits the bins from `first` on, and lifts the `share` of what it finds.
   void lift(const Overlap& overlap, const std::array<Lobe, 2>& lobes, std::ptrdiff_t first,
-            float share);
+            float share, Spectra& rest);
   Lobe lobe(double first_offset_bins) const;
 
   double bin_hz_;
   std::vector<float> lobe_table_;
-  Spectra rest_;
+  std::size_t channels_;
   std::vector<Lifted> lifted_;
   std::vector<Complex> amplitudes_;
 };

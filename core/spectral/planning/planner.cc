@@ -31,7 +31,7 @@ Plan Planner::decide(const Analysis& heard, const Voices& found, const Guide& gu
           .gains = guide.reshapes ? formants_.gains(heard.peaks.partials, targets_.all(), guide)
                                   : std::span<const float>{},
           .voices = voices,
-          .split = splitter_.split(heard.spectra, voices, targets_.all(), guide),
+          .split = splitter_.split(heard.spectra, heard.scratch, voices, targets_.all(), guide),
           .band = band,
           .clusters = clusters_,
           .gate = band ? std::nullopt : gate_.plan(heard, clusters_, targets_.all(), guide),

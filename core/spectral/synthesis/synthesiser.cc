@@ -16,7 +16,6 @@ Synthesiser::Synthesiser(StftShape shape, Format format)
       attacks_(shape, format),
       band_level_(shape.hop_seconds(format.rate)),
       width_(shape.hop_seconds(format.rate)),
-      share_(format.channels, shape.bins()),
       held_(format.channels, shape.bins()),
       fresh_(shape, format.channels) {}
 
@@ -92,22 +91,23 @@ void Synthesiser::render_band(const Analysis& heard, const Plan& plan, SampleQue
   Layers layers{.held = held_, .fresh = nullptr, .make_up = 0, .widening = 1, .drawn = {}};
 
   const std::span<const float> shares = plan.band->shares;
+  Spectra& parts = heard.scratch;
   const float gain = band_level_.gain();
   const auto take_part = [&](auto share_of) {
-    for (std::size_t r = 0; r < share_.rows().count(); ++r) {
+    for (std::size_t r = 0; r < parts.rows().count(); ++r) {
       const float* all = heard.spectra.rows()[r];
-      float* part = share_.rows()[r];
+      float* part = parts.rows()[r];
       for (std::size_t k = 0; k < shares.size(); ++k) part[k] = gain * share_of(shares[k]) * all[k];
-      for (std::size_t k = shares.size(); k < share_.length(); ++k)
+      for (std::size_t k = shares.size(); k < parts.length(); ++k)
         part[k] = gain * share_of(0.0F) * all[k];
     }
   };
   // Two parts that go different ways add by power, so the one that moves gets a little more.
   take_part([](float share) { return std::sqrt(share * std::sqrt(share)); });
-  mover_.move(heard, share_, plan, rotations_, layers);
+  mover_.move(heard, parts, plan, rotations_, layers);
   take_part([](float share) { return 1 - share; });
   common_rotations_.advance(heard.peaks.partials, plan.band->common_ratio);
-  mover_.move_common(heard, share_, plan, rotations_.common(), common_rotations_, layers);
+  mover_.move_common(heard, parts, plan, rotations_.common(), common_rotations_, layers);
 
   heard.bypassed.put_back(held_);
   band_level_.finish_frame(plan.energy, stft_.synthesise(held_));

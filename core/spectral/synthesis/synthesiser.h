@@ -45,7 +45,6 @@ class Synthesiser {
   FrameLevel level_;
   BandLevel band_level_;
   FrameWidth width_;
-  Spectra share_;
   Spectra held_;
   GatedLayer fresh_;
 };
