@@ -93,6 +93,7 @@ Effects::Effects(const Recipe& recipe, double ceiling_db, bool for_changes)
     return std::ranges::count(recipe.words, name, name_in) > 0;
   };
   const auto is_for_stretch = [&](const std::string& word) {
+    if (matches(word, "^mode=live$")) return false;
     return name_in(word) == "semitones" || find_property(stretch_.get(), name_in(word)) != nullptr;
   };
   snaps_ = has_song_ || !(has("tempo") || has("semitones")) ||

@@ -51,7 +51,7 @@ int main(int argc, char** argv) try {
   };
   row("hpshift, snapping", cost("hpshift" + kSnap));
   for (const std::string setting :
-       {"mode=low-latency", "mode=quality", "strength=0.5", "@preset=radio",
+       {"mode=low-latency", "mode=quality", "strength=0.5", "@preset=radio", "@preset=minor",
         "shift=0 pitch=1.5 strength=0 formants=1", "harmonics=1", "mode=live",
         "mode=live harmonics=1", "mode=live strength=0"})
     row("With `" + setting + "`", cost(("hpshift" + kSnap).append(setting)));

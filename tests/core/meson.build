@@ -1,5 +1,6 @@
 core_tests = executable('core-tests',
-  'accuracy_test.cc', 'allocations.cc', 'controls_test.cc', 'limiter_test.cc', 'live_test.cc',
+  'accuracy_test.cc', 'allocations.cc', 'bands_test.cc', 'controls_test.cc', 'limiter_test.cc',
+  'live_test.cc',
   'live_voices_test.cc', 'midi_test.cc', 'music_test.cc',
   'pitch_test.cc', 'ports_test.cc', 'singers_test.cc', 'song_test.cc', 'stream_test.cc',
   'transform_test.cc', 'tuning_test.cc', 'voices_test.cc',

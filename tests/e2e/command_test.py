@@ -23,6 +23,7 @@ class Command(MediaCase):
         self.assertEqual(self.result("semitones=-12", "formants=0"), (245, 2))
         self.assertEqual(self.result("tempo=0.8", "mix=1", "glide=9", "harmonics=1"), (490, 2.5))
         self.assertEqual(self.result("semitones=0", "shift=10", "mode=Live"), (500, 2))
+        self.assertEqual(self.result("semitones=12", "mode=live"), (980, 2))
         self.assertEqual(self.result("tempo=2", "root=C"), (494, 1))
         self.assertEqual(self.result("pitch=2", "key=C"), (987.75, 2))
 

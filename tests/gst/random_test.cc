@@ -104,9 +104,14 @@ class Session {
         {"post-messages", "true", "false"},
         {"interval", "1", "18446744073709551615"}};
     static const std::vector<std::vector<const char*>> for_stretch{
-        {"tempo", "0.25", "0.9", "1", "4"}, {"tempo", "0.5", "2"},
-        {"pitch", "0.25", "1", "4"},        {"mode", "low-latency", "quality"},
-        {"limiter", "true", "false"},       {"transients", "0", "1"}};
+        {"tempo", "0.25", "0.9", "1", "4"},
+        {"tempo", "0.5", "2"},
+        {"pitch", "0.25", "1", "4"},
+        {"mode", "low-latency", "quality"},
+        {"limiter", "true", "false"},
+        {"transients", "0", "1"},
+        {"formants", "0", "1"},
+        {"formant-shift", "0.5", "1", "2"}};
     const auto& table = stretches_ ? for_stretch : for_shift;
     const auto& row = table[random_() % table.size()];
     rig_.set(row[0], row[1 + random_() % (row.size() - 1)]);

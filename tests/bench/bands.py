@@ -1,0 +1,93 @@
+"""Arrangements in major made minor, against the same samples playing them in minor."""
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+import mido
+import numpy as np
+import soundfile
+from numpy.lib.stride_tricks import sliding_window_view
+
+SONGS = Path("/usr/share/games/openttd/baseset/openmsx")
+RATE, START, END, DRUMS = 44100, 30, 45, 9
+MAJOR, LOWERED = [0, 2, 4, 5, 7, 9, 11], [4, 9, 11]
+
+
+def run(line):
+    subprocess.run(line.split(), check=True, capture_output=True)
+
+
+def is_note(message):
+    return message.type.startswith("note") and message.channel != DRUMS
+
+
+def excerpt(path):
+    """Messages with times in ms: the settings from before, and then the passage."""
+    messages = [each for each in mido.MidiFile(path, clip=True)]
+    times = np.cumsum([each.time for each in messages])
+    return [(round(1000 * max(time - START, 0)), each) for time, each in zip(times, messages)
+            if hasattr(each, "channel") and not each.is_meta and time < END
+            and (time >= START or not each.type.startswith("note"))]
+
+
+def root_of(messages):
+    """None unless it keeps to a major scale, and uses the notes that minor changes."""
+    counts = np.bincount([each.note % 12 for _, each in messages if is_note(each)], minlength=12)
+    shares = [np.roll(counts, -root) / max(counts.sum(), 1) for root in range(12)]
+    root = max(range(12), key=lambda root: (shares[root][MAJOR].sum(), shares[root][0]))
+    return root if shares[root][MAJOR].sum() > 0.99 and shares[root][LOWERED].sum() > 0.2 else None
+
+
+def perform(name, messages, lowered=()):
+    track, last = mido.MidiTrack(), 0
+    for time, each in messages:
+        change = {"note": each.note - (each.note % 12 in lowered)} if is_note(each) else {}
+        track.append(each.copy(time=time - last, **change))
+        last = time
+    track.extend(mido.Message("control_change", channel=channel, control=control)
+                 for channel in range(16) for control in (64, 120))
+    mido.MidiFile(ticks_per_beat=500, tracks=[track]).save("song.mid")
+    run(f"fluidsynth -niq -C0 -g0.4 -O float -r {RATE} -F {name} "
+        "/usr/share/sounds/sf2/TimGM6mb.sf2 song.mid")
+
+
+def picture(name):
+    """Quarter tones from 100 Hz to 4 kHz, with their power compressed."""
+    audio = soundfile.read(name)[0].mean(axis=1)[:(END - START) * RATE]
+    power = abs(np.fft.rfft(sliding_window_view(audio, 8192)[::2048] * np.hanning(8192))) ** 2
+    centres = 100 * 8192 / RATE * np.exp2(np.arange(130) / 24)[:, None]
+    reach = np.maximum(0.0293 * centres, 1)
+    return (power[:, :900] @ (1 - abs(np.arange(900) - centres) / reach).clip(0).T) ** 0.3
+
+
+def likeness(name, ideal):
+    return 10 * np.log10(np.sum(ideal ** 2) / np.sum((picture(name) - ideal) ** 2))
+
+
+def main():
+    scores = []
+    for path in sorted(SONGS.glob("*.mid")):
+        try:
+            messages = excerpt(path)
+        except mido.KeySignatureError:
+            continue
+        if (root := root_of(messages)) is None:
+            continue
+        perform("major.wav", messages)
+        perform("minor.wav", messages, [(root + degree) % 12 for degree in LOWERED])
+        ideal = picture("minor.wav")
+        scores.append([likeness("major.wav", ideal)])
+        key = "C C# D D# E F F# G G# A A# B".split()[root]
+        for name in "major.wav", "minor.wav":
+            run(f"hpshift {name} out.wav preset=minor key={key} limiter=false")
+            scores[-1].append(likeness("out.wav", ideal))
+    print(f"| {len(scores)} arrangements (dB) | Mean | Worst |\n|---|---|---|")
+    for title, row in zip(["In major, untouched", "Made minor", "In minor already, through it"],
+                          np.transpose(scores)):
+        print(f"| {title} | {row.mean():.1f} | {row.min():.1f} |")
+
+
+with tempfile.TemporaryDirectory() as scratch:
+    os.chdir(scratch)
+    main()

@@ -1,0 +1,164 @@
+"""Usage: singers.py FOLDER. Real singers tuned and transposed, beside fat1 and Rubber Band.
+
+The folder has recordings of one voice as NAME.flac. NAME.txt has a line for each note, which
+begins with its start and its end in seconds.
+"""
+import os
+import subprocess
+import sys
+import tempfile
+from collections import namedtuple
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from numpy.lib.stride_tricks import sliding_window_view
+
+RATE, STEP, WINDOW, LONGEST, SECONDS = 44100, 441, 1100, 800, 12
+NAMES = "C C# D D# E F F# G G# A A# B".split()
+Track = namedtuple("Track", "pitch periodic power")
+Take = namedtuple("Take", "audio notes key degrees track voiced")
+
+
+def run(line):
+    return subprocess.run(line, shell=True, check=True, capture_output=True, text=True).stdout
+
+
+def frames_of(audio, size):
+    return sliding_window_view(np.pad(audio, size // 2), size)[::STEP][:len(audio) // STEP]
+
+
+def follow(audio, near=None):
+    """The pitch every 10 ms by de Cheveigne and Kawahara's difference function, under 5 kHz."""
+    bins = np.fft.rfft(audio)
+    hz = np.fft.rfftfreq(len(audio), 1 / RATE)
+    frames = frames_of(np.fft.irfft(bins * (hz > 50) * (hz < 5000)), WINDOW + LONGEST)
+    cross = np.fft.irfft(np.fft.rfft(frames, 2048) * np.fft.rfft(frames[:, :WINDOW], 2048).conj())
+    sums = np.cumsum(frames ** 2, axis=1)
+    energy = sums[:, WINDOW:] - sums[:, :LONGEST] + 1e-12
+    unlike = 1 - cross[:, :LONGEST] / np.sqrt(energy * energy[:, :1])
+    dips = np.where((unlike < np.roll(unlike, 1, 1)) & (unlike <= np.roll(unlike, -1, 1)),
+                    unlike, 1)
+    pitches = 69 + 12 * np.log2(RATE / 440 / np.maximum(np.arange(LONGEST), 1))
+    dips[:, (pitches > 88) | (np.arange(LONGEST) == LONGEST - 1)] = 1
+    if near is not None:
+        dips[abs(pitches - near[:, None]) > 3] = 1
+    lag = np.argmax(dips < dips.min(axis=1, keepdims=True) + 0.07, axis=1).clip(2)
+    a, b, c = (unlike[np.arange(len(lag)), lag + k] for k in (-1, 0, 1))
+    part = ((a - c) / (2 * (a - 2 * b + c) + 1e-12)).clip(-1, 1)
+    rest = (b - (a - c) * part / 4).clip(1e-3, 0.99)
+    return Track(69 + 12 * np.log2(RATE / 440 / (lag + part)), 10 * np.log10((1 - rest) / rest),
+                 energy[:, 0])
+
+
+def read_take(path):
+    run(f"ffmpeg -y -i '{path}' -t {SECONDS} -ar {RATE} -ac 1 -c:a pcm_f32le in.wav")
+    audio = soundfile.read("in.wav")[0]
+    root, scale = run("hpshift --key in.wav").split()[1:3]
+    major = NAMES.index(root) + 3 * (scale == "minor")
+    track = follow(audio)
+    voiced = (track.periodic > 10) & (track.power > np.percentile(track.power, 90) / 100)
+    return Take(0.5 * audio / abs(audio).max(), np.loadtxt(path.with_suffix(".txt"), ndmin=2),
+                NAMES[major % 12], (major + np.array([0, 2, 4, 5, 7, 9, 11])) % 12, track, voiced)
+
+
+def through(line, take, delay=0):
+    soundfile.write("in.wav", np.pad(take.audio, (0, RATE // 10)), RATE, "FLOAT")
+    mask = "|".join(f"m{note:02}={int(note in take.degrees)}" for note in range(12))
+    run(line.format(key=take.key, mask=mask))
+    return soundfile.read("out.wav")[0][delay:delay + len(take.audio)]
+
+
+def is_rough(take, after):
+    least = sliding_window_view(np.pad(take.track.periodic, 1, "edge"), 3).min(axis=1)
+    return (after.periodic < least - 6)[take.voiced]
+
+
+def measure_tuner(name, line, takes, delay=0):
+    in_tune, swings, rough = [], [], []
+    for take in takes:
+        after = follow(through(line, take, delay), take.track.pitch)
+        rough.extend(is_rough(take, after))
+        place = np.arange(len(take.voiced)) / 100
+        for start, end, *_ in take.notes:
+            middle = take.voiced & (abs(place - (start + end) / 2) < 0.4 * (end - start))
+            sung, tuned = take.track.pitch[middle], after.pitch[middle]
+            if len(sung) >= 14 and np.ptp(sung) < 3:
+                in_tune.append(abs((np.median(tuned) - take.degrees + 6) % 12 - 6).min() < 0.1)
+                swings.append(np.ptp(tuned[1:-1]) > np.ptp(sung) + 0.4)
+    print(f"| {name} | {100 * np.mean(in_tune):.0f} | {100 * np.mean(swings):.1f} "
+          f"| {100 * np.mean(rough):.1f} |", flush=True)
+
+
+def vowels(audio):
+    """The level in bands of 700 Hz up to 4 kHz, each of which holds a harmonic or more."""
+    power = abs(np.fft.rfft(frames_of(audio, 1764) * np.hanning(1764))[:, :200]) ** 2
+    bands = np.maximum(0, 1 - abs(25 * np.arange(200) - np.arange(700, 4000, 350)[:, None]) / 700)
+    return 10 * np.log10(power @ bands.T + 1e-9)
+
+
+def measure_transposer(name, line, takes):
+    cells = []
+    for semitones in 4, -5, -12:
+        rough, errors = [], []
+        for take in takes:
+            output = through(line.replace("SEMITONES", str(semitones)), take)
+            rough.extend(is_rough(take, follow(output, take.track.pitch + semitones)))
+            errors.extend(np.std(vowels(output) - vowels(take.audio), axis=1)[take.voiced])
+        cells.append(f"{100 * np.mean(rough):.1f}, {np.median(errors):.1f}")
+    print(f"| {name} | {' | '.join(cells)} |", flush=True)
+
+
+def cpu_seconds(line):
+    def once():
+        before = os.times()
+        run(line)
+        return sum(os.times()[2:4]) - sum(before[2:4])
+    return min(once() for _ in range(3))
+
+
+def measure_speed(takes):
+    audio = np.resize(np.concatenate([take.audio for take in takes]), 480 * RATE)
+    soundfile.write("in.wav", audio, RATE, "FLOAT")
+    launch = "gst-launch-1.0 filesrc location=in.wav ! wavparse ! {} ! fakesink"
+    ffmpeg = "ffmpeg -i in.wav -af {} -f null -"
+    print("\n| One voice | Times real time |\n|---|---|")
+    rows = [(f"`{preset}`", launch, f"hpshift @preset={preset}", "identity")
+            for preset in ("tune", "hard-tune", "stage-tune")]
+    for name, host, effect, idle in [*rows, ("fat1", ffmpeg, FAT1 + "'", "aformat=fltp")]:
+        cost = cpu_seconds(host.format(effect)) - cpu_seconds(host.format(idle))
+        print(f"| {name} | {len(audio) / RATE / cost:.0f} |")
+
+
+FAT1 = r"'lv2=p=http\\://gareus.org/oss/lv2/fat1"
+OURS = "hpshift in.wav out.wav limiter=false "
+
+
+def main(folder):
+    takes = [read_take(path) for path in sorted(folder.glob("*.flac"))]
+    if not takes:
+        sys.exit(f"{folder} has no .flac files")
+    print(f"| {len(takes)} singers (%) | Notes within 10 cents | Notes made to swing "
+          "| Rough moments |\n|---|---|---|---|")
+    measure_tuner("Untouched", "cp in.wav out.wav", takes)
+    for preset, ahead in ("tune", 300), ("tune", 0), ("hard-tune", 0), ("stage-tune", 0):
+        measure_tuner(f"`{preset}`" + (f" with `lookahead={ahead}`" if ahead else ""),
+                      OURS + f"preset={preset} lookahead={ahead} 'key={{key}}'", takes)
+    measure_tuner("fat1", f"ffmpeg -y -i in.wav -af {FAT1}:c=mode=2|{{mask}}' -c:a pcm_f32le "
+                  "out.wav", takes, delay=1024)
+
+    print("\n| Rough moments (%), vowels off by (dB) | 4 semitones up | 5 down | 12 down |\n"
+          "|---|---|---|---|")
+    for mode in "balanced", "live":
+        measure_transposer(f"`{mode}`", OURS + f"semitones=SEMITONES formants=1 mode={mode}",
+                           takes[::2])
+    measure_transposer("Rubber Band R3", "rubberband -3 -F -p SEMITONES in.wav out.wav", takes[::2])
+    measure_speed(takes)
+
+
+if len(sys.argv) != 2:
+    sys.exit(__doc__)
+recordings = Path(sys.argv[1]).resolve()
+with tempfile.TemporaryDirectory() as scratch:
+    os.chdir(scratch)
+    main(recordings)

@@ -1,0 +1,67 @@
+// Whole bands: many notes at once, with drums.
+#include "common.h"
+#include "voices.h"
+
+namespace hpshift::test {
+namespace {
+
+const std::string kBand = " harmonics=1 vibrato=1 snap-noise=0 voices=8 mode=quality ties=down ";
+
+/// A bass, a chord and a tune in C major, over drums. Each note has gone through `change`.
+template <class Change>
+Audio band(Change change) {
+  const std::vector<std::vector<int>> bars{
+      {36, 55, 60, 64, 76}, {41, 57, 60, 65, 81}, {43, 55, 59, 62, 71}, {36, 52, 57, 67, 72}};
+  Audio notes = silence(0);
+  for (std::size_t bar = 0; bar < 8; ++bar) {
+    Audio chord = silence(0.7);
+    for (const int note : bars[bar % bars.size()])
+      chord = chord + 0.5 * overtones(partials_of(midi_hz(change(note)), harmonics(1, 10)), 0.7);
+    notes = notes.then(chord);
+  }
+  return notes + 0.5 * recording("loop_amen_full", 6).channel(0);
+}
+
+double in_minor(int note) {
+  return note - (note % 12 == 4 || note % 12 == 9 || note % 12 == 11 ? 1 : 0);
+}
+
+TEST(Bands, MadeMinorTheyAreLikeTheSameBandPlayingInMinor) {
+  const Audio major = band([](int note) { return note; });
+  const Audio minor = band(in_minor);
+  const Audio output = render(major, kBand + "scale=minor");
+  EXPECT_GT(likeness(output, minor), likeness(major, minor) + 6);
+  EXPECT_NEAR(db(output, major), 0, 0.1);
+  EXPECT_GT(db(low_pass(major, 75).steady(), low_pass(output - major, 75).steady()), 15);
+  EXPECT_GT(db(high_pass(major, 9000).steady(), high_pass(output - major, 9000).steady()), 20);
+}
+
+TEST(Bands, WhatIsInKeyIsLeftAloneInPhaseToo) {
+  const Audio minor = band(in_minor);
+  const Audio output = render(minor, kBand + "scale=minor");
+  EXPECT_GT(db(minor.between(2, 5), (output - minor).between(2, 5)), 20);
+}
+
+TEST(Bands, TheirOwnConcertPitchIsFollowed) {
+  const Audio minor = band(in_minor);
+  for (const double off : {-0.25, 0.35}) {
+    const Audio input = band([&](int note) { return note + off; });
+    EXPECT_GT(likeness(render(input, kBand + "scale=minor"), minor), likeness(input, minor) + 6)
+        << off;
+  }
+}
+
+TEST(Bands, TakePitchAndStepsToo) {
+  const Audio major = band([](int note) { return note; });
+  const Audio higher = band([](int note) { return in_minor(note) + 2; });
+  EXPECT_GT(
+      likeness(render(major, kBand + "scale=minor root=D" + word("pitch", std::exp2(2.0 / 12))),
+               higher),
+      likeness(major, higher) + 6);
+  const Audio stepped =
+      band([](int note) { return note + (note % 12 == 4 || note % 12 == 11 ? 1 : 2); });
+  EXPECT_GT(likeness(render(major, kBand + "steps=1"), stepped), likeness(major, stepped) + 6);
+}
+
+}  // namespace
+}  // namespace hpshift::test
