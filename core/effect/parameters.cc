@@ -188,10 +188,10 @@ std::span<const Parameter> shift_parameters() {
       parameter<&S::auto_key>(
           "auto-key", "Automatic key", 0, 1,
           "Follow the key of the input, major or minor, instead of root and scale"),
-      in(Unit::kHz,
-         parameter<&S::band_low_hz>("band-low", "Band low", 0, 192000,
-                                    "Input below this many Hz passes untouched (0: no limit). If "
-                                    "above band-high, what lies between the two does")),
+      in(Unit::kHz, parameter<&S::band_low_hz>(
+                        "band-low", "Band low", 0, 192000,
+                        "Input below this many Hz passes untouched (0: no limit). If it is above "
+                        "band-high, the band between the two passes instead")),
       in(Unit::kHz,
          parameter<&S::band_high_hz>("band-high", "Band high", 0, 192000,
                                      "Input above this many Hz passes untouched (0: no limit)")),

@@ -63,5 +63,31 @@ TEST(Bands, TakePitchAndStepsToo) {
   EXPECT_GT(likeness(render(major, kBand + "steps=1"), stepped), likeness(major, stepped) + 6);
 }
 
+TEST(Bands, AndSingersComeOutWholeAtAnyRateWithAnySettings) {
+  const Audio singer = living_vowel([](double t) { return 70 * std::exp2(3 * t); }, 1.2);
+  const std::array inputs{band(in_minor).between(0, 1.2), singer};
+  const std::vector<std::vector<const char*>> choices{
+      {"mode=live", "mode=low-latency", "fft-size=256", "mode=quality"},
+      {"pitch=0.25", "pitch=1", "pitch=4"},
+      {"shift=-300", "shift=0", "shift=0", "shift=3000"},
+      {"steps=-24", "steps=0", "steps=24"},
+      {"formant-shift=0.5", "formant-shift=1", "formant-shift=2"},
+      {"formants=0", "formants=1"},
+      {"edges=drop", "edges=clamp", "edges=reflect"},
+      {"lookahead=0", "lookahead=200"},
+      {"voices=1", "voices=8", "voices=8"}};
+  Dice dice(25);
+  for (int trial = 0; trial < 60; ++trial) {
+    Audio input = inputs.at(dice.below(2));
+    input.rate = std::array{16000, 44100, 44100, 96000}.at(dice.below(4));
+    std::string settings = "harmonics=1";
+    for (const auto& words : choices) settings.append(" ").append(words[dice.below(words.size())]);
+    const Audio output = render(input, settings);
+    EXPECT_EQ(output.frames(), input.frames()) << settings;
+    EXPECT_TRUE(is_finite(output)) << settings;
+    EXPECT_LT(db(output, input), 6) << settings << " at " << input.rate;
+  }
+}
+
 }  // namespace
 }  // namespace hpshift::test
