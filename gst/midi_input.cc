@@ -131,8 +131,13 @@ GstFlowReturn MidiInput::receive(BufferPtr buffer) {
 
 void MidiInput::receive(GstPad* pad, EventPtr event) {
   // An empty file brings no buffer and no segment.
+  const auto has_had_nothing = [&] {
+    const Lock lock(mutex_);
+    return !is_file_;
+  };
   gint64 bytes = -1;
-  if (event->type == GST_EVENT_EOS) gst_pad_peer_query_duration(pad, GST_FORMAT_BYTES, &bytes);
+  if (event->type == GST_EVENT_EOS && has_had_nothing())
+    gst_pad_peer_query_duration(pad, GST_FORMAT_BYTES, &bytes);
   announce([&] {
     switch (GST_EVENT_TYPE(event.get())) {
       case GST_EVENT_FLUSH_START:
@@ -173,7 +178,7 @@ void MidiInput::receive(GstPad* pad, EventPtr event) {
       case GST_EVENT_STREAM_GROUP_DONE:
       case GST_EVENT_EOS: {
         ended_ = true;
-        if (!file_.empty() || (bytes == 0 && !is_file_)) read_file();
+        if (!file_.empty() || bytes == 0) read_file();
         break;
       }
       default:

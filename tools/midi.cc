@@ -21,7 +21,7 @@ Song read_file(const Path& path) {
   }
 }
 
-std::string name_of(const Song& song, std::size_t track) {
+std::string track_name(const Song& song, std::size_t track) {
   return g_strstrip(as_utf8(song.track_names[track]).data());
 }
 
@@ -32,7 +32,7 @@ std::size_t find_track(const Song& song, const std::string& wanted, const Path& 
   };
   std::array<std::set<std::size_t>, 3> found;
   for (const Song::Part& part : song.parts()) {
-    const std::string name = folded(name_of(song, part.track));
+    const std::string name = folded(track_name(song, part.track));
     if (std::to_string(part.track + 1) == wanted) found[0].insert(part.track);
     if (name == folded(wanted)) found[1].insert(part.track);
     if (name.find(folded(wanted)) != std::string::npos && !matches(wanted, "^\\d*$"))
@@ -86,7 +86,7 @@ void list_tracks(const Path& path) {
             : note_name(part.lowest_note) + " to " + note_name(part.highest_note);
     print(take(g_strdup_printf("%5zu  %7d  %-10s  %5zu  ", part.track + 1, part.channel + 1,
                                range.c_str(), part.notes)) +
-          name_of(song, part.track));
+          track_name(song, part.track));
   }
 }
 

@@ -9,7 +9,7 @@ constexpr double kLowestTuningHz = 100;
 constexpr double kHighestTuningHz = 2000;
 constexpr float kTuningProminenceDb = 12;
 
-constexpr double kTuningSeconds = 6;
+constexpr double kConcertPitchSeconds = 6;
 constexpr float kLeastAgreement = 0.2F;
 constexpr double kTuningStepSemitones = 0.02;
 
@@ -18,7 +18,7 @@ constexpr double kTuningStepSemitones = 0.02;
 ConcertPitch::ConcertPitch(double hop_seconds) : hop_seconds_(hop_seconds) {}
 
 void ConcertPitch::hear(const Evidence& evidence) noexcept {
-  const float kept = 1 - smoothing(hop_seconds_, kTuningSeconds);
+  const float kept = 1 - smoothing(hop_seconds_, kConcertPitchSeconds);
   places_ *= kept;
   weight_ *= kept;
   for (std::size_t i = 0; i < evidence.partials.size(); ++i) {

@@ -12,7 +12,10 @@ constexpr double kSoftChangeCost = 0.12;
 /// With no future to go by, a voice keeps its note until it is this far past the midpoint. With
 /// `ties`, that would keep a note on the midpoint from going their way.
 constexpr double kHoldSemitones = 0.38;
-constexpr double kSettlingSeconds = 0.05;
+/// With more than one voice allowed it may well be an instrument, which does not scoop. Both of
+/// those are then smaller by this share.
+constexpr double kInstrumentShare = 0.55;
+constexpr double kUnheldSeconds = 0.05;
 
 /// A pause of this long ends a phrase, and what follows it has no say.
 constexpr double kPauseSeconds = 0.04;
@@ -20,12 +23,12 @@ constexpr double kPauseSeconds = 0.04;
 /// The mean of a note is taken over this long on either side, and over the second at least, which
 /// is more than a cycle of any vibrato.
 constexpr double kSideSeconds = 0.2;
-constexpr double kMeanSeconds = 0.25;
+constexpr double kLeastMeanSeconds = 0.25;
 constexpr double kScoopSeconds = 0.08;
 /// Moments further than this from the last mean count only by this share, so that a scoop or a
 /// slide to the next note does not drag it along.
 constexpr double kCoreSemitones = 0.6;
-constexpr double kOutlierShare = 0.02;
+constexpr double kOutlierWeight = 0.02;
 /// Until this much of a note is known, its mean is in doubt, and follows the voice by up to this
 /// much.
 constexpr double kSureSeconds = 0.3;
@@ -51,8 +54,9 @@ NoteChooser::NoteChooser(double step_seconds, std::size_t most_moments)
 
 SungNote NoteChooser::choose(const Melody& melody, std::ptrdiff_t now, double hz,
                              const Guide& guide) noexcept {
+  const double patience = guide.most_voices == 1 ? 1 : kInstrumentShare;
   const auto change_cost =
-      static_cast<float>(std::lerp(kHardChangeCost, kSoftChangeCost, guide.vibrato));
+      static_cast<float>(patience * std::lerp(kHardChangeCost, kSoftChangeCost, guide.vibrato));
   const std::array last_hz = notes_hz_;
   const Costs last = past_;
   list_notes(melody[now], hz, guide);
@@ -63,10 +67,10 @@ SungNote NoteChooser::choose(const Melody& melody, std::ptrdiff_t now, double hz
   const std::size_t held = state_of(notes_hz_, note_hz_);
   const Costs ahead = look_ahead(melody, now, change_cost);
   Costs here = costs_of(melody[now]);
-  if (held<kNotes&& static_cast<double>(now - note_start_) * step_seconds_> kSettlingSeconds) {
+  if (held<kNotes&& static_cast<double>(now - note_start_) * step_seconds_> kUnheldSeconds) {
     const double heard_ahead = static_cast<double>(goes_on_.size()) * step_seconds_;
-    const double hold =
-        (tie_ == 0 ? kHoldSemitones / scale_ : 0) * std::max(0.0, 1 - heard_ahead / kMeanSeconds);
+    const double hold = (tie_ == 0 ? patience * kHoldSemitones / scale_ : 0) *
+                        std::max(0.0, 1 - heard_ahead / kLeastMeanSeconds);
     Moment nearer = melody[now];
     nearer.semitones = approach(nearer.semitones, origin_ + places_[held], hold);
     here = costs_of(nearer);
@@ -153,9 +157,9 @@ SungNote NoteChooser::place_voice(const Melody& melody, std::ptrdiff_t now, std:
   // The window keeps off the scoop into the note, if enough has been heard.
   const std::ptrdiff_t peak = std::clamp(note_start_ + steps(kScoopSeconds), now, melody.end() - 1);
   const std::ptrdiff_t window_end = std::min(peak + 1 + steps(kSideSeconds), melody.end());
-  const std::ptrdiff_t begin =
-      std::max({note_start_, std::min(window_end - steps(kMeanSeconds), peak - steps(kSideSeconds)),
-                melody.begin()});
+  const std::ptrdiff_t begin = std::max(
+      {note_start_, std::min(window_end - steps(kLeastMeanSeconds), peak - steps(kSideSeconds)),
+       melody.begin()});
   std::ptrdiff_t end = now + 1;
   while (end < window_end && end - now <= std::ssize(goes_on_) &&
          (goes_on_[static_cast<std::size_t>(end - now - 1)] >> state & 1) != 0)
@@ -171,7 +175,7 @@ SungNote NoteChooser::place_voice(const Melody& melody, std::ptrdiff_t now, std:
       std::max(0.0, 1 - static_cast<double>(end - note_start_) * step_seconds_ / kSureSeconds);
   const double sure = std::min(
       static_cast<double>(std::max(melody.end() - now, now - note_start_ - steps(kSureSeconds))) *
-          step_seconds_ / kMeanSeconds,
+          step_seconds_ / kLeastMeanSeconds,
       1.0);
   const double caution =
       expects_leaps_ ? 0 : (1 - sure) * std::min(guide.vibrato / kCautiousVibrato, 1.0);
@@ -185,7 +189,7 @@ SungNote NoteChooser::place_voice(const Melody& melody, std::ptrdiff_t now, std:
     if (!moment.voiced || std::abs(moment.semitones - place) > kReachSemitones + excess_) continue;
     const double weight =
         weight_at(i) * std::sqrt(moment.loudness) *
-        std::max(kOutlierShare, 1 - square((moment.semitones - last) / kCoreSemitones));
+        std::max(kOutlierWeight, 1 - square((moment.semitones - last) / kCoreSemitones));
     sum += weight * moment.semitones;
     total += weight;
   }

@@ -16,7 +16,7 @@ class Vocoder {
 
   void reset() noexcept;
   void render(const SampleQueue& input, Source source, std::span<const Onset> onsets,
-              const Guide& guide, SampleQueue& output) noexcept;
+              const Guide& asked, SampleQueue& output) noexcept;
 
   Findings findings() const noexcept;
   /// Only if the guide asks for a solo.

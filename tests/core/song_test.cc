@@ -94,7 +94,8 @@ TEST(Song, AnyDamageGivesEventsInOrderOrARefusal) {
   Dice dice(27);
   int read = 0;
   for (int round = 0; round < 2000; ++round) {
-    std::string file = header(round % 3, 3) + kTwoBeats + kSlowingDown + kTwoBeats;
+    std::string file =
+        header(round % 3, 3).append(kTwoBeats).append(kSlowingDown).append(kTwoBeats);
     file[dice.below(file.size())] = static_cast<char>(dice.below(256));
     try {
       EXPECT_TRUE(std::ranges::is_sorted(seconds_in(file)));

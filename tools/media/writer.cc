@@ -62,8 +62,8 @@ void Writer::write(Piece piece) {
   for (const av::Owned<AVPacket>& packet : piece.packets) copier_.copy(*packet);
   waiting_.insert(waiting_.end(), piece.samples.begin(), piece.samples.end());
   const auto each =
-      static_cast<std::size_t>((encoder_->frame_size > 0 ? encoder_->frame_size : kPcmFrames) *
-                               encoder_->ch_layout.nb_channels);
+      static_cast<std::size_t>(encoder_->frame_size > 0 ? encoder_->frame_size : kPcmFrames) *
+      static_cast<std::size_t>(encoder_->ch_layout.nb_channels);
   std::span<float> rest = waiting_;
   for (; rest.size() >= each; rest = rest.subspan(each)) encode(rest.first(each));
   waiting_.erase(waiting_.begin(), waiting_.end() - std::ssize(rest));
