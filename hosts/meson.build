@@ -14,4 +14,38 @@ ports_dep = declare_dependency(
 )
 
 subdir('ladspa')
-subdir('lv2')
+
+# Hosts take everything in the build's lv2 folder for a bundle, so all else is built here.
+lv2_dep = dependency('lv2', version: '>= 1.18', required: get_option('lv2'))
+lv2_bundles = []
+if lv2_dep.found()
+  # It runs during the build, so it is made for this machine, and from the tables alone.
+  add_languages('cpp', native: true)
+  describe = executable('describe',
+    'lv2/describe.cc', 'lv2/describe_plugin.cc', 'lv2/describe_presets.cc', port_table_sources,
+    include_directories: [core_includes, ports_includes],
+    override_options: ['cpp_std=c++20'],
+    native: true,
+  )
+  lv2_code = static_library('hpshift-lv2', 'lv2/plugin.cc',
+    dependencies: [ports_dep, lv2_dep],
+    gnu_symbol_visibility: 'inlineshidden',
+    pic: true,
+  )
+  turtle_arguments = {
+    'input': meson.project_source_root() / 'gst/GstHpShift.prs',
+    'output': ['manifest.ttl', 'hpshift.ttl', 'presets.ttl'],
+    'install': true,
+  }
+  module_arguments = {
+    'name_prefix': '',
+    'link_whole': lv2_code,
+    'link_args': stay_loaded + cpp.get_supported_link_arguments(
+      '-Wl,--version-script=' + meson.current_source_dir() / 'lv2/exports.map'),
+    'dependencies': ports_dep,
+    'install': true,
+  }
+  subdir('lv2/hpshift.lv2')
+  subdir('lv2/hpshift-tune.lv2')
+endif
+summary('LV2 plugins', lv2_dep.found(), bool_yn: true)

@@ -10,7 +10,7 @@ constexpr double kSettlingSeconds = 0.05;
 
 /// The mean is taken over this long, which is more than a cycle of any vibrato. A voice that leaves
 /// it by more than a vibrato would has begun a new note.
-constexpr double kMeanSeconds = 0.3;
+constexpr double kVoiceMeanSeconds = 0.3;
 constexpr double kNewNoteOctaves = 85.0 / 1200;
 
 /// A fundamental is in doubt if its harmonics disagree, or if it has only just been found among
@@ -54,8 +54,9 @@ void VoiceTuner::follow_mean(const Voice& voice, Memory& memory) const {
     memory.weight = memory.age_seconds = 0;
   memory.age_seconds += hop_seconds_;
   // The scoop into a note is soft and brief, and should be soon forgotten.
-  const double weight = std::sqrt(voice.power) * std::min(memory.age_seconds, kMeanSeconds / 3);
-  memory.weight = memory.weight * (1 - smoothing(hop_seconds_, kMeanSeconds)) + weight;
+  const double weight =
+      std::sqrt(voice.power) * std::min(memory.age_seconds, kVoiceMeanSeconds / 3);
+  memory.weight = memory.weight * (1 - smoothing(hop_seconds_, kVoiceMeanSeconds)) + weight;
   memory.mean_octaves += weight / memory.weight * (octaves - memory.mean_octaves);
 }
 
