@@ -29,7 +29,7 @@ def frames_of(audio, size):
 
 
 def follow(audio, near=None):
-    """The pitch every 10 ms by de Cheveigne and Kawahara's difference function, under 5 kHz."""
+    """The pitch every 10 ms, by the normalised correlation of what lies under 5 kHz."""
     bins = np.fft.rfft(audio)
     hz = np.fft.rfftfreq(len(audio), 1 / RATE)
     frames = frames_of(np.fft.irfft(bins * (hz > 50) * (hz < 5000)), WINDOW + LONGEST)

@@ -52,10 +52,11 @@ class MediaCase(Case):
                      "! filesink location=opinion.wav".split())
         audio = soundfile.read(self.folder / "opinion.wav", always_2d=True)[0]
         info = mutagen.mp4.MP4(path).info
-        # The track counts the encoder's delay too, and GStreamer drops a last packet that is short.
-        missing = round(info.length * info.sample_rate) - 1024 - len(audio)
-        self.assertIn(missing, range(1024))
-        return np.pad(audio, ((0, missing), (0, 0)))
+        # The track counts the encoder's delay too. GStreamer 1.22 drops a last packet that is
+        # short, and 1.26 may give one frame more than the track has.
+        length = round(info.length * info.sample_rate) - 1024
+        self.assertIn(length - len(audio), range(-1, 1024))
+        return np.pad(audio, ((0, 1024), (0, 0)))[:length]
 
     def contents(self):
         return {path: path.read_bytes() for path in self.folder.rglob("*") if path.is_file()}
