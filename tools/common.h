@@ -9,6 +9,8 @@
 #include <string>
 #include <vector>
 
+#include "support/numbers.h"
+
 namespace hpshift::tool {
 
 /// What the user is told, in one line.
@@ -70,7 +72,7 @@ inline std::string note_name(long note) {
 }
 
 inline double note_of(double hz, double tuning_hz = 440) {
-  return 69 + 12 * std::log2(hz / tuning_hz);
+  return 69 + semitones_in(hz / tuning_hz);
 }
 
 }  // namespace hpshift::tool

@@ -47,7 +47,7 @@ std::string pitch_for(const std::string& semitones) {
     throw Failure("semitones=" + semitones + " cannot be used: it must be from -24 to 24" +
                   suggest_number("semitones", semitones));
   std::array<char, G_ASCII_DTOSTR_BUF_SIZE> text{};
-  return g_ascii_dtostr(text.data(), text.size(), std::exp2(number / 12));
+  return g_ascii_dtostr(text.data(), text.size(), ratio_of(number));
 }
 
 bool names_notes(const std::string& word) {

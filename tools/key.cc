@@ -84,7 +84,7 @@ Recipe with_keys_found(Recipe recipe, const AudioFile* input, const Path& name) 
     if (word == kAutoKeyWord) {
       if (input != nullptr)
         word = word_for(*input, name, effects,
-                        nearest_whole(12 * std::log2(effects.shift_settings().pitch)));
+                        nearest_whole(semitones_in(effects.shift_settings().pitch)));
     } else if (const Path path = value_in(word);
                is_to_be_found(word) && g_file_test(path.c_str(), G_FILE_TEST_EXISTS)) {
       word = word_for(AudioFile(path), path, effects, 0);

@@ -79,7 +79,7 @@ void draw_axes(cairo_t* pen, int top, double seconds, const std::vector<double>&
   for (int note = 36; note < Spectrogram::kHighestNote; note += 12) {
     label(pen, 6, y_of(note) + 4, take(g_strdup_printf("C%d", note / 12 - 1)));
     label(pen, kLeft + kPanelWidth + 16, y_of(note) + 4,
-          std::to_string(std::lround(440 * std::exp2((note - 69) / 12.0))) + " Hz");
+          std::to_string(std::lround(440 * ratio_of(note - 69))) + " Hz");
   }
   constexpr int kTimeLabels = 6;
   for (int i = 0; i <= kTimeLabels; ++i) {

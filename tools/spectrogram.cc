@@ -34,7 +34,7 @@ Spectrogram::Spectrogram(int rate, int channels)
   }
   for (std::size_t row = 0; row <= kRows; ++row) {
     const double note = kLowestNote + static_cast<double>(row) / kRowsPerNote;
-    const double hz = 440 * std::exp2((note - 69) / 12);
+    const double hz = 440 * ratio_of(note - 69);
     first_bins_.push_back(
         static_cast<std::size_t>(std::lround(hz / rate_ * static_cast<double>(padded_.size()))));
   }

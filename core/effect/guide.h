@@ -24,6 +24,13 @@ struct Guide {
   /// The same for a hop of a band.
   Guide for_band() const noexcept;
 
+  /// Where `hz` goes if it is drawn to a note by `strength`, and then moved by `steps`.
+  double drawn_to(int note, double hz) const {
+    return std::lerp(hz, notes.hz(note), strength) * notes.hz(note, steps) / notes.hz(note);
+  }
+
+  bool operator==(const Guide&) const = default;
+
   // Where a partial or a voice goes.
   double pitch;
   double shift_hz;

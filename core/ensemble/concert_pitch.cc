@@ -26,7 +26,7 @@ void ConcertPitch::hear(const Evidence& evidence) noexcept {
     if (partial.hz > kHighestTuningHz) break;
     if (partial.hz < kLowestTuningHz || evidence.prominence_db[i] < kTuningProminenceDb) continue;
     const float weight = std::sqrt(std::sqrt(partial.power));
-    places_ += weight * phasor(12 * std::log2(partial.hz / 440));
+    places_ += weight * phasor(semitones_in(partial.hz / 440));
     weight_ += weight;
   }
   if (agreement() <= kLeastAgreement) return;

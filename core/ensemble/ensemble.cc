@@ -30,10 +30,6 @@ constexpr double kStraySeconds = 0.2;
 constexpr double kStillSemitones = 0.08;
 constexpr double kMovedSemitones = 0.12;
 
-double semitones_in(double ratio) {
-  return 12 * std::log2(ratio);
-}
-
 }  // namespace
 
 Ensemble::Ensemble(StftShape shape, double rate)
@@ -78,12 +74,13 @@ void Ensemble::judge(const Evidence& evidence, const Voices& voices) {
 void Ensemble::place_semitones() {
   const double detuning = concert_pitch_.semitones();
   if (std::exchange(placed_semitones_, detuning) == detuning) return;
+  ways_for_.reset();
   for (std::size_t n = 0; n < NoteModel::kSemitones; ++n)
     model_.place(n, NoteModel::hz_of(n, detuning));
 }
 
 /// A voice is a lead if it is strong and has lately strayed from the band's semitones.
-void Ensemble::place_leads(const TunedVoices& voices) {
+void Ensemble::place_leads(const TunedVoices& voices, const Guide& guide) {
   const std::array last = strays_;
   std::size_t note = NoteModel::kSemitones;
   for (std::size_t v = 0; v < voices.all.size(); ++v) {
@@ -96,48 +93,55 @@ void Ensemble::place_leads(const TunedVoices& voices) {
     if (note == NoteModel::kNotes || voice.dominance < kLeadDominance ||
         strays_.at(v) < kLeadStraySemitones || voices.output_hz[v] == 0)
       continue;
-    ratios_.at(note) = voices.output_hz[v] / voice.hz;
+    set_way(note, voices.output_hz[v] / voice.hz, guide);
     model_.place(note++, voice.hz, voice.slide / 2);
   }
   for (; note < NoteModel::kNotes; ++note) model_.place(note, 0);
 }
 
 /// Its note is chosen as if the band were in tune, so that all thirds go the same way.
-double Ensemble::ratio_of(std::size_t semitone, const Guide& guide) const {
+double Ensemble::ratio_for(std::size_t semitone, const Guide& guide) const {
   const double input_hz = NoteModel::hz_of(semitone, concert_pitch_.semitones());
   const double hz = guide.pitch * input_hz + guide.shift_hz;
   if (hz <= 0) return hz / input_hz;
   const int note = guide.notes.nearest(
       std::max(guide.pitch * NoteModel::hz_of(semitone, 0) + guide.shift_hz, 1.0));
-  const double note_hz = guide.notes.hz(note);
-  return std::lerp(hz, note_hz, guide.strength) * guide.notes.hz(note, guide.steps) / note_hz /
-         input_hz;
+  return guide.drawn_to(note, hz) / input_hz;
+}
+
+/// Finds the common way, and the semitones that leave it.
+void Ensemble::find_ways(const Guide& guide) {
+  // The way of a note that is in key, on the semitones that the scale is tuned to.
+  const double pitch = semitones_in(guide.pitch);
+  const double scale = semitones_in(guide.notes.hz(guide.notes.nearest(440)) / 440);
+  common_semitones_ =
+      pitch - guide.strength * wrap_turns(pitch + concert_pitch_.semitones() - scale);
+  is_still_ = std::abs(common_semitones_) < (is_still_ ? kMovedSemitones : kStillSemitones);
+  for (std::size_t n = 0; n < NoteModel::kSemitones; ++n) set_way(n, ratio_for(n, guide), guide);
+  ways_for_ = guide;
+}
+
+void Ensemble::set_way(std::size_t note, double ratio, const Guide& guide) {
+  const double near = note < NoteModel::kSemitones ? kStillSemitones : kMovedSemitones;
+  ratios_.at(note) = ratio;
+  own_way_.at(note) =
+      guide.shift_hz != 0 || std::abs(semitones_in(ratio) - common_semitones_) > near;
 }
 
 std::optional<Ensemble::Moves> Ensemble::decide(const Analysis& heard, const TunedVoices& voices,
                                                 const Guide& guide) noexcept {
   concert_pitch_.hear(heard.evidence);
+  // The hop in which a band is found to have ended was analysed as one, and is played as one.
+  const bool was_band = is_band_;
   judge(heard.evidence, voices);
-  if (!is_band_) return std::nullopt;
+  if (!is_band_ && !was_band) return std::nullopt;
   place_semitones();
-  place_leads(voices);
+  if (ways_for_ != guide) find_ways(guide);
+  place_leads(voices, guide);
   model_.fit(heard.peaks.power);
-  for (std::size_t n = 0; n < NoteModel::kSemitones; ++n) ratios_.at(n) = ratio_of(n, guide);
+  model_.divide(own_way_);
 
-  // The way of a note that is in key, on the semitones that the scale is tuned to.
-  const double pitch = semitones_in(guide.pitch);
-  const double scale = semitones_in(guide.notes.hz(guide.notes.nearest(440)) / 440);
-  const double common =
-      pitch - guide.strength * wrap_turns(pitch + concert_pitch_.semitones() - scale);
-  is_still_ = std::abs(common) < (is_still_ ? kMovedSemitones : kStillSemitones);
-  std::array<bool, NoteModel::kNotes> own_way{};
-  for (std::size_t n = 0; n < own_way.size(); ++n)
-    own_way.at(n) =
-        guide.shift_hz != 0 || std::abs(semitones_in(ratios_.at(n)) - common) >
-                                   (n < NoteModel::kSemitones ? kStillSemitones : kMovedSemitones);
-  model_.divide(own_way);
-
-  const double common_ratio = is_still_ ? 1 : std::exp2(common / 12);
+  const double common_ratio = is_still_ ? 1 : ratio_of(common_semitones_);
   const std::span<const float> shares = model_.shares();
   const Peaks& peaks = heard.peaks;
   for (std::size_t i = 0; i < peaks.partials.size(); ++i) {
@@ -155,7 +159,9 @@ std::optional<Ensemble::Moves> Ensemble::decide(const Analysis& heard, const Tun
   }
   return Moves{.distance_hz = std::span(distance_hz_).first(peaks.partials.size()),
                .shares = shares,
-               .common_ratio = common_ratio};
+               .common_ratio = common_ratio,
+               .begins = !was_band,
+               .ends = !is_band_};
 }
 
 }  // namespace hpshift

@@ -22,6 +22,9 @@ class Ensemble {
     std::span<const float> shares;
     /// All else is multiplied by this, and shifted.
     double common_ratio;
+    /// This is the first hop of the band, or its last.
+    bool begins;
+    bool ends;
   };
 
   Ensemble(StftShape shape, double rate);
@@ -36,14 +39,20 @@ class Ensemble {
  private:
   void judge(const Evidence& evidence, const Voices& voices);
   void place_semitones();
-  void place_leads(const TunedVoices& voices);
-  double ratio_of(std::size_t semitone, const Guide& guide) const;
+  void place_leads(const TunedVoices& voices, const Guide& guide);
+  double ratio_for(std::size_t semitone, const Guide& guide) const;
+  void find_ways(const Guide& guide);
+  void set_way(std::size_t note, double ratio, const Guide& guide);
 
   double hop_seconds_;
   ConcertPitch concert_pitch_;
   NoteModel model_;
   std::optional<double> placed_semitones_;
+  /// What the ways of the semitones were last found for.
+  std::optional<Guide> ways_for_;
+  double common_semitones_ = 0;
   std::array<double, NoteModel::kNotes> ratios_{};
+  std::array<bool, NoteModel::kNotes> own_way_{};
   std::vector<float> distance_hz_;
   std::array<float, kMostVoices> strays_{};
 

@@ -1,14 +1,16 @@
 #include "ensemble/note_model.h"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "support/numbers.h"
 
 namespace hpshift {
 namespace {
+
+using simd::kernels;
 
 constexpr double kModelTopHz = 6000;
 /// A cell is a bin, or this share of its frequency.
@@ -35,6 +37,8 @@ constexpr float kSlope = 0.85F;
 constexpr float kLeadSlope = 0.25F;
 constexpr float kPieceShare = 0.002F;
 constexpr double kLearningSeconds = 8;
+/// That is so slow that the notes can take turns, each in one hop of this many.
+constexpr std::size_t kHopsPerLesson = 4;
 
 /// A note whose name has less than this share of the piece is taken for the overtones of others.
 /// Without that, a piece in minor would be heard to have major thirds, and be changed.
@@ -50,13 +54,14 @@ constexpr float kNothing = 1e-12F;
 NoteModel::NoteModel(double bin_hz, std::size_t bins, double hop_seconds)
     : bin_hz_(bin_hz),
       rounds_(std::clamp(nearest_whole(kRoundsPerSecond * hop_seconds), 1, kMostRounds)),
-      learning_step_(smoothing(hop_seconds, kLearningSeconds)),
+      heard_step_(smoothing(hop_seconds, kLearningSeconds)),
+      learning_step_(smoothing(kHopsPerLesson * hop_seconds, kLearningSeconds)),
       usage_step_(smoothing(hop_seconds, kUsageSeconds)),
       cell_of_bin_(std::min(bins, static_cast<std::size_t>(kModelTopHz / bin_hz) + 1)),
       cells_(static_cast<std::size_t>(cell_of(static_cast<double>(cell_of_bin_.size()) * bin_hz)) +
-             kToothCells),
-      knot_of_cell_(cells_),
-      cell_widths_(cells_),
+             Tooth::kCells),
+      below_(cells_),
+      above_(cells_),
       spectrum_(cells_),
       model_(cells_),
       picked_(cells_),
@@ -66,15 +71,9 @@ NoteModel::NoteModel(double bin_hz, std::size_t bins, double hop_seconds)
     expected_[0].at(h) = std::pow(static_cast<float>(h + 1), -kSlope);
     expected_[1].at(h) = std::pow(static_cast<float>(h + 1), -kLeadSlope);
   }
-  for (std::size_t k = 0; k < cell_of_bin_.size(); ++k) {
-    const double hz = static_cast<double>(k) * bin_hz;
-    const float place = cell_of_bin_[k] = static_cast<float>(cell_of(hz));
-    const auto cell = static_cast<std::size_t>(place);
-    cell_widths_[cell] += 1 - (place - std::floor(place));
-    cell_widths_[cell + 1] += place - std::floor(place);
-    knot_of_cell_[cell] = knot_of_cell_[cell + 1] =
-        static_cast<float>(std::log2(1 + hz / kKnotHz) / kKnotOctaves);
-  }
+  for (std::size_t k = 0; k < cell_of_bin_.size(); ++k)
+    cell_of_bin_[k] = static_cast<float>(cell_of(static_cast<double>(k) * bin_hz));
+  place_knots();
   for (std::size_t n = 0; n < kNotes; ++n) {
     const double lowest_hz = n < kSemitones ? hz_of(n, -0.5) : 1;
     first_teeth_.at(n + 1) =
@@ -82,19 +81,35 @@ NoteModel::NoteModel(double bin_hz, std::size_t bins, double hop_seconds)
         std::min(kHarmonics, static_cast<std::size_t>(kModelTopHz / lowest_hz));
   }
   teeth_.resize(first_teeth_.back());
-  noise_.resize(static_cast<std::size_t>(std::ranges::max(knot_of_cell_)) + 2);
-  noise_gains_.resize(noise_.size());
-  noise_sums_.assign(noise_.size(), kNothing);
-  for (std::size_t c = 0; c < cells_; ++c) {
-    const auto knot = static_cast<std::size_t>(knot_of_cell_[c]);
-    const float above = knot_of_cell_[c] - static_cast<float>(knot);
-    noise_sums_[knot] += (1 - above) * cell_widths_[c];
-    noise_sums_[knot + 1] += above * cell_widths_[c];
+  teeth_heard_.resize(teeth_.size());
+}
+
+void NoteModel::place_knots() {
+  std::vector<float> widths(cells_);
+  std::vector<double> places(cells_);
+  for (std::size_t k = 0; k < cell_of_bin_.size(); ++k) {
+    const auto cell = static_cast<std::size_t>(cell_of_bin_[k]);
+    const float part = cell_of_bin_[k] - std::floor(cell_of_bin_[k]);
+    widths[cell] += 1 - part;
+    widths[cell + 1] += part;
+    places[cell] = places[cell + 1] =
+        std::log2(1 + static_cast<double>(k) * bin_hz_ / kKnotHz) / kKnotOctaves;
+  }
+  knots_.assign(static_cast<std::size_t>(std::ranges::max(places)) + 2,
+                {.first_cell = cells_, .width = kNothing});
+  for (std::size_t c = 0, reached = 0; c < cells_; ++c) {
+    if (widths[c] == 0) continue;
+    const auto knot = static_cast<std::size_t>(places[c]);
+    while (reached <= knot) knots_[reached++].first_cell = c;
+    above_[c] = widths[c] * static_cast<float>(places[c] - std::floor(places[c]));
+    below_[c] = widths[c] - above_[c];
+    knots_[knot].width += below_[c];
+    knots_[knot + 1].width += above_[c];
   }
 }
 
 double NoteModel::hz_of(std::size_t semitone, double detuning) {
-  return 440 * std::exp2((static_cast<double>(semitone) + kLowestNote - 69 + detuning) / 12);
+  return 440 * ratio_of(static_cast<double>(semitone) + kLowestNote - 69 + detuning);
 }
 
 double NoteModel::cell_of(double hz) const {
@@ -105,8 +120,9 @@ double NoteModel::cell_of(double hz) const {
 void NoteModel::reset() noexcept {
   notes_ = {};
   heard_ = 0;
-  std::ranges::fill(noise_, 0.0F);
-  for (Tooth& tooth : teeth_) tooth.heard = 0;
+  hops_ = 0;
+  for (Knot& knot : knots_) knot.level = 0;
+  std::ranges::fill(teeth_heard_, 0.0F);
 }
 
 void NoteModel::place(std::size_t note, double hz, float spread) noexcept {
@@ -126,7 +142,7 @@ void NoteModel::place(std::size_t note, double hz, float spread) noexcept {
         (1 - bin_hz_ / cell_hz) / 6;
     tooth.first_cell = static_cast<std::uint32_t>(centre) - 1;
     float sum = 0;
-    for (std::size_t c = 0; c < kToothCells; ++c)
+    for (std::size_t c = 0; c < Tooth::kCells; ++c)
       sum += tooth.shape[c] = std::exp(static_cast<float>(
           -square(static_cast<double>(tooth.first_cell + c) - centre) / (2 * variance)));
     for (float& share : tooth.shape) share /= sum;
@@ -137,13 +153,13 @@ void NoteModel::place(std::size_t note, double hz, float spread) noexcept {
 void NoteModel::weigh(std::size_t note) {
   const std::span<Tooth> all = teeth(note);
   const float* expected = expected_[note < kSemitones ? 0 : 1].data();
-  float heard = 0;
-  for (const Tooth& tooth : all) heard += tooth.heard;
+  const float* each = teeth_heard_.data() + first_teeth_[note];
+  const float heard = std::reduce(each, each + all.size());
   const float prior = heard + kPieceShare * heard_ + kNothing;
   const float per_expected = prior / std::reduce(expected, expected + all.size(), kNothing);
   const float per_heard = 1 / (heard + prior);
   for (std::size_t h = 0; h < all.size(); ++h)
-    all[h].weight = (all[h].heard + per_expected * expected[h]) * per_heard;
+    all[h].weight = (each[h] + per_expected * expected[h]) * per_heard;
 }
 
 void NoteModel::fit(std::span<const float> power) noexcept {
@@ -162,29 +178,23 @@ void NoteModel::fit(std::span<const float> power) noexcept {
                          (spectrum_[tooth.first_cell + 1] + spectrum_[tooth.first_cell + 2]);
   }
   const float sum = std::reduce(spectrum_.begin(), spectrum_.end());
-  for (float& level : noise_)
-    level += kSeedShare * sum / static_cast<float>(10 * cell_of_bin_.size());
+  for (Knot& knot : knots_)
+    knot.level += kSeedShare * sum / static_cast<float>(10 * cell_of_bin_.size());
   for (int round = 0; round < rounds_; ++round) improve(round == 0 ? 0 : kSilentShare * sum);
-  heard_ += learning_step_ * (sum - heard_);
-  learn();
+  heard_ += heard_step_ * (sum - heard_);
+
+  float total = kNothing;
+  for (const Note& note : notes_) total += note.level;
+  for (Note& note : notes_) note.usage += usage_step_ * (square(note.level / total) - note.usage);
+  for (std::size_t n = hops_++ % kHopsPerLesson; n < kNotes; n += kHopsPerLesson) learn(n);
 }
 
 void NoteModel::draw_noise(float* cells) const {
-  for (std::size_t c = 0; c < cells_; ++c) {
-    const auto knot = static_cast<std::size_t>(static_cast<int>(knot_of_cell_[c]));
-    cells[c] =
-        kNothing + cell_widths_[c] * (noise_[knot] + (knot_of_cell_[c] - static_cast<float>(knot)) *
-                                                         (noise_[knot + 1] - noise_[knot]));
-  }
-}
-
-void NoteModel::draw(std::size_t note, float level, float* cells) {
-  for (const Tooth& tooth : teeth(note)) {
-    // With a copy, the compiler knows that it can do all the cells at once.
-    const std::array shape = tooth.shape;
-    const float amount = level * tooth.weight;
-    float* to = cells + tooth.first_cell;
-    for (std::size_t c = 0; c < kToothCells; ++c) to[c] += amount * shape[c];
+  for (std::size_t j = 0; j + 1 < knots_.size(); ++j) {
+    const float below = knots_[j].level;
+    const float above = knots_[j + 1].level;
+    for (std::size_t c = knots_[j].first_cell; c < knots_[j + 1].first_cell; ++c)
+      cells[c] = kNothing + below * below_[c] + above * above_[c];
   }
 }
 
@@ -193,38 +203,42 @@ void NoteModel::draw(std::size_t note, float level, float* cells) {
 void NoteModel::improve(float least_level) {
   draw_noise(model_.data());
   for (std::size_t n = 0; n < kNotes; ++n) {
-    if (notes_[n].level >= least_level) draw(n, notes_[n].level, model_.data());
+    if (notes_[n].level >= least_level)
+      kernels().add_teeth(teeth(n), notes_[n].level, model_.data());
   }
   for (std::size_t c = 0; c < cells_; ++c) model_[c] = spectrum_[c] / model_[c];
 
   for (std::size_t n = 0; n < kNotes; ++n) {
     if (notes_[n].level < least_level) continue;
-    float gain = 0;
-    for (const Tooth& tooth : teeth(n)) gain += tooth.weight * tooth.mean_of(model_);
+    const float gain = kernels().dot_teeth(teeth(n), model_.data());
     notes_[n].level *= n < kSemitones ? gain : kLeadFavour * gain;
   }
-  std::ranges::fill(noise_gains_, 0.0F);
-  for (std::size_t c = 0; c < cells_; ++c) {
-    const auto knot = static_cast<std::size_t>(static_cast<int>(knot_of_cell_[c]));
-    const float ratio = cell_widths_[c] * model_[c];
-    const float above = ratio * (knot_of_cell_[c] - static_cast<float>(knot));
-    noise_gains_[knot] += ratio - above;
-    noise_gains_[knot + 1] += above;
-  }
-  for (std::size_t j = 0; j < noise_.size(); ++j) noise_[j] *= noise_gains_[j] / noise_sums_[j];
+  improve_noise();
 }
 
-void NoteModel::learn() {
-  float total = kNothing;
-  for (const Note& note : notes_) total += note.level;
-  for (std::size_t n = 0; n < kNotes; ++n) {
-    notes_[n].usage += usage_step_ * (square(notes_[n].level / total) - notes_[n].usage);
-    for (Tooth& tooth : teeth(n)) {
-      const float now = notes_[n].level * tooth.weight * tooth.mean_of(model_);
-      tooth.heard += learning_step_ * (now - tooth.heard);
-    }
-    weigh(n);
+void NoteModel::improve_noise() {
+  float from_below = 0;
+  for (std::size_t j = 0; j < knots_.size(); ++j) {
+    const std::size_t first = knots_[j].first_cell;
+    const std::size_t end = j + 1 < knots_.size() ? knots_[j + 1].first_cell : first;
+    const auto sum_with = [&](const std::vector<float>& parts) {
+      return std::transform_reduce(model_.data() + first, model_.data() + end, parts.data() + first,
+                                   0.0F);
+    };
+    knots_[j].level *=
+        (std::exchange(from_below, sum_with(above_)) + sum_with(below_)) / knots_[j].width;
   }
+}
+
+void NoteModel::learn(std::size_t note) {
+  float* heard = teeth_heard_.data() + first_teeth_[note];
+  for (const Tooth& tooth : teeth(note)) {
+    const float ratio = std::transform_reduce(tooth.shape.begin(), tooth.shape.end(),
+                                              &model_[tooth.first_cell], 0.0F);
+    *heard += learning_step_ * (notes_[note].level * tooth.weight * ratio - *heard);
+    ++heard;
+  }
+  weigh(note);
 }
 
 void NoteModel::divide(const std::array<bool, kNotes>& picked) noexcept {
@@ -236,18 +250,10 @@ void NoteModel::divide(const std::array<bool, kNotes>& picked) noexcept {
   const float unused = kUnusedShare * std::reduce(usage.begin(), usage.end(), kNothing);
   for (std::size_t n = 0; n < kNotes; ++n) {
     const float sure = !picked[n] ? 0 : n < kSemitones ? smoothstep(usage.at(n % 12) / unused) : 1;
-    if (sure < 1) draw(n, (1 - sure) * notes_[n].level, model_.data());
+    if (sure < 1) kernels().add_teeth(teeth(n), (1 - sure) * notes_[n].level, model_.data());
     if (sure == 0) continue;
-    draw(n, sure * notes_[n].level, picked_.data());
-    for (const Tooth& tooth : teeth(n)) {
-      const std::array shape = tooth.shape;
-      const float amount = notes_[n].level * tooth.weight;
-      std::int32_t* owners = &owners_[tooth.first_cell];
-      for (std::size_t c = 0; c < kToothCells; ++c)
-        owners[c] =
-            std::max(owners[c], (std::bit_cast<std::int32_t>(amount * shape[c]) & ~kNoteBits) |
-                                    static_cast<std::int32_t>(n));
-    }
+    kernels().add_teeth(teeth(n), sure * notes_[n].level, picked_.data());
+    kernels().claim_cells(teeth(n), notes_[n].level, static_cast<std::int32_t>(n), owners_.data());
   }
   for (std::size_t c = 0; c < cells_; ++c) {
     // A little steeper than by power.

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "simd/kernels.h"
 #include "support/numbers.h"
 
 namespace hpshift {
@@ -42,27 +43,14 @@ class NoteModel {
   /// The picked note that has most of a bin, or kNotes.
   std::size_t owner(std::size_t bin) const {
     return static_cast<std::size_t>(
-        owners_[static_cast<std::size_t>(nearest_whole(cell_of_bin_[bin]))] & kNoteBits);
+        owners_[static_cast<std::size_t>(nearest_whole(cell_of_bin_[bin]))] & Tooth::kMarkBits);
   }
 
  private:
   static constexpr std::size_t kHarmonics = 24;
-  static constexpr std::size_t kToothCells = 4;
-  static constexpr std::int32_t kNoteBits = 0x7F;
 
-  /// One harmonic.
-  struct Tooth {
-    float mean_of(const std::vector<float>& cells) const {
-      const float* x = &cells[first_cell];
-      return (shape[0] * x[0] + shape[2] * x[2]) + (shape[1] * x[1] + shape[3] * x[3]);
-    }
-
-    std::array<float, kToothCells> shape;
-    std::uint32_t first_cell;
-    /// Its share of the note, and how much of it has been heard lately.
-    float weight;
-    float heard;
-  };
+  /// One harmonic. Its weight is its share of the note.
+  using Tooth = simd::Tooth;
   struct Note {
     std::size_t teeth = 0;
     float level = 0;
@@ -74,38 +62,48 @@ class NoteModel {
   std::span<Tooth> teeth(std::size_t note) {
     return {teeth_.data() + first_teeth_[note], notes_[note].teeth};
   }
+  void place_knots();
   void weigh(std::size_t note);
   void draw_noise(float* cells) const;
-  void draw(std::size_t note, float level, float* cells);
+  void improve_noise();
   void improve(float least_level);
-  void learn();
+  void learn(std::size_t note);
 
   double bin_hz_;
   int rounds_;
+  float heard_step_;
   float learning_step_;
   float usage_step_;
   /// The weights of the harmonics: of a semitone, and of a lead.
   std::array<std::array<float, kHarmonics>, 2> expected_{};
   std::vector<float> cell_of_bin_;
   std::size_t cells_;
-  /// The noise is a line through a few knots. For each cell, its place among those.
-  std::vector<float> knot_of_cell_;
-  std::vector<float> cell_widths_;
-  std::vector<float> noise_;
-  std::vector<float> noise_sums_;
-  std::vector<float> noise_gains_;
+  /// The noise is a line through a few knots.
+  struct Knot {
+    /// The cells from here to the next knot's lie between the two.
+    std::size_t first_cell = 0;
+    float level = 0;
+    /// Its part of all cells together.
+    float width = 0;
+  };
+  std::vector<Knot> knots_;
+  /// For each cell, how many bins of it go with the knot below, and with the one above.
+  std::vector<float> below_;
+  std::vector<float> above_;
 
   std::array<Note, kNotes> notes_{};
   /// High notes have room for fewer.
   std::array<std::size_t, kNotes + 1> first_teeth_{};
   std::vector<Tooth> teeth_;
+  /// How much has lately been heard of each tooth, and of all.
+  std::vector<float> teeth_heard_;
   float heard_ = 0;
+  std::size_t hops_ = 0;
 
   std::vector<float> spectrum_;
   std::vector<float> model_;
   std::vector<float> picked_;
-  /// The bits of the greatest part that a note has in each cell, with that note in the last few.
-  /// They compare as the parts do.
+  /// For each cell, the greatest claim of a note, which is marked with that note.
   std::vector<std::int32_t> owners_;
   std::vector<float> shares_;
 };

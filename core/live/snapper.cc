@@ -30,12 +30,12 @@ Snapper::Snapper(Format format, std::size_t block_frames, std::size_t window_fra
                .block_seconds = static_cast<double>(block_frames) / format.rate}) {}
 
 Snapper::Snapper(Format format, std::size_t block_frames, std::size_t window_frames, Steps steps)
-    : bank_(format, block_frames, window_frames),
+    : block_seconds_(steps.block_seconds),
+      bank_(format, block_frames, window_frames),
       spectrum_(window_frames, format.channels, block_frames),
       floor_(window_frames / 2 + 1),
       noisiness_(ResonatorBank::kCapacity, steps.bin_hz),
       chords_(format, steps.bin_hz, steps.block_seconds),
-      tuner_(steps.block_seconds),
       targets_(ResonatorBank::kCapacity, {format.rate / 2, kEdgeMarginHz, steps.block_seconds}),
       formants_(ResonatorBank::kCapacity, format.rate),
       detuner_(format, block_frames),
@@ -66,6 +66,8 @@ void Snapper::stop_listening() {
   spectrum_.reset();
   chords_.reset();
   detuner_.reset();
+  decided_for_.reset();
+  undecided_seconds_ = 0;
 }
 
 double Snapper::process(const Guide& guide, ComplexPlanes& signal) noexcept {
@@ -121,17 +123,28 @@ bool Snapper::follow_solo(const Guide& guide, const ComplexPlanes& signal) {
   return soloist_.tune(due, 1, guide) && soloist_.is_solo() && guide.resamples_solo;
 }
 
-/// Finds the partials and the voices, and where each is to go.
 void Snapper::listen(const Guide& guide, const ComplexPlanes& signal, float power) {
   listens_ = true;
   bank_.follow(signal, power);
-  const Voices voices = chords_.follow(bank_, guide);
-  targets_.assign(bank_.partials(), noisiness(guide, signal),
-                  {voices, tuner_.tune(voices.all, guide)}, guide);
+  spectrum_.append(signal);
+  undecided_seconds_ += block_seconds_;
+  // Targets last from one search to the next, unless they are asked to move. Watching asks nothing.
+  Guide asked = guide;
+  asked.watched = false;
+  if (bank_.has_searched() || guide.glide_ms > 0 || decided_for_ != asked) decide(asked);
 }
 
-std::span<const float> Snapper::noisiness(const Guide& guide, const ComplexPlanes& signal) {
-  spectrum_.append(signal);
+/// Finds the voices among the partials, and where each is to go.
+void Snapper::decide(const Guide& guide) {
+  const std::span<const Partial> partials = bank_.take_partials();
+  const Voices voices = chords_.follow(bank_, guide);
+  const auto voice_hz = tuner_.tune(voices.all, std::exchange(undecided_seconds_, 0), guide);
+  targets_.assign(partials, noisiness(guide), {voices, voice_hz}, guide);
+  decided_for_ = guide;
+  is_aimed_ = false;
+}
+
+std::span<const float> Snapper::noisiness(const Guide& guide) {
   if (!guide.rates_noise) {
     noisiness_.forget();
     return {};
@@ -148,6 +161,7 @@ void Snapper::play(bool is_solo, const Guide& guide, ComplexPlanes& signal) {
   };
   if (whole_.rests_at(1)) {
     resample();
+    is_aimed_ = false;
     return detuner_.reset();
   }
   if (whole_.rests_at(0)) {
@@ -173,16 +187,19 @@ void Snapper::play(bool is_solo, const Guide& guide, ComplexPlanes& signal) {
 }
 
 void Snapper::play_partials(const Guide& guide, ComplexPlanes& output) {
-  const std::span<const float> gains =
-      guide.reshapes ? formants_.gains(bank_.partials(), targets_.all(), guide)
-                     : std::span<const float>{};
-  detuner_.apply(bank_, targets_.all(), gains, guide, output);
+  if (!std::exchange(is_aimed_, true)) {
+    const std::span<const float> gains =
+        guide.reshapes ? formants_.gains(bank_.partials(), targets_.all(), guide)
+                       : std::span<const float>{};
+    detuner_.aim(bank_, targets_.all(), gains, guide);
+  }
+  detuner_.play(bank_, output);
 }
 
 float Snapper::dropped_power() const {
   float dropped = 0;
   for (std::size_t i = 0; i < bank_.partials().size(); ++i)
-    dropped += targets_[i].dropped ? bank_.partials()[i].power : 0;
+    dropped += targets_[i].dropped ? bank_.resonators()[i].power : 0;
   return dropped;
 }
 

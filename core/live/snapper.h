@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "compensation/level.h"
 #include "compensation/width.h"
 #include "effect/engine.h"
@@ -40,12 +42,14 @@ class Snapper {
   Snapper(Format format, std::size_t block_frames, std::size_t window_frames, Steps steps);
   void stop_listening();
   void listen(const Guide& guide, const ComplexPlanes& signal, float power);
-  std::span<const float> noisiness(const Guide& guide, const ComplexPlanes& signal);
+  void decide(const Guide& guide);
+  std::span<const float> noisiness(const Guide& guide);
   bool follow_solo(const Guide& guide, const ComplexPlanes& signal);
   void play(bool is_solo, const Guide& guide, ComplexPlanes& signal);
   void play_partials(const Guide& guide, ComplexPlanes& output);
   float dropped_power() const;
 
+  double block_seconds_;
   ResonatorBank bank_;
   RecentSpectrum spectrum_;
   SpectralFloor floor_;
@@ -61,6 +65,12 @@ class Snapper {
   Soloist soloist_;
   BlockWidth width_;
   BlockLevel level_;
+
+  /// What the targets were last decided for, and how long ago.
+  std::optional<Guide> decided_for_;
+  double undecided_seconds_ = 0;
+  /// The detuner has those targets.
+  bool is_aimed_ = false;
 
   bool started_ = false;
   bool listens_ = false;

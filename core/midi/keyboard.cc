@@ -13,6 +13,7 @@ enum Registered { kBendRange, kFineTuning, kCoarseTuning };
 }  // namespace
 
 void Keyboard::receive(MidiMessage message) noexcept {
+  used_channels_ = std::max<std::size_t>(used_channels_, message.channel + 1);
   Channel& channel = channels_[message.channel];
   const auto key = [&] { return Keys(1) << static_cast<std::size_t>(message.value); };
   switch (message.kind) {

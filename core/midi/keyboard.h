@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bitset>
 
@@ -31,7 +32,10 @@ class Keyboard {
     }
   }
 
-  bool operator==(const Keyboard&) const = default;
+  bool operator==(const Keyboard& other) const {
+    const auto used = static_cast<std::ptrdiff_t>(std::max(used_channels_, other.used_channels_));
+    return std::equal(channels_.begin(), channels_.begin() + used, other.channels_.begin());
+  }
 
  private:
   using Keys = std::bitset<128>;
@@ -69,6 +73,8 @@ class Keyboard {
   };
 
   std::array<Channel, 16> channels_{};
+  /// Those after them are as new. Keyboards are compared for every hop, and most are never played.
+  std::size_t used_channels_ = 0;
 };
 
 }  // namespace hpshift

@@ -5,6 +5,8 @@
 #include <limits>
 #include <stdexcept>
 
+#include "support/numbers.h"
+
 namespace hpshift {
 namespace {
 
@@ -36,6 +38,7 @@ NoteGrid::NoteGrid(std::vector<double> degrees_cents, double period_cents) {
 }
 
 void NoteGrid::lay_out(std::span<const double> degrees_cents, double period_cents) {
+  ++layouts_;
   notes_.clear();
   const int periods =
       period_cents > 0 ? static_cast<int>(std::ceil(kReachCents / period_cents)) : 0;
@@ -87,7 +90,7 @@ int NoteGrid::search(double ratio) const {
 }
 
 double root_hz(int root, double a4_hz) {
-  return a4_hz * std::exp2((root - 9) / 12.0);
+  return a4_hz * ratio_of(root - 9);
 }
 
 }  // namespace hpshift

@@ -40,6 +40,8 @@ class NoteGrid {
   /// short of the notes on either side, however close those are.
   double tie(int note) const { return notes_[static_cast<std::size_t>(note)].tie; }
   double most_hold(int note) const { return notes_[static_cast<std::size_t>(note)].most_hold; }
+  /// Changes whenever the notes do.
+  unsigned layouts() const { return layouts_; }
   int size() const { return static_cast<int>(notes_.size()) - 1; }
 
   /// The note that is nearest in cents. Quickest if it is `guess` or just above.
@@ -63,6 +65,7 @@ class NoteGrid {
   int search(double ratio) const;
 
   std::vector<Note> notes_;  // the last is only an upper bound, of infinity
+  unsigned layouts_ = 0;
 };
 
 /// The frequency of a root, 0 to 11 semitones above middle C.

@@ -18,7 +18,9 @@ class Notes {
   };
 
   Notes(const NoteGrid& grid, double root_hz, Ties ties)
-      : grid_(&grid), root_hz_(root_hz), ties_(ties) {}
+      : grid_(&grid), layouts_(grid.layouts()), root_hz_(root_hz), ties_(ties) {}
+
+  bool operator==(const Notes&) const = default;
 
   double hz(int note) const { return root_hz_ * grid_->ratio(note); }
 
@@ -64,6 +66,7 @@ class Notes {
 
  private:
   const NoteGrid* grid_;
+  unsigned layouts_;
   double root_hz_;
   Ties ties_;
 };

@@ -23,6 +23,17 @@ HWY_INLINE Vector angle_turns(Vector re, Vector im) {
   return hn::CopySign(turns, im);
 }
 
+/// The coefficients of x^n in the series of the cosine, where n is even, and of the sine.
+constexpr std::array<float, 14> kSeries = [] {
+  std::array<float, 14> series{};
+  double term = 1;
+  for (std::size_t n = 0; n < series.size(); ++n) {
+    series[n] = static_cast<float>(term);
+    term /= static_cast<double>(n + 1) * (n % 2 == 0 ? 1 : -1);
+  }
+  return series;
+}();
+
 HWY_INLINE void cosine_and_sine(Vector turns, Vector& cosine, Vector& sine) {
   // Whole half turns only change the sign. What is left lies within a quarter turn of zero.
   const Vector halves = hn::Round(hn::Add(turns, turns));
@@ -31,12 +42,12 @@ HWY_INLINE void cosine_and_sine(Vector turns, Vector& cosine, Vector& sine) {
   const Vector sign =
       hn::BitCast(kTag, hn::ShiftLeft<31>(hn::ConvertTo(hn::RebindToSigned<Tag>(), halves)));
   const Vector x2 = hn::Mul(x, x);
-  cosine = all(1);
-  sine = all(1);
+  cosine = all(kSeries[12]);
+  sine = all(kSeries[13]);
   HWY_UNROLL(6)
-  for (int n = 12; n > 0; n -= 2) {
-    cosine = hn::NegMulAdd(hn::Mul(x2, all(1 / static_cast<float>(n * (n - 1)))), cosine, all(1));
-    sine = hn::NegMulAdd(hn::Mul(x2, all(1 / static_cast<float>(n * (n + 1)))), sine, all(1));
+  for (std::size_t n = 12; n > 0; n -= 2) {
+    cosine = hn::MulAdd(cosine, x2, all(kSeries[n - 2]));
+    sine = hn::MulAdd(sine, x2, all(kSeries[n - 1]));
   }
   cosine = hn::Xor(cosine, sign);
   sine = hn::Xor(hn::Mul(sine, x), sign);

@@ -216,3 +216,14 @@ inline void add_products(ConstSplit a, ConstSplit b, Split sum, std::size_t coun
     store(hn::MulAdd(a_re, b_im, hn::MulAdd(a_im, b_re, load(sum.im + k))), sum.im + k);
   }
 }
+
+inline void rotate(ConstSplit a, ConstSplit b, Split product, std::size_t count) {
+  for (std::size_t k = 0; k < count; k += lanes()) {
+    const Vector a_re = load(a.re + k);
+    const Vector a_im = load(a.im + k);
+    const Vector b_re = load(b.re + k);
+    const Vector b_im = load(b.im + k);
+    store(hn::NegMulAdd(a_im, b_im, hn::Mul(a_re, b_re)), product.re + k);
+    store(hn::MulAdd(a_im, b_re, hn::Mul(a_re, b_im)), product.im + k);
+  }
+}

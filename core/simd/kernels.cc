@@ -33,11 +33,38 @@ HWY_INLINE float total(Vector value) {
 HWY_INLINE std::size_t lanes() {
   return hn::Lanes(kTag);
 }
+HWY_INLINE Vector first_lanes(std::size_t count, Vector x) {
+  return hn::IfThenElseZero(hn::FirstN(kTag, std::min(count, lanes())), x);
+}
+
+/// The totals of as many vectors as there are lanes, at a third of the cost of each alone.
+class Totals {  // NOLINT(*-member-init): every vector is set
+ public:
+  HWY_INLINE void set(std::size_t lane, Vector terms) { store(terms, &terms_[lane * lanes()]); }
+
+  HWY_INLINE Vector take() {
+    HWY_UNROLL(4)
+    for (std::size_t left = lanes() / 2; left > 0; left /= 2) {
+      HWY_UNROLL(8)
+      for (std::size_t i = 0; i < left; ++i) {
+        Vector even;
+        Vector odd;
+        hn::LoadInterleaved2(kTag, &terms_[2 * i * lanes()], even, odd);
+        set(i, hn::Add(even, odd));
+      }
+    }
+    return load(terms_.data());
+  }
+
+ private:
+  HWY_ALIGN std::array<float, kVectorFloats * kVectorFloats> terms_;
+};
 
 #include "simd/angles-inl.h"
 #include "simd/bins-inl.h"
 #include "simd/oscillators-inl.h"
 #include "simd/samples-inl.h"
+#include "simd/teeth-inl.h"
 
 const Kernels* table() {
   static constexpr Kernels kTable{
@@ -66,12 +93,16 @@ const Kernels* table() {
       .move_regions = move_regions,
       .add_to_region = add_to_region,
       .add_products = add_products,
+      .rotate = rotate,
       .angles = angles,
       .phasors = phasors,
       .decibels = decibels,
       .oscillate = oscillate,
       .add_waves = add_waves,
       .correlate = correlate,
+      .add_teeth = add_teeth,
+      .dot_teeth = dot_teeth,
+      .claim_cells = claim_cells,
   };
   return &kTable;
 }

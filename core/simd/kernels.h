@@ -57,15 +57,19 @@ struct MovedRegion {
   std::array<float, 4> taps;
 };
 
-/// Complex waves of `whole` frames each, one after the other.
+/// Complex waves, one after the other. Of each only the second half of a block is kept, which has
+/// a power of two of frames, and 8 at least. The samples are zeros at first.
 struct Waves {
   float* samples;
-  std::size_t whole;
+  std::size_t half;
 
-  /// The odd vector spreads the waves over the sets of the cache.
-  static constexpr std::size_t stride(std::size_t whole) { return 2 * whole + kVectorFloats; }
+  /// The kernels read two vectors at a time. The odd one spreads the waves over the cache.
+  static constexpr std::size_t stride(std::size_t half) {
+    return 2 * std::max(half, 2 * kVectorFloats) + kVectorFloats;
+  }
   Split operator[](std::size_t i) const {
-    return {samples + i * stride(whole), samples + i * stride(whole) + whole};
+    float* wave = samples + i * stride(half);
+    return {wave, wave + std::max(half, 2 * kVectorFloats)};
   }
 };
 
@@ -85,6 +89,16 @@ struct SincTaps {
   static constexpr std::size_t kTaps = kVectorFloats;
   static constexpr std::size_t kPhases = 32;
   std::array<std::array<float, kTaps>, kPhases + 1> rows;
+};
+
+/// A few neighbouring cells of a row, each of which counts `weight` times its part of `shape`.
+struct Tooth {
+  static constexpr std::size_t kCells = 4;
+  static constexpr std::int32_t kMarkBits = 0x7F;
+
+  std::array<float, kCells> shape;
+  std::uint32_t first_cell;
+  float weight;
 };
 
 struct Kernels {
@@ -113,14 +127,15 @@ struct Kernels {
   /// Raises peaks[n] to the greatest magnitude at x[n] and at the three quarters up to x[n + 1].
   /// Returns the greatest of them. It reads from x[-7] to x[count + 7], and a vector beyond.
   float (*true_peaks)(const float* x, const QuarterTaps& taps, float* peaks, std::size_t count);
-  /// output[n] = x at first + n step, which are not negative.
-  void (*resample)(const float* x, const SincTaps& taps, double first, double step, float* output,
-                   std::size_t count);
+  /// output[r][n] = row r of x at first + n step, which are not negative. The rows of x are
+  /// `stride` apart.
+  void (*resample)(const float* x, std::size_t stride, const SincTaps& taps, double first,
+                   double step, Planes& output, std::size_t count);
   /// output[n] = the sum over t of taps[t] x[n + t]. The taps are a multiple of four.
   void (*filter)(const float* x, const float* taps, std::size_t tap_count, float* output,
                  std::size_t whole);
   /// Takes `count` groups of eight samples through sections y = c x + s, s = c y - x, each of which
-  /// has eight coefficients and eight states.
+  /// has eight coefficients and eight states. The sections are a multiple of four.
   void (*allpass_chain)(const float* coefficients, float* states, std::size_t sections,
                         float* groups, std::size_t count);
 
@@ -153,6 +168,8 @@ struct Kernels {
   void (*add_to_region)(const Region& region, Complex gain, Split gains);
   /// sum += a b
   void (*add_products)(ConstSplit a, ConstSplit b, Split sum, std::size_t count);
+  /// product = a b, which may be in place.
+  void (*rotate)(ConstSplit a, ConstSplit b, Split product, std::size_t count);
 
   // Angles and logarithms: angles-inl.h
 
@@ -164,13 +181,25 @@ struct Kernels {
 
   // Oscillators: oscillators-inl.h
 
-  /// waves[i][n] = exp(2 pi i turns_per_frame[i] n)
+  /// waves[i][n] = exp(2 pi i turns_per_frame[i] t), where t = n + 1/2 - half counts from the
+  /// middle of the block.
   void (*oscillate)(const float* turns_per_frame, std::size_t count, Waves waves);
   /// sum[n] += (offset + slope n) times the sum over i of weights[i] waves[i][n]
   void (*add_waves)(Waves waves, ConstSplit weights, std::size_t count, float offset, float slope,
                     Split sum);
   /// products[i] = the sum over n of signal[n] conj(waves[i][n])
   void (*correlate)(Waves waves, ConstSplit signal, std::size_t count, Split products);
+
+  // Teeth: teeth-inl.h
+
+  /// cells += level teeth
+  void (*add_teeth)(std::span<const Tooth> teeth, float level, float* cells);
+  /// The sum of cells times teeth.
+  float (*dot_teeth)(std::span<const Tooth> teeth, const float* cells);
+  /// Raises each claim to the bits of level times teeth, with `mark` in the place of kMarkBits.
+  /// Claims compare as those values do, which are not negative.
+  void (*claim_cells)(std::span<const Tooth> teeth, float level, std::int32_t mark,
+                      std::int32_t* claims);
 };
 
 /// The kernels for the best instruction set that Highway allows at this moment.

@@ -109,10 +109,6 @@ inline float overlap_add(const float* x, const float* window, float gain, float*
   return total(growth);
 }
 
-HWY_INLINE Vector first_lanes(std::size_t count, Vector x) {
-  return hn::IfThenElseZero(hn::FirstN(kTag, std::min(count, lanes())), x);
-}
-
 inline float peak(const float* x, std::size_t count) {
   Vector most = all(0);
   for (std::size_t i = 0; i < count; i += lanes())
@@ -142,22 +138,36 @@ inline float true_peaks(const float* x, const QuarterTaps& taps, float* peaks, s
   return hn::GetLane(hn::MaxOfLanes(kTag, most));
 }
 
-inline void resample(const float* x, const SincTaps& taps, double first, double step, float* output,
-                     std::size_t count) {
-  for (std::size_t n = 0; n < count; ++n) {
-    const double position = (first + step * static_cast<double>(n)) * SincTaps::kPhases;
-    const auto whole = static_cast<std::size_t>(static_cast<std::int32_t>(position));
-    const Vector part = all(static_cast<float>(position - static_cast<double>(whole)));
-    const float* from = x + whole / SincTaps::kPhases - (SincTaps::kTaps / 2 - 1);
-    const float* before = taps.rows[whole % SincTaps::kPhases].data();
-    const float* after = taps.rows[whole % SincTaps::kPhases + 1].data();
-    Vector sum = all(0);
-    for (std::size_t t = 0; t < SincTaps::kTaps; t += lanes()) {
-      const Vector tap =
-          hn::MulAdd(part, hn::Sub(load(after + t), load(before + t)), load(before + t));
-      sum = hn::MulAdd(tap, load(from + t), sum);
+inline void resample(const float* x, std::size_t stride, const SincTaps& taps, double first,
+                     double step, Planes& output, std::size_t count) {
+  constexpr std::size_t kTaps = SincTaps::kTaps;
+  for (std::size_t done = 0; done < count; done += lanes()) {
+    // The filters for a vector of output, which serve all the rows.
+    HWY_ALIGN std::array<float, kVectorFloats * kTaps> filters;  // NOLINT(*-member-init)
+    std::array<const float*, kVectorFloats> starts{};
+    for (std::size_t i = 0; i < lanes(); ++i) {
+      const auto n = static_cast<std::int32_t>(std::min(done + i, count - 1));
+      const double position = (first + step * n) * SincTaps::kPhases;
+      const auto whole = static_cast<std::int32_t>(position);
+      const Vector part = all(static_cast<float>(position - whole));
+      const auto phases = static_cast<std::size_t>(whole);
+      starts[i] = x + phases / SincTaps::kPhases - (kTaps / 2 - 1);
+      const float* before = taps.rows[phases % SincTaps::kPhases].data();
+      const float* after = taps.rows[phases % SincTaps::kPhases + 1].data();
+      for (std::size_t t = 0; t < kTaps; t += lanes())
+        store(hn::MulAdd(part, hn::Sub(load(after + t), load(before + t)), load(before + t)),
+              &filters[i * kTaps + t]);
     }
-    output[n] = total(sum);
+    for (std::size_t row = 0; row < output.count(); ++row) {
+      Totals totals;
+      for (std::size_t i = 0; i < lanes(); ++i) {
+        Vector sum = all(0);
+        for (std::size_t t = 0; t < kTaps; t += lanes())
+          sum = hn::MulAdd(load(&filters[i * kTaps + t]), load(starts[i] + row * stride + t), sum);
+        totals.set(i, sum);
+      }
+      store(totals.take(), output[row] + done);
+    }
   }
 }
 
@@ -183,16 +193,28 @@ inline void allpass_chain(const float* coefficients, float* states, std::size_t 
                           float* groups, std::size_t count) {
   constexpr std::size_t kGroup = 8;
   const hn::CappedTag<float, kGroup> tag;
-  for (std::size_t lane = 0; lane < kGroup; lane += hn::Lanes(tag)) {
-    for (float* group = groups + lane; group < groups + count * kGroup; group += kGroup) {
-      auto x = hn::LoadU(tag, group);
-      for (std::size_t at = lane; at < sections * kGroup; at += kGroup) {
-        const auto c = hn::LoadU(tag, coefficients + at);
-        const auto y = hn::MulAdd(c, x, hn::LoadU(tag, states + at));
-        hn::StoreU(hn::MulSub(c, y, x), tag, states + at);
-        x = y;
+  using Lanes = hn::Vec<decltype(tag)>;
+  // Four sections at a time keep their states in registers.
+  for (std::size_t first = 0; first < sections * kGroup; first += 4 * kGroup) {
+    for (std::size_t lane = 0; lane < kGroup; lane += hn::Lanes(tag)) {
+      const float* c = coefficients + first + lane;
+      float* s = states + first + lane;
+      Lanes s0 = hn::LoadU(tag, s), s1 = hn::LoadU(tag, s + kGroup);
+      Lanes s2 = hn::LoadU(tag, s + 2 * kGroup), s3 = hn::LoadU(tag, s + 3 * kGroup);
+      const auto section = [&](std::size_t i, Lanes& state, Lanes x) HWY_ATTR {
+        const Lanes coefficient = hn::LoadU(tag, c + i * kGroup);
+        const Lanes y = hn::MulAdd(coefficient, x, state);
+        state = hn::MulSub(coefficient, y, x);
+        return y;
+      };
+      for (float* group = groups + lane; group < groups + count * kGroup; group += kGroup) {
+        const Lanes half_way = section(1, s1, section(0, s0, hn::LoadU(tag, group)));
+        hn::StoreU(section(3, s3, section(2, s2, half_way)), tag, group);
       }
-      hn::StoreU(x, tag, group);
+      hn::StoreU(s0, tag, s);
+      hn::StoreU(s1, tag, s + kGroup);
+      hn::StoreU(s2, tag, s + 2 * kGroup);
+      hn::StoreU(s3, tag, s + 3 * kGroup);
     }
   }
 }

@@ -41,10 +41,6 @@ constexpr double kCautiousVibrato = 0.8;
 /// Notes that lie further apart than this are not the ones that the singer aimed at.
 constexpr float kWideStepSemitones = 2.5F;
 
-double semitones_of(double hz) {
-  return 12 * std::log2(hz);
-}
-
 }  // namespace
 
 NoteChooser::NoteChooser(double step_seconds, std::size_t most_moments)
@@ -97,18 +93,18 @@ void NoteChooser::list_notes(const Moment& now, double hz, const Guide& guide) {
   const int nearest = notes.nearest(hz);
   first_note_ = nearest - static_cast<int>(kNotes / 2);
   origin_ = now.semitones;
-  const double semitones = semitones_of(hz);
+  const double semitones = semitones_in(hz);
   // A shift in Hz makes the voice's intervals wider or narrower.
   const double widening = (hz - guide.shift_hz) / hz;
   for (std::size_t s = 0; s < kNotes; ++s) {
     notes_hz_[s] = notes.hz(notes.within(first_note_ + static_cast<int>(s)));
-    places_[s] = static_cast<float>((semitones_of(notes_hz_[s]) - semitones) / widening);
+    places_[s] = static_cast<float>((semitones_in(notes_hz_[s]) - semitones) / widening);
   }
   const float place = places_[kNotes / 2];
   const float step = std::max(places_[kNotes / 2 + 1] - place, place - places_[kNotes / 2 - 1]);
   scale_ = step > 0 ? std::max(1.0F, 1 / step) : 1;
   excess_ = std::max(0.0F, std::abs(place) - 1);
-  tie_ = static_cast<float>(semitones_of(notes.tie_ratio(nearest)) / widening);
+  tie_ = static_cast<float>(semitones_in(notes.tie_ratio(nearest)) / widening);
   expects_leaps_ = tie_ != 0 || step > kWideStepSemitones || excess_ > 0 || guide.shift_hz != 0;
 }
 

@@ -36,10 +36,6 @@ double within_reach(double ratio) {
   return std::clamp(ratio, 1 / Splicer::kMostRatio, Splicer::kMostRatio);
 }
 
-double ratio_of(double semitones) {
-  return std::exp2(semitones / 12);
-}
-
 }  // namespace
 
 Soloist::Soloist(Format format, Pace pace)
@@ -77,7 +73,7 @@ void Soloist::hear(const SampleQueue& audio) noexcept {
         {.period = period,
          .voiced = period.power > kFaintShare * loud_power_ + kLeastVoicePower &&
                    period.clarity > kVoicedClarity,
-         .semitones = 12 * std::log2(rate_ / period.frames),
+         .semitones = semitones_in(rate_ / period.frames),
          .loudness = std::sqrt(period.power / (kLoudShare * loud_power_ + kLeastVoicePower))});
   }
 }
@@ -168,10 +164,8 @@ double Soloist::correction(const SungNote& sung, double semitones, const Guide& 
       std::clamp(semitones - sung.mean_semitones, -sung.reach_semitones, sung.reach_semitones);
   const double centre_hz = ratio_of(sung.mean_semitones + (1 - guide.vibrato) * movement);
   const double hz = guide.pitch * centre_hz + guide.shift_hz;
-  const double note_hz = guide.notes.hz(sung.note, 0);
-  const double output_hz =
-      std::lerp(hz, note_hz, guide.strength) * guide.notes.hz(sung.note, guide.steps) / note_hz;
-  return 12 * std::log2(std::max(std::min(hz, output_hz) > 0 ? output_hz : 0, 1.0) / centre_hz);
+  const double output_hz = guide.drawn_to(sung.note, hz);
+  return semitones_in(std::max(std::min(hz, output_hz) > 0 ? output_hz : 0, 1.0) / centre_hz);
 }
 
 void Soloist::play(const SampleQueue& audio, bool as_tuned, const Guide& guide,

@@ -221,11 +221,9 @@ double Splicer::read(const SampleQueue& source, const Move& move, double lead, s
   const double from = std::clamp(first, earliest, latest);
   const double to = std::clamp(from + count * move.speed, from, latest);
   const double start = std::floor(from);
-  for (std::size_t r = 0; r < output.count(); ++r) {
-    simd::kernels().resample(source.at(r, static_cast<Frame>(start)),
-                             filters_->for_speed(move.speed), from - start, (to - from) / count,
-                             output[r], frames);
-  }
+  simd::kernels().resample(source.at(0, static_cast<Frame>(start)), source.stride(),
+                           filters_->for_speed(move.speed), from - start, (to - from) / count,
+                           output, frames);
   return to - (move.due + count * move.tempo);
 }
 

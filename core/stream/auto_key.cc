@@ -36,7 +36,7 @@ void AutoKey::listen(std::span<const Partial> partials, double hop_seconds, doub
   for (const Partial& partial : partials) {
     if (!in_range(partial) || partial.power < threshold) continue;
     const auto weight = static_cast<float>(std::min(1.0, kOvertonesHz / partial.hz));
-    finder_.hear(12 * std::log2(partial.hz / c_hz), weight * std::sqrt(partial.power));
+    finder_.hear(semitones_in(partial.hz / c_hz), weight * std::sqrt(partial.power));
   }
   finder_.finish_step(waited_seconds_);
   waited_seconds_ = 0;

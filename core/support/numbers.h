@@ -35,6 +35,14 @@ T square(T x) {
   return x * x;
 }
 
+inline double semitones_in(double ratio) {
+  return 12 * std::log2(ratio);
+}
+
+inline double ratio_of(double semitones) {
+  return std::exp2(semitones / 12);
+}
+
 /// For x >= 0. Unlike std::lround it is never a call.
 template <class T>
 int nearest_whole(T x) {

@@ -21,6 +21,8 @@ class SampleQueue {
   std::size_t channels() const { return planes_.count(); }
   std::size_t size() const { return static_cast<std::size_t>(end_ - begin_); }
   std::size_t capacity() const { return capacity_; }
+  /// From a frame of one channel to the same of the next.
+  std::size_t stride() const { return planes_.stride(); }
   Frame begin() const { return begin_; }
   Frame end() const { return end_; }
 

@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include <utility>
-
 // The pair is an elliptic half-band filter in two branches, moved by a quarter of the sample rate.
 // Its poles follow in closed form from Jacobi's theta functions.
 
@@ -48,6 +46,8 @@ AllpassPair::AllpassPair(double rate, std::size_t channels, std::size_t block_fr
     const float b = coefficient((2 * i + 2) * step, modulus, nome);
     coefficients_.insert(coefficients_.end(), {a, a, b, b, a, a, b, b});
   }
+  // The kernel takes four sections at a time. One with a coefficient of 1 changes nothing.
+  coefficients_.resize(static_cast<std::size_t>(sections + 3) / 4 * 4 * kGroup, 1);
   state_.resize((channels + 1) / 2 * coefficients_.size());
 }
 
@@ -58,6 +58,7 @@ void AllpassPair::reset() noexcept {
 
 void AllpassPair::process(ComplexPlanes& signal) noexcept {
   const std::size_t count = groups_.size() / kGroup;
+  float* const groups = groups_.data();
   for (std::size_t first = 0; first < signal.channels(); first += 2) {
     const std::size_t end = std::min(first + 2, signal.channels());
     if (end - first < 2) std::ranges::fill(groups_, 0.0F);
@@ -66,18 +67,18 @@ void AllpassPair::process(ComplexPlanes& signal) noexcept {
       // The imaginary part goes in a frame late.
       z.im[-1] = std::exchange(delayed_[c], z.im[2 * count - 1]);
       for (std::size_t g = 0; g < count; ++g) {
-        float* group = &groups_[g * kGroup + 4 * (c - first)];
+        float* group = groups + g * kGroup + 4 * (c - first);
         std::copy_n(z.re + 2 * g, 2, group);
         std::copy_n(z.im + 2 * g - 1, 2, group + 2);
       }
       z.im[-1] = 0;
     }
     simd::kernels().allpass_chain(coefficients_.data(), &state_[first / 2 * coefficients_.size()],
-                                  coefficients_.size() / kGroup, groups_.data(), count);
+                                  coefficients_.size() / kGroup, groups, count);
     for (std::size_t c = first; c < end; ++c) {
       const simd::Split z = signal[c];
       for (std::size_t g = 0; g < count; ++g) {
-        const float* group = &groups_[g * kGroup + 4 * (c - first)];
+        const float* group = groups + g * kGroup + 4 * (c - first);
         std::copy_n(group, 2, z.re + 2 * g);
         std::copy_n(group + 2, 2, z.im + 2 * g);
       }

@@ -74,18 +74,19 @@ void Candidates::add(float hz, const Lines& lines, std::span<const Voice> last) 
 
   Candidate& candidate = candidates_.emplace_back();
   candidate.hz = hz;
+  std::size_t count = 0;
   for (int h = 1; h <= kHarmonics && static_cast<float>(h) * hz < lines.top_hz(); ++h) {
     const float place_hz = static_cast<float>(h) * hz;
     const std::size_t line = lines.nearest(place_hz);
     const float reach_hz = kMatchShare * place_hz + kMatchBins * lines.bin_hz();
     const float nearness = 1 - square((lines.all()[line].hz - place_hz) / reach_hz);
-    candidate.matches[candidate.count] = {
-        .line = static_cast<std::uint16_t>(line),
-        .harmonic = static_cast<std::uint16_t>(h),
-        .nearness = nearness,
-        .gain = nearness * (hz + kSalienceA) / (place_hz + kSalienceB)};
-    candidate.count += nearness > 0 ? 1 : 0;
+    candidate.matches[count] = {.line = static_cast<std::uint16_t>(line),
+                                .harmonic = static_cast<std::uint16_t>(h),
+                                .nearness = nearness,
+                                .gain = nearness * (hz + kSalienceA) / (place_hz + kSalienceB)};
+    count += nearness > 0 ? 1 : 0;
   }
+  candidate.count = count;
   const bool goes_on =
       std::ranges::any_of(last, [hz](const Voice& voice) { return is_same_pitch(voice.hz, hz); });
   candidate.prior = completeness(candidate, lines) * (goes_on ? kLoyalty : 1);

@@ -46,10 +46,10 @@ class StringFit {
     if (++count_ < kLinesForStiffness) return;
     const double xx = w_ * xx_ - x_ * x_;
     const double xy = w_ * xy_ - x_ * y_;
-    const double slope_hz = xy / (xx + kStiffnessCaution * w_ * w_);
-    const bool believed = may_be_stiff_ && 2 * slope_hz > kLeastStiffness * guess_hz_ &&
+    const double cautious_xx = xx + kStiffnessCaution * w_ * w_;
+    const bool believed = may_be_stiff_ && 2 * xy > kLeastStiffness * guess_hz_ * cautious_xx &&
                           xy * xy > kLeastExplained * xx * (w_ * yy_ - y_ * y_);
-    slope_hz_ = believed ? std::min(slope_hz, kMostStiffness * guess_hz_ / 2) : 0;
+    slope_hz_ = believed ? std::min(xy / cautious_xx, kMostStiffness * guess_hz_ / 2) : 0;
     settled_hz_ = hz_so_far();
   }
 

@@ -1,5 +1,7 @@
 #include "voices/lines.h"
 
+#include <numeric>
+
 #include "support/numbers.h"
 
 namespace hpshift {
@@ -12,20 +14,23 @@ constexpr float kFullProminenceDb = 11;
 constexpr float kLeastLinePower = 1e-10F;
 constexpr float kLowestLineHz = 30;
 
+constexpr int kStepsAtOnce = 16;
+
 }  // namespace
 
 Lines::Lines(std::size_t capacity, double bin_hz, double nyquist_hz)
     : bin_hz_(static_cast<float>(bin_hz)),
       top_hz_(std::min(kTopHz, static_cast<float>(nyquist_hz))),
       steps_per_hz_(1 / bin_hz_),
-      line_at_(static_cast<std::size_t>(top_hz_ * steps_per_hz_) + 1) {
+      line_at_(static_cast<std::size_t>(top_hz_ * steps_per_hz_) + 1 + kStepsAtOnce) {
   lines_.reserve(capacity);
 }
 
 void Lines::gather(const Evidence& evidence) noexcept {
   lines_.clear();
-  total_power_ = 0;
-  for (const Partial& partial : evidence.partials) total_power_ += partial.power;
+  total_power_ =
+      std::transform_reduce(evidence.partials.begin(), evidence.partials.end(), 0.0F, std::plus{},
+                            [](const Partial& partial) { return partial.power; });
   for (std::size_t i = 0; i < evidence.partials.size() && evidence.instant_hz[i] < top_hz_; ++i) {
     const Partial& partial = evidence.partials[i];
     const float hz = evidence.instant_hz[i];
@@ -45,15 +50,18 @@ void Lines::gather(const Evidence& evidence) noexcept {
                       .partial = static_cast<std::uint32_t>(i)});
   }
 
-  auto from = line_at_.begin();
+  // Writing several at once, past a line's last step, spares a branch that could not be predicted.
+  const auto steps = static_cast<int>(line_at_.size()) - kStepsAtOnce;
+  int from = 0;
   for (std::size_t l = 0; l < lines_.size(); ++l) {
-    auto end = line_at_.end();
-    if (l + 1 < lines_.size()) {
-      const float midway = (lines_[l].hz + lines_[l + 1].hz) / 2 * steps_per_hz_;
-      end = std::max(from, line_at_.begin() + nearest_whole(midway));
-    }
-    std::fill(from, end, static_cast<std::uint16_t>(l));
-    from = end;
+    const int end = l + 1 < lines_.size()
+                        ? nearest_whole((lines_[l].hz + lines_[l + 1].hz) / 2 * steps_per_hz_)
+                        : steps;
+    int step = from;
+    do {
+      std::fill_n(line_at_.begin() + step, kStepsAtOnce, static_cast<std::uint16_t>(l));
+    } while ((step += kStepsAtOnce) < end);
+    from = std::max(from, end);
   }
 }
 

@@ -51,7 +51,7 @@ class Lines {
 
   /// The index of the line that is nearest to `hz`, which lies under top_hz(). There has to be one.
   std::size_t nearest(float hz) const {
-    return line_at_[static_cast<std::size_t>(hz * steps_per_hz_)];
+    return line_at_[static_cast<std::size_t>(static_cast<int>(hz * steps_per_hz_))];
   }
 
  private:

@@ -116,7 +116,9 @@ void Ownership::bid(const Evidence& evidence, const Comb& comb, std::size_t voic
     const float multiple = instant_hz[i] / fundamental_hz;
     // Voice::multiple, backwards.
     const float place =
-        multiple * std::sqrt(2 / (1 + std::sqrt(1 + 4 * stiffness * multiple * multiple)));
+        stiffness == 0
+            ? multiple
+            : multiple * std::sqrt(2 / (1 + std::sqrt(1 + 4 * stiffness * multiple * multiple)));
     const auto number = static_cast<float>(std::max(1, nearest_whole(place)));
     const float widths = (place - number) / (width_share * multiple + least_width);
     const float bid = score / (number * (1 + widths * widths));

@@ -27,13 +27,13 @@ constexpr double kLowestOutputHz = 16;
 
 }  // namespace
 
-VoiceTuner::VoiceTuner(double hop_seconds) : hop_seconds_(hop_seconds) {
+VoiceTuner::VoiceTuner() {
   memory_.reserve(kMostVoices);
   last_memory_.reserve(kMostVoices);
   output_hz_.reserve(kMostVoices);
 }
 
-std::span<const double> VoiceTuner::tune(std::span<const Voice> voices,
+std::span<const double> VoiceTuner::tune(std::span<const Voice> voices, double hop_seconds,
                                          const Guide& guide) noexcept {
   std::swap(memory_, last_memory_);
   memory_.clear();
@@ -41,26 +41,27 @@ std::span<const double> VoiceTuner::tune(std::span<const Voice> voices,
   for (const Voice& voice : voices) {
     const auto previous = static_cast<std::size_t>(voice.previous);
     Memory memory = previous < last_memory_.size() ? last_memory_[previous] : Memory{};
-    follow_mean(voice, memory);
-    output_hz_.push_back(tune_one(voice, guide, memory));
+    follow_mean(voice, hop_seconds, memory);
+    output_hz_.push_back(tune_one(voice, hop_seconds, guide, memory));
     memory_.push_back(memory);
   }
   return output_hz_;
 }
 
-void VoiceTuner::follow_mean(const Voice& voice, Memory& memory) const {
+void VoiceTuner::follow_mean(const Voice& voice, double hop_seconds, Memory& memory) {
   const double octaves = std::log2(voice.hz);
   if (std::abs(octaves - memory.mean_octaves) > kNewNoteOctaves)
     memory.weight = memory.age_seconds = 0;
-  memory.age_seconds += hop_seconds_;
+  memory.age_seconds += hop_seconds;
   // The scoop into a note is soft and brief, and should be soon forgotten.
   const double weight =
       std::sqrt(voice.power) * std::min(memory.age_seconds, kVoiceMeanSeconds / 3);
-  memory.weight = memory.weight * (1 - smoothing(hop_seconds_, kVoiceMeanSeconds)) + weight;
+  memory.weight = memory.weight * (1 - smoothing(hop_seconds, kVoiceMeanSeconds)) + weight;
   memory.mean_octaves += weight / memory.weight * (octaves - memory.mean_octaves);
 }
 
-double VoiceTuner::tune_one(const Voice& voice, const Guide& guide, Memory& memory) const {
+double VoiceTuner::tune_one(const Voice& voice, double hop_seconds, const Guide& guide,
+                            Memory& memory) {
   const double centre_hz =
       std::exp2(std::lerp(std::log2(voice.hz), memory.mean_octaves, guide.vibrato));
   double hz = guide.pitch * centre_hz + guide.shift_hz;
@@ -73,7 +74,7 @@ double VoiceTuner::tune_one(const Voice& voice, const Guide& guide, Memory& memo
     note = guide.notes.hold(note, hz, memory.glide.note_hz, kVoiceHoldRatio);
   const double stepped_hz = guide.notes.hz(note, guide.steps);
   const double note_hz =
-      memory.glide.head_for(guide.notes.hz(note), stepped_hz, guide.glide_ms, hop_seconds_);
+      memory.glide.head_for(guide.notes.hz(note), stepped_hz, guide.glide_ms, hop_seconds);
   hz *= stepped_hz / guide.notes.hz(note);
   const double youth = std::max(0.0, 1 - memory.age_seconds / kYouthSeconds);
   const double doubt =

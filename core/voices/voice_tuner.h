@@ -14,10 +14,12 @@ namespace hpshift {
 ///     g = pitch c + shift,   out = (g + strength (nearest_note(g) - g)) f / c
 class VoiceTuner {
  public:
-  explicit VoiceTuner(double hop_seconds);
+  VoiceTuner();
 
-  /// Returns a frequency for each voice: 0 if the shift leaves it no pitch.
-  std::span<const double> tune(std::span<const Voice> voices, const Guide& guide) noexcept;
+  /// Returns a frequency for each voice: 0 if the shift leaves it no pitch. `hop_seconds` have
+  /// passed since the last call.
+  std::span<const double> tune(std::span<const Voice> voices, double hop_seconds,
+                               const Guide& guide) noexcept;
 
   std::span<const double> output_hz() const { return output_hz_; }
 
@@ -31,10 +33,10 @@ class VoiceTuner {
     double age_seconds = 0;
   };
 
-  void follow_mean(const Voice& voice, Memory& memory) const;
-  double tune_one(const Voice& voice, const Guide& guide, Memory& memory) const;
+  static void follow_mean(const Voice& voice, double hop_seconds, Memory& memory);
+  static double tune_one(const Voice& voice, double hop_seconds, const Guide& guide,
+                         Memory& memory);
 
-  double hop_seconds_;
   std::vector<Memory> memory_;
   std::vector<Memory> last_memory_;
   std::vector<double> output_hz_;

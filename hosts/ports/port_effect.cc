@@ -81,7 +81,7 @@ void PortEffect::listen() {
     const Partial strongest = std::ranges::max(found.partials, {}, &Partial::power);
     if (strongest.power > kLeastHeardPower) hz = strongest.hz;
   }
-  heard_note_ = hz > 0 ? 69 + 12 * std::log2(hz / settings_.tuning_hz) : 0;
+  heard_note_ = hz > 0 ? 69 + semitones_in(hz / settings_.tuning_hz) : 0;
 }
 
 void PortEffect::show_meters() {

@@ -195,6 +195,41 @@ TEST(Midi, AMessageCountsFromItsFrameAndGlides) {
               20);
 }
 
+TEST(Midi, InLiveModeANewNoteCountsWithinABlockWheneverItComes) {
+  const Audio input = tones({490}, 1);
+  for (std::size_t frame = 22016; frame < 22016 + 256; frame += 64) {
+    const auto render_with = [&](std::uint8_t second_note) {
+      Renderer renderer(input, "mode=live");
+      renderer.effect().midi(Bytes{0x90, 69, 9});
+      const double at = static_cast<double>(frame) / kRate;
+      renderer.feed(input.between(0, at)).effect().midi(Bytes{0x90, second_note, 9});
+      return renderer.feed(input.between(at, 1)).finish().samples;
+    };
+    const std::vector<float> same = render_with(69);
+    const std::vector<float> other = render_with(71);
+    const auto changed = std::ranges::mismatch(same, other).in1 - same.begin();
+    EXPECT_NEAR(static_cast<double>(changed), static_cast<double>(frame), 64);
+  }
+}
+
+TEST(Midi, ANoteCountsFromItsFrameHoweverFarTheEffectLooksAhead) {
+  const Audio input = singer({midi_hz(58)}, 2, 0);
+  for (const double lookahead : {0, 100, 300}) {
+    Renderer renderer(input, "harmonics=1 voices=1" + word("lookahead", lookahead));
+    renderer.effect().midi(Bytes{0x90, 57, 9});
+    Effect& effect = renderer.feed(input.between(0, 1)).effect();
+    effect.midi(Bytes{0x80, 57, 0});
+    effect.midi(Bytes{0x90, 60, 9});
+    const Audio output = renderer.feed(input.between(1, 2)).finish();
+    const auto lead_db = [&](double at) {
+      const Audio moment = output.between(at - 0.025, at + 0.025);
+      return level_at(moment, 2 * midi_hz(60)) - level_at(moment, 2 * midi_hz(57));
+    };
+    EXPECT_LT(lead_db(0.95), -10) << lookahead;
+    EXPECT_GT(lead_db(1.05), 10) << lookahead;
+  }
+}
+
 TEST(Midi, NeverAllocatesHoweverManyNotesAreHeld) {
   const Audio input = noise(0.05, 1);
   std::vector<float> output(8192);

@@ -245,12 +245,13 @@ TEST_P(Kernel, ResamplesWithTapsThatAreInterpolated) {
     taps.rows[phase][8] = static_cast<float>(phase) / simd::SincTaps::kPhases;
     taps.rows[phase][7] = 1 - taps.rows[phase][8];
   }
-  k.resample(a.re + 8, taps, 0.3, 1.21, out.re, 20);
-  for (std::size_t n = 0; n < 20; ++n) {
+  ComplexPlanes made(1, 20);
+  k.resample(a.re + 8, rows.rows().stride(), taps, 0.3, 1.21, made.rows(), 20);
+  expect_each(made[0], 20, [&](std::size_t n) {
     const double at = 8.3 + 1.21 * static_cast<double>(n);
     const auto whole = static_cast<std::size_t>(at);
-    EXPECT_NEAR(out.re[n], std::lerp(a.re[whole], a.re[whole + 1], at - std::floor(at)), 1e-5);
-  }
+    return Exact(a[whole]) + (at - std::floor(at)) * Exact(a[whole + 1] - a[whole]);
+  });
 }
 
 TEST_P(Kernel, Filters) {
@@ -262,12 +263,15 @@ TEST_P(Kernel, Filters) {
 
 TEST_P(Kernel, RunsEightAllpassFilters) {
   std::fill_n(out.re, 8, 1.0F);
-  k.allpass_chain(a.re, more.re, 1, out.re, 3);
+  // One section in each four does something.
+  std::fill_n(a.re + 8, 48, 1.0F);
+  k.allpass_chain(a.re, more.re, 8, out.re, 2);
   for (std::size_t lane = 0; lane < 8; ++lane) {
-    // The impulse response of (c - 1/z) / (1 - c/z).
-    const float gain = a.re[lane];
-    EXPECT_NEAR(out.re[lane], gain, 1e-6);
-    EXPECT_NEAR(out.re[16 + lane], gain * (gain * gain - 1), 1e-5);
+    // The impulse response of (c - 1/z) / (1 - c/z) begins with c and c^2 - 1.
+    const float first = a.re[lane];
+    const float last = a.re[56 + lane];
+    EXPECT_NEAR(out.re[lane], first * last, 1e-6);
+    EXPECT_NEAR(out.re[8 + lane], first * (last * last - 1) + last * (first * first - 1), 1e-5);
   }
 }
 
@@ -285,23 +289,46 @@ TEST_P(Kernel, ComputesAnglesAndLogarithms) {
 
 TEST_P(Kernel, RunsABankOfOscillators) {
   const std::size_t count = 19;
-  const std::size_t frames = 32;
-  Floats samples(count * simd::Waves::stride(frames));
-  const simd::Waves waves{samples.data(), frames};
-  std::for_each(a.re, a.re + count, [](float& turns) { turns /= 8; });
-  const auto wave = [&](std::size_t i, std::size_t n) {
-    return std::polar(1.0, kTwoPi * a.re[i] * static_cast<double>(n));
-  };
-  k.oscillate(a.re, count, waves);
-  k.add_waves(waves, b, count, 0.5F, -0.01F, out);
-  expect_each(out, frames, [&](std::size_t n) {
-    return (0.5 - 0.01 * static_cast<double>(n)) *
-           sum(0, count, [&](std::size_t i) { return Exact(b[i]) * wave(i, n); });
-  });
-  k.correlate(waves, c, count, more);
-  expect_each(more, count, [&](std::size_t i) {
-    return sum(0, frames, [&](std::size_t n) { return Exact(c[n]) * std::conj(wave(i, n)); });
-  });
+  std::for_each(a.re, a.re + count, [](float& turns) { turns /= 16; });
+  for (const std::size_t frames : {16, 32, 64, 128}) {
+    Floats samples(count * simd::Waves::stride(frames / 2));
+    const simd::Waves waves{samples.data(), frames / 2};
+    const auto wave = [&](std::size_t i, std::size_t n) {
+      return std::polar(
+          1.0, kTwoPi * a.re[i] * (static_cast<double>(n) - static_cast<double>(frames - 1) / 2));
+    };
+    ComplexPlanes made(1, frames + 8);
+    k.oscillate(a.re, count, waves);
+    k.add_waves(waves, b, count, 0.5F, -0.004F, made[0]);
+    expect_each(made[0], frames + 8, [&](std::size_t n) {
+      return (n < frames ? 0.5 - 0.004 * static_cast<double>(n) : 0) *
+             sum(0, count, [&](std::size_t i) { return Exact(b[i]) * wave(i, n); });
+    });
+    k.correlate(waves, c, count, more);
+    expect_each(more, count, [&](std::size_t i) {
+      return sum(0, frames, [&](std::size_t n) { return Exact(c[n]) * std::conj(wave(i, n)); });
+    });
+  }
+}
+
+TEST_P(Kernel, RotatesInPlace) {
+  std::copy_n(a.re, kCount, out.re);
+  std::copy_n(a.im, kCount, out.im);
+  k.rotate(out, b, out, kCount);
+  expect_each(out, kCount, [&](std::size_t i) { return Exact(a[i]) * Exact(b[i]); });
+}
+
+TEST_P(Kernel, AddsWeighsAndClaimsWithTeeth) {
+  const std::array<simd::Tooth, 2> teeth{{{{1, 2, 4, 1}, 1, 0.5F}, {{3, 0, 1, 2}, 4, 2}}};
+  k.add_teeth(teeth, 2, out.re);
+  EXPECT_EQ(std::vector(out.re, out.re + 9), (std::vector<float>{0, 1, 2, 4, 13, 0, 4, 8, 0}));
+  EXPECT_EQ(k.dot_teeth(teeth, out.re), 0.5F * (1 + 4 + 16 + 13) + 2 * (39 + 4 + 16));
+
+  std::array<std::int32_t, 8> claims{};
+  k.claim_cells(std::span(teeth).first(1), 2, 7, claims.data());
+  k.claim_cells(std::array{simd::Tooth{{3, 3, 3, 3}, 2, 1}}, 1, 5, claims.data());
+  for (std::int32_t& claim : claims) claim &= simd::Tooth::kMarkBits;
+  EXPECT_EQ(claims, (std::array{0, 7, 5, 7, 5, 5, 0, 0}));
 }
 
 INSTANTIATE_TEST_SUITE_P(Targets, Kernel, testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),

@@ -15,7 +15,7 @@ class ChordFinder {
 
   void reset() noexcept;
 
-  /// For each block.
+  /// For each list of partials that is taken.
   Voices follow(const ResonatorBank& bank, const Guide& guide) noexcept;
   std::span<const Voice> voices() const { return voices_; }
 

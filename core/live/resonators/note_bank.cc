@@ -1,5 +1,7 @@
 #include "live/resonators/note_bank.h"
 
+#include <utility>
+
 namespace hpshift {
 namespace {
 
@@ -58,42 +60,47 @@ NoteBank::NoteBank(Format format, std::size_t block_frames)
   tones_.reserve(kCapacity);
 }
 
-void NoteBank::play(const ResonatorBank& bank, std::span<const Target> targets,
-                    std::span<Share> shares, Oscillators& output) noexcept {
-  for (std::size_t t = 0; t < tones_.size(); ++t)
-    turns_[0][t] = static_cast<float>(tones_[t].turns);
-  kernels().phasors(turns_[0], carriers_[0], tones_.size());
-
-  const auto resonators = bank.resonators();
-  for (std::size_t first = 0, end = 0; first < resonators.size(); first = end) {
+void NoteBank::aim(const ResonatorBank& bank, std::span<const Target> targets,
+                   simd::ConstSplit rotations, std::span<Share> shares) noexcept {
+  remove_silent_tones();
+  make_carriers();
+  blocks_ = std::max(blocks_, 1.0F);
+  const auto partials = bank.partials();
+  for (std::size_t first = 0, end = 0; first < partials.size(); first = end) {
     std::size_t leader = first;
     bool heard = false;
-    for (end = first; end < resonators.size() && targets[end].note_hz == targets[first].note_hz;
+    for (end = first; end < partials.size() && targets[end].note_hz == targets[first].note_hz;
          ++end) {
-      if (resonators[end].power > resonators[leader].power) leader = end;
+      if (partials[end].power > partials[leader].power) leader = end;
       heard |= shares[end].gain > 0;
     }
     if (!heard) continue;
-    const std::size_t tone = tone_for(bank.partials()[leader].hz + targets[leader].beyond_shift_hz,
-                                      last_tones_[resonators[leader].slot]);
-    for (std::size_t i = first; i < end; ++i) last_tones_[resonators[i].slot] = tone;
-    for (std::size_t i = first; i < end; ++i) feed(tone, bank.parts(resonators[i]), shares[i]);
-  }
-
-  const float density = std::min(bank.unexplained_share() / kDenseShare, 1.0F);
-  std::array<std::size_t, kCapacity> places{};
-  std::size_t kept = 0;
-  for (std::size_t t = 0; t < tones_.size(); ++t) {
-    if (channels_ > 1) spread(t, bank.has_searched());
-    if (!render(t, density, output)) continue;
-    if (kept != t) {
-      std::ranges::copy(parts(t), parts(kept).begin());
-      tones_[kept] = tones_[t];
+    const std::size_t tone =
+        tone_for(partials[leader].hz + targets[leader].beyond_shift_hz, shares[leader].tone);
+    for (std::size_t i = first; i < end; ++i) {
+      shares[i].tone = tone;
+      feed(bank, i, rotations[static_cast<std::ptrdiff_t>(i)], shares[i]);
     }
-    places[t] = kept++;
   }
-  tones_.resize(kept);
-  for (std::size_t& tone : last_tones_) tone = places[tone];
+  for (std::size_t t = 0; t < tones_.size(); ++t) place(t);
+  blocks_ = 0;
+}
+
+/// Those that stay are no longer fed, until a resonator asks for them again.
+void NoteBank::remove_silent_tones() {
+  for (std::size_t t = tones_.size(); t-- > 0;) {
+    const auto sounds = [](const Part& part) { return part.magnitude > kLeastMagnitude; };
+    if (std::exchange(tones_[t].fed, false) || std::ranges::any_of(parts(t), sounds)) continue;
+    if (t + 1 < tones_.size()) std::ranges::copy(parts(tones_.size() - 1), parts(t).begin());
+    tones_[t] = tones_.back();
+    tones_.pop_back();
+  }
+}
+
+void NoteBank::make_carriers() {
+  for (std::size_t t = 0; t < tones_.size(); ++t)
+    turns_[0][t] = static_cast<float>(tones_[t].turns);
+  kernels().phasors(turns_[0], carriers_[0], tones_.size());
 }
 
 std::size_t NoteBank::tone_for(double hz, std::size_t guess) {
@@ -111,57 +118,87 @@ std::size_t NoteBank::tone_for(double hz, std::size_t guess) {
     }
   }
   if (found == kCapacity) {
-    // The oldest of those that are dying away goes on at the new note.
+    // One of those that are dying away goes on at the new note.
     found = static_cast<std::size_t>(std::ranges::find(tones_, false, &Tone::fed) - tones_.begin());
   } else if (found == tones_.size()) {
     tones_.push_back({});
     std::ranges::fill(parts(found), Part{});
     carriers_[0].set(found, 1);
   }
-  tones_[found].hz = hz;
-  tones_[found].fed = true;
+  // The block begins at the phase where the last one ended.
+  Tone& tone = tones_[found];
+  if (tone.age_seconds > 0) tone.turns += (hz - tone.hz) * block_seconds_ / 2;
+  tone.hz = hz;
+  tone.fed = true;
   return found;
 }
 
-void NoteBank::feed(std::size_t tone, std::span<const ResonatorBank::Part> resonator,
-                    Share& share) {
-  const std::span<Part> own = parts(tone);
-  const Complex to_tone = share.rotation * std::conj(carriers_[0][tone]);
+void NoteBank::feed(const ResonatorBank& bank, std::size_t i, Complex rotation, Share& share) {
+  const auto amplitude = [&](std::size_t c) {
+    return bank.ends(c)[static_cast<std::ptrdiff_t>(i)];
+  };
+  const std::span<Part> own = parts(share.tone);
+  const Complex to_tone = rotation * std::conj(carriers_[0][share.tone]);
   Complex lead;
-  for (std::size_t c = 0; c < channels_; ++c)
-    lead += own[c].image * std::conj(resonator[c].start + resonator[c].correction);
+  for (std::size_t c = 0; c < channels_; ++c) lead += own[c].image * std::conj(amplitude(c));
   // Turned into phase with the note, so that only the differences between the channels count.
   const Complex turn = unit(lead, to_tone);
   share.lag = (turn * std::conj(to_tone)).imag();
   for (std::size_t c = 0; c < channels_; ++c) {
-    const Complex value = share.gain * (resonator[c].start + resonator[c].correction);
+    const Complex value = share.gain * amplitude(c);
     own[c].fed_image += turn * value;
     own[c].fed_power += std::norm(value);
   }
   if (channels_ < 2) return;
-  const Complex product = (resonator[0].start + resonator[0].correction) *
-                          std::conj(resonator[1].start + resonator[1].correction);
-  tones_[tone].cross += image_step_ * square(share.gain) * product.real();
+  tones_[share.tone].cross +=
+      blocks_ * image_step_ * square(share.gain) * (amplitude(0) * std::conj(amplitude(1))).real();
+}
+
+void NoteBank::place(std::size_t t) {
+  for (Part& part : parts(t)) {
+    part.image += blocks_ * image_step_ * (std::exchange(part.fed_image, 0) - part.image);
+    part.heading = unit(part.image, 1);
+  }
+  if (channels_ > 1) spread(t);
+  for (Part& part : parts(t)) part.fed_power = 0;
 }
 
 /// The images hold only what the channels have in common. Without this, reverb would close up.
-void NoteBank::spread(std::size_t t, bool in_full) {
+void NoteBank::spread(std::size_t t) {
   Tone& tone = tones_[t];
-  const std::span<Part> pair = parts(t);
-  tone.norm += image_step_ * std::sqrt(pair[0].fed_power * pair[1].fed_power);
-  tone.cross *= 1 - image_step_;
-  tone.norm *= 1 - image_step_;
-  tone.spread += steady_step_ * (tone.wanted_spread - tone.spread);
-  if (!in_full) return;
+  Part& left = parts(t)[0];
+  Part& right = parts(t)[1];
+  const float step = blocks_ * image_step_;
+  tone.norm = (1 - step) * (tone.norm + step * std::sqrt(left.fed_power * right.fed_power));
+  tone.cross *= 1 - step;
   const float cosine = tone.norm > 0 ? std::clamp(tone.cross / tone.norm, -1.0F, 1.0F) : 1;
-  const float sine = std::sqrt(1 - square(cosine));
-  const Complex apart = unit(pair[1].image * std::conj(pair[0].image), 1);
-  const Complex half = unit(1.0F + Complex(cosine, sine) * std::conj(apart), 1);
-  tone.wanted_spread = half;
+  const Complex wanted(cosine, std::sqrt(1 - square(cosine)));
+  const Complex apart = unit(right.image * std::conj(left.image), 1);
+  const Complex half = unit(1.0F + wanted * std::conj(apart), 1);
+  tone.spread += blocks_ * steady_step_ * (half - tone.spread);
+  const Complex turn = unit(tone.spread, 1);
+  left.heading *= std::conj(turn);
+  right.heading *= turn;
 }
 
-/// Returns false once the tone has died away.
-bool NoteBank::render(std::size_t t, float density, Oscillators& output) {
+void NoteBank::play(const ResonatorBank& bank, std::span<const Share> shares,
+                    Oscillators& output) noexcept {
+  ++blocks_;
+  for (std::size_t c = 0; c < channels_; ++c) {
+    const simd::ConstSplit ends = bank.ends(c);
+    for (std::size_t i = 0; i < shares.size(); ++i) {
+      if (shares[i].gain > 0)
+        parts(shares[i].tone)[c].fed_power +=
+            square(shares[i].gain) * (square(ends.re[i]) + square(ends.im[i]));
+    }
+  }
+
+  make_carriers();
+  const float density = std::min(bank.unexplained_share() / kDenseShare, 1.0F);
+  for (std::size_t t = 0; t < tones_.size(); ++t) render(t, density, output);
+}
+
+void NoteBank::render(std::size_t t, float density, Oscillators& output) {
   Tone& tone = tones_[t];
   const Complex carrier = carriers_[0][t];
   const std::size_t oscillator = output.add(tone.hz * block_seconds_);
@@ -172,30 +209,25 @@ bool NoteBank::render(std::size_t t, float density, Oscillators& output) {
     fed += part.fed_power;
     sounding += square(part.magnitude);
   }
-  const bool alive = tone.fed || sounding > square(kLeastMagnitude);
   const float fall_step = tone.age_seconds < kGuessSeconds ? drop_step_ : fall_step_;
   const bool rises = fed > kRiseRatio * sounding;
   const float step = rises ? rise_step_
                      : kFallRatio * fed < sounding
                          ? fall_step
                          : mix(rise_step_, steady_step_,
-                               density * std::min(tone.age_seconds / kSettledSeconds, 1.0F));
+                               density * std::min(tone.age_seconds * (1 / kSettledSeconds), 1.0F));
   for (std::size_t c = 0; c < channels_; ++c) {
     Part& part = parts(t)[c];
+    const float power = std::exchange(part.fed_power, 0);
     // Rising in power would put a corner at the start of a note.
-    part.magnitude = rises ? mix(part.magnitude, std::sqrt(part.fed_power), step)
-                           : std::sqrt(mix(square(part.magnitude), part.fed_power, step));
-    part.image += image_step_ * (part.fed_image - part.image);
-    const Complex turn = c == 0 ? std::conj(tone.spread) : c == 1 ? tone.spread : 1;
-    const Complex amplitude = alive ? part.magnitude * unit(turn * part.image, 1) : 0;
-    output.starts(c).set(oscillator, carrier * part.amplitude);
-    output.changes(c).set(oscillator, carrier * (amplitude - part.amplitude));
-    part = {{}, 0, part.image, part.magnitude, amplitude};
+    part.magnitude = rises ? mix(part.magnitude, std::sqrt(power), step)
+                           : std::sqrt(mix(square(part.magnitude), power, step));
+    const Complex start = std::exchange(part.amplitude, part.magnitude * part.heading);
+    output.starts(c).set(oscillator, carrier * start);
+    output.changes(c).set(oscillator, carrier * (part.amplitude - start));
   }
   tone.turns = wrap_turns(tone.turns + tone.hz * block_seconds_);
-  tone.fed = false;
   tone.age_seconds += static_cast<float>(block_seconds_);
-  return alive;
 }
 
 }  // namespace hpshift

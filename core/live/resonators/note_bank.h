@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <vector>
 
 #include "live/resonators/resonator_bank.h"
@@ -23,19 +22,23 @@ class NoteBank {
   struct Share {
     /// Of its amplitude.
     float gain;
-    /// Turns its phase into that of its own output.
-    Complex rotation;
-    /// Set here: the sine of the angle by which that output lags the note.
+    /// Set here: the sine of the angle by which its own output lags the note, and which that is.
     float lag;
+    std::size_t tone;
   };
 
-  /// Adds the notes to `output`. There is a target and a share for each resonator.
-  void play(const ResonatorBank& bank, std::span<const Target> targets, std::span<Share> shares,
-            Oscillators& output) noexcept;
+  /// Finds the tone of each resonator, and the phases of the tones. There is a target, a share and
+  /// a rotation, from its phase to that of its own output, for each resonator.
+  void aim(const ResonatorBank& bank, std::span<const Target> targets, simd::ConstSplit rotations,
+           std::span<Share> shares) noexcept;
+
+  /// Adds a block of the tones to `output`.
+  void play(const ResonatorBank& bank, std::span<const Share> shares, Oscillators& output) noexcept;
 
  private:
   struct Tone {
     double hz;
+    /// At the middle of the next block.
     double turns;
     bool fed;
     float age_seconds;
@@ -45,7 +48,6 @@ class NoteBank {
     float norm;
     /// Parts their phases by as much again as it takes to keep that ratio.
     Complex spread{1};
-    Complex wanted_spread{1};
   };
 
   /// A tone in one channel, relative to the tone's own phase.
@@ -53,17 +55,21 @@ class NoteBank {
     /// The sum and the summed power of the resonators in this block.
     Complex fed_image;
     float fed_power;
-    /// The two, smoothed. The image gives only the phase.
+    /// The two, smoothed. The image gives only the phase, which is `heading`.
     Complex image;
     float magnitude;
+    Complex heading;
     Complex amplitude;
   };
 
   std::span<Part> parts(std::size_t tone) { return {parts_.data() + tone * channels_, channels_}; }
+  void remove_silent_tones();
+  void make_carriers();
   std::size_t tone_for(double hz, std::size_t guess);
-  void feed(std::size_t tone, std::span<const ResonatorBank::Part> resonator, Share& share);
-  void spread(std::size_t tone, bool in_full);
-  bool render(std::size_t tone, float density, Oscillators& output);
+  void feed(const ResonatorBank& bank, std::size_t i, Complex rotation, Share& share);
+  void place(std::size_t tone);
+  void spread(std::size_t tone);
+  void render(std::size_t tone, float density, Oscillators& output);
 
   std::size_t channels_;
   double block_seconds_;
@@ -74,7 +80,8 @@ class NoteBank {
   float steady_step_;
   std::vector<Tone> tones_;
   std::vector<Part> parts_;
-  std::array<std::size_t, ResonatorBank::kCapacity> last_tones_{};  // by slot
+  /// Since the last aim. What is smoothed there takes that many steps at once.
+  float blocks_ = 0;
   Planes turns_;
   ComplexPlanes carriers_;
 };

@@ -5,13 +5,14 @@
 namespace hpshift {
 
 /// Complex sinusoids over one block, each with an amplitude in every channel that moves in a
-/// straight line from a start by a change.
+/// straight line from a start by a change. Phases are those at the middle of the block.
 class Oscillators {
  public:
   Oscillators(std::size_t capacity, std::size_t channels, std::size_t block_frames)
       : block_frames_(block_frames),
+        frame_blocks_(1 / static_cast<double>(block_frames)),
         turns_per_frame_(1, capacity),
-        samples_(capacity * Waves::stride(block_frames)),
+        samples_(capacity * Waves::stride(block_frames / 2)),
         starts_(channels, capacity),
         changes_(channels, capacity) {}
 
@@ -19,11 +20,12 @@ class Oscillators {
 
   /// Adds one that goes this many turns in the block, and returns its index.
   std::size_t add(double turns) noexcept {
-    turns_per_frame_[0][count_] = static_cast<float>(turns / static_cast<double>(block_frames_));
+    turns_per_frame_[0][count_] = static_cast<float>(turns * frame_blocks_);
     return count_++;
   }
 
   simd::Split starts(std::size_t channel) { return starts_[channel]; }
+  simd::ConstSplit starts(std::size_t channel) const { return starts_[channel]; }
   simd::Split changes(std::size_t channel) { return changes_[channel]; }
 
   /// Computes the waves, for all that follows.
@@ -48,9 +50,10 @@ class Oscillators {
 
  private:
   using Waves = simd::Waves;
-  Waves waves() { return {samples_.data(), block_frames_}; }
+  Waves waves() { return {samples_.data(), block_frames_ / 2}; }
 
   std::size_t block_frames_;
+  double frame_blocks_;
   std::size_t count_ = 0;
   Planes turns_per_frame_;
   Floats samples_;

@@ -60,23 +60,21 @@ ResonatorBank::ResonatorBank(Format format, std::size_t block_frames, std::size_
       block_seconds_(static_cast<double>(block_frames) / format.rate),
       bin_hz_(format.rate / static_cast<double>(window_frames)),
       recent_step_(smoothing(block_seconds_, kRecentSeconds)),
-      parts_(kCapacity * format.channels),
+      smooth_step_(smoothing(block_seconds_, kSmoothSeconds)),
       oscillators_(kCapacity, format.channels, block_frames),
+      ends_(format.channels, kCapacity),
       error_(format.channels, block_frames),
       phasors_(1, kCapacity),
-      turns_(1, kCapacity),
-      unexplained_(window_frames, format.channels, block_frames) {
+      rows_(kRows, kCapacity),
+      unexplained_(window_frames, format.channels, block_frames),
+      peaks_(window_frames / 4 + 1) {
   resonators_.reserve(kCapacity);
   partials_.reserve(kCapacity);
-  free_slots_.reserve(kCapacity);
-  reset();
 }
 
 void ResonatorBank::reset() noexcept {
   resonators_.clear();
   partials_.clear();
-  free_slots_.clear();
-  for (std::uint32_t slot = 0; slot < kCapacity; ++slot) free_slots_.push_back(slot);
   unexplained_.reset();
   blocks_ = 0;
   recent_power_ = recent_error_ = 0;
@@ -86,75 +84,86 @@ void ResonatorBank::follow(const ComplexPlanes& signal, float signal_power) noex
   recent_power_ += recent_step_ * (signal_power - recent_power_);
 
   move_on();
-  if (++blocks_ % kBlocksPerSearch == 0) {
-    const auto lower = [](const Resonator& a, const Resonator& b) { return a.hz < b.hz; };
-    std::ranges::sort(resonators_, lower);
-    retire();
-    // In a dense mix, one newcomer matters little, and half as often will do.
-    const bool may_wait =
-        free_slots_.size() < kCapacity / 2 && blocks_ % (2 * kBlocksPerSearch) != 0;
-    if (recent_power_ > kSilence && !may_wait) recruit();
-    share_out_steps();
-  }
+  if (++blocks_ % kBlocksPerSearch == 0) search();
   correct(signal);
   unexplained_.append(error_);
   recent_error_ += recent_step_ * (mean_power(error_.rows()) - recent_error_);
-
-  partials_.clear();
-  for (Resonator& r : resonators_) {
-    partials_.push_back({r.smooth_hz, r.power, r.previous});
-    r.previous = static_cast<std::int32_t>(partials_.size()) - 1;
-  }
 }
 
-/// Carries each resonator to the start of the new block, and retunes it.
-void ResonatorBank::move_on() {
-  for (std::size_t i = 0; i < resonators_.size(); ++i) {
-    turns_[0][i] = static_cast<float>(wrap_turns(resonators_[i].hz * block_seconds_));
-  }
-  kernels().phasors(turns_[0], phasors_[0], resonators_.size());
-  const double smooth = smoothing(block_seconds_, kSmoothSeconds);
+std::span<const Partial> ResonatorBank::take_partials() noexcept {
+  partials_.resize(resonators_.size());
   for (std::size_t i = 0; i < resonators_.size(); ++i) {
     Resonator& r = resonators_[i];
-    const Complex advance = phasors_[0][i];
-    for (Part& part : parts(r)) part = {(part.start + part.correction) * advance, {}};
+    partials_[i] = {r.smooth_hz, r.power, std::exchange(r.previous, static_cast<std::int32_t>(i))};
+  }
+  return partials_;
+}
+
+/// Retunes each resonator, and carries it to the middle of the new block.
+void ResonatorBank::move_on() {
+  const float* corrected = rows_[kCorrectedTurns];
+  float* turns = rows_[kScratch];
+  const double nyquist_hz = rate_ / 2;
+  const double half_block = block_seconds_ / 2;
+  const double smooth_step = smooth_step_;
+  for (Resonator& r : resonators_) {
     // The first corrections only find the phase, and say nothing of the frequency.
-    if (++r.age_blocks > 2)
-      r.hz = std::clamp(r.hz + r.corrected_turns / kRetuneSeconds, 0.0, rate_ / 2);
-    r.smooth_hz += smooth * (r.hz - r.smooth_hz);
+    const double retuned_hz = *corrected++ * (++r.age_blocks > 2 ? 1 / kRetuneSeconds : 0);
+    const double hz = std::min(std::max(r.hz + retuned_hz, 0.0), nyquist_hz);
+    *turns++ = static_cast<float>(wrap_turns((r.hz + hz) * half_block));
+    r.hz = hz;
+    r.smooth_hz += smooth_step * (hz - r.smooth_hz);
+  }
+  kernels().phasors(rows_[kScratch], phasors_[0], resonators_.size());
+  for (std::size_t c = 0; c < channels_; ++c)
+    kernels().rotate(ends_[c], phasors_[0], oscillators_.starts(c), resonators_.size());
+}
+
+void ResonatorBank::search() {
+  std::ranges::sort(resonators_, {}, &Resonator::hz);
+  retire();
+  // In a dense mix, one newcomer matters little, and half as often will do.
+  const bool may_wait = resonators_.size() > kCapacity / 2 && blocks_ % (2 * kBlocksPerSearch) != 0;
+  if (recent_power_ > kSilence && !may_wait) recruit();
+
+  // The rows follow to the new places. A newcomer's values come from the margin, and are 0.
+  static_assert(Partial::kNew == -1);
+  const auto reorder = [&](float* row) {
+    std::ranges::transform(resonators_, rows_[kScratch],
+                           [&](const Resonator& r) { return row[r.previous]; });
+    std::copy_n(rows_[kScratch], resonators_.size(), row);
+  };
+  for (std::size_t c = 0; c < channels_; ++c) {
+    reorder(oscillators_.starts(c).re);
+    reorder(oscillators_.starts(c).im);
+  }
+  if (may_wait) {
+    reorder(rows_[kStep]);
+  } else {
+    share_out_steps();
   }
 }
 
 void ResonatorBank::correct(const ComplexPlanes& signal) {
+  const std::size_t count = resonators_.size();
   oscillators_.clear();
-  for (const Resonator& r : resonators_) {
-    const std::size_t i = oscillators_.add(r.hz * block_seconds_);
-    for (std::size_t c = 0; c < channels_; ++c) oscillators_.starts(c).set(i, parts(r)[c].start);
-  }
+  for (const Resonator& r : resonators_) oscillators_.add(r.hz * block_seconds_);
   oscillators_.generate();
   error_ = signal;
   oscillators_.add_starts(-1, error_);
   oscillators_.correlate(error_);
 
-  const float per_frame = 1 / static_cast<float>(block_frames_);
-  for (std::size_t i = 0; i < resonators_.size(); ++i) {
-    Resonator& r = resonators_[i];
-    Complex turn;
-    float power = 0;
-    for (std::size_t c = 0; c < channels_; ++c) {
-      const Complex start = parts(r)[c].start;
-      const Complex correction = r.step * per_frame * oscillators_.changes(c)[i];
-      oscillators_.changes(c).set(i, correction);
-      parts(r)[c].correction = correction;
-      turn += (start + correction) * std::conj(start);
-      power += std::norm(start + correction);
-    }
-    r.power = power;
-    phasors_[0].set(i, turn);
+  const float* steps = rows_[kStep];
+  const auto take_up = [&](const float* start, float* change, float* end) {
+    for (std::size_t i = 0; i < count; ++i) end[i] = start[i] + (change[i] *= steps[i]);
+  };
+  for (std::size_t c = 0; c < channels_; ++c) {
+    take_up(starts(c).re, oscillators_.changes(c).re, ends_[c].re);
+    take_up(starts(c).im, oscillators_.changes(c).im, ends_[c].im);
+    kernels().power_and_cross(ends_[c], starts(c), c > 0, rows_[kPower], phasors_[0], count);
   }
-  kernels().angles(phasors_[0], turns_[0], resonators_.size());
-  for (std::size_t i = 0; i < resonators_.size(); ++i)
-    resonators_[i].corrected_turns = turns_[0][i];
+  kernels().angles(phasors_[0], rows_[kCorrectedTurns], count);
+  for (std::size_t i = 0; i < count; ++i) resonators_[i].power = rows_[kPower][i];
 
   // Spread over the block, the corrections leave no steps, whose images would pass for partials.
   oscillators_.add_changes(-1, error_);
@@ -165,15 +174,13 @@ void ResonatorBank::retire() {
   for (const Resonator& r : resonators_) {
     const bool faded =
         r.age_blocks > kTrialBlocks && r.power < kRetireShare * recent_power_ + kSilence;
-    if (faded || r.hz < kLowestHz / 2) {
-      free_slots_.push_back(r.slot);
-    } else if (kept > 0 && r.hz - resonators_[kept - 1].hz < kMergeShare * room_hz(r.hz)) {
+    if (faded || r.hz < kLowestHz / 2) continue;
+    if (kept > 0 && r.hz - resonators_[kept - 1].hz < kMergeShare * room_hz(r.hz)) {
       // Two have found the same partial. The stronger goes on with the sum of both.
       Resonator& survivor = resonators_[kept - 1];
       const Resonator absorbed = r.power > survivor.power ? std::exchange(survivor, r) : r;
       for (std::size_t c = 0; c < channels_; ++c)
-        parts(survivor)[c].start += parts(absorbed)[c].start;
-      free_slots_.push_back(absorbed.slot);
+        oscillators_.starts(c).add(survivor.previous, starts(c)[absorbed.previous]);
     } else {
       resonators_[kept++] = r;
     }
@@ -205,9 +212,15 @@ void ResonatorBank::recruit() {
   };
   std::array<Candidate, kRecruitsPerSearch> best{};
   float threshold = std::max(kRecruitShare * recent_power_,
-                             free_slots_.empty() ? power_to_replace(*weakest()) : 0);
+                             resonators_.size() == kCapacity ? power_to_replace(*weakest()) : 0);
+  // No branch here could be predicted.
+  std::size_t count = 0;
   for (std::size_t k = 1; k + 1 < power.size(); ++k) {
-    if (power[k] <= threshold || power[k] <= power[k - 1] || power[k] < power[k + 1]) continue;
+    peaks_[count] = k;
+    count += power[k] > std::max(std::max(power[k - 1], power[k + 1]), threshold) ? 1 : 0;
+  }
+  for (const std::size_t k : std::span(peaks_).first(count)) {
+    if (power[k] <= threshold) continue;
     // A parabola through the logarithms of three bins.
     const double below = std::log(power[k - 1] / power[k] + 1e-12F);
     const double above = std::log(power[k + 1] / power[k] + 1e-12F);
@@ -222,21 +235,14 @@ void ResonatorBank::recruit() {
 
   for (const Candidate& candidate : best) {
     if (candidate.power <= kSideLobeShare * best[0].power) break;
-    if (free_slots_.empty()) {
+    if (resonators_.size() == kCapacity) {
       const auto replaced = weakest();
       if (candidate.power < power_to_replace(*replaced)) break;
-      free_slots_.push_back(replaced->slot);
       resonators_.erase(replaced);
     }
-    add(candidate.hz);
+    resonators_.insert(std::ranges::lower_bound(resonators_, candidate.hz, {}, &Resonator::hz),
+                       {candidate.hz, candidate.hz, 0, 0, Partial::kNew});
   }
-}
-
-void ResonatorBank::add(double hz) {
-  const Resonator r{hz, hz, 0, 0, 0, free_slots_.back(), 0, Partial::kNew};
-  free_slots_.pop_back();
-  std::ranges::fill(parts(r), Part{});
-  resonators_.insert(std::ranges::lower_bound(resonators_, hz, {}, &Resonator::hz), r);
 }
 
 void ResonatorBank::share_out_steps() {
@@ -251,7 +257,7 @@ void ResonatorBank::share_out_steps() {
       crowd[i] += 1 / (1 + 4 * square(cycles[i] - cycles[j]));
   }
   for (std::size_t i = 0; i < resonators_.size(); ++i)
-    resonators_[i].step = std::min(step, kMostLoad / crowd[i]);
+    rows_[kStep][i] = std::min(step, kMostLoad / crowd[i]) / static_cast<float>(block_frames_);
 }
 
 }  // namespace hpshift

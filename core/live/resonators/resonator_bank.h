@@ -25,19 +25,10 @@ class ResonatorBank {
   struct Resonator {
     double hz;
     double smooth_hz;
-    /// The phase, in turns, that the last correction added.
-    float corrected_turns;
     float power;
-    float step;  // the share of the error that it takes up in a block
-    std::uint32_t slot;
     std::uint32_t age_blocks;
+    /// Its place before the last search.
     std::int32_t previous;
-  };
-
-  /// A resonator in one channel, over the last block: from `start` to `start + correction`.
-  struct Part {
-    Complex start;
-    Complex correction;
   };
 
   ResonatorBank(Format format, std::size_t block_frames, std::size_t window_frames);
@@ -46,29 +37,34 @@ class ResonatorBank {
   void follow(const ComplexPlanes& signal, float signal_power) noexcept;
   bool has_searched() const { return blocks_ % kBlocksPerSearch == 0; }
 
-  /// These two lists match, and ascend in frequency.
-  std::span<const Resonator> resonators() const { return resonators_; }
+  /// The resonators as they are now. The list has to be taken after every search.
+  std::span<const Partial> take_partials() noexcept;
+  /// The list that was last taken.
   std::span<const Partial> partials() const { return partials_; }
 
-  std::span<const Part> parts(const Resonator& r) const {
-    return {parts_.data() + r.slot * channels_, channels_};
-  }
+  /// These match that list, and so do the rows below.
+  std::span<const Resonator> resonators() const { return resonators_; }
+  /// The amplitudes in one channel, at the start of the last block and at its end.
+  simd::ConstSplit starts(std::size_t channel) const { return oscillators_.starts(channel); }
+  simd::ConstSplit ends(std::size_t channel) const { return ends_[channel]; }
+  /// The phases, in turns, that the last correction added.
+  const float* corrected_turns() const { return rows_[kCorrectedTurns]; }
+
   /// What the resonators leave of the last block.
   const ComplexPlanes& residual() const { return error_; }
   /// The same as a share of the power, over the recent past.
   float unexplained_share() const { return recent_error_ / (recent_power_ + 1e-20F); }
 
  private:
-  std::span<Part> parts(const Resonator& r) {
-    return {parts_.data() + r.slot * channels_, channels_};
-  }
+  /// A step is the share of the error that a resonator takes up in a frame.
+  enum Row { kStep, kPower, kCorrectedTurns, kScratch, kRows };
 
   void move_on();
+  void search();
   void correct(const ComplexPlanes& signal);
   void retire();
   void recruit();
   void share_out_steps();
-  void add(double hz);
   bool has_room(double hz, float power) const;
   std::vector<Resonator>::iterator weakest();
 
@@ -78,16 +74,17 @@ class ResonatorBank {
   double block_seconds_;
   double bin_hz_;
   float recent_step_;
+  double smooth_step_;
 
   std::vector<Resonator> resonators_;
   std::vector<Partial> partials_;
-  std::vector<std::uint32_t> free_slots_;
-  std::vector<Part> parts_;
   Oscillators oscillators_;
+  ComplexPlanes ends_;
   ComplexPlanes error_;
   ComplexPlanes phasors_;
-  Planes turns_;
+  Planes rows_;
   RecentSpectrum unexplained_;
+  std::vector<std::size_t> peaks_;
   std::uint32_t blocks_ = 0;
   float recent_power_ = 0;
   float recent_error_ = 0;

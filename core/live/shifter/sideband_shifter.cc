@@ -4,12 +4,15 @@ namespace hpshift {
 namespace {
 
 constexpr double kDcHz = 5;
+constexpr double kDcSeconds = 1 / (kTwoPi * kDcHz);
 
 }  // namespace
 
 SidebandShifter::SidebandShifter(Format format, std::size_t block_frames)
     : rate_(format.rate),
       block_frames_(block_frames),
+      dc_step_(smoothing(1 / rate_, kDcSeconds)),
+      dc_block_step_(smoothing(static_cast<double>(block_frames) / rate_, kDcSeconds)),
       analytic_(format.rate, format.channels, block_frames),
       one_sided_(format.rate, format.channels, block_frames),
       dc_filters_(format.channels),
@@ -28,22 +31,43 @@ void SidebandShifter::reset() noexcept {
 }
 
 void SidebandShifter::make_analytic(const Planes& input, ComplexPlanes& signal) noexcept {
-  const double step = smoothing(1 / rate_, 1 / (kTwoPi * kDcHz));
   for (std::size_t c = 0; c < input.count(); ++c) {
-    DcFilter poles = dc_filters_[c];
-    for (std::size_t n = 0; n < block_frames_; ++n) {
-      const double rest = input[c][n] - poles[0];
-      for (std::size_t p = poles.size() - 1; p > 0; --p)
-        poles[p] = (1 - step) * poles[p] + step * poles[p - 1];
-      poles[0] = (1 - step) * poles[0] + step * input[c][n];
-      signal[c].re[n] = signal[c].im[n] = static_cast<float>(rest * (1 - step / 2));
-      dc_[c][n] = static_cast<float>(poles.back());
-    }
+    DcFilter& poles = dc_filters_[c];
+    const double last_dc = poles.back();
+    double mean = remove_dc(input[c], poles.front(), signal[c].re);
+    std::copy_n(signal[c].re, block_frames_, signal[c].im);
+    // What is left after the first pole is slow enough to be filtered once for each block.
+    for (double& pole : std::span(poles).subspan(1)) mean = pole += dc_block_step_ * (mean - pole);
+    const auto from = static_cast<float>(last_dc);
+    const auto slope = static_cast<float>((mean - last_dc) / static_cast<double>(block_frames_));
+    float* dc = dc_[c];
+    for (int n = 0; n < static_cast<int>(block_frames_); ++n)
+      dc[n] = from + slope * static_cast<float>(n);
     // Left alone, the tails of the filters would go on for minutes before they reached zero.
     constexpr double kGone = 1e-20;
-    dc_filters_[c] = std::abs(poles.front()) + std::abs(poles.back()) < kGone ? DcFilter{} : poles;
+    if (std::abs(poles.front()) + std::abs(poles.back()) < kGone) poles = {};
   }
   analytic_.process(signal);
+}
+
+/// Returns the mean of the pole over the block.
+double SidebandShifter::remove_dc(const float* input, double& pole, float* output) const {
+  const double step = dc_step_;
+  const double kept = 1 - step;
+  const double gain = 1 - step / 2;
+  double now = pole;
+  double sum = 0;
+  // Two frames at a time halve the wait for the pole.
+  for (std::size_t n = 0; n < block_frames_; n += 2) {
+    const double first = input[n];
+    const double second = input[n + 1];
+    output[n] = static_cast<float>(gain * (first - now));
+    output[n + 1] = static_cast<float>(gain * (second - step * first - kept * now));
+    now = square(kept) * now + step * (kept * first + second);
+    sum += now;
+  }
+  pole = now;
+  return 2 * sum / static_cast<double>(block_frames_);
 }
 
 void SidebandShifter::make_carrier(double hz, bool may_home) {
@@ -88,15 +112,8 @@ void SidebandShifter::shift(ComplexPlanes& signal, double hz, const Guide& guide
   in_phase_.fill(curves_[0], block_frames_);
   quadrature_.fill(curves_[1], block_frames_);
 
-  const simd::ConstSplit carrier = carrier_[0];
-  for (std::size_t c = 0; c < signal.channels(); ++c) {
-    const simd::Split z = signal[c];
-    for (std::size_t n = 0; n < block_frames_; ++n) {
-      const float re = z.re[n] * carrier.re[n] - z.im[n] * carrier.im[n];
-      z.im[n] = z.re[n] * carrier.im[n] + z.im[n] * carrier.re[n];
-      z.re[n] = re;
-    }
-  }
+  for (std::size_t c = 0; c < signal.channels(); ++c)
+    simd::kernels().rotate(signal[c], carrier_[0], signal[c], block_frames_);
   one_sided_.process(signal);
   for (std::size_t c = 0; c < signal.channels(); ++c) {
     const simd::Split z = signal[c];

@@ -26,10 +26,13 @@ class SidebandShifter {
   /// A chain of low-pass poles. The input minus the first has no DC; the last has nothing else.
   using DcFilter = std::array<double, 4>;
 
+  double remove_dc(const float* input, double& pole, float* output) const;
   void make_carrier(double hz, bool may_home);
 
   double rate_;
   std::size_t block_frames_;
+  double dc_step_;
+  double dc_block_step_;
   AllpassPair analytic_;
   AllpassPair one_sided_;
   std::vector<DcFilter> dc_filters_;

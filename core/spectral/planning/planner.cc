@@ -7,7 +7,7 @@ Planner::Planner(StftShape shape, Format format)
       targets_(PartialFinder::capacity(shape), {.nyquist_hz = format.rate / 2,
                                                 .margin_hz = shape.bin_hz(format.rate),
                                                 .hop_seconds = shape.hop_seconds(format.rate)}),
-      tuner_(shape.hop_seconds(format.rate)),
+      hop_seconds_(shape.hop_seconds(format.rate)),
       ensemble_(shape, format.rate),
       splitter_(shape, format),
       formants_(PartialFinder::capacity(shape), format.rate),
@@ -15,7 +15,7 @@ Planner::Planner(StftShape shape, Format format)
       gate_(shape, format.rate) {}
 
 Plan Planner::decide(const Analysis& heard, const Voices& found, const Guide& guide) noexcept {
-  TunedVoices voices{found, tuner_.tune(found.all, guide)};
+  TunedVoices voices{found, tuner_.tune(found.all, hop_seconds_, guide)};
   const std::optional<Ensemble::Moves> band =
       guide.models_notes ? ensemble_.decide(heard, voices, guide) : std::nullopt;
   if (band) {

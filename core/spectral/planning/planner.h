@@ -27,6 +27,7 @@ class Planner {
 
   Noisiness noisiness_;
   Targets targets_;
+  double hop_seconds_;
   VoiceTuner tuner_;
   Ensemble ensemble_;
   OverlapSplitter splitter_;

@@ -50,9 +50,7 @@ void Mover::move(const Analysis& heard, const Spectra& input, const Plan& plan,
       const float gain = share * plan.gain(i);
       const float unsteadiness = steadiness_[i].unsteadiness;
       layers.drawn.count(partials[i].power * square(gain), unsteadiness);
-      queue({.region = {.bins = heard.peaks.bins(i, i + 1),
-                        .soft_below = heard.peaks.has_wide_trough(i),
-                        .soft_above = heard.peaks.has_wide_trough(i + 1)},
+      queue({.region = heard.peaks.region(i),
              .distance_hz = plan.guide.shift_hz + plan.targets[i].beyond_shift_hz,
              .gain = gain * layers.compensation(unsteadiness),
              .output = output},
@@ -66,9 +64,7 @@ void Mover::move_common(const Analysis& heard, const Spectra& input, const Plan&
                         double common_turns, const Rotations& offsets, Layers& layers) noexcept {
   const double ratio = plan.band->common_ratio;
   for (std::size_t i = 0; i < heard.peaks.partials.size(); ++i) {
-    queue({.region = {.bins = heard.peaks.bins(i, i + 1),
-                      .soft_below = heard.peaks.has_wide_trough(i),
-                      .soft_above = heard.peaks.has_wide_trough(i + 1)},
+    queue({.region = heard.peaks.region(i),
            .distance_hz = plan.guide.shift_hz + (ratio - 1) * heard.peaks.partials[i].hz,
            .gain = plan.gain(i),
            .output = &layers.held},

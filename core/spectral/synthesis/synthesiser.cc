@@ -40,6 +40,8 @@ void Synthesiser::render_silence(const Guide& guide, SampleQueue& output) noexce
 
 void Synthesiser::render(const Analysis& heard, const Plan& plan, SampleQueue& output) noexcept {
   if (heard.exact && plan.gains.empty()) level_.reset();
+  // Where a band begins or ends, each partial goes on at the phase at which it was heard.
+  if (plan.band && plan.band->begins) common_rotations_ = rotations_;
   rotations_.advance(heard.peaks.partials, plan.targets, heard.slip.turns, plan.guide);
 
   if (plan.band) return render_band(heard, plan, output);
@@ -94,13 +96,13 @@ void Synthesiser::render_band(const Analysis& heard, const Plan& plan, SampleQue
   Spectra& parts = heard.scratch;
   const float gain = band_level_.gain();
   const auto take_part = [&](auto share_of) {
-    for (std::size_t r = 0; r < parts.rows().count(); ++r) {
-      const float* all = heard.spectra.rows()[r];
-      float* part = parts.rows()[r];
-      for (std::size_t k = 0; k < shares.size(); ++k) part[k] = gain * share_of(shares[k]) * all[k];
-      for (std::size_t k = shares.size(); k < parts.length(); ++k)
-        part[k] = gain * share_of(0.0F) * all[k];
-    }
+    // The first row holds the gains, until its own turn comes.
+    float* gains = parts.rows()[0];
+    for (std::size_t k = 0; k < shares.size(); ++k) gains[k] = gain * share_of(shares[k]);
+    std::fill(gains + shares.size(), gains + parts.length(), gain * share_of(0.0F));
+    for (std::size_t r = parts.rows().count(); r-- > 0;)
+      simd::kernels().multiply(heard.spectra.rows()[r], gains, parts.rows()[r],
+                               whole_vectors(parts.length()));
   };
   // Two parts that go different ways add by power, so the one that moves gets a little more.
   take_part([](float share) { return std::sqrt(share * std::sqrt(share)); });
@@ -108,6 +110,11 @@ void Synthesiser::render_band(const Analysis& heard, const Plan& plan, SampleQue
   take_part([](float share) { return 1 - share; });
   common_rotations_.advance(heard.peaks.partials, plan.band->common_ratio);
   mover_.move_common(heard, parts, plan, rotations_.common(), common_rotations_, layers);
+  for (std::size_t i = 0; plan.band->ends && i < heard.peaks.partials.size(); ++i) {
+    const auto bin = static_cast<std::size_t>(heard.peaks.peak_bins[i]);
+    if (bin >= shares.size() || shares[bin] < 0.5F)
+      rotations_.set(i, rotations_.common() + common_rotations_.offset_of(i));
+  }
 
   heard.bypassed.put_back(held_);
   band_level_.finish_frame(plan.energy, stft_.synthesise(held_));
