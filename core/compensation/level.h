@@ -92,24 +92,19 @@ class BlockLevel {
 /// its notes.
 class BandLevel {
  public:
-  explicit BandLevel(double hop_seconds) : step_(smoothing(hop_seconds, kSeconds)) {}
+  explicit BandLevel(double hop_seconds);
 
-  void reset() noexcept { due_ = made_ = 0; }
-  float gain() const {
-    return static_cast<float>(made_ > 0 ? std::clamp(std::sqrt(due_ / made_), 0.7, 1.4) : 1);
-  }
+  void reset() noexcept { due_ = made_ = debt_ = 0; }
+  float gain() const noexcept;
   /// The energies of a frame that was made with that gain.
-  void finish_frame(double due, double made) noexcept {
-    made_ += step_ * (made / square(gain()) - made_);
-    due_ += step_ * (due - due_);
-  }
+  void finish_frame(double due, double made) noexcept;
 
  private:
-  static constexpr double kSeconds = 1.5;
-
   double step_;
+  double instalment_;
   double due_ = 0;
   double made_ = 0;
+  double debt_ = 0;
 };
 
 }  // namespace hpshift

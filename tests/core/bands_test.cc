@@ -63,6 +63,19 @@ TEST(Bands, TakePitchAndStepsToo) {
   EXPECT_GT(likeness(render(major, kBand + "steps=1"), stepped), likeness(major, stepped) + 6);
 }
 
+TEST(Bands, HeldNotesGoOnWithoutADipWhereTheyEnd) {
+  // The tone is too low to go with the voice, and is in key.
+  const Audio voice = overtones(partials_of(440, harmonics(1, 10)), 4);
+  const Audio input = band(in_minor).between(0, 2.1).then(voice + 0.1 * tones({midi_hz(48)}, 4));
+  const Audio output = render(input, "harmonics=1 voices=8");
+  for (const double hz : {midi_hz(48), 440.0, 880.0}) {
+    const double held = level_at(output.between(5.5, 6), hz);
+    for (int step = 250; step < 550; ++step)
+      ASSERT_NEAR(level_at(output.between(step / 100.0, step / 100.0 + 0.05), hz), held, 0.5)
+          << hz << " " << step;
+  }
+}
+
 TEST(Bands, AndSingersComeOutWholeAtAnyRateWithAnySettings) {
   const Audio singer = living_vowel([](double t) { return 70 * std::exp2(3 * t); }, 1.2);
   const std::array inputs{band(in_minor).between(0, 1.2), singer};
