@@ -12,6 +12,8 @@ constexpr double kMostWidening = 0.6;
 constexpr double kBlockWidthSeconds = 0.3;
 constexpr double kSideGainSeconds = 0.075;
 constexpr double kMostSideGain = 1.4;
+/// Those means lag, which narrows some songs by 0.8 dB. So the outcome over this long is fed back.
+constexpr double kOutcomeSeconds = 2;
 
 }  // namespace
 
@@ -45,21 +47,30 @@ float FrameWidth::widening() const noexcept {
 
 BlockWidth::BlockWidth(double block_seconds)
     : meter_(block_seconds, kBlockWidthSeconds),
+      outcome_(block_seconds, kOutcomeSeconds),
       step_(smoothing(block_seconds, kSideGainSeconds)) {}
 
 void BlockWidth::reset() noexcept {
   meter_.reset();
+  outcome_.reset();
   gain_ = 1;
 }
 
 void BlockWidth::listen(const ComplexPlanes& input) noexcept {
-  if (input.channels() > 1) meter_.hear_input(input[0].re, input[1].re, input.length());
+  if (input.channels() < 2) return;
+  meter_.hear_input(input[0].re, input[1].re, input.length());
+  outcome_.hear_input(input[0].re, input[1].re, input.length());
+}
+
+void BlockWidth::check(const ComplexPlanes& output) noexcept {
+  if (output.channels() > 1) outcome_.hear_output(output[0].re, output[1].re, output.length());
 }
 
 void BlockWidth::apply(ComplexPlanes& signal) noexcept {
   if (signal.channels() < 2) return;
   meter_.hear_output(signal[0].re, signal[1].re, signal.length());
-  const double wanted = std::clamp(std::sqrt(meter_.shortfall()), 1 / kMostSideGain, kMostSideGain);
+  const double wanted = std::clamp(std::sqrt(meter_.shortfall()) * square(outcome_.shortfall()),
+                                   1 / kMostSideGain, kMostSideGain);
   gain_ += step_ * (static_cast<float>(wanted) - gain_);
   const float extra = (gain_ - 1) / 2;
   for (const auto& [left, right] :

@@ -65,9 +65,12 @@ class BlockWidth {
   bool rests() const { return std::abs(gain_ - 1) < 1e-4F; }
   void listen(const ComplexPlanes& input) noexcept;
   void apply(ComplexPlanes& signal) noexcept;
+  /// Takes in the block as it leaves.
+  void check(const ComplexPlanes& output) noexcept;
 
  private:
   WidthMeter meter_;
+  WidthMeter outcome_;
   float step_;
   float gain_ = 1;
 };

@@ -101,6 +101,7 @@ double Snapper::process(const Guide& guide, ComplexPlanes& signal) noexcept {
   play(is_solo, guide, signal);
   width_.apply(signal);
   level_.apply(whole ? power : std::max(power - dropped_power(), 0.0F), signal.rows());
+  width_.check(signal);
   return shift_hz;
 }
 
