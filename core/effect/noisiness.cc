@@ -36,8 +36,12 @@ std::span<const float> Noisiness::rate(std::span<const Partial> partials,
       prominence =
           (prominence + last_prominence_[static_cast<std::size_t>(partials[i].previous)]) / 2;
     }
-    prominence_[i] = std::min(prominence, kRememberedDb);
-    noisiness_[i] = smoothstep((kToneDb - prominence) / (kToneDb - kNoiseDb));
+    prominence_[i] = prominence;
+  }
+  // In a loop of their own these have no branches, which could not be predicted.
+  for (std::size_t i = 0; i < partials.size(); ++i) {
+    noisiness_[i] = smoothstep((kToneDb - prominence_[i]) / (kToneDb - kNoiseDb));
+    prominence_[i] = std::min(prominence_[i], kRememberedDb);
   }
   known_ = true;
   return {noisiness_.data(), partials.size()};

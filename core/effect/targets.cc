@@ -21,16 +21,18 @@ void Targets::assign(std::span<const Partial> partials, std::span<const float> n
   const double snap_noise = guide.snap_noise * (1 - guide.voice_share * voices.presence);
   std::swap(memory_, previous_);
   count_ = partials.size();
-  const bool by_noisiness = !noisiness.empty();
+  const Pull pull{.strength = guide.strength,
+                  .noise_relief = guide.strength * (1 - snap_noise),
+                  .noisiness = noisiness};
   int nearest = 0;
   for (std::size_t i = 0; i < partials.size();) {
-    assign_one(i, partials[i], by_noisiness ? noisiness[i] : 0, snap_noise, guide, nearest);
+    assign_one(i, partials[i], pull, guide, nearest);
     ++i;
     if (guide.steps != 0) continue;
     if (guide.strength == 0) {
       i = assign_unsnapped(i, partials, guide, nearest);
-    } else if (!by_noisiness) {
-      i = assign_clear_cases(i, partials, guide, nearest);
+    } else if (guide.glide_ms == 0) {
+      i = assign_clear_cases(i, partials, pull, guide, nearest);
     }
   }
   for (std::size_t i = 0; i < voices.owners.size(); ++i) {
@@ -39,8 +41,6 @@ void Targets::assign(std::span<const Partial> partials, std::span<const float> n
   }
 }
 
-/// `nearest` is the nearest note: of the partial before on the way in, and of this one on the way
-/// out.
 void Targets::assign_distances(std::span<const Partial> partials,
                                std::span<const float> distance_hz, const Guide& guide) noexcept {
   count_ = partials.size();
@@ -63,7 +63,9 @@ void Targets::assign_distances(std::span<const Partial> partials,
   }
 }
 
-void Targets::assign_one(std::size_t i, const Partial& partial, float noisiness, double snap_noise,
+/// `nearest` is the nearest note: of the partial before on the way in, and of this one on the way
+/// out.
+void Targets::assign_one(std::size_t i, const Partial& partial, const Pull& pull,
                          const Guide& guide, int& nearest) {
   const Notes& notes = guide.notes;
   Target& target = targets_[i];
@@ -86,12 +88,12 @@ void Targets::assign_one(std::size_t i, const Partial& partial, float noisiness,
   const double unstepped_hz = hz;
   if (guide.steps != 0) hz *= stepped_hz / notes.hz(note);
 
-  const double note_hz =
-      glide.head_for(notes.hz(note), stepped_hz, noisiness < kGlideNoisiness ? guide.glide_ms : 0,
-                     limits_.hop_seconds);
+  const double note_hz = glide.head_for(notes.hz(note), stepped_hz,
+                                        pull.noisiness_of(i) < kGlideNoisiness ? guide.glide_ms : 0,
+                                        limits_.hop_seconds);
   memory_[i] = glide;
 
-  const double snap = guide.strength * (1 - noisiness * (1 - snap_noise));
+  const double snap = pull.of(i);
   const double pull_hz = snap * (note_hz - hz) + (hz - unstepped_hz);
   target.hz = note_hz - (1 - snap) * (note_hz - hz);
   target.note_hz = note_hz;
@@ -105,7 +107,7 @@ void Targets::assign_one(std::size_t i, const Partial& partial, float noisiness,
 
 /// The same, for as many partials from `i` on as lie well within the reach of `note`. In music that
 /// is most of them. Returns the index of the next.
-std::size_t Targets::assign_clear_cases(std::size_t i, std::span<const Partial> partials,
+std::size_t Targets::assign_clear_cases(std::size_t i, std::span<const Partial> partials, Pull pull,
                                         const Guide& guide, int note) {
   const double note_hz = guide.notes.hz(note);
   if (note_hz >= limits_.nyquist_hz) return i;
@@ -114,7 +116,6 @@ std::size_t Targets::assign_clear_cases(std::size_t i, std::span<const Partial> 
   const double highest_hz = std::min(certain.high_hz, limits_.nyquist_hz);
   const double pitch = guide.pitch;
   const double shift_hz = guide.shift_hz;
-  const double snap = guide.strength;
   const Glide memory{.note_hz = static_cast<float>(note_hz),
                      .target_hz = static_cast<float>(note_hz)};
   Target* targets = targets_.data();
@@ -124,6 +125,7 @@ std::size_t Targets::assign_clear_cases(std::size_t i, std::span<const Partial> 
     const double hz = pitched_hz + shift_hz;
     if (hz <= lowest_hz || hz >= highest_hz) break;
     const double distance_hz = note_hz - hz;
+    const double snap = pull.of(i);
     targets[i] = {note_hz - (1 - snap) * distance_hz,
                   note_hz,
                   static_cast<float>(snap),

@@ -42,9 +42,20 @@ class Targets {
   const Target& operator[](std::size_t i) const { return targets_[i]; }
 
  private:
-  void assign_one(std::size_t i, const Partial& partial, float noisiness, double snap_noise,
-                  const Guide& guide, int& nearest);
-  std::size_t assign_clear_cases(std::size_t i, std::span<const Partial> partials,
+  /// How far each partial is drawn to its note.
+  struct Pull {
+    double strength;
+    /// What is taken off that for noise.
+    double noise_relief;
+    std::span<const float> noisiness;
+
+    float noisiness_of(std::size_t i) const { return noisiness.empty() ? 0 : noisiness[i]; }
+    double of(std::size_t i) const { return strength - noise_relief * noisiness_of(i); }
+  };
+
+  void assign_one(std::size_t i, const Partial& partial, const Pull& pull, const Guide& guide,
+                  int& nearest);
+  std::size_t assign_clear_cases(std::size_t i, std::span<const Partial> partials, Pull pull,
                                  const Guide& guide, int note);
   std::size_t assign_unsnapped(std::size_t i, std::span<const Partial> partials, const Guide& guide,
                                int note);

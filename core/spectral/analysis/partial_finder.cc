@@ -1,6 +1,7 @@
 #include "spectral/analysis/partial_finder.h"
 
 #include <bit>
+#include <utility>
 
 namespace hpshift {
 
@@ -150,26 +151,30 @@ void PartialFinder::bundle_weak_peaks(const Pooling& pooling) {
   std::uint64_t leader = 0;
   std::int32_t limit = 0;
   std::int32_t has_tone = 0;
-  float below = power[peaks[first]];
+  std::int32_t low = borders[first];
+  std::int32_t peak = peaks[first];
+  float below = power[peak];
+  float here = below;
   for (std::size_t i = first, end = count_; i < end; ++i) {
-    const std::int32_t low = borders[i];
     const std::int32_t high = borders[i + 1];
-    const float here = power[peaks[i]];
+    const std::int32_t next_peak = peaks[i + 1];
+    const float above = power[next_peak];
     const std::int32_t is_tone =
         static_cast<std::int32_t>(high - low >= kToneBins) |
-        static_cast<std::int32_t>(square(here * (1 / kToneRatio)) > below * power[peaks[i + 1]]);
+        static_cast<std::int32_t>(square(here * (1 / kToneRatio)) > below * above);
     const std::int32_t begins = static_cast<std::int32_t>(high > limit) | (is_tone & has_tone);
     const std::int32_t goes_on = begins - 1;
     const std::int32_t reach = low + static_cast<std::int32_t>(share * static_cast<float>(low));
     bundle += static_cast<std::size_t>(begins);
     limit = (limit & goes_on) | (reach & ~goes_on);
     has_tone = (has_tone & goes_on) | is_tone;
-    leader = std::max(leader & static_cast<std::uint64_t>(std::int64_t{goes_on}),
-                      std::uint64_t{std::bit_cast<std::uint32_t>(here)} << 32 |
-                          static_cast<std::uint32_t>(peaks[i]));
-    below = here;
+    leader = std::max(
+        leader & static_cast<std::uint64_t>(std::int64_t{goes_on}),
+        std::uint64_t{std::bit_cast<std::uint32_t>(here)} << 32 | static_cast<std::uint32_t>(peak));
     peaks[bundle - 1] = static_cast<std::int32_t>(leader);
-    borders[bundle] = high;
+    borders[bundle] = low = high;
+    peak = next_peak;
+    below = std::exchange(here, above);
   }
   count_ = bundle;
 }

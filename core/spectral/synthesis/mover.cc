@@ -1,5 +1,7 @@
 #include "spectral/synthesis/mover.h"
 
+#include <utility>
+
 namespace hpshift {
 namespace {
 
@@ -21,23 +23,32 @@ Mover::Mover(StftShape shape, double rate, const SubBinTaps& taps)
       phasors_(1, PartialFinder::capacity(shape)),
       batch_((PartialFinder::capacity(shape) / kStride + 1) * taps.count() / 4),
       gains_(1, shape.bins()),
-      steadiness_(PartialFinder::capacity(shape)),
-      last_steadiness_(PartialFinder::capacity(shape)) {
+      ratings_(kRows, PartialFinder::capacity(shape)) {
   moves_.reserve(PartialFinder::capacity(shape));
+}
+
+void Mover::rate_steadiness(std::span<const Partial> partials) {
+  float* power = ratings_[kPower];
+  float* rating = ratings_[kUnsteadiness];
+  float* last_power = ratings_[kLastPower];
+  float* last_rating = ratings_[kLastUnsteadiness];
+  const bool known = std::exchange(steadiness_known_, true);
+  for (std::size_t i = 0; i < partials.size(); ++i) {
+    const std::int32_t previous = known ? partials[i].previous : Partial::kNew;
+    last_power[i] = previous == Partial::kNew ? partials[i].power : power[previous];
+    last_rating[i] = previous == Partial::kNew ? 0 : rating[previous];
+  }
+  std::ranges::transform(partials, power, &Partial::power);
+  const Unsteadiness unsteadiness = unsteadiness_;
+  for (std::size_t i = 0; i < partials.size(); ++i)
+    rating[i] = unsteadiness.rate(power[i], last_power[i], last_rating[i]);
 }
 
 void Mover::move(const Analysis& heard, const Spectra& input, const Plan& plan,
                  const Rotations& rotations, Layers& layers) noexcept {
   const std::span<const Partial> partials = heard.peaks.partials;
-  std::swap(steadiness_, last_steadiness_);
-  for (std::size_t i = 0; i < partials.size(); ++i) {
-    const bool known = steadiness_known_ && partials[i].previous != Partial::kNew;
-    const Steadiness last = known ? last_steadiness_[static_cast<std::size_t>(partials[i].previous)]
-                                  : Steadiness{partials[i].power, 0};
-    steadiness_[i] = {partials[i].power,
-                      unsteadiness_.rate(partials[i].power, last.power, last.unsteadiness)};
-  }
-  steadiness_known_ = true;
+  rate_steadiness(partials);
+  PowerTally drawn = layers.drawn;
 
   for (const Cluster& cluster : plan.clusters.all()) {
     plan.clusters.for_each_partial(cluster, [&](std::size_t i) {
@@ -48,8 +59,8 @@ void Mover::move(const Analysis& heard, const Spectra& input, const Plan& plan,
       Spectra* output = layers.of(plan.move_layers(i));
       if (share == 0 || output == nullptr) return;
       const float gain = share * plan.gain(i);
-      const float unsteadiness = steadiness_[i].unsteadiness;
-      layers.drawn.count(partials[i].power * square(gain), unsteadiness);
+      const float unsteadiness = ratings_[kUnsteadiness][i];
+      drawn.count(partials[i].power * square(gain), unsteadiness);
       queue({.region = heard.peaks.region(i),
              .distance_hz = plan.guide.shift_hz + plan.targets[i].beyond_shift_hz,
              .gain = gain * layers.compensation(unsteadiness),
@@ -57,6 +68,7 @@ void Mover::move(const Analysis& heard, const Spectra& input, const Plan& plan,
             rotations.of(i));
     });
   }
+  layers.drawn = drawn;
   flush(input, plan, layers);
 }
 

@@ -34,6 +34,7 @@ class Mover {
     Spectra* output;
   };
 
+  void rate_steadiness(std::span<const Partial> partials);
   void queue(const Move& move, double turns);
   void flush(const Spectra& input, const Plan& plan, Layers& layers);
   void turn_in_place(const Spectra& input, Spectra& output);
@@ -53,12 +54,9 @@ class Mover {
   std::vector<simd::MovedRegion> batch_;
   ComplexPlanes gains_;
 
-  struct Steadiness {
-    float power;
-    float unsteadiness;
-  };
-  std::vector<Steadiness> steadiness_;
-  std::vector<Steadiness> last_steadiness_;
+  /// For each partial, of this frame and of the last.
+  enum Row { kPower, kUnsteadiness, kLastPower, kLastUnsteadiness, kRows };
+  Planes ratings_;
   bool steadiness_known_ = false;
 };
 
