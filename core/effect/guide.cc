@@ -12,13 +12,15 @@ constexpr double kWholeVoiceShare = 0.97;
 constexpr double kFastTempo = 1.4;
 
 /// From a fourth on, the formants of a voice would be drawn on harmonics that are mostly breath.
-/// The short window of `low-latency` cannot tell those apart at any interval.
+/// The window of `low-latency` is too short to tell those apart at any interval, and that of
+/// `quality` too long.
 bool is_transposed_far(const Settings& settings, bool plain_pitch) {
   constexpr double kFarRatio = 1.3;
+  const bool is_short_or_long =
+      settings.mode == Mode::kLowLatency || settings.mode == Mode::kQuality;
   return plain_pitch && settings.shift_hz == 0 && settings.lfo_depth_hz == 0 &&
          settings.formants > 0 &&
-         std::max(settings.pitch, 1 / settings.pitch) >
-             (settings.mode == Mode::kLowLatency ? 1 : kFarRatio) &&
+         std::max(settings.pitch, 1 / settings.pitch) > (is_short_or_long ? 1 : kFarRatio) &&
          !settings.band().is_limited();
 }
 

@@ -8,7 +8,7 @@ Vocoder::Vocoder(StftShape shape, Format format, bool stretches)
                     {.bin_hz = shape.bin_hz(format.rate),
                      .nyquist_hz = format.rate / 2,
                      .hop_seconds = shape.hop_seconds(format.rate)}),
-      solo_(shape.hop_seconds(format.rate)),
+      solo_(1 / shape.bin_hz(format.rate), shape.hop_seconds(format.rate)),
       planner_(shape, format),
       synthesiser_(shape, format) {}
 
@@ -35,7 +35,7 @@ void Vocoder::render(const SampleQueue& input, Source source, std::span<const On
 
 Voices Vocoder::find_voices(const std::optional<Analysis>& heard, const Guide& guide) {
   const Voices found = voice_finder_.find(heard ? heard->evidence : Evidence{}, guide.most_voices);
-  return guide.only_solo ? solo_.judge(found) : found;
+  return guide.only_solo ? solo_.judge(found, guide) : found;
 }
 
 Findings Vocoder::findings() const noexcept {

@@ -149,7 +149,7 @@ def main(folder):
 
     print("\n| Rough moments (%), vowels off by (dB) | 4 semitones up | 5 down | 12 down |\n"
           "|---|---|---|---|")
-    for mode in "balanced", "live":
+    for mode in "balanced", "quality", "live":
         measure_transposer(f"`{mode}`", OURS + f"semitones=SEMITONES formants=1 mode={mode}",
                            takes[::2])
     measure_transposer("Rubber Band R3", "rubberband -3 -F -p SEMITONES in.wav out.wav", takes[::2])

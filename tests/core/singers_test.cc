@@ -30,7 +30,8 @@ double third_formant_hz(const Audio& audio) {
 
 TEST(Singers, KeepingTheFormantsRaisesNoBreath) {
   Dice dice(23);
-  for (const std::string engine : {"strength=0 ", "strength=0 mode=live ", "tempo=1 "}) {
+  for (const std::string engine :
+       {"strength=0 ", "strength=0 mode=live ", "tempo=1 ", "tempo=1 mode=quality "}) {
     for (const double semitones : {-12, -5, -3, 4, 7}) {
       const double hz = dice.frequency(170, 400);
       const double pitch = std::exp2(semitones / 12);
