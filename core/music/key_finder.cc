@@ -1,5 +1,6 @@
 #include "music/key_finder.h"
 
+#include <algorithm>
 #include <numeric>
 
 #include "support/numbers.h"
@@ -32,6 +33,16 @@ constexpr double kInTuneSeconds = 0.7;
 constexpr double kTuningSeconds = 5;
 constexpr float kTuningPrior = 0.05F;
 
+/// With a mean of 0 and a length of 1, so that the product of two is their correlation.
+std::array<double, 12> standardised(std::array<double, 12> values) {
+  const double mean = std::reduce(values.begin(), values.end()) / 12;
+  for (double& value : values) value -= mean;
+  const double scale =
+      1 / std::sqrt(std::inner_product(values.begin(), values.end(), values.begin(), 1e-30));
+  for (double& value : values) value *= scale;
+  return values;
+}
+
 }  // namespace
 
 void KeyFinder::start_afresh() noexcept {
@@ -42,11 +53,13 @@ void KeyFinder::start_afresh() noexcept {
 
 void KeyFinder::hear(double semitones, float amplitude) noexcept {
   const double tuned = semitones - detuning_semitones_;
-  const double in_tune = std::cos(kTwoPi * tuned);
-  const auto note = static_cast<std::size_t>((std::lround(tuned) % 12 + 12) % 12);
+  const Complex place = phasor(semitones);
+  const double in_tune = (place * std::conj(own_pitch_)).real();
+  const auto note =
+      static_cast<std::size_t>((static_cast<int>(tuned - wrap_turns(tuned)) % 12 + 12) % 12);
   step_[note] += amplitude * (1 + in_tune) / 2;
   step_in_tune_ += amplitude * in_tune;
-  step_tuning_ += amplitude * phasor(semitones);
+  step_tuning_ += amplitude * place;
   step_weight_ += amplitude;
 }
 
@@ -56,6 +69,7 @@ void KeyFinder::finish_step(double seconds) noexcept {
     tuning_ += smoothing(seconds, kTuningSeconds) *
                (step_tuning_ / static_cast<float>(step_weight_) - tuning_);
   detuning_semitones_ = std::arg(tuning_ + kTuningPrior) / kTwoPi;
+  own_pitch_ = phasor(detuning_semitones_);
   in_tune_ += smoothing(seconds, kInTuneSeconds) * (in_tune - in_tune_);
   if (in_tune_ > kMusicInTune && in_tune > kMusicInTune) {
     // Every step of music weighs the same, so a loud chord does not outvote a quiet phrase.
@@ -70,24 +84,20 @@ void KeyFinder::finish_step(double seconds) noexcept {
   step_weight_ = step_in_tune_ = 0;
 }
 
-/// The correlation between the key's profile and the evidence, whose root evens out how often each
-/// note was played: whether it is played at all says more.
-double KeyFinder::fit(Key key) const {
-  const auto& profile = key.scale == kMajorScale ? kMajorProfile : kMinorProfile;
-  double x = 0, y = 0, xx = 0, yy = 0, xy = 0;
-  for (std::size_t degree = 0; degree < 12; ++degree) {
-    const double heard = std::sqrt(chroma_[(degree + static_cast<std::size_t>(key.root)) % 12]);
-    x += heard;
-    y += profile[degree];
-    xx += square(heard);
-    yy += square(profile[degree]);
-    xy += heard * profile[degree];
-  }
-  return (12 * xy - x * y) / std::sqrt(std::max((12 * xx - x * x) * (12 * yy - y * y), 1e-30));
-}
-
 void KeyFinder::decide(double seconds) {
   if (heard_seconds_ < kFirstGuessSeconds) return;
+  // The root evens out how often each note was played: whether it is played at all says more.
+  Chroma heard{};
+  std::ranges::transform(chroma_, heard.begin(), [](double sum) { return std::sqrt(sum); });
+  heard = standardised(heard);
+  const Chroma major = standardised(kMajorProfile);
+  const Chroma minor = standardised(kMinorProfile);
+  const auto fit = [&](Key key) {
+    const Chroma& profile = key.scale == kMajorScale ? major : minor;
+    const auto octave = profile.end() - key.root;
+    return std::inner_product(profile.begin(), octave, heard.begin() + key.root,
+                              std::inner_product(octave, profile.end(), heard.begin(), 0.0));
+  };
   Key best;
   double best_fit = -1;
   for (const int scale : {kMajorScale, kMinorScale}) {

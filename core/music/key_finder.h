@@ -28,7 +28,6 @@ class KeyFinder {
  private:
   using Chroma = std::array<double, 12>;
 
-  double fit(Key key) const;
   void decide(double seconds);
 
   Chroma step_{};
@@ -38,6 +37,7 @@ class KeyFinder {
 
   Complex tuning_;  // the mean of the partials' positions between semitones, as phasors
   double detuning_semitones_ = 0;
+  Complex own_pitch_{1};  // that, as a phasor
 
   double in_tune_ = 0;
   Chroma chroma_{};
