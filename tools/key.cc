@@ -83,8 +83,9 @@ Recipe with_keys_found(Recipe recipe, const AudioFile* input, const Path& name) 
   for (std::string& word : recipe.words) {
     if (word == kAutoKeyWord) {
       if (input != nullptr)
-        word = word_for(*input, name, effects,
-                        nearest_whole(semitones_in(effects.shift_settings().pitch)));
+        word =
+            word_for(*input, name, effects,
+                     static_cast<int>(std::lround(semitones_in(effects.shift_settings().pitch))));
     } else if (const Path path = value_in(word);
                is_to_be_found(word) && g_file_test(path.c_str(), G_FILE_TEST_EXISTS)) {
       word = word_for(AudioFile(path), path, effects, 0);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <complex>
 #include <numbers>
@@ -46,6 +47,7 @@ inline double ratio_of(double semitones) {
 /// For x >= 0. Unlike std::lround it is never a call.
 template <class T>
 int nearest_whole(T x) {
+  assert(x >= 0);
   return static_cast<int>(2 * x + 1) >> 1;
 }
 

@@ -45,8 +45,10 @@ class Keys(MediaCase):
         self.assertIn("in.wav is in F# minor", remarks)
         np.testing.assert_allclose([self.note_at(t) for t in (0, 0.5, 2, 3)], [66, 69, 74, 68],
                                    atol=0.05)
-        self.hpshift("in.wav", "out.wav", "preset=tune", "key=auto", "semitones=3")
-        self.assertAlmostEqual(self.note_at(0.5), 72, delta=0.05)
+        for semitones in 3, -1, -4, -6:
+            self.hpshift("in.wav", "out.wav", "preset=tune", "key=auto", f"semitones={semitones}")
+            np.testing.assert_allclose([self.note_at(t) - semitones for t in (0, 0.5, 2, 3)],
+                                       [66, 69, 74, 68], atol=0.05)
 
     def test_a_song_gives_its_key_to_another_file_or_its_root_to_minor(self):
         chords = [(62, 66, 69), (67, 71, 74), (69, 73, 76), (62, 66, 69)] * 4
