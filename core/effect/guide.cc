@@ -66,6 +66,7 @@ Guide Guide::of(Job job, const Settings& settings, const Moment& moment) noexcep
           .transients = settings.transients,
           .finds_voices = voice_share > 0,
           .most_voices = only_solo ? 1 : settings.voices,
+          .tries_subharmonics = true,
           .only_solo = only_solo,
           .voice_share = voice_share,
           .resamples_solo = is_better_resampled(job, settings, plain_pitch),
@@ -85,12 +86,13 @@ Guide Guide::of(Job job, const Settings& settings, const Moment& moment) noexcep
           .watched = moment.watched};
 }
 
-Guide Guide::for_band() const noexcept {
+Guide Guide::for_band(bool is_sure) const noexcept {
   Guide guide = *this;
   // Drums have their own share of each bin, and no partial is snapped by itself.
   guide.transients = 0;
-  // Only a lead is wanted.
+  // Only a lead is wanted. The other notes would fill in the harmonics of any subharmonic of it.
   guide.most_voices = std::min<std::size_t>(most_voices, 2);
+  guide.tries_subharmonics = !is_sure;
   guide.stamps = guide.rates_noise = false;
   return guide;
 }

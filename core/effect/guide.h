@@ -21,8 +21,8 @@ struct Guide {
 
   /// The same for a hop in which the search for a solo rests.
   Guide without_voices() const noexcept;
-  /// The same for a hop of a band.
-  Guide for_band() const noexcept;
+  /// The same for a hop of a band, or of what may still turn out to be a chord.
+  Guide for_band(bool is_sure) const noexcept;
 
   /// Where `hz` goes if it is drawn to a note by `strength`, and then moved by `steps`.
   double drawn_to(int note, double hz) const {
@@ -52,6 +52,8 @@ struct Guide {
   // Voices.
   bool finds_voices;
   std::size_t most_voices;
+  /// A voice may lie under the pitch that speaks most for it, with a weak or missing fundamental.
+  bool tries_subharmonics;
   /// A voice counts only while it is a solo. In other music the partials are left to themselves.
   bool only_solo;
   /// How far a partial goes with its voice instead of going its own way, from 0 to 1.

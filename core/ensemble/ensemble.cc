@@ -20,15 +20,14 @@ constexpr double kOffHarmonicShare = 0.01;
 /// most.
 constexpr double kCrowdingSeconds = 0.13;
 constexpr double kMostCrowdingSeconds = 2;
-
-constexpr float kLeadDominance = 0.25F;
-constexpr float kLeadStraySemitones = 0.04F;
-constexpr double kStraySeconds = 0.2;
+constexpr double kSureCrowdingSeconds = 1;
 
 /// A note that is this near the common way goes along with it. That way is to stay, until it is as
 /// far as the second.
 constexpr double kStillSemitones = 0.08;
 constexpr double kMovedSemitones = 0.12;
+/// The same for a lead, whose pitch is less sure. With less, a piece in key would be pulled about.
+constexpr double kStillLeadSemitones = 0.25;
 
 }  // namespace
 
@@ -36,7 +35,10 @@ Ensemble::Ensemble(StftShape shape, double rate)
     : hop_seconds_(shape.hop_seconds(rate)),
       concert_pitch_(hop_seconds_),
       model_(shape.bin_hz(rate), shape.bins(), hop_seconds_),
-      distance_hz_(PartialFinder::capacity(shape)) {}
+      distance_hz_(PartialFinder::capacity(shape)),
+      leads_(hop_seconds_) {
+  voice_hz_.reserve(kMostVoices);
+}
 
 void Ensemble::reset() noexcept {
   concert_pitch_.reset();
@@ -44,7 +46,7 @@ void Ensemble::reset() noexcept {
   placed_semitones_.reset();
   is_band_ = false;
   is_still_ = true;
-  strays_ = {};
+  leads_.reset();
   crowding_ = 0;
 }
 
@@ -71,6 +73,10 @@ void Ensemble::judge(const Evidence& evidence, const Voices& voices) {
   is_band_ = crowding_ > (is_band_ ? 0 : kCrowdingSeconds);
 }
 
+bool Ensemble::is_surely_band() const {
+  return crowding_ > kSureCrowdingSeconds;
+}
+
 void Ensemble::place_semitones() {
   const double detuning = concert_pitch_.semitones();
   if (std::exchange(placed_semitones_, detuning) == detuning) return;
@@ -79,21 +85,20 @@ void Ensemble::place_semitones() {
     model_.place(n, NoteModel::hz_of(n, detuning));
 }
 
-/// A voice is a lead if it is strong and has lately strayed from the band's semitones.
 void Ensemble::place_leads(const TunedVoices& voices, const Guide& guide) {
-  const std::array last = strays_;
+  static_assert(LeadFollower::kLeads == NoteModel::kLeads);
+  const double detuning = concert_pitch_.semitones();
+  leads_.begin_hop();
+  voice_hz_.assign(voices.output_hz.begin(), voices.output_hz.end());
   std::size_t note = NoteModel::kSemitones;
   for (std::size_t v = 0; v < voices.all.size(); ++v) {
     const Voice& voice = voices.all[v];
-    const auto off = static_cast<float>(
-        std::abs(wrap_turns(semitones_in(voice.hz / 440) - concert_pitch_.semitones())));
-    const float before =
-        voice.previous == Voice::kNew ? off : last.at(static_cast<std::size_t>(voice.previous));
-    strays_.at(v) = before + smoothing(hop_seconds_, kStraySeconds) * (off - before);
-    if (note == NoteModel::kNotes || voice.dominance < kLeadDominance ||
-        strays_.at(v) < kLeadStraySemitones || voices.output_hz[v] == 0)
-      continue;
-    set_way(note, voices.output_hz[v] / voice.hz, guide);
+    const std::optional<double> in_tune =
+        voice_hz_[v] > 0 ? leads_.follow(voice, detuning, guide) : std::nullopt;
+    if (!in_tune) continue;
+    const double ratio = *in_tune * ratio_of(-guide.strength * detuning);
+    voice_hz_[v] = ratio * voice.hz;
+    set_way(note, ratio, guide);
     model_.place(note++, voice.hz, voice.slide / 2);
   }
   for (; note < NoteModel::kNotes; ++note) model_.place(note, 0);
@@ -122,7 +127,7 @@ void Ensemble::find_ways(const Guide& guide) {
 }
 
 void Ensemble::set_way(std::size_t note, double ratio, const Guide& guide) {
-  const double near = note < NoteModel::kSemitones ? kStillSemitones : kMovedSemitones;
+  const double near = note < NoteModel::kSemitones ? kStillSemitones : kStillLeadSemitones;
   ratios_.at(note) = ratio;
   own_way_.at(note) =
       guide.shift_hz != 0 || std::abs(semitones_in(ratio) - common_semitones_) > near;
@@ -135,6 +140,7 @@ std::optional<Ensemble::Moves> Ensemble::decide(const Analysis& heard, const Tun
   const bool was_band = is_band_;
   judge(heard.evidence, voices);
   if (!is_band_ && !was_band) return std::nullopt;
+  if (!was_band) leads_.reset();
   place_semitones();
   if (ways_for_ != guide) find_ways(guide);
   place_leads(voices, guide);

@@ -3,6 +3,7 @@
 #include "effect/guide.h"
 #include "effect/voice.h"
 #include "ensemble/concert_pitch.h"
+#include "ensemble/lead_follower.h"
 #include "ensemble/note_model.h"
 #include "spectral/analysis/analysis.h"
 
@@ -32,6 +33,10 @@ class Ensemble {
   void reset() noexcept;
 
   bool is_band() const { return is_band_; }
+  /// It has been one for a while, and is hardly a plain chord.
+  bool is_surely_band() const;
+  /// Where the voices of the last hop of a band went.
+  std::span<const double> voice_hz() const { return voice_hz_; }
   /// Nothing while the voices explain the sound well enough by themselves.
   std::optional<Moves> decide(const Analysis& heard, const TunedVoices& voices,
                               const Guide& guide) noexcept;
@@ -54,7 +59,8 @@ class Ensemble {
   std::array<double, NoteModel::kNotes> ratios_{};
   std::array<bool, NoteModel::kNotes> own_way_{};
   std::vector<float> distance_hz_;
-  std::array<float, kMostVoices> strays_{};
+  LeadFollower leads_;
+  std::vector<double> voice_hz_;
 
   bool is_band_ = false;
   double crowding_ = 0;

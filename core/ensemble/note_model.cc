@@ -29,7 +29,7 @@ constexpr float kSeedShare = 0.01F;
 /// A note with less than this share of the spectrum takes part only in the first round.
 constexpr float kSilentShare = 3e-4F;
 /// A lead is favoured by this much, or the semitones on either side of it would share it out.
-constexpr float kLeadFavour = 1.25F;
+constexpr float kLeadFavour = 1.2F;
 
 /// Harmonic h is expected to weigh h to the power of minus this. That counts as much as all that
 /// has been heard of the note, and a share of all that has been heard of the piece.
@@ -39,6 +39,10 @@ constexpr float kPieceShare = 0.002F;
 constexpr double kLearningSeconds = 8;
 /// That is so slow that the notes can take turns, each in one hop of this many.
 constexpr std::size_t kHopsPerLesson = 4;
+/// The harmonics of a singer change with every vowel. So a lead learns far quicker, and what is
+/// expected of it counts less.
+constexpr double kLeadLearningSeconds = 0.13;
+constexpr float kLeadPriorShare = 0.3F;
 
 /// A note whose name has less than this share of the piece is taken for the overtones of others.
 /// Without that, a piece in minor would be heard to have major thirds, and be changed.
@@ -56,6 +60,7 @@ NoteModel::NoteModel(double bin_hz, std::size_t bins, double hop_seconds)
       rounds_(std::clamp(nearest_whole(kRoundsPerSecond * hop_seconds), 1, kMostRounds)),
       heard_step_(smoothing(hop_seconds, kLearningSeconds)),
       learning_step_(smoothing(kHopsPerLesson * hop_seconds, kLearningSeconds)),
+      lead_learning_step_(smoothing(hop_seconds, kLeadLearningSeconds)),
       usage_step_(smoothing(hop_seconds, kUsageSeconds)),
       cell_of_bin_(std::min(bins, static_cast<std::size_t>(kModelTopHz / bin_hz) + 1)),
       cells_(static_cast<std::size_t>(cell_of(static_cast<double>(cell_of_bin_.size()) * bin_hz)) +
@@ -155,7 +160,8 @@ void NoteModel::weigh(std::size_t note) {
   const float* expected = expected_[note < kSemitones ? 0 : 1].data();
   const float* each = teeth_heard_.data() + first_teeth_[note];
   const float heard = std::reduce(each, each + all.size());
-  const float prior = heard + kPieceShare * heard_ + kNothing;
+  const float prior =
+      (note < kSemitones ? 1 : kLeadPriorShare) * heard + kPieceShare * heard_ + kNothing;
   const float per_expected = prior / std::reduce(expected, expected + all.size(), kNothing);
   const float per_heard = 1 / (heard + prior);
   for (std::size_t h = 0; h < all.size(); ++h)
@@ -186,7 +192,9 @@ void NoteModel::fit(std::span<const float> power) noexcept {
   float total = kNothing;
   for (const Note& note : notes_) total += note.level;
   for (Note& note : notes_) note.usage += usage_step_ * (square(note.level / total) - note.usage);
-  for (std::size_t n = hops_++ % kHopsPerLesson; n < kNotes; n += kHopsPerLesson) learn(n);
+  for (std::size_t n = hops_++ % kHopsPerLesson; n < kSemitones; n += kHopsPerLesson)
+    learn(n, learning_step_);
+  for (std::size_t n = kSemitones; n < kNotes; ++n) learn(n, lead_learning_step_);
 }
 
 void NoteModel::draw_noise(float* cells) const {
@@ -230,12 +238,12 @@ void NoteModel::improve_noise() {
   }
 }
 
-void NoteModel::learn(std::size_t note) {
+void NoteModel::learn(std::size_t note, float step) {
   float* heard = teeth_heard_.data() + first_teeth_[note];
   for (const Tooth& tooth : teeth(note)) {
     const float ratio = std::transform_reduce(tooth.shape.begin(), tooth.shape.end(),
                                               &model_[tooth.first_cell], 0.0F);
-    *heard += learning_step_ * (notes_[note].level * tooth.weight * ratio - *heard);
+    *heard += step * (notes_[note].level * tooth.weight * ratio - *heard);
     ++heard;
   }
   weigh(note);

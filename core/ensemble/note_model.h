@@ -13,9 +13,9 @@ namespace hpshift {
 /// Explains a spectrum as a sum of notes and of broad noise, all at once. It is a non-negative
 /// factorisation by Kullback and Leibler's measure, which goes on from the last frame's answer.
 ///
-/// There is a note for each semitone, and a few that are placed anew in each frame, for voices that
-/// slide. Each learns the weights of its harmonics from the piece. The spectrum is pooled in cells,
-/// which are bins at first and sevenths of a semitone further up.
+/// There is a note for each semitone, and a few that are placed anew in each frame, for leads. Each
+/// learns the weights of its harmonics from the piece. The spectrum is pooled in cells, which are
+/// bins at first and sevenths of a semitone further up.
 class NoteModel {
  public:
   static constexpr int kLowestNote = 28;
@@ -67,12 +67,13 @@ class NoteModel {
   void draw_noise(float* cells) const;
   void improve_noise();
   void improve(float least_level);
-  void learn(std::size_t note);
+  void learn(std::size_t note, float step);
 
   double bin_hz_;
   int rounds_;
   float heard_step_;
   float learning_step_;
+  float lead_learning_step_;
   float usage_step_;
   /// The weights of the harmonics: of a semitone, and of a lead.
   std::array<std::array<float, kHarmonics>, 2> expected_{};

@@ -1,7 +1,5 @@
 #include "solo/soloist.h"
 
-#include <utility>
-
 namespace hpshift {
 namespace {
 
@@ -46,7 +44,7 @@ Soloist::Soloist(Format format, Pace pace)
       melody_(static_cast<std::size_t>(kPastSeconds / step_seconds_) +
               pace.lead_frames / tracker_.step_frames()),
       solo_(Solo::Source::kPeriod, step_seconds_),
-      chooser_(step_seconds_, melody_.capacity()),
+      tuner_(step_seconds_, melody_.capacity(), block_frames_ / rate_),
       splicer_(pace.rows, pace.block_frames, rate_) {
   reset(0);
 }
@@ -59,7 +57,7 @@ void Soloist::reset(Frame first) noexcept {
   solo_.reset();
   weighed_ = now_ = 0;
   unvoiced_seconds_ = HUGE_VAL;
-  sung_.reset();
+  tuner_.forget();
   splicer_.reset();
   voice_ = {};
 }
@@ -116,10 +114,9 @@ bool Soloist::tune(double due, double tempo, const Guide& guide) noexcept {
     const bool voiced = melody_[++now_].voiced;
     unvoiced_seconds_ = voiced ? 0 : unvoiced_seconds_ + step_seconds_;
     if (unvoiced_seconds_ > kGapSeconds || !snaps) {
-      sung_.reset();
-      chooser_.forget();
+      tuner_.forget();
     } else if (voiced) {
-      follow_note(guide);
+      tuner_.follow(melody_, now_, guide);
     }
   }
 
@@ -135,37 +132,11 @@ bool Soloist::tune(double due, double tempo, const Guide& guide) noexcept {
               .power = moment.period.power,
               .dominance = 1,
               .overtones = moment.period.overtones};
-    glide_left_ = approach(glide_left_, 0.0, glide_step_);
-    if (sung_) correction_ = correction(*sung_, semitones, guide) + glide_left_;
+    tuner_.advance(semitones, guide);
   }
-  move_.ratio = sung_ && snaps ? ratio_of(correction_) : guide.pitch;
+  move_.ratio = snaps ? tuner_.ratio().value_or(guide.pitch) : guide.pitch;
   output_hz_ = voice_.hz * move_.ratio;
   return move_.ratio == within_reach(move_.ratio);
-}
-
-void Soloist::follow_note(const Guide& guide) {
-  const double semitones = melody_[now_].semitones;
-  const double hz = guide.pitch * ratio_of(semitones) + guide.shift_hz;
-  const SungNote sung = chooser_.choose(melody_, now_, std::max(hz, 1.0), guide);
-  const double target_hz = guide.notes.hz(sung.note, guide.steps);
-  if (std::exchange(sung_hz_, target_hz) != target_hz || !sung_) {
-    const bool glides = sung_ && guide.glide_ms > 0;
-    glide_left_ = glides ? correction_ - correction(sung, semitones, guide) : 0;
-    glide_step_ =
-        glides ? std::abs(glide_left_) * 1000 * block_frames_ / rate_ / guide.glide_ms : 0;
-  }
-  sung_ = sung;
-}
-
-/// In semitones.
-double Soloist::correction(const SungNote& sung, double semitones, const Guide& guide) const {
-  // Beyond the reach of its note the voice is on its way to another, and is not held back.
-  const double movement =
-      std::clamp(semitones - sung.mean_semitones, -sung.reach_semitones, sung.reach_semitones);
-  const double centre_hz = ratio_of(sung.mean_semitones + (1 - guide.vibrato) * movement);
-  const double hz = guide.pitch * centre_hz + guide.shift_hz;
-  const double output_hz = guide.drawn_to(sung.note, hz);
-  return semitones_in(std::max(std::min(hz, output_hz) > 0 ? output_hz : 0, 1.0) / centre_hz);
 }
 
 void Soloist::play(const SampleQueue& audio, bool as_tuned, const Guide& guide,

@@ -1,9 +1,7 @@
 #pragma once
 
-#include <optional>
-
 #include "effect/engine.h"
-#include "solo/note_chooser.h"
+#include "solo/melody_tuner.h"
 #include "solo/splicer.h"
 #include "voices/solo.h"
 
@@ -11,10 +9,6 @@ namespace hpshift {
 
 /// Follows one voice by its period, and plays it at another pitch by resampling. That keeps every
 /// harmonic whole however quickly the voice moves, which neither a spectrum nor resonators can.
-///
-/// With c a centre between the voice's pitch f and the mean of its note n, as `vibrato` says:
-///
-///     g = pitch c + shift,   out = (g + strength (n - g)) f / c
 class Soloist {
  public:
   struct Pace {
@@ -51,8 +45,6 @@ class Soloist {
 
  private:
   double semitones_at(double place) const;
-  void follow_note(const Guide& guide);
-  double correction(const SungNote& sung, double semitones, const Guide& guide) const;
 
   double rate_;
   double block_frames_;
@@ -63,15 +55,9 @@ class Soloist {
   Solo solo_;
   std::ptrdiff_t weighed_ = 0;
 
-  NoteChooser chooser_;
+  MelodyTuner tuner_;
   std::ptrdiff_t now_ = -1;
   double unvoiced_seconds_ = HUGE_VAL;
-  std::optional<SungNote> sung_;
-  double sung_hz_ = 0;
-  /// In semitones: the last correction, and what is left to glide of its step at a change of note.
-  double correction_ = 0;
-  double glide_left_ = 0;
-  double glide_step_ = 0;
 
   Splicer splicer_;
   Splicer::Move move_{};

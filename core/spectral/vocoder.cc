@@ -22,9 +22,11 @@ void Vocoder::reset() noexcept {
 
 void Vocoder::render(const SampleQueue& input, Source source, std::span<const Onset> onsets,
                      const Guide& asked, SampleQueue& output) noexcept {
-  const Guide guide = asked.only_solo && solo_.rests()              ? asked.without_voices()
-                      : asked.models_notes && planner_.hears_band() ? asked.for_band()
-                                                                    : asked;
+  const Ensemble& ensemble = planner_.ensemble();
+  const Guide guide = asked.only_solo && solo_.rests() ? asked.without_voices()
+                      : asked.models_notes && ensemble.is_band()
+                          ? asked.for_band(ensemble.is_surely_band())
+                          : asked;
   const std::optional<Analysis> heard = analyser_.analyse(input, source, onsets, guide);
   const Voices voices = find_voices(heard, guide);
   if (!heard) return synthesiser_.render_silence(guide, output);
@@ -34,7 +36,7 @@ void Vocoder::render(const SampleQueue& input, Source source, std::span<const On
 }
 
 Voices Vocoder::find_voices(const std::optional<Analysis>& heard, const Guide& guide) {
-  const Voices found = voice_finder_.find(heard ? heard->evidence : Evidence{}, guide.most_voices);
+  const Voices found = voice_finder_.find(heard ? heard->evidence : Evidence{}, guide);
   return guide.only_solo ? solo_.judge(found, guide) : found;
 }
 

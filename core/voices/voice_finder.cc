@@ -1,6 +1,5 @@
 #include "voices/voice_finder.h"
 
-#include "effect/guide.h"
 #include "support/numbers.h"
 #include "voices/refinement.h"
 #include "voices/solo.h"
@@ -72,12 +71,12 @@ void VoiceFinder::reset() noexcept {
   presence_ = 0;
 }
 
-Voices VoiceFinder::find(const Evidence& evidence, std::size_t most) noexcept {
+Voices VoiceFinder::find(const Evidence& evidence, const Guide& guide) noexcept {
   std::swap(voices_, last_);
   voices_.clear();
   combs_.clear();
   lines_.gather(evidence);
-  if (!lines_.all().empty()) collect_combs(evidence, most);
+  if (!lines_.all().empty()) collect_combs(evidence, guide);
   refine(combs_, lines_);
   for (const Comb& comb : combs_) voices_.push_back(comb.voice);
   link();
@@ -90,13 +89,14 @@ Voices VoiceFinder::find(const Evidence& evidence, std::size_t most) noexcept {
   return found;
 }
 
-void VoiceFinder::collect_combs(const Evidence& evidence, std::size_t most) {
+void VoiceFinder::collect_combs(const Evidence& evidence, const Guide& guide) {
+  const std::size_t most = guide.most_voices;
   candidates_.propose(lines_, last_);
   for (std::size_t tries = 0; combs_.size() < most && tries < most + kMostFalseLeads; ++tries) {
     const std::optional<Candidates::Winner> winner =
         candidates_.take_best(lines_, combs_.empty() ? 0 : kLeastScoreShare * combs_[0].score);
     if (!winner) return;
-    Comb comb = fit(*winner);
+    Comb comb = fit(*winner, guide.tries_subharmonics);
     if (is_known(comb)) continue;
     const float periodic =
         combs_.empty() ? periodicity(evidence, comb.voice.hz, lines_.total_power()) : 0;
@@ -116,10 +116,10 @@ void VoiceFinder::collect_combs(const Evidence& evidence, std::size_t most) {
 }
 
 /// The winner may be an overtone of a voice whose fundamental is weak or missing.
-Comb VoiceFinder::fit(Candidates::Winner winner) const {
+Comb VoiceFinder::fit(Candidates::Winner winner, bool tries_subharmonics) const {
   if (const Voice* last = last_near(winner.hz)) winner.spread += 2 * last->roughness;
   const Comb comb(lines_, winner.hz, winner.spread);
-  for (int divisor = kMostSubharmonic; divisor > 1; --divisor) {
+  for (int divisor = kMostSubharmonic; tries_subharmonics && divisor > 1; --divisor) {
     const auto hz = static_cast<float>(comb.voice.hz / divisor);
     if (hz < std::max(kLowestVoiceHz, kClosestHarmonicsBins * lines_.bin_hz())) continue;
     const Comb lower(lines_, hz, winner.spread, Comb::last_looked_at(divisor) + divisor - 1);

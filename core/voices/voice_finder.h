@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "effect/guide.h"
 #include "voices/candidates.h"
 #include "voices/ownership.h"
 
@@ -22,13 +23,13 @@ class VoiceFinder {
   VoiceFinder(std::size_t capacity, Limits limits);
 
   void reset() noexcept;
-  Voices find(const Evidence& evidence, std::size_t most) noexcept;
+  Voices find(const Evidence& evidence, const Guide& guide) noexcept;
 
   std::span<const Voice> voices() const { return voices_; }
 
  private:
-  void collect_combs(const Evidence& evidence, std::size_t most);
-  Comb fit(Candidates::Winner winner) const;
+  void collect_combs(const Evidence& evidence, const Guide& guide);
+  Comb fit(Candidates::Winner winner, bool tries_subharmonics) const;
   bool is_known(const Comb& comb) const;
   bool is_voice(const Comb& comb, float periodic) const;
   const Voice* last_near(double hz) const;

@@ -79,8 +79,8 @@ class Stream {
   GstHarness* harness_;
 };
 
-/// A tone in the first and the last minute, and a programme between. The tone has to come out on
-/// C5.
+/// A tone in the second and the last minute, and a programme before each, since a solo that has
+/// been heard is still followed in the tone. The tone has to come out on C5.
 void soak(const std::string& settings, double hz, const Audio& programme, int minutes) {
   std::printf("%s for %d minutes\n", settings.c_str(), minutes);
   const Audio tone = interleave({tones({hz}, 60), tones({hz}, 60)});
@@ -96,11 +96,12 @@ void soak(const std::string& settings, double hz, const Audio& programme, int mi
     stream.push(tone);
     return purity(heard.channel(0).between(1, 19), {midi_hz(72)});
   };
+  stream.push(programme);
   const double first = tone_purity();
-  report("purity in the first minute (dB)", first, 50, 200);
+  report("purity in the second minute (dB)", first, 50, 200);
   stream.push(programme);
   const double settled_mb = resident_mb();
-  for (int minute = 3; minute < minutes; ++minute) stream.push(programme);
+  for (int minute = 4; minute < minutes; ++minute) stream.push(programme);
   report("growth of memory (MB)", resident_mb() - settled_mb, -1, 1);
   report("purity in the last minute (dB)", tone_purity(), first - 1, 200);
   stream.finish();

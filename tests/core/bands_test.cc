@@ -63,6 +63,22 @@ TEST(Bands, TakePitchAndStepsToo) {
   EXPECT_GT(likeness(render(major, kBand + "steps=1"), stepped), likeness(major, stepped) + 6);
 }
 
+TEST(Bands, ASingerInFrontIsMadeMinorToo) {
+  const auto song = [](auto change) {
+    const auto pitch = [&](double seconds) {
+      constexpr std::array kTune{67, 64, 69, 71, 72, 64, 65, 69};
+      const int note = kTune.at(static_cast<std::size_t>(seconds / 0.7) % kTune.size());
+      return midi_hz(change(note) + 0.25 * std::sin(34 * seconds));
+    };
+    const Audio notes = band(change);
+    const Audio voice = living_vowel(pitch, 5.6);
+    return notes + std::sqrt(power(notes) / power(voice)) * voice;
+  };
+  const Audio major = song([](int note) { return note; });
+  const Audio minor = song(in_minor);
+  EXPECT_GT(likeness(render(major, kBand + "scale=minor"), minor), likeness(major, minor) + 9);
+}
+
 TEST(Bands, HeldNotesGoOnWithoutADipWhereTheyEnd) {
   // The tone is too low to go with the voice, and is in key.
   const Audio voice = overtones(partials_of(440, harmonics(1, 10)), 4);

@@ -60,7 +60,7 @@ void ChordFinder::search(const ResonatorBank& bank, const Guide& guide) {
       finder_.find({.partials = partials,
                     .instant_hz = std::span(hz).first(partials.size()),
                     .prominence_db = std::span(prominence_db).first(partials.size())},
-                   guide.most_voices);
+                   guide);
   voices_.assign(found.all.begin(), found.all.end());
   owners_.fill({});
   std::ranges::copy(found.owners, owners_.begin());

@@ -18,6 +18,7 @@ Plan Planner::decide(const Analysis& heard, const Voices& found, const Guide& gu
   TunedVoices voices{found, tuner_.tune(found.all, hop_seconds_, guide)};
   const std::optional<Ensemble::Moves> band =
       guide.models_notes ? ensemble_.decide(heard, voices, guide) : std::nullopt;
+  played_band_ = band.has_value();
   if (band) {
     voices = {};
     targets_.assign_distances(heard.peaks.partials, band->distance_hz, guide);

@@ -15,11 +15,13 @@ class Planner {
   Planner(StftShape shape, Format format);
 
   void reset() noexcept { ensemble_.reset(); }
-  bool hears_band() const { return ensemble_.is_band(); }
+  const Ensemble& ensemble() const { return ensemble_; }
   Plan decide(const Analysis& heard, const Voices& found, const Guide& guide) noexcept;
 
   std::span<const Target> targets() const { return targets_.all(); }
-  std::span<const double> voice_hz() const { return tuner_.output_hz(); }
+  std::span<const double> voice_hz() const {
+    return played_band_ ? ensemble_.voice_hz() : tuner_.output_hz();
+  }
 
  private:
   std::span<const float> rate_noisiness(const Analysis& heard, const Guide& guide);
@@ -34,6 +36,7 @@ class Planner {
   Formants formants_;
   Clusters clusters_;
   GatePlanner gate_;
+  bool played_band_ = false;
 };
 
 }  // namespace hpshift

@@ -62,8 +62,8 @@ void Mover::move(const Analysis& heard, const Spectra& input, const Plan& plan,
       const float unsteadiness = ratings_[kUnsteadiness][i];
       drawn.count(partials[i].power * square(gain), unsteadiness);
       queue({.region = heard.peaks.region(i),
-             .distance_hz = plan.guide.shift_hz + plan.targets[i].beyond_shift_hz,
              .gain = gain * layers.compensation(unsteadiness),
+             .distance_hz = plan.guide.shift_hz + plan.targets[i].beyond_shift_hz,
              .output = output},
             rotations.of(i));
     });
@@ -77,8 +77,8 @@ void Mover::move_common(const Analysis& heard, const Spectra& input, const Plan&
   const double ratio = plan.band->common_ratio;
   for (std::size_t i = 0; i < heard.peaks.partials.size(); ++i) {
     queue({.region = heard.peaks.region(i),
-           .distance_hz = plan.guide.shift_hz + (ratio - 1) * heard.peaks.partials[i].hz,
            .gain = plan.gain(i),
+           .distance_hz = plan.guide.shift_hz + (ratio - 1) * heard.peaks.partials[i].hz,
            .output = &layers.held},
           common_turns + offsets.offset_of(i));
   }

@@ -29,8 +29,8 @@ class Mover {
  private:
   struct Move {
     simd::Region region;
-    double distance_hz;
     float gain;
+    double distance_hz;
     Spectra* output;
   };
 
