@@ -159,12 +159,11 @@ void Splicer::start_grain(const SampleQueue& source, const Move& move) {
   old_lead_ = lead_;
   lead_ += grain * (move.ratio - move.speed);
 
-  const double pulse_place = move.due + lead_ + grain * move.speed;
   const Frame end = std::clamp<Frame>(std::llround(move.due + period / 2),
                                       source.begin() + nearest_whole(period), source.end());
   const Complex pulse = find_pulse(source, end, period);
-  const double off =
-      wrap_turns((pulse_place - static_cast<double>(end)) / period + std::arg(pulse) / kTwoPi);
+  const double pulse_place = (move.due - static_cast<double>(end)) + lead_ + grain * move.speed;
+  const double off = wrap_turns(pulse_place / period + std::arg(pulse) / kTwoPi);
   lead_ -= period * (++grains_ <= kFreeGrains
                          ? off
                          : std::clamp(kPulsePull * std::abs(pulse) * off, -kMostPull, kMostPull));
@@ -207,24 +206,29 @@ void Splicer::consider_a_jump(const Move& move) {
 double Splicer::read(const SampleQueue& source, const Move& move, double lead, std::size_t frames,
                      Planes& output) const {
   const auto count = static_cast<double>(frames);
-  const double earliest = static_cast<double>(source.begin()) + kReachFrames;
-  const double latest = static_cast<double>(source.end()) - kReachFrames;
-  const double first = move.due + lead;
+  // Places count from the frame that is due. Counted from the start of the stream, they would lose
+  // their fractions as the days go by.
+  const auto origin = static_cast<Frame>(move.due);
+  const double due = move.due - static_cast<double>(origin);
+  const auto end = static_cast<double>(source.end() - origin);
+  const double earliest = static_cast<double>(source.begin() - origin) + kReachFrames;
+  const double latest = end - kReachFrames;
+  const double first = due + lead;
   const bool is_plain =
       first == std::floor(first) && (move.speed == 1 || first + count * move.speed > latest);
-  if (is_plain && first >= earliest && first + count <= static_cast<double>(source.end())) {
+  if (is_plain && first >= earliest && first + count <= end) {
     for (std::size_t r = 0; r < output.count(); ++r)
-      std::copy_n(source.at(r, static_cast<Frame>(first)), frames, output[r]);
+      std::copy_n(source.at(r, origin + static_cast<Frame>(first)), frames, output[r]);
     return lead + count * (1 - move.tempo);
   }
   // A sudden change of speed can bring it to either end, where it has to keep pace.
   const double from = std::clamp(first, earliest, latest);
   const double to = std::clamp(from + count * move.speed, from, latest);
   const double start = std::floor(from);
-  simd::kernels().resample(source.at(0, static_cast<Frame>(start)), source.stride(),
+  simd::kernels().resample(source.at(0, origin + static_cast<Frame>(start)), source.stride(),
                            filters_->for_speed(move.speed), from - start, (to - from) / count,
                            output, frames);
-  return to - (move.due + count * move.tempo);
+  return to - (due + count * move.tempo);
 }
 
 }  // namespace hpshift

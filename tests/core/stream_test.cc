@@ -4,6 +4,7 @@
 #include "common.h"
 #include "effect/parameters.h"
 #include "stream/processor.h"
+#include "voices.h"
 
 namespace hpshift::test {
 namespace {
@@ -19,6 +20,24 @@ const std::array<std::string, 7> kSetups{"shift=83",
                                          "tempo=0.7 pitch=1.2",
                                          "tempo=2.5",
                                          kEverything + "harmonics=1 vibrato=0.5"};
+
+/// Mono audio, in a stream that begins at frame `first`. The last window is left silent.
+Audio render_from(Frame first, const Audio& input, const Settings& settings) {
+  Processor processor(Job::kShift, {kRate, 1}, settings);
+  processor.reset(first);
+  Audio output = 0 * input;
+  const void* const in = input.samples.data();
+  void* const out = output.samples.data();
+  for (std::size_t done = 0; done + 1024 < input.frames();) {
+    const std::size_t frames = processor.frames_wanted();
+    processor.write({SampleFormat::kF32, &in, true}, done, frames);
+    processor.read({SampleFormat::kF32, &out, true},
+                   static_cast<std::size_t>(processor.frames_read() - first),
+                   processor.frames_ready());
+    done += frames;
+  }
+  return output;
+}
 
 TEST(Stream, AnyPiecesGiveTheSameSamples) {
   const Audio input = music(0.5);
@@ -104,25 +123,23 @@ TEST(Stream, CountersAndPhasesWorkPastTwoToThe32) {
       Settings settings;
       settings.mode = mode;
       settings.shift_hz = 100;
-      Processor processor(Job::kShift, {kRate, 1}, settings);
-      processor.reset(first);
-      Audio output = silence(1.5);
-      const void* const in = input.samples.data();
-      void* const out = output.samples.data();
-      for (std::size_t done = 0; done + 1024 < input.frames();) {
-        const std::size_t frames = processor.frames_wanted();
-        processor.write({SampleFormat::kF32, &in, true}, done, frames);
-        processor.read({SampleFormat::kF32, &out, true},
-                       static_cast<std::size_t>(processor.frames_read() - first),
-                       processor.frames_ready());
-        done += frames;
-      }
+      const Audio output = render_from(first, input, settings);
       EXPECT_GT(purity(output.steady(), {midi_hz(72)}), 70);
       EXPECT_TRUE(
           output.steady() ==
           render(input, mode == Mode::kLive ? "shift=100 mode=live" : "shift=100").steady());
     }
   }
+}
+
+TEST(Stream, AVoiceIsTunedAsExactlyAfterYears) {
+  const Audio input = overtones(partials_of(255, harmonics(1, 6)), 2);
+  Settings settings;
+  settings.harmonics = 1;
+  settings.voices = 1;
+  const Audio early = render_from(0, input, settings).steady();
+  EXPECT_GT(purity(early, partials_of(midi_hz(60), harmonics(1, 6))), 50);
+  EXPECT_GT(db(early, render_from(Frame{1} << 43, input, settings).steady() - early), 100);
 }
 
 TEST(Stream, NoControlClicks) {
