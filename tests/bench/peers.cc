@@ -1,6 +1,9 @@
 // Whole pipelines on songs, beside other pitch effects, and beside FFTW alone, in one run.
 #include <fftw3.h>
 
+#include <cmath>
+#include <map>
+
 #include "songs.h"
 
 using namespace hpshift::test;
@@ -13,7 +16,7 @@ static double fftw_seconds(std::size_t frames) {
   std::fill_n(samples, size, 0.0F);
   fftwf_plan forward = fftwf_plan_dft_r2c_1d(size, samples, bins, FFTW_ESTIMATE);
   fftwf_plan inverse = fftwf_plan_dft_c2r_1d(size, bins, samples + size, FFTW_ESTIMATE);
-  const double seconds = cpu_seconds(7, [&] {
+  const double seconds = cpu_seconds(1, [&] {
     for (std::size_t i = 0; i < 2 * frames / (size / 4); ++i) {
       fftwf_execute(forward);
       fftwf_execute(inverse);
@@ -35,31 +38,46 @@ int main(int argc, char** argv) try {
     audio.samples.insert(audio.samples.end(), part.begin(), part.end());
   });
   const std::string source = raw_source(folder, audio);
-  const auto pipeline_seconds = [&](const std::string& element, int runs) {
-    return cpu_seconds(runs, [&] { run_pipeline(source + element + " ! fakesink"); });
+  const std::string snap = "hpshift" + kSnap;
+  const std::vector<std::string> settings{
+      "mode=low-latency",    "mode=quality",  "strength=0.5",
+      "@preset=radio",       "@preset=minor", "shift=0 pitch=1.5 strength=0 formants=1",
+      "harmonics=1",         "mode=live",     "mode=live harmonics=1",
+      "mode=live strength=0"};
+  const std::vector<std::string> jobs{"pitch=1.2", "tempo=1.3", "tempo=0.75"};
+  const std::string rubber_band =
+      "ladspa-ladspa-rubberband-so-rubberband-pitchshifter-stereo semitones=3";
+
+  std::map<std::string, double> least{
+      {"identity", HUGE_VAL}, {snap, HUGE_VAL}, {rubber_band, HUGE_VAL}};
+  for (const std::string& setting : settings) least[snap + setting] = HUGE_VAL;
+  for (const std::string& job : jobs) least["hpstretch " + job] = least["pitch " + job] = HUGE_VAL;
+  // A shared machine is slow for seconds on end, so all take turns, and the best of each counts.
+  double fftw = HUGE_VAL;
+  for (int round = 0; round < 16; ++round) {
+    fftw = std::min(fftw, fftw_seconds(audio.frames()));
+    for (auto& entry : least) {
+      if (entry.first == rubber_band && round % 8 != 0) continue;
+      entry.second =
+          std::min(entry.second,
+                   cpu_seconds(1, [&] { run_pipeline(source + entry.first + " ! fakesink"); }));
+    }
+  }
+  const auto cost = [&](const std::string& element) {
+    return least.at(element) - least.at("identity");
   };
-  const double overhead = pipeline_seconds("identity", 7);
-  const double fftw = fftw_seconds(audio.frames());
 
   std::puts("\n| | Times real time | Cost over FFTW's |\n|---|---|---|");
   const auto row = [&](const std::string& name, double seconds) {
     std::printf("| %s | %.0f | %.1f |\n", name.c_str(), audio.seconds() / seconds, seconds / fftw);
   };
   row("FFTW's real transforms alone", fftw);
-  const auto cost = [&](const std::string& element, int runs = 7) {
-    return pipeline_seconds(element, runs) - overhead;
-  };
-  row("hpshift, snapping", cost("hpshift" + kSnap));
-  for (const std::string setting :
-       {"mode=low-latency", "mode=quality", "strength=0.5", "@preset=radio", "@preset=minor",
-        "shift=0 pitch=1.5 strength=0 formants=1", "harmonics=1", "mode=live",
-        "mode=live harmonics=1", "mode=live strength=0"})
-    row("With `" + setting + "`", cost(("hpshift" + kSnap).append(setting)));
-  row("Rubber Band R2 (LADSPA), 3 semitones up",
-      cost("ladspa-ladspa-rubberband-so-rubberband-pitchshifter-stereo semitones=3", 1));
+  row("hpshift, snapping", cost(snap));
+  for (const std::string& setting : settings) row("With `" + setting + "`", cost(snap + setting));
+  row("Rubber Band R2 (LADSPA), 3 semitones up", cost(rubber_band));
 
   std::puts("\n| Times real time | hpstretch | SoundTouch | Ratio |\n|---|---|---|---|");
-  for (const std::string job : {"pitch=1.2", "tempo=1.3", "tempo=0.75"}) {
+  for (const std::string& job : jobs) {
     const double ours = cost("hpstretch " + job);
     const double theirs = cost("pitch " + job);
     std::printf("| `%s` | %.0f | %.0f | %.1f |\n", job.c_str(), audio.seconds() / ours,
