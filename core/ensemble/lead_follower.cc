@@ -11,6 +11,9 @@ constexpr double kLowestLeadHz = 100;
 /// new note is plain at once.
 constexpr double kLeadGapSeconds = 0.1;
 constexpr double kLeadLeapSemitones = 1.5;
+/// So it is after a step that is this near to one semitone, as an instrument makes. A singer
+/// slides.
+constexpr double kExactStepSemitones = 0.2;
 
 /// How much of its melody is kept, and for how long its loudest note is the measure of the others.
 constexpr double kLeadPastSeconds = 0.3;
@@ -45,6 +48,7 @@ LeadFollower::Lead* LeadFollower::lead_for(double semitones) {
     return goes_on ? std::abs(lead.melody[lead.melody.end() - 1].semitones - semitones) : HUGE_VAL;
   };
   Lead& nearest = *std::ranges::min_element(leads_, {}, leap);
+  if (std::abs(leap(nearest) - 1) < kExactStepSemitones) nearest.tuner.forget();
   if (leap(nearest) < kLeadLeapSemitones) return &nearest;
   Lead& oldest = *std::ranges::max_element(leads_, {}, &Lead::unheard_seconds);
   if (oldest.unheard_seconds == 0) return nullptr;
