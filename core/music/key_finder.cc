@@ -34,7 +34,7 @@ constexpr double kTuningSeconds = 5;
 constexpr float kTuningPrior = 0.05F;
 
 /// With a mean of 0 and a length of 1, so that the product of two is their correlation.
-std::array<double, 12> standardised(std::array<double, 12> values) {
+std::array<double, 12> standardised(std::array<double, 12> values) noexcept {
   const double mean = std::reduce(values.begin(), values.end()) / 12;
   for (double& value : values) value -= mean;
   const double scale =
@@ -42,6 +42,9 @@ std::array<double, 12> standardised(std::array<double, 12> values) {
   for (double& value : values) value *= scale;
   return values;
 }
+
+const std::array kStandardMajor = standardised(kMajorProfile);
+const std::array kStandardMinor = standardised(kMinorProfile);
 
 }  // namespace
 
@@ -90,10 +93,8 @@ void KeyFinder::decide(double seconds) {
   Chroma heard{};
   std::ranges::transform(chroma_, heard.begin(), [](double sum) { return std::sqrt(sum); });
   heard = standardised(heard);
-  const Chroma major = standardised(kMajorProfile);
-  const Chroma minor = standardised(kMinorProfile);
   const auto fit = [&](Key key) {
-    const Chroma& profile = key.scale == kMajorScale ? major : minor;
+    const Chroma& profile = key.scale == kMajorScale ? kStandardMajor : kStandardMinor;
     const auto octave = profile.end() - key.root;
     return std::inner_product(profile.begin(), octave, heard.begin() + key.root,
                               std::inner_product(octave, profile.end(), heard.begin(), 0.0));

@@ -23,13 +23,14 @@ struct Peaks {
     return {borders[first], borders[end]};
   }
 
-  /// The trough below a partial lies out on the skirts of both of its neighbours.
   /// The bins of one partial, with soft ends where the troughs are wide.
   simd::Region region(std::size_t i) const {
     return {.bins = bins(i, i + 1),
             .soft_below = has_wide_trough(i),
             .soft_above = has_wide_trough(i + 1)};
   }
+
+  /// The trough below a partial lies out on the skirts of both of its neighbours.
   bool has_wide_trough(std::size_t partial) const {
     constexpr std::int32_t kSkirtBins = 4;
     return partial > 0 && partial < partials.size() &&
