@@ -35,7 +35,7 @@ void Envelope::trace(double spacing_hz, double lowest_hz) noexcept {
   double sum_of_sums = 0;
   for (std::size_t k = cells_.size(); k-- > 0;) sum += std::exchange(cells_[k], sum_of_sums += sum);
   total_ = sum;
-  const double spacing = spacing_hz / kCellHz;
+  const double spacing = bounded(spacing_hz / kCellHz, 0.0, static_cast<double>(cells_.size()));
   const double lowest = lowest_hz / kCellHz;
   trace_line(spacing, lowest, 1, kHarmonicSlope, {lines_[0], lines_.length()});
   std::copy_n(lines_[0], lines_.length(), lines_[1]);
@@ -67,7 +67,7 @@ float Envelope::density_db(double place, double width, double slope) const {
 void Envelope::trace_line(double spacing, double first, double width_share, double slope_share,
                           std::span<float> line) const {
   const int count = static_cast<int>(line.size());
-  double next = std::clamp<double>(first, 1, count);
+  double next = bounded<double>(first, 1, count);
   double from = -1;
   float from_db = 0;
   for (int k = 0; k < count;) {

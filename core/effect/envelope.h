@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "support/numbers.h"
 #include "support/planes.h"
 
 namespace hpshift {
@@ -17,7 +18,7 @@ class Envelope {
 
   void clear() noexcept;
   void add(double hz, float power) noexcept {
-    const double place = std::min(hz / kCellHz, static_cast<double>(cells_.size() - 2));
+    const double place = bounded(hz / kCellHz, 0.0, static_cast<double>(cells_.size() - 2));
     const auto cell = static_cast<std::size_t>(static_cast<int>(place));
     const double above = power * (place - static_cast<int>(place));
     cells_[cell] += power - above;
@@ -35,7 +36,7 @@ class Envelope {
 
   float read(const float* line, double hz) const {
     const auto place =
-        static_cast<float>(std::min(hz / kCellHz, static_cast<double>(lines_.length() - 2)));
+        static_cast<float>(bounded(hz / kCellHz, 0.0, static_cast<double>(lines_.length() - 2)));
     const int cell = static_cast<int>(place);
     return line[cell] + (place - static_cast<float>(cell)) * (line[cell + 1] - line[cell]);
   }

@@ -1,7 +1,5 @@
 #include "solo/melody_tuner.h"
 
-#include <utility>
-
 namespace hpshift {
 namespace {
 
@@ -12,7 +10,8 @@ double correction_for(const SungNote& sung, double semitones, const Guide& guide
       std::clamp(semitones - sung.mean_semitones, -sung.reach_semitones, sung.reach_semitones);
   const double centre_hz = ratio_of(sung.mean_semitones + (1 - guide.vibrato) * movement);
   const double hz = guide.pitch * centre_hz + guide.shift_hz;
-  const double output_hz = guide.drawn_to(sung.note, hz);
+  const double output_hz =
+      std::lerp(hz, sung.note_hz, guide.strength) * sung.stepped_hz / sung.note_hz;
   return semitones_in(std::max(std::min(hz, output_hz) > 0 ? output_hz : 0, 1.0) / centre_hz);
 }
 
@@ -27,8 +26,7 @@ void MelodyTuner::follow(const Melody& melody, std::ptrdiff_t now, const Guide& 
   const double semitones = melody[now].semitones;
   const double hz = guide.pitch * ratio_of(semitones) + guide.shift_hz;
   const SungNote sung = chooser_.choose(melody, now, std::max(hz, 1.0), guide);
-  const double target_hz = guide.notes.hz(sung.note, guide.steps);
-  if (std::exchange(sung_hz_, target_hz) != target_hz || !sung_) {
+  if (!sung_ || sung_->stepped_hz != sung.stepped_hz) {
     const bool glides = sung_ && guide.glide_ms > 0;
     glide_left_ = glides ? correction_ - correction_for(sung, semitones, guide) : 0;
     glide_step_ = glides ? std::abs(glide_left_) * 1000 * block_seconds_ / guide.glide_ms : 0;

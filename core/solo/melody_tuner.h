@@ -32,7 +32,6 @@ class MelodyTuner {
   NoteChooser chooser_;
   double block_seconds_;
   std::optional<SungNote> sung_;
-  double sung_hz_ = 0;
   /// In semitones: the last correction, and what is left to glide of its step at a change of note.
   double correction_ = 0;
   double glide_left_ = 0;

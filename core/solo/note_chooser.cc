@@ -95,7 +95,7 @@ void NoteChooser::list_notes(const Moment& now, double hz, const Guide& guide) {
   origin_ = now.semitones;
   const double semitones = semitones_in(hz);
   // A shift in Hz makes the voice's intervals wider or narrower.
-  const double widening = (hz - guide.shift_hz) / hz;
+  const double widening = std::max((hz - guide.shift_hz) / hz, 1e-3);
   for (std::size_t s = 0; s < kNotes; ++s) {
     notes_hz_[s] = notes.hz(notes.within(first_note_ + static_cast<int>(s)));
     places_[s] = static_cast<float>((semitones_in(notes_hz_[s]) - semitones) / widening);
@@ -190,7 +190,9 @@ SungNote NoteChooser::place_voice(const Melody& melody, std::ptrdiff_t now, std:
     total += weight;
   }
   mean_ = approach(place, sum / total, reach + excess_);
-  return {.note = guide.notes.within(first_note_ + static_cast<int>(state)),
+  return {.note_hz = notes_hz_[state],
+          .stepped_hz = guide.notes.hz(guide.notes.within(first_note_ + static_cast<int>(state)),
+                                       guide.steps),
           .mean_semitones =
               mean_ + doubt * std::clamp(origin_ - mean_, -kDoubtSemitones, kDoubtSemitones),
           .reach_semitones = reach};

@@ -7,7 +7,9 @@ namespace hpshift {
 
 /// The note that a voice is on, and where it sits around that.
 struct SungNote {
-  int note;
+  /// The note, and the one that `steps` takes it to.
+  double note_hz;
+  double stepped_hz;
   /// The mean pitch of the note's moments, in semitones above 1 Hz.
   double mean_semitones;
   /// How far from that mean the voice still counts as singing this note.

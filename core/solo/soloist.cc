@@ -30,10 +30,6 @@ constexpr double kMostStepsAhead = 2;
 /// Noise that is spliced more often than this takes on a pitch.
 constexpr double kLeastSpliceSeconds = 0.008;
 
-double within_reach(double ratio) {
-  return std::clamp(ratio, 1 / Splicer::kMostRatio, Splicer::kMostRatio);
-}
-
 }  // namespace
 
 Soloist::Soloist(Format format, Pace pace)
@@ -136,16 +132,15 @@ bool Soloist::tune(double due, double tempo, const Guide& guide) noexcept {
   }
   move_.ratio = snaps ? tuner_.ratio().value_or(guide.pitch) : guide.pitch;
   output_hz_ = voice_.hz * move_.ratio;
-  return move_.ratio == within_reach(move_.ratio);
+  return move_.ratio == Splicer::within_reach(move_.ratio);
 }
 
 void Soloist::play(const SampleQueue& audio, bool as_tuned, const Guide& guide,
                    Planes& output) noexcept {
   Splicer::Move move = move_;
-  move.speed = move.ratio = within_reach(as_tuned ? move.ratio : guide.pitch);
+  move.speed = move.ratio = Splicer::within_reach(as_tuned ? move.ratio : guide.pitch);
   if (guide.reshapes)
-    move.speed = within_reach(std::pow(move.ratio, 1 - guide.formants) *
-                              (as_tuned ? guide.formant_shift : 1));
+    move.speed = std::pow(move.ratio, 1 - guide.formants) * (as_tuned ? guide.formant_shift : 1);
   if (as_tuned && is_voiced()) {
     move.period_frames = rate_ / voice_.hz;
   } else {
@@ -154,6 +149,7 @@ void Soloist::play(const SampleQueue& audio, bool as_tuned, const Guide& guide,
     move.period_frames = period * std::ceil(kLeastSpliceSeconds * rate_ / period);
     move.ratio = move.speed;
     move.waits = false;
+    move.hurries = true;
   }
   move.homes = move.speed == 1 && move.tempo == 1;
   splicer_.play(audio, move, output);

@@ -20,6 +20,12 @@ constexpr double kPatiencePeriods = 0.5;
 /// A fade takes a period of the output, and at least this long.
 constexpr double kLeastFadeSeconds = 0.003;
 
+/// A block with this many times the power of the recent past is an attack. Jumps are then this
+/// short, and grow with what has been heard of the new sound.
+constexpr double kAttackRatio = 8;
+constexpr double kRecentPowerSeconds = 0.015;
+constexpr double kHurriedSeconds = 0.0007;
+
 /// A grain is drawn towards its pulse by this share of the way, and by this share of a period at
 /// the most, which bends the pitch. The first few of a note go all the way.
 constexpr double kPulsePull = 0.3;
@@ -54,6 +60,15 @@ Complex find_pulse(const SampleQueue& source, Frame end, double period) {
 
 }  // namespace
 
+float power_at(const SampleQueue& input, double place, std::size_t frames) {
+  const Frame first = std::clamp<Frame>(std::llround(place), input.begin(),
+                                        input.end() - static_cast<Frame>(frames));
+  float sum = 0;
+  for (std::size_t c = 0; c < input.channels(); ++c)
+    sum += simd::kernels().dot(input.at(c, first), input.at(c, first), frames);
+  return sum / static_cast<float>(frames);
+}
+
 struct Splicer::Filters {
   explicit Filters(double beta) {
     constexpr double kHalf = SincTaps::kTaps / 2.0;
@@ -82,26 +97,33 @@ struct Splicer::Filters {
 Splicer::Splicer(std::size_t rows, std::size_t block_frames, double rate)
     : block_frames_(block_frames),
       least_fade_frames_(kLeastFadeSeconds * rate),
+      hurried_frames_(std::max(kHurriedSeconds * rate, 4.0)),
+      recent_step_(smoothing(static_cast<double>(block_frames) / rate, kRecentPowerSeconds)),
       filters_(shared_instance<Filters>(8.0)),
       entering_(rows, block_frames),
       leaving_(rows, block_frames),
       offsets_(rows) {}
 
 void Splicer::reset() noexcept {
-  lead_ = 0;
+  lead_ = recent_power_ = 0;
+  since_attack_frames_ = HUGE_VAL;
   joint_left_ = grains_ = 0;
   std::ranges::fill(offsets_, 0.0F);
   has_offset_ = false;
 }
 
 void Splicer::play(const SampleQueue& source, Move move, Planes& output) noexcept {
+  move.ratio = within_reach(move.ratio);
+  move.speed = within_reach(move.speed);
+  move.period_frames = bounded(move.period_frames, 2.0, static_cast<double>(source.size()));
   heard_ahead_ = static_cast<double>(source.end()) - move.due -
                  static_cast<double>(block_frames_) * move.tempo;
+  keep_up_with_attacks(source, move);
   const bool in_grains = move.ratio != move.speed;
   if (!in_grains) grains_ = 0;
   for (std::size_t done = 0; done < block_frames_;) {
     if (joint_left_ == 0 && in_grains) start_grain(source, move);
-    if (joint_left_ == 0 && done == 0) consider_a_jump(move);
+    if (joint_left_ == 0 && !in_grains) consider_a_jump(move);
     const std::size_t frames =
         std::min(block_frames_ - done, joint_left_ > 0 ? joint_left_ : block_frames_);
     lead_ = read(source, move, lead_, frames, entering_);
@@ -117,6 +139,23 @@ void Splicer::play(const SampleQueue& source, Move move, Planes& output) noexcep
   if (in_grains || has_offset_)
     remove_offset(in_grains ? static_cast<float>(kOffsetPace * move.ratio / move.period_frames) : 0,
                   output);
+}
+
+void Splicer::keep_up_with_attacks(const SampleQueue& source, Move& move) {
+  const double power = power_at(source, move.due, block_frames_);
+  const bool is_attack = move.hurries && power > kAttackRatio * recent_power_;
+  recent_power_ += recent_step_ * (power - recent_power_);
+  since_attack_frames_ = is_attack ? 0 : since_attack_frames_ + static_cast<double>(block_frames_);
+  if (!move.hurries) return;
+  move.period_frames =
+      std::min(move.period_frames, std::max(since_attack_frames_, hurried_frames_));
+  const auto hurried = static_cast<std::size_t>(hurried_frames_);
+  if (!is_attack || joint_left_ <= hurried) return;
+  // The joint that is under way ends sooner.
+  const double share = static_cast<double>(hurried) / static_cast<double>(joint_left_);
+  fade_frames_ *= share;
+  joint_frames_ = static_cast<std::size_t>(std::ceil(share * static_cast<double>(joint_frames_)));
+  joint_left_ = hurried;
 }
 
 /// With a step of 0, what is left of it dies away.
@@ -180,10 +219,11 @@ void Splicer::consider_a_jump(const Move& move) {
   const auto block = static_cast<double>(block_frames_);
   const double drift = move.speed - move.tempo;
   if (drift == 0 && lead_ == 0) return;
-  const double fade =
-      std::max(period / std::max({1.0, move.speed, std::abs(drift)}), least_fade_frames_);
+  const double least_fade =
+      move.hurries ? std::min(period, least_fade_frames_) : least_fade_frames_;
+  const double fade = std::max(period / std::max({1.0, move.speed, std::abs(drift)}), least_fade);
   // It has to be able to read on to the end of a fade that begins a block from now.
-  const double room = heard_ahead_ - kReachFrames - std::max(drift, 0.0) * (fade + 2 * block);
+  const double room = heard_ahead_ - kReachFrames - std::max(drift, 0.0) * (fade + block);
   const double patience = move.waits ? kPatiencePeriods * period : 0;
   const double most = std::min(kRangePeriods / 2 * period - drift * fade / 2, room);
   const double least = most - kRangePeriods * period;
@@ -212,7 +252,8 @@ double Splicer::read(const SampleQueue& source, const Move& move, double lead, s
   const double due = move.due - static_cast<double>(origin);
   const auto end = static_cast<double>(source.end() - origin);
   const double earliest = static_cast<double>(source.begin() - origin) + kReachFrames;
-  const double latest = end - kReachFrames;
+  // A part of a block leaves the rest of it as much to read as is due.
+  const double latest = due + count * move.tempo + heard_ahead_ - kReachFrames;
   const double first = due + lead;
   const bool is_plain =
       first == std::floor(first) && (move.speed == 1 || first + count * move.speed > latest);
@@ -222,8 +263,8 @@ double Splicer::read(const SampleQueue& source, const Move& move, double lead, s
     return lead + count * (1 - move.tempo);
   }
   // A sudden change of speed can bring it to either end, where it has to keep pace.
-  const double from = std::clamp(first, earliest, latest);
-  const double to = std::clamp(from + count * move.speed, from, latest);
+  const double from = bounded(first, earliest, latest);
+  const double to = bounded(from + count * move.speed, from, std::max(from, latest));
   const double start = std::floor(from);
   simd::kernels().resample(source.at(0, origin + static_cast<Frame>(start)), source.stride(),
                            filters_->for_speed(move.speed), from - start, (to - from) / count,

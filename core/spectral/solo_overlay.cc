@@ -11,15 +11,6 @@ namespace {
 constexpr std::size_t kSoloBlockFrames = 64;
 constexpr std::size_t kSoloStepFrames = 256;
 
-float power_at(const SampleQueue& input, double place, std::size_t frames) {
-  const Frame first = std::clamp<Frame>(std::llround(place), input.begin(),
-                                        input.end() - static_cast<Frame>(frames));
-  float sum = 0;
-  for (std::size_t c = 0; c < input.channels(); ++c)
-    sum += simd::kernels().dot(input.at(c, first), input.at(c, first), frames);
-  return sum / static_cast<float>(frames);
-}
-
 }  // namespace
 
 SoloOverlay::SoloOverlay(StftShape shape, Format format, std::size_t lead_frames)

@@ -44,6 +44,13 @@ inline double ratio_of(double semitones) {
   return std::exp2(semitones / 12);
 }
 
+/// Like std::clamp, but what is not a number gives `least`. Whatever becomes a place in a buffer
+/// goes through this.
+template <class T>
+T bounded(T x, T least, T most) {
+  return x > least ? std::min(x, most) : least;
+}
+
 /// For x >= 0. Unlike std::lround it is never a call.
 template <class T>
 int nearest_whole(T x) {

@@ -24,6 +24,7 @@ class SubBinTaps {
     std::int32_t first_bin;
     Taps taps;  // zeros after count()
 
+    /// For a sinusoid that lies within the bins.
     void add(Complex value, simd::Split bins) const {
       float* re = bins.re + first_bin;
       float* im = bins.im + first_bin;
@@ -38,6 +39,8 @@ class SubBinTaps {
   std::size_t count() const { return count_; }
 
   Placement at(double bins) const noexcept {
+    constexpr double kFarOutside = 1 << 24;
+    bins = bounded(bins, -kFarOutside, kFarOutside);
     auto whole = static_cast<std::int32_t>(bins);
     if (bins < whole) --whole;
     const double scaled = (bins - whole) * kFractions;

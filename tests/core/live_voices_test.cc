@@ -47,6 +47,25 @@ TEST(LiveVoices, AConsonantBetweenNotesPassesAtOnceAndAsNoise) {
   EXPECT_LT(db(output.between(0.46, 0.56) - filtered.between(0.46, 0.56), hiss), -15);
 }
 
+TEST(LiveVoices, AConsonantAfterARestIsOnTimeUpToAFifthHigher) {
+  const auto start_ms = [](const Audio& audio, double from) {
+    const std::vector<float> treble = high_pass(audio, 2000).between(from, 9).samples;
+    const auto first = std::ranges::find_if(treble, [](float x) { return std::abs(x) > 0.03F; });
+    return 1000.0 * static_cast<double>(first - treble.begin()) / kRate;
+  };
+  Dice dice(33);
+  for (const char* change :
+       {"pitch=0.5", "pitch=0.8", "pitch=1.2", "pitch=1.5", "formant-shift=1.1"}) {
+    for (unsigned run = 0; run < 4; ++run) {
+      const Audio note = held_vowel(204, dice.between(0.3, 0.4));
+      const Audio clean = note.then(silence(0.2)).then(high_pass(noise(0.04, run, 0.1), 5000));
+      const Audio input = clean + noise(1, run + 9, 3e-4);
+      const Audio output = render(input, kLiveWhole + "voices=1 snap-noise=0 " + change);
+      EXPECT_NEAR(start_ms(output, 0.45), start_ms(input, 0.45), 2) << change;
+    }
+  }
+}
+
 TEST(LiveVoices, VibratoIsKeptAsAskedAroundTheNote) {
   const Audio input = singer({215, 215, 215}, 0.7, 35);
   const auto range = [](const std::vector<double>& cents) {

@@ -39,8 +39,9 @@ void AttackShifter::move(simd::ConstSplit from, double pitch, double shift_bins,
   const Complex gain = phasor(turns) / static_cast<float>(std::sqrt(pitch));
   const simd::Split to = moved_[0];
   for (std::ptrdiff_t k = 1; k + 1 < bins; ++k) {
-    const auto source =
-        static_cast<std::ptrdiff_t>((static_cast<double>(k) - shift_bins) / pitch + 1.5) - 1;
+    const double place = bounded<double>((static_cast<double>(k) - shift_bins) / pitch, -1,
+                                         static_cast<double>(bins));
+    const auto source = static_cast<std::ptrdiff_t>(place + 1.5) - 1;
     const Complex turn = at_onset_[static_cast<std::size_t>(k - source) % at_onset_.size()];
     const float share = source == 0 ? 0.5F : 1;
     to.set(static_cast<std::size_t>(k),

@@ -274,7 +274,7 @@ void Stamper::draw(const Plan& plan, std::size_t s, Layers& layers) {
   const Stamp& stamp = now_.stamps[s];
   layers.drawn.count(stamp.power * square(stamp.scale) / unit_power_, stamp.unsteadiness);
   const double bin =
-      std::min(stamp.hz * bins_per_hz_, static_cast<double>(layers.held.length() - 1));
+      bounded(stamp.hz * bins_per_hz_, 0.0, static_cast<double>(layers.held.length() - 1));
   const auto placement = taps_.at(bin);
   const float gain = bin_amplitude_ * stamp.scale * layers.compensation(stamp.unsteadiness);
   const LayerGains gains = plan.stamp_layers(stamp.cluster);
