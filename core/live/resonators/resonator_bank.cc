@@ -24,6 +24,9 @@ constexpr double kLeastGapHz = 26;
 constexpr double kLeastGapRatio = 0.025;
 /// Within this share of that gap they have found the same partial.
 constexpr double kMergeShare = 0.6;
+/// So they have within the first, if one has less than the second share of the other's power.
+constexpr double kDwarfedMergeShare = 1.2;
+constexpr float kDwarfedShare = 0.03F;
 constexpr double kLowestHz = 25;
 
 /// How many new partials a search takes, and how long each has to prove itself.
@@ -44,11 +47,18 @@ constexpr double kRecentSeconds = 0.05;
 
 /// What a new partial has to beat to take a resonator's place.
 float power_to_replace(const ResonatorBank::Resonator& r) {
-  return r.age_blocks > kTrialBlocks ? r.power : HUGE_VALF;
+  return r.age_blocks > kTrialBlocks && !r.is_leaving ? r.power : HUGE_VALF;
 }
 
 double room_hz(double hz) {
   return std::max(kLeastGapHz, kLeastGapRatio * hz);
+}
+
+bool share_a_partial(const ResonatorBank::Resonator& low, const ResonatorBank::Resonator& high) {
+  const double gap_hz = high.hz - low.hz;
+  const auto [weaker, stronger] = std::minmax(low.power, high.power);
+  return gap_hz <
+         (weaker < kDwarfedShare * stronger ? kDwarfedMergeShare : kMergeShare) * room_hz(high.hz);
 }
 
 }  // namespace
@@ -120,6 +130,7 @@ void ResonatorBank::move_on() {
 }
 
 void ResonatorBank::search() {
+  std::erase_if(resonators_, [](const Resonator& r) { return r.is_leaving; });
   std::ranges::sort(resonators_, {}, &Resonator::hz);
   retire();
   // In a dense mix, one newcomer matters little, and half as often will do.
@@ -164,28 +175,49 @@ void ResonatorBank::correct(const ComplexPlanes& signal) {
   }
   kernels().angles(phasors_[0], rows_[kCorrectedTurns], count);
   for (std::size_t i = 0; i < count; ++i) resonators_[i].power = rows_[kPower][i];
+  fade_those_leaving();
 
   // Spread over the block, the corrections leave no steps, whose images would pass for partials.
   oscillators_.add_changes(-1, error_);
 }
 
-void ResonatorBank::retire() {
-  std::size_t kept = 0;
-  for (const Resonator& r : resonators_) {
-    const bool faded =
-        r.age_blocks > kTrialBlocks && r.power < kRetireShare * recent_power_ + kSilence;
-    if (faded || r.hz < kLowestHz / 2) continue;
-    if (kept > 0 && r.hz - resonators_[kept - 1].hz < kMergeShare * room_hz(r.hz)) {
-      // Two have found the same partial. The stronger goes on with the sum of both.
-      Resonator& survivor = resonators_[kept - 1];
-      const Resonator absorbed = r.power > survivor.power ? std::exchange(survivor, r) : r;
-      for (std::size_t c = 0; c < channels_; ++c)
-        oscillators_.starts(c).add(survivor.previous, starts(c)[absorbed.previous]);
-    } else {
-      resonators_[kept++] = r;
+/// What one lets go, a neighbour on the same partial takes up.
+void ResonatorBank::fade_those_leaving() {
+  const float share = 1.0F / static_cast<float>(kBlocksPerSearch - blocks_ % kBlocksPerSearch);
+  for (std::size_t i = 0; i < resonators_.size(); ++i) {
+    if (!resonators_[i].is_leaving) continue;
+    const auto inherits = [&](std::size_t j) {
+      return j < resonators_.size() && !resonators_[j].is_leaving &&
+             std::abs(resonators_[j].hz - resonators_[i].hz) < room_hz(resonators_[i].hz);
+    };
+    const std::size_t heir = inherits(i - 1) ? i - 1 : i + 1;
+    for (std::size_t c = 0; c < channels_; ++c) {
+      const Complex lost = share * ends_[c][i];
+      const auto give = [&](std::size_t j, Complex amplitude) {
+        oscillators_.changes(c).add(static_cast<std::ptrdiff_t>(j), amplitude);
+        ends_[c].add(static_cast<std::ptrdiff_t>(j), amplitude);
+      };
+      give(i, -lost);
+      if (inherits(heir)) give(heir, lost);
     }
   }
-  resonators_.resize(kept);
+}
+
+void ResonatorBank::retire() {
+  Resonator* below = nullptr;
+  for (Resonator& r : resonators_) {
+    const bool faded =
+        r.age_blocks > kTrialBlocks && r.power < kRetireShare * recent_power_ + kSilence;
+    r.is_leaving = faded || r.hz < kLowestHz / 2;
+    if (below != nullptr && !r.is_leaving && share_a_partial(*below, r)) {
+      // Two have found the same partial. The stronger goes on, and chooses the note for both.
+      const auto [weaker, stronger] =
+          r.power > below->power ? std::pair(below, &r) : std::pair(&r, below);
+      weaker->is_leaving = true;
+      weaker->smooth_hz = stronger->smooth_hz;
+    }
+    if (!r.is_leaving) below = &r;
+  }
 }
 
 bool ResonatorBank::has_room(double hz, float power) const {
@@ -236,9 +268,9 @@ void ResonatorBank::recruit() {
   for (const Candidate& candidate : best) {
     if (candidate.power <= kSideLobeShare * best[0].power) break;
     if (resonators_.size() == kCapacity) {
-      const auto replaced = weakest();
-      if (candidate.power < power_to_replace(*replaced)) break;
-      resonators_.erase(replaced);
+      // That makes room for the next search.
+      if (Resonator& r = *weakest(); candidate.power > power_to_replace(r)) r.is_leaving = true;
+      continue;
     }
     resonators_.insert(std::ranges::lower_bound(resonators_, candidate.hz, {}, &Resonator::hz),
                        {candidate.hz, candidate.hz, 0, 0, Partial::kNew});

@@ -29,6 +29,9 @@ class ResonatorBank {
     std::uint32_t age_blocks;
     /// Its place before the last search.
     std::int32_t previous;
+    /// It fades out, and goes at the next search. Taken out at once, it would leave a step in the
+    /// sound.
+    bool is_leaving = false;
   };
 
   ResonatorBank(Format format, std::size_t block_frames, std::size_t window_frames);
@@ -62,6 +65,7 @@ class ResonatorBank {
   void move_on();
   void search();
   void correct(const ComplexPlanes& signal);
+  void fade_those_leaving();
   void retire();
   void recruit();
   void share_out_steps();
