@@ -45,7 +45,10 @@ double parse_value(const Parameter& parameter, std::string_view text) {
 
 struct __attribute__((visibility("hidden"))) Effect::State {
   State(Job its_job, Format format)
-      : job(its_job), channels(format.channels), processor(job, format, default_settings(job)) {}
+      : job(its_job), channels(format.channels), processor(job, format, default_settings(job)) {
+    // The table is built on first use, which must not be in set().
+    parameters(job);
+  }
 
   const Parameter& parameter(std::string_view name) const {
     const Parameter* found = find_parameter(job, name);

@@ -19,18 +19,20 @@ Processor::Processor(Job job, Format format, const Settings& settings)
   simd::kernels();
   reset();
   set(settings);
+  maintain();
 }
 
 void Processor::set(const Settings& settings) {
   settings_ = settings;
   if (job_ == Job::kShift) settings_.tempo = 1;
-  framing_ = Framing::of(job_, settings_, format_.rate);
+  const Framing last = std::exchange(framing_, Framing::of(job_, settings_, format_.rate));
   if (frames_written() == first_) mixer_.reset(settings_.mix);
   if (settings_.echo_feedback > 0 && !echo_) {
     echo_.emplace(format_);
     echo_->reset(first_);
   }
-  maintain();
+  follow_tempo();
+  if (framing_ != last) maintain();
 }
 
 std::size_t Processor::prepare_for_any_mode() {
@@ -48,11 +50,14 @@ std::size_t Processor::prepare_for_any_mode() {
   return most.latency + Limiter::latency_frames(format_.rate);
 }
 
-void Processor::maintain() {
+void Processor::follow_tempo() noexcept {
   const Frame now = frames_written();
   std::size_t history = 0;
   lanes_.for_each([&](const Lane& lane) { history = std::max(history, lane.timing.history); });
   time_.set_tempo(settings_.tempo, now, now - 2 * static_cast<Frame>(history));
+}
+
+void Processor::maintain() {
   lanes_.maintain(framing_, time_);
   lanes_.for_each([&](const Lane& lane) {
     dry_.reserve(lane.timing.hop + (job_ == Job::kShift ? lanes_.latency_frames(1) : 0));
@@ -120,7 +125,7 @@ bool Processor::read(OutputView audio, std::size_t offset, std::size_t frames) n
   return export_audio(ready_, frames, audio, offset);
 }
 
-Processor Processor::finish_early() {
+Processor Processor::finish_early(const std::function<void(Processor&)>& before_write) {
   const auto fade_frames = static_cast<std::size_t>(Joint::kFadeSeconds * format_.rate);
   const Frame end = output_due() + static_cast<Frame>(fade_frames);
   const auto output_frames = static_cast<double>(latency_frames() + fade_frames);
@@ -134,6 +139,7 @@ Processor Processor::finish_early() {
   Processor copy = *this;
   copy.ready_.reserve(static_cast<std::size_t>(end - ready_.begin()) + ready_.capacity());
   for (std::size_t done = 0; copy.finished_ < end;) {
+    before_write(copy);
     const std::size_t frames = copy.lanes_.frames_to_hop();
     const Frame first = copy.dry_.end();
     copy.dry_.append_silence(frames);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "midi/held_notes.h"
@@ -69,8 +70,8 @@ class Processor {
 
   /// For when the output is needed now, though the input may go on. Returns a copy that has been
   /// given a guess at how it does, from which to read up to output_due(). This one then goes on
-  /// from there, without a seam.
-  Processor finish_early();
+  /// from there, without a seam. The copy is shown to `before_write` for each of its hops.
+  Processor finish_early(const std::function<void(Processor&)>& before_write);
 
   std::size_t frames_ready() const { return static_cast<std::size_t>(finished_ - ready_.begin()); }
   /// Returns false if any samples were too large for an integer format.
@@ -98,6 +99,7 @@ class Processor {
   Findings findings() const { return lanes_.current().engine->findings(); }
 
  private:
+  void follow_tempo() noexcept;
   void advance(std::size_t frames) noexcept;
   void run_hop(Lane& lane) noexcept;
   Guide guide_at(Frame frame) noexcept;

@@ -106,7 +106,7 @@ void DelayedStream::join(const GstBuffer& buffer) {
 
 void DelayedStream::feed(const MappedAudio& audio, bool silent) {
   for (std::size_t done = 0; done < audio.frames() && outlet_.flow() != GST_FLOW_FLUSHING;) {
-    prepare_write(false);
+    prepare_write(*processor_, false);
     const std::size_t frames = std::min(processor_->frames_wanted(), audio.frames() - done);
     if (silent) {
       processor_->write_silence(frames);
@@ -136,7 +136,7 @@ void DelayedStream::drain() {
                    end - processor_->frames_read());
   emit(*processor_, end);
   while (processor_->frames_read() < end) {
-    prepare_write(true);
+    prepare_write(*processor_, true);
     const bool still_input = processor_->control_frame() < input_end;
     processor_->write_silence(processor_->frames_wanted());
     if (still_input) host_.after_write(*processor_, clock_);
@@ -154,7 +154,14 @@ void DelayedStream::drain_for_now() {
   const Frame end = processor_->output_due();
   GST_DEBUG_OBJECT(host_.object(), "finishing %" G_GINT64_FORMAT " frames by prediction",
                    end - processor_->frames_read());
-  Processor guess = processor_->finish_early();
+  const Frame input_end = processor_->frames_written();
+  Processor guess = processor_->finish_early([&](Processor& copy) {
+    if (copy.control_frame() - static_cast<Frame>(copy.hop_frames()) < input_end)
+      host_.after_write(copy, clock_);
+    // MIDI for what follows may be sent only once this end has been seen.
+    if (copy.keys_frame() <= input_end) prepare_write(copy, true);
+  });
+  automated_frame_.reset();
   emit(guess, end);
 }
 
@@ -220,20 +227,20 @@ bool DelayedStream::pass_in_turn(EventPtr event) {
   return true;
 }
 
-void DelayedStream::prepare_write(bool draining) {
-  const Frame centre = processor_->control_frame();
+void DelayedStream::prepare_write(Processor& processor, bool draining) {
+  const Frame centre = processor.control_frame();
   if (std::exchange(automated_frame_, centre) != centre) {
     const double seconds = clock_.stream_seconds(centre);
     host_.automate(clock_time(seconds),
-                   clock_time(clock_.stream_seconds(processor_->frames_written())));
-    processor_->set_control_time(seconds);
-    clock_.forget_before(centre - info_.rate);
+                   clock_time(clock_.stream_seconds(processor.frames_written())));
+    processor.set_control_time(seconds);
+    if (!draining) clock_.forget_before(centre - info_.rate);
   }
-  follow_settings(draining);
+  follow_settings(processor, draining);
   if (job_ == Job::kShift) {
-    const Frame frame = processor_->keys_frame();
-    processor_->set_keys(host_.keys_before(
-        clock_.running_time(frame), std::llround(clock_.stream_seconds(frame) * GST_SECOND)));
+    const Frame frame = processor.keys_frame();
+    processor.set_keys(host_.keys_before(clock_.running_time(frame),
+                                         std::llround(clock_.stream_seconds(frame) * GST_SECOND)));
   }
   if (!draining) publish_duration(info_.rate);
   publish_latency();
@@ -245,19 +252,20 @@ void DelayedStream::update_settings() {
   if (settings_.tempo != old_tempo && processor_) notices_.note_change();
 }
 
-void DelayedStream::follow_settings(bool draining) {
+void DelayedStream::follow_settings(Processor& processor, bool draining) {
   update_settings();
   // The silence that drains the stream is no part of it.
   if (!draining) {
     EventPtr segment =
-        timeline_.set_tempo(settings_.tempo, clock_.at(processor_->frames_written()).pts);
-    if (segment) outlet_.hold(processor_->output_due(), std::move(segment));
+        timeline_.set_tempo(settings_.tempo, clock_.at(processor.frames_written()).pts);
+    if (segment) outlet_.hold(processor.output_due(), std::move(segment));
   }
   Settings settings = settings_;
   settings.tempo = timeline_.speed();
-  processor_->set(settings);
-  if (std::exchange(logged_framing_, processor_->framing()) != processor_->framing())
-    GST_INFO_OBJECT(host_.object(), "engine: %s", processor_->framing().description().c_str());
+  processor.set(settings);
+  processor.maintain();
+  if (std::exchange(logged_framing_, processor.framing()) != processor.framing())
+    GST_INFO_OBJECT(host_.object(), "engine: %s", processor.framing().description().c_str());
 }
 
 void DelayedStream::publish_latency() {

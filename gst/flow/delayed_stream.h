@@ -65,9 +65,9 @@ class DelayedStream {
   EventPtr retime(EventPtr event);
   bool pass_in_turn(EventPtr event);
 
-  void prepare_write(bool draining);
+  void prepare_write(Processor& processor, bool draining);
   void update_settings();
-  void follow_settings(bool draining);
+  void follow_settings(Processor& processor, bool draining);
   void publish_latency();
   void publish_duration(Frame spacing);
 

@@ -131,6 +131,7 @@ void PortEffect::follow_settings() {
   const bool limiter_waits = settings.limiter && !processor_.settings().limiter && !begins;
   if (limiter_waits) settings.limiter = false;
   processor_.set(settings);
+  processor_.maintain();
   const std::size_t wanted = processor_.latency_frames(settings_.limiter);
   if (begins) delay_ = wanted;
   if (fade_left_ > 0) return;

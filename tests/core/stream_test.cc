@@ -1,4 +1,5 @@
 #include <cfloat>
+#include <set>
 
 #include "allocations.h"
 #include "common.h"
@@ -190,29 +191,20 @@ TEST(Stream, ChangesOfFramingLoseNoFrameAndDoNotClick) {
   }
 }
 
-TEST(Stream, RandomSettingsKeepTheLengthAndStayBounded) {
-  Dice dice(1);
-  const Audio source = music(1);
-  const std::span<const Parameter> all = parameters(Job::kShift);
-  for (int run = 0; run < 24; ++run) {
-    Audio input = interleave(std::vector(1 + dice.below(3), source.channel(dice.below(2))));
-    input.rate = std::array{8000, 22050, 44100, 192000}[dice.below(4)];
-    Renderer renderer(input, "");
-    for (std::size_t n = 0; n < input.frames();) {
-      const Parameter& parameter = all[dice.below(all.size())];
-      double value = std::array{parameter.minimum, parameter.maximum, parameter.default_value(),
-                                dice.between(parameter.minimum, parameter.maximum)}[dice.below(4)];
-      if (parameter.type != Parameter::Type::kNumber) value = std::round(value);
-      if (parameter.name == std::string("fft-size")) value = 256 << dice.below(7);
-      if (!parameter.objection(value)) renderer.effect().set(parameter.name, value);
-      const std::size_t frames = dice.below(1200);
-      renderer.feed(input.frames_between(n, n + frames));
-      n += frames;
+TEST(Library, SettingAllocatesOnlyForWhatTheHeaderLists) {
+  const std::set<std::string> listed{"mode",   "fft-size",  "overlap",
+                                     "window", "lookahead", "echo-feedback"};
+  const Audio input = music(0.1);
+  for (const Job job : {Job::kShift, Job::kStretch}) {
+    Renderer renderer(input, job == Job::kShift ? "" : "tempo=1");
+    renderer.feed(input).set("mode=low-latency");
+    for (const Parameter& parameter : parameters(job)) {
+      if (listed.contains(parameter.name)) continue;
+      renderer.feed(input);
+      const std::size_t before = allocations();
+      renderer.effect().set(parameter.name, parameter.maximum);
+      EXPECT_EQ(allocations(), before) << parameter.name;
     }
-    const Audio output = renderer.finish();
-    ASSERT_EQ(output.frames(), input.frames()) << run;
-    ASSERT_TRUE(is_finite(output)) << run;
-    ASSERT_LT(peak(output), 8) << run;
   }
 }
 

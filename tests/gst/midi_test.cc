@@ -122,6 +122,19 @@ HP_TEST(the_audio_never_waits_for_a_live_source_and_takes_its_lists) {
   fail_unless_equals_string(in_charge.c_str(), "--MM--");
 }
 
+HP_TEST(notes_and_messages_go_on_to_the_last_frame_whatever_ends_the_stream) {
+  for (GstEvent* end : {gst_event_new_eos(), gst_event_new_stream_group_done(1),
+                        gst_event_new_segment_done(GST_FORMAT_TIME, 0)}) {
+    Rig rig("hpshift lookahead=1000 post-messages=true interval=100000000");
+    MidiPlayer keyboard(rig.element, true);
+    keyboard.play(1300 * GST_MSECOND, {0x90, 69, 90});
+    const Audio output = rig.push(tones({kSungHz}, 2)).event(end).audio();
+    assert_note(output, 0.9, 1.2, 71);
+    assert_note(output, 1.4, 1.9, 69);
+    fail_unless_equals_int(rig.messages(GST_MESSAGE_ELEMENT).size(), 20);
+  }
+}
+
 HP_TEST(an_unlinked_pad_changes_nothing) {
   const Audio input = tones({kSungHz}, 0.5);
   Rig rig("hpshift");

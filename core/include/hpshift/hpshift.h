@@ -39,8 +39,9 @@ class HPSHIFT_API Effect {
   /// interval: set("shift", 100), set("root", "Db"), set("notes", "C Eb G"). A change takes effect
   /// without a click. Throws std::invalid_argument with the cause, and the old value stays.
   ///
-  /// May allocate for mode, fft-size, overlap, window, notes, scala-file (which is read here), the
-  /// first echo-feedback above 0, and a band that comes or goes in live mode.
+  /// May allocate for mode, fft-size, overlap, window, lookahead, notes, scala-file (which is read
+  /// here), the first echo-feedback above 0, and a band that comes or goes in live mode. For any
+  /// other setting it neither allocates nor frees.
   void set(std::string_view name, double value);
   void set(std::string_view name, std::string_view value);
 
@@ -51,8 +52,8 @@ class HPSHIFT_API Effect {
 
   /// Goes on until the input is used up or the output is full. Call again with what is left.
   ///
-  /// Neither allocates nor locks, with one exception: if set() asked for a new mode or window while
-  /// the last one was still being faded in, it is built here.
+  /// Neither allocates nor locks, with one exception: if set() asked for a new mode, window or
+  /// lookahead while the last one was still being faded in, it is built here.
   Progress process(std::span<const float> input, std::span<float> output) noexcept;
 
   /// Ends the stream. Call until it returns 0 frames; the next process() then starts a new one.
