@@ -70,15 +70,39 @@ WholeFile::WholeFile(const Path& name) : name_(name), target_(name) {
   while (!is_stream && std::filesystem::is_symlink(target_))
     target_ = target_.parent_path() / std::filesystem::read_symlink(target_);
 
-  partial_ = (is_stream ? Path(g_get_tmp_dir()) : target_.parent_path()) / ".hpshift-XXXXXX";
-  descriptor_ =
-      g_mkstemp_full(partial_.data(), O_WRONLY | O_CLOEXEC, is_stream || exists ? 0600 : 0666);
+  const Path folder = is_stream ? Path(g_get_tmp_dir()) : target_.parent_path() / ".";
+  const int mode = is_stream || exists ? 0600 : 0666;
+  if (open_nameless(folder, mode)) return;
+  partial_ = folder / ".hpshift-XXXXXX";
+  descriptor_ = g_mkstemp_full(partial_.data(), O_WRONLY | O_CLOEXEC, mode);
   if (descriptor_ < 0) fail(errno);
+  hidden_name_ = partial_;
 }
 
 WholeFile::~WholeFile() {
   close(descriptor_);
-  if (!partial_.empty()) unlink(partial_.c_str());
+  if (!hidden_name_.empty()) unlink(hidden_name_.c_str());
+}
+
+bool WholeFile::open_nameless([[maybe_unused]] const Path& folder, [[maybe_unused]] int mode) {
+#ifdef O_TMPFILE
+  descriptor_ = open(folder.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, mode);
+  if (descriptor_ < 0) return false;
+  partial_ = "/proc/self/fd/" + std::to_string(descriptor_);
+  if (access(partial_.c_str(), W_OK) == 0) return true;
+  close(descriptor_);
+#endif
+  return false;
+}
+
+/// A link replaces no file, so if there is one it goes by way of a hidden name.
+void WholeFile::link_nameless() {
+  Path name = target_;
+  while (linkat(AT_FDCWD, partial_.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) != 0) {
+    if (errno != EEXIST) fail(errno);
+    name.replace_filename(".hpshift-" + std::to_string(g_random_int()));
+  }
+  if (name != target_) hidden_name_ = name;
 }
 
 void WholeFile::commit() {
@@ -92,8 +116,10 @@ void WholeFile::commit() {
       std::ignore = fchown(descriptor_, static_cast<uid_t>(-1), old.st_gid);
     fchmod(descriptor_, old.st_mode & 0777);
   }
-  if (fsync(descriptor_) != 0 || rename(partial_.c_str(), target_.c_str()) != 0) fail(errno);
-  partial_.clear();
+  if (fsync(descriptor_) != 0) fail(errno);
+  if (hidden_name_.empty()) link_nameless();
+  if (!hidden_name_.empty() && rename(hidden_name_.c_str(), target_.c_str()) != 0) fail(errno);
+  hidden_name_.clear();
 }
 
 void WholeFile::fail(int number) const {

@@ -16,7 +16,8 @@ inline const Path kStandardStream = "-";
 std::string bytes_at(std::istream& file, std::uint64_t offset, std::size_t count);
 bool is_same_file(const Path& a, const Path& b);
 
-/// A file that is written under a hidden name beside its own, and takes that only once it is whole.
+/// A file that takes its name only once it is whole. Until then it has none, so nothing is left of
+/// it if the program is killed. Where the file system cannot do that, it has a hidden one.
 /// The standard output is written from the temporary folder, since headers are finished last.
 class WholeFile {
  public:
@@ -27,16 +28,21 @@ class WholeFile {
   ~WholeFile();
 
   const Path& name() const { return name_; }
+  /// What opens it in the meantime.
   const std::string& partial() const { return partial_; }
   void commit();
 
  private:
+  bool open_nameless(const Path& folder, int mode);
+  void link_nameless();
   [[noreturn]] void fail(int number) const;
 
   Path name_;
   /// Where its symbolic links lead.
   Path target_;
   std::string partial_;
+  /// Empty while it has no name, and once it has its own.
+  std::string hidden_name_;
   int descriptor_ = -1;
 };
 

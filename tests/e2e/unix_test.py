@@ -3,11 +3,21 @@ import os
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 from common import RATE, main, write_tone
 from media import HPSHIFT, MediaCase
 
 SLOW = "long.wav out.wav tempo=0.25 mode=live shift=9".split()
+
+
+def has_written(process):
+    try:
+        return any(path.stat().st_size for path in Path(f"/proc/{process.pid}/fd").iterdir()
+                   if path.stat().st_nlink == 0 or ".hpshift-" in os.readlink(path))
+    except FileNotFoundError:
+        assert process.poll() is None
+        return False
 
 
 class Unix(MediaCase):
@@ -16,13 +26,13 @@ class Unix(MediaCase):
         write_tone(self.folder / "in.wav", 490, 2)
 
     def signalled(self, number, *command):
-        """Sends the signal once a hidden file has something in it. Returns the status."""
+        """Sends the signal once a file that it writes has something in it. Returns the status."""
         with subprocess.Popen(command, cwd=self.folder, stdin=subprocess.PIPE,
                               env=os.environ | {"TMPDIR": str(self.folder)},
                               stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
             process.stdin.write(b"RIFF")
             process.stdin.flush()
-            while not any(path.stat().st_size for path in self.folder.glob(".hpshift-*")):
+            while not has_written(process):
                 time.sleep(0.002)
             process.send_signal(number)
             status = process.wait(60)
@@ -37,6 +47,17 @@ class Unix(MediaCase):
         before = self.contents()
         for number, words in ((signal.SIGINT, SLOW), (signal.SIGTERM, ["-", "out.wav"])):
             self.assertEqual(self.signalled(number, "env", "--default-signal", HPSHIFT, *words), 1)
+            self.assertEqual(self.contents(), before)
+
+    def test_killed_it_leaves_nothing(self):
+        try:
+            os.close(os.open(self.folder, os.O_TMPFILE | os.O_WRONLY))
+        except OSError:
+            self.skipTest("every file needs a name on this file system")
+        write_tone(self.folder / "long.wav", 490, 300, rate=8000)
+        before = self.contents()
+        for words in ([*SLOW, "--picture", "out.png"], ["-", "out.wav"]):
+            self.assertEqual(self.signalled(signal.SIGKILL, HPSHIFT, *words), -signal.SIGKILL)
             self.assertEqual(self.contents(), before)
 
     def test_under_nohup_it_goes_on(self):
