@@ -60,6 +60,15 @@ configure() {
   fi
 }
 
+# shellcheck disable=SC2034
+sanitizer_flags='-fno-sanitize-recover=all -gline-tables-only -D_GLIBCXX_ASSERTIONS'
+
+# Each target is compiled as one unit, which parses the system's headers far fewer times.
+configure_clang() {
+  CC=clang CXX=clang++ configure "$1" -Dunity=on -Dunity_size=100 -Dwerror=true -Dtests=enabled \
+    -Doptimization=1 -Db_ndebug=false -Db_lundef=false "${@:2}"
+}
+
 # Builds the plugin in build/ if need be, and has GStreamer look there.
 use_plugin() {
   [[ -e $root/build/gst/libgsthpshift.so ]] || say "Building hpshift, which takes a minute"

@@ -1,7 +1,3 @@
-if get_option('fuzzers')
-  subdir('fuzz')
-endif
-
 tests = get_option('tests')
 benchmarks = get_option('benchmarks')
 sndfile_dep = dependency('sndfile', required: benchmarks.enabled() ? benchmarks : tests)
@@ -12,7 +8,7 @@ endif
 
 support_library = static_library('support',
   'support/audio.cc', 'support/composer.cc', 'support/measures.cc', 'support/midi_file.cc',
-  'support/render.cc', 'support/voices.cc',
+  'support/render.cc', 'support/trial.cc', 'support/voices.cc',
   objects: core_library.extract_all_objects(recursive: false),
   dependencies: [core_dep, sndfile_dep],
   override_options: ['optimization=2'],
@@ -23,6 +19,10 @@ support_dep = declare_dependency(
   include_directories: 'support',
   dependencies: [core_dep, sndfile_dep, ebur128_dep],
 )
+
+if get_option('fuzzers')
+  subdir('fuzz')
+endif
 
 # Tests are many lines that run once, so they are compiled in haste.
 test_options = ['optimization=0']

@@ -14,4 +14,10 @@ foreach name : ['midi', 'notes', 'scala', 'song']
     override_options: ['optimization=1', 'b_lundef=false'],
   )
 endforeach
+
+# This one takes the core as it is built, so the sanitizers have to be set for the whole build.
+fuzzers += executable('effect', 'effect.cc',
+  link_args: sanitize,
+  dependencies: support_dep,
+)
 alias_target('fuzzers', fuzzers)

@@ -4,6 +4,7 @@
 
 #include "midi_file.h"
 #include "midi_player.h"
+#include "trial.h"
 
 using namespace hpshift::test;
 
@@ -16,6 +17,9 @@ class Session {
         seed_(seed),
         random_(seed),
         rig_(stretches ? "hpstretch" : "hpshift") {
+    // A chance change of one setting at a time would seldom come to tune a voice.
+    if (!stretches && seed % 3 != 2)
+      gst_preset_load_preset(GST_PRESET(rig_.element), seed % 3 == 0 ? "tune" : "stage-tune");
     change_caps();
     rig_.segment(time_segment()).clear();
   }
@@ -62,9 +66,12 @@ class Session {
   }
 
   void push_audio() {
-    Audio audio = interleave(std::vector(
-        format_.channels,
-        noise(0.2, below(100)).frames_between(0, 1 + below(below(2) == 0 ? 50 : 8000))));
+    const Audio& source = repertoire()[seed_ % repertoire().size()];
+    if (played_ + 8000 >= source.frames()) played_ = 0;
+    const Audio piece =
+        source.frames_between(played_, played_ + 1 + below(below(2) == 0 ? 50 : 8000));
+    played_ += piece.frames();
+    Audio audio = interleave(std::vector(format_.channels, piece.channel(0)));
     audio.rate = format_.rate;
     if (is_float_ && below(10) == 0) audio.samples[0] = NAN;
     rig_.push(audio, 1 + below(5000), below(10) == 0 ? GST_BUFFER_FLAG_GAP : 0);
@@ -205,6 +212,7 @@ class Session {
   double rate_ = 1;
   double due_ = 0;
   int buffers_ = 0;
+  std::size_t played_ = 0;
   GstClockTime base_ = 0;
   std::vector<Wanted> wanted_;
 };

@@ -1,0 +1,212 @@
+#include "trial.h"
+
+#include <array>
+#include <cmath>
+#include <cstdlib>
+#include <filesystem>
+#include <set>
+
+#include "effect/parameters.h"
+#include "measures.h"
+#include "render.h"
+#include "voices.h"
+
+namespace hpshift::test {
+namespace {
+
+constexpr double kLongestTrialSeconds = 6;
+constexpr double kInputPeak = 0.5;
+/// 24 dB over the input's peak. Echoes may pile up to four times that peak, and are added to it.
+constexpr double kMostPeak = 8;
+constexpr double kMostPeakWithEchoes = 5 * kMostPeak;
+
+constexpr std::array kStartingPoints{
+    "shift=83",
+    "shift=83 strength=0.5 snap-noise=0 formants=1",
+    "harmonics=1",
+    "harmonics=1 voices=8 vibrato=1 snap-noise=0 ties=down scale=minor mode=quality",
+    "harmonics=1 voices=1 vibrato=0.8 glide=40",
+    "harmonics=1 voices=1 vibrato=0.8 lookahead=300 midi-octaves=played",
+    "harmonics=1 voices=1 formants=1 steps=2 mode=low-latency",
+    "strength=0 pitch=0.7 formants=1",
+    "mode=live shift=83",
+    "mode=live shift=83 strength=0 band-low=300",
+    "mode=live harmonics=1 auto-key=true",
+    "mode=live harmonics=1 voices=1 vibrato=0.8 glide=20",
+    "mode=live strength=0 pitch=1.3 formants=1",
+    "tempo=0.75",
+    "tempo=2",
+    "tempo=1 pitch=0.7 formants=1"};
+
+/// Notes with scoops and leaps, some after a consonant and some before a rest.
+Audio sung_phrase(double lowest_note, unsigned seed) {
+  Audio phrase = silence(0.05);
+  for (const double note : {0.2, 3.7, 5.0, 12.4, 7.5, 6.9}) {
+    const auto pitch = [&](double t) {
+      return midi_hz(lowest_note + note - std::exp(-t / 0.05) + 0.4 * std::sin(34 * t));
+    };
+    if (++seed % 3 == 0) phrase = phrase.then(high_pass(noise(0.08, seed, 0.02), 3000));
+    phrase = phrase.then(living_vowel(pitch, 0.4, seed)).then(silence(seed % 4 == 0 ? 0.2 : 0));
+  }
+  return phrase;
+}
+
+std::vector<Audio> gather_repertoire() {
+  const auto note = [](int key) { return overtones(partials_of(midi_hz(key), harmonics(1, 8))); };
+  const Audio mix = music(3);
+  const Audio low_voice = sung_phrase(41, 1);
+  const Audio high_voice = sung_phrase(62, 2);
+  std::vector<Audio> all{low_voice,
+                         high_voice,
+                         speech(),
+                         recording("guit_em9", 3),
+                         note(48) + note(55) + note(64),
+                         mix,
+                         high_voice + mix.channel(0),
+                         recording("loop_amen", 2),
+                         noise(1, 1),
+                         tones({51}, 0.5).then(silence(1))};
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): nothing sets the environment
+  if (const char* folder = std::getenv("HPSHIFT_RECORDINGS")) {
+    const std::filesystem::directory_iterator files(folder);
+    for (const auto& path : std::set<std::filesystem::path>(begin(files), end(files))) {
+      if (path.extension() == ".flac") all.push_back(read_file(path).between(0, 12));
+    }
+  }
+  for (Audio& each : all) each = kInputPeak / (peak(each) + 1e-9) * each;
+  return all;
+}
+
+class Trial {
+ public:
+  explicit Trial(std::span<const std::uint8_t> choices)
+      : choices_(choices),
+        story_(kStartingPoints.at(below(kStartingPoints.size()))),
+        job_(story_.starts_with("tempo") ? Job::kStretch : Job::kShift),
+        format_{{}, pick({1U, 1U, 2U, 3U}), pick({44100, 44100, 48000, 22050, 8000, 96000})},
+        renderer_(format_, story_) {
+    story_ += word("rate", format_.rate) + word("channels", static_cast<double>(format_.channels));
+    change_source();
+  }
+
+  std::string run() {
+    while (!choices_.empty() && played_ < format_.frame_at(kLongestTrialSeconds)) step();
+    const Audio output = renderer_.finish();
+    if (job_ == Job::kShift && output.frames() != played_) return story_ + "changed the length";
+    if (!is_finite(output)) return story_ + "is not finite";
+    return peak(output) < most_peak_ ? "" : story_ + word("peak", peak(output));
+  }
+
+ private:
+  std::size_t below(std::size_t end) {
+    if (choices_.empty()) return 0;
+    const std::size_t choice = choices_.front() % end;
+    choices_ = choices_.subspan(1);
+    return choice;
+  }
+
+  double share() { return static_cast<double>(below(256)) / 255; }
+
+  template <class T>
+  T pick(std::initializer_list<T> values) {
+    return values.begin()[below(values.size())];
+  }
+
+  void step() {
+    const std::size_t choice = below(64);
+    if (choice < 24) return play();
+    if (choice < 26) return change_source();
+    if (choice < 27) return void(renderer_.finish());
+    if (choice < 38) return change_setting();
+    if (job_ == Job::kStretch) return play();
+    if (choice < 48) return change_notes();
+    play_midi();
+  }
+
+  void play() {
+    Audio piece = silence(0.2 * share(), format_.channels, format_.rate);
+    const double step = static_cast<double>(source_->rate) / format_.rate;
+    for (std::size_t n = 0; n < piece.frames(); ++n) {
+      place_ = std::fmod(place_ + step, static_cast<double>(source_->frames() - 1));
+      const float* frame = &source_->samples[static_cast<std::size_t>(place_) * source_->channels];
+      for (std::size_t c = 0; c < piece.channels; ++c) {
+        const float* sample = frame + c % source_->channels;
+        piece.samples[n * piece.channels + c] = static_cast<float>(
+            gain_ * std::lerp(*sample, sample[source_->channels], place_ - std::floor(place_)));
+      }
+    }
+    renderer_.feed(piece, pick({4096U, 100U}));
+    played_ += piece.frames();
+  }
+
+  void change_source() {
+    source_ = &repertoire()[below(repertoire().size())];
+    place_ = share() * static_cast<double>(source_->frames());
+    gain_ = pick({1.0, 1.0, 1.0, 1e-3, 1e-9});
+  }
+
+  void set(const std::string& words) {
+    story_ += " " + words;
+    renderer_.set(words);
+  }
+
+  /// A value is as often near the default as at an end of its range.
+  void change_setting() {
+    const Parameter& parameter = parameters(job_)[below(parameters(job_).size())];
+    const double end = pick({parameter.minimum, parameter.maximum});
+    const double way = pick({0.0, 1.0, share(), std::pow(share(), 6)});
+    const double value = parameter.nearest_usable(std::lerp(parameter.default_value(), end, way));
+    if (parameter.name == std::string("echo-feedback") && value > 0)
+      most_peak_ = kMostPeakWithEchoes;
+    set(word(parameter.name, value));
+  }
+
+  void change_notes() {
+    set(pick({"notes=c", "notes=c,c#", "notes=d,f#,a", "notes=", "scale=chromatic", "scale=blues",
+              "root=F#", "root=C", "midi-octaves=played", "midi-octaves=all", "midi-idle=pass",
+              "midi-idle=scale", "ties=up", "steps=-3", "steps=0"}));
+  }
+
+  void play_midi() {
+    const auto any = static_cast<int>(below(128));
+    const auto message = pick<std::array<int, 3>>({{0x90, 48 + any % 24, 90},
+                                                   {0x91, any, 90},
+                                                   {0x80, 48 + any % 24, 0},
+                                                   {0xB0, 123, 0},
+                                                   {0xB0, 123, 0},
+                                                   {0xB1, 120, 0},
+                                                   {0xB0, 64, any},
+                                                   {0xE0, 0, any}});
+    std::array<std::uint8_t, 3> bytes{};
+    std::ranges::copy(message, bytes.begin());
+    renderer_.effect().midi(bytes);
+  }
+
+  std::span<const std::uint8_t> choices_;
+  std::string story_;
+  Job job_;
+  Audio format_;
+  Renderer renderer_;
+  const Audio* source_ = nullptr;
+  double place_ = 0;
+  double gain_ = 1;
+  std::size_t played_ = 0;
+  double most_peak_ = kMostPeak;
+};
+
+}  // namespace
+
+const std::vector<Audio>& repertoire() {
+  static const std::vector<Audio> all = gather_repertoire();
+  return all;
+}
+
+std::span<const char* const> starting_points() {
+  return kStartingPoints;
+}
+
+std::string run_trial(std::span<const std::uint8_t> choices) {
+  return Trial(choices).run();
+}
+
+}  // namespace hpshift::test
