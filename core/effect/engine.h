@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 
 #include "effect/guide.h"
@@ -34,6 +35,9 @@ struct Findings {
   std::span<const Voice> voices;
   /// 0 for a voice whose partials were left to themselves.
   std::span<const double> voice_hz;
+  /// One voice is alone, and the note that it is tuned to unless it pauses.
+  bool is_solo = false;
+  std::optional<double> note_hz{};
 };
 
 /// Turns input into the wet signal, a hop at a time. Allocates only when it is constructed.

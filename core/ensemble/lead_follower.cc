@@ -11,19 +11,13 @@ constexpr double kLowestLeadHz = 100;
 /// new note is plain at once.
 constexpr double kLeadGapSeconds = 0.1;
 constexpr double kLeadLeapSemitones = 1.5;
-/// So it is after a step that is this near to one semitone, as an instrument makes. A singer
-/// slides.
-constexpr double kExactStepSemitones = 0.2;
 
-/// How much of its melody is kept, and for how long its loudest note is the measure of the others.
-constexpr double kLeadPastSeconds = 0.3;
+/// For how long its loudest note is the measure of the others.
 constexpr double kLeadLoudSeconds = 2;
 
 }  // namespace
 
-LeadFollower::Lead::Lead(double hop_seconds)
-    : melody(static_cast<std::size_t>(kLeadPastSeconds / hop_seconds) + 1),
-      tuner(hop_seconds, melody.capacity(), hop_seconds) {}
+LeadFollower::Lead::Lead(double hop_seconds) : melody(hop_seconds, 0) {}
 
 LeadFollower::LeadFollower(double hop_seconds)
     : hop_seconds_(hop_seconds), leads_{Lead(hop_seconds), Lead(hop_seconds)} {}
@@ -48,11 +42,11 @@ LeadFollower::Lead* LeadFollower::lead_for(double semitones) {
     return goes_on ? std::abs(lead.melody[lead.melody.end() - 1].semitones - semitones) : HUGE_VAL;
   };
   Lead& nearest = *std::ranges::min_element(leads_, {}, leap);
-  if (std::abs(leap(nearest) - 1) < kExactStepSemitones) nearest.tuner.forget();
   if (leap(nearest) < kLeadLeapSemitones) return &nearest;
   Lead& oldest = *std::ranges::max_element(leads_, {}, &Lead::unheard_seconds);
   if (oldest.unheard_seconds == 0) return nullptr;
   oldest.tuner.forget();
+  oldest.melody.clear();
   return &oldest;
 }
 
@@ -69,9 +63,8 @@ std::optional<double> LeadFollower::follow(const Voice& voice, double detuning,
                        .voiced = true,
                        .semitones = semitones,
                        .loudness = std::sqrt(voice.power / (lead->loud_power + 1e-30F))});
-  lead->tuner.follow(lead->melody, lead->melody.end() - 1, guide);
-  lead->tuner.advance(semitones, guide);
-  return lead->tuner.ratio();
+  lead->tuner.choose(lead->melody, lead->melody.end() - 1, hop_seconds_, guide);
+  return lead->tuner.advance(semitones, hop_seconds_, guide);
 }
 
 }  // namespace hpshift

@@ -3,40 +3,132 @@
 namespace hpshift {
 namespace {
 
-/// In semitones.
-double correction_for(const SungNote& sung, double semitones, const Guide& guide) {
-  // Beyond the reach of its note the voice is on its way to another, and is not held back.
-  const double movement =
-      std::clamp(semitones - sung.mean_semitones, -sung.reach_semitones, sung.reach_semitones);
-  const double centre_hz = ratio_of(sung.mean_semitones + (1 - guide.vibrato) * movement);
-  const double hz = guide.pitch * centre_hz + guide.shift_hz;
-  const double output_hz =
-      std::lerp(hz, sung.note_hz, guide.strength) * sung.stepped_hz / sung.note_hz;
-  return semitones_in(std::max(std::min(hz, output_hz) > 0 ? output_hz : 0, 1.0) / centre_hz);
+/// What is shorter than this and leads into a longer note is a scoop, and is moved with that note.
+constexpr double kLeastNoteSeconds = 0.1;
+
+/// The mean of a note is taken over this long on either side, and over the second at least, which
+/// is more than a cycle of any vibrato. It keeps off the note's start, if enough has been heard.
+constexpr double kSideSeconds = 0.17;
+constexpr double kLeastMeanSeconds = 0.21;
+constexpr double kUnsettledSeconds = 0.12;
+
+/// A voice keeps its note past the midpoint to the next by this share of the square of the step: 10
+/// cents for a semitone, and 40 for a whole tone or more. So it never keeps one while it is within
+/// 30 cents of another. It keeps none before the second time, when its mean is still in doubt.
+constexpr double kHoldShare = 0.1;
+constexpr double kUnheldSeconds = 0.06;
+
+/// A note of which little is known may be a scoop, or half a cycle of a wide vibrato. If the voice
+/// is to keep its movement, its correction fades in over the first time. A correction beyond the
+/// second is a leap that somebody has asked for, and so is one by `ties`.
+constexpr double kFadeInSeconds = 0.15;
+constexpr double kMostFadedSemitones = 1.5;
+/// Until this much of a note is known its mean lags, and is drawn up to this far to the voice.
+constexpr double kSureSeconds = 0.45;
+constexpr double kDoubtSemitones = 0.2;
+
+/// Further than this from its mean, the voice is on its way to another note, and is not held back.
+constexpr double kReachSemitones = 1.2;
+
+/// The notes of MIDI and those of a scale differ by rounding, or by a bend's last bit.
+bool is_same_note(double hz, double other_hz) {
+  return std::abs(hz - other_hz) < 2e-5 * hz;
+}
+
+Melody::Span sung_note(const Melody& melody, std::ptrdiff_t now) {
+  const auto is_note = [&](Melody::Span span) {
+    return melody.seconds_of(span) >= kLeastNoteSeconds;
+  };
+  const Melody::Span own = melody.note_at(now);
+  if (is_note(own) || own.end == melody.end() || !melody[own.end].voiced) return own;
+  const Melody::Span next = melody.note_at(own.end);
+  return is_note(next) ? next : own;
+}
+
+double mean_of(const Melody& melody, Melody::Span note, std::ptrdiff_t now) {
+  const std::ptrdiff_t side = melody.steps_in(kSideSeconds);
+  const std::ptrdiff_t peak =
+      std::min(std::max(note.begin + melody.steps_in(kUnsettledSeconds), now), note.end - 1);
+  const std::ptrdiff_t first =
+      std::max({std::min(peak - side, note.end - melody.steps_in(kLeastMeanSeconds)), note.begin,
+                melody.begin()});
+  const double rise = 1 / static_cast<double>(peak + 1 - first);
+  const double fall = 1 / static_cast<double>(side + 1);
+  double total = 1e-30;
+  double sum = total * melody[now].semitones;
+  for (std::ptrdiff_t i = first; i < std::min(peak + side + 1, note.end); ++i) {
+    const double weight = melody[i].weight() *
+                          smoothstep(1 - static_cast<double>(i - peak) * (i < peak ? -rise : fall));
+    sum += weight * melody[i].semitones;
+    total += weight;
+  }
+  return sum / total;
 }
 
 }  // namespace
 
-void MelodyTuner::forget() noexcept {
-  sung_.reset();
-  chooser_.forget();
+/// In semitones.
+double MelodyTuner::Choice::correction(double semitones, const Guide& guide) const {
+  const double movement = std::clamp(semitones - mean_semitones, -kReachSemitones, kReachSemitones);
+  const double centre_hz = ratio_of(mean_semitones + (1 - guide.vibrato) * movement);
+  const double hz = guide.pitch * centre_hz + guide.shift_hz;
+  const double output_hz =
+      hz > 0 ? std::lerp(hz, note_hz, guide.strength) * stepped_hz / note_hz : 0;
+  return semitones_in(std::max(output_hz, 1.0) / centre_hz);
 }
 
-void MelodyTuner::follow(const Melody& melody, std::ptrdiff_t now, const Guide& guide) noexcept {
+int MelodyTuner::note_for(double hz, bool may_hold, const Notes& notes) const {
+  const int nearest = notes.nearest(hz);
+  const int other = notes.within(nearest + (hz < notes.hz(nearest) ? -1 : 1));
+  // A hold would keep a note that lies on the midpoint from going the way of `ties`.
+  if (!may_hold || !choice_ || notes.tie_ratio(nearest) != 1 ||
+      !is_same_note(notes.hz(other), choice_->note_hz))
+    return nearest;
+  const auto semitones_from_other = [&](double to_hz) {
+    return std::abs(semitones_in(to_hz / choice_->note_hz));
+  };
+  const double step = semitones_from_other(notes.hz(nearest));
+  return semitones_from_other(hz) < step / 2 + kHoldShare * square(std::min(step, 2.0)) ? other
+                                                                                        : nearest;
+}
+
+void MelodyTuner::choose(const Melody& melody, std::ptrdiff_t now, double seconds,
+                         const Guide& guide) noexcept {
+  const Melody::Span sung = sung_note(melody, now);
   const double semitones = melody[now].semitones;
-  const double hz = guide.pitch * ratio_of(semitones) + guide.shift_hz;
-  const SungNote sung = chooser_.choose(melody, now, std::max(hz, 1.0), guide);
-  if (!sung_ || sung_->stepped_hz != sung.stepped_hz) {
-    const bool glides = sung_ && guide.glide_ms > 0;
-    glide_left_ = glides ? correction_ - correction_for(sung, semitones, guide) : 0;
-    glide_step_ = glides ? std::abs(glide_left_) * 1000 * block_seconds_ / guide.glide_ms : 0;
+  const double mean = mean_of(melody, sung, now);
+  const double hz = std::max(guide.pitch * ratio_of(mean) + guide.shift_hz, 1.0);
+  const int note = note_for(hz, now - sung.begin > melody.steps_in(kUnheldSeconds), guide.notes);
+  Choice next{.mean_semitones = mean,
+              .note_hz = guide.notes.hz(note),
+              .stepped_hz = guide.notes.hz(note, guide.steps)};
+
+  if (sung.end == melody.end()) {
+    const double known_seconds = melody.seconds_of(sung);
+    next.mean_semitones += std::max(1 - known_seconds / kSureSeconds, 0.0) *
+                           std::clamp(semitones - mean, -kDoubtSemitones, kDoubtSemitones);
+    // A voice whose mean is taken to be on the note is not moved.
+    const double off = semitones_in(next.note_hz / hz);
+    if (std::abs(off) < kMostFadedSemitones && guide.notes.tie_ratio(note) == 1)
+      next.mean_semitones += off * std::min(2 * guide.vibrato, 1.0) *
+                             (1 - square(smoothstep(known_seconds / kFadeInSeconds)));
   }
-  sung_ = sung;
+
+  if (choice_) {
+    glide_semitones_ += choice_->correction(semitones, guide) - next.correction(semitones, guide);
+    glide_seconds_ = is_same_note(next.stepped_hz, choice_->stepped_hz)
+                         ? std::max(glide_seconds_, seconds)
+                         : guide.glide_ms / 1000;
+  } else {
+    glide_semitones_ = glide_seconds_ = 0;
+  }
+  choice_ = next;
 }
 
-void MelodyTuner::advance(double semitones, const Guide& guide) noexcept {
-  glide_left_ = approach(glide_left_, 0.0, glide_step_);
-  if (sung_) correction_ = correction_for(*sung_, semitones, guide) + glide_left_;
+double MelodyTuner::advance(double semitones, double seconds, const Guide& guide) noexcept {
+  glide_semitones_ *= glide_seconds_ > seconds ? 1 - seconds / glide_seconds_ : 0;
+  glide_seconds_ -= seconds;
+  return ratio_of(choice_->correction(semitones, guide) + glide_semitones_);
 }
 
 }  // namespace hpshift

@@ -2,40 +2,48 @@
 
 #include <optional>
 
-#include "solo/note_chooser.h"
+#include "effect/guide.h"
+#include "solo/melody.h"
 
 namespace hpshift {
 
 /// Works out how far a voice has to move, note by note. With c a centre between the voice's pitch f
-/// and the mean of its note n, as `vibrato` says:
+/// and the mean of what it sings, as `vibrato` says, and n the note nearest to that mean:
 ///
 ///     g = pitch c + shift,   out = (g + strength (n - g)) f / c
 class MelodyTuner {
  public:
-  /// The melody has a moment for each step, and the voice is played in blocks.
-  MelodyTuner(double step_seconds, std::size_t most_moments, double block_seconds)
-      : chooser_(step_seconds, most_moments), block_seconds_(block_seconds) {}
-
   /// The next moment begins a phrase.
-  void forget() noexcept;
-  /// For each voiced moment in turn.
-  void follow(const Melody& melody, std::ptrdiff_t now, const Guide& guide) noexcept;
-  /// For each voiced block, with the pitch that the voice has in it.
-  void advance(double semitones, const Guide& guide) noexcept;
+  void forget() noexcept { choice_.reset(); }
+  /// Chooses the note for a voiced moment. The next choice follows in `seconds`.
+  void choose(const Melody& melody, std::ptrdiff_t now, double seconds,
+              const Guide& guide) noexcept;
+  /// Moves on by `seconds`, in which the voice has this pitch. Returns what that is multiplied by.
+  /// A note has to have been chosen.
+  double advance(double semitones, double seconds, const Guide& guide) noexcept;
 
-  /// Nothing between phrases.
-  std::optional<double> ratio() const {
-    return sung_ ? std::optional(ratio_of(correction_)) : std::nullopt;
+  /// The note that the voice goes to. Nothing between phrases.
+  std::optional<double> note_hz() const {
+    return choice_ ? std::optional(choice_->stepped_hz) : std::nullopt;
   }
 
  private:
-  NoteChooser chooser_;
-  double block_seconds_;
-  std::optional<SungNote> sung_;
-  /// In semitones: the last correction, and what is left to glide of its step at a change of note.
-  double correction_ = 0;
-  double glide_left_ = 0;
-  double glide_step_ = 0;
+  struct Choice {
+    /// In semitones above 1 Hz.
+    double mean_semitones;
+    /// The note nearest to that, and the one that `steps` takes it to.
+    double note_hz;
+    double stepped_hz;
+
+    double correction(double semitones, const Guide& guide) const;
+  };
+
+  int note_for(double hz, bool may_hold, const Notes& notes) const;
+
+  std::optional<Choice> choice_;
+  /// What is left to glide of the steps that the choices have made in the correction.
+  double glide_semitones_ = 0;
+  double glide_seconds_ = 0;
 };
 
 }  // namespace hpshift

@@ -17,6 +17,10 @@ constexpr double kDecimationHz = 1800;
 constexpr double kLowPassHz = 1000;
 constexpr double kHighPassHz = 70;
 
+/// A channel changes its sign once the other would give this many times the power, over this long.
+constexpr float kPolarityRatio = 4;
+constexpr double kPolaritySeconds = 0.2;
+
 /// The correlation at a lag remembers this share of that lag, and no less than this long.
 constexpr double kMemoryShare = 1.2;
 constexpr double kLeastMemorySeconds = 0.012;
@@ -74,6 +78,8 @@ PeriodTracker::PeriodTracker(Format format, std::size_t step_frames_at_44100)
       low_pass_(smoothing(1 / low_rate_, 1 / (kTwoPi * kLowPassHz))),
       high_pass_(smoothing(1 / low_rate_, 1 / (kTwoPi * kHighPassHz))),
       mixed_(decimation_.size() + step_frames()),
+      polarity_step_(smoothing(static_cast<double>(step_) / low_rate_, kPolaritySeconds)),
+      polarities_(format.channels),
       low_(1, 3 * lags_ + step_),
       memory_(1, lags_),
       sums_(4, lags_),
@@ -94,6 +100,7 @@ PeriodTracker::PeriodTracker(Format format, std::size_t step_frames_at_44100)
 void PeriodTracker::reset(Frame first) noexcept {
   end_ = first;
   poles_ = {};
+  std::ranges::fill(polarities_, Polarity{});
   low_.restart(0);
   low_.append_silence(3 * lags_);
   sums_.clear();
@@ -101,7 +108,8 @@ void PeriodTracker::reset(Frame first) noexcept {
 }
 
 const Period& PeriodTracker::follow(const SampleQueue& audio) noexcept {
-  decimate(audio);
+  mix_down(audio);
+  decimate();
   correlate();
   auto [lag, unexplained] = choose_lag();
   const bool is_pitch = lag >= low_rate_ / kHighestHz;
@@ -128,13 +136,23 @@ const Period& PeriodTracker::follow(const SampleQueue& audio) noexcept {
   return period_;
 }
 
-void PeriodTracker::decimate(const SampleQueue& audio) {
+void PeriodTracker::mix_down(const SampleQueue& audio) {
   end_ += static_cast<Frame>(step_frames());
   const Frame first = end_ - static_cast<Frame>(mixed_.size());
   std::copy_n(audio.at(0, first), mixed_.size(), mixed_.begin());
-  for (std::size_t c = 1; c < format_.channels; ++c)
-    std::transform(mixed_.begin(), mixed_.end(), audio.at(c, first), mixed_.begin(), std::plus{});
+  for (std::size_t c = 1; c < format_.channels; ++c) {
+    const float* samples = audio.at(c, first);
+    auto& [energies, is_inverted] = polarities_[c];
+    const std::array now = kernels().sum_and_difference(mixed_.data(), samples, mixed_.size());
+    for (const std::size_t i : {0, 1}) energies[i] += polarity_step_ * (now[i] - energies[i]);
+    is_inverted = is_inverted ? energies[0] < kPolarityRatio * energies[1]
+                              : energies[1] > kPolarityRatio * energies[0];
+    const float sign = is_inverted ? -1 : 1;
+    for (std::size_t n = 0; n < mixed_.size(); ++n) mixed_[n] += sign * samples[n];
+  }
+}
 
+void PeriodTracker::decimate() {
   low_.discard_before(low_.end() - static_cast<Frame>(3 * lags_));
   float* low = low_.at(0, low_.extend(step_));
   for (std::size_t n = 0; n < step_; ++n)

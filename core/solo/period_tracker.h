@@ -47,7 +47,14 @@ class PeriodTracker {
     float unexplained;
   };
 
-  void decimate(const SampleQueue& audio);
+  /// A channel that is wired the wrong way round would cancel the others, and is subtracted.
+  struct Polarity {
+    std::array<float, 2> sum_and_difference{};
+    bool is_inverted = false;
+  };
+
+  void mix_down(const SampleQueue& audio);
+  void decimate();
   void correlate();
   Peak choose_lag() const;
   double fit(double lag, std::size_t window);
@@ -65,6 +72,8 @@ class PeriodTracker {
   float high_pass_;
   std::array<float, 3> poles_{};
   Floats mixed_;
+  float polarity_step_;
+  std::vector<Polarity> polarities_;
   SampleQueue low_;
   Frame end_ = 0;
 

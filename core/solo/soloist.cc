@@ -21,10 +21,6 @@ constexpr float kLeastVoicePower = 1e-9F;
 /// A note with this share of that power counts as loud.
 constexpr float kLoudShare = 0.3F;
 
-/// A note lasts through this long without a clear period.
-constexpr double kGapSeconds = 0.03;
-/// How much of the past the melody keeps.
-constexpr double kPastSeconds = 0.4;
 /// The pitch is carried on along its slope for this many steps at the most.
 constexpr double kMostStepsAhead = 2;
 /// Noise that is spliced more often than this takes on a pitch.
@@ -35,12 +31,11 @@ constexpr double kLeastSpliceSeconds = 0.008;
 Soloist::Soloist(Format format, Pace pace)
     : rate_(format.rate),
       block_frames_(static_cast<double>(pace.block_frames)),
+      choice_frames_(static_cast<double>(pace.choice_frames)),
       tracker_(format, pace.step_frames_at_44100),
       step_seconds_(static_cast<double>(tracker_.step_frames()) / rate_),
-      melody_(static_cast<std::size_t>(kPastSeconds / step_seconds_) +
-              pace.lead_frames / tracker_.step_frames()),
+      melody_(step_seconds_, static_cast<double>(pace.lead_frames) / rate_),
       solo_(Solo::Source::kPeriod, step_seconds_),
-      tuner_(step_seconds_, melody_.capacity(), block_frames_ / rate_),
       splicer_(pace.rows, pace.block_frames, rate_) {
   reset(0);
 }
@@ -53,6 +48,7 @@ void Soloist::reset(Frame first) noexcept {
   solo_.reset();
   weighed_ = now_ = 0;
   unvoiced_seconds_ = HUGE_VAL;
+  frames_to_choice_ = 0;
   tuner_.forget();
   splicer_.reset();
   voice_ = {};
@@ -103,24 +99,35 @@ double Soloist::semitones_at(double place) const {
                    std::clamp((place - from.period.centre) / span, 0.0, 1 + kMostStepsAhead));
 }
 
+/// For the moment at `place`, or the last voiced one that has been heard before it.
+void Soloist::choose_note(double place, const Guide& guide) {
+  std::ptrdiff_t chosen = now_;
+  for (std::ptrdiff_t i = now_; i < melody_.end() && melody_[i].period.centre <= place; ++i) {
+    if (melody_[i].voiced) chosen = i;
+  }
+  tuner_.choose(melody_, chosen, choice_frames_ / rate_, guide);
+}
+
 bool Soloist::tune(double due, double tempo, const Guide& guide) noexcept {
   const bool snaps = guide.finds_voices && !guide.plain_pitch;
   const double middle = due + block_frames_ / 2 * tempo;
-  while (now_ + 1 < melody_.end() && melody_[now_ + 1].period.centre <= middle) {
-    const bool voiced = melody_[++now_].voiced;
-    unvoiced_seconds_ = voiced ? 0 : unvoiced_seconds_ + step_seconds_;
-    if (unvoiced_seconds_ > kGapSeconds || !snaps) {
-      tuner_.forget();
-    } else if (voiced) {
-      tuner_.follow(melody_, now_, guide);
-    }
+  while (now_ + 1 < melody_.end() && melody_[now_ + 1].period.centre <= middle)
+    unvoiced_seconds_ = melody_[++now_].voiced ? 0 : unvoiced_seconds_ + step_seconds_;
+  if (frames_to_choice_ <= 0) frames_to_choice_ = choice_frames_;
+  const bool pauses = unvoiced_seconds_ > Melody::kPauseSeconds;
+  if (pauses || !snaps) {
+    tuner_.forget();
+    move_.ratio = guide.pitch;
+  } else if (frames_to_choice_ == choice_frames_ || !tuner_.note_hz()) {
+    choose_note(due + frames_to_choice_ / 2, guide);
   }
+  frames_to_choice_ -= block_frames_;
 
   const Moment& moment = melody_[now_];
   move_.due = due;
   move_.tempo = tempo;
   move_.waits = moment.period.clarity < kCleanClarity;
-  if (unvoiced_seconds_ > kGapSeconds) {
+  if (pauses) {
     voice_ = {};
   } else if (moment.voiced) {
     const double semitones = semitones_at(middle + splicer_.lead_frames());
@@ -128,9 +135,8 @@ bool Soloist::tune(double due, double tempo, const Guide& guide) noexcept {
               .power = moment.period.power,
               .dominance = 1,
               .overtones = moment.period.overtones};
-    tuner_.advance(semitones, guide);
+    if (snaps) move_.ratio = tuner_.advance(semitones, block_frames_ / rate_, guide);
   }
-  move_.ratio = snaps ? tuner_.ratio().value_or(guide.pitch) : guide.pitch;
   output_hz_ = voice_.hz * move_.ratio;
   return move_.ratio == Splicer::within_reach(move_.ratio);
 }
@@ -159,6 +165,8 @@ Findings Soloist::amend(Findings findings) const noexcept {
   const std::size_t count = voice_.hz > 0 ? 1 : 0;
   findings.voices = {&voice_, count};
   findings.voice_hz = {&output_hz_, count};
+  findings.is_solo = true;
+  findings.note_hz = tuner_.note_hz();
   return findings;
 }
 

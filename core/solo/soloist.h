@@ -19,6 +19,8 @@ class Soloist {
     std::size_t step_frames_at_44100;
     /// The most that is heard before it is played.
     std::size_t lead_frames;
+    /// The note is chosen once in this many frames, which are whole blocks.
+    std::size_t choice_frames;
   };
 
   Soloist(Format format, Pace pace);
@@ -44,10 +46,12 @@ class Soloist {
   Findings amend(Findings findings) const noexcept;
 
  private:
+  void choose_note(double place, const Guide& guide);
   double semitones_at(double place) const;
 
   double rate_;
   double block_frames_;
+  double choice_frames_;
   PeriodTracker tracker_;
   double step_seconds_;
   Melody melody_;
@@ -58,6 +62,7 @@ class Soloist {
   MelodyTuner tuner_;
   std::ptrdiff_t now_ = -1;
   double unvoiced_seconds_ = HUGE_VAL;
+  double frames_to_choice_ = 0;
 
   Splicer splicer_;
   Splicer::Move move_{};

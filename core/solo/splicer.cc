@@ -105,7 +105,7 @@ Splicer::Splicer(std::size_t rows, std::size_t block_frames, double rate)
       offsets_(rows) {}
 
 void Splicer::reset() noexcept {
-  lead_ = recent_power_ = 0;
+  lead_ = recent_power_ = grain_remainder_ = 0;
   since_attack_frames_ = HUGE_VAL;
   joint_left_ = grains_ = 0;
   std::ranges::fill(offsets_, 0.0F);
@@ -192,16 +192,19 @@ void Splicer::fade(std::size_t frames) {
 /// A grain is one period of the output. It ends on a pulse.
 void Splicer::start_grain(const SampleQueue& source, const Move& move) {
   const double period = move.period_frames;
-  const double grain = std::max(1.0, std::round(period / move.ratio));
+  const double exact = period / move.ratio;
+  const double grain = std::max(1.0, std::round(exact + grain_remainder_));
+  grain_remainder_ = std::max(grain_remainder_ + exact - grain, -1.0);
   joint_left_ = joint_frames_ = static_cast<std::size_t>(grain);
   fade_frames_ = std::min(grain, period / move.speed);
   old_lead_ = lead_;
-  lead_ += grain * (move.ratio - move.speed);
+  lead_ += exact * (move.ratio - move.speed);
 
   const Frame end = std::clamp<Frame>(std::llround(move.due + period / 2),
                                       source.begin() + nearest_whole(period), source.end());
   const Complex pulse = find_pulse(source, end, period);
-  const double pulse_place = (move.due - static_cast<double>(end)) + lead_ + grain * move.speed;
+  const double pulse_place =
+      (move.due - static_cast<double>(end)) + lead_ + (grain + grain_remainder_) * move.speed;
   const double off = wrap_turns(pulse_place / period + std::arg(pulse) / kTwoPi);
   lead_ -= period * (++grains_ <= kFreeGrains
                          ? off

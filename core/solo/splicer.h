@@ -87,6 +87,8 @@ class Splicer {
   double fade_frames_ = 0;
   /// How many grains have followed each other.
   std::size_t grains_ = 0;
+  /// A grain has whole frames. Its period ends this much later.
+  double grain_remainder_ = 0;
 };
 
 }  // namespace hpshift

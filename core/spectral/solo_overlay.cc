@@ -10,6 +10,8 @@ namespace {
 /// At 44.1 and 48 kHz: the speed is set anew for each block, and the period measured for each step.
 constexpr std::size_t kSoloBlockFrames = 64;
 constexpr std::size_t kSoloStepFrames = 256;
+/// The note is chosen for each hop, as MIDI's are, and at least this often.
+constexpr std::size_t kSoloChoiceFrames = 1024;
 
 }  // namespace
 
@@ -18,10 +20,12 @@ SoloOverlay::SoloOverlay(StftShape shape, Format format, std::size_t lead_frames
       rate_(format.rate),
       block_(format.channels,
              std::clamp(frames_at(format.rate, kSoloBlockFrames), kVectorFloats, shape.hop())),
-      soloist_(format, {.rows = format.channels,
-                        .block_frames = block_.length(),
-                        .step_frames_at_44100 = kSoloStepFrames,
-                        .lead_frames = lead_frames + shape.hop()}),
+      soloist_(format,
+               {.rows = format.channels,
+                .block_frames = block_.length(),
+                .step_frames_at_44100 = kSoloStepFrames,
+                .lead_frames = lead_frames + shape.hop(),
+                .choice_frames = std::min(shape.hop(), frames_at(format.rate, kSoloChoiceFrames))}),
       level_(static_cast<double>(block_.length()) / format.rate),
       played_(format.channels, shape.size / 2 + shape.hop()),
       share_(format.rate) {}

@@ -74,11 +74,23 @@ def is_rough(take, after):
     return (after.periodic < least - 6)[take.voiced]
 
 
+def made_wrong(take, after):
+    """For each note that is held within 30 cents of one of the key for 150 ms: whether 80 ms of it
+    come out nearer to another semitone."""
+    nearest = np.round(take.track.pitch)
+    good = take.voiced & (abs(take.track.pitch - nearest) < 0.3)
+    good &= np.isin(nearest % 12, take.degrees)
+    runs = np.split(np.arange(len(good)), np.flatnonzero(np.diff(good * nearest)) + 1)
+    return [sum(abs(after.pitch - nearest)[run] > 0.5) >= 8
+            for run in runs if len(run) >= 15 and good[run[0]]]
+
+
 def measure_tuner(name, line, takes, delay=0):
-    in_tune, swings, rough = [], [], []
+    wrong, in_tune, swings, rough = [], [], [], []
     for take in takes:
         after = follow(through(line, take, delay), take.track.pitch)
         rough.extend(is_rough(take, after))
+        wrong.extend(made_wrong(take, after))
         place = np.arange(len(take.voiced)) / 100
         for start, end, *_ in take.notes:
             middle = take.voiced & (abs(place - (start + end) / 2) < 0.4 * (end - start))
@@ -86,8 +98,8 @@ def measure_tuner(name, line, takes, delay=0):
             if len(sung) >= 14 and np.ptp(sung) < 3:
                 in_tune.append(abs((np.median(tuned) - take.degrees + 6) % 12 - 6).min() < 0.1)
                 swings.append(np.ptp(tuned[1:-1]) > np.ptp(sung) + 0.4)
-    print(f"| {name} | {100 * np.mean(in_tune):.0f} | {100 * np.mean(swings):.1f} "
-          f"| {100 * np.mean(rough):.1f} |", flush=True)
+    print(f"| {name} | {100 * np.mean(wrong):.1f} | {100 * np.mean(in_tune):.0f} "
+          f"| {100 * np.mean(swings):.1f} | {100 * np.mean(rough):.1f} |", flush=True)
 
 
 def vowels(audio):
@@ -138,14 +150,15 @@ def main(folder):
     takes = [read_take(path) for path in sorted(folder.glob("*.flac"))]
     if not takes:
         sys.exit(f"{folder} has no .flac files")
-    print(f"| {len(takes)} singers (%) | Notes within 10 cents | Notes made to swing "
-          "| Rough moments |\n|---|---|---|---|")
+    print(f"| {len(takes)} singers (%) | Good notes made wrong | Notes within 10 cents "
+          "| Notes made to swing | Rough moments |\n|---|---|---|---|---|")
     measure_tuner("Untouched", "cp in.wav out.wav", takes)
     for preset, ahead in ("tune", 300), ("tune", 0), ("hard-tune", 0), ("stage-tune", 0):
         measure_tuner(f"`{preset}`" + (f" with `lookahead={ahead}`" if ahead else ""),
                       OURS + f"preset={preset} lookahead={ahead} 'key={{key}}'", takes)
-    measure_tuner("fat1", f"ffmpeg -y -i in.wav -af {FAT1}:c=mode=2|{{mask}}' -c:a pcm_f32le "
-                  "out.wav", takes, delay=1024)
+    for name, more in ("fat1 as it loads", ""), ("fat1 with `filter=0.02`", "|filter=0.02"):
+        measure_tuner(name, f"ffmpeg -y -i in.wav -af {FAT1}:c=mode=2|{{mask}}{more}' "
+                      "-c:a pcm_f32le out.wav", takes, delay=1024)
 
     print("\n| Rough moments (%), vowels off by (dB) | 4 semitones up | 5 down | 12 down |\n"
           "|---|---|---|---|")

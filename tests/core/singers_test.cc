@@ -101,6 +101,75 @@ TEST(Tuning, WithALookaheadAScoopIsNoNoteOfItsOwn) {
   }
 }
 
+TEST(Tuning, AGoodNoteIsNeverMadeAWrongOne) {
+  // Steps of a semitone, to notes that are each up to 25 cents off towards the one before.
+  Dice dice(34);
+  for (const char* way : kWaysToTune) {
+    for (const char* style : {" vibrato=0 ", " vibrato=0.8 "}) {
+      const std::array notes{64, 65, 64, 63, 64, 65};
+      std::array<double, notes.size()> sung{64};
+      for (std::size_t i = 1; i < notes.size(); ++i)
+        sung.at(i) = std::lerp(notes.at(i), notes.at(i - 1), dice.between(0.1, 0.25));
+      const Audio input = living_vowel(
+          [&](double t) { return midi_hz(sung.at(static_cast<std::size_t>(t / 0.3))); }, 1.79);
+      const Audio output = render(input, kTune + way + style + "scale=chromatic");
+      for (std::size_t i = 0; i < notes.size(); ++i) {
+        const double start = 0.3 * static_cast<double>(i);
+        for (const double off :
+             Pitches(output.between(start + 0.1, start + 0.28)).cents_from(midi_hz(notes.at(i))))
+          ASSERT_LT(std::abs(off), 50) << way << style << i;
+      }
+    }
+  }
+}
+
+TEST(Tuning, AVibratoOfASemitoneEitherWayPassesWhole) {
+  const Audio input = vowel([](double t) { return midi_hz(64.2 + std::sin(35 * t)); }, 2.2);
+  const std::vector<double> sung = Pitches(input.steady()).cents_from(midi_hz(64.2));
+  for (const char* way : kWaysToTune) {
+    const std::vector<double> tuned =
+        Pitches(render(input, kTune + way + "scale=chromatic vibrato=1").steady())
+            .cents_from(midi_hz(64));
+    for (const double share : {0.05, 0.5, 0.95})
+      EXPECT_NEAR(quantile(tuned, share), quantile(sung, share), 20) << way << share;
+  }
+}
+
+TEST(Tuning, TiesMoveTheMidpointOfASoloBy30Cents) {
+  for (const char* way : kWaysToTune) {
+    for (const auto& [ties, sung, wanted] : {std::tuple{"down", 64.26, 63},
+                                             {"down", 64.34, 65},
+                                             {"up", 63.74, 65},
+                                             {"up", 63.66, 63}}) {
+      const Audio input = overtones(partials_of(midi_hz(sung), harmonics(1, 5)), 1.3);
+      const Audio output = render(input, kTune + way + "scale=minor ties=" + ties).steady();
+      EXPECT_NEAR(cents(strongest_hz(output), midi_hz(wanted)), 0, 1) << way << sung;
+    }
+  }
+}
+
+TEST(Tuning, KeepingOrMovingTheFormantsLeavesANoteInTune) {
+  for (const char* formants : {"formants=1", "formant-shift=1.2"}) {
+    for (const int note : {57, 64, 69, 71, 76}) {
+      const Audio input = overtones(partials_of(midi_hz(note + 0.2), harmonics(1, 11)), 1.5);
+      const Audio output = render(input, kTune + "scale=chromatic steps=3 " + formants).steady();
+      const double wanted_hz = midi_hz(note + 3);
+      EXPECT_NEAR(cents(strongest_hz(low_pass(output, 1.2 * wanted_hz)), wanted_hz), 0, 1)
+          << formants << note;
+    }
+  }
+}
+
+TEST(Tuning, ASingerInOppositePhaseIsTunedAsOneInPhase) {
+  const Audio voice = singer({226}, 1.6, 50);
+  for (const char* way : kWaysToTune) {
+    const Audio straight = render(interleave({voice, voice}), kTune + way).steady().channel(0);
+    const Audio crossed = render(interleave({voice, -1 * voice}), kTune + way).steady();
+    EXPECT_GT(db(straight, crossed.channel(0) - straight), 40) << way;
+    EXPECT_GT(db(straight, crossed.channel(1) + straight), 40) << way;
+  }
+}
+
 TEST(Tuning, ALookaheadAddsToTheLatencyAndMovesNothingInTime) {
   const Audio input = music(1.5);
   Renderer plain(input, kSnap);
