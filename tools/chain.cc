@@ -4,13 +4,15 @@
 
 namespace hpshift::tool {
 
-Chain::Chain(const Effects& effects, const Recipe& recipe, Layout layout, Watcher watcher)
-    : channels_(static_cast<std::size_t>(layout.channels)), watcher_(std::move(watcher)) {
+Chain::Chain(const Effects& effects, const Recipe& recipe, Layout layout,
+             std::vector<Watcher> watchers)
+    : channels_(static_cast<std::size_t>(layout.channels)), watchers_(std::move(watchers)) {
+  std::erase(watchers_, nullptr);
   if (recipe.song) song_.emplace(*recipe.song);
   const Format format{.rate = static_cast<double>(layout.rate), .channels = channels_};
   for (const auto& [job, settings] : effects.stages()) {
     stages_.push_back({.job = job, .processor = Processor(job, format, settings)});
-    stages_.back().processor.set_watched(watcher_ != nullptr);
+    stages_.back().processor.set_watched(!watchers_.empty());
   }
 }
 
@@ -55,7 +57,8 @@ void Chain::write(Stage& stage, const float* samples, std::size_t frames) {
   } else {
     met_bad_samples_ |= !processor.write({SampleFormat::kF32, &input, true}, 0, frames);
   }
-  if (shifts && ends_hop && watcher_) watcher_(processor);
+  if (!shifts || !ends_hop) return;
+  for (const Watcher& watcher : watchers_) watcher(processor);
 }
 
 void Chain::read(Processor& processor, Frame end, std::vector<float>& output) const {

@@ -14,7 +14,8 @@ class Chain {
   /// Is shown the shifting effect after each of its hops.
   using Watcher = std::function<void(const Processor&)>;
 
-  Chain(const Effects& effects, const Recipe& recipe, Layout layout, Watcher watcher = {});
+  Chain(const Effects& effects, const Recipe& recipe, Layout layout,
+        std::vector<Watcher> watchers = {});
 
   /// Takes up the words that have been typed since.
   void update(const Effects& effects);
@@ -36,7 +37,7 @@ class Chain {
   std::size_t channels_;
   std::vector<Stage> stages_;
   std::optional<SongPlayer> song_;
-  Watcher watcher_;
+  std::vector<Watcher> watchers_;
   bool met_bad_samples_ = false;
 };
 

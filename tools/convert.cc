@@ -7,6 +7,7 @@
 #include "media/writer.h"
 #include "picture.h"
 #include "pipeline.h"
+#include "sung_notes.h"
 #include "terminal.h"
 
 namespace hpshift::tool {
@@ -23,7 +24,8 @@ Recipe with_lookahead(Recipe recipe) {
 }
 
 Remarks run(const Path& input, const Container& container, const WholeFile& output,
-            Picture* picture, const Recipe& recipe, const std::function<void(double)>& progress) {
+            Picture* picture, SungNotes* notes, const Recipe& recipe,
+            const std::function<void(double)>& progress) {
   Remarks remarks;
   Decoder decoder(input, container.holds_video);
   const Encoding encoding(container, decoder, remarks);
@@ -32,8 +34,10 @@ Remarks run(const Path& input, const Container& container, const WholeFile& outp
   Tags tags(input, decoder, {.tempo = effects.tempo(), .keeps_key = effects.keeps_key()}, remarks);
   Writer writer(output.partial(), encoding, decoder, tags, effects.tempo(), remarks);
   Reader reader(decoder, layout, writer.origin_seconds());
-  Chain chain(effects, recipe, layout,
-              picture != nullptr ? picture->start(layout, effects.tunes_a_voice()) : nullptr);
+  std::vector<Chain::Watcher> watchers;
+  if (picture != nullptr) watchers.push_back(picture->start(layout, effects.tunes_a_voice()));
+  if (notes != nullptr) watchers.emplace_back(std::bind_front(&SungNotes::hear, notes));
+  Chain chain(effects, recipe, layout, watchers);
 
   // Encoding takes longer than the effect, so it does one piece while the next is being made.
   std::future<void> writing = std::async(std::launch::deferred, [] {});
@@ -67,7 +71,8 @@ Remarks run(const Path& input, const Container& container, const WholeFile& outp
 void convert(const Conversion& conversion, const Recipe& recipe,
              const std::function<void(double)>& progress) {
   const AudioFile input(conversion.input);
-  for (const Path& written : {conversion.output, conversion.picture.value_or(conversion.output)}) {
+  for (const Path& written : {conversion.output, conversion.picture.value_or(conversion.output),
+                              conversion.notes.value_or(conversion.output)}) {
     if (is_same_file(conversion.input, written))
       throw Failure(written.string() + " is the input itself; choose another name");
   }
@@ -76,17 +81,22 @@ void convert(const Conversion& conversion, const Recipe& recipe,
   WholeFile output(conversion.output);
   std::optional<Picture> picture;
   if (conversion.picture) picture.emplace(*conversion.picture);
+  std::optional<SungNotes> notes;
+  if (conversion.notes) notes.emplace(*conversion.notes);
 
   const Recipe keyed = with_keys_found(recipe, &input, conversion.input);
   Remarks remarks;
   try {
-    remarks = run(input.path(), container, output, picture ? &*picture : nullptr, keyed, progress);
+    remarks = run(input.path(), container, output, picture ? &*picture : nullptr,
+                  notes ? &*notes : nullptr, keyed, progress);
   } catch (const WriteFailure& failure) {
     throw Failure(conversion.output.string() + " cannot be written: " + failure.what());
   } catch (const Failure& failure) {
     throw Failure(conversion.input.string() + " could not be processed: " + failure.what());
   }
+  if (notes) notes->write(remarks);
   output.commit();
+  if (notes) notes->commit();
   if (picture) picture->commit();
   for (const std::string& remark : remarks) complain(conversion.input.string() + ": " + remark);
 }

@@ -12,6 +12,7 @@ struct Conversion {
   /// What chooses the format, if it is not the ending of `output`.
   std::string ending{};
   std::optional<Path> picture{};
+  std::optional<Path> notes{};
 };
 
 /// Takes one file through the effect, and says what had to change. Calls `progress` with the share

@@ -87,8 +87,8 @@ bool is_key_name(const std::string& text) {
 Effects::Effects(const Recipe& recipe, double ceiling_db, bool for_changes)
     : shift_(make_element("hpshift")),
       stretch_(make_element("hpstretch")),
-      has_song_(recipe.song.has_value()),
-      names_notes_(has_song_ || std::ranges::any_of(recipe.words, names_notes)) {
+      has_song_(recipe.song || recipe.writes_song),
+      names_notes_(recipe.song || std::ranges::any_of(recipe.words, names_notes)) {
   const auto has = [&](const char* name) {
     return std::ranges::count(recipe.words, name, name_in) > 0;
   };

@@ -13,6 +13,8 @@ struct Recipe {
   /// Each is property=value, semitones=N, preset=NAME or key=KEY.
   std::vector<std::string> words;
   std::optional<Song> song{};
+  /// The notes are written as MIDI, whose times are those of the input.
+  bool writes_song = false;
 };
 
 bool is_word(const std::string& text);

@@ -26,12 +26,13 @@ std::optional<FoundKey> find_key(const AudioFile& input, const Path& name,
   try {
     Decoder decoder(input.path());
     const Layout layout = Layout::of(*decoder.frame()).workable();
-    Chain chain(Effects(listening), listening, layout, [&](const Processor& processor) {
-      sung.hear(processor.findings(), processor.settings().tuning_hz);
-      if (processor.key_confidence() <= 0) return;
-      votes[{processor.key().root, processor.key().scale}] += processor.key_confidence();
-      ++reports;
-    });
+    Chain chain(
+        Effects(listening), listening, layout, {[&](const Processor& processor) {
+          sung.hear(processor.findings(), processor.settings().tuning_hz);
+          if (processor.key_confidence() <= 0) return;
+          votes[{processor.key().root, processor.key().scale}] += processor.key_confidence();
+          ++reports;
+        }});
     Reader reader(decoder, layout);
     while (std::optional<Piece> piece = reader.read(1 << 15)) chain.process(piece->samples, false);
   } catch (const Failure& failure) {

@@ -32,6 +32,7 @@ struct Options {
   std::optional<Path> into;
   std::optional<Path> picture;
   std::optional<Path> midi;
+  std::optional<Path> notes;
   std::optional<std::string> track;
   std::string ending;
   gboolean play = FALSE;
@@ -63,9 +64,10 @@ Options parse(char** arguments) {
   g_autofree gchar* format = nullptr;
   g_autofree gchar* picture = nullptr;
   g_autofree gchar* midi = nullptr;
+  g_autofree gchar* notes = nullptr;
   g_autofree gchar* track = nullptr;
   g_auto(GStrv) rest = nullptr;
-  const std::array<GOptionEntry, 11> entries{{
+  const std::array<GOptionEntry, 12> entries{{
       {"into", 0, 0, G_OPTION_ARG_FILENAME, &into, "Process every INPUT into a folder", "FOLDER"},
       {"format", 0, 0, G_OPTION_ARG_FILENAME, &format, "With --into or -: the kind of file",
        "ENDING"},
@@ -73,6 +75,8 @@ Options parse(char** arguments) {
        "FILE.png"},
       {"midi", 0, 0, G_OPTION_ARG_FILENAME, &midi, "Snap to the notes of a MIDI file", "FILE"},
       {"track", 0, 0, G_OPTION_ARG_FILENAME, &track, "With --midi: a number or a name", "TRACK"},
+      {"write-midi", 0, 0, G_OPTION_ARG_FILENAME, &notes,
+       "Write the notes that a voice is tuned to", "FILE.mid"},
       {"play", 0, 0, G_OPTION_ARG_NONE, &options.play, "Play, and take property=value lines",
        nullptr},
       {"key", 0, 0, G_OPTION_ARG_NONE, &options.key, "Print the key of every INPUT", nullptr},
@@ -94,6 +98,8 @@ Options parse(char** arguments) {
   if (format != nullptr) options.ending = (format[0] == '.' ? "" : ".") + std::string(format);
   if (picture != nullptr) options.picture = picture;
   if (midi != nullptr) options.midi = midi;
+  if (notes != nullptr) options.notes = notes;
+  options.recipe.writes_song = notes != nullptr;
   if (track != nullptr) options.track = track;
   const bool has_output = !options.into && !options.play && !options.key && !options.list;
   for (const char* argument : std::span(rest, rest != nullptr ? g_strv_length(rest) : 0)) {
@@ -115,6 +121,9 @@ void check_usage(const Options& options) {
   const int modes = (options.into ? 1 : 0) + options.play + options.key;
   if (modes > 1) throw Failure("--into, --play and --key do not go together");
   if (modes > 0 && options.picture) throw Failure("--picture needs one INPUT and one OUTPUT");
+  if (modes > 0 && options.notes) throw Failure("--write-midi needs one INPUT and one OUTPUT");
+  if (options.notes && options.midi && is_same_file(*options.notes, *options.midi))
+    throw Failure(options.notes->string() + " is the file of --midi itself; choose another name");
   const bool to_stream =
       modes == 0 && options.files.size() == 2 && options.files[1] == kStandardStream;
   if (!options.into && !to_stream && !options.ending.empty())
@@ -154,6 +163,8 @@ bool run(Options options) {
   check_usage(options);
   // This tries the words before any file is touched.
   const Effects effects(without_auto_key(options.recipe));
+  if (options.notes && !effects.tunes_a_voice())
+    throw Failure("--write-midi needs a voice that is tuned, as with preset=tune");
   if (options.midi)
     options.recipe.song =
         load_song(*options.midi, options.track, effects.shift_settings().midi_channel);
@@ -170,7 +181,8 @@ bool run(Options options) {
   convert({.input = options.files[0],
            .output = options.files[1],
            .ending = options.ending,
-           .picture = options.picture},
+           .picture = options.picture,
+           .notes = options.notes},
           options.recipe, [&](double share) { show_progress(share, options.files[0].filename()); });
   hide_progress();
   return true;

@@ -123,15 +123,15 @@ void play_decoded(Decoder& decoder, const Recipe& recipe, bool takes_words) {
   Effects effects(recipe, Effects::kCeilingDb, true);
   std::string shown;
   double next_status = kStatusSeconds;
-  Chain chain(effects, recipe, layout, [&](const Processor& processor) {
-    const double seconds = static_cast<double>(processor.frames_read()) / layout.rate;
-    if (seconds < next_status || decoder.frame() == nullptr) return;
-    next_status = seconds + kStatusSeconds;
-    const std::string status =
-        (effects.snaps() ? key_in(processor) : "Not snapped") + ":" + notes_in(processor);
-    if (status != shown) show_status(status, shown.empty());
-    shown = status;
-  });
+  Chain chain(effects, recipe, layout, {[&](const Processor& processor) {
+                const double seconds = static_cast<double>(processor.frames_read()) / layout.rate;
+                if (seconds < next_status || decoder.frame() == nullptr) return;
+                next_status = seconds + kStatusSeconds;
+                const std::string status = (effects.snaps() ? key_in(processor) : "Not snapped") +
+                                           ":" + notes_in(processor);
+                if (status != shown) show_status(status, shown.empty());
+                shown = status;
+              }});
   Reader reader(decoder, layout);
   SoundCard card(layout);
   Typing typing;

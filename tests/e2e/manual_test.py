@@ -38,6 +38,7 @@ class Manual(Case):
                 command = re.sub(pattern, stand_in, command)
             done = self.succeed("bash", "-ec", command, LADSPA_PATH=str(BUILD / "hosts/ladspa"))
             self.assertNotIn("WARNING", done.stdout + done.stderr, command)
+            given |= set(self.folder.glob("*.mid"))
             result, = set(self.folder.iterdir()) - given
             self.assertGreater(abs(decode(result)).max(), 0.01, command)
             result.unlink()

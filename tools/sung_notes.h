@@ -1,0 +1,38 @@
+#pragma once
+
+#include "files.h"
+#include "stream/processor.h"
+
+namespace hpshift::tool {
+
+/// The notes that a lone voice is tuned to, as a Standard MIDI File. Played back with
+/// midi-octaves=played, each takes effect in the very hop in which it was chosen.
+class SungNotes {
+ public:
+  /// Throws if it cannot be written.
+  explicit SungNotes(const Path& path);
+
+  /// After each hop.
+  void hear(const Processor& processor);
+  /// Says if the input was no lone voice.
+  void write(Remarks& remarks);
+  void commit() { file_.commit(); }
+
+ private:
+  struct Note {
+    /// 60 is middle C. It has a fraction in a tuning that is not the usual one.
+    double number;
+    double start_seconds;
+    double end_seconds;
+  };
+
+  std::string track() const;
+
+  WholeFile file_;
+  std::vector<Note> notes_;
+  /// The summed amplitude of the hops: of all, and of those of a solo.
+  double heard_ = 0;
+  double heard_alone_ = 0;
+};
+
+}  // namespace hpshift::tool
