@@ -24,5 +24,6 @@ if not meson.is_subproject()
     subdir('tools')
   endif
   subdir('hosts')
+  subdir('scripts/learning')
   subdir('tests')
 endif

@@ -63,6 +63,7 @@ class Element final : private Host {
   DelayedStream stream_;
   Reporter reporter_;
   unsigned settings_version_ = 0;
+  std::optional<Way> way_;
   std::atomic<bool> needs_allocator_ = false;
   /// The last times that controllers were read for.
   GstClockTime synced_centre_ = GST_CLOCK_TIME_NONE;

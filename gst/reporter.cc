@@ -104,7 +104,7 @@ GstStructure* Reporter::report(Processor& processor, const InputClock& clock,
   if (analysed < next_->first + frames / 2) return nullptr;
 
   rounding_frames_ = exact_frames - static_cast<double>(frames);
-  const InputClock::Moment start = next_->start;
+  const InputClock::Times start = next_->start;
   const Frame end = std::max(next_->first + frames, analysed - hop);
   const auto duration = gst_util_uint64_scale_int(static_cast<guint64>(end - next_->first),
                                                   GST_SECOND, static_cast<gint>(rate));

@@ -21,7 +21,7 @@ class Reporter {
  private:
   struct Interval {
     Frame first;
-    InputClock::Moment start;
+    InputClock::Times start;
   };
 
   std::optional<Interval> next_;

@@ -17,8 +17,7 @@ constexpr const char* kAutoKeyWord = "key=auto";
 /// The key that most of a file is in.
 std::optional<FoundKey> find_key(const AudioFile& input, const Path& name,
                                  const std::vector<std::string>& words) {
-  Recipe listening{
-      .words = {"auto-key=true", "strength=0", "limiter=false", "harmonics=1", "voices=1"}};
+  Recipe listening{.words = {"auto-key=true", "limiter=false", "harmonics=1"}};
   listening.words.insert(listening.words.end(), words.begin(), words.end());
   std::map<std::pair<int, int>, double> votes;
   double reports = 0;

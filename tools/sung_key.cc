@@ -10,7 +10,7 @@ namespace {
 
 /// A voice is alone with this share of a hop's power, and has to be for this share of the sound.
 constexpr float kAloneShare = 0.8F;
-constexpr double kLeastAloneShare = 0.6;
+constexpr double kLeastAloneShare = 0.5;
 
 constexpr std::array kMajorDegrees{0, 2, 4, 5, 7, 9, 11};
 constexpr int kRelativeMinor = 9;
@@ -29,6 +29,7 @@ void SungKey::hear(const Findings& found, double tuning_hz) {
   double power = 0;
   for (const Partial& partial : found.partials) power += partial.power;
   const double weight = std::sqrt(power);
+  if (found.way == Way::kSolo && found.voices.empty()) return;
   all_ += weight;
   if (found.voices.empty() || found.voices[0].dominance < kAloneShare) return;
   alone_ += weight;

@@ -41,7 +41,7 @@ void SungNotes::hear(const Processor& processor) {
   double power = 0;
   for (const Partial& partial : found.partials) power += partial.power;
   heard_ += std::sqrt(power);
-  heard_alone_ += found.is_solo ? std::sqrt(power) : 0;
+  heard_alone_ += found.way == Way::kSolo ? std::sqrt(power) : 0;
   if (!found.note_hz) return;
 
   // A hop goes by the keys that are held around its centre. That of the next is known by now.

@@ -34,14 +34,6 @@ constexpr float kLeastGain = 0.33F;
 constexpr float kMostGain = 1.6F;
 constexpr float kNoPower = 1e-20F;
 
-/// A band's means are taken over the first time, and its debt is paid over the second. Its credit
-/// is what this share of the power would pay.
-constexpr double kBandMeanSeconds = 1.5;
-constexpr double kBandInstalmentSeconds = 0.75;
-constexpr double kMostPaidByBand = 0.2;
-constexpr double kLeastBandGain = 0.7;
-constexpr double kMostBandGain = 1.4;
-
 }  // namespace
 
 void FrameLevel::owe(double energy) noexcept {
@@ -100,23 +92,6 @@ void BlockLevel::apply(float due_power, Planes& signal) noexcept {
     float* row = signal[r];
     for (int n = 0; n < frames; ++n) row[n] *= from + slope * static_cast<float>(n);
   }
-}
-
-BandLevel::BandLevel(double hop_seconds)
-    : step_(smoothing(hop_seconds, kBandMeanSeconds)),
-      instalment_(smoothing(hop_seconds, kBandInstalmentSeconds)) {}
-
-float BandLevel::gain() const noexcept {
-  if (made_ <= 0 || due_ <= 0) return 1;
-  return static_cast<float>(
-      std::clamp(std::sqrt((due_ + instalment_ * debt_) / made_), kLeastBandGain, kMostBandGain));
-}
-
-void BandLevel::finish_frame(double due, double made) noexcept {
-  made_ += step_ * (made / square(gain()) - made_);
-  due_ += step_ * (due - due_);
-  const double credit = kMostPaidByBand * std::max(due_, 0.0) / instalment_;
-  debt_ = std::clamp(debt_ + due - made, -credit, credit);
 }
 
 }  // namespace hpshift

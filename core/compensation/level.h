@@ -88,23 +88,4 @@ class BlockLevel {
   float gain_ = 1;
 };
 
-/// The same for a band, with one gain that changes slowly. A quicker one would bend the balance of
-/// its notes.
-class BandLevel {
- public:
-  explicit BandLevel(double hop_seconds);
-
-  void reset() noexcept { due_ = made_ = debt_ = 0; }
-  float gain() const noexcept;
-  /// The energies of a frame that was made with that gain.
-  void finish_frame(double due, double made) noexcept;
-
- private:
-  double step_;
-  double instalment_;
-  double due_ = 0;
-  double made_ = 0;
-  double debt_ = 0;
-};
-
 }  // namespace hpshift

@@ -35,8 +35,8 @@ struct Findings {
   std::span<const Voice> voices;
   /// 0 for a voice whose partials were left to themselves.
   std::span<const double> voice_hz;
-  /// One voice is alone, and the note that it is tuned to unless it pauses.
-  bool is_solo = false;
+  Way way = Way::kShift;
+  /// The note that a solo is tuned to, unless it pauses.
   std::optional<double> note_hz{};
 };
 

@@ -84,7 +84,7 @@ double Formants::trace(std::span<const Partial> partials, std::span<const Target
     spacing_hz = std::min(spacing_hz, distance_hz);
   }
   // A shift in Hz leaves the spacing as it is, unless the voice is kept whole.
-  const double moved_hz = targets[strongest].hz - (1 - guide.voice_share) * guide.shift_hz;
+  const double moved_hz = targets[strongest].hz - (1 - guide.harmonics) * guide.shift_hz;
   const double widening =
       std::clamp(moved_hz / (strongest_hz + 1), guide.pitch / 2, std::max(guide.pitch, 4.0));
   const double under = std::max(0.0, std::round(strongest_hz / spacing_hz) - 1);

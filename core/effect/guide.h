@@ -2,6 +2,7 @@
 
 #include "effect/band.h"
 #include "effect/settings.h"
+#include "effect/way.h"
 
 namespace hpshift {
 
@@ -9,7 +10,7 @@ namespace hpshift {
 /// this and never the settings.
 struct Guide {
   /// What the stream knows beyond its settings.
-  struct Moment {
+  struct Circumstances {
     Notes notes;
     /// They are those of MIDI keys that are held.
     bool from_keys = false;
@@ -17,12 +18,14 @@ struct Guide {
     bool watched = false;
   };
 
-  static Guide of(Job job, const Settings& settings, const Moment& moment) noexcept;
+  static Guide of(Job job, const Settings& settings, const Circumstances& now) noexcept;
 
-  /// The same for a hop in which the search for a solo rests.
-  Guide without_voices() const noexcept;
-  /// The same for a hop of a band, or of what may still turn out to be a chord.
-  Guide for_band(bool is_sure) const noexcept;
+  /// The one place that chooses. `is_alone` is what Solo makes of the sound.
+  Way way(bool is_alone) const {
+    if (is_alone && solos != Solos::kNone) return Way::kSolo;
+    if (harmonics > 0) return Way::kNotes;
+    return plain_shift && keeps_tempo && !reshapes ? Way::kShift : Way::kPartials;
+  }
 
   /// Where `hz` goes if it is drawn to a note by `strength`, and then moved by `steps`.
   double drawn_to(int note, double hz) const {
@@ -50,18 +53,10 @@ struct Guide {
   double transients;
 
   // Voices.
-  bool finds_voices;
   std::size_t most_voices;
-  /// A voice may lie under the pitch that speaks most for it, with a weak or missing fundamental.
-  bool tries_subharmonics;
-  /// A voice counts only while it is a solo. In other music the partials are left to themselves.
-  bool only_solo;
   /// How far a partial goes with its voice instead of going its own way, from 0 to 1.
-  double voice_share;
-  /// A solo is resampled as a whole, instead of being moved partial by partial.
-  bool resamples_solo;
-  /// The sound may be a band, whose notes are too many to be found as voices.
-  bool models_notes;
+  double harmonics;
+  Solos solos;
   double vibrato;
 
   // What all that comes to. Each of the first three implies the one before it.

@@ -16,50 +16,24 @@ Targets::Targets(std::size_t capacity, Limits limits)
     : limits_(limits), targets_(capacity), memory_(capacity), previous_(capacity) {}
 
 void Targets::assign(std::span<const Partial> partials, std::span<const float> noisiness,
-                     const TunedVoices& voices, const Guide& guide) noexcept {
-  // Consonants, drums and cymbals belong to the voices that they come with, and stay noise.
-  const double snap_noise = guide.snap_noise * (1 - guide.voice_share * voices.presence);
+                     const Courses& courses, const Guide& guide) noexcept {
   std::swap(memory_, previous_);
   count_ = partials.size();
   const Pull pull{.strength = guide.strength,
-                  .noise_relief = guide.strength * (1 - snap_noise),
+                  .noise_relief = guide.strength * (1 - guide.snap_noise),
                   .noisiness = noisiness};
   int nearest = 0;
   for (std::size_t i = 0; i < partials.size();) {
     assign_one(i, partials[i], pull, guide, nearest);
     ++i;
-    if (guide.steps != 0) continue;
-    if (guide.strength == 0) {
+    if (courses.overrule || (guide.strength == 0 && guide.steps == 0)) {
       i = assign_unsnapped(i, partials, guide, nearest);
-    } else if (guide.glide_ms == 0) {
+    } else if (guide.glide_ms == 0 && guide.steps == 0) {
       i = assign_clear_cases(i, partials, pull, guide, nearest);
     }
   }
-  for (std::size_t i = 0; i < voices.owners.size(); ++i) {
-    if (voices.is_tuned(voices.owners[i]))
-      redirect(i, partials[i], voices.distance_hz(voices.owners[i]), guide);
-  }
-}
-
-void Targets::assign_distances(std::span<const Partial> partials,
-                               std::span<const float> distance_hz, const Guide& guide) noexcept {
-  count_ = partials.size();
-  for (std::size_t i = 0; i < count_; ++i) {
-    double hz = partials[i].hz + distance_hz[i];
-    // With one note for all, they are one cluster, and nothing has to be sorted.
-    Target& target = targets_[i] = {.hz = hz,
-                                    .note_hz = 1,
-                                    .snap = 0,
-                                    .dropped = false,
-                                    .mirrored = false,
-                                    .beyond_shift_hz = distance_hz[i] - guide.shift_hz};
-    memory_[i] = {};
-    if (hz >= 0 && hz <= limits_.nyquist_hz) continue;
-    if (cross_edge(hz, guide.edges, target)) {
-      target.hz = hz;
-    } else {
-      target.beyond_shift_hz = target.hz - partials[i].hz - guide.shift_hz;
-    }
+  for (std::size_t i = 0; i < courses.each.size(); ++i) {
+    if (courses.each[i].weight > 0) redirect(i, partials[i], courses.each[i], guide);
   }
 }
 
@@ -179,15 +153,16 @@ bool Targets::cross_edge(double& hz, Edges edges, Target& target) const {
   return false;
 }
 
-/// Takes an assigned partial the voice's share of the way to where a move by `distance_hz` would
-/// put it.
-void Targets::redirect(std::size_t i, const Partial& partial, double distance_hz,
+/// Takes an assigned partial as far towards its course as that counts.
+void Targets::redirect(std::size_t i, const Partial& partial, const Course& course,
                        const Guide& guide) {
   Target& target = targets_[i];
   const double alone_hz = target.dropped ? guide.pitch * partial.hz + guide.shift_hz
                                          : partial.hz + guide.shift_hz + target.beyond_shift_hz;
-  double hz = std::lerp(alone_hz, partial.hz + distance_hz, guide.voice_share);
-  target.beyond_shift_hz = hz - partial.hz - guide.shift_hz;
+  const double beyond_shift_hz = (1 - course.weight) * (alone_hz - partial.hz - guide.shift_hz) +
+                                 course.weight * (course.distance_hz - guide.shift_hz);
+  double hz = partial.hz + guide.shift_hz + beyond_shift_hz;
+  target.beyond_shift_hz = beyond_shift_hz;
   if (target.dropped) target.note_hz = hz;
   target.dropped = target.mirrored = false;
   if ((hz < 0 || hz > limits_.nyquist_hz) && !cross_edge(hz, guide.edges, target)) {
@@ -195,7 +170,7 @@ void Targets::redirect(std::size_t i, const Partial& partial, double distance_hz
     return;
   }
   target.hz = hz;
-  target.snap *= static_cast<float>(1 - guide.voice_share);
+  target.snap *= 1 - course.weight;
 }
 
 }  // namespace hpshift

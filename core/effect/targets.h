@@ -32,11 +32,7 @@ class Targets {
 
   /// `noisiness` runs from 0 for a tone to 1 for noise. It is empty unless the guide rates noise.
   void assign(std::span<const Partial> partials, std::span<const float> noisiness,
-              const TunedVoices& voices, const Guide& guide) noexcept;
-
-  /// For partials whose ways have been decided elsewhere.
-  void assign_distances(std::span<const Partial> partials, std::span<const float> distance_hz,
-                        const Guide& guide) noexcept;
+              const Courses& courses, const Guide& guide) noexcept;
 
   std::span<const Target> all() const { return {targets_.data(), count_}; }
   const Target& operator[](std::size_t i) const { return targets_[i]; }
@@ -59,7 +55,7 @@ class Targets {
                                  const Guide& guide, int note);
   std::size_t assign_unsnapped(std::size_t i, std::span<const Partial> partials, const Guide& guide,
                                int note);
-  void redirect(std::size_t i, const Partial& partial, double distance_hz, const Guide& guide);
+  void redirect(std::size_t i, const Partial& partial, const Course& course, const Guide& guide);
   bool cross_edge(double& hz, Edges edges, Target& target) const;
 
   Limits limits_;

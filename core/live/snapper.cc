@@ -35,7 +35,7 @@ Snapper::Snapper(Format format, std::size_t block_frames, std::size_t window_fra
       spectrum_(window_frames, format.channels, block_frames),
       floor_(window_frames / 2 + 1),
       noisiness_(ResonatorBank::kCapacity, steps.bin_hz),
-      chords_(format, steps.bin_hz, steps.block_seconds),
+      chords_(steps.bin_hz, steps.block_seconds),
       targets_(ResonatorBank::kCapacity, {format.rate / 2, kEdgeMarginHz, steps.block_seconds}),
       formants_(ResonatorBank::kCapacity, format.rate),
       detuner_(format, block_frames),
@@ -50,7 +50,7 @@ Snapper::Snapper(Format format, std::size_t block_frames, std::size_t window_fra
                         .choice_frames = ResonatorBank::kBlocksPerSearch * block_frames}),
       width_(steps.block_seconds),
       level_(steps.block_seconds),
-      whole_(format.rate),
+      whole_(format.rate, steps.block_seconds, 0),
       whole_curve_(1, block_frames),
       tones_(format.channels, block_frames) {}
 
@@ -58,7 +58,7 @@ void Snapper::reset() noexcept {
   stop_listening();
   width_.reset();
   level_.reset();
-  started_ = tracks_ = has_rested_ = false;
+  started_ = tracks_ = rests_ = false;
 }
 
 void Snapper::stop_listening() {
@@ -73,10 +73,11 @@ void Snapper::stop_listening() {
 
 double Snapper::process(const Guide& guide, ComplexPlanes& signal) noexcept {
   const bool stays = guide.plain_shift && guide.formant_shift == 1;
-  if (!std::exchange(started_, true)) whole_.jump(stays ? 1 : 0);
-  if (stays && whole_.rests_at(1) && (!tracks_ || soloist_.rests()) && width_.rests() &&
+  if (!std::exchange(started_, true)) whole_.reset(stays);
+  if (stays && whole_.covers() && (!tracks_ || soloist_.rests()) && width_.rests() &&
       level_.rests()) {
     tracks_ = false;
+    way_ = Way::kShift;
     if (guide.watched) {
       listen(guide, signal, mean_power(signal.rows()));
     } else {
@@ -84,31 +85,30 @@ double Snapper::process(const Guide& guide, ComplexPlanes& signal) noexcept {
     }
     return guide.shift_hz;
   }
-  const bool is_solo = follow_solo(guide, signal);
-  const bool whole = is_solo || stays;
-
-  // The resonators start afresh after a rest even if they were watched, so that watching changes
-  // nothing.
-  const bool rests = whole_.rests_at(1) && (stays || (is_solo && guide.most_voices == 1));
-  if (std::exchange(has_rested_, rests) != rests) stop_listening();
+  way_ = guide.way(follow_solo(guide, signal));
+  const bool whole = way_ == Way::kSolo || stays;
+  const HandOver::Orders orders = whole_.step(whole, stays || guide.most_voices == 1);
+  if (orders.start_afresh) stop_listening();
+  rests_ = orders.rest;
   const float power = mean_power(signal.rows());
-  if (!rests || guide.watched) listen(guide, signal, power);
+  if (!rests_ || guide.watched) listen(guide, signal, power);
 
   // The shift of a voice that is tuned is a part of its resampling.
   const double shift_hz =
-      is_solo && !guide.plain_pitch && soloist_.is_voiced() ? 0 : guide.shift_hz;
+      way_ == Way::kSolo && !guide.plain_pitch && soloist_.is_voiced() ? 0 : guide.shift_hz;
   width_.listen(signal);
-  whole_.head_for(whole ? 1 : 0);
-  play(is_solo, guide, signal);
+  play(guide, signal);
   width_.apply(signal);
   level_.apply(whole ? power : std::max(power - dropped_power(), 0.0F), signal.rows());
   width_.check(signal);
   return shift_hz;
 }
 
-/// Returns whether there is a solo to be moved as a whole.
+/// Returns whether a voice is alone.
 bool Snapper::follow_solo(const Guide& guide, const ComplexPlanes& signal) {
-  const bool tracks = guide.resamples_solo || guide.pitch != 1 || (tracks_ && !soloist_.rests());
+  const bool looks = whole_.looks(tracks_ && soloist_.is_hopeless(guide));
+  const bool tracks =
+      (guide.solos != Solos::kNone && looks) || guide.pitch != 1 || (tracks_ && !soloist_.rests());
   if (!std::exchange(tracks_, tracks) && tracks) {
     for (SampleQueue* queue : {&heard_, &source_}) {
       queue->restart(-static_cast<Frame>(queue->capacity()));
@@ -120,9 +120,11 @@ bool Snapper::follow_solo(const Guide& guide, const ComplexPlanes& signal) {
   const auto due = static_cast<double>(heard_.end());
   slide(heard_, signal.rows(), 2);
   soloist_.hear(heard_);
-  soloist_.weigh(due, guide.most_voices > 1 && listens_ && !has_rested_ &&
-                          chords_.contradicts(soloist_.last_period(), bank_));
-  return soloist_.tune(due, 1, guide) && soloist_.is_solo() && guide.resamples_solo;
+  soloist_.weigh(due,
+                 guide.most_voices > 1 && listens_ && !rests_ &&
+                     chords_.contradicts(soloist_.last_period(), bank_),
+                 guide);
+  return soloist_.tune(due, 1, guide) && soloist_.is_solo();
 }
 
 void Snapper::listen(const Guide& guide, const ComplexPlanes& signal, float power) {
@@ -139,15 +141,14 @@ void Snapper::listen(const Guide& guide, const ComplexPlanes& signal, float powe
 /// Finds the voices among the partials, and where each is to go.
 void Snapper::decide(const Guide& guide) {
   const std::span<const Partial> partials = bank_.take_partials();
-  const Voices voices = chords_.follow(bank_, guide);
-  const auto voice_hz = tuner_.tune(voices.all, std::exchange(undecided_seconds_, 0), guide);
-  targets_.assign(partials, noisiness(guide), {voices, voice_hz}, guide);
+  const Courses courses = chords_.follow(bank_, std::exchange(undecided_seconds_, 0), guide);
+  targets_.assign(partials, noisiness(guide.rates_noise && !courses.overrule), courses, guide);
   decided_for_ = guide;
   is_aimed_ = false;
 }
 
-std::span<const float> Snapper::noisiness(const Guide& guide) {
-  if (!guide.rates_noise) {
+std::span<const float> Snapper::noisiness(bool is_needed) {
+  if (!is_needed) {
     noisiness_.forget();
     return {};
   }
@@ -155,18 +156,18 @@ std::span<const float> Snapper::noisiness(const Guide& guide) {
   return noisiness_.rate(bank_.partials(), floor_);
 }
 
-void Snapper::play(bool is_solo, const Guide& guide, ComplexPlanes& signal) {
+void Snapper::play(const Guide& guide, ComplexPlanes& signal) {
   const auto resample = [&] {
     if (!tracks_) return;
     slide(source_, signal.rows(), 1);
-    soloist_.play(source_, is_solo, guide, signal.rows());
+    soloist_.play(source_, way_ == Way::kSolo, guide, signal.rows());
   };
-  if (whole_.rests_at(1)) {
+  if (whole_.covers()) {
     resample();
     is_aimed_ = false;
     return detuner_.reset();
   }
-  if (whole_.rests_at(0)) {
+  if (!whole_.is_heard()) {
     signal = bank_.residual();
     resample();
     return play_partials(guide, signal);
@@ -206,12 +207,13 @@ float Snapper::dropped_power() const {
 }
 
 Findings Snapper::findings() const noexcept {
-  const std::size_t voices = std::min(chords_.voices().size(), tuner_.output_hz().size());
+  const std::size_t voices = std::min(chords_.voices().size(), chords_.voice_hz().size());
   const Findings found{.partials = bank_.partials(),
                        .targets = targets_.all().first(bank_.partials().size()),
                        .voices = chords_.voices().first(voices),
-                       .voice_hz = tuner_.output_hz().first(voices)};
-  return tracks_ && soloist_.is_solo() && !whole_.rests_at(0) ? soloist_.amend(found) : found;
+                       .voice_hz = chords_.voice_hz().first(voices),
+                       .way = way_};
+  return way_ == Way::kSolo ? soloist_.amend(found) : found;
 }
 
 }  // namespace hpshift

@@ -10,9 +10,8 @@
 #include "effect/targets.h"
 #include "live/resonators/chord_finder.h"
 #include "live/resonators/detuner.h"
+#include "solo/hand_over.h"
 #include "solo/soloist.h"
-#include "support/ramp.h"
-#include "voices/voice_tuner.h"
 
 namespace hpshift {
 
@@ -43,9 +42,9 @@ class Snapper {
   void stop_listening();
   void listen(const Guide& guide, const ComplexPlanes& signal, float power);
   void decide(const Guide& guide);
-  std::span<const float> noisiness(const Guide& guide);
+  std::span<const float> noisiness(bool is_needed);
   bool follow_solo(const Guide& guide, const ComplexPlanes& signal);
-  void play(bool is_solo, const Guide& guide, ComplexPlanes& signal);
+  void play(const Guide& guide, ComplexPlanes& signal);
   void play_partials(const Guide& guide, ComplexPlanes& output);
   float dropped_power() const;
 
@@ -55,7 +54,6 @@ class Snapper {
   SpectralFloor floor_;
   Noisiness noisiness_;
   ChordFinder chords_;
-  VoiceTuner tuner_;
   Targets targets_;
   Formants formants_;
   Detuner detuner_;
@@ -74,9 +72,11 @@ class Snapper {
 
   bool started_ = false;
   bool listens_ = false;
-  bool has_rested_ = false;
+  bool rests_ = false;
   bool tracks_ = false;
-  Ramp whole_;
+  Way way_ = Way::kShift;
+  /// A plain shift leaves the sound whole too, and is handed over to as a solo is.
+  HandOver whole_;
   Planes whole_curve_;
   ComplexPlanes tones_;
 };

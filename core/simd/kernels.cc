@@ -62,9 +62,9 @@ class Totals {  // NOLINT(*-member-init): every vector is set
 
 #include "simd/angles-inl.h"
 #include "simd/bins-inl.h"
+#include "simd/network-inl.h"
 #include "simd/oscillators-inl.h"
 #include "simd/samples-inl.h"
-#include "simd/teeth-inl.h"
 
 const Kernels* table() {
   static constexpr Kernels kTable{
@@ -100,9 +100,9 @@ const Kernels* table() {
       .oscillate = oscillate,
       .add_waves = add_waves,
       .correlate = correlate,
-      .add_teeth = add_teeth,
-      .dot_teeth = dot_teeth,
-      .claim_cells = claim_cells,
+      .raise_arches = raise_arches,
+      .dense = dense,
+      .softmax = softmax,
   };
   return &kTable;
 }

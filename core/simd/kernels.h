@@ -91,15 +91,8 @@ struct SincTaps {
   std::array<std::array<float, kTaps>, kPhases + 1> rows;
 };
 
-/// A few neighbouring cells of a row, each of which counts `weight` times its part of `shape`.
-struct Tooth {
-  static constexpr std::size_t kCells = 4;
-  static constexpr std::int32_t kMarkBits = 0x7F;
-
-  std::array<float, kCells> shape;
-  std::uint32_t first_cell;
-  float weight;
-};
+/// The rows that go through a layer of the network at once.
+inline constexpr std::size_t kDenseRows = 6;
 
 struct Kernels {
   // Samples: samples-inl.h
@@ -190,16 +183,18 @@ struct Kernels {
   /// products[i] = the sum over n of signal[n] conj(waves[i][n])
   void (*correlate)(Waves waves, ConstSplit signal, std::size_t count, Split products);
 
-  // Teeth: teeth-inl.h
+  // The network: network-inl.h
 
-  /// cells += level teeth
-  void (*add_teeth)(std::span<const Tooth> teeth, float level, float* cells);
-  /// The sum of cells times teeth.
-  float (*dot_teeth)(std::span<const Tooth> teeth, const float* cells);
-  /// Raises each claim to the bits of level times teeth, with `mark` in the place of kMarkBits.
-  /// Claims compare as those values do, which are not negative.
-  void (*claim_cells)(std::span<const Tooth> teeth, float level, std::int32_t mark,
-                      std::int32_t* claims);
+  /// Raises the cells, which are not negative, to a parabola for each place. That has its height
+  /// there, and is 0 at its reach on either side.
+  void (*raise_arches)(const float* places, const float* heights, const float* reaches,
+                       std::size_t count, float* cells);
+  /// For kDenseRows rows of `count` inputs: outputs = max(inputs weights + bias, least). The
+  /// weights are a row of `width` for each input, and then the bias. `width` is a multiple of 32.
+  void (*dense)(const float* inputs, std::size_t count, const float* weights, std::size_t width,
+                float least, float* outputs);
+  /// x = exp(x) over the sum of those.
+  void (*softmax)(float* x, std::size_t whole);
 };
 
 /// The kernels for the best instruction set that Highway allows at this moment.

@@ -7,7 +7,8 @@ namespace {
 constexpr double kLeastNoteSeconds = 0.1;
 
 /// The mean of a note is taken over this long on either side, and over the second at least, which
-/// is more than a cycle of any vibrato. It keeps off the note's start, if enough has been heard.
+/// is more than a cycle of any vibrato. A long note gets up to twice as much of its past. The mean
+/// keeps off the note's start, if enough has been heard.
 constexpr double kSideSeconds = 0.17;
 constexpr double kLeastMeanSeconds = 0.21;
 constexpr double kUnsettledSeconds = 0.12;
@@ -49,8 +50,9 @@ double mean_of(const Melody& melody, Melody::Span note, std::ptrdiff_t now) {
   const std::ptrdiff_t side = melody.steps_in(kSideSeconds);
   const std::ptrdiff_t peak =
       std::min(std::max(note.begin + melody.steps_in(kUnsettledSeconds), now), note.end - 1);
+  const std::ptrdiff_t past = std::clamp((peak - note.begin) / 2, side, 2 * side);
   const std::ptrdiff_t first =
-      std::max({std::min(peak - side, note.end - melody.steps_in(kLeastMeanSeconds)), note.begin,
+      std::max({std::min(peak - past, note.end - melody.steps_in(kLeastMeanSeconds)), note.begin,
                 melody.begin()});
   const double rise = 1 / static_cast<double>(peak + 1 - first);
   const double fall = 1 / static_cast<double>(side + 1);
@@ -93,17 +95,19 @@ int MelodyTuner::note_for(double hz, bool may_hold, const Notes& notes) const {
 }
 
 void MelodyTuner::choose(const Melody& melody, std::ptrdiff_t now, double seconds,
-                         const Guide& guide) noexcept {
+                         const Guide& guide, bool may_scoop) noexcept {
   const Melody::Span sung = sung_note(melody, now);
   const double semitones = melody[now].semitones;
   const double mean = mean_of(melody, sung, now);
   const double hz = std::max(guide.pitch * ratio_of(mean) + guide.shift_hz, 1.0);
-  const int note = note_for(hz, now - sung.begin > melody.steps_in(kUnheldSeconds), guide.notes);
+  const int note = note_for(
+      hz, now - sung.begin > melody.steps_in(may_scoop ? kUnheldSeconds : kLeastMeanSeconds),
+      guide.notes);
   Choice next{.mean_semitones = mean,
               .note_hz = guide.notes.hz(note),
               .stepped_hz = guide.notes.hz(note, guide.steps)};
 
-  if (sung.end == melody.end()) {
+  if (may_scoop && sung.end == melody.end()) {
     const double known_seconds = melody.seconds_of(sung);
     next.mean_semitones += std::max(1 - known_seconds / kSureSeconds, 0.0) *
                            std::clamp(semitones - mean, -kDoubtSemitones, kDoubtSemitones);

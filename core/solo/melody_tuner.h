@@ -15,9 +15,10 @@ class MelodyTuner {
  public:
   /// The next moment begins a phrase.
   void forget() noexcept { choice_.reset(); }
-  /// Chooses the note for a voiced moment. The next choice follows in `seconds`.
-  void choose(const Melody& melody, std::ptrdiff_t now, double seconds,
-              const Guide& guide) noexcept;
+  /// Chooses the note for a voiced moment. The next choice follows in `seconds`. If the voice
+  /// `may_scoop`, it is corrected less while its note is young.
+  void choose(const Melody& melody, std::ptrdiff_t now, double seconds, const Guide& guide,
+              bool may_scoop) noexcept;
   /// Moves on by `seconds`, in which the voice has this pitch. Returns what that is multiplied by.
   /// A note has to have been chosen.
   double advance(double semitones, double seconds, const Guide& guide) noexcept;

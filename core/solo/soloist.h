@@ -2,8 +2,8 @@
 
 #include "effect/engine.h"
 #include "solo/melody_tuner.h"
+#include "solo/solo.h"
 #include "solo/splicer.h"
-#include "voices/solo.h"
 
 namespace hpshift {
 
@@ -30,8 +30,12 @@ class Soloist {
   /// Follows the period up to the end of `audio`.
   void hear(const SampleQueue& audio) noexcept;
   /// Weighs what has been heard up to a place. `chord` says that others have found one there.
-  void weigh(double place, bool chord) noexcept;
+  void weigh(double place, bool chord, const Guide& guide) noexcept;
   bool is_solo() const { return solo_.holds(); }
+  /// What it has heard lately is so unlike a solo that it may as well stop for a while.
+  bool is_hopeless(const Guide& guide) const;
+  /// The voice has kept above this frequency for some time.
+  bool lies_above(double hz) const { return lowest_hz_ > hz; }
   const Period& last_period() const { return melody_[melody_.end() - 1].period; }
 
   /// Decides for the block that stands for `due`. Returns false if the voice would have to move
@@ -46,6 +50,7 @@ class Soloist {
   Findings amend(Findings findings) const noexcept;
 
  private:
+  bool slides_at(std::ptrdiff_t number) const;
   void choose_note(double place, const Guide& guide);
   double semitones_at(double place) const;
 
@@ -58,6 +63,9 @@ class Soloist {
   float loud_power_ = 0;
   Solo solo_;
   std::ptrdiff_t weighed_ = 0;
+  std::ptrdiff_t trusted_until_ = 0;
+  double unlike_seconds_ = 0;
+  double lowest_hz_ = 0;
 
   MelodyTuner tuner_;
   std::ptrdiff_t now_ = -1;
@@ -67,7 +75,9 @@ class Soloist {
   Splicer splicer_;
   Splicer::Move move_{};
   Voice voice_;
-  double output_hz_ = 0;
+  /// The voice halfway between two choices, and where it went.
+  Voice reported_;
+  double reported_hz_ = 0;
 };
 
 }  // namespace hpshift

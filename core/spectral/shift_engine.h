@@ -2,13 +2,11 @@
 
 #include "effect/engine.h"
 #include "spectral/analysis/onset_detector.h"
-#include "spectral/solo_overlay.h"
-#include "spectral/vocoder.h"
+#include "spectral/windowed.h"
 
 namespace hpshift {
 
-/// The vocoder at the speed of the input: each hop in gives a hop out. While a solo is tuned, that
-/// is played by resampling instead, and the vocoder rests.
+/// The windowed modes at the speed of the input: each hop in gives a hop out.
 class ShiftEngine final : public Engine {
  public:
   /// The frames end `lookahead_frames` before the input does.
@@ -21,7 +19,7 @@ class ShiftEngine final : public Engine {
   void process(const SampleQueue& input, const TimeMap& time, const Guide& guide,
                SampleQueue& output) noexcept override;
 
-  Findings findings() const noexcept override { return overlay_.amend(vocoder_.findings()); }
+  Findings findings() const noexcept override { return windowed_.findings(); }
 
  private:
   const SampleQueue& framed(const SampleQueue& input);
@@ -31,11 +29,7 @@ class ShiftEngine final : public Engine {
   /// With a lookahead, the input up to the end of the frame.
   SampleQueue delayed_;
   OnsetDetector onsets_;
-  Vocoder vocoder_;
-  SoloOverlay overlay_;
-  /// The hops that the vocoder has still to run after a rest before its output is whole.
-  std::size_t cold_hops_ = 0;
-  bool has_rested_ = false;
+  Windowed windowed_;
 };
 
 }  // namespace hpshift

@@ -8,7 +8,7 @@ namespace {
 /// At the fastest tempo an output frame spans `reach` windows of input, and the frames that are
 /// bent around an attack lie a little further out.
 std::size_t history_frames(StftShape shape, double rate, std::size_t reach) {
-  return reach * shape.size + std::max(2 * shape.size, SoloOverlay::history_frames(shape, rate));
+  return reach * shape.size + std::max(2 * shape.size, Windowed::history_frames(shape, rate));
 }
 
 }  // namespace
@@ -23,8 +23,7 @@ StretchEngine::StretchEngine(StftShape shape, Format format, std::size_t reach)
     : shape_(shape),
       same_hit_frames_(kSameHitSeconds * format.rate),
       onsets_(format.rate, shape.hop(), history_frames(shape, format.rate, reach)),
-      vocoder_(shape, format, true),
-      overlay_(shape, format, history_frames(shape, format.rate, reach)) {}
+      windowed_(shape, format, true, history_frames(shape, format.rate, reach)) {}
 
 Timing StretchEngine::timing(StftShape shape, double rate, std::size_t reach, double tempo) {
   const auto size = static_cast<double>(shape.size);
@@ -41,8 +40,7 @@ Timing StretchEngine::timing(StftShape shape, double rate, std::size_t reach, do
 
 Frame StretchEngine::reset(Frame first_input, Frame first_output) noexcept {
   onsets_.reset(first_input);
-  vocoder_.reset();
-  overlay_.stop();
+  windowed_.reset();
   return first_output - static_cast<Frame>(shape_.size - shape_.hop());
 }
 
@@ -63,16 +61,13 @@ void StretchEngine::process(const SampleQueue& input, const TimeMap& time, const
     if (std::max(source.first, source.nominal) + size > input.end()) return;
     // Until its successor has taken over, the tempo may lie beyond this engine's reach.
     if (output.size() + shape_.hop() > output.capacity()) return;
-    const bool may_be_solo = guide.resamples_solo && vocoder_.holds_solo();
-    bool is_solo = false;
-    if (may_be_solo || overlay_.is_heard()) {
-      overlay_.play(input, nominal, time.to_input(centre + 1) - nominal, guide, output);
-      is_solo = overlay_.hears_solo(static_cast<double>(input.end()), false) && may_be_solo;
-    } else {
-      overlay_.stop();
-    }
-    vocoder_.render(input, source, onsets_.onsets(), guide, output);
-    overlay_.blend(is_solo, output);
+    windowed_.render({.frames = input,
+                      .source = source,
+                      .onsets = onsets_.onsets(),
+                      .input = input,
+                      .centre = nominal,
+                      .tempo = time.to_input(centre + 1) - nominal},
+                     guide, output);
   }
 }
 

@@ -2,15 +2,13 @@
 
 #include "effect/engine.h"
 #include "spectral/analysis/onset_detector.h"
-#include "spectral/solo_overlay.h"
-#include "spectral/vocoder.h"
+#include "spectral/windowed.h"
 
 namespace hpshift {
 
-/// The vocoder at another speed. Each output frame is analysed at the time in the input that it
-/// stands for, except near an attack: all frames that hold one take it at its own speed, so that
-/// they agree on where it is. A voice that sounds alone keeps its shape, and at a high tempo it is
-/// spliced instead.
+/// The windowed modes at another speed. Each output frame is analysed at the time in the input that
+/// it stands for, except near an attack: all frames that hold one take it at its own speed, so that
+/// they agree on where it is.
 class StretchEngine final : public Engine {
  public:
   /// The reach that a tempo needs: the engine is built for tempos from 1 / reach to reach.
@@ -25,7 +23,7 @@ class StretchEngine final : public Engine {
   void process(const SampleQueue& input, const TimeMap& time, const Guide& guide,
                SampleQueue& output) noexcept override;
 
-  Findings findings() const noexcept override { return overlay_.amend(vocoder_.findings()); }
+  Findings findings() const noexcept override { return windowed_.findings(); }
 
  private:
   double bend_around_attacks(const TimeMap& time, Frame output_centre, double input_centre) const;
@@ -33,8 +31,7 @@ class StretchEngine final : public Engine {
   StftShape shape_;
   double same_hit_frames_;
   OnsetDetector onsets_;
-  Vocoder vocoder_;
-  SoloOverlay overlay_;
+  Windowed windowed_;
 };
 
 }  // namespace hpshift

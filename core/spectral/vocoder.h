@@ -3,7 +3,6 @@
 #include "effect/engine.h"
 #include "spectral/analysis/analyser.h"
 #include "spectral/planning/planner.h"
-#include "spectral/solo_search.h"
 #include "spectral/synthesis/synthesiser.h"
 #include "voices/voice_finder.h"
 
@@ -16,18 +15,13 @@ class Vocoder {
 
   void reset() noexcept;
   void render(const SampleQueue& input, Source source, std::span<const Onset> onsets,
-              const Guide& asked, SampleQueue& output) noexcept;
+              const Guide& guide, SampleQueue& output) noexcept;
 
   Findings findings() const noexcept;
-  /// Only if the guide asks for a solo.
-  bool holds_solo() const { return solo_.holds(); }
 
  private:
-  Voices find_voices(const std::optional<Analysis>& heard, const Guide& guide);
-
   Analyser analyser_;
   VoiceFinder voice_finder_;
-  SoloSearch solo_;
   Planner planner_;
   Synthesiser synthesiser_;
 };

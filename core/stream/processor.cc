@@ -82,7 +82,7 @@ void Processor::interrupt(Frame first) noexcept {
   limiter_.reset(first);
   mixer_.reset(settings_.mix);
   if (echo_) echo_->reset(first);
-  joint_.reset();
+  seam_.reset();
 }
 
 std::size_t Processor::frames_wanted() const noexcept {
@@ -126,7 +126,7 @@ bool Processor::read(OutputView audio, std::size_t offset, std::size_t frames) n
 }
 
 Processor Processor::finish_early(const std::function<void(Processor&)>& before_write) {
-  const auto fade_frames = static_cast<std::size_t>(Joint::kFadeSeconds * format_.rate);
+  const auto fade_frames = static_cast<std::size_t>(Seam::kFadeSeconds * format_.rate);
   const Frame end = output_due() + static_cast<Frame>(fade_frames);
   const auto output_frames = static_cast<double>(latency_frames() + fade_frames);
   const SampleQueue& past = lanes_.current().input;
@@ -149,8 +149,8 @@ Processor Processor::finish_early(const std::function<void(Processor&)>& before_
     done += known;
     copy.advance(frames);
   }
-  joint_.emplace(copy.ready_, output_due(), fade_frames);
-  joint_->apply(ready_, ready_.begin(), finished_);
+  seam_.emplace(copy.ready_, output_due(), fade_frames);
+  seam_->apply(ready_, ready_.begin(), finished_);
   return copy;
 }
 
@@ -176,7 +176,7 @@ void Processor::advance(std::size_t frames) noexcept {
   if (job_ == Job::kShift) mixer_.apply(dry_, ready_, collected);
   dry_.discard_before(job_ == Job::kShift ? ready_.end() : dry_.end());
   const Frame was_finished = std::exchange(finished_, limiter_.apply(ready_, settings_));
-  if (joint_) joint_->apply(ready_, was_finished, finished_);
+  if (seam_) seam_->apply(ready_, was_finished, finished_);
 }
 
 void Processor::run_hop(Lane& lane) noexcept {

@@ -7,11 +7,11 @@
 #include "stream/audio_view.h"
 #include "stream/auto_key.h"
 #include "stream/echo.h"
-#include "stream/joint.h"
 #include "stream/lanes.h"
 #include "stream/lfo.h"
 #include "stream/limiter.h"
 #include "stream/mixer.h"
+#include "stream/seam.h"
 
 namespace hpshift {
 
@@ -79,7 +79,7 @@ class Processor {
 
   Frame frames_written() const { return dry_.end(); }
   Frame frames_read() const {
-    return joint_ ? std::max(joint_->frame(), ready_.begin()) : ready_.begin();
+    return seam_ ? std::max(seam_->frame(), ready_.begin()) : ready_.begin();
   }
   /// The position in the output that the input has reached.
   Frame output_due() const { return std::llround(time_.to_output(frames_written())); }
@@ -121,7 +121,7 @@ class Processor {
   AutoKey auto_key_;
   HeldNotes held_;
   std::optional<Echo> echo_;
-  std::optional<Joint> joint_;
+  std::optional<Seam> seam_;
   bool watched_ = false;
   Frame first_ = 0;
   double seconds_at_frame_zero_ = 0;

@@ -1,54 +1,51 @@
 #include "voices/voice_finder.h"
 
-#include "support/numbers.h"
-#include "voices/refinement.h"
-#include "voices/solo.h"
+#include <functional>
+#include <numeric>
+
+#include "simd/kernels.h"
 
 namespace hpshift {
 namespace {
 
-/// A threshold for a new voice, and a lower one for a voice that goes on. With only the one, a
-/// singer in front of a band comes and goes.
-struct Threshold {
-  float to_begin;
-  float to_go_on;
+/// A smaller share is no vote.
+constexpr float kLeastShare = 0.05F;
 
-  float operator()(bool goes_on) const { return goes_on ? to_go_on : to_begin; }
-};
+/// In an ensemble, a note name with less than this share of the last seconds is taken for the
+/// overtones of others. Without that, a piece in minor would be heard to have major thirds, and be
+/// changed.
+constexpr float kUnusedShare = 0.012F;
+constexpr double kUsageSeconds = 5;
 
-/// The search ends at this share of the first voice's score, or after this many false leads.
-constexpr float kLeastScoreShare = 0.14F;
-constexpr std::size_t kMostFalseLeads = 4;
+/// Votes are counted in cells, and follow a voice that lies this near.
+constexpr int kCellsPerSemitone = 4;
+constexpr double kFollowSemitones = 0.6;
+/// A voice has this share of the first one's votes, and the second of all the power. The squares of
+/// its shares add up to the third.
+constexpr float kLeastSupport = 0.06F;
+constexpr float kLeastDominance = 0.008F;
+constexpr float kLeastCertainty = 0.75F;
 
-/// Subharmonics are tried down to this divisor, pitch and distance between harmonics.
-constexpr int kMostSubharmonic = 6;
-constexpr float kLowestVoiceHz = 40;
-constexpr float kClosestHarmonicsBins = 3;
-constexpr Threshold kFilledIn{.to_begin = 0.8F, .to_go_on = 0.6F};
+/// How near to the median a vote has to be to refine it, and to count as exact. It counts as no
+/// further off than the third.
+constexpr double kRefiningSemitones = 0.01;
+constexpr double kExactSemitones = 0.04;
+constexpr double kRoughestSemitones = 0.2;
+constexpr float kLikelyShare = 0.3F;
 
-/// A voice has three of its first five harmonics clear and in place, or else a share of the power.
-constexpr int kFirstHarmonics = 5;
-constexpr int kLeastClearHarmonics = 3;
-constexpr float kClearHarmonicDb = 15;
-constexpr float kInPlace = 0.75F;
-constexpr Threshold kLeastDominance{.to_begin = 0.1F, .to_go_on = 0.045F};
+/// The doubt about a voice grows as its harmonics disagree, and with the crowding.
+constexpr float kDoubtPerRoughness = 2;
+constexpr float kDoubtPerCrowding = 2;
+constexpr float kLeastDoubt = 0.02F;
+constexpr float kMostDoubt = 0.4F;
+/// In an ensemble only a lead is believed at all. That has this share of the power, and is no bass.
+constexpr float kLeadDominance = 0.25F;
+constexpr double kLowestLeadHz = 100;
+constexpr float kLeadDoubt = 0.6F;
 
-/// Its harmonics together stand this many dB above what the peaks of noise reach, or else the
-/// sound as a whole has its period.
-constexpr int kWeighedHarmonics = 12;
-constexpr float kNoisePeakDb = 10;
-constexpr Threshold kLeastExcessDb{.to_begin = 5, .to_go_on = 3};
-constexpr float kLeastPeriodicity = 0.58F;
-
-/// A voice reaches to this many times its last clear harmonic, or a bass would take the cymbals
-/// along. One that is alone, and has this many harmonics, takes its breath and hiss however high
-/// they lie.
-constexpr float kReach = 3;
-constexpr int kSoloHarmonics = 3;
-
-/// How far, as a share, a voice may move in a hop and be the same: first those that hold still are
-/// linked, and then those that slide. In one pass, a new note would take an old one's place.
-constexpr std::array kLinkRanges{0.015, 0.18};
+/// A voice with this share of the power takes all that no other has, from an octave under it up.
+constexpr float kAloneDominance = 0.7F;
+constexpr float kChordDominance = 0.1F;
 
 /// Presence builds up over this long, so that a stray voice in noise has none, and lasts through a
 /// consonant or a drum fill.
@@ -57,139 +54,179 @@ constexpr double kPresenceFallSeconds = 1;
 
 }  // namespace
 
-VoiceFinder::VoiceFinder(std::size_t capacity, Limits limits)
-    : hop_seconds_(limits.hop_seconds),
-      lines_(capacity, limits.bin_hz, limits.nyquist_hz),
-      ownership_(capacity) {
-  combs_.reserve(kMostVoices);
+bool is_chord(std::span<const Voice> voices) {
+  return std::ranges::count_if(
+             voices, [](const Voice& voice) { return voice.dominance > kChordDominance; }) > 1;
+}
+
+VoiceFinder::VoiceFinder(std::size_t capacity, Resolution resolution)
+    : hop_seconds_(resolution.hop_seconds), network_(capacity, resolution), crowd_(hop_seconds_) {
+  for (std::size_t h = 1; h < harmonic_semitones_.size(); ++h)
+    harmonic_semitones_[h] = semitones_in(static_cast<double>(h));
+  votes_.reserve(Surroundings::kMostPicked * static_cast<std::size_t>(1 / kLeastShare));
+  followers_.reserve(votes_.capacity());
   voices_.reserve(kMostVoices);
-  last_.reserve(kMostVoices);
+  claims_.reserve(capacity);
 }
 
 void VoiceFinder::reset() noexcept {
+  network_.reset();
+  usage_ = {};
+  crowd_.reset();
   voices_.clear();
   presence_ = 0;
 }
 
-Voices VoiceFinder::find(const Evidence& evidence, const Guide& guide) noexcept {
-  std::swap(voices_, last_);
+Voices VoiceFinder::find(std::span<const Partial> partials, const Guide& guide) noexcept {
   voices_.clear();
-  combs_.clear();
-  lines_.gather(evidence);
-  if (!lines_.all().empty()) collect_combs(evidence, guide);
-  refine(combs_, lines_);
-  for (const Comb& comb : combs_) voices_.push_back(comb.voice);
-  link();
+  if (guide.harmonics == 0) return {};
+  collect_votes(partials);
+  doubt_rare_names();
+  const Crowd::Sample sample = elect(partials, guide.most_voices);
+  if (!voices_.empty()) crowd_.judge(sample);
+  settle_claims(partials);
 
-  Voices found{.all = voices_, .presence = follow_presence(), .stray_share = stray_share()};
-  if (!voices_.empty()) {
-    found.owners = ownership_.assign(evidence, combs_, lines_.bin_hz());
-    found.overlaps = ownership_.find_overlaps(lines_, combs_);
-  }
-  return found;
+  const double per_second = 1 / (voices_.empty() ? kPresenceFallSeconds : kPresenceRiseSeconds);
+  presence_ = approach(presence_, voices_.empty() ? 0.0 : 1.0, per_second * hop_seconds_);
+  return {.all = voices_,
+          .claims = claims_,
+          .presence = static_cast<float>(smoothstep(0.5 + 2.5 * (presence_ - 0.5))),
+          .detuning = crowd_.detuning()};
 }
 
-void VoiceFinder::collect_combs(const Evidence& evidence, const Guide& guide) {
-  const std::size_t most = guide.most_voices;
-  candidates_.propose(lines_, last_);
-  for (std::size_t tries = 0; combs_.size() < most && tries < most + kMostFalseLeads; ++tries) {
-    const std::optional<Candidates::Winner> winner =
-        candidates_.take_best(lines_, combs_.empty() ? 0 : kLeastScoreShare * combs_[0].score);
-    if (!winner) return;
-    Comb comb = fit(*winner, guide.tries_subharmonics);
-    if (is_known(comb)) continue;
-    const float periodic =
-        combs_.empty() ? periodicity(evidence, comb.voice.hz, lines_.total_power()) : 0;
-    if (!is_voice(comb, periodic)) continue;
-
-    comb.score = winner->score;
-    comb.voice.slide = winner->spread;
-    comb.voice.dominance = std::max(comb.voice.dominance, periodic);
-    comb.voice.overtones =
-        comb.line(2) != nullptr && comb.line(3) != nullptr && comb.top() >= kSoloHarmonics;
-    const bool solo = is_alone(comb.voice) && comb.top() >= kSoloHarmonics;
-    const float harmonics = kReach * (static_cast<float>(std::max(comb.top(), 1)) - 0.5F);
-    comb.reach_hz = solo ? HUGE_VALF : harmonics * static_cast<float>(comb.voice.hz);
-    comb.claim(lines_);
-    combs_.push_back(comb);
-  }
-}
-
-/// The winner may be an overtone of a voice whose fundamental is weak or missing.
-Comb VoiceFinder::fit(Candidates::Winner winner, bool tries_subharmonics) const {
-  if (const Voice* last = last_near(winner.hz)) winner.spread += 2 * last->roughness;
-  const Comb comb(lines_, winner.hz, winner.spread);
-  for (int divisor = kMostSubharmonic; tries_subharmonics && divisor > 1; --divisor) {
-    const auto hz = static_cast<float>(comb.voice.hz / divisor);
-    if (hz < std::max(kLowestVoiceHz, kClosestHarmonicsBins * lines_.bin_hz())) continue;
-    const Comb lower(lines_, hz, winner.spread, Comb::last_looked_at(divisor) + divisor - 1);
-    if (lower.fills_in(divisor, kFilledIn(last_near(hz) != nullptr)))
-      return {lines_, hz, winner.spread};
-  }
-  return comb;
-}
-
-bool VoiceFinder::is_known(const Comb& comb) const {
-  return std::ranges::any_of(
-      combs_, [&](const Comb& other) { return is_same_pitch(comb.voice.hz, other.voice.hz); });
-}
-
-bool VoiceFinder::is_voice(const Comb& comb, float periodic) const {
-  int clear = 0;
-  float excess_db = 0;
-  for (int h = 1; h <= kWeighedHarmonics; ++h) {
-    const Line* line = comb.line(h);
-    if (line == nullptr) continue;
-    if (h <= kFirstHarmonics && comb.nearness(h) > kInPlace &&
-        line->prominence_db > kClearHarmonicDb)
-      ++clear;
-    excess_db += comb.nearness(h) * line->unclaimed / line->weight *
-                 std::max(0.0F, line->prominence_db - kNoisePeakDb);
-  }
-  const bool goes_on = last_near(comb.voice.hz) != nullptr;
-  return (clear >= kLeastClearHarmonics || comb.voice.dominance > kLeastDominance(goes_on)) &&
-         (excess_db > kLeastExcessDb(goes_on) || periodic > kLeastPeriodicity);
-}
-
-const Voice* VoiceFinder::last_near(double hz) const {
-  const auto found =
-      std::ranges::find_if(last_, [&](const Voice& voice) { return is_same_pitch(voice.hz, hz); });
-  return found == last_.end() ? nullptr : &*found;
-}
-
-void VoiceFinder::link() {
-  std::array<bool, kMostVoices> taken{};
-  for (const double range : kLinkRanges) {
-    for (Voice& voice : voices_) {
-      if (voice.previous != Voice::kNew) continue;
-      double nearest = range;
-      for (std::size_t l = 0; l < last_.size(); ++l) {
-        const double distance = 2 * std::abs(voice.hz - last_[l].hz) / (voice.hz + last_[l].hz);
-        if (taken[l] || distance >= nearest) continue;
-        nearest = distance;
-        voice.previous = static_cast<std::int32_t>(l);
-      }
-      if (voice.previous == Voice::kNew) continue;
-      taken[static_cast<std::size_t>(voice.previous)] = true;
+void VoiceFinder::collect_votes(std::span<const Partial> partials) {
+  const Network::Answers answers = network_.hear(partials);
+  const double detuning = crowd_.detuning().value_or(0);
+  votes_.clear();
+  for (std::size_t a = 0; a < answers.partials.size(); ++a) {
+    const Partial& partial = partials[answers.partials[a]];
+    const double semitones = 69 + semitones_in(partial.hz / 440);
+    const float weight = std::sqrt(std::sqrt(partial.power));
+    for (std::size_t h = 1; h < harmonic_semitones_.size(); ++h) {
+      const float share = answers.shares[a][h];
+      if (share <= kLeastShare) continue;
+      const double fundamental = semitones - harmonic_semitones_[h];
+      if (fundamental < 1 || fundamental > Claim::kFirstVoice - 2) continue;
+      const auto semitone = static_cast<std::uint32_t>(nearest_whole(fundamental - detuning));
+      votes_.push_back({.semitones = fundamental,
+                        .partial = answers.partials[a],
+                        .claim = {.fundamental = semitone, .share = share},
+                        .power = share * partial.power,
+                        .weight = share * weight});
     }
   }
 }
 
-float VoiceFinder::stray_share() const {
-  float stray = 0;
-  float clear = 1e-30F;
-  for (const Line& line : lines_.all()) {
-    if (line.prominence_db < kClearHarmonicDb) continue;
-    clear += line.weight;
-    stray += line.unclaimed == line.weight ? line.weight : 0;
+void VoiceFinder::doubt_rare_names() {
+  std::array<float, 12> now{};
+  for (const Vote& vote : votes_)
+    now[vote.claim.fundamental % 12] += square(vote.weight) * vote.claim.share;
+  const float total = std::reduce(now.begin(), now.end(), 1e-30F);
+  const float step = smoothing(hop_seconds_, kUsageSeconds);
+  for (std::size_t n = 0; n < now.size(); ++n)
+    usage_[n] += step * (square(now[n] / total) - usage_[n]);
+  if (!crowd_.detuning()) return;
+  const float unused = kUnusedShare * std::reduce(usage_.begin(), usage_.end(), 1e-30F);
+  for (Vote& vote : votes_) {
+    const float kept = smoothstep(usage_[vote.claim.fundamental % 12] / unused);
+    for (float* part : {&vote.claim.share, &vote.power, &vote.weight}) *part *= kept;
   }
-  return stray / clear;
 }
 
-float VoiceFinder::follow_presence() {
-  const double per_second = 1 / (voices_.empty() ? kPresenceFallSeconds : kPresenceRiseSeconds);
-  presence_ = approach(presence_, voices_.empty() ? 0.0 : 1.0, per_second * hop_seconds_);
-  return static_cast<float>(smoothstep(0.5 + 2.5 * (presence_ - 0.5)));
+Crowd::Sample VoiceFinder::elect(std::span<const Partial> partials, std::size_t most_voices) {
+  Crowd::Sample sample;
+  std::array<float, Claim::kFirstVoice * kCellsPerSemitone> support{};
+  for (const Vote& vote : votes_) {
+    sample.all += vote.weight;
+    if (vote.claim.share > 0.5F) crowd_.vote(vote.semitones, vote.weight);
+    float* cell = support.data() + nearest_whole(vote.semitones * kCellsPerSemitone);
+    for (int d = -2; d <= 2; ++d) cell[d] += vote.weight * (1 - static_cast<float>(d * d) / 6);
+  }
+  const float all_power = std::transform_reduce(partials.begin(), partials.end(), 1e-30F,
+                                                std::plus{}, std::mem_fn(&Partial::power));
+
+  const float least = kLeastSupport * simd::kernels().peak(support.data(), support.size());
+  while (voices_.size() < most_voices) {
+    const int best = simd::kernels().strongest_bin({0, support.size()}, support.data());
+    if (support[static_cast<std::size_t>(best)] <= least) break;
+    std::fill(support.begin() + std::max(best - 3, 0), support.begin() + best + 4, 0.0F);
+
+    followers_.clear();
+    float certainty = 0;
+    float power = 0;
+    for (Vote& vote : votes_) {
+      if (std::abs(vote.semitones - 1.0 / kCellsPerSemitone * best) > kFollowSemitones ||
+          vote.claim.fundamental >= Claim::kFirstVoice)
+        continue;
+      followers_.push_back(&vote);
+      certainty += square(vote.claim.share);
+      power += vote.power;
+    }
+    if (certainty >= kLeastCertainty && power >= kLeastDominance * all_power)
+      voices_.push_back(measure(partials, power, power / all_power, sample));
+  }
+  return sample;
+}
+
+/// Makes the next voice of the followers. Their median is not drawn off by a harmonic that is
+/// shared with another voice, or by the stretched ones of a piano.
+Voice VoiceFinder::measure(std::span<const Partial> partials, float power, float dominance,
+                           Crowd::Sample& sample) {
+  std::ranges::sort(followers_, {}, &Vote::semitones);
+  float below = 0;
+  const double median = (*std::ranges::find_if(followers_, [&](const Vote* vote) {
+                          return (below += vote->power) >= 0.49F * power;
+                        }))->semitones;
+
+  double refinement = 0;
+  double precision = 1e-300;
+  float weight = 1e-30F;
+  float roughness = 0;
+  for (Vote* vote : followers_) {
+    vote->claim.fundamental = static_cast<std::uint32_t>(Claim::kFirstVoice + voices_.size());
+    const double off = vote->semitones - median;
+    const double precise =
+        std::abs(off) < kRefiningSemitones ? vote->weight * square(partials[vote->partial].hz) : 0;
+    refinement += precise * off;
+    precision += precise;
+    weight += vote->weight;
+    roughness += vote->weight * static_cast<float>(std::min(std::abs(off), kRoughestSemitones));
+    if (std::abs(off) > kExactSemitones) continue;
+    sample.exact += vote->weight;
+    // Among a few notes, that is no coincidence.
+    if (!crowd_.detuning() && vote->claim.share > kLikelyShare) vote->claim.share = 1;
+  }
+  if (voices_.empty()) sample.first = weight;
+
+  Voice voice{.hz = 440 * ratio_of(median + refinement / precision - 69),
+              .power = power,
+              .dominance = dominance};
+  if (crowd_.detuning()) {
+    const bool leads = voice.dominance > kLeadDominance && voice.hz > kLowestLeadHz;
+    voice.doubt = leads ? kLeadDoubt : HUGE_VALF;
+  } else {
+    const float doubt =
+        kDoubtPerRoughness * roughness / weight + kDoubtPerCrowding * crowd_.crowding();
+    voice.doubt = std::clamp(doubt * (1 - square(voice.dominance)) - kLeastDoubt, 0.0F, kMostDoubt);
+  }
+  return voice;
+}
+
+void VoiceFinder::settle_claims(std::span<const Partial> partials) {
+  claims_.assign(partials.size(), {});
+  for (const Vote& vote : votes_) {
+    Claim claim = vote.claim;
+    for (Claim& held : claims_[vote.partial]) {
+      if (claim.share > held.share) std::swap(claim, held);
+    }
+  }
+  if (crowd_.detuning() || voices_.empty() || voices_[0].dominance < kAloneDominance) return;
+  for (std::size_t i = 0; i < partials.size(); ++i) {
+    const Claim& first = claims_[i][0];
+    const bool is_others = first.fundamental > Claim::kFirstVoice && first.share > 0.5F;
+    if (!is_others && partials[i].hz > voices_[0].hz / 2)
+      claims_[i] = {Claim{.fundamental = Claim::kFirstVoice, .share = 1}};
+  }
 }
 
 }  // namespace hpshift

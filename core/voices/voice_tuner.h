@@ -2,44 +2,62 @@
 
 #include <vector>
 
-#include "effect/glide.h"
-#include "effect/guide.h"
-#include "effect/voice.h"
+#include "solo/melody_tuner.h"
+#include "voices/voice_finder.h"
 
 namespace hpshift {
 
-/// Decides the output frequency of each voice's fundamental f, for every engine. With c a centre
-/// that lies between f and its recent mean, as `vibrato` says:
-///
-///     g = pitch c + shift,   out = (g + strength (nearest_note(g) - g)) f / c
+/// Decides where the notes of a hop go, and so the course of each partial. A voice is tuned note by
+/// note, as a solo is. Most of an ensemble goes one common way, which mostly is to stay as it is.
 class VoiceTuner {
  public:
-  VoiceTuner();
+  /// `hop_seconds` are those of the voices. Unless it `divides` partials, each goes one way.
+  VoiceTuner(std::size_t capacity, double hop_seconds, bool divides);
 
-  /// Returns a frequency for each voice: 0 if the shift leaves it no pitch. `hop_seconds` have
-  /// passed since the last call.
-  std::span<const double> tune(std::span<const Voice> voices, double hop_seconds,
-                               const Guide& guide) noexcept;
+  void reset() noexcept;
 
+  /// Once for each list of voices.
+  void follow(const Voices& voices, const Guide& guide) noexcept;
+  /// Then once or more, `seconds` apart, with claims that match the partials.
+  Courses tune(std::span<const Partial> partials, const Voices& voices, double seconds,
+               const Guide& guide) noexcept;
+
+  /// Where each voice went.
   std::span<const double> output_hz() const { return output_hz_; }
 
  private:
-  /// What a voice hands on to its successor.
-  struct Memory {
-    Glide glide{};
-    double mean_octaves = 0;
-    /// The weight behind the mean, and how long ago it started.
-    double weight = 0;
-    double age_seconds = 0;
+  /// What one voice has sung or played, from hop to hop.
+  struct Part {
+    explicit Part(double hop_seconds) : melody(hop_seconds, 0) {}
+
+    Melody melody;
+    MelodyTuner tuner;
+    double unheard_seconds = HUGE_VAL;
+    float loud_power = 0;
   };
 
-  static void follow_mean(const Voice& voice, double hop_seconds, Memory& memory);
-  static double tune_one(const Voice& voice, double hop_seconds, const Guide& guide,
-                         Memory& memory);
+  std::size_t part_for(double semitones);
+  double tune_voice(std::size_t v, const Voice& voice, double seconds, const Guide& guide);
+  double ratio_for(std::size_t fundamental, const Guide& guide);
+  void divide(double hz, const Claims& claims, const Guide& guide, Course& course);
 
-  std::vector<Memory> memory_;
-  std::vector<Memory> last_memory_;
+  double hop_seconds_;
+  bool divides_;
+  std::vector<Part> parts_;
+  /// For each voice.
+  std::array<std::size_t, kMostVoices> its_part_{};
   std::vector<double> output_hz_;
+
+  /// In semitones from those at A = 440 Hz: where the notes lie, and the semitones of the input.
+  double tuning_ = 0;
+  double input_tuning_ = 0;
+  /// The one from the other, or 0 if that is too little to put right.
+  double detuning_ = 0;
+  double common_ratio_ = 1;
+  /// For each fundamental, or 0 if it has not been needed since it last changed.
+  std::array<double, Claim::kFundamentals> ratios_{};
+  std::optional<Guide> ratios_for_;
+  std::vector<Course> courses_;
 };
 
 }  // namespace hpshift

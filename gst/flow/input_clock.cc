@@ -82,7 +82,7 @@ GstClockTime InputClock::extrapolate(Stamp from, Frame frame) const {
                                    GST_SECOND, rate_);
 }
 
-InputClock::Moment InputClock::at(Frame frame) const {
+InputClock::Times InputClock::at(Frame frame) const {
   const Anchor& anchor = anchor_of(frame);
   const GstClockTime pts = extrapolate(anchor.stamp, frame);
   if (!is_timed(anchor.segment, pts)) return {pts, GST_CLOCK_TIME_NONE, GST_CLOCK_TIME_NONE};

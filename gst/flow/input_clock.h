@@ -20,7 +20,7 @@ class InputClock {
   };
 
   /// Each is GST_CLOCK_TIME_NONE if the stream does not tell.
-  struct Moment {
+  struct Times {
     GstClockTime pts;
     GstClockTime stream_time;
     GstClockTime running_time;
@@ -43,7 +43,7 @@ class InputClock {
   void forget_before(Frame frame);
   /// The first frame after the last hole.
   Frame start() const { return start_; }
-  Moment at(Frame frame) const;
+  Times at(Frame frame) const;
   /// The stream time. It counts frames where there is none, and runs on below zero.
   double stream_seconds(Frame frame) const;
   /// The same for the running time.

@@ -1,6 +1,11 @@
-"""Arrangements in major made minor, against the same samples playing them in minor."""
+"""Arrangements in major made minor, against the same samples playing them in minor.
+
+The argument is a folder of real ensembles, named as 01_f-sharp_442.5.flac with the root and the
+concert pitch. The left channel is in major, and the right one is the same in minor.
+"""
 import os
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -52,9 +57,9 @@ def perform(name, messages, lowered=()):
         "/usr/share/sounds/sf2/TimGM6mb.sf2 song.mid")
 
 
-def picture(name):
+def picture(name, channels=slice(None)):
     """Quarter tones from 100 Hz to 4 kHz, with their power compressed."""
-    audio = soundfile.read(name)[0].mean(axis=1)[:(END - START) * RATE]
+    audio = soundfile.read(name, always_2d=True)[0][:, channels].mean(axis=1)[:(END - START) * RATE]
     power = abs(np.fft.rfft(sliding_window_view(audio, 8192)[::2048] * np.hanning(8192))) ** 2
     centres = 100 * 8192 / RATE * np.exp2(np.arange(130) / 24)[:, None]
     reach = np.maximum(0.0293 * centres, 1)
@@ -88,6 +93,20 @@ def main():
         print(f"| {title} | {row.mean():.1f} | {row.min():.1f} |")
 
 
+def score_recordings(folder):
+    scores = []
+    for path in sorted(folder.glob("*.flac")):
+        _, root, tuning = path.stem.split("_")
+        soundfile.write("major.wav", soundfile.read(path)[0][:, 0], RATE, "FLOAT")
+        run(f"hpshift major.wav out.wav preset=minor root={root} tuning={tuning} limiter=false")
+        scores.append([likeness(name, picture(path, [1])) for name in ("major.wav", "out.wav")])
+    for title, row in zip(["untouched", "made minor"], np.transpose(scores)):
+        print(f"| {len(row)} real ensembles, {title} | {row.mean():.1f} | {row.min():.1f} |")
+
+
+folders = [Path(name).resolve() for name in sys.argv[1:]]
 with tempfile.TemporaryDirectory() as scratch:
     os.chdir(scratch)
     main()
+    for each in folders:
+        score_recordings(each)

@@ -63,6 +63,16 @@ TEST(Bands, TakePitchAndStepsToo) {
   EXPECT_GT(likeness(render(major, kBand + "steps=1"), stepped), likeness(major, stepped) + 6);
 }
 
+TEST(Bands, AChordWhoseNotesAreEachOutOfTuneIsPutRight) {
+  std::vector<double> wanted;
+  Audio chord = silence(2);
+  for (const auto& [note, off] : {std::pair{57, -0.35}, {64, 0.05}, {72, 0.3}}) {
+    chord = chord + overtones(partials_of(midi_hz(note + off), harmonics(1, 2)), 2);
+    for (const double hz : partials_of(midi_hz(note), harmonics(1, 2))) wanted.push_back(hz);
+  }
+  EXPECT_GT(purity(render(chord, "harmonics=1").steady(), wanted), 20);
+}
+
 TEST(Bands, ASingerInFrontIsMadeMinorToo) {
   const auto song = [](auto change) {
     const auto pitch = [&](double seconds) {

@@ -46,15 +46,19 @@ TEST(Singers, KeepingTheFormantsRaisesNoBreath) {
 }
 
 TEST(Singers, FormantShiftMovesTheEnvelopeAndNotThePitch) {
-  const Audio input = sustained(170);
-  for (const std::string engine : {"strength=0 ", "strength=0 mode=live ", "tempo=1 "}) {
-    for (const auto& [ratio, pitch] : {std::pair{1.2, 1.0}, {0.85, 1.0}, {1.15, 0.7}}) {
-      const Audio output =
-          render(input, engine + "formants=1" + word("formant-shift", ratio) + word("pitch", pitch))
-              .steady();
-      EXPECT_NEAR(third_formant_hz(output), 2700 * ratio, 110) << engine << ratio;
-      EXPECT_NEAR(cents(median_hz(output), 170 * pitch), 0, 8) << engine << ratio;
-      EXPECT_NEAR(db(output, input), 0, 0.5) << engine << ratio;
+  for (const double hz : {100, 110, 130, 170, 220}) {
+    const Audio input = sustained(hz);
+    for (const std::string engine : {"strength=0 ", "strength=0 mode=live ", "tempo=1 "}) {
+      for (const auto& [ratio, pitch] : {std::pair{1.2, 1.0}, {0.85, 1.0}, {1.15, 0.7}}) {
+        const std::string settings =
+            engine + "formants=1" + word("formant-shift", ratio) + word("pitch", pitch);
+        const Audio output = render(input, settings).steady();
+        // The measure leans to the strongest harmonic, which may be half their distance off.
+        EXPECT_NEAR(third_formant_hz(output), 2700 * ratio, std::max(110.0, 0.6 * hz))
+            << hz << settings;
+        EXPECT_NEAR(cents(median_hz(output), hz * pitch), 0, 8) << hz << settings;
+        EXPECT_NEAR(db(output, input), 0, 0.5) << hz << settings;
+      }
     }
   }
 }

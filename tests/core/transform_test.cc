@@ -318,17 +318,39 @@ TEST_P(Kernel, RotatesInPlace) {
   expect_each(out, kCount, [&](std::size_t i) { return Exact(a[i]) * Exact(b[i]); });
 }
 
-TEST_P(Kernel, AddsWeighsAndClaimsWithTeeth) {
-  const std::array<simd::Tooth, 2> teeth{{{{1, 2, 4, 1}, 1, 0.5F}, {{3, 0, 1, 2}, 4, 2}}};
-  k.add_teeth(teeth, 2, out.re);
-  EXPECT_EQ(std::vector(out.re, out.re + 9), (std::vector<float>{0, 1, 2, 4, 13, 0, 4, 8, 0}));
-  EXPECT_EQ(k.dot_teeth(teeth, out.re), 0.5F * (1 + 4 + 16 + 13) + 2 * (39 + 4 + 16));
+TEST_P(Kernel, RaisesArches) {
+  const std::array places{15.0F, 16.5F, 40.0F};
+  k.raise_arches(places.data(), std::array{4.0F, 9.0F, 0.0F}.data(),
+                 std::array{2.0F, 1.5F, 5.0F}.data(), places.size(), out.re);
+  expect_each(out, kCount, [](std::size_t i) {
+    return i == 14 ? 3.0 : i == 15 ? 4.0 : i == 16 || i == 17 ? 8.0 : 0.0;
+  });
+}
 
-  std::array<std::int32_t, 8> claims{};
-  k.claim_cells(std::span(teeth).first(1), 2, 7, claims.data());
-  k.claim_cells(std::array{simd::Tooth{{3, 3, 3, 3}, 2, 1}}, 1, 5, claims.data());
-  for (std::int32_t& claim : claims) claim &= simd::Tooth::kMarkBits;
-  EXPECT_EQ(claims, (std::array{0, 7, 5, 7, 5, 5, 0, 0}));
+TEST_P(Kernel, TakesRowsThroughALayer) {
+  constexpr std::size_t kInputs = 5;
+  constexpr std::size_t kWidth = 64;
+  std::vector<float> weights((kInputs + 1) * kWidth);
+  for (std::size_t i = 0; i < weights.size(); ++i) weights[i] = b.re[i % 61];
+  std::vector<float> outputs(simd::kDenseRows * kWidth);
+  k.dense(a.re, kInputs, weights.data(), kWidth, -0.1F, outputs.data());
+  for (std::size_t n = 0; n < outputs.size(); ++n) {
+    double wanted = weights[kInputs * kWidth + n % kWidth];
+    for (std::size_t i = 0; i < kInputs; ++i)
+      wanted += a.re[n / kWidth * kInputs + i] * weights[i * kWidth + n % kWidth];
+    EXPECT_NEAR(outputs[n], std::max(wanted, -0.1), 1e-5) << n;
+  }
+}
+
+TEST_P(Kernel, MakesSharesOfOddsOfAnySize) {
+  std::array<float, 32> x{};
+  x.fill(-1000);
+  x[3] = 500;
+  x[30] = 500 + std::log(3.0F);
+  k.softmax(x.data(), x.size());
+  EXPECT_NEAR(x[3], 0.25, 1e-4);
+  EXPECT_NEAR(x[30], 0.75, 1e-4);
+  EXPECT_NEAR(x[0], 0, 1e-9);
 }
 
 INSTANTIATE_TEST_SUITE_P(Targets, Kernel, testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),

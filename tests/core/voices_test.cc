@@ -174,15 +174,15 @@ TEST(Harmonics, KeepTheVowelWithFormants) {
   EXPECT_NEAR(strongest("formants=1"), 3 * midi_hz(58), 1);
 }
 
-TEST(Harmonics, AVoiceHoldsItsNoteFor25CentsAndGlidesToTheNext) {
+TEST(Harmonics, AVoiceHoldsItsNoteFor40CentsAndGlidesToTheNext) {
   const auto lands_on = [](double cents_past) {
     const Audio input = vowel(
         [&](double time) { return midi_hz(57.6 + std::min(time, 1.0) * (0.4 + cents_past / 100)); },
         2);
     return quantile(Pitches(render(input, kWhole).between(1.4, 1.8)).cents_from(220), 0.5);
   };
-  EXPECT_NEAR(lands_on(20), 0, 1);
-  EXPECT_NEAR(lands_on(30), 200, 1);
+  EXPECT_NEAR(lands_on(35), 0, 1);
+  EXPECT_NEAR(lands_on(45), 200, 1);
 
   const Audio slide = render(singer({220, midi_hz(59)}, 1, 0), kWhole + "glide=400");
   EXPECT_NEAR(quantile(Pitches(slide.between(1.21, 1.29)).cents_from(220), 0.5), 110, 20);

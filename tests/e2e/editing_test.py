@@ -84,7 +84,8 @@ class Editing(MediaCase):
         for cause, words in {"as with preset=tune": "--write-midi x.mid key=C",
                              "must end in .mid": "--write-midi x.wav preset=tune key=C",
                              "file of --midi": "--write-midi notes.mid --midi notes.mid",
-                             "cannot be written": "--write-midi no/x.mid preset=tune key=C"}.items():
+                             "cannot be written": "--write-midi no/x.mid key=C preset=tune"
+                             }.items():
             self.fail_with(cause, HPSHIFT, "in.wav", "x.flac", *words.split())
 
 

@@ -103,7 +103,7 @@ Audio vowel(const std::function<double(double)>& hz, double seconds) {
     const std::complex<double> step = std::polar(1.0, phase += 2 * pi * now_hz / kRate);
     std::complex<double> wave = 1;
     double sum = 0;
-    for (int h = 1; h <= 24; ++h) {
+    for (int h = 1; h <= 24 || h * now_hz < 4000; ++h) {
       wave *= step;
       for (const Formant& formant : kFormants) {
         const double off = (h * now_hz - formant.hz) / formant.width_hz;

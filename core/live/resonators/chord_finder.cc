@@ -1,7 +1,5 @@
 #include "live/resonators/chord_finder.h"
 
-#include "voices/solo.h"
-
 namespace hpshift {
 namespace {
 
@@ -14,70 +12,52 @@ constexpr float kLeastRoughness = 0.002F;
 /// It looks once for this many looks of the resonators, which is every 23 ms.
 constexpr std::size_t kBankSearchesEach = 4;
 
-/// Only what stands out has a resonator.
-constexpr float kResonatorProminenceDb = 20;
+double look_seconds(double block_seconds) {
+  return block_seconds * ResonatorBank::kBlocksPerSearch * kBankSearchesEach;
+}
 
 }  // namespace
 
-ChordFinder::ChordFinder(Format format, double bin_hz, double block_seconds)
-    : finder_(
-          ResonatorBank::kCapacity,
-          {.bin_hz = bin_hz,
-           .nyquist_hz = format.rate / 2,
-           .hop_seconds = block_seconds * ResonatorBank::kBlocksPerSearch * kBankSearchesEach}) {
-  voices_.reserve(kMostVoices);
-}
+ChordFinder::ChordFinder(double bin_hz, double block_seconds)
+    : finder_(ResonatorBank::kCapacity,
+              {.bin_hz = bin_hz, .hop_seconds = look_seconds(block_seconds)}),
+      tuner_(ResonatorBank::kCapacity, look_seconds(block_seconds), false) {}
 
 void ChordFinder::reset() noexcept {
   finder_.reset();
-  voices_.clear();
-  presence_ = 0;
+  tuner_.reset();
+  found_ = {};
+  claims_ = {};
   bank_searches_ = 0;
 }
 
-Voices ChordFinder::follow(const ResonatorBank& bank, const Guide& guide) noexcept {
-  if (!guide.finds_voices) {
-    reset();
-  } else if (bank.has_searched() && bank_searches_++ % kBankSearchesEach == 0) {
-    search(bank, guide);
-  } else {
-    if (bank.has_searched()) inherit_owners(bank);
-    for (std::size_t v = 0; v < voices_.size(); ++v)
-      voices_[v].previous = static_cast<std::int32_t>(v);
-  }
-  return {.all = voices_,
-          .owners = std::span(owners_).first(voices_.empty() ? 0 : bank.partials().size()),
-          .presence = presence_};
-}
-
-void ChordFinder::search(const ResonatorBank& bank, const Guide& guide) {
+Courses ChordFinder::follow(const ResonatorBank& bank, double seconds,
+                            const Guide& guide) noexcept {
   const std::span<const Partial> partials = bank.partials();
-  std::array<float, ResonatorBank::kCapacity> hz{};
-  std::array<float, ResonatorBank::kCapacity> prominence_db{};
-  std::ranges::transform(partials, hz.begin(), [](Partial p) { return static_cast<float>(p.hz); });
-  prominence_db.fill(kResonatorProminenceDb);
-  const Voices found =
-      finder_.find({.partials = partials,
-                    .instant_hz = std::span(hz).first(partials.size()),
-                    .prominence_db = std::span(prominence_db).first(partials.size())},
-                   guide);
-  voices_.assign(found.all.begin(), found.all.end());
-  owners_.fill({});
-  std::ranges::copy(found.owners, owners_.begin());
-  presence_ = found.presence;
-}
-
-void ChordFinder::inherit_owners(const ResonatorBank& bank) {
-  const std::array last = owners_;
-  std::ranges::transform(bank.partials(), owners_.begin(), [&](const Partial& partial) {
-    return partial.previous == Partial::kNew ? Harmonic{}
-                                             : last.at(static_cast<std::size_t>(partial.previous));
-  });
+  if (guide.harmonics == 0) {
+    if (bank_searches_ > 0) reset();
+    return {};
+  }
+  if (bank.has_searched() && bank_searches_++ % kBankSearchesEach == 0) {
+    found_ = finder_.find(partials, guide);
+    tuner_.follow(found_, guide);
+    std::ranges::copy(found_.claims, claims_.begin());
+  } else if (bank.has_searched()) {
+    const std::array last = claims_;
+    std::ranges::transform(partials, claims_.begin(), [&](const Partial& partial) {
+      return partial.previous == Partial::kNew
+                 ? Claims{}
+                 : last.at(static_cast<std::size_t>(partial.previous));
+    });
+  }
+  found_.all = voices();
+  found_.claims = claims_;
+  return tuner_.tune(partials, found_, seconds, guide);
 }
 
 bool ChordFinder::contradicts(const Period& period, const ResonatorBank& bank) const {
   const float rough = 1 - period.full_clarity;
-  const float fit = is_chord(voices_) ? kBetterFit : kMuchBetterFit;
+  const float fit = is_chord(voices()) ? kBetterFit : kMuchBetterFit;
   return rough > kLeastRoughness && mean_power(bank.residual().rows()) < fit * rough * period.power;
 }
 

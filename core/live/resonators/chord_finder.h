@@ -4,34 +4,34 @@
 
 #include "live/resonators/resonator_bank.h"
 #include "solo/period_tracker.h"
-#include "voices/voice_finder.h"
+#include "voices/voice_tuner.h"
 
 namespace hpshift {
 
-/// Finds the voices among the resonators, as the other modes do among the peaks of a spectrum.
+/// Finds and tunes the voices among the resonators, as the other modes do among the peaks of a
+/// spectrum.
 class ChordFinder {
  public:
-  ChordFinder(Format format, double bin_hz, double block_seconds);
+  ChordFinder(double bin_hz, double block_seconds);
 
   void reset() noexcept;
 
-  /// For each list of partials that is taken.
-  Voices follow(const ResonatorBank& bank, const Guide& guide) noexcept;
-  std::span<const Voice> voices() const { return voices_; }
+  /// For each list of partials that is taken, `seconds` after the last.
+  Courses follow(const ResonatorBank& bank, double seconds, const Guide& guide) noexcept;
+  std::span<const Voice> voices() const { return finder_.voices(); }
+  std::span<const double> voice_hz() const { return tuner_.output_hz(); }
 
   /// A chord has a period too, though a rough one. It gives itself away if the resonators leave far
   /// less of the sound than that period does.
   bool contradicts(const Period& period, const ResonatorBank& bank) const;
 
  private:
-  void search(const ResonatorBank& bank, const Guide& guide);
-  void inherit_owners(const ResonatorBank& bank);
-
   VoiceFinder finder_;
+  VoiceTuner tuner_;
   std::size_t bank_searches_ = 0;
-  std::vector<Voice> voices_;
-  std::array<Harmonic, ResonatorBank::kCapacity> owners_{};
-  float presence_ = 0;
+  /// Those of the last look, and the claims on the resonators that have come down from it.
+  Voices found_;
+  std::array<Claims, ResonatorBank::kCapacity> claims_{};
 };
 
 }  // namespace hpshift

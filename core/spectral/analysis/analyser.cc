@@ -15,8 +15,6 @@ Analyser::Analyser(StftShape shape, Format format, bool stretches)
       bypass_(shape, format, stft_.windows()),
       pools_(shape, format.rate),
       finder_(shape, format.rate, stft_.windows().unit_power),
-      floor_(shape.bins()),
-      evidence_(shape, format.rate),
       rate_(format.rate),
       spectra_(format.channels, shape.bins()),
       last_spectra_(format.channels, shape.bins()),
@@ -52,23 +50,17 @@ std::optional<Analysis> Analyser::analyse(const SampleQueue& input, Source sourc
     fall_silent();
     return std::nullopt;
   }
-  const Slip slip = find_partials(rest, source.first, guide);
-  const bool exact = guide.plain_shift && guide.keeps_tempo && slip.turns.empty();
-  const Peaks peaks = finder_.peaks();
-  const bool has_floor = guide.rates_noise || guide.finds_voices;
-  if (has_floor) floor_.measure(peaks.power);
-  return Analysis{
-      .spectra = spectra_,
-      .scratch = last_spectra_,
-      .bypassed = bypass_,
-      .peaks = peaks,
-      .floor = has_floor ? &floor_ : nullptr,
-      .evidence = guide.finds_voices ? evidence_.gather(spectra_, peaks, floor_) : Evidence{},
-      .slip = slip,
-      .attacks = attacks,
-      .entry = exact ? std::nullopt : find_entry(onsets, source.first),
-      .energy = energy,
-      .exact = exact};
+  const std::span<const float> slip = find_partials(rest, source.first, guide);
+  const bool exact = guide.plain_shift && guide.keeps_tempo && slip.empty();
+  return Analysis{.spectra = spectra_,
+                  .scratch = last_spectra_,
+                  .bypassed = bypass_,
+                  .peaks = finder_.peaks(),
+                  .slip = slip,
+                  .attacks = attacks,
+                  .entry = exact ? std::nullopt : find_entry(onsets, source.first),
+                  .energy = energy,
+                  .exact = exact};
 }
 
 std::optional<Entry> Analyser::find_entry(std::span<const Onset> onsets, Frame first) const {
@@ -98,15 +90,14 @@ std::optional<Entry> Analyser::find_entry(std::span<const Onset> onsets, Frame f
                                            : std::span<const float>{}};
 }
 
-Slip Analyser::find_partials(const SampleQueue& input, Frame first, const Guide& guide) {
+std::span<const float> Analyser::find_partials(const SampleQueue& input, Frame first,
+                                               const Guide& guide) {
   const auto hop = static_cast<Frame>(stft_.shape().hop());
   const std::optional<Frame> last_first = std::exchange(last_first_, first);
   const Frame advance = last_first ? first - *last_first : 0;
   const bool slipped = hop_earlier_.channels() > 0 && advance != hop;
-  // The last frame tells the frequencies well enough, unless it is much nearer or further, or a
-  // voice has to keep its shape.
-  const bool needs_earlier =
-      slipped && (advance < hop / 2 || advance > hop * 4 / 3 || guide.finds_voices);
+  // The last frame tells the frequencies well enough, unless it is much nearer or further.
+  const bool needs_earlier = slipped && (advance < hop / 2 || advance > hop * 4 / 3);
   if (needs_earlier) {
     stft_.analyse(input, first - hop, hop_earlier_);
     bypass_.take(hop_earlier_, guide.band);
@@ -117,10 +108,8 @@ Slip Analyser::find_partials(const SampleQueue& input, Frame first, const Guide&
   finder_.find(spectra_, needs_earlier ? hop_earlier_ : last_spectra_,
                slipped && !needs_earlier ? advance : hop, pools_.find(guide));
   if (!slipped || !last_first) return {};
-  const double seconds = static_cast<double>(hop - advance) / rate_;
-  return {.seconds = seconds,
-          .turns = needs_earlier ? finder_.phase_lead(last_spectra_, hop_earlier_)
-                                 : finder_.turns_in(seconds)};
+  return needs_earlier ? finder_.phase_lead(last_spectra_, hop_earlier_)
+                       : finder_.turns_in(static_cast<double>(hop - advance) / rate_);
 }
 
 }  // namespace hpshift

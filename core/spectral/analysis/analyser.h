@@ -3,7 +3,6 @@
 #include <optional>
 
 #include "spectral/analysis/analysis.h"
-#include "spectral/analysis/evidence_gatherer.h"
 #include "spectral/analysis/pools.h"
 
 namespace hpshift {
@@ -24,14 +23,12 @@ class Analyser {
  private:
   void fall_silent();
   std::optional<Entry> find_entry(std::span<const Onset> onsets, Frame first) const;
-  Slip find_partials(const SampleQueue& input, Frame first, const Guide& guide);
+  std::span<const float> find_partials(const SampleQueue& input, Frame first, const Guide& guide);
 
   Stft stft_;
   Bypass bypass_;
   Pools pools_;
   PartialFinder finder_;
-  SpectralFloor floor_;
-  EvidenceGatherer evidence_;
   std::optional<AttackExtractor> extractor_;  // unless stretching
   double rate_;
 

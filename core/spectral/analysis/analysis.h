@@ -3,11 +3,9 @@
 #include <optional>
 #include <span>
 
-#include "effect/spectral_floor.h"
 #include "spectral/analysis/attack_extractor.h"
 #include "spectral/analysis/bypass.h"
 #include "spectral/analysis/partial_finder.h"
-#include "voices/lines.h"
 
 namespace hpshift {
 
@@ -29,13 +27,6 @@ struct Entry {
   std::span<const float> shares_before;
 };
 
-/// What is lost because the input moved on by other than a hop.
-struct Slip {
-  double seconds = 0;
-  /// The phase of each partial. Empty if it moved by a hop.
-  std::span<const float> turns{};
-};
-
 /// What one frame of input holds. It is valid until the next is analysed.
 struct Analysis {
   /// Without what `bypassed` has taken out.
@@ -44,11 +35,9 @@ struct Analysis {
   Spectra& scratch;
   const Bypass& bypassed;
   Peaks peaks;
-  /// Null unless tones have to be told from noise.
-  const SpectralFloor* floor;
-  /// Empty unless voices are wanted.
-  Evidence evidence;
-  Slip slip;
+  /// The phase, in turns, that each partial has lost because the input moved on by other than a
+  /// hop. Empty if it moved by a hop.
+  std::span<const float> slip;
   /// The attacks that have been taken out of the input since the last frame.
   std::span<const Attack> attacks;
   std::optional<Entry> entry;

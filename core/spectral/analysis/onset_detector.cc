@@ -40,17 +40,17 @@ OnsetDetector::OnsetDetector(double rate, std::size_t hop_frames, std::size_t sp
 
 void OnsetDetector::reset(Frame first) noexcept {
   scanned_ = first;
-  bands_ = {};
+  trackers_ = {};
   swell_ = {};
   slopes_ = {};
   onsets_.clear();
 }
 
-bool OnsetDetector::rises(Band& band, float energy, float factor) const {
-  band.peak = std::max(band.peak * peak_decay_, band.recent.front());
-  std::shift_left(band.recent.begin(), band.recent.end(), 1);
-  band.recent.back() = energy;
-  return energy > factor * band.peak + kLeastMeanSquare * static_cast<float>(block_frames_);
+bool OnsetDetector::rises(Tracker& tracker, float energy, float factor) const {
+  tracker.peak = std::max(tracker.peak * peak_decay_, tracker.recent.front());
+  std::shift_left(tracker.recent.begin(), tracker.recent.end(), 1);
+  tracker.recent.back() = energy;
+  return energy > factor * tracker.peak + kLeastMeanSquare * static_cast<float>(block_frames_);
 }
 
 void OnsetDetector::scan(const SampleQueue& input) noexcept {
@@ -61,11 +61,12 @@ void OnsetDetector::scan(const SampleQueue& input) noexcept {
     for (std::size_t c = 0; c < input.channels(); ++c) {
       const auto channel =
           simd::kernels().difference_energies(input.at(c, scanned_), block_frames_);
-      for (std::size_t b = 0; b < bands_.size(); ++b) energies[b] += channel[b];
+      for (std::size_t b = 0; b < trackers_.size(); ++b) energies[b] += channel[b];
     }
-    const float contrast = energies[2] / (kFreshLeap * bands_[2].peak + kLeastMeanSquare);
+    const float contrast = energies[2] / (kFreshLeap * trackers_[2].peak + kLeastMeanSquare);
     bool leapt = false;
-    for (std::size_t b = 0; b < bands_.size(); ++b) leapt |= rises(bands_[b], energies[b], kLeap);
+    for (std::size_t b = 0; b < trackers_.size(); ++b)
+      leapt |= rises(trackers_[b], energies[b], kLeap);
     std::shift_left(slopes_.begin(), slopes_.end(), 1);
     slopes_.back() = energies[1];
     const bool swelled =

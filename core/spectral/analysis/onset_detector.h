@@ -40,21 +40,21 @@ class OnsetDetector {
   /// An attack may take this many blocks to rise.
   static constexpr std::size_t kRiseBlocks = 3;
 
-  struct Band {
+  struct Tracker {
     std::array<float, kRiseBlocks> recent{};
     float peak = 0;
   };
 
-  bool rises(Band& band, float energy, float factor) const;
+  bool rises(Tracker& tracker, float energy, float factor) const;
   void note(bool leapt, bool swelled, float strength);
 
   std::size_t block_frames_;
   Frame span_frames_;
   float peak_decay_;
   Frame scanned_ = 0;
-  std::array<Band, 3> bands_{};
+  std::array<Tracker, 3> trackers_{};
   std::array<float, kRiseBlocks + 1> slopes_{};
-  Band swell_;
+  Tracker swell_;
   std::vector<Onset> onsets_;
 };
 

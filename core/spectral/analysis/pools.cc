@@ -15,7 +15,6 @@ constexpr double kBundleShare = 0.06;
 constexpr double kUnmovedBundleShare = 0.12;
 constexpr double kLeastUnsnapped = 0.3;
 constexpr double kLowestBundledOvertoneHz = 5000;
-constexpr double kLowestBundledSoloHz = 9000;
 
 /// A shorter run seldom has two peaks.
 constexpr std::int32_t kLeastBins = 6;
@@ -34,13 +33,11 @@ Pooling Pools::find(const Guide& guide) noexcept {
   if (guide.pools_notes) return {.runs = find_runs(guide)};
 
   // A bundle moves as one. Snapping cannot draw it together, and a higher pitch leaves gaps.
-  const double snap = guide.strength * guide.snap_noise * (1 - guide.voice_share);
+  const double snap = guide.strength * guide.snap_noise * (1 - guide.harmonics);
   const bool stays = guide.plain_shift;
   const double share = (stays ? kUnmovedBundleShare : kBundleShare) *
                        std::max(kLeastUnsnapped, 1 - snap) / std::max(1.0, guide.pitch - 0.5);
-  const double lowest_hz = !guide.finds_voices     ? kLowestPooledHz
-                           : guide.most_voices > 1 ? kLowestBundledOvertoneHz
-                                                   : kLowestBundledSoloHz;
+  const double lowest_hz = guide.harmonics > 0 ? kLowestBundledOvertoneHz : kLowestPooledHz;
   return {.first_weak_bin = static_cast<std::int32_t>(lowest_hz / bin_hz_),
           .weak_share = static_cast<float>(share)};
 }

@@ -10,11 +10,11 @@ Clusters::Clusters(std::size_t capacity) {
 }
 
 void Clusters::gather(const Peaks& peaks, std::span<const Target> targets,
-                      std::span<const Harmonic> owners, float voice_share) noexcept {
+                      std::span<const Course> courses) noexcept {
   const std::span<const Partial> all = peaks.partials;
   const auto power = [&](std::size_t i) {
-    const bool follows = !owners.empty() && owners[i].voice != Harmonic::kNoVoice;
-    return follows ? (1 - voice_share) * all[i].power : all[i].power;
+    const bool is_mixed = !courses.empty() && courses[i].weight < 1;
+    return is_mixed ? (1 - courses[i].weight) * all[i].power : all[i].power;
   };
   groups_.clear();
   dropped_bins_.clear();

@@ -29,8 +29,8 @@ class Clusters {
 
   explicit Clusters(std::size_t capacity);
 
-  void gather(const Peaks& peaks, std::span<const Target> targets, std::span<const Harmonic> owners,
-              float voice_share) noexcept;
+  void gather(const Peaks& peaks, std::span<const Target> targets,
+              std::span<const Course> courses) noexcept;
 
   /// In ascending order of frequency.
   std::span<const Cluster> all() const { return clusters_; }

@@ -4,10 +4,8 @@
 #include <span>
 
 #include "effect/guide.h"
-#include "ensemble/ensemble.h"
 #include "spectral/planning/clusters.h"
 #include "spectral/planning/gate_planner.h"
-#include "spectral/planning/overlap_splitter.h"
 
 namespace hpshift {
 
@@ -18,10 +16,10 @@ struct Plan {
   std::span<const Target> targets;
   /// An amplitude for each partial, or empty if all are 1.
   std::span<const float> gains;
-  TunedVoices voices;
-  Split split;
-  /// With a band, the targets are only for a share of each bin.
-  std::optional<Ensemble::Moves> band;
+  /// With whole notes, the targets are only for a share of each partial.
+  Courses courses;
+  std::span<const Voice> voices;
+  std::span<const double> voice_hz;
   const Clusters& clusters;
   std::optional<Gate> gate;
   /// The energy that the frame should add to the output.
@@ -32,6 +30,11 @@ struct Plan {
   }
   LayerGains move_layers(std::size_t partial) const {
     return gate ? gate->partials[partial] : LayerGains{};
+  }
+  /// It only shifts, which needs no gate and leaves no level to mend.
+  bool is_common_way_exact() const { return courses.common_ratio == 1 && gains.empty(); }
+  float own_share(std::size_t partial) const {
+    return courses.each.empty() ? 1 : courses.each[partial].share;
   }
   float gain(std::size_t partial) const { return gains.empty() ? 1 : gains[partial]; }
 };

@@ -3,46 +3,46 @@
 namespace hpshift {
 
 Planner::Planner(StftShape shape, Format format)
-    : noisiness_(PartialFinder::capacity(shape), shape.bin_hz(format.rate)),
+    : floor_(shape.bins()),
+      noisiness_(PartialFinder::capacity(shape), shape.bin_hz(format.rate)),
       targets_(PartialFinder::capacity(shape), {.nyquist_hz = format.rate / 2,
                                                 .margin_hz = shape.bin_hz(format.rate),
                                                 .hop_seconds = shape.hop_seconds(format.rate)}),
       hop_seconds_(shape.hop_seconds(format.rate)),
-      ensemble_(shape, format.rate),
-      splitter_(shape, format),
+      tuner_(PartialFinder::capacity(shape), hop_seconds_, true),
       formants_(PartialFinder::capacity(shape), format.rate),
       clusters_(PartialFinder::capacity(shape)),
       gate_(shape, format.rate) {}
 
 Plan Planner::decide(const Analysis& heard, const Voices& found, const Guide& guide) noexcept {
-  TunedVoices voices{found, tuner_.tune(found.all, hop_seconds_, guide)};
-  const std::optional<Ensemble::Moves> band =
-      guide.models_notes ? ensemble_.decide(heard, voices, guide) : std::nullopt;
-  played_band_ = band.has_value();
-  if (band) {
-    voices = {};
-    targets_.assign_distances(heard.peaks.partials, band->distance_hz, guide);
-  } else {
-    targets_.assign(heard.peaks.partials, rate_noisiness(heard, guide), voices, guide);
+  const std::span<const Partial> partials = heard.peaks.partials;
+  Courses courses;
+  if (guide.harmonics > 0) {
+    tuner_.follow(found, guide);
+    courses = tuner_.tune(partials, found, hop_seconds_, guide);
   }
-  clusters_.gather(heard.peaks, targets_.all(), voices.owners,
-                   static_cast<float>(guide.voice_share));
+  targets_.assign(partials, rate_noisiness(heard.peaks, guide.rates_noise && !courses.overrule),
+                  courses, guide);
+  clusters_.gather(heard.peaks, targets_.all(), courses.each);
   return {.guide = guide,
           .targets = targets_.all(),
-          .gains = guide.reshapes ? formants_.gains(heard.peaks.partials, targets_.all(), guide)
+          .gains = guide.reshapes ? formants_.gains(partials, targets_.all(), guide)
                                   : std::span<const float>{},
-          .voices = voices,
-          .split = splitter_.split(heard.spectra, heard.scratch, voices, targets_.all(), guide),
-          .band = band,
+          .courses = courses,
+          .voices = found.all,
+          .voice_hz = tuner_.output_hz(),
           .clusters = clusters_,
-          .gate = band ? std::nullopt : gate_.plan(heard, clusters_, targets_.all(), guide),
+          .gate = gate_.plan(heard, clusters_, targets_.all(), guide),
           .energy = heard.energy * surviving_share(heard)};
 }
 
-std::span<const float> Planner::rate_noisiness(const Analysis& heard, const Guide& guide) {
-  if (guide.rates_noise) return noisiness_.rate(heard.peaks.partials, *heard.floor);
-  noisiness_.forget();
-  return {};
+std::span<const float> Planner::rate_noisiness(const Peaks& peaks, bool is_needed) {
+  if (!is_needed) {
+    noisiness_.forget();
+    return {};
+  }
+  floor_.measure(peaks.power);
+  return noisiness_.rate(peaks.partials, floor_);
 }
 
 /// The share of the frame's power that is meant to reach the output.

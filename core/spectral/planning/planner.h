@@ -3,7 +3,6 @@
 #include "effect/formants.h"
 #include "effect/noisiness.h"
 #include "effect/targets.h"
-#include "ensemble/ensemble.h"
 #include "spectral/planning/plan.h"
 #include "voices/voice_tuner.h"
 
@@ -14,29 +13,24 @@ class Planner {
  public:
   Planner(StftShape shape, Format format);
 
-  void reset() noexcept { ensemble_.reset(); }
-  const Ensemble& ensemble() const { return ensemble_; }
+  void reset() noexcept { tuner_.reset(); }
   Plan decide(const Analysis& heard, const Voices& found, const Guide& guide) noexcept;
 
   std::span<const Target> targets() const { return targets_.all(); }
-  std::span<const double> voice_hz() const {
-    return played_band_ ? ensemble_.voice_hz() : tuner_.output_hz();
-  }
+  std::span<const double> voice_hz() const { return tuner_.output_hz(); }
 
  private:
-  std::span<const float> rate_noisiness(const Analysis& heard, const Guide& guide);
+  std::span<const float> rate_noisiness(const Peaks& peaks, bool is_needed);
   double surviving_share(const Analysis& heard) const;
 
+  SpectralFloor floor_;
   Noisiness noisiness_;
   Targets targets_;
   double hop_seconds_;
   VoiceTuner tuner_;
-  Ensemble ensemble_;
-  OverlapSplitter splitter_;
   Formants formants_;
   Clusters clusters_;
   GatePlanner gate_;
-  bool played_band_ = false;
 };
 
 }  // namespace hpshift

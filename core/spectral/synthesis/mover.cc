@@ -57,8 +57,10 @@ void Mover::move(const Analysis& heard, const Spectra& input, const Plan& plan,
       const float share =
           i == cluster.leader || merged == 0 ? 1 - merged : std::sqrt(1 - square(merged));
       Spectra* output = layers.of(plan.move_layers(i));
-      if (share == 0 || output == nullptr) return;
-      const float gain = share * plan.gain(i);
+      const float own = plan.own_share(i);
+      if (share == 0 || own == 0 || output == nullptr) return;
+      // Two shares that go different ways add by power.
+      const float gain = share * plan.gain(i) * std::sqrt(own);
       const float unsteadiness = ratings_[kUnsteadiness][i];
       drawn.count(partials[i].power * square(gain), unsteadiness);
       queue({.region = heard.peaks.region(i),
@@ -74,12 +76,18 @@ void Mover::move(const Analysis& heard, const Spectra& input, const Plan& plan,
 
 void Mover::move_common(const Analysis& heard, const Spectra& input, const Plan& plan,
                         double common_turns, const Rotations& offsets, Layers& layers) noexcept {
-  const double ratio = plan.band->common_ratio;
+  const double ratio = plan.courses.common_ratio;
+  const bool is_exact = plan.is_common_way_exact();
   for (std::size_t i = 0; i < heard.peaks.partials.size(); ++i) {
+    Spectra* output = is_exact ? &layers.held : layers.of(plan.move_layers(i));
+    if (plan.own_share(i) == 1 || output == nullptr) continue;
+    const float gain = plan.gain(i) * std::sqrt(1 - plan.own_share(i));
+    const float unsteadiness = is_exact ? 0 : ratings_[kUnsteadiness][i];
+    if (!is_exact) layers.drawn.count(heard.peaks.partials[i].power * square(gain), unsteadiness);
     queue({.region = heard.peaks.region(i),
-           .gain = plan.gain(i),
+           .gain = gain * layers.compensation(unsteadiness),
            .distance_hz = plan.guide.shift_hz + (ratio - 1) * heard.peaks.partials[i].hz,
-           .output = &layers.held},
+           .output = output},
           common_turns + offsets.offset_of(i));
   }
   flush(input, plan, layers);

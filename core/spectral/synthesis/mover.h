@@ -19,7 +19,8 @@ class Mover {
   /// Takes every partial to its target, as far as it is not merged into a stamp.
   void move(const Analysis& heard, const Spectra& input, const Plan& plan,
             const Rotations& rotations, Layers& layers) noexcept;
-  /// Then takes the rest of a band its common way. `offsets` are its own, on top of `common_turns`.
+  /// Then takes the rest of whole notes their common way. `offsets` are its own, on top of
+  /// `common_turns`.
   void move_common(const Analysis& heard, const Spectra& input, const Plan& plan,
                    double common_turns, const Rotations& offsets, Layers& layers) noexcept;
 

@@ -5,10 +5,9 @@
 #include "compensation/width.h"
 #include "spectral/synthesis/attack_shifter.h"
 #include "spectral/synthesis/gated_layer.h"
-#include "spectral/synthesis/lifted_drawer.h"
 #include "spectral/synthesis/mover.h"
+#include "spectral/synthesis/overlap_splitter.h"
 #include "spectral/synthesis/stamper.h"
-#include "spectral/synthesis/voice_phases.h"
 
 namespace hpshift {
 
@@ -29,21 +28,19 @@ class Synthesiser {
  private:
   void fall_silent();
   void restart(const Plan& plan);
-  void render_band(const Analysis& heard, const Plan& plan, SampleQueue& output);
+  void advance_common(const Analysis& heard, const Plan& plan);
   void draw(const Analysis& heard, const Plan& plan, Layers& layers);
 
   Stft stft_;
   std::shared_ptr<const SubBinTables> taps_;
   Rotations rotations_;
-  /// Those of the common share of a band.
+  /// Those of the shares that go the common way of whole notes.
   Rotations common_rotations_;
-  VoicePhases voice_phases_;
-  LiftedDrawer lifted_;
+  OverlapSplitter splitter_;
   Stamper stamper_;
   Mover mover_;
   AttackShifter attacks_;
   FrameLevel level_;
-  BandLevel band_level_;
   FrameWidth width_;
   Spectra held_;
   GatedLayer fresh_;

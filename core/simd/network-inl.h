@@ -1,0 +1,58 @@
+// Kernels of the network. See kernels.h for what each computes.
+
+inline void raise_arches(const float* places, const float* heights, const float* reaches,
+                         std::size_t count, float* cells) {
+  for (std::size_t i = 0; i < count; ++i) {
+    if (heights[i] <= 0) continue;
+    const Vector bend = all(heights[i] / square(reaches[i]));
+    const auto last = static_cast<std::size_t>(static_cast<int>(places[i] + reaches[i]));
+    const auto first = static_cast<std::size_t>(static_cast<int>(places[i] - reaches[i]));
+    // In aligned vectors, a load takes all that the last store wrote and need not wait for it.
+    for (std::size_t c = first - first % lanes(); c <= last; c += lanes()) {
+      const Vector off = hn::Add(hn::Iota(kTag, 0), all(static_cast<float>(c) - places[i]));
+      store(hn::Max(load(cells + c), hn::NegMulAdd(hn::Mul(off, off), bend, all(heights[i]))),
+            cells + c);
+    }
+  }
+}
+
+inline void dense(const float* inputs, std::size_t count, const float* weights, std::size_t width,
+                  float least, float* outputs) {
+  for (std::size_t o = 0; o < width; o += 2 * lanes()) {
+    const float* row = weights + o;
+    Vector low[kDenseRows];   // NOLINT(*-avoid-c-arrays): std::array drops a vector's attributes
+    Vector high[kDenseRows];  // NOLINT(*-avoid-c-arrays)
+    for (std::size_t r = 0; r < kDenseRows; ++r) {
+      low[r] = load(row + count * width);
+      high[r] = load(row + count * width + lanes());
+    }
+    for (std::size_t i = 0; i < count; ++i, row += width) {
+      const Vector low_weights = load(row);
+      const Vector high_weights = load(row + lanes());
+      HWY_UNROLL(6)
+      for (std::size_t r = 0; r < kDenseRows; ++r) {
+        const Vector input = all(inputs[r * count + i]);
+        low[r] = hn::MulAdd(input, low_weights, low[r]);
+        high[r] = hn::MulAdd(input, high_weights, high[r]);
+      }
+    }
+    for (std::size_t r = 0; r < kDenseRows; ++r) {
+      store(hn::Max(low[r], all(least)), outputs + r * width + o);
+      store(hn::Max(high[r], all(least)), outputs + r * width + o + lanes());
+    }
+  }
+}
+
+inline void softmax(float* x, std::size_t whole) {
+  Vector most = load(x);
+  for (std::size_t i = 0; i < whole; i += lanes()) most = hn::Max(most, load(x + i));
+  most = hn::MaxOfLanes(kTag, most);
+  Vector sum = all(0);
+  for (std::size_t i = 0; i < whole; i += lanes()) {
+    const Vector odds = hn::Exp(kTag, hn::Max(hn::Sub(load(x + i), most), all(-30)));
+    sum = hn::Add(sum, odds);
+    store(odds, x + i);
+  }
+  const Vector scale = all(1 / total(sum));
+  for (std::size_t i = 0; i < whole; i += lanes()) store(hn::Mul(load(x + i), scale), x + i);
+}

@@ -1,0 +1,31 @@
+#include "voices/crowd.h"
+
+namespace hpshift {
+namespace {
+
+constexpr double kCrowdingRiseSeconds = 0.15;
+constexpr double kCrowdingFallSeconds = 0.6;
+/// An ensemble begins at this crowding, and ends at the second.
+constexpr float kEnsembleBegins = 0.13F;
+constexpr float kEnsembleEnds = 0.07F;
+
+constexpr double kConcertPitchSeconds = 6;
+constexpr double kTuningStepSemitones = 0.02;
+
+}  // namespace
+
+void Crowd::judge(Sample sample) noexcept {
+  const float now = (1 - sample.exact / sample.all) * (1 - sample.first / sample.all);
+  const double seconds = now > crowding_ ? kCrowdingRiseSeconds : kCrowdingFallSeconds;
+  crowding_ += smoothing(hop_seconds_, seconds) * (now - crowding_);
+
+  const double heard = concert_pitch_.semitones();
+  if (crowding() < (detuning_ ? kEnsembleEnds : kEnsembleBegins)) {
+    detuning_.reset();
+  } else if (!detuning_ || std::abs(wrap_turns(heard - *detuning_)) > kTuningStepSemitones) {
+    detuning_ = heard;
+  }
+  concert_pitch_.fade(1 - smoothing(hop_seconds_, kConcertPitchSeconds));
+}
+
+}  // namespace hpshift
