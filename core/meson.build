@@ -53,6 +53,7 @@ core_sources = files(
   'music/key_finder.cc',
   'music/note_grid.cc',
   'music/note_names.cc',
+  'music/pitch_circle.cc',
   'music/scala.cc',
   'simd/kernels.cc',
   'solo/hand_over.cc',

@@ -65,6 +65,12 @@ inline std::string joined(const std::vector<std::string>& parts, const char* bet
   return text;
 }
 
+/// With all its digits, in any locale.
+inline std::string text_of(double number) {
+  std::array<char, G_ASCII_DTOSTR_BUF_SIZE> text{};
+  return g_ascii_dtostr(text.data(), text.size(), number);
+}
+
 /// "F#4" for the MIDI number 66.
 inline std::string note_name(long note) {
   constexpr std::array kNames{"C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"};

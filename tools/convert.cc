@@ -3,8 +3,8 @@
 #include <future>
 
 #include "chain.h"
-#include "key.h"
 #include "media/writer.h"
+#include "open_words.h"
 #include "picture.h"
 #include "pipeline.h"
 #include "sung_notes.h"
@@ -84,7 +84,7 @@ void convert(const Conversion& conversion, const Recipe& recipe,
   std::optional<SungNotes> notes;
   if (conversion.notes) notes.emplace(*conversion.notes);
 
-  const Recipe keyed = with_keys_found(recipe, &input, conversion.input);
+  const Recipe keyed = settled(recipe, input, conversion.input);
   Remarks remarks;
   try {
     remarks = run(input.path(), container, output, picture ? &*picture : nullptr,

@@ -1,9 +1,9 @@
 #include "effects.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
+#include "key.h"
 #include "pipeline.h"
 #include "properties.h"
 #include "suggestions.h"
@@ -46,8 +46,17 @@ std::string pitch_for(const std::string& semitones) {
   if (semitones.empty() || *end != 0 || !(std::abs(number) <= kMostSemitones))
     throw Failure("semitones=" + semitones + " cannot be used: it must be from -24 to 24" +
                   suggest_number("semitones", semitones));
-  std::array<char, G_ASCII_DTOSTR_BUF_SIZE> text{};
-  return g_ascii_dtostr(text.data(), text.size(), ratio_of(number));
+  return text_of(ratio_of(number));
+}
+
+/// From "100/120".
+std::string quotient_of(const std::string& fraction) {
+  char* end = nullptr;
+  const double above = g_ascii_strtod(fraction.c_str(), &end);
+  const double quotient = above / g_ascii_strtod(end + 1, nullptr);
+  if (!(quotient >= 0.25 && quotient <= 4))
+    throw Failure("tempo=" + fraction + " cannot be used: it must come to 0.25 to 4");
+  return text_of(quotient);
 }
 
 bool names_notes(const std::string& word) {
@@ -84,6 +93,11 @@ bool is_key_name(const std::string& text) {
   return parts_of_key(text).has_value();
 }
 
+bool names_a_scale(const std::string& key) {
+  const auto parts = parts_of_key(key);
+  return parts && !parts->second.empty();
+}
+
 Effects::Effects(const Recipe& recipe, double ceiling_db, bool for_changes)
     : shift_(make_element("hpshift")),
       stretch_(make_element("hpstretch")),
@@ -107,6 +121,8 @@ Effects::Effects(const Recipe& recipe, double ceiling_db, bool for_changes)
     if (name_in(word) == "preset") set(word);
   }
   presets_scale_ = shift_settings().scale;
+  has_scale_of_preset_ =
+      presets_scale_ != kMajorScale || std::ranges::count(recipe.words, "preset=major") > 0;
   for (const std::string& word : recipe.words) {
     if (name_in(word) == "key") set(word);
   }
@@ -144,7 +160,10 @@ GstElement* Effects::owner_of(const std::string& name) const {
 
 void Effects::set(const std::string& word) const {
   if (!is_word(word)) {
-    const std::string meant = lower_case(name_in(word)) + word.substr(name_in(word).size());
+    const std::string meant = std::ranges::count(presets_of(shift()), word) > 0 ? "preset=" + word
+                              : is_key_name(word)
+                                  ? "key=" + word
+                                  : lower_case(name_in(word)) + word.substr(name_in(word).size());
     throw Failure(word + " is not of the form property=value" +
                   (is_word(meant) ? "; write " + meant : ""));
   }
@@ -153,10 +172,12 @@ void Effects::set(const std::string& word) const {
   if (name == "key") return set_key(value);
   if (name == "preset") return load_preset(value);
   if (name == "semitones") return set("pitch=" + pitch_for(value));
+  if (matches(word, R"(^tempo=\d+(\.\d+)?/\d+(\.\d+)?$)"))
+    return set("tempo=" + quotient_of(value));
   if (GParamSpec* spec = find_property(owner_of(name), name); spec != nullptr && name != "parent")
     return set_property(owner_of(name), spec, value);
 
-  std::vector<std::string> names{"tempo", "semitones", "preset", "key"};
+  std::vector<std::string> names{"tempo", "semitones", "preset", "key", "to", "length"};
   for (const GParamSpec* spec : properties_of(shift())) names.emplace_back(spec->name);
   throw Failure("there is no property " + name + suggest_name(name, names));
 }
@@ -180,15 +201,35 @@ void Effects::set_key(const std::string& key) const {
   set("auto-key=false");
 }
 
+std::string Effects::advice(const Recipe& recipe) const {
+  const Settings settings = shift_settings();
+  const std::string key = name_of({.root = settings.root, .scale = settings.scale});
+  const auto is_only = [&](const char* name) {
+    return recipe.words.size() == 1 && name_in(recipe.words[0]) == name;
+  };
+  if (is_only("key") && is_key_name(value_in(recipe.words[0]))) {
+    const std::string value = value_in(recipe.words[0]);
+    return "snapping every partial to " + key + "; to transpose instead, write to=" +
+           (value.find(' ') == std::string::npos ? value : '"' + value + '"');
+  }
+  if (has_scale_of_preset_ && settings.scale != presets_scale_ &&
+      std::ranges::count(recipe.words, "scale", name_in) == 0)
+    return "key= has set the scale, so it comes out in " + key + "; for the preset's " +
+           name_of({.root = settings.root, .scale = presets_scale_}) +
+           ", write key=" + root_name(settings.root);
+  const bool assumes_key = snaps_ && !names_notes_ &&
+                           (settings.strength > 0 || settings.steps != 0) && settings.root == 0 &&
+                           !settings.auto_key && !settings.notes && !settings.scala;
+  if (!assumes_key) return "";
+  return "snapping to " + key +
+         (is_only("pitch") ? take(g_strdup_printf("; to transpose only, write semitones=%.3g",
+                                                  semitones_in(settings.pitch)))
+                           : "; choose another key with a word such as key=Am or key=auto");
+}
+
 bool Effects::tunes_a_voice() const {
   const Settings settings = shift_settings();
   return snaps_ && settings.voices == 1 && settings.harmonics == 1 && settings.strength > 0;
-}
-
-bool Effects::assumes_a_key() const {
-  const Settings settings = shift_settings();
-  return snaps_ && !names_notes_ && (settings.strength > 0 || settings.steps != 0) &&
-         settings.root == 0 && !settings.auto_key && !settings.notes && !settings.scala;
 }
 
 void Effects::change(const std::string& word) {
@@ -228,8 +269,12 @@ void list_words() {
   }
   row("key", "The root and the scale in one word");
   row("", "such as Eb, Am or \"F# dorian\"; auto, to listen to INPUT; or a file to listen to");
-  row("semitones", "The same as pitch, in semitones: 12 is an octave up");
+  row("semitones", "Transposes, and snaps nothing unless another word is about notes");
   row("", "from -24 to 24");
+  row("to", "Transposes from the key of INPUT to this one, and makes it minor or major if named");
+  row("", "such as A, Am or \"A major\"");
+  row("length", "The tempo that gives this length");
+  row("", "such as 3:30 or 210");
 }
 
 }  // namespace hpshift::tool

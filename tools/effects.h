@@ -10,7 +10,7 @@ namespace hpshift::tool {
 
 /// What the user asks of the effect.
 struct Recipe {
-  /// Each is property=value, semitones=N, preset=NAME or key=KEY.
+  /// Each is property=value, semitones=N, preset=NAME or key=KEY, or one of open_words.h.
   std::vector<std::string> words;
   std::optional<Song> song{};
   /// The notes are written as MIDI, whose times are those of the input.
@@ -23,6 +23,8 @@ std::string name_in(const std::string& word);
 std::string value_in(const std::string& word);
 /// It is a key such as "Am" or "F# dorian", and not one that has to be listened for.
 bool is_key_name(const std::string& text);
+/// It is such a key, and more than a root.
+bool names_a_scale(const std::string& key);
 
 /// The settings that words ask of hpshift and hpstretch. The elements read the values and the
 /// presets, so that those mean here what they do in a pipeline. The limiter is on unless the words
@@ -43,10 +45,10 @@ class Effects {
   bool snaps() const { return snaps_; }
   /// One singer is tuned as a whole.
   bool tunes_a_voice() const;
-  /// It snaps to a scale on C, which no word has asked for.
-  bool assumes_a_key() const;
+  /// A line for words that probably do not do what was meant, or nothing.
+  std::string advice(const Recipe& recipe) const;
   /// A preset has chosen the scale, so a key that is found gives only the root.
-  bool has_scale_of_preset() const { return presets_scale_ != kMajorScale; }
+  bool has_scale_of_preset() const { return has_scale_of_preset_; }
   double tempo() const;
   /// Only the speed changes.
   bool keeps_key() const;
@@ -64,6 +66,7 @@ class Effects {
   bool has_song_;
   bool names_notes_;
   int presets_scale_ = kMajorScale;
+  bool has_scale_of_preset_ = false;
   bool snaps_;
   bool shifts_;
   bool stretches_;

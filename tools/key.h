@@ -1,20 +1,25 @@
 #pragma once
 
 #include "effects.h"
+#include "music/key_finder.h"
 #include "pipeline.h"
 
 namespace hpshift::tool {
 
-/// As `root` and `scale` take them: "F# minor".
+/// "F#", and "F# minor", as `root` and `key` take them.
+std::string root_name(int root);
 std::string name_of(Key key);
 
-/// The recipe with the name of a key for each key=FILE, and for key=auto if there is an `input`,
-/// which goes by `name`. It says what it has found.
-Recipe with_keys_found(Recipe recipe, const AudioFile* input = nullptr, const Path& name = {});
-/// Without the words that have yet to be listened for.
-Recipe without_auto_key(Recipe recipe);
+struct FoundKey {
+  Key key;
+  /// The frequency of A4 in an ensemble.
+  std::optional<double> tuning_hz;
+};
 
-/// Prints the key that most of a file is in.
+/// Listens to all of a file, which goes by `name`, and says what it has found. Throws if that is
+/// no key. A lone voice is held against `tuning_hz`.
+FoundKey find_key(const AudioFile& file, const Path& name, double tuning_hz);
+
 void print_key(const Path& path, const Recipe& recipe);
 
 }  // namespace hpshift::tool

@@ -11,6 +11,7 @@
 #include "key.h"
 #include "media/encoding.h"
 #include "midi.h"
+#include "open_words.h"
 #include "play.h"
 #include "terminal.h"
 
@@ -24,9 +25,9 @@ namespace {
 constexpr const char* kSummary =
     R"(Shifts the frequencies of a file, snaps them to a scale, or changes its speed.
   hpshift voice.wav tuned.wav preset=tune key=auto
+  hpshift song.flac sad.flac to=Am
   hpshift song.mp3 slow.mp3 tempo=0.8 semitones=-2
-OUTPUT ends in .wav, .flac, .ogg, .opus, .mp3 or .m4a, or as a video does.
-A - is the standard input or output. The limiter is on unless limiter=false.)";
+The ending of OUTPUT chooses its format. A - is the standard input or output.)";
 
 struct Options {
   std::optional<Path> into;
@@ -49,8 +50,9 @@ std::string advice_on_options(char** arguments) {
     const std::string given = *arguments;
     const std::string word = given.substr(std::min(given.find_first_not_of('-'), given.size()));
     const std::string name = word.substr(0, word.find('='));
-    if (word == given || !(find_parameter(Job::kShift, name) ||
-                           matches(name, "^(tempo|semitones|preset|key|notes|scala-file)$")))
+    if (word == given ||
+        !(find_parameter(Job::kShift, name) ||
+          matches(name, "^(tempo|semitones|preset|key|to|length|notes|scala-file)$")))
       continue;
     const char* value = arguments[1] != nullptr ? arguments[1] : "VALUE";
     return "; write " + (word != name ? word : name + "=" + value) + ", with no dashes";
@@ -93,6 +95,12 @@ Options parse(char** arguments) {
   g_autoptr(GError) error = nullptr;
   if (!g_option_context_parse_strv(context, &copy, &error))
     throw Failure(error->message + advice_on_options(arguments));
+
+  for (char** argument = arguments; *argument != nullptr && g_strcmp0(*argument, "--") != 0;
+       ++argument) {
+    if (g_str_has_prefix(*argument, "--key="))
+      throw Failure("--key only prints the key of a file" + advice_on_options(argument));
+  }
 
   if (into != nullptr) options.into = into;
   if (format != nullptr) options.ending = (format[0] == '.' ? "" : ".") + std::string(format);
@@ -160,24 +168,28 @@ bool run(Options options) {
   if (options.list && options.files.empty()) list_words();
   if (options.list) std::ranges::for_each(options.files, list_tracks);
   if (options.version || options.list) return true;
+  if (options.files.empty() && options.recipe.words.empty()) print(kSummary);
   check_usage(options);
   // This tries the words before any file is touched.
-  const Effects effects(without_auto_key(options.recipe));
+  const Effects effects(with_stand_ins(options.recipe));
   if (options.notes && !effects.tunes_a_voice())
     throw Failure("--write-midi needs a voice that is tuned, as with preset=tune");
   if (options.midi)
     options.recipe.song =
         load_song(*options.midi, options.track, effects.shift_settings().midi_channel);
-  options.recipe = with_keys_found(options.recipe);
-  // With no words at all it is most likely a script that only converts.
-  if (!options.key && !options.midi && effects.assumes_a_key() &&
-      (!options.recipe.words.empty() || isatty(STDERR_FILENO) != 0)) {
-    complain("snapping to " + name_of({.root = 0, .scale = effects.shift_settings().scale}) +
-             "; choose another key with a word such as key=Am or key=auto");
+  if (options.key) {
+    options.recipe = with_stand_ins(options.recipe);
+    return for_each_file(options, print_key);
   }
+  // With no words at all it is most likely a script that only converts.
+  if (const std::string advice = effects.advice(options.recipe);
+      !advice.empty() && !options.midi &&
+      (!options.recipe.words.empty() || isatty(STDERR_FILENO) != 0))
+    complain(advice);
+  options.recipe = with_key_of_file(options.recipe);
   if (options.into)
     return convert_all(options.files, *options.into, options.ending, options.recipe);
-  if (options.play || options.key) return for_each_file(options, options.play ? play : print_key);
+  if (options.play) return for_each_file(options, play);
   convert({.input = options.files[0],
            .output = options.files[1],
            .ending = options.ending,

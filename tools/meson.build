@@ -8,8 +8,8 @@ endforeach
 
 command = executable('hpshift',
   'batch.cc', 'chain.cc', 'convert.cc', 'effects.cc', 'files.cc', 'key.cc', 'main.cc', 'midi.cc',
-  'picture.cc', 'pipeline.cc', 'pitch_curves.cc', 'play.cc', 'properties.cc', 'spectrogram.cc',
-  'suggestions.cc', 'sung_key.cc', 'sung_notes.cc', 'terminal.cc',
+  'open_words.cc', 'picture.cc', 'pipeline.cc', 'pitch_curves.cc', 'play.cc', 'properties.cc',
+  'spectrogram.cc', 'suggestions.cc', 'sung_notes.cc', 'terminal.cc',
   'media/decoder.cc', 'media/encoding.cc', 'media/framing.cc', 'media/reader.cc',
   'media/source_tags.cc', 'media/tags.cc', 'media/tracks.cc', 'media/wav_chunks.cc',
   'media/writer.cc',

@@ -10,6 +10,7 @@
 
 #include "chain.h"
 #include "key.h"
+#include "open_words.h"
 #include "pipeline.h"
 #include "terminal.h"
 
@@ -156,7 +157,7 @@ void play_decoded(Decoder& decoder, const Recipe& recipe, bool takes_words) {
 
 void play(const Path& path, const Recipe& recipe) {
   const AudioFile input(path);
-  const Recipe keyed = with_keys_found(recipe, &input, path);
+  const Recipe keyed = settled(recipe, input, path);
   try {
     Decoder decoder(input.path());
     play_decoded(decoder, keyed, path != kStandardStream);

@@ -1,40 +1,15 @@
 #include "music/key_finder.h"
 
-#include <algorithm>
 #include <numeric>
-
-#include "support/numbers.h"
+#include <utility>
 
 namespace hpshift {
 namespace {
 
-/// How much each semitone above the root counts for a key: notes of the scale 1, and those of the
-/// tonic chord more. The minor key's leading note is not held against it.
-constexpr std::array kMajorProfile{1.6, 0.0, 1.0, 0.0, 1.3, 1.0, 0.0, 1.5, 0.0, 1.0, 0.0, 0.9};
-constexpr std::array kMinorProfile{1.6, 0.0, 1.0, 1.3, 0.0, 1.0, 0.0, 1.5, 1.0, 0.0, 0.8, 0.3};
-
-/// Evidence fades over this much music. Pauses and speech do not count.
-constexpr double kMemorySeconds = 20;
-/// A first key is named after this much music, and changed freely until it has settled.
-constexpr double kFirstGuessSeconds = 0.5;
-constexpr double kSettleSeconds = 7;
-/// From then on, another has to fit better by this much for this long.
-constexpr double kChallengeMargin = 0.06;
-constexpr double kChallengeSeconds = 3;
-constexpr double kEarlyMargin = 0.01;
-
-/// Music has its partials on the semitones, and speech and noise anywhere. On a scale of 0 for
-/// anywhere and 1 for exactly on them, this much is music.
-constexpr double kMusicInTune = 0.35;
-constexpr double kInTuneSeconds = 0.7;
-
-/// Records are seldom exactly at concert pitch. Their own is averaged over this long, with a little
-/// weight for the pitch that is expected.
-constexpr double kTuningSeconds = 5;
-constexpr float kTuningPrior = 0.05F;
+using Chroma = std::array<double, 12>;
 
 /// With a mean of 0 and a length of 1, so that the product of two is their correlation.
-std::array<double, 12> standardised(std::array<double, 12> values) noexcept {
+Chroma standardised(Chroma values) noexcept {
   const double mean = std::reduce(values.begin(), values.end()) / 12;
   for (double& value : values) value -= mean;
   const double scale =
@@ -43,78 +18,145 @@ std::array<double, 12> standardised(std::array<double, 12> values) noexcept {
   return values;
 }
 
-const std::array kStandardMajor = standardised(kMajorProfile);
-const std::array kStandardMinor = standardised(kMinorProfile);
+/// How much each semitone above the root is heard, in major and in minor. The first are Sha'ath's
+/// (2011), for records with all their overtones and drums. The second are for the notes that are
+/// played: those of the scale, and more so those of the tonic chord.
+const std::array kRecordProfiles{
+    standardised({7.2, 3.5, 3.6, 2.8, 5.8, 4.6, 2.4, 7.0, 3.4, 4.6, 4.1, 4.5}),
+    standardised({7.0, 3.1, 4.4, 5.4, 3.7, 4.1, 3.9, 6.2, 3.6, 2.9, 5.4, 3.8})};
+const std::array kScaleProfiles{
+    standardised({1.6, 0.0, 1.0, 0.0, 1.3, 1.0, 0.0, 1.5, 0.0, 1.0, 0.0, 0.9}),
+    standardised({1.6, 0.0, 1.0, 1.3, 0.0, 1.0, 0.0, 1.5, 1.0, 0.0, 0.8, 0.3})};
+/// The second count for more the more of the sound lies on the semitones: from nothing in a thick
+/// mix to all in a clear one.
+constexpr double kThickAgreement = 0.4;
+constexpr double kClearAgreement = 0.7;
+
+/// Evidence fades over this much music. Pauses and speech do not count.
+constexpr double kMemorySeconds = 20;
+/// A key is changed freely until this much music has been heard.
+constexpr double kSettleSeconds = 7;
+/// From then on, another has to fit better by this much for this long.
+constexpr double kChallengeMargin = 0.06;
+constexpr double kChallengeSeconds = 3;
+
+/// A key that fits no better than another is this sure at the most, and none more than the second.
+constexpr double kTiedSureness = 0.8;
+constexpr double kMostSureness = 0.98;
+
+/// Every step weighs the same, so a loud chord does not outvote a quiet phrase, unless it has less
+/// than this share of the recent loudest.
+constexpr float kQuietShare = 0.5F;
+constexpr double kLoudestSeconds = 2;
+
+/// Music keeps to the semitones that it has had for this long, and speech and noise do not. So do
+/// the few pitches of drums, but no more of them than chance would have.
+constexpr double kRecentSeconds = 8;
+constexpr float kLeastSignificance = 1.8F;
+/// The share that keeps to them, less the first, adds up over the seconds. From the second sum on
+/// it is music, which takes a clear chord half a second and thick hip-hop several.
+constexpr double kLeastInTune = 0.03;
+constexpr double kMusicSum = 0.18;
+constexpr double kMostMusicSum = 0.22;
+/// A whole piece needs less. Its concert pitch is named if this share of it agrees.
+constexpr double kPieceMusicSum = 0.08;
+constexpr float kLeastAgreement = 0.05F;
+
+/// It is a lone voice if that has this share of the evidence, or the second where there is no
+/// music.
+constexpr float kSungShare = 0.5F;
+constexpr float kSpokenShare = 0.15F;
+
+Key key_of(std::size_t number) {
+  return {.root = static_cast<int>(number % 12), .scale = number < 12 ? kMajorScale : kMinorScale};
+}
+
+/// With each of the major keys from C, and then with the minor ones.
+std::array<double, 24> correlations(const Chroma& heard, const std::array<Chroma, 2>& profiles) {
+  const Chroma standard = standardised(heard);
+  std::array<double, 24> fits{};
+  for (std::size_t k = 0; k < fits.size(); ++k) {
+    for (std::size_t n = 0; n < 12; ++n) fits[k] += profiles[k / 12][n] * standard[(k + n) % 12];
+  }
+  return fits;
+}
+
+std::array<double, 24> fits_of(const Chroma& heard, bool is_sung, double agreement) {
+  // The root evens out how often each note was played: whether it is played at all says more.
+  Chroma evened{};
+  std::ranges::transform(heard, evened.begin(), [](double sum) { return std::sqrt(sum); });
+  std::array fits = correlations(evened, kScaleProfiles);
+  if (is_sung) return fits;
+  const double clarity =
+      smoothstep((agreement - kThickAgreement) / (kClearAgreement - kThickAgreement));
+  const std::array as_record = correlations(heard, kRecordProfiles);
+  for (std::size_t k = 0; k < fits.size(); ++k) fits[k] = std::lerp(as_record[k], fits[k], clarity);
+  return fits;
+}
 
 }  // namespace
 
 void KeyFinder::start_afresh() noexcept {
-  const std::optional<Key> key = key_;
-  *this = {};
-  key_ = key;
-}
-
-void KeyFinder::hear(double semitones, float amplitude) noexcept {
-  const double tuned = semitones - detuning_semitones_;
-  const Complex place = phasor(semitones);
-  const double in_tune = (place * std::conj(own_pitch_)).real();
-  const auto note =
-      static_cast<std::size_t>((static_cast<int>(tuned - wrap_turns(tuned)) % 12 + 12) % 12);
-  step_[note] += amplitude * (1 + in_tune) / 2;
-  step_in_tune_ += amplitude * in_tune;
-  step_tuning_ += amplitude * place;
-  step_weight_ += amplitude;
+  std::optional<Guess> guess = guess_;
+  if (guess) guess->confidence = 0;
+  *this = KeyFinder(scope_);
+  guess_ = guess;
 }
 
 void KeyFinder::finish_step(double seconds) noexcept {
-  const double in_tune = step_weight_ > 0 ? step_in_tune_ / step_weight_ : 0;
-  if (step_weight_ > 0)
-    tuning_ += smoothing(seconds, kTuningSeconds) *
-               (step_tuning_ / static_cast<float>(step_weight_) - tuning_);
-  detuning_semitones_ = std::arg(tuning_ + kTuningPrior) / kTwoPi;
-  own_pitch_ = phasor(detuning_semitones_);
-  in_tune_ += smoothing(seconds, kInTuneSeconds) * (in_tune - in_tune_);
-  if (in_tune_ > kMusicInTune && in_tune > kMusicInTune) {
-    // Every step of music weighs the same, so a loud chord does not outvote a quiet phrase.
-    const double kept = std::exp(-seconds / kMemorySeconds);
-    for (std::size_t note = 0; note < 12; ++note)
-      chroma_[note] = kept * chroma_[note] + seconds * step_[note] / step_weight_;
+  const float weight = step_.total();
+  loud_weight_ = std::max(weight, loud_weight_ * (1 - smoothing(seconds, kLoudestSeconds)));
+  const float gain =
+      weight > 0 ? static_cast<float>(seconds) / std::max(weight, kQuietShare * loud_weight_) : 0;
+  weigh_music(seconds, gain);
+
+  const bool is_piece = scope_ == Scope::kPiece;
+  had_music_ |= music_ > (is_piece ? kPieceMusicSum : kMusicSum);
+  if (weight > 0 && (is_piece || music_ > kMusicSum)) {
+    const float kept = is_piece ? 1 : 1 - smoothing(seconds, kMemorySeconds);
+    heard_.blend(kept, step_, gain);
+    sung_.blend(kept, sung_step_, gain);
     heard_seconds_ += seconds;
     decide(seconds);
   }
-  step_ = {};
-  step_tuning_ = {};
-  step_weight_ = step_in_tune_ = 0;
+  step_ = sung_step_ = {};
+}
+
+void KeyFinder::weigh_music(double seconds, float gain) {
+  const Complex expected = recent_.resultant();
+  recent_.blend(1 - smoothing(seconds, kRecentSeconds), step_, gain);
+  if (recent_.significance() > kLeastSignificance)
+    music_ +=
+        gain * (step_.resultant() * std::conj(expected)).real() / (std::abs(expected) + 1e-9F);
+  music_ = std::clamp(music_ - kLeastInTune * seconds, 0.0, kMostMusicSum);
 }
 
 void KeyFinder::decide(double seconds) {
-  if (heard_seconds_ < kFirstGuessSeconds) return;
-  // The root evens out how often each note was played: whether it is played at all says more.
-  Chroma heard{};
-  std::ranges::transform(chroma_, heard.begin(), [](double sum) { return std::sqrt(sum); });
-  heard = standardised(heard);
-  const auto fit = [&](Key key) {
-    const Chroma& profile = key.scale == kMajorScale ? kStandardMajor : kStandardMinor;
-    const auto octave = profile.end() - key.root;
-    return std::inner_product(profile.begin(), octave, heard.begin() + key.root,
-                              std::inner_product(octave, profile.end(), heard.begin(), 0.0));
+  const bool is_sung = sung_.total() > (had_music_ ? kSungShare : kSpokenShare) * heard_.total();
+  if (!had_music_ && !is_sung) return guess_.reset();
+  const Complex resultant = heard_.resultant();
+  const bool has_pitch = !is_sung && std::abs(resultant) > kLeastAgreement * heard_.total();
+  const double detuning = has_pitch ? std::arg(resultant) / kTwoPi : 0;
+  std::array fits = fits_of((is_sung ? sung_ : heard_).names(detuning), is_sung,
+                            std::abs(resultant) / heard_.total());
+
+  const auto best = [&] {
+    return static_cast<std::size_t>(std::ranges::max_element(fits) - fits.begin());
   };
-  Key best;
-  double best_fit = -1;
-  for (const int scale : {kMajorScale, kMinorScale}) {
-    for (int root = 0; root < 12; ++root) {
-      if (const double candidate = fit({root, scale}); candidate > best_fit) {
-        best = {root, scale};
-        best_fit = candidate;
-      }
-    }
+  std::size_t chosen = best();
+  if (guess_ && scope_ == Scope::kStream && heard_seconds_ > kSettleSeconds) {
+    const std::size_t held =
+        static_cast<std::size_t>(guess_->key.root) + (guess_->key.scale == kMajorScale ? 0 : 12);
+    doubt_seconds_ = fits[chosen] > fits[held] + kChallengeMargin ? doubt_seconds_ + seconds : 0;
+    if (doubt_seconds_ < kChallengeSeconds) chosen = held;
   }
-  const bool settled = heard_seconds_ > kSettleSeconds;
-  const bool challenged =
-      !key_ || best_fit > fit(*key_) + (settled ? kChallengeMargin : kEarlyMargin);
-  doubt_seconds_ = challenged ? doubt_seconds_ + seconds : 0;
-  if (challenged && (!settled || doubt_seconds_ > kChallengeSeconds)) key_ = best;
-  confidence_ = std::max(fit(*key_), 0.0) * std::min(heard_seconds_ / kSettleSeconds, 1.0);
+  const double fit = std::max(std::exchange(fits[chosen], -1), 0.0);
+  const double lead = std::max(fit - fits[best()], 0.0);
+  const double sureness = fit * std::min(kTiedSureness + 1.5 * lead, kMostSureness);
+  guess_ = {.key = key_of(chosen),
+            .runner_up = key_of(best()),
+            .confidence = sureness * std::min(heard_seconds_ / kSettleSeconds, 1.0),
+            .detuning = has_pitch ? std::optional(detuning) : std::nullopt};
 }
 
 }  // namespace hpshift

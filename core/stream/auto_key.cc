@@ -1,45 +1,42 @@
 #include "stream/auto_key.h"
 
-#include <algorithm>
-#include <cmath>
+#include <utility>
 
 namespace hpshift {
 namespace {
 
-/// Short hops tell nothing new, so they are skipped.
-constexpr double kStepSeconds = 0.02;
+/// Hops that come sooner than the first tell nothing new, and are skipped.
+constexpr double kHearingSeconds = 0.04;
+constexpr double kStepSeconds = 0.18;
 
-/// Lower partials are too close to tell apart, and higher ones are mostly overtones.
-constexpr double kLowestToneHz = 55;
+/// Higher partials are mostly overtones.
+constexpr double kLowestToneHz = 40;
 constexpr double kHighestToneHz = 2000;
-/// The weight falls off above this, as overtones take over from the notes that are played.
-constexpr double kOvertonesHz = 800;
-
-/// Partials 30 dB under the strongest, and anything under -80 dBFS, are passed over.
-constexpr float kWeakestShare = 1e-3F;
+/// Anything under -80 dBFS is passed over.
 constexpr float kLeastPower = 1e-8F;
+constexpr float kLoneDominance = 0.8F;
 
 }  // namespace
 
-void AutoKey::listen(std::span<const Partial> partials, double hop_seconds, double a4_hz) noexcept {
-  waited_seconds_ += hop_seconds;
-  if (waited_seconds_ < kStepSeconds) return;
+void AutoKey::listen(const Findings& found, double hop_seconds, double a4_hz) noexcept {
+  unheard_seconds_ += hop_seconds;
+  if (unheard_seconds_ < kHearingSeconds) return;
+  step_seconds_ += std::exchange(unheard_seconds_, 0);
 
-  const auto in_range = [](const Partial& partial) {
-    return partial.hz > kLowestToneHz && partial.hz < kHighestToneHz;
-  };
-  float threshold = kLeastPower;
-  for (const Partial& partial : partials) {
-    if (in_range(partial)) threshold = std::max(threshold, kWeakestShare * partial.power);
+  // The pauses of a solo tell nothing.
+  const bool has_voice = !found.voices.empty();
+  const double per_low_c = 1024 / root_hz(0, a4_hz);
+  float weight = 0;
+  for (const Partial& partial : found.partials) {
+    if (partial.hz > kHighestToneHz || (found.way == Way::kSolo && !has_voice)) break;
+    if (partial.hz < kLowestToneHz || partial.power < kLeastPower) continue;
+    const float amplitude = std::sqrt(partial.power);
+    finder_.hear(12 * std::log2(static_cast<float>(partial.hz * per_low_c)), amplitude);
+    weight += amplitude;
   }
-  const double c_hz = root_hz(0, a4_hz);
-  for (const Partial& partial : partials) {
-    if (!in_range(partial) || partial.power < threshold) continue;
-    const auto weight = static_cast<float>(std::min(1.0, kOvertonesHz / partial.hz));
-    finder_.hear(semitones_in(partial.hz / c_hz), weight * std::sqrt(partial.power));
-  }
-  finder_.finish_step(waited_seconds_);
-  waited_seconds_ = 0;
+  if (has_voice && found.voices[0].dominance > kLoneDominance)
+    finder_.hear_alone(semitones_in(found.voices[0].hz * per_low_c), weight);
+  if (step_seconds_ >= kStepSeconds) finder_.finish_step(std::exchange(step_seconds_, 0));
 }
 
 }  // namespace hpshift

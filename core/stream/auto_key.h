@@ -1,26 +1,25 @@
 #pragma once
 
-#include <span>
-
-#include "effect/partial.h"
-#include "effect/settings.h"
+#include "effect/engine.h"
 #include "music/key_finder.h"
 
 namespace hpshift {
 
-/// Shows the key finder those of an engine's partials that tell of the key.
+/// Shows the key finder those of an engine's findings that tell of the key.
 class AutoKey {
  public:
-  void reset() noexcept { *this = {}; }
+  explicit AutoKey(KeyFinder::Scope scope) : finder_(scope) {}
+
   void start_track() noexcept { finder_.start_afresh(); }
+  /// For each hop. The key and its concert pitch count from `a4_hz`.
+  void listen(const Findings& found, double hop_seconds, double a4_hz) noexcept;
 
-  void listen(std::span<const Partial> partials, double hop_seconds, double a4_hz) noexcept;
-
-  const KeyFinder& finder() const { return finder_; }
+  const std::optional<KeyFinder::Guess>& guess() const { return finder_.guess(); }
 
  private:
   KeyFinder finder_;
-  double waited_seconds_ = 0;
+  double unheard_seconds_ = 0;
+  double step_seconds_ = 0;
 };
 
 }  // namespace hpshift

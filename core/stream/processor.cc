@@ -189,16 +189,21 @@ void Processor::run_hop(Lane& lane) noexcept {
 
   if (job_ == Job::kShift) mixer_.schedule(settings_.mix, control - static_cast<Frame>(hop), hop);
   if (settings_.auto_key) {
-    auto_key_.listen(findings().partials, static_cast<double>(hop) / format_.rate,
-                     settings_.tuning_hz);
+    if (!auto_key_) auto_key_.emplace(KeyFinder::Scope::kStream);
+    auto_key_->listen(findings(), static_cast<double>(hop) / format_.rate, settings_.tuning_hz);
   } else {
     auto_key_.reset();
   }
 }
 
 Key Processor::key() const {
-  const Key chosen{settings_.root, settings_.scale};
-  return settings_.auto_key ? auto_key_.finder().key().value_or(chosen) : chosen;
+  if (settings_.auto_key && auto_key_ && auto_key_->guess()) return auto_key_->guess()->key;
+  return {.root = settings_.root, .scale = settings_.scale};
+}
+
+double Processor::key_confidence() const {
+  if (!settings_.auto_key) return 1;
+  return auto_key_ && auto_key_->guess() ? auto_key_->guess()->confidence : 0;
 }
 
 Guide Processor::guide_at(Frame frame) noexcept {

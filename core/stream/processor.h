@@ -47,7 +47,9 @@ class Processor {
   /// The same for a hole in the stream, but the key is remembered.
   void interrupt(Frame first) noexcept;
   /// Another piece of music begins.
-  void start_track() noexcept { auto_key_.start_track(); }
+  void start_track() noexcept {
+    if (auto_key_) auto_key_->start_track();
+  }
 
   /// The most that the next write may take: the rest of the hop, or 0 until output has been read.
   std::size_t frames_wanted() const noexcept;
@@ -92,7 +94,7 @@ class Processor {
   Notes notes() const;
   /// The key that `root` and `scale`, or `auto-key`, give, and how sure it is from 0 to 1.
   Key key() const;
-  double key_confidence() const { return settings_.auto_key ? auto_key_.finder().confidence() : 1; }
+  double key_confidence() const;
   double take_gain_reduction_db() noexcept { return limiter_.take_reduction_db(); }
   /// Unless they are watched, there may be no findings.
   void set_watched(bool watched) noexcept { watched_ = watched; }
@@ -118,7 +120,8 @@ class Processor {
   Mixer mixer_;
   Limiter limiter_;
   Lfo lfo_;
-  AutoKey auto_key_;
+  /// Only while `auto-key` is on.
+  std::optional<AutoKey> auto_key_;
   HeldNotes held_;
   std::optional<Echo> echo_;
   std::optional<Seam> seam_;

@@ -19,13 +19,15 @@ void Crowd::judge(Sample sample) noexcept {
   const double seconds = now > crowding_ ? kCrowdingRiseSeconds : kCrowdingFallSeconds;
   crowding_ += smoothing(hop_seconds_, seconds) * (now - crowding_);
 
-  const double heard = concert_pitch_.semitones();
+  const double heard = std::arg(places_) / kTwoPi;
   if (crowding() < (detuning_ ? kEnsembleEnds : kEnsembleBegins)) {
     detuning_.reset();
   } else if (!detuning_ || std::abs(wrap_turns(heard - *detuning_)) > kTuningStepSemitones) {
     detuning_ = heard;
   }
-  concert_pitch_.fade(1 - smoothing(hop_seconds_, kConcertPitchSeconds));
+  const float kept = 1 - smoothing(hop_seconds_, kConcertPitchSeconds);
+  places_ *= kept;
+  weight_ *= kept;
 }
 
 }  // namespace hpshift

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "music/concert_pitch.h"
+#include "support/numbers.h"
 
 namespace hpshift {
 
@@ -22,18 +22,23 @@ class Crowd {
   explicit Crowd(double hop_seconds) : hop_seconds_(hop_seconds) {}
 
   void reset() noexcept { *this = Crowd(hop_seconds_); }
-  void vote(double semitones, float weight) noexcept { concert_pitch_.vote(semitones, weight); }
+  void vote(double semitones, float weight) noexcept {
+    places_ += weight * phasor(semitones);
+    weight_ += weight;
+  }
   /// After the votes of a hop that has voices.
   void judge(Sample sample) noexcept;
 
   /// From 0, for a few clear notes or for notes that are not in tune with each other, to about 0.4.
-  float crowding() const { return crowding_ * concert_pitch_.agreement(); }
+  float crowding() const { return crowding_ * std::abs(places_) / (weight_ + 1e-30F); }
   /// How far the semitones of an ensemble lie from those at A = 440 Hz. Nothing unless it is one.
   std::optional<double> detuning() const { return detuning_; }
 
  private:
   double hop_seconds_;
-  ConcertPitch concert_pitch_;
+  /// The sum of the votes' places between the semitones, as phasors, and of their weights.
+  Complex places_;
+  float weight_ = 0;
   float crowding_ = 0;
   std::optional<double> detuning_;
 };

@@ -3,8 +3,6 @@
 #include <map>
 
 #include "common.h"
-#include "composer.h"
-#include "listener.h"
 #include "songs.h"
 
 using namespace hpshift;
@@ -94,16 +92,11 @@ void survey_modes() {
         "perc_bell", "perc_bell2", "bass_trance_c", "bass_voxy_c", "elec_chime"}) {
     tonal.push_back(recording(name));
   }
-  std::vector<std::pair<Piece, Audio>> pieces;
-  for (int i = 0; i < 96; ++i) {
-    const Piece piece{i % 12, i / 12 % 2 == 1, static_cast<unsigned>(5000 + i), 8};
-    pieces.emplace_back(piece, perform(piece));
-  }
 
   std::puts(
       "\n| Mode | Latency (ms) | Tone (dB) | Triad (dB) | Settling: median, worst (ms) | In key: "
-      "median, worst (%) | Worst level change (dB) | Keys found (%) |");
-  std::puts("|---|---|---|---|---|---|---|---|");
+      "median, worst (%) | Worst level change (dB) |");
+  std::puts("|---|---|---|---|---|---|---|");
   for (const auto& [mode, name] : {std::pair{Mode::kLive, "live"},
                                    {Mode::kLowLatency, "low-latency"},
                                    {Mode::kBalanced, "balanced"},
@@ -117,17 +110,12 @@ void survey_modes() {
       shares.push_back(in_key(output, kPentatonic, 6));
       level = std::max(level, std::abs(db(output, input)));
     }
-    int right = 0;
-    for (const auto& [piece, audio] : pieces)
-      right +=
-          Listener::major_root(Listener(audio, mode).hear(audio)) == piece.major_root() ? 1 : 0;
-    std::printf("| `%s` | %.1f | %.0f | %.0f | %s | %.1f, %.0f | %.2f | %.0f |\n", name,
+    std::printf("| `%s` | %.1f | %.0f | %.0f | %s | %.1f, %.0f | %.2f |\n", name,
                 1000.0 *
                     static_cast<double>(Renderer(tones({}), setting).effect().latency_frames()) /
                     kRate,
                 std::min({chord({320}), chord({930}), chord({3100})}), chord({220, 277.18, 329.63}),
-                settling_ms(setting).c_str(), quantile(shares, 0.5), quantile(shares, 0), level,
-                100.0 * right / static_cast<double>(pieces.size()));
+                settling_ms(setting).c_str(), quantile(shares, 0.5), quantile(shares, 0), level);
   }
 }
 

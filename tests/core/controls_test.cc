@@ -1,6 +1,7 @@
 #include "common.h"
 #include "composer.h"
 #include "listener.h"
+#include "voices.h"
 
 namespace hpshift::test {
 namespace {
@@ -150,6 +151,27 @@ TEST(AutoKey, HoldsThroughAPassingChordSpeechAndSilence) {
   listener.hear(piece.between(0, 2));
   EXPECT_EQ(listener.changes, 0);
   EXPECT_GT(listener.processor().key_confidence(), 0.5);
+}
+
+TEST(AutoKey, HearsNoKeyInSpeechOrDrumsAlone) {
+  for (const Audio& input : {speech(), recording("loop_amen_full", 7), recording("loop_tabla", 10),
+                             recording("loop_breakbeat", 2), noise(10, 1)}) {
+    Listener listener(input, Mode::kBalanced);
+    listener.hear(input.then(input));
+    EXPECT_EQ(listener.processor().key_confidence(), 0);
+  }
+}
+
+TEST(AutoKey, HearsTheKeyOfALoneSingerFromTheNotes) {
+  std::vector<double> melody;
+  for (const double note : {64.1, 66.0, 67.9, 71.1, 69.0, 68.1, 72.9, 75.0, 76.1, 70.9, 64.0})
+    melody.push_back(midi_hz(note));
+  const Audio input = singer(melody, 0.6);
+  const Audio output = render(input, "auto-key=true harmonics=1 voices=1");
+  // C major would move the C sharp and the D sharp.
+  for (const auto& [start, note] : {std::pair{3.75, 73}, {4.35, 75}})
+    EXPECT_NEAR(
+        quantile(Pitches(output.between(start, start + 0.4)).cents_from(midi_hz(note)), 0.5), 0, 5);
 }
 
 TEST(AutoKey, StartsAfreshAtANewTrackAndFollowsAModulationWithoutOne) {

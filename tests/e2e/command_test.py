@@ -105,7 +105,7 @@ class Command(MediaCase):
     def test_a_mistake_gets_one_line_and_harms_no_file(self):
         (self.folder / "out.wav").write_text("precious")
         for words, cause in (
-            ("", "INPUT"),
+            ("preset=tune", "INPUT"),
             ("--loud in.wav out.wav", "--loud"),
             ("in.wav out.wav harmonic=1", "did you mean harmonics?"),
             ("in.wav out.wav preset=tun", "did you mean tune?"),

@@ -29,7 +29,7 @@ class Keys(MediaCase):
         for words, note in ((["key=Am"], 69), (["key=F# minor"], 68), (["key=Eb"], 68),
                             (["key=bbm"], 68), (["key=D dorian"], 69), (["key=E♭M"], 68),
                             (["scale=minor", "key=E"], 69), (["key=E", "preset=minor"], 67)):
-            self.assertEqual(self.hpshift("in.wav", "out.wav", *words), "")
+            self.assertEqual(self.hpshift("in.wav", "out.wav", *words, "strength=1"), "")
             self.assertAlmostEqual(self.note_at(0.3), note, delta=0.05, msg=words)
         self.fail_with("key=H is neither a key", HPSHIFT, "in.wav", "out.wav", "key=H")
 
@@ -59,6 +59,80 @@ class Keys(MediaCase):
         self.hpshift("band.wav", "out.wav", "preset=minor", "key=auto")
         self.hpshift("band.wav", "named.wav", "preset=minor", "root=D")
         np.testing.assert_array_equal(self.samples("out.wav"), self.samples("named.wav"))
+
+    def write_cadence(self, name, third, cents=0):
+        """In C, with thirds of this many semitones. It lasts 8 s."""
+        roots = np.repeat([60, 65, 67, 60] * 2, 2) + cents / 100
+        self.write(name, roots - 12, roots, roots + third, roots + 7)
+
+    def last_chord(self):
+        """Its lowest note, and the names of the three strongest under 560 Hz."""
+        power = abs(np.fft.rfft(self.samples("out.wav")[-RATE // 2:] * np.hanning(RATE // 2))) ** 2
+        notes = np.rint(69 + 12 * np.log2(np.arange(40, 280) * 2 / 440)).astype(int)
+        levels = np.bincount(notes, power[40:280])
+        bass = np.flatnonzero(levels > levels.max() / 8)[0]
+        return bass, set(np.argsort(np.bincount(notes % 12, power[40:280]))[-3:])
+
+    def test_to_goes_the_shorter_way_and_changes_the_mode_only_if_asked(self):
+        self.write_cadence("major.wav", 4)
+        self.write_cadence("minor.wav", 3)
+        for words, bass, names in (("major.wav to=A", 45, {9, 1, 4}),
+                                   ("major.wav to=F#", 42, {6, 10, 1}),
+                                   ("minor.wav to=F", 53, {5, 8, 0}),
+                                   ("major.wav to=Am", 45, {9, 0, 4}),
+                                   ("minor.wav to=Dmaj", 50, {2, 6, 9}),
+                                   ("major.wav to=Cm key=C", 48, {0, 3, 7}),
+                                   ("major.wav to=E key=D", 50, {2, 6, 9}),
+                                   ("minor.wav preset=major key=auto", 48, {0, 4, 7})):
+            name, *rest = words.split()
+            self.hpshift(name, "out.wav", *rest)
+            self.assertEqual(self.last_chord(), (bass, names), words)
+
+    def test_a_bare_root_only_transposes(self):
+        self.write_cadence("in.wav", 4, cents=-30)
+        self.hpshift("in.wav", "out.wav", "to=D")
+        self.hpshift("in.wav", "plain.wav", "semitones=2")
+        np.testing.assert_array_equal(self.samples("out.wav"), self.samples("plain.wav"))
+
+    def test_a_key_that_is_found_brings_its_concert_pitch_unless_one_is_given(self):
+        self.write_cadence("band.wav", 4, cents=-32)
+        self.write("in.wav", [68.6] * 2)
+        for words, note in ([], 68.68), (["tuning=440"], 69):
+            said = self.hpshift("in.wav", "out.wav", "preset=tune", "key=band.wav", *words)
+            self.assertRegex(said, r"at A = 43[12]\.\d Hz")
+            self.assertAlmostEqual(self.note_at(0.3), note, delta=0.03)
+
+    def test_a_doubtful_key_comes_with_the_runner_up(self):
+        self.write("in.wav", *[[note] * 4 for note in (57, 60, 64, 67)])
+        said = self.hpshift("in.wav", "out.wav", "key=auto")
+        self.assertRegex(said, "is in A minor .* C major, write key=C\n|"
+                               "is in C major .* A minor, write key=Am\n")
+
+    def test_a_length_or_a_fraction_sets_the_tempo(self):
+        write_tone(self.folder / "in.wav", 440, 1.2345)
+        frames = len(self.samples("in.wav"))
+        for word, wanted in (("length=2", 2 * RATE), ("length=0:00.7", round(0.7 * RATE)),
+                             ("tempo=100/120", round(1.2 * frames))):
+            self.hpshift("in.wav", "out.wav", word)
+            self.assertEqual(len(self.samples("out.wav")), wanted, word)
+            self.assertAlmostEqual(frequency(self.samples("out.wav"), 0.1, 0.6), 440, delta=0.5)
+
+    def test_words_that_cannot_work_say_why(self):
+        write_tone(self.folder / "in.wav", 440, 1)
+        for words, cause in (("to=H", "to=H cannot"), ("to=Ddorian", "a root or a key"),
+                             ("to=A semitones=2", "does not go with"), ("length=1:75", "3:30"),
+                             ("length=0", "3:30"), ("length=9", "lasts 1.0 s"),
+                             ("length=2 tempo=2", "does not go with"), ("tempo=1/0", "0.25 to 4"),
+                             ("tune", "write preset=tune"), ("Am", "write key=Am"),
+                             ("--key=Am", "write key=Am")):
+            self.fail_with(cause, HPSHIFT, "in.wav", "out.wav", *words.split())
+
+    def test_a_first_try_is_shown_what_was_probably_meant(self):
+        write_tone(self.folder / "in.wav", 440, 1)
+        for words, advice in ((["key=G"], "write to=G"), (["pitch=1.5"], "write semitones=7.02"),
+                              (["preset=minor", "key=E major"], "E minor, write key=E")):
+            self.assertIn(advice, self.hpshift("in.wav", "out.wav", *words))
+        self.assertIn("to=Am", self.attempt(HPSHIFT).stdout)
 
     def test_silence_has_no_key(self):
         write_tone(self.folder / "in.wav", 0, 1)

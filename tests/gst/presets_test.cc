@@ -83,6 +83,7 @@ HP_TEST(the_presets_for_voices_keep_them_whole) {
   const auto series = [](double hz) { return std::vector{hz, 2 * hz, 3 * hz, 4 * hz, 5 * hz}; };
   assert_above(purity(output("tune", 226), series(220)), 40);
   assert_above(purity(output("hard-tune", 226), series(220)), 60);
+  assert_above(purity(output("major", midi_hz(63)), series(midi_hz(64))), 40);
   assert_above(purity(output("minor", midi_hz(64)), series(midi_hz(63))), 40);
 }
 
