@@ -23,15 +23,28 @@ Recipe with_lookahead(Recipe recipe) {
   return recipe;
 }
 
-Remarks run(const Path& input, const Container& container, const WholeFile& output,
-            Picture* picture, SungNotes* notes, const Recipe& recipe,
-            const std::function<void(double)>& progress) {
+struct Outputs {
+  const Container& container;
+  double kbits;
+  const WholeFile& audio;
+  Picture* picture;
+  SungNotes* notes;
+};
+
+/// `widest` is the layout that the input is taken to have, or nothing for that of its start. If it
+/// turns out to grow beyond that, it is set, and nothing is returned.
+std::optional<Remarks> run(const Path& input, std::optional<Layout>& widest, const Outputs& outputs,
+                           const Recipe& recipe, const std::function<void(double)>& progress) {
+  const auto& [container, kbits, output, picture, notes] = outputs;
   Remarks remarks;
-  Decoder decoder(input, container.holds_video);
-  const Encoding encoding(container, decoder, remarks);
+  Decoder decoder(input);
+  const Layout source = widest.value_or(Layout::of(*decoder.frame()));
+  const Encoding encoding(container, decoder, source, kbits, remarks);
   const Layout layout = encoding.layout();
   const Effects effects(with_lookahead(recipe), encoding.ceiling_db());
-  Tags tags(input, decoder, {.tempo = effects.tempo(), .keeps_key = effects.keeps_key()}, remarks);
+  Tags tags(input, decoder,
+            {.tempo = effects.tempo(), .keeps_key = effects.keeps_key(), .rate = layout.rate},
+            remarks);
   Writer writer(output.partial(), encoding, decoder, tags, effects.tempo(), remarks);
   Reader reader(decoder, layout, writer.origin_seconds());
   std::vector<Chain::Watcher> watchers;
@@ -41,11 +54,16 @@ Remarks run(const Path& input, const Container& container, const WholeFile& outp
 
   // Encoding takes longer than the effect, so it does one piece while the next is being made.
   std::future<void> writing = std::async(std::launch::deferred, [] {});
-  while (std::optional<Piece> piece =
+  while (std::optional piece =
              reader.read(kPieceSamples / static_cast<std::size_t>(layout.channels))) {
-    if (picture != nullptr) picture->add_input(piece->samples);
-    chain.process(piece->samples, decoder.frame() == nullptr);
-    if (picture != nullptr) picture->add_output(piece->samples);
+    if (reader.widest().rate > source.rate || reader.widest().channels > source.channels) {
+      while (reader.read(kPieceSamples)) continue;
+      widest = reader.widest();
+      return std::nullopt;
+    }
+    if (picture != nullptr) picture->add_input(*piece);
+    chain.process(*piece, decoder.frame() == nullptr);
+    if (picture != nullptr) picture->add_output(*piece);
     writing.get();
     writing = std::async(std::launch::async, &Writer::write, &writer, std::move(*piece));
     progress(decoder.share_done());
@@ -80,25 +98,34 @@ void convert(const Conversion& conversion, const Recipe& recipe,
       Container::of(conversion.ending.empty() ? conversion.output : Path(conversion.ending));
   WholeFile output(conversion.output);
   std::optional<Picture> picture;
-  if (conversion.picture) picture.emplace(*conversion.picture);
   std::optional<SungNotes> notes;
-  if (conversion.notes) notes.emplace(*conversion.notes);
+  const auto begin = [&] {
+    if (conversion.picture) picture.emplace(*conversion.picture);
+    if (conversion.notes) notes.emplace(*conversion.notes);
+  };
+  begin();
 
   const Recipe keyed = settled(recipe, input, conversion.input);
-  Remarks remarks;
+  std::optional<Remarks> remarks;
   try {
-    remarks = run(input.path(), container, output, picture ? &*picture : nullptr,
-                  notes ? &*notes : nullptr, keyed, progress);
+    const Outputs outputs{.container = container,
+                          .kbits = conversion.kbits,
+                          .audio = output,
+                          .picture = picture ? &*picture : nullptr,
+                          .notes = notes ? &*notes : nullptr};
+    for (std::optional<Layout> widest;
+         !(remarks = run(input.path(), widest, outputs, keyed, progress));)
+      begin();
   } catch (const WriteFailure& failure) {
     throw Failure(conversion.output.string() + " cannot be written: " + failure.what());
   } catch (const Failure& failure) {
     throw Failure(conversion.input.string() + " could not be processed: " + failure.what());
   }
-  if (notes) notes->write(remarks);
+  if (notes) notes->write(*remarks);
   output.commit();
   if (notes) notes->commit();
   if (picture) picture->commit();
-  for (const std::string& remark : remarks) complain(conversion.input.string() + ": " + remark);
+  for (const std::string& remark : *remarks) complain(conversion.input.string() + ": " + remark);
 }
 
 }  // namespace hpshift::tool

@@ -13,6 +13,8 @@ struct Conversion {
   std::string ending{};
   std::optional<Path> picture{};
   std::optional<Path> notes{};
+  /// For a lossy output, or 0 to follow the source.
+  double kbits = 0;
 };
 
 /// Takes one file through the effect, and says what had to change. Calls `progress` with the share
@@ -20,9 +22,17 @@ struct Conversion {
 void convert(const Conversion& conversion, const Recipe& recipe,
              const std::function<void(double)>& progress);
 
-/// Takes many files, and those in any folders among them, into a folder, on all cores, and says
-/// what fails. `ending` may be empty for each file's own. Returns true if all went well.
-bool convert_all(const std::vector<Path>& inputs, const Path& folder, const std::string& ending,
-                 const Recipe& recipe);
+struct Batch {
+  /// Files, and folders to be searched.
+  std::vector<Path> inputs;
+  Path folder;
+  /// Empty for each file's own.
+  std::string ending;
+  double kbits;
+  bool skips_existing;
+};
+
+/// Takes many files into a folder, on all cores, and says what fails. Returns true if nothing did.
+bool convert_all(const Batch& batch, const Recipe& recipe);
 
 }  // namespace hpshift::tool

@@ -25,7 +25,7 @@ std::optional<KeyFinder::Guess> guess_key(const AudioFile& input, const Path& na
                                 tuning_hz);
                 }});
     Reader reader(decoder, layout);
-    while (std::optional<Piece> piece = reader.read(1 << 15)) chain.process(piece->samples, false);
+    while (std::optional piece = reader.read(1 << 15)) chain.process(*piece, false);
   } catch (const Failure& failure) {
     throw Failure(name.string() + " could not be processed: " + failure.what());
   }

@@ -5,6 +5,7 @@
 #include <array>
 #include <clocale>
 #include <span>
+#include <sstream>
 
 #include "convert.h"
 #include "effect/parameters.h"
@@ -36,6 +37,9 @@ struct Options {
   std::optional<Path> notes;
   std::optional<std::string> track;
   std::string ending;
+  double kbits = 0;
+  gboolean skips_existing = FALSE;
+  gboolean help = FALSE;
   gboolean play = FALSE;
   gboolean key = FALSE;
   gboolean list = FALSE;
@@ -60,6 +64,19 @@ std::string advice_on_options(char** arguments) {
   return " (see hpshift --help)";
 }
 
+void print_lines(const std::string& text) {
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line);) print(line);
+}
+
+/// From "64k", "64" or "64000".
+double kbits_in(const std::string& text) {
+  const double number = g_ascii_strtod(text.c_str(), nullptr);
+  if (!matches(text, R"(^\d{1,8}(\.\d+)?k?$)") || number == 0)
+    throw Failure("--bitrate " + text + " cannot be used: it must be a rate such as 64k");
+  return number >= 1000 && g_ascii_isdigit(text.back()) ? number / 1000 : number;
+}
+
 Options parse(char** arguments) {
   Options options;
   g_autofree gchar* into = nullptr;
@@ -68,11 +85,15 @@ Options parse(char** arguments) {
   g_autofree gchar* midi = nullptr;
   g_autofree gchar* notes = nullptr;
   g_autofree gchar* track = nullptr;
+  g_autofree gchar* bitrate = nullptr;
   g_auto(GStrv) rest = nullptr;
-  const std::array<GOptionEntry, 12> entries{{
+  const std::array<GOptionEntry, 16> entries{{
       {"into", 0, 0, G_OPTION_ARG_FILENAME, &into, "Process every INPUT into a folder", "FOLDER"},
       {"format", 0, 0, G_OPTION_ARG_FILENAME, &format, "With --into or -: the kind of file",
        "ENDING"},
+      {"skip-existing", 0, 0, G_OPTION_ARG_NONE, &options.skips_existing,
+       "With --into: skip what is done", nullptr},
+      {"bitrate", 0, 0, G_OPTION_ARG_STRING, &bitrate, "For a lossy OUTPUT, such as 64k", "RATE"},
       {"picture", 0, 0, G_OPTION_ARG_FILENAME, &picture, "Draw spectrograms before and after",
        "FILE.png"},
       {"midi", 0, 0, G_OPTION_ARG_FILENAME, &midi, "Snap to the notes of a MIDI file", "FILE"},
@@ -84,12 +105,16 @@ Options parse(char** arguments) {
       {"key", 0, 0, G_OPTION_ARG_NONE, &options.key, "Print the key of every INPUT", nullptr},
       {"list", 0, 0, G_OPTION_ARG_NONE, &options.list, "Show the words, or MIDI tracks", nullptr},
       {"version", 0, 0, G_OPTION_ARG_NONE, &options.version, "Show the version", nullptr},
+      // GLib's own would take three lines more, and the help would not fit a screen.
+      {"help", 'h', G_OPTION_FLAG_HIDDEN, G_OPTION_ARG_NONE, &options.help, nullptr, nullptr},
+      {"help-all", '?', G_OPTION_FLAG_HIDDEN, G_OPTION_ARG_NONE, &options.help, nullptr, nullptr},
       {G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &rest, nullptr,
        "INPUT OUTPUT [property=value ...]"},
       {},
   }};
   g_autoptr(GOptionContext) context = g_option_context_new(nullptr);
   g_option_context_set_summary(context, kSummary);
+  g_option_context_set_help_enabled(context, FALSE);
   g_option_context_add_main_entries(context, entries.data(), nullptr);
   g_auto(GStrv) copy = g_strdupv(arguments);
   g_autoptr(GError) error = nullptr;
@@ -102,6 +127,8 @@ Options parse(char** arguments) {
       throw Failure("--key only prints the key of a file" + advice_on_options(argument));
   }
 
+  if (options.help) print_lines(take(g_option_context_get_help(context, TRUE, nullptr)));
+  if (bitrate != nullptr) options.kbits = kbits_in(bitrate);
   if (into != nullptr) options.into = into;
   if (format != nullptr) options.ending = (format[0] == '.' ? "" : ".") + std::string(format);
   if (picture != nullptr) options.picture = picture;
@@ -140,6 +167,7 @@ void check_usage(const Options& options) {
     throw Failure("- as the OUTPUT needs --format, such as --format wav");
   if (to_stream && isatty(STDOUT_FILENO) != 0)
     throw Failure("- as the OUTPUT would write audio to the terminal");
+  if (options.skips_existing && !options.into) throw Failure("--skip-existing needs --into");
   if (options.track && !options.midi) throw Failure("--track needs --midi");
   if (options.key && options.midi) throw Failure("--key and --midi do not go together");
   if (options.files.empty()) throw Failure("an INPUT is needed (see hpshift --help)");
@@ -163,12 +191,13 @@ bool for_each_file(const Options& options, void (*action)(const Path&, const Rec
 }
 
 bool run(Options options) {
+  if (options.help) return true;
   if (options.version) print("hpshift " HPSHIFT_VERSION);
   if (options.list && options.midi) options.files.push_back(*options.midi);
   if (options.list && options.files.empty()) list_words();
   if (options.list) std::ranges::for_each(options.files, list_tracks);
   if (options.version || options.list) return true;
-  if (options.files.empty() && options.recipe.words.empty()) print(kSummary);
+  if (options.files.empty() && options.recipe.words.empty()) print_lines(kSummary);
   check_usage(options);
   // This tries the words before any file is touched.
   const Effects effects(with_stand_ins(options.recipe));
@@ -188,13 +217,19 @@ bool run(Options options) {
     complain(advice);
   options.recipe = with_key_of_file(options.recipe);
   if (options.into)
-    return convert_all(options.files, *options.into, options.ending, options.recipe);
+    return convert_all({.inputs = options.files,
+                        .folder = *options.into,
+                        .ending = options.ending,
+                        .kbits = options.kbits,
+                        .skips_existing = options.skips_existing != 0},
+                       options.recipe);
   if (options.play) return for_each_file(options, play);
   convert({.input = options.files[0],
            .output = options.files[1],
            .ending = options.ending,
            .picture = options.picture,
-           .notes = options.notes},
+           .notes = options.notes,
+           .kbits = options.kbits},
           options.recipe, [&](double share) { show_progress(share, options.files[0].filename()); });
   hide_progress();
   return true;

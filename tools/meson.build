@@ -7,9 +7,10 @@ foreach name : [
 endforeach
 
 command = executable('hpshift',
-  'batch.cc', 'chain.cc', 'convert.cc', 'effects.cc', 'files.cc', 'key.cc', 'main.cc', 'midi.cc',
-  'open_words.cc', 'picture.cc', 'pipeline.cc', 'pitch_curves.cc', 'play.cc', 'properties.cc',
-  'spectrogram.cc', 'suggestions.cc', 'sung_notes.cc', 'terminal.cc',
+  'batch.cc', 'chain.cc', 'convert.cc', 'effects.cc', 'files.cc', 'folders.cc', 'key.cc', 'main.cc',
+  'midi.cc', 'open_words.cc', 'picture.cc', 'pipeline.cc', 'pitch_curves.cc', 'play.cc',
+  'properties.cc', 'spectrogram.cc', 'suggestions.cc', 'sung_notes.cc', 'terminal.cc',
+  'media/clock.cc', 'media/covers.cc',
   'media/decoder.cc', 'media/encoding.cc', 'media/framing.cc', 'media/reader.cc',
   'media/source_tags.cc', 'media/tags.cc', 'media/tracks.cc', 'media/wav_chunks.cc',
   'media/writer.cc',

@@ -136,8 +136,7 @@ void play_decoded(Decoder& decoder, const Recipe& recipe, bool takes_words) {
   Reader reader(decoder, layout);
   SoundCard card(layout);
   Typing typing;
-  while (std::optional<Piece> piece =
-             reader.read(static_cast<std::size_t>(kPieceSeconds * layout.rate))) {
+  while (std::optional piece = reader.read(static_cast<std::size_t>(kPieceSeconds * layout.rate))) {
     for (const std::string& line : takes_words ? typing.lines() : std::vector<std::string>{}) {
       shown.clear();
       try {
@@ -147,8 +146,8 @@ void play_decoded(Decoder& decoder, const Recipe& recipe, bool takes_words) {
         complain(failure.what());
       }
     }
-    chain.process(piece->samples, decoder.frame() == nullptr);
-    card.play(piece->samples);
+    chain.process(*piece, decoder.frame() == nullptr);
+    card.play(*piece);
   }
   card.finish();
 }

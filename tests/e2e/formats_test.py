@@ -165,7 +165,7 @@ class Formats(MediaCase):
     def test_an_aiff_is_read_every_time(self):
         self.make("in.aiff", f"{TONE} -t 0.2 -c:a pcm_s24be")
         self.hpshift("--into", "out", *["in.aiff"] * 20)
-        self.assertEqual(self.probe("out/in (20).flac")["bits_per_raw_sample"], "24")
+        self.assertEqual(self.probe("out/in (20).aiff")["codec_name"], "pcm_s24be")
 
     def test_every_link_of_a_chained_ogg_is_read(self):
         links = [self.make(f"{n}.ogg", f"{TONE} -serial_offset {n} {options}").read_bytes()

@@ -16,7 +16,8 @@ if not is_disabler(ladspa_plugin)
 endif
 if not is_disabler(command)
   needed += command
-  names += ['formats', 'whole', 'tags', 'unix', 'songs', 'editing', 'keys', 'command', 'script']
+  names += ['formats', 'whole', 'tags', 'unix', 'songs', 'editing', 'keys', 'command', 'script',
+    'collections']
   if not is_disabler(ladspa_plugin) and lv2_dep.found()
     names += ['hosts', 'manual']
   endif

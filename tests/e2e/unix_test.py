@@ -90,10 +90,11 @@ class Unix(MediaCase):
         (self.folder / "album/notes.txt").write_text("No audio.")
         for _ in range(2):
             done = self.succeed(HPSHIFT, "--into", "album/slow", "album", "tempo=0.5")
-            self.assertEqual(done.stdout, "2 written, 0 failed\n")
-            self.assertIn("passed over (1)", done.stderr)
+            self.assertEqual(done.stdout, "2 written, 0 failed, 1 copied, 1 passed over\n")
+            self.assertIn(".hidden.wav is hidden", done.stderr)
         slow = self.folder / "album/slow"
-        self.assertCountEqual(slow.rglob("*.*"), [slow / "a.wav", slow / "two/a.wav"])
+        self.assertCountEqual(slow.rglob("*.*"),
+                              [slow / "a.wav", slow / "two/a.wav", slow / "notes.txt"])
 
 
 main()

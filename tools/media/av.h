@@ -56,6 +56,14 @@ inline std::string entry(const AVDictionary* metadata, const char* key) {
   return found != nullptr ? found->value : "";
 }
 
+/// The frames to be skipped at the start of a packet, and then those at its end, in 32 bits each.
+inline std::uint8_t* skip_data(AVPacket& packet) {
+  constexpr std::size_t kSkipBytes = 10;
+  std::uint8_t* skip = av_packet_get_side_data(&packet, AV_PKT_DATA_SKIP_SAMPLES, nullptr);
+  return skip != nullptr ? skip
+                         : av_packet_new_side_data(&packet, AV_PKT_DATA_SKIP_SAMPLES, kSkipBytes);
+}
+
 inline bool is_cover(const AVStream& stream) {
   return (stream.disposition & AV_DISPOSITION_ATTACHED_PIC) != 0;
 }

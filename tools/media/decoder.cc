@@ -35,6 +35,12 @@ bool is_short_mpeg_frame(const AVPacket& packet, const AVCodecContext& codec) {
          packet.size < (is_layer_3 && has_low_rate ? 72000 : 144000) * kbits / codec.sample_rate;
 }
 
+/// AMR codes a pause as frames of noise or of nothing, which FFmpeg takes for errors.
+bool is_amr_pause(const AVPacket& packet, AVCodecID codec) {
+  const int kind = packet.data[0] >> 3 & 15;
+  return (codec == AV_CODEC_ID_AMR_NB && kind >= 8) || (codec == AV_CODEC_ID_AMR_WB && kind >= 9);
+}
+
 /// What follows the last frame of an MP3 and is no damage.
 bool is_trailing_tag(const AVPacket& packet) {
   const std::string_view bytes(reinterpret_cast<const char*>(packet.data),
@@ -151,6 +157,17 @@ void Decoder::find_stated_length() {
   const bool is_stated = audio_->duration > 0 && coding.sample_rate > 0 &&
                          file_->duration_estimation_method != AVFMT_DURATION_FROM_BITRATE;
   stated_frames_ = is_stated ? in_frames(audio_->duration) : 0;
+  // iTunes gives the delay, the padding and the length in a tag, in hexadecimal.
+  std::istringstream gapless(av::entry(file_->metadata, "iTunSMPB"));
+  std::array<std::int64_t, 4> numbers{};
+  for (std::int64_t& number : numbers) gapless >> std::hex >> number;
+  const auto [unused, delay, padding, length] = numbers;
+  if (coding.codec_id == AV_CODEC_ID_MP3 && audio_->start_time <= 0 && length > 0 && delay >= 0 &&
+      padding >= 0 && delay + padding < 2 * kMostPaddingFrames) {
+    constexpr std::int64_t kDecoderDelayFrames = 529;
+    itunes_delay_ = delay + std::min(padding, kDecoderDelayFrames);
+    stated_frames_ = length;
+  }
   if (!is_stated || !is_mp4(*file_) || coding.codec_id != AV_CODEC_ID_AAC) return;
 
   // An edit list is often rounded to a millisecond. The track's own length, less the delay, is not.
@@ -161,12 +178,7 @@ void Decoder::find_stated_length() {
         in_frames(unedited->streams[audio_->index]->duration + first->timestamp);
     if (std::abs(exact - stated_frames_) <= coding.sample_rate / 500) stated_frames_ = exact;
   }
-  // iTunes gives the length in a tag: it is the fourth of some numbers in hexadecimal.
-  std::istringstream gapless(av::entry(file_->metadata, "iTunSMPB"));
-  std::array<std::int64_t, 4> numbers{};
-  for (std::int64_t& number : numbers) gapless >> std::hex >> number;
-  if (numbers[3] > 0 && std::abs(numbers[3] - stated_frames_) < kMostPaddingFrames)
-    stated_frames_ = numbers[3];
+  if (length > 0 && std::abs(length - stated_frames_) < kMostPaddingFrames) stated_frames_ = length;
 }
 
 void Decoder::next() {
@@ -189,7 +201,7 @@ bool Decoder::next_in_link() {
     has_logged_error = false;
     const int result = avcodec_receive_frame(codec_.get(), frame_.get());
     if (result == AVERROR_EOF) break;
-    if (result == AVERROR(EAGAIN)) feed();
+    if (result == AVERROR(EAGAIN) && feed()) return true;
     damaged_ |= has_logged_error || (result < 0 && result != AVERROR(EAGAIN));
     if (result < 0) continue;
     trim_padding();
@@ -199,15 +211,22 @@ bool Decoder::next_in_link() {
   return false;
 }
 
+av::Owned<AVPacket> Decoder::read_packet() {
+  av::Owned<AVPacket> packet(av_packet_alloc());
+  const int result = is_all_read_ ? AVERROR_EOF : av_read_frame(file_.get(), packet.get());
+  is_all_read_ = result < 0;
+  // Some demuxers have no other way to say that the file is over.
+  damaged_ |= is_all_read_ && result != AVERROR_EOF && avio_feof(io_.get()) == 0;
+  if (is_all_read_) return nullptr;
+  clock_.retime(*packet, *file_);
+  return packet;
+}
+
 void Decoder::read_ahead() {
-  while (ahead_.size() < kPacketsAhead && !is_all_read_) {
-    av::Owned<AVPacket> packet(av_packet_alloc());
-    const int result = av_read_frame(file_.get(), packet.get());
-    is_all_read_ = result < 0;
-    if (is_all_read_) {
-      // Some demuxers have no other way to say that the file is over.
-      damaged_ |= result != AVERROR_EOF && avio_feof(io_.get()) == 0;
-    } else if (packet->stream_index != audio_->index) {
+  while (ahead_.size() < kPacketsAhead) {
+    av::Owned<AVPacket> packet = read_packet();
+    if (!packet) return;
+    if (packet->stream_index != audio_->index) {
       if (keeps_packets_) packets_.push_back(std::move(packet));
     } else if (packet->size > 0) {
       ahead_.push_back(std::move(packet));
@@ -215,14 +234,36 @@ void Decoder::read_ahead() {
   }
 }
 
-void Decoder::feed() {
+av::Owned<AVPacket> Decoder::next_other_packet() {
+  av::Owned<AVPacket> packet;
+  if (!packets_.empty()) {
+    packet = std::move(packets_.front());
+    packets_.pop_front();
+    return packet;
+  }
+  while ((packet = read_packet()) && packet->stream_index == audio_->index) stop_if_interrupted();
+  return packet;
+}
+
+/// Returns true if it has made the next frame itself.
+bool Decoder::feed() {
   read_ahead();
-  if (ahead_.empty()) return void(avcodec_send_packet(codec_.get(), nullptr));
+  if (ahead_.empty()) {
+    avcodec_send_packet(codec_.get(), nullptr);
+    return false;
+  }
   const av::Owned<AVPacket> packet = std::move(ahead_.front());
   ahead_.pop_front();
   const AVCodecID codec = codec_->codec_id;
   const bool is_mpeg = codec == AV_CODEC_ID_MP3 || codec == AV_CODEC_ID_MP2;
-  if (is_mpeg && is_trailing_tag(*packet)) return;
+  if (is_mpeg && is_trailing_tag(*packet)) return false;
+  if (is_amr_pause(*packet, codec)) {
+    make_silence(*packet);
+    return true;
+  }
+  if (itunes_delay_ > 0)
+    GST_WRITE_UINT32_LE(av::skip_data(*packet),
+                        static_cast<guint32>(std::exchange(*itunes_delay_, 0)));
   if (std::uint8_t* skip = av_packet_get_side_data(packet.get(), AV_PKT_DATA_SKIP_SAMPLES, nullptr);
       skip != nullptr && knows_end())
     GST_WRITE_UINT32_LE(skip + 4, 0);
@@ -230,11 +271,25 @@ void Decoder::feed() {
   damaged_ |= (packet->flags & AV_PKT_FLAG_CORRUPT) != 0 && av_get_bits_per_sample(codec) == 0;
   damaged_ |= avcodec_send_packet(codec_.get(), packet.get()) < 0;
   damaged_ |= is_mpeg && is_short_mpeg_frame(*packet, *codec_);
+  return false;
+}
+
+void Decoder::make_silence(const AVPacket& packet) {
+  constexpr int kPacketsPerSecond = 50;
+  frame_->format = AV_SAMPLE_FMT_FLT;
+  frame_->ch_layout = av::layout_of(1, 0);
+  frame_->sample_rate = codec_->sample_rate;
+  frame_->nb_samples = codec_->sample_rate / kPacketsPerSecond;
+  frame_->best_effort_timestamp = packet.pts;
+  av::check(av_frame_get_buffer(frame_.get(), 0));
+  av_samples_set_silence(frame_->extended_data, 0, frame_->nb_samples, 1, AV_SAMPLE_FMT_FLT);
+  frames_ += frame_->nb_samples;
 }
 
 /// FFmpeg leaves the padding on the AAC of an MP4, and takes too much or too little off Ogg Vorbis,
 /// though both state their length.
 bool Decoder::knows_end() const {
+  if (itunes_delay_) return true;
   const bool is_ogg = file_->iformat->name == std::string_view("ogg");
   return stated_frames_ > 0 && (is_ogg ? codec_->codec_id == AV_CODEC_ID_VORBIS
                                        : is_mp4(*file_) && codec_->codec_id == AV_CODEC_ID_AAC);
@@ -253,11 +308,15 @@ void Decoder::check_length() {
     return;
   const double allowed =
       std::max(kLeastLossSeconds * codec_->sample_rate, double{kMostPaddingFrames});
-  damaged_ |= static_cast<double>(stated_frames_ - frames_) > allowed;
+  // The length of an Ogg whose clock begins late may count from 0.
+  const double start =
+      std::max(static_cast<double>(audio_->start_time), 0.0) * av_q2d(audio_->time_base);
+  const auto missing = static_cast<double>(stated_frames_ - frames_);
+  damaged_ |= missing > allowed && std::abs(missing - start * codec_->sample_rate) > allowed;
 }
 
 std::optional<double> Decoder::frame_seconds() const {
-  if (frame_->best_effort_timestamp == AV_NOPTS_VALUE) return std::nullopt;
+  if (frame_->best_effort_timestamp == AV_NOPTS_VALUE || links() > 1) return std::nullopt;
   return static_cast<double>(frame_->best_effort_timestamp) * av_q2d(audio_->time_base);
 }
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <utility>
 
-#include "media/av.h"
+#include "media/clock.h"
 #include "media/framing.h"
 
 namespace hpshift::tool {
@@ -18,6 +18,7 @@ class Decoder {
   Decoder(const Decoder&) = delete;
   Decoder& operator=(const Decoder&) = delete;
 
+  const Path& path() const { return path_; }
   /// These describe the link that is being read: at the start, the first.
   const AVFormatContext& file() const { return *file_; }
   const AVStream& audio() const { return *audio_; }
@@ -31,8 +32,9 @@ class Decoder {
   std::optional<double> frame_seconds() const;
   void next();
 
-  /// The packets of the other tracks that have come since the last call, if they are kept.
-  std::vector<av::Owned<AVPacket>> take_packets() { return std::exchange(packets_, {}); }
+  /// The next packet of the other tracks, or null. A decoder that `keeps_packets` is for this
+  /// alone.
+  av::Owned<AVPacket> next_other_packet();
 
   double share_done() const;
   /// These two are sure only at the end.
@@ -45,8 +47,10 @@ class Decoder {
   void open_codec();
   void find_stated_length();
   bool next_in_link();
+  av::Owned<AVPacket> read_packet();
   void read_ahead();
-  void feed();
+  bool feed();
+  void make_silence(const AVPacket& packet);
   bool knows_end() const;
   void trim_padding();
   void check_length();
@@ -65,7 +69,8 @@ class Decoder {
   AVStream* audio_ = nullptr;
   av::Owned<AVCodecContext> codec_;
   av::Owned<AVFrame> frame_{av_frame_alloc()};
-  std::vector<av::Owned<AVPacket>> packets_;
+  Clock clock_;
+  std::deque<av::Owned<AVPacket>> packets_;
   /// A few packets of audio are read early, to know when the end is near.
   std::deque<av::Owned<AVPacket>> ahead_;
   bool is_all_read_ = false;
@@ -77,6 +82,8 @@ class Decoder {
   /// Of this link: the frames so far, and those that its header promises, or 0.
   std::int64_t frames_ = 0;
   std::int64_t stated_frames_ = 0;
+  /// The delay of an MP3 whose length only iTunes has stated.
+  std::optional<std::int64_t> itunes_delay_;
 };
 
 /// Keeps FFmpeg's own messages off the screen. The decoder takes its errors for signs of damage.

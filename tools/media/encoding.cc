@@ -9,7 +9,7 @@ namespace {
 
 using Family = Container::Family;
 
-constexpr std::array<Container, 13> kContainers{{
+constexpr std::array<Container, 19> kContainers{{
     {".wav", Codec::kPcm, "wav", Family::kWav},
     {".flac", Codec::kFlac, "flac", Family::kFlac},
     {".ogg", Codec::kVorbis, "ogg", Family::kOgg},
@@ -17,6 +17,12 @@ constexpr std::array<Container, 13> kContainers{{
     {".opus", Codec::kOpus, "opus", Family::kOgg},
     {".mp3", Codec::kMp3, "mp3", Family::kMp3},
     {".m4a", Codec::kAac, "ipod", Family::kMp4},
+    {".m4b", Codec::kAac, "ipod", Family::kMp4},
+    {".aac", Codec::kAac, "adts", Family::kAdts},
+    {".aiff", Codec::kPcm, "aiff", Family::kAiff},
+    {".aif", Codec::kPcm, "aiff", Family::kAiff},
+    {".wv", Codec::kWavPack, "wv", Family::kWavPack},
+    {".mka", Codec::kOpus, "matroska", Family::kMatroska},
     {".mp4", Codec::kAac, "mp4", Family::kMp4, true},
     {".m4v", Codec::kAac, "mp4", Family::kMp4, true},
     {".mov", Codec::kAac, "mov", Family::kMp4, true},
@@ -34,14 +40,15 @@ struct CodecFacts {
   /// It takes only kUsualRates.
   bool has_fixed_rates;
 };
-constexpr std::array<CodecFacts, 7> kCodecs{
+constexpr std::array<CodecFacts, 8> kCodecs{
     {{"WAV", nullptr, Format::kMaxChannels, Format::kMaxRate, false},
      {"FLAC", "flac", 8, Format::kMaxRate, false},
      {"Vorbis", "libvorbis", Format::kMaxChannels, 192000, false},
      {"Opus", "libopus", 8, 48000, true},
      {"MP3", "libmp3lame", 2, 48000, true},
      {"AAC", "aac", 6, 96000, true},
-     {"ALAC", "alac", 8, Format::kMaxRate, false}}};
+     {"ALAC", "alac", 8, Format::kMaxRate, false},
+     {"WavPack", "wavpack", 8, Format::kMaxRate, false}}};
 constexpr std::array kUsualRates{8000,  11025, 12000, 16000, 22050, 24000,
                                  32000, 44100, 48000, 64000, 88200, 96000};
 
@@ -49,13 +56,20 @@ const CodecFacts& facts_of(Codec codec) {
   return kCodecs.at(static_cast<std::size_t>(codec));
 }
 
-/// What a channel gets at the least, and from a lossless source, in kb/s at 44.1 kHz.
+/// What a channel gets at the least, and from a lossless source, in kb/s at 44.1 kHz. A lean source
+/// gets no more than this many times its own.
+constexpr double kMostGrowth = 1.5;
 constexpr double kLeastKbits = 96;
 constexpr double kFromLosslessKbits = 128;
 
 /// libvorbis refuses many bit rates but no quality. These are the nominal rates for a channel of
-/// stereo at 44.1 kHz, at qualities of 6, 7 and so on.
-constexpr std::array kVorbisKbits{96, 112, 128, 160, 240};
+/// stereo at 44.1 kHz, at qualities of 0, 1 and so on.
+constexpr std::array kVorbisKbits{32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 240};
+
+bool is_lossy(Codec codec) {
+  return codec == Codec::kVorbis || codec == Codec::kOpus || codec == Codec::kMp3 ||
+         codec == Codec::kAac;
+}
 
 double share_of_full_rate(int rate) {
   return std::min(1.0, rate / 44100.0);
@@ -74,7 +88,7 @@ Codec codec_for(const Container& container, const Decoder& source) {
   const AVCodecID given = source.audio().codecpar->codec_id;
   if (container.family == Family::kMp4 && given == AV_CODEC_ID_ALAC) return Codec::kAlac;
   if (container.family != Family::kMatroska) return container.codec;
-  if (is_lossless(source) && container.ending == std::string_view(".mkv")) return Codec::kFlac;
+  if (is_lossless(source) && container.muxer == std::string_view("matroska")) return Codec::kFlac;
   return source.frame()->sample_rate == 48000 && given != AV_CODEC_ID_VORBIS ? Codec::kOpus
                                                                              : Codec::kVorbis;
 }
@@ -126,17 +140,25 @@ const Container* Container::find(const Path& path) {
 const Container& Container::of(const Path& path) {
   if (const Container* container = find(path)) return *container;
   throw Failure(path.string() +
-                " has to end in .wav, .flac, .ogg or .mp3, in .opus or .m4a, or for video in .mp4, "
-                ".mov, .mkv, .webm or .ogv");
+                " has to end in .wav, .flac, .ogg or .mp3, in .opus, .m4a, .m4b, .aac, .aiff, .wv "
+                "or .mka, or for video in .mp4, .mov, .mkv, .webm or .ogv");
 }
 
-Encoding::Encoding(const Container& container, const Decoder& source, Remarks& remarks)
+av::Owned<AVFormatContext> Container::make_file() const {
+  AVFormatContext* file = nullptr;
+  av::check<WriteFailure>(avformat_alloc_output_context2(&file, nullptr, muxer, nullptr));
+  return av::Owned<AVFormatContext>(file);
+}
+
+Encoding::Encoding(const Container& container, const Decoder& source, Layout widest, double kbits,
+                   Remarks& remarks)
     : container_(container), codec_(codec_for(container, source)) {
-  choose_layout(Layout::of(*source.frame()), remarks);
-  if (codec_ == Codec::kPcm || codec_ == Codec::kFlac || codec_ == Codec::kAlac) {
+  choose_layout(widest, remarks);
+  if (!is_lossy(codec_)) {
+    if (kbits > 0) remarks.emplace_back("--bitrate does nothing for a lossless format");
     choose_depth(source, remarks);
   } else {
-    choose_bit_rate(source, remarks);
+    choose_bit_rate(source, kbits, remarks);
   }
 }
 
@@ -146,13 +168,16 @@ void Encoding::choose_layout(Layout source, Remarks& remarks) {
                             std::to_string(facts.most_channels) + " channels at most";
   layout_ = source.workable();
   layout_.channels = std::min(source.channels, facts.most_channels);
-  if (codec_ != Codec::kPcm && codec_ != Codec::kFlac)
+  if (is_lossy(codec_) || codec_ == Codec::kAlac)
     layout_.mask = usual_mask(codec_, layout_.channels);
   if (layout_.channels < source.channels) {
     // What is asked for losslessly is not mixed down behind the user's back.
-    if (source.mask == 0 || codec_ == Codec::kFlac || codec_ == Codec::kAlac)
+    if (source.mask == 0 || !is_lossy(codec_))
       throw Failure("it has " + std::to_string(source.channels) + " channels, and " + limit);
     remarks.push_back(limit + ", so the " + std::to_string(source.channels) + " are mixed down");
+  } else if (is_lossy(codec_) && (layout_.mask & ~source.mask & AV_CH_LOW_FREQUENCY) != 0) {
+    remarks.push_back(std::string(facts.name) + " takes the fourth channel for a subwoofer, and " +
+                      "keeps only its bass; .flac or .wav would keep it whole");
   } else if (source.mask != 0 && source.mask != layout_.mask &&
              source.mask != AV_CH_LAYOUT_5POINT1 && source.mask != AV_CH_LAYOUT_5POINT0) {
     remarks.push_back("the channels keep their order, but " + std::string(facts.name) +
@@ -175,21 +200,23 @@ void Encoding::choose_depth(const Decoder& source, Remarks& remarks) {
   const int given = !is_lossless(source)       ? 16
                     : stated > 0 && !is_float_ ? stated
                                                : 8 * av_get_bytes_per_sample(format);
-  depth_ = codec_ == Codec::kPcm ? std::min((given + 7) / 8 * 8, is_float_ ? 64 : 32)
-           : given <= 16         ? 16
-                                 : 24;
-  is_float_ &= codec_ == Codec::kPcm;
+  const bool is_wav = container_.family == Family::kWav;
+  depth_ = is_wav ? std::min((given + 7) / 8 * 8, is_float_ ? 64 : 32) : given <= 16 ? 16 : 24;
+  is_float_ &= is_wav;
   if (depth_ < given)
     remarks.push_back("the depth goes from " + std::to_string(given) + " to " +
                       std::to_string(depth_) + " bits");
 }
 
-void Encoding::choose_bit_rate(const Decoder& source, Remarks& remarks) {
+void Encoding::choose_bit_rate(const Decoder& source, double asked, Remarks& remarks) {
   const auto [rate, channels, mask] = layout_;
   const double full = channels * share_of_full_rate(rate);
   const double sources = is_lossless(source) ? 0 : kbits_of(source);
-  const double wanted =
-      std::max(sources, full * (is_lossless(source) ? kFromLosslessKbits : kLeastKbits));
+  const double lean = sources > 0 ? kMostGrowth * sources : HUGE_VAL;
+  const double wanted = asked > 0 ? asked
+                        : is_lossless(source)
+                            ? full * kFromLosslessKbits
+                            : std::max(sources, std::min(full * kLeastKbits, lean));
   const auto first_that_reaches = [&](const auto& steps, double scale, double most) {
     double chosen = 0;
     for (const int step : steps) {
@@ -205,11 +232,17 @@ void Encoding::choose_bit_rate(const Decoder& source, Remarks& remarks) {
     kbits = first_that_reaches(kVorbisKbits, full, HUGE_VAL);
   } else {
     // AAC has at most six bits for a sample.
-    kbits = std::min(
-        wanted, codec_ == Codec::kOpus ? 256.0 * channels : std::floor(0.006 * rate * channels));
+    constexpr double kLeastOfAll = 6;
+    kbits =
+        std::min(std::max(wanted, kLeastOfAll * channels),
+                 codec_ == Codec::kOpus ? 256.0 * channels : std::floor(0.006 * rate * channels));
   }
   kbits_per_second_ = static_cast<int>(std::ceil(kbits));
-  if (kbits < sources - 1 && channels == source.frame()->ch_layout.nb_channels) {
+  if (asked > 0 && (kbits < asked - 1 || kbits > kMostGrowth * asked)) {
+    remarks.push_back("the bit rate is " + std::to_string(kbits_per_second_) +
+                      " kb/s, the nearest that " + facts_of(codec_).name + " allows");
+  } else if (asked == 0 && kbits < sources - 1 &&
+             channels == source.frame()->ch_layout.nb_channels) {
     remarks.push_back("the bit rate goes from " + std::to_string(std::lround(sources)) + " to " +
                       std::to_string(kbits_per_second_) + " kb/s, the most that " +
                       facts_of(codec_).name + " allows");
@@ -217,8 +250,9 @@ void Encoding::choose_bit_rate(const Decoder& source, Remarks& remarks) {
 }
 
 av::Owned<AVCodecContext> Encoding::open_encoder(bool global_header) const {
-  const std::string pcm =
-      depth_ == 8 ? "pcm_u8" : (is_float_ ? "pcm_f" : "pcm_s") + std::to_string(depth_) + "le";
+  const std::string pcm = depth_ == 8 ? "pcm_u8"
+                                      : (is_float_ ? "pcm_f" : "pcm_s") + std::to_string(depth_) +
+                                            (container_.family == Family::kAiff ? "be" : "le");
   const std::string name = codec_ == Codec::kPcm ? pcm : facts_of(codec_).encoder;
   const AVCodec* codec = avcodec_find_encoder_by_name(name.c_str());
   if (codec == nullptr) throw WriteFailure("FFmpeg has been built without the encoder " + name);
@@ -244,7 +278,8 @@ av::Owned<AVCodecContext> Encoding::open_encoder(bool global_header) const {
     const auto steps =
         std::ranges::count_if(kVorbisKbits, [&](int step) { return step < each + 1; });
     encoder->flags |= AV_CODEC_FLAG_QSCALE;
-    encoder->global_quality = static_cast<int>(5 + steps) * FF_QP2LAMBDA;
+    encoder->global_quality =
+        static_cast<int>(std::max<std::ptrdiff_t>(steps - 1, 0)) * FF_QP2LAMBDA;
   }
   if (avcodec_open2(encoder.get(), codec, nullptr) < 0)
     throw WriteFailure("the format cannot hold this rate or this arrangement of channels");

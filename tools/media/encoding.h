@@ -4,15 +4,17 @@
 
 namespace hpshift::tool {
 
-enum class Codec { kPcm, kFlac, kVorbis, kOpus, kMp3, kAac, kAlac };
+enum class Codec { kPcm, kFlac, kVorbis, kOpus, kMp3, kAac, kAlac, kWavPack };
 
 /// A kind of file that can be written.
 struct Container {
-  enum class Family { kWav, kFlac, kOgg, kMp3, kMp4, kMatroska };
+  enum class Family { kWav, kFlac, kOgg, kMp3, kMp4, kMatroska, kAiff, kAdts, kWavPack };
 
   /// By the ending of a name, in any case. Null, or for the second a failure, if there is none.
   static const Container* find(const Path& path);
   static const Container& of(const Path& path);
+
+  av::Owned<AVFormatContext> make_file() const;
 
   const char* ending;
   Codec codec;
@@ -24,8 +26,10 @@ struct Container {
 /// How to write a source's audio so that as little changes as the format allows.
 class Encoding {
  public:
-  /// Throws if the format cannot hold it.
-  Encoding(const Container& container, const Decoder& source, Remarks& remarks);
+  /// Throws if the format cannot hold it. `widest` is the source's layout, and `kbits` is the bit
+  /// rate that is asked for, or 0.
+  Encoding(const Container& container, const Decoder& source, Layout widest, double kbits,
+           Remarks& remarks);
 
   const Container& container() const { return container_; }
   Codec codec() const { return codec_; }
@@ -41,7 +45,7 @@ class Encoding {
  private:
   void choose_layout(Layout source, Remarks& remarks);
   void choose_depth(const Decoder& source, Remarks& remarks);
-  void choose_bit_rate(const Decoder& source, Remarks& remarks);
+  void choose_bit_rate(const Decoder& source, double asked, Remarks& remarks);
 
   const Container& container_;
   Codec codec_;

@@ -34,6 +34,22 @@ void walk_ogg_pages(std::istream& file, std::uint64_t size, FileFraming& framing
   }
 }
 
+/// Where the audio ends, if ID3v1 and APE tags follow it. A decoder would take them for damage.
+std::uint64_t before_trailing_tags(std::istream& file, std::uint64_t end) {
+  constexpr std::uint64_t kId3Bytes = 128;
+  constexpr std::uint64_t kApeFooterBytes = 32;
+  const auto last = [&](std::uint64_t count, std::uint64_t back) {
+    return end > back ? bytes_at(file, end - back, count) : "";
+  };
+  // An APE footer's own name has those three letters in it.
+  if (last(3, kId3Bytes) == "TAG" && last(8, kId3Bytes + 3) != "APETAGEX") end -= kId3Bytes;
+  const std::string footer = last(kApeFooterBytes, kApeFooterBytes);
+  if (!footer.starts_with("APETAGEX")) return end;
+  const std::uint64_t size =
+      little_endian(footer, 12) + (little_endian(footer, 20) >> 31) * kApeFooterBytes;
+  return size < end ? end - size : end;
+}
+
 }  // namespace
 
 std::uint64_t little_endian(std::string_view bytes, std::size_t at, std::size_t count) {
@@ -76,7 +92,9 @@ FileFraming FileFraming::of(std::istream& file, std::uint64_t size) {
   constexpr std::size_t kTransportPacketBytes = 188;
   if (header.starts_with('G') && bytes_at(file, kTransportPacketBytes, 1) == "G")
     framing.is_cut_off = size % kTransportPacketBytes != 0;
-  std::uint64_t end = size;
+  const bool is_bare =
+      header.starts_with("fLaC") || header.starts_with("ID3") || header.starts_with('\xFF');
+  std::uint64_t end = is_bare ? before_trailing_tags(file, size) : size;
   for (const Chunk& chunk : chunks_of(file, size)) {
     if (chunk.name != "data") continue;
     // What SoX and others state for a pipe lies a little under 2 or 4 GB.

@@ -7,10 +7,10 @@
 namespace hpshift::tool {
 namespace {
 
-/// Matroska rounds its times to a millisecond, and some recorders are rougher. A jump of more than
-/// the second is a new clock, and no gap.
+/// Matroska rounds its times to a millisecond, and some recorders are far rougher. So a gap is at
+/// least the first where there is a picture, and else the second.
 constexpr double kLeastGapSeconds = 0.02;
-constexpr double kLongestGapSeconds = 600;
+constexpr double kLeastLoneGapSeconds = 0.15;
 /// Three times the default, which leaves the band flat up to 20 kHz at 44.1 kHz.
 constexpr int kResamplerTaps = 96;
 
@@ -36,33 +36,38 @@ Layout Layout::workable() const {
           .mask = mask};
 }
 
-std::optional<Piece> Reader::read(std::size_t least_frames) {
+std::optional<std::vector<float>> Reader::read(std::size_t least_frames) {
   if (decoder_.frame() == nullptr) return std::nullopt;
   const auto channels = static_cast<std::size_t>(layout_.channels);
-  Piece piece;
-  piece.samples.reserve(2 * least_frames * channels);
-  while (piece.samples.size() < least_frames * channels && decoder_.frame() != nullptr) {
-    if (const std::size_t silent = std::min(frames_missing(), least_frames); silent > 0) {
-      piece.samples.resize(piece.samples.size() + silent * channels);
+  std::vector<float> samples;
+  samples.reserve(2 * least_frames * channels);
+  while (samples.size() < least_frames * channels && decoder_.frame() != nullptr) {
+    const AVFrame& frame = *decoder_.frame();
+    const double gap = gap_seconds();
+    const double least = keeps_sync_ ? kLeastGapSeconds : kLeastLoneGapSeconds;
+    is_in_gap_ = gap * layout_.rate >= 1 && (is_in_gap_ || gap > least);
+    if (is_in_gap_) {
+      const std::size_t silent =
+          std::min(static_cast<std::size_t>(gap * layout_.rate), least_frames);
+      samples.resize(samples.size() + silent * channels);
       frames_ += silent;
       continue;
     }
-    adapt(*decoder_.frame(), piece.samples);
-    convert(decoder_.frame(), piece.samples);
+    // Sound that overlaps, as where two pieces are joined, would fall behind the picture.
+    if (!keeps_sync_ ||
+        -gap < 2 * kLeastGapSeconds + static_cast<double>(frame.nb_samples) / frame.sample_rate) {
+      adapt(frame, samples);
+      convert(&frame, samples);
+    }
     decoder_.next();
   }
-  if (decoder_.frame() == nullptr) convert(nullptr, piece.samples);
-  piece.packets = decoder_.take_packets();
-  return piece;
+  if (decoder_.frame() == nullptr) convert(nullptr, samples);
+  return samples;
 }
 
-std::size_t Reader::frames_missing() const {
+double Reader::gap_seconds() const {
   const std::optional<double> due = decoder_.frame_seconds();
-  if (!origin_seconds_ || !due) return 0;
-  const double gap = *due - *origin_seconds_ - seconds();
-  const bool is_gap =
-      (!converter_ || gap > kLeastGapSeconds) && gap > 0 && gap < kLongestGapSeconds;
-  return is_gap ? static_cast<std::size_t>(gap * layout_.rate) : 0;
+  return origin_seconds_ && due ? *due - *origin_seconds_ - seconds() : 0;
 }
 
 /// With null, appends what the resampler still holds.
@@ -87,6 +92,9 @@ void Reader::adapt(const AVFrame& frame, std::vector<float>& samples) {
   if (given == converted_layout_ && frame.format == converted_format_) return;
   convert(nullptr, samples);
   converted_layout_ = given;
+  const int rate = std::max(widest_.rate, given.rate);
+  if (given.channels > widest_.channels) widest_ = given;
+  widest_.rate = rate;
   converted_format_ = frame.format;
 
   AVChannelLayout to = av::layout_of(layout_.channels, layout_.mask);

@@ -17,32 +17,36 @@ struct Layout {
   bool operator==(const Layout&) const = default;
 };
 
-/// A piece of a file: interleaved samples, and the packets of other tracks that came with them.
-struct Piece {
-  std::vector<float> samples;
-  std::vector<av::Owned<AVPacket>> packets;
-};
-
 /// Brings what a decoder gives to one layout, however that changes on the way.
 class Reader {
  public:
-  /// With `origin_seconds`, the audio keeps to the file's times from there: gaps become silence.
+  /// Gaps in the file's times become silence. With `origin_seconds`, the audio begins there, and
+  /// keeps to those times closely enough for a picture.
   Reader(Decoder& decoder, Layout layout, std::optional<double> origin_seconds = {})
-      : decoder_(decoder), layout_(layout), origin_seconds_(origin_seconds) {}
+      : decoder_(decoder),
+        layout_(layout),
+        keeps_sync_(origin_seconds.has_value()),
+        origin_seconds_(origin_seconds ? origin_seconds : decoder.frame_seconds()),
+        widest_(Layout::of(*decoder.frame())) {}
 
-  /// Nothing once there is no more.
-  std::optional<Piece> read(std::size_t least_frames);
+  /// Interleaved samples, or nothing once there are no more.
+  std::optional<std::vector<float>> read(std::size_t least_frames);
+  /// The highest rate and the most channels that the file has had so far.
+  Layout widest() const { return widest_; }
   double seconds() const { return static_cast<double>(frames_) / layout_.rate; }
 
  private:
-  std::size_t frames_missing() const;
+  double gap_seconds() const;
   void convert(const AVFrame* frame, std::vector<float>& samples);
   void adapt(const AVFrame& frame, std::vector<float>& samples);
 
   Decoder& decoder_;
   Layout layout_;
+  bool keeps_sync_;
   std::optional<double> origin_seconds_;
+  Layout widest_;
   std::size_t frames_ = 0;
+  bool is_in_gap_ = true;
   av::Owned<SwrContext> converter_;
   Layout converted_layout_{};
   int converted_format_ = -1;

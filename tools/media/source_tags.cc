@@ -1,10 +1,15 @@
 #include "media/source_tags.h"
 
 #include <aifffile.h>
+#include <apefile.h>
 #include <id3v1tag.h>
 #include <mp4file.h>
+#include <mpcfile.h>
 #include <mpegfile.h>
+#include <textidentificationframe.h>
+#include <unsynchronizedlyricsframe.h>
 #include <wavfile.h>
+#include <wavpackfile.h>
 
 #include <algorithm>
 #include <set>
@@ -28,17 +33,6 @@ constexpr const char* kTempo = "^(bpm|tempo|tmpo|cuesheet|TBPM|SYLT|SYTC|ETCO|ac
 constexpr const char* kCarriedOtherwise =
     "^(APIC|covr|cover art.*|WM/Picture|CHAP.*|CTOC.*|cue |LIST|bext)$";
 
-constexpr std::array kCoverKinds{"Other",
-                                 "32x32 pixels 'file icon'",
-                                 "Other file icon",
-                                 "Cover (front)",
-                                 "Cover (back)",
-                                 "Leaflet page",
-                                 "Media (e.g. label side of CD)",
-                                 "Lead artist/lead performer/soloist",
-                                 "Artist/performer"};
-constexpr int kFrontCover = 3;
-
 /// TagLib trusts the ending of a name, and FFmpeg knows better what the file is.
 class NamedStream : public TagLib::FileStream {
  public:
@@ -54,6 +48,7 @@ class NamedStream : public TagLib::FileStream {
 std::string ending_for_taglib(const Decoder& source) {
   const std::string format = source.file().iformat->name;
   if (format.starts_with("mov")) return "mp4";
+  if (format == "aac") return "mp3";
   if (format.starts_with("mpc")) return "mpc";
   if (format != "ogg") return matches(format, "^(mp3|flac|wav|aiff|ape|wv|tta|asf)$") ? format : "";
   const AVCodecID codec = source.audio().codecpar->codec_id;
@@ -66,17 +61,29 @@ std::string ending_for_taglib(const Decoder& source) {
                                        : "";
 }
 
-Cover cover_in(const AVStream& stream) {
-  const char* const* types = avcodec_descriptor_get(stream.codecpar->codec_id)->mime_types;
-  const auto* kind = std::ranges::find(kCoverKinds, av::entry(stream.metadata, "comment"));
-  return {.bytes = {reinterpret_cast<const char*>(stream.attached_pic.data),
-                    static_cast<unsigned>(stream.attached_pic.size)},
-          .media_type = types != nullptr ? types[0] : "image/unknown",
-          .description = av::entry(stream.metadata, "title"),
-          .kind = kind == kCoverKinds.end() ? kFrontCover
-                                            : static_cast<int>(kind - kCoverKinds.begin()),
-          .width = stream.codecpar->width,
-          .height = stream.codecpar->height};
+/// TagLib tells them only of a whole tag.
+TagLib::PropertyMap properties_of(TagLib::ID3v2::Frame& frame) {
+  TagLib::ID3v2::Tag alone;
+  alone.addFrame(&frame);
+  const TagLib::PropertyMap properties = alone.properties();
+  alone.removeFrame(&frame, false);
+  return properties;
+}
+
+/// The times of synchronised lyrics, as in [01:02.50] for a line and <01:02.50> for a word.
+TagLib::String retimed_lyrics(const TagLib::String& lyrics, double tempo) {
+  g_autoptr(GRegex) time = g_regex_new(R"((?<=[[<])(\d+):(\d\d(\.\d+)?)(?=[]>]))", {}, {}, nullptr);
+  const auto replace = [](const GMatchInfo* found, GString* result, void* its_tempo) -> gboolean {
+    const auto number = [&](int i) {
+      return g_ascii_strtod(take(g_match_info_fetch(found, i)).c_str(), nullptr);
+    };
+    const long cs =
+        std::lround(100 * (60 * number(1) + number(2)) / *static_cast<double*>(its_tempo));
+    g_string_append_printf(result, "%02ld:%02ld.%02ld", cs / 6000, cs / 100 % 60, cs % 100);
+    return FALSE;
+  };
+  return text(take(
+      g_regex_replace_eval(time, lyrics.toCString(true), -1, 0, {}, replace, &tempo, nullptr)));
 }
 
 std::vector<Chapter> chapters_in(const AVFormatContext& file, double tempo) {
@@ -103,15 +110,19 @@ SourceTags::SourceTags(const Path& its_path, const Decoder& source, Change its_c
       rate(source.frame()->sample_rate),
       chapters(chapters_in(source.file(), change.tempo)) {
   open(source);
+  const std::string_view format = source.file().iformat->name;
+  const AVDictionary* own = source.audio().metadata;
   // TagLib reads only the commonest fields of a WAV, and none that a phone gives to a video.
-  if (properties.isEmpty() || !wav_chunks.empty()) read_ffmpegs(source);
-  for (const AVStream* each : source.streams()) {
-    if (av::is_cover(*each) && each->codecpar->codec_id != AV_CODEC_ID_NONE)
-      covers.push_back(cover_in(*each));
+  read_ffmpegs(format == "ogg" ? own : source.file().metadata,
+               properties.isEmpty() || !wav_chunks.empty() ? "" : "^location$");
+  if (format != "ogg") language = av::entry(own, "language");
+  if (format.starts_with("matroska")) {
+    track_title = av::entry(own, "title");
+    read_ffmpegs(own, "^(?!language$|title$)");
   }
-  if (source.file().iformat->name != std::string_view("ogg"))
-    language = av::entry(source.audio().metadata, "language");
+  covers = covers_of(source, file.file(), id3, ape);
   drop_untrue(remarks);
+  if (change.tempo != 1 || change.rate != rate) retime();
 }
 
 void SourceTags::open(const Decoder& source) {
@@ -140,6 +151,12 @@ void SourceTags::open(const Decoder& source) {
   } else if (auto* aiff = dynamic_cast<TagLib::RIFF::AIFF::File*>(file.file());
              aiff && aiff->hasID3v2Tag()) {
     id3 = aiff->tag();
+  } else if (auto* packed = dynamic_cast<TagLib::WavPack::File*>(file.file())) {
+    ape = packed->APETag();
+  } else if (auto* monkeys = dynamic_cast<TagLib::APE::File*>(file.file())) {
+    ape = monkeys->APETag();
+  } else if (auto* musepack = dynamic_cast<TagLib::MPC::File*>(file.file())) {
+    ape = musepack->APETag();
   } else if (auto* movie = dynamic_cast<TagLib::MP4::File*>(file.file());
              movie && movie->hasMP4Tag()) {
     mp4 = movie->tag();
@@ -157,15 +174,14 @@ void SourceTags::open(const Decoder& source) {
   }
 }
 
-void SourceTags::read_ffmpegs(const Decoder& source) {
-  const bool is_ogg = source.file().iformat->name == std::string_view("ogg");
-  const AVDictionary* metadata = is_ogg ? source.audio().metadata : source.file().metadata;
+void SourceTags::read_ffmpegs(const AVDictionary* metadata, const char* pattern) {
   for (const AVDictionaryEntry* entry = nullptr;
        (entry = av_dict_get(metadata, "", entry, AV_DICT_IGNORE_SUFFIX)) != nullptr;) {
     const auto* other = std::ranges::find(kFfmpegNames, lower_case(entry->key),
                                           [](const auto& names) { return names.first; });
     const TagLib::String name = text(other != kFfmpegNames.end() ? other->second : entry->key);
-    if (!properties.contains(name)) properties.insert(name, text(as_utf8(entry->value)));
+    if (matches(entry->key, pattern) && !properties.contains(name))
+      properties.insert(name, text(as_utf8(entry->value)));
   }
 }
 
@@ -195,8 +211,9 @@ void SourceTags::drop_untrue(Remarks& remarks) {
   }
   if (id3 != nullptr) {
     for (auto* frame : std::vector(id3->frameList().begin(), id3->frameList().end())) {
-      // Those with a common name go when the properties are set.
-      if (is_untrue(TagLib::String(frame->frameID()).to8Bit())) id3->removeFrame(frame);
+      if (is_untrue(TagLib::String(frame->frameID()).to8Bit()) ||
+          !untrue_among(properties_of(*frame)).isEmpty())
+        id3->removeFrame(frame);
     }
   }
   // The audio's own chunk marks the file as a WAV.
@@ -208,6 +225,36 @@ void SourceTags::drop_untrue(Remarks& remarks) {
   if (!kinds.empty())
     remarks.push_back("the tags for " + joined({kinds.begin(), kinds.end()}, " and ") +
                       " no longer hold, and are dropped");
+}
+
+void SourceTags::retime() {
+  const auto retimed = [&](const TagLib::String& name, TagLib::StringList values) {
+    for (TagLib::String& value : values) {
+      bool is_number = false;
+      const double frames = value.toInt(&is_number) / change.tempo * change.rate / rate;
+      if (is_number && matches(name.to8Bit(), "(^|:)loop_?(start|length|end)$"))
+        value = std::to_string(std::llround(frames));
+      if (change.tempo != 1 && matches(name.to8Bit(), "lyr"))
+        value = retimed_lyrics(value, change.tempo);
+    }
+    return values;
+  };
+  for (auto& [name, values] : properties) values = retimed(name, values);
+  for (const auto& [name, item] : mp4 != nullptr ? mp4->itemMap() : TagLib::MP4::ItemMap()) {
+    if (!item.toStringList().isEmpty()) mp4->setItem(name, retimed(name, item.toStringList()));
+  }
+  for (const auto& [name, item] :
+       ape != nullptr ? ape->itemListMap() : TagLib::APE::ItemListMap()) {
+    if (item.type() == TagLib::APE::Item::Text)
+      ape->setItem(name, {item.key(), retimed(name, item.values())});
+  }
+  for (auto* frame : id3 != nullptr ? id3->frameList() : TagLib::ID3v2::FrameList()) {
+    if (auto* lyrics = dynamic_cast<TagLib::ID3v2::UnsynchronizedLyricsFrame*>(frame))
+      lyrics->setText(retimed("LYRICS", lyrics->text()).front());
+    if (auto* own = dynamic_cast<TagLib::ID3v2::UserTextIdentificationFrame*>(frame);
+        own && own->fieldList().size() == 2)
+      own->setText(retimed(own->description(), own->fieldList().back()));
+  }
 }
 
 }  // namespace hpshift::tool

@@ -7,6 +7,7 @@
 #include <tfilestream.h>
 #include <tpropertymap.h>
 
+#include "media/covers.h"
 #include "media/tags.h"
 
 namespace hpshift::tool {
@@ -15,16 +16,6 @@ struct Chapter {
   std::int64_t start_ms;
   std::int64_t end_ms;
   std::string title;
-};
-
-struct Cover {
-  TagLib::ByteVector bytes;
-  std::string media_type;
-  std::string description;
-  /// As ID3 and FLAC number them: 3 is the front.
-  int kind;
-  int width;
-  int height;
 };
 
 inline TagLib::String text(const std::string& utf8) {
@@ -47,6 +38,7 @@ struct SourceTags {
   std::vector<Chapter> chapters;
   /// Of the audio track itself, in a file with several.
   std::string language;
+  std::string track_title;
 
   /// The tags as they are, where the file has them. The last two keep them alive.
   TagLib::ID3v2::Tag* id3 = nullptr;
@@ -58,8 +50,9 @@ struct SourceTags {
 
  private:
   void open(const Decoder& source);
-  void read_ffmpegs(const Decoder& source);
+  void read_ffmpegs(const AVDictionary* metadata, const char* pattern);
   void drop_untrue(Remarks& remarks);
+  void retime();
 };
 
 /// FFmpeg's names that are not TagLib's in other letters.

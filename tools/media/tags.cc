@@ -1,5 +1,6 @@
 #include "media/tags.h"
 
+#include <aifffile.h>
 #include <attachedpictureframe.h>
 #include <chapterframe.h>
 #include <flacfile.h>
@@ -9,6 +10,7 @@
 #include <tableofcontentsframe.h>
 #include <textidentificationframe.h>
 #include <vorbisfile.h>
+#include <wavpackfile.h>
 #include <xiphcomment.h>
 
 #include <algorithm>
@@ -79,6 +81,7 @@ void add_id3_chapters(const std::vector<Chapter>& chapters, ID3v2::Tag& tag) {
   tag.addFrame(contents);
 }
 
+/// The source is left without them.
 void move_id3_frames(const SourceTags& source, ID3v2::Tag& tag) {
   for (auto* frame : std::vector(source.id3->frameList().begin(), source.id3->frameList().end())) {
     source.id3->removeFrame(frame, false);
@@ -95,13 +98,17 @@ void move_id3_frames(const SourceTags& source, ID3v2::Tag& tag) {
   }
 }
 
-/// These return the tags that could not be written.
-PropertyMap fill_id3(const SourceTags& source, ID3v2::Tag& tag) {
+void fill_id3(const SourceTags& source, ID3v2::Tag& tag) {
   if (source.id3 != nullptr) move_id3_frames(source, tag);
-  // Frames that already say what the properties do are left as they are.
-  const PropertyMap refused =
-      tag.setProperties(source.id3 != nullptr ? source.properties : with_totals(source.properties));
-  if (!tag.frameList("APIC").isEmpty()) return refused;
+  // Setting the properties of a tag would delete frames, so only those that it lacks are made.
+  PropertyMap lacking = source.id3 != nullptr ? source.properties : with_totals(source.properties);
+  ID3v2::Tag more;
+  more.setProperties(lacking.erase(tag.properties()));
+  for (auto* frame : std::vector(more.frameList().begin(), more.frameList().end())) {
+    more.removeFrame(frame, false);
+    tag.addFrame(frame);
+  }
+  if (!tag.frameList("APIC").isEmpty()) return;
   for (const Cover& cover : source.covers) {
     auto* frame = new ID3v2::AttachedPictureFrame;
     frame->setTextEncoding(String::UTF8);
@@ -111,7 +118,6 @@ PropertyMap fill_id3(const SourceTags& source, ID3v2::Tag& tag) {
     frame->setType(static_cast<ID3v2::AttachedPictureFrame::Type>(cover.kind));
     tag.addFrame(frame);
   }
-  return refused;
 }
 
 ID3v2::Version id3_version(const SourceTags& source) {
@@ -122,16 +128,16 @@ void check_saved(bool saved) {
   if (!saved) throw WriteFailure("its tags could not be saved");
 }
 
-PropertyMap write_mp3(const SourceTags& source, const Path& path) {
+void write_mp3(const SourceTags& source, const Path& path) {
   MPEG::File file(path.c_str(), false);
   ID3v2::Tag& tag = *file.ID3v2Tag(true);
-  const PropertyMap refused = fill_id3(source, tag);
+  fill_id3(source, tag);
   if (tag.frameList("CHAP").isEmpty()) add_id3_chapters(source.chapters, tag);
   int kinds = MPEG::File::ID3v2;
   if (const auto* old = dynamic_cast<const MPEG::File*>(source.file.file());
       old && old->hasID3v1Tag())
     kinds |= MPEG::File::ID3v1;
-  if (source.ape != nullptr) {
+  if (source.ape != nullptr && dynamic_cast<const MPEG::File*>(source.file.file()) != nullptr) {
     for (const auto& [name, item] : source.ape->itemListMap())
       file.APETag(true)->setItem(name, item);
     kinds |= MPEG::File::APE;
@@ -139,27 +145,51 @@ PropertyMap write_mp3(const SourceTags& source, const Path& path) {
   check_saved(file.save(kinds, File::StripOthers, id3_version(source)));
   // TagLib leaves out an empty tag, by which many programs know an MP3.
   if (tag.isEmpty()) file.insert(ID3v2::Tag().render());
-  return refused;
 }
 
-PropertyMap write_wav(const SourceTags& source, const Path& path, int rate) {
+void write_wav(const SourceTags& source, const Path& path, int rate) {
   ID3v2::Tag tag;
   const bool wants_id3 = source.id3 != nullptr || source.wav_chunks.empty();
-  const PropertyMap refused = wants_id3 ? fill_id3(source, tag) : PropertyMap();
+  if (wants_id3) fill_id3(source, tag);
   // Chapters become cue points, and would be there twice.
   if (source.wav_chunks.empty()) {
     for (const char* name : {"CHAP", "CTOC"}) tag.removeFrames(name);
   }
   append_wav_chunks(path, source, rate,
                     tag.isEmpty() ? ByteVector() : tag.render(id3_version(source)));
-  return refused;
+}
+
+void write_aiff(const SourceTags& source, const Path& path) {
+  RIFF::AIFF::File file(path.c_str(), false);
+  check_saved(file.isValid());
+  fill_id3(source, *file.tag());
+  if (file.tag()->frameList("CHAP").isEmpty()) add_id3_chapters(source.chapters, *file.tag());
+  check_saved(file.save(id3_version(source)));
+}
+
+void write_wavpack(const SourceTags& source, const Path& path) {
+  WavPack::File file(path.c_str(), false);
+  check_saved(file.isValid());
+  APE::Tag& tag = *file.APETag(true);
+  tag.setProperties(with_totals(source.properties));
+  for (const Cover& cover : source.covers) {
+    const std::string name = "cover." + cover.media_type.substr(cover.media_type.find('/') + 1);
+    tag.setData(ape_name(cover.kind), ByteVector(name.c_str()) + ByteVector('\0') + cover.bytes);
+  }
+  check_saved(file.save());
+}
+
+/// In capitals, and without what formats write differently: spaces, marks and leading zeros.
+String bare(const String& value) {
+  g_autoptr(GRegex) marks = g_regex_new(R"(\b0+(?=\d)|[\s/;:,T-])", {}, {}, nullptr);
+  return text(take(g_regex_replace(marks, value.upper().toCString(true), -1, 0, "", {}, nullptr)));
 }
 
 template <class XiphFile>
-PropertyMap write_xiph(const SourceTags& source, const Path& path) {
+void write_xiph(const SourceTags& source, const Path& path) {
   XiphFile file(path.c_str(), false);
   check_saved(file.isValid());
-  const PropertyMap refused = file.setProperties(as_comments(source));
+  file.setProperties(as_comments(source));
   for (const Cover& cover : source.covers) {
     if constexpr (std::is_same_v<XiphFile, FLAC::File>) {
       file.addPicture(as_picture(cover).release());
@@ -168,7 +198,6 @@ PropertyMap write_xiph(const SourceTags& source, const Path& path) {
     }
   }
   check_saved(file.save());
-  return refused;
 }
 
 void write_mp4(const SourceTags& source, const Path& path) {
@@ -184,8 +213,10 @@ void write_mp4(const SourceTags& source, const Path& path) {
     MP4::CoverArtList covers;
     for (const Cover& cover : source.covers) {
       const std::string& type = cover.media_type;
+      if (!matches(type, "/(png|jpeg|bmp|gif)$")) continue;
       covers.append({type == "image/png"    ? MP4::CoverArt::PNG
                      : type == "image/jpeg" ? MP4::CoverArt::JPEG
+                     : type == "image/gif"  ? MP4::CoverArt::GIF
                                             : MP4::CoverArt::BMP,
                      cover.bytes});
     }
@@ -216,23 +247,29 @@ void attach(const Cover& cover, AVFormatContext& file) {
   stream->codecpar->extradata_size = static_cast<int>(cover.bytes.size());
   std::ranges::copy(cover.bytes, stream->codecpar->extradata);
   av_dict_set(&stream->metadata, "mimetype", cover.media_type.c_str(), 0);
-  av_dict_set(&stream->metadata, "filename", ("cover." + cover.media_type.substr(6)).c_str(), 0);
+  av_dict_set(&stream->metadata, "filename",
+              ("cover." + cover.media_type.substr(cover.media_type.find('/') + 1)).c_str(), 0);
 }
 
 }  // namespace
 
 Tags::Tags(const Path& path, const Decoder& source, Change change, Remarks& remarks)
-    : source_(std::make_unique<SourceTags>(path, source, change, remarks)) {}
+    : source_(std::make_unique<SourceTags>(path, source, change, remarks)) {
+  if (source_->id3 == nullptr) return;
+  for (const ID3v2::Frame* frame : source_->id3->frameList())
+    id3_frames_.push_back(String(frame->frameID()).to8Bit());
+}
 
 Tags::~Tags() = default;
 
-void Tags::give_to_muxer(const Container& container, AVFormatContext& file, Remarks& remarks) {
+void Tags::give_to_muxer(const Container& container, AVFormatContext& file) {
   const bool is_matroska = container.family == Family::kMatroska;
   const bool is_ogg_video = container.family == Family::kOgg && file.nb_streams > 1;
   AVDictionary** own = &file.streams[0]->metadata;
   if (is_matroska || container.family == Family::kMp4) {
     add_chapters(source_->chapters, file);
     if (!source_->language.empty()) av_dict_set(own, "language", source_->language.c_str(), 0);
+    if (!source_->track_title.empty()) av_dict_set(own, "title", source_->track_title.c_str(), 0);
     for (const char* name : {"creation_time", "location"}) {
       if (source_->properties.contains(name))
         av_dict_set(&file.metadata, name, source_->properties[name].front().toCString(true), 0);
@@ -247,43 +284,63 @@ void Tags::give_to_muxer(const Container& container, AVFormatContext& file, Rema
                 other != kFfmpegNames.end() ? other->first : name.toCString(true),
                 values.toString("; ").toCString(true), 0);
   }
-  if (container.ending == std::string_view(".mkv")) {
+  if (container.muxer == std::string_view("matroska")) {
     for (const Cover& cover : source_->covers) attach(cover, file);
-  } else if (!source_->covers.empty()) {
-    remarks.push_back(std::string("the cover cannot be written to ") + container.ending +
-                      ", and is left out");
   }
 }
 
-void Tags::write(const Encoding& encoding, const Path& path, Remarks& remarks) {
+void Tags::write(const Encoding& encoding, const Path& path) {
   const SourceTags& source = *source_;
   const Family family = encoding.container().family;
-  std::vector<std::string> lost = source.unnamed;
-  const auto is_kept_as_it_is = [&](const std::string& name) {
-    if (std::ranges::count(source.wav_chunks, name, &Chunk::name) > 0)
-      return family == Family::kWav;
-    return source.mp4 != nullptr
-               ? family == Family::kMp4
-               : source.id3 != nullptr && (family == Family::kMp3 || family == Family::kWav);
-  };
-  std::erase_if(lost, is_kept_as_it_is);
+  if (muxer_has_all_) return;
+  if (family == Family::kMp3 || family == Family::kAdts) return write_mp3(source, path);
+  if (family == Family::kWav) return write_wav(source, path, encoding.layout().rate);
+  if (family == Family::kAiff) return write_aiff(source, path);
+  if (family == Family::kWavPack) return write_wavpack(source, path);
+  if (family == Family::kMp4) return write_mp4(source, path);
+  if (family == Family::kFlac) return write_xiph<FLAC::File>(source, path);
+  if (encoding.codec() == Codec::kOpus) return write_xiph<Ogg::Opus::File>(source, path);
+  write_xiph<Ogg::Vorbis::File>(source, path);
+}
 
-  PropertyMap refused;
-  if (family == Family::kMp3) {
-    refused = write_mp3(source, path);
-  } else if (family == Family::kWav) {
-    refused = write_wav(source, path, encoding.layout().rate);
-  } else if (family == Family::kMp4) {
-    write_mp4(source, path);
-  } else if (!muxer_has_all_) {
-    refused = family == Family::kFlac            ? write_xiph<FLAC::File>(source, path)
-              : encoding.codec() == Codec::kOpus ? write_xiph<Ogg::Opus::File>(source, path)
-                                                 : write_xiph<Ogg::Vorbis::File>(source, path);
+void Tags::compare(const Decoder& output, const Container& container, Remarks& remarks) const {
+  const SourceTags& source = *source_;
+  Remarks ignored;
+  const SourceTags written(output.path(), output,
+                           {.tempo = 1, .keeps_key = true, .rate = output.frame()->sample_rate},
+                           ignored);
+  std::vector<std::string> lost;
+  const auto lose = [&](const std::string& name) {
+    if (std::ranges::count(lost, name) == 0) lost.push_back(name);
+  };
+  // A value may have gone under another name, or have been joined to others.
+  String all = text(written.track_title);
+  for (const auto& [name, values] : written.properties) all += "\t" + values.toString("\t");
+  all = bare(all);
+  for (const auto& [name, values] : source.properties) {
+    if (std::ranges::any_of(values, [&](const String& value) { return all.find(bare(value)) < 0; }))
+      lose(name.to8Bit(true));
   }
-  for (const auto& [name, values] : refused) lost.push_back(name.to8Bit(true));
+  if (all.find(bare(text(source.track_title))) < 0) lose("the title of the track");
+  for (const std::string& name : source.unnamed) {
+    if (std::ranges::count(written.unnamed, name) == 0) lose(name);
+  }
+  for (const std::string& name :
+       written.id3 != nullptr ? id3_frames_ : std::vector<std::string>()) {
+    if (!matches(name, "^(CHAP|CTOC)$") &&
+        std::cmp_less(written.id3->frameList(name.c_str()).size(),
+                      std::ranges::count(id3_frames_, name)))
+      lose(name);
+  }
+  const std::string cannot = std::string(" cannot be written to ") + container.ending;
   if (!lost.empty())
-    remarks.push_back(std::string("these tags cannot be written to ") +
-                      encoding.container().ending + ", and are left out: " + joined(lost, ", "));
+    remarks.push_back("these tags" + cannot + ", and are left out: " + joined(lost, ", "));
+  if (std::ranges::any_of(source.covers, [&](const Cover& cover) {
+        return std::ranges::count(written.covers, cover.bytes, &Cover::bytes) == 0;
+      }))
+    remarks.push_back("the cover" + cannot + ", and is left out");
+  if (!source.chapters.empty() && written.chapters.empty())
+    remarks.push_back("the chapters" + cannot + ", and are left out");
 }
 
 }  // namespace hpshift::tool

@@ -10,6 +10,8 @@ namespace hpshift::tool {
 struct Change {
   double tempo;
   bool keeps_key;
+  /// That of the output.
+  int rate;
 };
 
 /// The tags, covers and chapters of a file, less what the effect makes untrue. Within one kind of
@@ -20,12 +22,16 @@ class Tags {
   ~Tags();
 
   /// For what TagLib cannot write: all of Matroska and of Ogg video, and the chapters of an MP4.
-  void give_to_muxer(const Container& container, AVFormatContext& file, Remarks& remarks);
+  void give_to_muxer(const Container& container, AVFormatContext& file);
   /// Adds the rest to the finished file.
-  void write(const Encoding& encoding, const Path& path, Remarks& remarks);
+  void write(const Encoding& encoding, const Path& path);
+  /// Names whatever that file turns out to lack. No library's word is taken for it.
+  void compare(const Decoder& output, const Container& container, Remarks& remarks) const;
 
  private:
   std::unique_ptr<struct SourceTags> source_;
+  /// The names of the frames that the source had.
+  std::vector<std::string> id3_frames_;
   bool muxer_has_all_ = false;
 };
 

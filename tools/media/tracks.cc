@@ -1,6 +1,7 @@
 #include "media/tracks.h"
 
 #include <algorithm>
+#include <utility>
 
 extern "C" {
 #include <libavutil/display.h>
@@ -19,18 +20,30 @@ std::span<const AVPacketSideData> side_data_of(const AVStream& stream) {
 #endif
 }
 
-bool holds(const Container& container, const AVOutputFormat* muxer,
-           const AVCodecParameters& track) {
-  const std::string name = avcodec_get_name(track.codec_id);
-  // These two muxers cannot be asked.
-  if (container.family == Container::Family::kOgg)
-    return matches(name, "^(theora|vp8|vorbis|opus|flac)$");
-  if (container.ending == std::string_view(".webm"))
-    return matches(name, "^(vp[89]|av1|vorbis|opus|webvtt)$");
-  if (track.codec_type == AVMEDIA_TYPE_ATTACHMENT)
-    return container.family == Container::Family::kMatroska;
-  return track.codec_type != AVMEDIA_TYPE_DATA &&
-         avformat_query_codec(muxer, track.codec_id, FF_COMPLIANCE_NORMAL) == 1;
+AVStream& add_like(const AVStream& from, AVFormatContext& file) {
+  AVStream& to = *avformat_new_stream(&file, nullptr);
+  av::check(avcodec_parameters_copy(to.codecpar, from.codecpar));
+  // Apple's players know HEVC only by the tag that their own files have.
+  const bool keeps_tag =
+      av_codec_get_id(file.oformat->codec_tag, from.codecpar->codec_tag) == from.codecpar->codec_id;
+  if (!keeps_tag) to.codecpar->codec_tag = 0;
+  to.time_base = from.time_base;
+  return to;
+}
+
+/// A muxer's own lists are wrong both ways, so it is asked to begin a file with this track.
+bool holds(const Container& container, const AVStream& stream) {
+  if (stream.codecpar->codec_type == AVMEDIA_TYPE_DATA) return false;
+  if (stream.codecpar->codec_type == AVMEDIA_TYPE_ATTACHMENT)
+    return container.muxer == std::string_view("matroska");
+  const av::Owned<AVFormatContext> trial = container.make_file();
+  add_like(stream, *trial);
+  av::check(avio_open_dyn_buf(&trial->pb));
+  const bool begins = avformat_write_header(trial.get(), nullptr) >= 0;
+  std::uint8_t* bytes = nullptr;
+  avio_close_dyn_buf(std::exchange(trial->pb, nullptr), &bytes);
+  av_free(bytes);
+  return begins;
 }
 
 }  // namespace
@@ -45,8 +58,7 @@ TrackCopier::TrackCopier(const Decoder& source, const Container& container, doub
     const bool is_chapters =
         track.codec_type == AVMEDIA_TYPE_DATA && track.codec_tag == MKTAG('t', 'e', 'x', 't');
     if (stream == &source.audio() || av::is_cover(*stream) || is_chapters) continue;
-    const bool fits =
-        container.holds_video && source.links() == 1 && holds(container, file.oformat, track);
+    const bool fits = container.holds_video && source.links() == 1 && holds(container, *stream);
     // Other audio would not keep up with a new tempo, and Theora is timed by its own header.
     const bool follows = tempo == 1 || (track.codec_type != AVMEDIA_TYPE_AUDIO &&
                                         track.codec_id != AV_CODEC_ID_THEORA);
@@ -62,21 +74,17 @@ TrackCopier::TrackCopier(const Decoder& source, const Container& container, doub
                                ") cannot be copied into this format");
     }
   }
-  if (origin_seconds_)
+  if (origin_seconds_) {
     origin_seconds_ = std::min(*origin_seconds_, source.frame_seconds().value_or(0));
+    source_.emplace(source.path(), true);
+  }
   if (left_out > 0)
     remarks.push_back(left_out == 1 ? "a further track is left out"
                                     : std::to_string(left_out) + " further tracks are left out");
 }
 
 void TrackCopier::add(const AVStream& from) {
-  AVStream* to = avformat_new_stream(&file_, nullptr);
-  av::check(avcodec_parameters_copy(to->codecpar, from.codecpar));
-  // Apple's players know HEVC only by the tag that their own files have.
-  const bool keeps_tag = av_codec_get_id(file_.oformat->codec_tag, from.codecpar->codec_tag) ==
-                         from.codecpar->codec_id;
-  if (!keeps_tag) to->codecpar->codec_tag = 0;
-  to->time_base = from.time_base;
+  AVStream* to = &add_like(from, file_);
   to->disposition = from.disposition;
   to->sample_aspect_ratio = from.sample_aspect_ratio;
   to->avg_frame_rate = av_d2q(av_q2d(from.avg_frame_rate) * tempo_, 1 << 20);
@@ -98,10 +106,19 @@ void TrackCopier::add(const AVStream& from) {
   origin_seconds_ = std::min(origin_seconds_.value_or(HUGE_VAL), start);
 }
 
-void TrackCopier::copy(AVPacket& packet) {
-  const auto found = tracks_.find(packet.stream_index);
-  if (found == tracks_.end()) return;
-  Track& track = found->second;
+void TrackCopier::copy_until(double seconds) {
+  while (source_ && copied_seconds_ < seconds) {
+    const av::Owned<AVPacket> packet = source_->next_other_packet();
+    if (!packet) return;
+    if (const auto found = tracks_.find(packet->stream_index); found != tracks_.end())
+      copy(*packet, found->second);
+  }
+}
+
+void TrackCopier::copy(AVPacket& packet, Track& track) {
+  if (tempo_ != 1 && track.stream->codecpar->codec_type == AVMEDIA_TYPE_SUBTITLE)
+    has_stale_times_ |= matches({packet.data, packet.data + packet.size},
+                                R"(\\(k[fo]?\d|(t|move|fade?)\()|<[\d:]+\.\d+>)");
   const auto ticks = [&](double seconds) {
     return std::llround(seconds / tempo_ / av_q2d(track.stream->time_base));
   };
@@ -122,6 +139,7 @@ void TrackCopier::copy(AVPacket& packet) {
   if (track.last_dts) packet.dts = std::max(packet.dts, *track.last_dts + least_step);
   packet.pts = std::max(packet.pts, packet.dts);
   track.last_dts = packet.dts;
+  copied_seconds_ = static_cast<double>(packet.dts) * av_q2d(track.stream->time_base);
   packet.stream_index = track.stream->index;
   av::check<WriteFailure>(av_interleaved_write_frame(&file_, &packet));
 }

@@ -15,7 +15,10 @@ class TrackCopier {
 
   /// The time in the source at which the output begins. Nothing if no track is copied.
   std::optional<double> origin_seconds() const { return origin_seconds_; }
-  void copy(AVPacket& packet);
+  /// Copies what comes before this time of the output.
+  void copy_until(double seconds);
+  /// Some subtitles have had times inside them, which keep the old tempo.
+  bool has_stale_times() const { return has_stale_times_; }
 
   /// Some formats cannot say how a picture is to be turned.
   static bool has_rotation(const Decoder& file);
@@ -31,11 +34,16 @@ class TrackCopier {
   };
 
   void add(const AVStream& from);
+  void copy(AVPacket& packet, Track& track);
 
   AVFormatContext& file_;
   double tempo_;
   std::optional<double> origin_seconds_;
   std::map<int, Track> tracks_;
+  /// It reads the file for itself, so nothing piles up while the sound is absent.
+  std::optional<Decoder> source_;
+  double copied_seconds_ = 0;
+  bool has_stale_times_ = false;
 };
 
 }  // namespace hpshift::tool

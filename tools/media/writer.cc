@@ -13,12 +13,6 @@ int written(int result) {
   return av::check<WriteFailure>(result);
 }
 
-av::Owned<AVFormatContext> make_file(const Container& container) {
-  AVFormatContext* file = nullptr;
-  written(avformat_alloc_output_context2(&file, nullptr, container.muxer, nullptr));
-  return av::Owned<AVFormatContext>(file);
-}
-
 }  // namespace
 
 Writer::Writer(const Path& path, const Encoding& encoding, const Decoder& source, Tags& tags,
@@ -26,7 +20,7 @@ Writer::Writer(const Path& path, const Encoding& encoding, const Decoder& source
     : path_(path),
       encoding_(encoding),
       tags_(tags),
-      file_(make_file(encoding.container())),
+      file_(encoding.container().make_file()),
       encoder_(encoding.open_encoder((file_->oformat->flags & AVFMT_GLOBALHEADER) != 0)),
       audio_(avformat_new_stream(file_.get(), nullptr)),
       copier_(source, encoding.container(), tempo, *file_, remarks),
@@ -36,7 +30,7 @@ Writer::Writer(const Path& path, const Encoding& encoding, const Decoder& source
   if (encoding.codec() == Codec::kVorbis)
     vorbis_.reset(av_vorbis_parse_init(encoder_->extradata, encoder_->extradata_size));
   audio_->disposition = AV_DISPOSITION_DEFAULT;
-  tags.give_to_muxer(encoding.container(), *file_, remarks);
+  tags.give_to_muxer(encoding.container(), *file_);
 
   SwrContext* converter = nullptr;
   written(swr_alloc_set_opts2(&converter, &encoder_->ch_layout, encoder_->sample_fmt,
@@ -49,7 +43,7 @@ Writer::Writer(const Path& path, const Encoding& encoding, const Decoder& source
   // or its length would be rounded to a millisecond.
   AVDictionary* options = nullptr;
   av_dict_set(&options, "rf64", "auto", 0);
-  av_dict_set(&options, "id3v2_version", "0", 0);
+  if (encoding.codec() == Codec::kMp3) av_dict_set(&options, "id3v2_version", "0", 0);
   av_dict_set_int(&options, "movie_timescale", encoder_->sample_rate, 0);
   if (encoding.container().family == Family::kWav) file_->flags |= AVFMT_FLAG_BITEXACT;  // no LIST
   int result = avio_open(&file_->pb, ("file:" + path.string()).c_str(), AVIO_FLAG_WRITE);
@@ -58,15 +52,15 @@ Writer::Writer(const Path& path, const Encoding& encoding, const Decoder& source
   written(result);
 }
 
-void Writer::write(Piece piece) {
-  for (const av::Owned<AVPacket>& packet : piece.packets) copier_.copy(*packet);
-  waiting_.insert(waiting_.end(), piece.samples.begin(), piece.samples.end());
+void Writer::write(const std::vector<float>& samples) {
+  waiting_.insert(waiting_.end(), samples.begin(), samples.end());
   const auto each =
       static_cast<std::size_t>(encoder_->frame_size > 0 ? encoder_->frame_size : kPcmFrames) *
       static_cast<std::size_t>(encoder_->ch_layout.nb_channels);
   std::span<float> rest = waiting_;
   for (; rest.size() >= each; rest = rest.subspan(each)) encode(rest.first(each));
   waiting_.erase(waiting_.begin(), waiting_.end() - std::ssize(rest));
+  copier_.copy_until(static_cast<double>(frames_) / encoder_->sample_rate);
 }
 
 void Writer::encode(std::span<float> samples) {
@@ -114,19 +108,18 @@ void Writer::mark_padding(AVPacket& packet) {
     coded_frames_ = coded_frames_.value_or(-encoder_->initial_padding) + encoder_->frame_size;
   }
   if (coded_frames_ <= frames_) return;
-  constexpr std::size_t kSkipBytes = 10;
-  std::uint8_t* skip = av_packet_get_side_data(&packet, AV_PKT_DATA_SKIP_SAMPLES, nullptr);
-  if (skip == nullptr)
-    skip = av_packet_new_side_data(&packet, AV_PKT_DATA_SKIP_SAMPLES, kSkipBytes);
-  GST_WRITE_UINT32_LE(skip + 4, static_cast<guint32>(*coded_frames_ - frames_));
+  GST_WRITE_UINT32_LE(av::skip_data(packet) + 4, static_cast<guint32>(*coded_frames_ - frames_));
 }
 
 void Writer::finish(Remarks& remarks) {
   if (!waiting_.empty()) encode(waiting_);
   send(nullptr);
+  copier_.copy_until(HUGE_VAL);
+  if (copier_.has_stale_times())
+    remarks.emplace_back("times inside its subtitles, as for karaoke, keep the old tempo");
   written(av_write_trailer(file_.get()));
   written(avio_closep(&file_->pb));
-  tags_.write(encoding_, path_, remarks);
+  tags_.write(encoding_, path_);
   read_back(remarks);
 }
 
@@ -139,13 +132,17 @@ void Writer::read_back(Remarks& remarks) const {
     Decoder decoder(path_);
     if (is_rotated_ && !TrackCopier::has_rotation(decoder))
       remarks.emplace_back("the picture's rotation cannot be written to this format, and is lost");
+    tags_.compare(decoder, encoding_.container(), remarks);
     for (; decoder.frame() != nullptr; decoder.next()) found += decoder.frame()->nb_samples;
   } catch (const Failure& failure) {
     throw WriteFailure(std::string("it could not be read back: ") + failure.what());
   }
-  if (found != frames_)
+  if (encoding_.container().family == Family::kAdts && found > frames_) {
+    remarks.emplace_back(".aac cannot be gapless, so it begins late and is longer; .m4a can");
+  } else if (found != frames_) {
     throw WriteFailure(std::to_string(frames_) + " frames were written, but " +
                        std::to_string(found) + " were read back");
+  }
 }
 
 }  // namespace hpshift::tool

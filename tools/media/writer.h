@@ -14,7 +14,7 @@ class Writer {
 
   /// See TrackCopier.
   std::optional<double> origin_seconds() const { return copier_.origin_seconds(); }
-  void write(Piece piece);
+  void write(const std::vector<float>& samples);
   /// Ends the file and reads it back. Throws unless it holds what was written.
   void finish(Remarks& remarks);
 
