@@ -14,7 +14,7 @@ constexpr float kLeastShare = 0.05F;
 /// In an ensemble, a note name with less than this share of the last seconds is taken for the
 /// overtones of others. Without that, a piece in minor would be heard to have major thirds, and be
 /// changed.
-constexpr float kUnusedShare = 0.012F;
+constexpr float kUnusedShare = 0.009F;
 constexpr double kUsageSeconds = 5;
 
 /// Votes are counted in cells, and follow a voice that lies this near.
@@ -43,8 +43,10 @@ constexpr float kLeadDominance = 0.25F;
 constexpr double kLowestLeadHz = 100;
 constexpr float kLeadDoubt = 0.6F;
 
-/// A voice with this share of the power takes all that no other has, from an octave under it up.
+/// A voice with this share of the power, and no more crowding than the second, takes all that no
+/// other has, from an octave under it up.
 constexpr float kAloneDominance = 0.7F;
+constexpr float kAloneCrowding = 0.05F;
 constexpr float kChordDominance = 0.1F;
 
 /// Presence builds up over this long, so that a stray voice in noise has none, and lasts through a
@@ -220,7 +222,9 @@ void VoiceFinder::settle_claims(std::span<const Partial> partials) {
       if (claim.share > held.share) std::swap(claim, held);
     }
   }
-  if (crowd_.detuning() || voices_.empty() || voices_[0].dominance < kAloneDominance) return;
+  if (crowd_.crowding() > kAloneCrowding || voices_.empty() ||
+      voices_[0].dominance < kAloneDominance)
+    return;
   for (std::size_t i = 0; i < partials.size(); ++i) {
     const Claim& first = claims_[i][0];
     const bool is_others = first.fundamental > Claim::kFirstVoice && first.share > 0.5F;

@@ -20,7 +20,7 @@ constexpr double kMovedSemitones = 0.12;
 constexpr double kSameWayShare = 3e-4;
 
 /// Noise loses little by going along with a note, so it counts this much against moving.
-constexpr float kNoiseWeight = 0.45F;
+constexpr float kNoiseWeight = 0.4F;
 /// A share is rounded to 0 from the first down, and to 1 from the second up.
 constexpr float kCutShare = 0.1F;
 constexpr float kWholeShare = 0.85F;

@@ -33,7 +33,8 @@ TEST(Bands, MadeMinorTheyAreLikeTheSameBandPlayingInMinor) {
   EXPECT_GT(likeness(output, minor), likeness(major, minor) + 6);
   EXPECT_NEAR(db(output, major), 0, 0.1);
   EXPECT_GT(db(low_pass(major, 75).steady(), low_pass(output - major, 75).steady()), 15);
-  EXPECT_GT(db(high_pass(major, 9000).steady(), high_pass(output - major, 9000).steady()), 20);
+  // The notes reach 8.8 kHz, and above them there are only cymbals.
+  EXPECT_GT(db(high_pass(major, 10000).steady(), high_pass(output - major, 10000).steady()), 25);
 }
 
 TEST(Bands, WhatIsInKeyIsLeftAloneInPhaseToo) {
