@@ -51,7 +51,7 @@ constexpr double kLoudestSeconds = 2;
 
 /// Music keeps to the semitones that it has had for this long, and speech and noise do not. So do
 /// the few pitches of drums, but no more of them than chance would have.
-constexpr double kRecentSeconds = 8;
+constexpr double kLatelySeconds = 8;
 constexpr float kLeastSignificance = 1.8F;
 /// The share that keeps to them, less the first, adds up over the seconds. From the second sum on
 /// it is music, which takes a clear chord half a second and thick hip-hop several.
@@ -124,7 +124,7 @@ void KeyFinder::finish_step(double seconds) noexcept {
 
 void KeyFinder::weigh_music(double seconds, float gain) {
   const Complex expected = recent_.resultant();
-  recent_.blend(1 - smoothing(seconds, kRecentSeconds), step_, gain);
+  recent_.blend(1 - smoothing(seconds, kLatelySeconds), step_, gain);
   if (recent_.significance() > kLeastSignificance)
     music_ +=
         gain * (step_.resultant() * std::conj(expected)).real() / (std::abs(expected) + 1e-9F);

@@ -16,7 +16,7 @@ constexpr double kUnsettledSeconds = 0.12;
 /// A voice keeps its note past the midpoint to the next by this share of the square of the step: 10
 /// cents for a semitone, and 40 for a whole tone or more. So it never keeps one while it is within
 /// 30 cents of another. It keeps none before the second time, when its mean is still in doubt.
-constexpr double kHoldShare = 0.1;
+constexpr double kKeptStepShare = 0.1;
 constexpr double kUnheldSeconds = 0.06;
 
 /// A note of which little is known may be a scoop, or half a cycle of a wide vibrato. If the voice
@@ -90,8 +90,9 @@ int MelodyTuner::note_for(double hz, bool may_hold, const Notes& notes) const {
     return std::abs(semitones_in(to_hz / choice_->note_hz));
   };
   const double step = semitones_from_other(notes.hz(nearest));
-  return semitones_from_other(hz) < step / 2 + kHoldShare * square(std::min(step, 2.0)) ? other
-                                                                                        : nearest;
+  return semitones_from_other(hz) < step / 2 + kKeptStepShare * square(std::min(step, 2.0))
+             ? other
+             : nearest;
 }
 
 void MelodyTuner::choose(const Melody& melody, std::ptrdiff_t now, double seconds,

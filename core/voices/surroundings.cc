@@ -24,7 +24,7 @@ constexpr float kNarrowBins = 0.4F;
 constexpr float kNeighbourBins = 10;
 
 constexpr double kReferenceSeconds = 0.4;
-constexpr double kRiseSeconds = 0.08;
+constexpr double kLevelRiseSeconds = 0.08;
 constexpr double kChromaSeconds = 4;
 constexpr int kChromaOctaves = 6;
 
@@ -47,7 +47,7 @@ Surroundings::Surroundings(std::size_t capacity, Resolution resolution)
           std::clamp(static_cast<std::size_t>(kPickedPerSecond / 4 / resolution.bin_hz + 1),
                      kLeastPicked, kMostPicked)),
       reference_step_(smoothing(resolution.hop_seconds, kReferenceSeconds)),
-      rise_step_(smoothing(resolution.hop_seconds, kRiseSeconds)),
+      rise_step_(smoothing(resolution.hop_seconds, kLevelRiseSeconds)),
       chroma_step_(smoothing(resolution.hop_seconds, kChromaSeconds)),
       marks_(kMarks, capacity),
       axes_(kAxes, kCells),

@@ -9,7 +9,7 @@ namespace hpshift {
 namespace {
 
 /// A smaller share is no vote.
-constexpr float kLeastShare = 0.05F;
+constexpr float kLeastVoteShare = 0.05F;
 
 /// In an ensemble, a note name with less than this share of the last seconds is taken for the
 /// overtones of others. Without that, a piece in minor would be heard to have major thirds, and be
@@ -65,7 +65,7 @@ VoiceFinder::VoiceFinder(std::size_t capacity, Resolution resolution)
     : hop_seconds_(resolution.hop_seconds), network_(capacity, resolution), crowd_(hop_seconds_) {
   for (std::size_t h = 1; h < harmonic_semitones_.size(); ++h)
     harmonic_semitones_[h] = semitones_in(static_cast<double>(h));
-  votes_.reserve(Surroundings::kMostPicked * static_cast<std::size_t>(1 / kLeastShare));
+  votes_.reserve(Surroundings::kMostPicked * static_cast<std::size_t>(1 / kLeastVoteShare));
   followers_.reserve(votes_.capacity());
   voices_.reserve(kMostVoices);
   claims_.reserve(capacity);
@@ -106,7 +106,7 @@ void VoiceFinder::collect_votes(std::span<const Partial> partials) {
     const float weight = std::sqrt(std::sqrt(partial.power));
     for (std::size_t h = 1; h < harmonic_semitones_.size(); ++h) {
       const float share = answers.shares[a][h];
-      if (share <= kLeastShare) continue;
+      if (share <= kLeastVoteShare) continue;
       const double fundamental = semitones - harmonic_semitones_[h];
       if (fundamental < 1 || fundamental > Claim::kFirstVoice - 2) continue;
       const auto semitone = static_cast<std::uint32_t>(nearest_whole(fundamental - detuning));
@@ -196,7 +196,9 @@ Voice VoiceFinder::measure(std::span<const Partial> partials, float power, float
     if (std::abs(off) > kExactSemitones) continue;
     sample.exact += vote->weight;
     // Among a few notes, that is no coincidence.
-    if (!crowd_.detuning() && vote->claim.share > kLikelyShare) vote->claim.share = 1;
+    if (crowd_.detuning() || vote->claim.share < kLikelyShare) continue;
+    vote->claim.share = 1;
+    power += partials[vote->partial].power - vote->power;
   }
   if (voices_.empty()) sample.first = weight;
 

@@ -97,10 +97,7 @@ void survey_modes() {
       "\n| Mode | Latency (ms) | Tone (dB) | Triad (dB) | Settling: median, worst (ms) | In key: "
       "median, worst (%) | Worst level change (dB) |");
   std::puts("|---|---|---|---|---|---|---|");
-  for (const auto& [mode, name] : {std::pair{Mode::kLive, "live"},
-                                   {Mode::kLowLatency, "low-latency"},
-                                   {Mode::kBalanced, "balanced"},
-                                   {Mode::kQuality, "quality"}}) {
+  for (const char* name : {"live", "low-latency", "balanced", "quality"}) {
     const std::string setting = std::string(" mode=") + name;
     const auto chord = [&](const std::vector<double>& hz) { return chord_purity(hz, 70, setting); };
     std::vector<double> shares;
