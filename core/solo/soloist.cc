@@ -70,7 +70,11 @@ void Soloist::reset(Frame first) noexcept {
 }
 
 void Soloist::hear(const SampleQueue& audio) noexcept {
-  while (tracker_.end() + static_cast<Frame>(tracker_.step_frames()) <= audio.end()) {
+  // At a tempo beyond an engine's reach, the input may have run on past what was last heard.
+  const auto step = static_cast<Frame>(tracker_.step_frames());
+  const Frame earliest = audio.begin() + static_cast<Frame>(PeriodTracker::kHistorySeconds * rate_);
+  if (tracker_.end() + step < earliest) tracker_.reset(earliest);
+  while (tracker_.end() + step <= audio.end()) {
     const Period& period = tracker_.follow(audio);
     loud_power_ =
         std::max(period.power, loud_power_ * static_cast<float>(1 - step_seconds_ / kLoudSeconds));

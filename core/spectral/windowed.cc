@@ -17,7 +17,6 @@ constexpr std::size_t kSoloChoiceFrames = 1024;
 
 Windowed::Windowed(StftShape shape, Format format, bool stretches, std::size_t lead_frames)
     : shape_(shape),
-      rate_(format.rate),
       vocoder_(shape, format, stretches),
       hand_over_(format.rate, shape.hop_seconds(format.rate), shape.overlap),
       block_(format.channels,
@@ -64,9 +63,7 @@ void Windowed::render(const Hop& hop, const Guide& guide, SampleQueue& output) n
 bool Windowed::play_solo(const Hop& hop, const Guide& guide, Frame first_output) {
   double due = hop.centre - hop.tempo * static_cast<double>(shape_.hop()) / 2;
   if (!plays_) {
-    soloist_.reset(
-        std::max<Frame>(std::llround(due),
-                        hop.input.begin() + std::llround(PeriodTracker::kHistorySeconds * rate_)));
+    soloist_.reset(std::llround(due));
     level_.reset();
     played_.restart(first_output + static_cast<Frame>((shape_.size - shape_.hop()) / 2));
   }

@@ -40,7 +40,6 @@ class Windowed {
   void blend(SampleQueue& output);
 
   StftShape shape_;
-  double rate_;
   Vocoder vocoder_;
   HandOver hand_over_;
   Way way_ = Way::kShift;
