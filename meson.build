@@ -15,6 +15,12 @@ stay_loaded = cpp.get_supported_link_arguments('-Wl,-z,nodelete')
 # GStreamer's own macros mix enumerations.
 add_project_arguments(cpp.get_supported_arguments('-Wno-deprecated-enum-enum-conversion'), language: 'cpp')
 
+# Every 64-bit ARM has NEON. Highway's test for it also asks for AES, which a Raspberry Pi 3 or 4
+# lacks and no kernel uses, so that test is left out.
+if host_machine.cpu_family() == 'aarch64'
+  add_project_arguments('-DHWY_COMPILE_ONLY_STATIC', language: 'cpp')
+endif
+
 subdir('core')
 if get_option('plugin')
   subdir('gst')

@@ -20,10 +20,18 @@ else
   fftw_libraries = [fftw_dep, cpp.find_library('fftw3f_threads', dirs: fftw_dirs)]
 endif
 core_libraries = [fftw_libraries, dependency('libhwy', version: '>= 1.0.3'), dependency('threads')]
+if cpp.get_define('__cpp_lib_to_chars', prefix: '#include <version>') == ''
+  cpp.has_header('fast_float/fast_float.h', required: true)
+endif
 
 # None of these changes a result: they drop errno, traps, and the handling of infinite complex numbers,
 # which the core keeps out at the door.
 core_args = cpp.get_supported_arguments('-fno-math-errno', '-fno-trapping-math', '-fcx-limited-range')
+
+# GCC for Windows keeps vectors on a stack that it does not align for them.
+if host_machine.system() == 'windows' and cpp.get_id() == 'gcc'
+  core_args += '-Wa,-muse-unaligned-vector-move'
+endif
 
 core_sources = files(
   'compensation/level.cc',
@@ -33,6 +41,7 @@ core_sources = files(
   'effect/guide.cc',
   'effect/noisiness.cc',
   'effect/parameters.cc',
+  'effect/presets.cc',
   'effect/spectral_floor.cc',
   'effect/targets.cc',
   'effect/tunings.cc',
@@ -86,6 +95,7 @@ core_sources = files(
   'stream/audio_view.cc',
   'stream/auto_key.cc',
   'stream/echo.cc',
+  'stream/fixed_delay.cc',
   'stream/framing.cc',
   'stream/lanes.cc',
   'stream/lfo.cc',
@@ -104,8 +114,13 @@ core_sources = files(
   'voices/voice_tuner.cc',
 )
 
-# Enough to list the parameters, for a program that runs during the build.
-parameter_sources = files('effect/parameters.cc')
+configure_file(input: 'effect/presets_text.h.in', output: 'presets_text.h',
+  configuration: {'PRESETS': import('fs').read('effect/presets.prs')},
+)
+presets_file = files('effect/presets.prs')
+
+# Enough to list the parameters and the presets, for a program that runs during the build.
+parameter_sources = files('effect/parameters.cc', 'effect/presets.cc')
 
 # The plugin and the public library each carry a copy, so the plugin is one file that works alone.
 core_includes = include_directories('.', 'include')
@@ -123,7 +138,7 @@ core_dep = declare_dependency(
   dependencies: core_libraries,
 )
 
-core_library = library('hpshift-core', 'library/effect.cc',
+core_library = library('hpshift-core', 'library/c_api.cc', 'library/effect.cc', 'library/words.cc',
   link_whole: core_internal,
   link_args: stay_loaded + cpp.get_supported_link_arguments(
     '-Wl,--version-script=' + meson.current_source_dir() / 'library/exports.map'),
@@ -134,9 +149,10 @@ core_library = library('hpshift-core', 'library/effect.cc',
   version: meson.project_version(),
   install: true,
 )
-install_headers('include/hpshift/hpshift.h', subdir: 'hpshift')
+install_headers('include/hpshift/hpshift.h', 'include/hpshift/hpshift-c.h', subdir: 'hpshift')
 hpshift_core_dep = declare_dependency(link_with: core_library, include_directories: 'include')
 meson.override_dependency('hpshift-core', hpshift_core_dep)
 pkgconfig.generate(core_library,
-  description: 'Frequency shifting with snapping to a scale, and time stretching (C++20)',
+  description: 'Tuning, frequency shifting and time stretching, for C and C++',
+  libraries: get_option('default_library') == 'static' ? ['-lstdc++', '-lm'] : [],
 )

@@ -7,7 +7,6 @@ preset_dir = get_option('datadir') / 'gstreamer-1.0' / 'presets'
 config_header = configure_file(input: 'config.h.in', output: 'config.h', configuration: {
   'PACKAGE_ORIGIN': get_option('package_origin'),
   'VERSION': meson.project_version(),
-  'PRESETS': import('fs').read('GstHpShift.prs'),
 })
 
 # The bookkeeping of the stream knows no element, and is also tested alone.
@@ -34,7 +33,7 @@ plugin = library('gsthpshift',
   install: true,
   install_dir: plugin_dir,
 )
-install_data('GstHpShift.prs', install_dir: preset_dir)
+install_data(presets_file, rename: 'GstHpShift.prs', install_dir: preset_dir)
 
 # For an application that links the plugin, and registers it with GST_PLUGIN_STATIC_REGISTER.
 gsthpshift_dep = declare_dependency(link_with: plugin, dependencies: gst_dep)

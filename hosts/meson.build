@@ -32,13 +32,14 @@ if lv2_dep.found()
     gnu_symbol_visibility: 'inlineshidden',
     pic: true,
   )
+  module_suffix = {'windows': 'dll', 'darwin': 'dylib'}.get(host_machine.system(), 'so')
   turtle_arguments = {
-    'input': meson.project_source_root() / 'gst/GstHpShift.prs',
     'output': ['manifest.ttl', 'hpshift.ttl', 'presets.ttl'],
     'install': true,
   }
   module_arguments = {
     'name_prefix': '',
+    'name_suffix': module_suffix,
     'link_whole': lv2_code,
     'link_args': stay_loaded + cpp.get_supported_link_arguments(
       '-Wl,--version-script=' + meson.current_source_dir() / 'lv2/exports.map'),

@@ -49,6 +49,12 @@ quietly() {
   }
 }
 
+# $MIRROR, or this machine's first.
+debian_mirror() {
+  # shellcheck disable=SC2016
+  echo "${MIRROR:-$(apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Label: Debian' | sed -n 1p)}"
+}
+
 # configure FOLDER [OPTION...]
 configure() {
   local folder=$1

@@ -1,3 +1,5 @@
+subdir('cross')
+
 tests = get_option('tests')
 benchmarks = get_option('benchmarks')
 sndfile_dep = dependency('sndfile', required: benchmarks.enabled() ? benchmarks : tests)
@@ -44,7 +46,7 @@ test_env = {
 
 gst_check_dep = dependency('gstreamer-check-1.0', required: tests, include_type: 'system')
 gst_controller_dep = dependency('gstreamer-controller-1.0', required: tests, include_type: 'system')
-if gst_check_dep.found() and gst_controller_dep.found()
+if gst_check_dep.found() and gst_controller_dep.found() and not meson.is_cross_build()
   subdir('gst')
   subdir('e2e')
 endif

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "key.h"
+#include "music/note_names.h"
 #include "pipeline.h"
 #include "properties.h"
 #include "suggestions.h"
@@ -11,29 +12,6 @@
 
 namespace hpshift::tool {
 namespace {
-
-constexpr double kMostSemitones = 24;
-
-/// The root, and then the scale if there is one.
-constexpr const char* kKeyPattern =
-    "^\\s*([a-g](?:[ -]?(?:sharp|flat)|#|b|♯|♭)?)[ -]?([a-z][a-z0-9 -]*)?$";
-
-/// As `root` and `scale` take them.
-std::optional<std::pair<std::string, std::string>> parts_of_key(const std::string& text) {
-  g_auto(GStrv) parts = g_regex_split_simple(
-      kKeyPattern, text.c_str(), static_cast<GRegexCompileFlags>(G_REGEX_CASELESS | G_REGEX_RAW),
-      GRegexMatchFlags{});
-  if (g_strv_length(parts) < 3) return std::nullopt;
-  std::string root(1, g_ascii_toupper(parts[1][0]));
-  if (parts[1][1] != 0) root += matches(parts[1], "(sharp|#|♯)$") ? "#" : "b";
-  std::string scale = parts[2] == std::string("M") ? "major" : lower_case(parts[2]);
-  std::ranges::replace(scale, ' ', '-');
-  if (scale == "m" || scale == "min") scale = "minor";
-  if (scale == "maj") scale = "major";
-  const auto is_named = [&](const Scale& each) { return scale == each.nick; };
-  if (!scale.empty() && std::ranges::none_of(kScales, is_named)) return std::nullopt;
-  return std::pair(root, scale);
-}
 
 std::vector<std::string> presets_of(GstElement* element) {
   g_auto(GStrv) names = gst_preset_get_preset_names(GST_PRESET(element));
@@ -43,7 +21,7 @@ std::vector<std::string> presets_of(GstElement* element) {
 std::string pitch_for(const std::string& semitones) {
   char* end = nullptr;
   const double number = g_ascii_strtod(semitones.c_str(), &end);
-  if (semitones.empty() || *end != 0 || !(std::abs(number) <= kMostSemitones))
+  if (semitones.empty() || *end != 0 || semitones_parameter().objection(number))
     throw Failure("semitones=" + semitones + " cannot be used: it must be from -24 to 24" +
                   suggest_number("semitones", semitones));
   return text_of(ratio_of(number));
@@ -64,9 +42,8 @@ bool names_notes(const std::string& word) {
 }
 
 /// With `tempo` or `semitones`, nothing is snapped unless there is one of these.
-bool is_about_notes(const std::string& word) {
-  return names_notes(word) ||
-         matches(name_in(word), "^(preset|tuning|ties|strength|steps|midi.*)$");
+bool asks_for_notes(const std::string& word) {
+  return names_notes(word) || is_about_notes(name_in(word));
 }
 
 double number_of(GstElement* element, const char* name) {
@@ -90,12 +67,11 @@ std::string value_in(const std::string& word) {
 }
 
 bool is_key_name(const std::string& text) {
-  return parts_of_key(text).has_value();
+  return parse_key(text).has_value();
 }
 
 bool names_a_scale(const std::string& key) {
-  const auto parts = parts_of_key(key);
-  return parts && !parts->second.empty();
+  return is_key_name(key) && parse_key(key, kMajorScale) == parse_key(key, kMinorScale);
 }
 
 Effects::Effects(const Recipe& recipe, double ceiling_db, bool for_changes)
@@ -111,7 +87,7 @@ Effects::Effects(const Recipe& recipe, double ceiling_db, bool for_changes)
     return name_in(word) == "semitones" || find_property(stretch_.get(), name_in(word)) != nullptr;
   };
   snaps_ = has_song_ || !(has("tempo") || has("semitones")) ||
-           std::ranges::any_of(recipe.words, is_about_notes);
+           std::ranges::any_of(recipe.words, asks_for_notes);
   shifts_ = snaps_ || for_changes || !std::ranges::all_of(recipe.words, is_for_stretch);
   stretches_ = !shifts_ || has("tempo") || for_changes;
   if (!snaps_) g_object_set(shift(), "strength", 0.0, nullptr);
@@ -190,15 +166,11 @@ void Effects::load_preset(const std::string& name) const {
 }
 
 void Effects::set_key(const std::string& key) const {
-  const auto parts = parts_of_key(key);
+  const std::optional<Key> parts = parse_key(key, presets_scale_);
   if (!parts)
     throw Failure("key=" + key +
                   " cannot be used: it must be a key such as Eb, Am or \"F# dorian\"");
-  const auto& [root, scale] = *parts;
-  set("root=" + root);
-  set("scale=" +
-      (scale.empty() ? kScales.at(static_cast<std::size_t>(presets_scale_)).nick : scale));
-  set("auto-key=false");
+  g_object_set(shift(), "root", parts->root, "scale", parts->scale, "auto-key", FALSE, nullptr);
 }
 
 std::string Effects::advice(const Recipe& recipe) const {
@@ -235,7 +207,7 @@ bool Effects::tunes_a_voice() const {
 void Effects::change(const std::string& word) {
   const std::string name = name_in(word);
   set(word);
-  if (snaps_ || !is_about_notes(word)) return;
+  if (snaps_ || !asks_for_notes(word)) return;
   snaps_ = true;
   if (name != "strength" && name != "preset") set("strength=1");
 }

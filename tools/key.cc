@@ -1,7 +1,6 @@
 #include "key.h"
 
 #include "chain.h"
-#include "effect/parameters.h"
 #include "terminal.h"
 
 namespace hpshift::tool {
@@ -41,14 +40,6 @@ std::string word_of(Key key) {
 }
 
 }  // namespace
-
-std::string root_name(int root) {
-  return find_parameter(Job::kShift, "root")->choice(root)->name;
-}
-
-std::string name_of(Key key) {
-  return root_name(key.root) + " " + kScales.at(static_cast<std::size_t>(key.scale)).nick;
-}
 
 FoundKey find_key(const AudioFile& file, const Path& name, double tuning_hz) {
   const std::optional<KeyFinder::Guess> guess = guess_key(file, name, tuning_hz);

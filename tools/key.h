@@ -1,14 +1,11 @@
 #pragma once
 
+#include "effect/parameters.h"
 #include "effects.h"
 #include "music/key_finder.h"
 #include "pipeline.h"
 
 namespace hpshift::tool {
-
-/// "F#", and "F# minor", as `root` and `key` take them.
-std::string root_name(int root);
-std::string name_of(Key key);
 
 struct FoundKey {
   Key key;

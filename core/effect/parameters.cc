@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <locale>
-#include <sstream>
+#include <stdexcept>
+
+#include "support/numbers.h"
+#include "support/text.h"
 
 namespace hpshift {
 namespace {
@@ -128,13 +130,6 @@ Parameter ceiling() {
   return in(Unit::kDecibels, parameter<&Settings::ceiling_db>(
                                  "ceiling", "Ceiling", -24, 0,
                                  "The highest true peak that the limiter lets through, in dBTP"));
-}
-
-std::string written(double value) {
-  std::ostringstream text;
-  text.imbue(std::locale::classic());
-  text << value;
-  return text.str();
 }
 
 /// The order is that of the plugins' ports, and public: add new ones at the end.
@@ -290,6 +285,30 @@ Settings default_settings(Job job) {
   return settings;
 }
 
+std::string root_name(int root) {
+  return find_parameter(Job::kShift, "root")->choice(root)->name;
+}
+
+std::string name_of(Key key) {
+  return root_name(key.root) + " " + kScales.at(static_cast<std::size_t>(key.scale)).nick;
+}
+
+const Parameter& semitones_parameter() {
+  static const Parameter semitones = [] {
+    Parameter pitch = parameter<&Settings::pitch>("semitones", "Semitones", -24, 24, "");
+    pitch.get = [](const Settings& s) { return std::round(1e9 * semitones_in(s.pitch)) / 1e9; };
+    pitch.set = [](Settings& s, double value) { s.pitch = ratio_of(value); };
+    return pitch;
+  }();
+  return semitones;
+}
+
+bool is_about_notes(std::string_view name) {
+  constexpr std::array kNames{"root",   "scale",  "key",  "auto-key", "notes", "scala-file",
+                              "preset", "tuning", "ties", "strength", "steps"};
+  return name.starts_with("midi") || std::ranges::count(kNames, name) > 0;
+}
+
 std::optional<Choice> Parameter::choice(int value) const {
   const auto found = std::ranges::find(choices, value, &Choice::value);
   return found == choices.end() ? std::nullopt : std::optional(*found);
@@ -300,6 +319,21 @@ std::optional<Choice> Parameter::choice(std::string_view nick_or_name) const {
     return nick_or_name == each.nick || nick_or_name == each.name;
   });
   return found == choices.end() ? std::nullopt : std::optional(*found);
+}
+
+double Parameter::read(std::string_view text) const {
+  if (const auto named = choice(text)) return named->value;
+  if (type == Type::kSwitch && (text == "true" || text == "false")) return text == "true" ? 1 : 0;
+  double value = 0;
+  const char* first = text.data() + (text.starts_with('+') && !text.starts_with("+-") ? 1 : 0);
+  const auto [end, error] = decimal::from_chars(first, text.data() + text.size(), value);
+  if (error == std::errc{} && end == text.data() + text.size()) return value;
+  std::string allowed;
+  for (const Choice& each : choices)
+    allowed += (allowed.empty() ? "one of " : ", ") + std::string(each.nick);
+  throw std::invalid_argument(std::string(name) + "=" + quoted(text) +
+                              " cannot be used: it must be " +
+                              (allowed.empty() ? "a number" : allowed));
 }
 
 double Parameter::nearest_usable(double value) const {

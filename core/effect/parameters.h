@@ -1,5 +1,7 @@
 #pragma once
 
+#include <hpshift/hpshift-c.h>
+
 #include <optional>
 #include <span>
 #include <string>
@@ -11,11 +13,7 @@
 namespace hpshift {
 
 /// One name for a value of an enumeration. The first with a value is the one that it goes by.
-struct Choice {
-  int value;
-  const char* nick;
-  const char* name;
-};
+using Choice = hpshift_choice;
 
 /// A field of Settings as users know it. The elements' properties and the public library's settings
 /// are both made from these, and every value travels as a double.
@@ -44,6 +42,8 @@ struct Parameter {
   std::optional<Choice> choice(int value) const;
   std::optional<Choice> choice(std::string_view nick_or_name) const;
 
+  /// From a number or a name. Throws std::invalid_argument if it is neither.
+  double read(std::string_view text) const;
   /// For controls that cannot be refused. Not a number gives the default.
   double nearest_usable(double value) const;
   /// Why the value cannot be used, or nothing if it can.
@@ -55,5 +55,14 @@ std::span<const Parameter> parameters(Job job);
 const Parameter* find_parameter(Job job, std::string_view name);
 
 Settings default_settings(Job job);
+
+/// "F#", and "F# minor", as `root` and `key` take them.
+std::string root_name(int root);
+std::string name_of(Key key);
+
+/// `pitch`, as the command and the library also take it. It transposes and snaps nothing, unless
+/// there is another word that is about notes.
+const Parameter& semitones_parameter();
+bool is_about_notes(std::string_view name);
 
 }  // namespace hpshift

@@ -15,7 +15,8 @@ std::shared_ptr<const NoteGrid> from_notes(const std::string& text) {
 }
 
 std::shared_ptr<const NoteGrid> from_scala(const std::string& path) {
-  return std::make_shared<const NoteGrid>(load_scala(path));
+  // As char, a name would be read in the code page of Windows.
+  return std::make_shared<const NoteGrid>(load_scala(std::u8string(path.begin(), path.end())));
 }
 
 constexpr std::array kTunings{

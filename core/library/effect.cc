@@ -1,15 +1,13 @@
 #include <hpshift/hpshift.h>
 
 #include <algorithm>
-#include <charconv>
+#include <deque>
 #include <stdexcept>
 #include <utility>
 
-#include "effect/parameters.h"
 #include "effect/tunings.h"
-#include "midi/midi_queue.h"
-#include "stream/processor.h"
-#include "support/text.h"
+#include "library/words.h"
+#include "stream/fixed_delay.h"
 
 namespace hpshift {
 namespace {
@@ -26,35 +24,62 @@ Format checked_format(int rate, int channels) {
   return {static_cast<double>(rate), static_cast<std::size_t>(channels)};
 }
 
-double parse_value(const Parameter& parameter, std::string_view text) {
-  if (const auto choice = parameter.choice(text)) return choice->value;
-  if (parameter.type == Parameter::Type::kSwitch && (text == "true" || text == "false"))
-    return text == "true" ? 1 : 0;
-  double value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error == std::errc{} && end == text.data() + text.size()) return value;
-  std::string allowed;
-  for (const Choice& choice : parameter.choices)
-    allowed += (allowed.empty() ? "one of " : ", ") + std::string(choice.nick);
-  throw std::invalid_argument(std::string(parameter.name) + "=" + quoted(text) +
-                              " cannot be used: it must be " +
-                              (allowed.empty() ? "a number" : allowed));
+Job job_of(Effect::Kind kind) {
+  return kind == Effect::Kind::kShift ? Job::kShift : Job::kStretch;
 }
+
+/// The settings of a job as the public headers show them, with one name for each choice.
+struct Listing {
+  explicit Listing(Job job) {
+    constexpr std::array kTypes{HPSHIFT_NUMBER, HPSHIFT_INTEGER, HPSHIFT_INTEGER, HPSHIFT_SWITCH,
+                                HPSHIFT_CHOICE};
+    constexpr std::array kUnits{"", "Hz", "ms", "dB"};
+    for (const Parameter& each : parameters(job)) {
+      std::vector<Choice>& own = choices.emplace_back();
+      std::ranges::unique_copy(each.choices, std::back_inserter(own), {}, &Choice::value);
+      settings.push_back({each.name, each.title, each.blurb,
+                          kUnits.at(static_cast<std::size_t>(each.unit)),
+                          kTypes.at(static_cast<std::size_t>(each.type)), each.minimum,
+                          each.maximum, each.default_value(), own.data(), own.size()});
+    }
+    for (const TuningParameter& each : tunings(job))
+      settings.push_back(
+          {each.name, each.title, each.blurb, "", HPSHIFT_TEXT, 0, 0, 0, nullptr, 0});
+  }
+
+  std::deque<std::vector<Choice>> choices;
+  std::vector<hpshift_setting> settings;
+};
 
 }  // namespace
 
-struct __attribute__((visibility("hidden"))) Effect::State {
+struct Effect::State {
   State(Job its_job, Format format)
-      : job(its_job), channels(format.channels), processor(job, format, default_settings(job)) {
-    // The table is built on first use, which must not be in set().
-    parameters(job);
+      : job(its_job),
+        channels(format.channels),
+        words(job),
+        processor(job, format, words.settings()),
+        delay(processor, midi) {
+    follow_words();
   }
 
-  const Parameter& parameter(std::string_view name) const {
-    const Parameter* found = find_parameter(job, name);
-    if (found == nullptr)
-      throw std::invalid_argument("there is no setting " + quoted(name) + " that takes this value");
-    return *found;
+  void follow_words() {
+    const Settings& settings = words.settings();
+    if (job == Job::kShift) {
+      const double rate = processor.format().rate;
+      delay.reserve(Framing::of(job, settings, rate).timing(rate, 1).latency +
+                    Limiter::latency_frames(rate));
+    }
+    // Voices that have nowhere to go would not be looked for.
+    processor.set_watched(settings.harmonics > 0 && settings.strength == 0 && settings.pitch == 1);
+    in_callback ? delay.set(settings) : processor.set(settings);
+  }
+
+  /// Starts a new stream if the last has ended, or went through the other call.
+  void go_on(bool as_callback) {
+    const bool changes = std::exchange(in_callback, as_callback) != as_callback;
+    if (end || (changes && processor.frames_written() > 0)) start_stream();
+    if (changes) follow_words();
   }
 
   std::size_t read(std::span<float> output, std::size_t offset, std::size_t most) noexcept {
@@ -65,57 +90,82 @@ struct __attribute__((visibility("hidden"))) Effect::State {
     return frames;
   }
 
-  void start_waiting_engine() noexcept {
-    try {
-      if (processor.is_waiting()) processor.maintain();
-    } catch (const std::exception&) {
-      // The old engine goes on, and the next call tries again.
-    }
-  }
-
-  void follow_midi() noexcept {
-    midi.play_before(processor.keys_frame());
-    processor.set_keys(midi.keyboard());
-  }
-
   void start_stream() noexcept {
     processor.reset();
+    delay.reset();
+    if (in_callback) delay.set(words.settings());
     midi.reset(std::exchange(next_keys, {}));
     end.reset();
   }
 
   Job job;
   std::size_t channels;
+  Words words;
   Processor processor;
   MidiQueue midi;
+  FixedDelay delay;
+  bool in_callback = false;
   /// Where the output ends, once finish() has been called.
   std::optional<Frame> end;
   /// What has been played since then, for the next stream.
   Keyboard next_keys;
 };
 
+std::span<const hpshift_setting> Effect::settings(Kind kind) {
+  static const std::array<Listing, 2> listings{Listing(Job::kShift), Listing(Job::kStretch)};
+  return listings.at(static_cast<std::size_t>(kind)).settings;
+}
+
+std::span<const hpshift_choice> Effect::presets() {
+  static const std::vector<Choice> all = [] {
+    std::vector<Choice> choices;
+    for (const BuiltInPreset& each : built_in_presets())
+      choices.push_back(
+          {static_cast<int>(choices.size()), each.name.c_str(), each.comment.c_str()});
+    return choices;
+  }();
+  return all;
+}
+
 Effect::Effect(Kind kind, int rate, int channels)
-    : state_(std::make_unique<State>(kind == Kind::kShift ? Job::kShift : Job::kStretch,
-                                     checked_format(rate, channels))) {}
+    : state_(std::make_unique<State>(job_of(kind), checked_format(rate, channels))) {}
 
 Effect::Effect(Effect&& other) noexcept = default;
 Effect& Effect::operator=(Effect&& other) noexcept = default;
 Effect::~Effect() = default;
 
 void Effect::set(std::string_view name, double value) {
-  const Parameter& parameter = state_->parameter(name);
-  if (const auto objection = parameter.objection(value)) throw std::invalid_argument(*objection);
-  Settings settings = state_->processor.settings();
-  parameter.set(settings, value);
-  state_->processor.set(settings);
+  state_->words.set(name, value);
+  state_->follow_words();
 }
 
 void Effect::set(std::string_view name, std::string_view value) {
-  const TuningParameter* tuning = find_tuning(state_->job, name);
-  if (tuning == nullptr) return set(name, parse_value(state_->parameter(name), value));
-  Settings settings = state_->processor.settings();
-  settings.*tuning->field = tuning->load(std::string(value));
-  state_->processor.set(settings);
+  state_->words.set(name, value);
+  state_->follow_words();
+}
+
+void Effect::prepare() {
+  if (state_->job == Job::kShift) state_->delay.reserve(state_->processor.prepare_for_any_mode());
+}
+
+double Effect::get(std::string_view name) const {
+  return state_->words.get(name);
+}
+
+std::string Effect::get_text(std::string_view name) const {
+  return state_->words.get_text(name);
+}
+
+hpshift_findings Effect::findings() const noexcept {
+  const Processor& processor = state_->processor;
+  hpshift_findings result{processor.key().root, processor.key().scale, processor.key_confidence(),
+                          0, 0};
+  const Findings found = processor.findings();
+  if (found.voices.empty()) return result;
+  const auto voice = std::ranges::max_element(found.voices, {}, &Voice::power);
+  result.input_hz = voice->hz;
+  result.output_hz = found.voice_hz[static_cast<std::size_t>(voice - found.voices.begin())];
+  return result;
 }
 
 void Effect::midi(std::span<const std::uint8_t> message) noexcept {
@@ -129,17 +179,17 @@ void Effect::midi(std::span<const std::uint8_t> message) noexcept {
 }
 
 Effect::Progress Effect::process(std::span<const float> input, std::span<float> output) noexcept {
-  if (state_->end) state_->start_stream();
+  state_->go_on(false);
   Processor& processor = state_->processor;
   const void* const samples = input.data();
   Progress progress{};
   while (true) {
     progress.produced += state_->read(output, progress.produced, SIZE_MAX);
-    state_->start_waiting_engine();
+    processor.start_waiting_engine();
     const std::size_t frames =
         std::min(processor.frames_wanted(), input.size() / state_->channels - progress.consumed);
     if (frames == 0) return progress;
-    state_->follow_midi();
+    processor.follow(state_->midi);
     progress.damaged |=
         !processor.write({SampleFormat::kF32, &samples, true}, progress.consumed, frames);
     progress.consumed += frames;
@@ -148,15 +198,27 @@ Effect::Progress Effect::process(std::span<const float> input, std::span<float> 
 
 std::size_t Effect::finish(std::span<float> output) noexcept {
   Processor& processor = state_->processor;
+  if (state_->in_callback) state_->go_on(false);
   if (!state_->end) state_->end = processor.output_due();
   std::size_t produced = 0;
   while (processor.frames_read() < *state_->end && produced < output.size() / state_->channels) {
-    state_->follow_midi();
+    processor.follow(state_->midi);
     if (processor.frames_ready() == 0) processor.write_silence(processor.frames_wanted());
     produced += state_->read(output, produced,
                              static_cast<std::size_t>(*state_->end - processor.frames_read()));
   }
   return produced;
+}
+
+void Effect::run(const float* const* inputs, float* const* outputs, std::size_t frames) {
+  if (state_->job != Job::kShift)
+    throw std::invalid_argument("a stretch cannot give as many frames as it takes");
+  const auto lacks = [&](auto* rows) {
+    return rows == nullptr || std::count(rows, rows + state_->channels, nullptr) > 0;
+  };
+  if (lacks(inputs) || lacks(outputs)) throw std::invalid_argument("a buffer is NULL");
+  state_->go_on(true);
+  state_->delay.run(inputs, outputs, frames);
 }
 
 void Effect::reset() noexcept {
@@ -165,7 +227,7 @@ void Effect::reset() noexcept {
 }
 
 std::size_t Effect::latency_frames() const noexcept {
-  return state_->processor.latency_frames();
+  return state_->in_callback ? state_->delay.frames() : state_->processor.latency_frames();
 }
 
 }  // namespace hpshift

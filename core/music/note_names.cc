@@ -1,6 +1,6 @@
 #include "music/note_names.h"
 
-#include <optional>
+#include <algorithm>
 #include <stdexcept>
 #include <utility>
 
@@ -74,6 +74,26 @@ NoteSet parse_notes(std::string_view text) {
     notes |= note_set({*note});
   }
   return notes;
+}
+
+std::optional<Key> parse_key(std::string_view text, int usual_scale) noexcept {
+  skip_spaces(text);
+  std::array<char, 40> plain{};
+  if (text.empty() || text.size() > plain.size()) return std::nullopt;
+  std::ranges::transform(text, plain.begin(), [](char c) {
+    return c == ' ' ? '-' : c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  });
+  const std::size_t letter = kLetters.find(plain[0]);
+  if (letter == std::string_view::npos) return std::nullopt;
+  std::string_view rest(plain.data() + 1, text.size() - 1);
+  const int root = (static_cast<int>(letter) + take_accidental(rest).value_or(0) + 12) % 12;
+  skip(rest, "-");
+  if (rest.empty()) return Key{root, usual_scale};
+  if (rest == "maj" || (rest == "m" && text.ends_with('M'))) rest = "major";
+  if (rest == "min" || rest == "m") rest = "minor";
+  const auto* scale = std::ranges::find(kScales, rest, &Scale::nick);
+  if (scale == kScales.end()) return std::nullopt;
+  return Key{root, static_cast<int>(scale - kScales.begin())};
 }
 
 }  // namespace hpshift

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string_view>
 
 #include "music/scale.h"
@@ -9,5 +10,8 @@ namespace hpshift {
 /// Reads notes as people type them, such as "C Eb G", "c,d#,g" or "C; E♭; G", counted from C. Blank
 /// text gives the empty set. Throws std::invalid_argument, which names the word that is wrong.
 NoteSet parse_notes(std::string_view text);
+
+/// Reads a key such as "Eb", "Am" or "F# dorian". A root alone is in `usual_scale`.
+std::optional<Key> parse_key(std::string_view text, int usual_scale = kMajorScale) noexcept;
 
 }  // namespace hpshift

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <charconv>
 #include <cmath>
 #include <fstream>
 #include <optional>
@@ -101,8 +100,8 @@ double cents_in(const TextLine& line) {
   const std::size_t after_digits = text.find_first_not_of(kDigits, text.starts_with('-') ? 1 : 0);
   if (after_digits != std::string_view::npos && text[after_digits] == '.') {
     double cents = 0;
-    const auto result =
-        std::from_chars(text.data(), text.data() + text.size(), cents, std::chars_format::fixed);
+    const auto result = decimal::from_chars(text.data(), text.data() + text.size(), cents,
+                                            decimal::chars_format::fixed);
     if (result.ec != std::errc{}) line.refuse("is not a number of cents");
     return cents;
   }

@@ -3,12 +3,6 @@
 #include <utility>
 
 namespace hpshift {
-namespace {
-
-/// Two engines need not agree in phase, so a longer fade would be heard as a dip.
-constexpr double kCrossFadeSeconds = 0.008;
-
-}  // namespace
 
 Lane::Lane(Framing new_framing, Format format)
     : framing(new_framing),
@@ -27,10 +21,10 @@ void Lane::reset(Frame first_input, Frame first_output) noexcept {
 Lanes::Lanes(Framing framing, Format format)
     : format_(format),
       current_(std::make_unique<Lane>(framing, format)),
-      fade_frames_(static_cast<Frame>(kCrossFadeSeconds * format.rate)) {}
+      fade_frames_(static_cast<Frame>(kFadeSeconds * format.rate)) {}
 
 Timing Lanes::keep_ready(std::span<const Framing> framings) {
-  keeps_lanes_ = true;
+  spares_.clear();
   spares_.reserve(framings.size() + 1);
   Timing most = current_->timing;
   for (const Framing framing : framings) {
@@ -53,7 +47,7 @@ Cloned<Lane> Lanes::take(Framing framing) {
 }
 
 void Lanes::put_away(Cloned<Lane>& lane) noexcept {
-  if (lane && keeps_lanes_) spares_.emplace_back().swap(lane);
+  if (lane && spares_.size() < spares_.capacity()) spares_.emplace_back().swap(lane);
   lane.reset();
 }
 

@@ -27,13 +27,16 @@ struct Lane {
 /// old until it has warmed up, and then the output fades across.
 class Lanes {
  public:
+  /// Two engines need not agree in phase, so a longer fade would be heard as a dip.
+  static constexpr double kFadeSeconds = 0.008;
+
   Lanes(Framing framing, Format format);
 
   /// Starts the change to another framing, unless one is being faded in just now, and frees an
   /// engine that is done with. Allocates only then.
   void maintain(Framing wanted, const TimeMap& time);
 
-  /// Builds a lane for each of these, and keeps every lane for good, so that maintain() neither
+  /// Builds a lane for each of these, and keeps that many from then on, so that maintain() neither
   /// allocates nor frees for them. Returns the greatest of their timings.
   Timing keep_ready(std::span<const Framing> framings);
 
@@ -67,7 +70,6 @@ class Lanes {
   Cloned<Lane> incoming_;
   Cloned<Lane> retired_;
   std::vector<Cloned<Lane>> spares_;
-  bool keeps_lanes_ = false;
   Frame first_ = 0;
   Frame collected_ = 0;
   Frame fade_start_ = 0;

@@ -65,6 +65,12 @@ void Processor::maintain() {
   ready_.reserve(kBatchFrames + lanes_.most_output() + Limiter::latency_frames(format_.rate));
 }
 
+void Processor::start_waiting_engine() noexcept try {
+  if (is_waiting()) maintain();
+} catch (const std::exception&) {
+  // The next call tries again.
+}
+
 void Processor::reset(Frame first) noexcept {
   auto_key_.reset();
   lfo_.reset();

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "midi/held_notes.h"
+#include "midi/midi_queue.h"
 #include "stream/audio_view.h"
 #include "stream/auto_key.h"
 #include "stream/echo.h"
@@ -36,6 +37,8 @@ class Processor {
   /// Allocates the echo and the engines of all modes now. From then on set() and maintain() do not,
   /// unless the size, the overlap or the window changes. Returns the greatest latency there can be.
   std::size_t prepare_for_any_mode();
+  /// maintain(), only if a change of framing has had to wait. If that fails the old engine goes on.
+  void start_waiting_engine() noexcept;
   /// A change of framing has not been started yet.
   bool is_waiting() const { return lanes_.latest() != framing_; }
   const Settings& settings() const { return settings_; }
@@ -63,6 +66,11 @@ class Processor {
   }
   /// While any are held, they are the notes. Call it after set().
   void set_keys(const Keyboard& keyboard) noexcept { held_.follow(keyboard, settings_); }
+  /// The same for messages whose times are frames.
+  void follow(MidiQueue& midi) noexcept {
+    midi.play_before(keys_frame());
+    set_keys(midi.keyboard());
+  }
   bool follows_keys() const { return held_.grid() != nullptr; }
 
   /// Returns false if any samples were not numbers, or absurdly large. They count as silence.

@@ -1,9 +1,31 @@
 #pragma once
 
+#include <array>
+#include <charconv>
 #include <string>
 #include <string_view>
 
+#ifndef __cpp_lib_to_chars
+#include <fast_float/fast_float.h>
+#endif
+
 namespace hpshift {
+
+/// Where std::from_chars is only for integers, as in libc++, this is the library that it comes
+/// from.
+#ifdef __cpp_lib_to_chars
+namespace decimal = std;
+#else
+namespace decimal = fast_float;
+#endif
+
+/// The fewest digits that read back as the same number, in any locale.
+inline std::string written(double value) {
+  std::array<char, 32> digits{};
+  return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value,
+                                       std::chars_format::general)
+                             .ptr};
+}
 
 /// Removes `prefix` if the text starts with it.
 inline bool skip(std::string_view& text, std::string_view prefix) {

@@ -5,9 +5,9 @@
 #include <memory>
 #include <stdexcept>
 
-#include "config.h"
-#include "effect/parameters.h"
+#include "effect/presets.h"
 #include "gsthpfilter.h"
+#include "presets_text.h"
 #include "settings/preset_store.h"
 
 namespace hpshift::gst {
@@ -18,9 +18,6 @@ using Preset = PresetStore::Preset;
 /// A preset that was saved has at least this many of the first properties.
 constexpr std::size_t kAlwaysSavedOfShift = 25;
 constexpr std::size_t kAlwaysSavedOfStretch = 5;
-
-/// The presets that existed before the properties from this one on do not name them.
-constexpr std::size_t kFirstUnnamedOfShift = 32;
 
 struct Value {
   explicit Value(const GParamSpec* its_spec) : spec(its_spec) {
@@ -54,7 +51,7 @@ bool with_store(GstPreset* preset, Use use) {
   bool done = false;
   try {
     PresetStore store(G_OBJECT_TYPE_NAME(preset),
-                      job_of(preset) == Job::kShift ? kBuiltInPresets : "");
+                      job_of(preset) == Job::kShift ? kPresetsText : "");
     complaints = store.complaints();
     done = use(store);
   } catch (const std::exception& error) {
@@ -176,7 +173,7 @@ void replace_loans(GstPreset* preset, const std::deque<Value>& values) {
   const std::unique_ptr<Loans> last(
       static_cast<Loans*>(g_object_steal_qdata(G_OBJECT(preset), key)));
   auto loans = std::make_unique<Loans>();
-  for (const Parameter& parameter : parameters(Job::kShift).subspan(kFirstUnnamedOfShift)) {
+  for (const Parameter& parameter : parameters(Job::kShift).subspan(kFirstLentParameter)) {
     GParamSpec* spec = spec_of(preset, parameter.name);
     if (const auto set = std::ranges::find(values, spec, &Value::spec); set != values.end()) {
       g_value_copy(&set->value, &loans->emplace_back(spec).value);

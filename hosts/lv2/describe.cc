@@ -1,5 +1,5 @@
 // Writes the bundle's Turtle files from the table of parameters and the built-in presets.
-// Usage: describe effect|tuner VERSION PRESETS MANIFEST.ttl PLUGINS.ttl PRESETS.ttl
+// Usage: describe effect|tuner VERSION BINARY MANIFEST.ttl PLUGINS.ttl PRESETS.ttl
 #include <fstream>
 #include <iostream>
 
@@ -42,15 +42,14 @@ int main(int count, char** arguments) try {
   std::ofstream presets = start_file(arguments[6]);
   for (const Variant& variant : kVariants) {
     if ((variant.face == hpshift::tuner_face) != is_tuner) continue;
-    manifest << "\n<" << variant.uri
-             << "> a lv2:Plugin ; lv2:binary <hpshift.so> ; rdfs:seeAlso <hpshift.ttl> .\n";
+    manifest << "\n<" << variant.uri << "> a lv2:Plugin ; lv2:binary <" << arguments[3]
+             << "> ; rdfs:seeAlso <hpshift.ttl> .\n";
     describe_plugin(plugins, variant, arguments[2]);
   }
-  std::ifstream built_in(arguments[3]);
   if (is_tuner) {
     describe_tuner_presets(manifest, presets);
   } else {
-    describe_presets(built_in, manifest, presets);
+    describe_presets(manifest, presets);
   }
   for (std::ofstream* file : {&manifest, &plugins, &presets}) file->close();
   return 0;

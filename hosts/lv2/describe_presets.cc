@@ -1,10 +1,11 @@
 #include <algorithm>
 #include <iomanip>
-#include <istream>
 #include <map>
+#include <ostream>
 #include <set>
 
 #include "describe.h"
+#include "effect/presets.h"
 
 namespace hpshift::lv2 {
 namespace {
@@ -16,28 +17,15 @@ struct Preset {
   std::map<std::string, double> values;
 };
 
-std::vector<Preset> read_presets(std::istream& file, const Face& face) {
+std::vector<Preset> effect_presets() {
   std::vector<Preset> presets;
-  for (std::string line; std::getline(file, line);) {
-    if (line.starts_with('[') && line[1] != '_')
-      presets.push_back({line.substr(1, line.size() - 2), "", {}});
-    const std::size_t equals = line.find('=');
-    if (presets.empty() || equals == std::string::npos || line.starts_with('#')) continue;
-    const std::string name = line.substr(0, equals);
-    const std::string text = line.substr(equals + 1);
-    if (name == "_meta/comment") {
-      presets.back().comment = text;
-      continue;
+  for (const BuiltInPreset& built_in : built_in_presets()) {
+    presets.push_back({built_in.name, built_in.comment, {}});
+    for (const auto& [parameter, value] : built_in.values) {
+      std::string symbol = parameter->name;
+      std::ranges::replace(symbol, '-', '_');
+      presets.back().values[symbol] = value;
     }
-    const auto control = std::ranges::find(
-        face.controls, name, [](const ControlPort& each) { return each.parameter.name; });
-    if (control == face.controls.end())
-      throw std::runtime_error("a preset sets " + name + ", which has no port");
-    const auto choice = control->parameter.choice(text);
-    presets.back().values[control->symbol] = choice            ? choice->value
-                                             : text == "true"  ? 1
-                                             : text == "false" ? 0
-                                                               : std::stod(text);
   }
   return presets;
 }
@@ -85,9 +73,8 @@ std::string uri_of(std::size_t variant) {
 
 }  // namespace
 
-void describe_presets(std::istream& presets, std::ostream& manifest, std::ostream& out) {
-  const Face effect = effect_face(Host::kLv2);
-  write_presets(read_presets(presets, effect), effect, {"steps", "formant_shift"},
+void describe_presets(std::ostream& manifest, std::ostream& out) {
+  write_presets(effect_presets(), effect_face(Host::kLv2), {"steps", "formant_shift"},
                 "urn:hpshift:preset:", uri_of(0) + ", " + uri_of(1), manifest, out);
 }
 

@@ -1,8 +1,9 @@
 #include "ports/controls.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
+
+#include "support/text.h"
 
 namespace hpshift {
 namespace {
@@ -41,8 +42,8 @@ double ControlPort::meaning_of(float value) const noexcept {
   if (std::abs(value - default_value) <= 1e-5 * std::abs(default_value)) return default_value;
   std::array<char, 32> digits{};
   double typed = value;
-  std::from_chars(digits.data(),
-                  std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr, typed);
+  decimal::from_chars(
+      digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr, typed);
   return parameter.nearest_usable(typed);
 }
 

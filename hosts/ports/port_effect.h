@@ -1,20 +1,17 @@
 #pragma once
 
-#include "midi/midi_queue.h"
 #include "ports/controls.h"
 #include "ports/meters.h"
-#include "stream/processor.h"
+#include "stream/fixed_delay.h"
 
 namespace hpshift {
 
-/// The effect as a plugin host drives it: through numbered ports, with as many frames out as in,
-/// and so with a delay. Only the constructor allocates or locks.
+/// The effect as a plugin host drives it: through numbered ports. Only the constructor allocates or
+/// locks.
 ///
 /// The ports are the audio inputs, the audio outputs, the latency, the controls and the meters.
 class PortEffect {
  public:
-  static constexpr std::size_t kMostChannels = 2;
-
   /// Null if the rate cannot be used, or there is no memory. The face has to outlive it.
   static std::unique_ptr<PortEffect> make(Format format, const Face& face) noexcept;
   PortEffect(Format format, const Face& face);
@@ -32,11 +29,8 @@ class PortEffect {
 
  private:
   void read_controls();
-  void follow_settings();
-  void collect();
-  void listen();
+  double heard_note() const;
   void show_meters();
-  void play(std::size_t offset, std::size_t frames);
 
   const Face& face_;
   std::size_t channels_;
@@ -44,21 +38,11 @@ class PortEffect {
   std::vector<float> last_values_;
   Settings settings_;
   bool is_enabled_ = true;
-  /// The pitch of the voice or the strongest partial, as a MIDI number.
-  double heard_note_ = 0;
   NoteSet notes_ = 0;
   std::shared_ptr<NoteGrid> note_grid_;
   MidiQueue midi_;
   Processor processor_;
-
-  /// The output is read from here with the delay. When that changes, it fades from the old to the
-  /// new.
-  std::size_t most_delay_;
-  SampleQueue finished_;
-  std::size_t delay_ = 0;
-  std::size_t old_delay_ = 0;
-  std::size_t fade_frames_;
-  std::size_t fade_left_ = 0;
+  FixedDelay delay_;
 };
 
 }  // namespace hpshift

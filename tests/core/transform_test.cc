@@ -353,7 +353,12 @@ TEST_P(Kernel, MakesSharesOfOddsOfAnySize) {
   EXPECT_NEAR(x[0], 0, 1e-9);
 }
 
-INSTANTIATE_TEST_SUITE_P(Targets, Kernel, testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
+std::vector<std::int64_t> targets() {
+  if (std::has_single_bit<std::uint64_t>(HWY_TARGETS)) return {HWY_TARGETS};
+  return hwy::SupportedAndGeneratedTargets();
+}
+
+INSTANTIATE_TEST_SUITE_P(Targets, Kernel, testing::ValuesIn(targets()),
                          [](const auto& target) { return hwy::TargetName(target.param); });
 
 }  // namespace

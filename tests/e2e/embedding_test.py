@@ -62,6 +62,16 @@ class Examples(Case):
     def test_the_core_works_alone(self):
         self.assertRegex(self.succeed(EXAMPLES / "core").stdout, "144000 frames at 52[34] Hz")
 
+    def test_python_tunes_an_array(self):
+        write_tone(self.folder / "in.wav", 226, 2, channels=2)
+        example = sys.executable, SOURCE / "docs/examples/tune.py", "in.wav", "out.wav"
+        self.succeed(*example, "Bbm", LD_LIBRARY_PATH=BUILD / "core")
+        audio = decode(self.folder / "out.wav")
+        self.assertEqual(len(audio), 2 * RATE)
+        self.assertAlmostEqual(frequency(audio, 1, 2), 233.08, delta=0.3)
+        self.assertIn('key="H" cannot be used',
+                      self.attempt(*example, "H", LD_LIBRARY_PATH=BUILD / "core").stderr)
+
     def test_a_program_can_register_the_plugin_itself(self):
         self.assertIn("150 Hz", self.succeed(EXAMPLES / "static", GST_PLUGIN_PATH="").stdout)
 
@@ -78,9 +88,10 @@ class Install(Case):
         for name in re.findall(r"^\[([a-z-]+)]", presets.read_text(), re.M):
             self.assertIn(f'"{name}"', listing)
 
-        for binary, prefix in ((plugin, "gst_plugin_hpshift_"), (library, "hpshift::Effect::")):
+        for binary, names in ((plugin, " gst_plugin_hpshift_"),
+                              (library, r" hpshift(_\w+$|::Effect::[~\w=]+[(\[])")):
             for line in self.succeed("nm", "-DC", "--defined-only", binary).stdout.splitlines():
-                self.assertIn(prefix, line)
+                self.assertRegex(line, names)
             self.assertIn("NODELETE", self.succeed("readelf", "-d", binary).stdout)
 
         flags = self.succeed("pkg-config", "--cflags", "--libs", "hpshift-core",
@@ -88,6 +99,9 @@ class Install(Case):
                              PKG_CONFIG_SYSROOT_DIR=self.folder).stdout.split()
         self.succeed("c++", "-std=c++20", SOURCE / "docs/examples/core.cc", *flags, "-o", "core")
         self.assertIn("144000", self.succeed("./core", LD_LIBRARY_PATH=library.parent).stdout)
+        self.succeed("cc", "-std=c99", SOURCE / "docs/examples/callback.c", *flags, "-o", "tuner")
+        self.assertEqual(self.succeed("./tuner", LD_LIBRARY_PATH=library.parent).stdout,
+                         "226 Hz became 220 Hz, 63 frames late\n")
 
 
 main()

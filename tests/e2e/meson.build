@@ -2,6 +2,8 @@ examples_dir = meson.project_source_root() / 'docs/examples'
 examples = [
   executable('player', examples_dir / 'player.c', dependencies: [gst_dep, gst_controller_dep]),
   executable('static', examples_dir / 'static.c', dependencies: gsthpshift_dep),
+  executable('callback', examples_dir / 'callback.c', dependencies: hpshift_core_dep,
+    override_options: ['c_std=c99', 'warning_level=3']),
   executable('core', examples_dir / 'core.cc', dependencies: hpshift_core_dep),
 ]
 

@@ -35,6 +35,19 @@ Renderer& Renderer::feed(const Audio& audio, std::size_t piece_frames) {
   return *this;
 }
 
+Renderer& Renderer::run(const Audio& audio, std::size_t block_frames) {
+  std::vector<Audio> channels;
+  for (std::size_t c = 0; c < audio.channels; ++c) channels.push_back(audio.channel(c));
+  std::vector<float*> rows(audio.channels);
+  for (std::size_t done = 0; done < audio.frames(); done += block_frames) {
+    for (std::size_t c = 0; c < rows.size(); ++c) rows[c] = &channels[c].samples[done];
+    effect_.run(rows.data(), rows.data(), std::min(block_frames, audio.frames() - done));
+  }
+  const Audio played = interleave(channels);
+  output_.samples.insert(output_.samples.end(), played.samples.begin(), played.samples.end());
+  return *this;
+}
+
 Audio Renderer::finish() {
   std::vector<float> piece(1000 * output_.channels);
   while (const std::size_t frames = effect_.finish(piece)) {

@@ -17,6 +17,8 @@ class Renderer {
   Effect& effect() { return effect_; }
   Renderer& set(const std::string& settings);
   Renderer& feed(const Audio& audio, std::size_t piece_frames = 4096);
+  /// The same through the call for audio callbacks, in place.
+  Renderer& run(const Audio& audio, std::size_t block_frames);
   /// What has come out so far, and all of it.
   const Audio& output() const { return output_; }
   Audio finish();

@@ -86,6 +86,8 @@ class Trial {
         format_{{}, pick({1U, 1U, 2U, 3U}), pick({44100, 44100, 48000, 22050, 8000, 96000})},
         renderer_(format_, story_) {
     story_ += word("rate", format_.rate) + word("channels", static_cast<double>(format_.channels));
+    in_callback_ = below(4) == 3 && job_ == Job::kShift;
+    if (in_callback_) story_ += "in a callback";
     change_source();
   }
 
@@ -135,7 +137,9 @@ class Trial {
             gain_ * std::lerp(*sample, sample[source_->channels], place_ - std::floor(place_)));
       }
     }
-    renderer_.feed(piece, pick({4096U, 100U}));
+    const std::size_t frames = pick({4096U, 100U});
+    in_callback_ ? renderer_.run(piece, frames) : renderer_.feed(piece, frames);
+    if (!std::isfinite(renderer_.effect().findings().output_hz)) most_peak_ = 0;
     played_ += piece.frames();
   }
 
@@ -162,9 +166,13 @@ class Trial {
   }
 
   void change_notes() {
-    set(pick({"notes=c", "notes=c,c#", "notes=d,f#,a", "notes=", "scale=chromatic", "scale=blues",
-              "root=F#", "root=C", "midi-octaves=played", "midi-octaves=all", "midi-idle=pass",
-              "midi-idle=scale", "ties=up", "steps=-3", "steps=0"}));
+    set(pick({"notes=c",          "notes=c,c#",      "notes=d,f#,a",
+              "notes=",           "scale=chromatic", "scale=blues",
+              "root=F#",          "root=C",          "midi-octaves=played",
+              "midi-octaves=all", "midi-idle=pass",  "midi-idle=scale",
+              "ties=up",          "steps=-3",        "steps=0",
+              "key=Am",           "key=auto",        "preset=stage-tune",
+              "preset=harmony",   "preset=minor"}));
   }
 
   void play_midi() {
@@ -188,6 +196,7 @@ class Trial {
   Audio format_;
   Renderer renderer_;
   const Audio* source_ = nullptr;
+  bool in_callback_ = false;
   double place_ = 0;
   double gain_ = 1;
   std::size_t played_ = 0;

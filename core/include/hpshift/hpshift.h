@@ -1,20 +1,20 @@
 #pragma once
 
+#include <hpshift/hpshift-c.h>
+
 #include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <string>
 #include <string_view>
-
-#define HPSHIFT_API __attribute__((visibility("default")))
 
 namespace hpshift {
 
-/// The effect of the hpshift or the hpstretch element, on interleaved float samples.
+/// The effect of the hpshift or the hpstretch element.
 ///
-/// Audio goes in and out in pieces of any size, and the result does not depend on those sizes. The
-/// delay is trimmed: output frame n belongs to input frame n (or n times the tempo), so the first
-/// calls give less than they take, and finish() gives the rest.
+/// Audio goes in and out in pieces of any size, and the result does not depend on those sizes. A
+/// stream goes through either process() or run(): a call of the other one starts a new stream.
 ///
 /// Use an Effect from one thread at a time. Different ones may run side by side.
 class HPSHIFT_API Effect {
@@ -29,6 +29,10 @@ class HPSHIFT_API Effect {
     bool damaged;
   };
 
+  /// All that a panel needs. A preset's nick is its name, and its name says what it is for.
+  static std::span<const hpshift_setting> settings(Kind kind);
+  static std::span<const hpshift_choice> presets();
+
   /// Takes 8000 to 384000 Hz and 1 to 64 channels, or throws std::invalid_argument.
   Effect(Kind kind, int rate, int channels);
   Effect(Effect&& other) noexcept;
@@ -39,18 +43,33 @@ class HPSHIFT_API Effect {
   /// interval: set("shift", 100), set("root", "Db"), set("notes", "C Eb G"). A change takes effect
   /// without a click. Throws std::invalid_argument with the cause, and the old value stays.
   ///
+  /// There are also three of the command's words. "semitones" sets the pitch, and snaps nothing
+  /// unless another setting is about notes. A shift takes a "key" such as "Am", "F# dorian" or
+  /// "auto", and a built-in "preset", which has to come before the settings that adjust it.
+  ///
   /// May allocate for mode, fft-size, overlap, window, lookahead, notes, scala-file (which is read
-  /// here), the first echo-feedback above 0, and a band that comes or goes in live mode. For any
-  /// other setting it neither allocates nor frees.
+  /// here), the first echo-feedback above 0, a band that comes or goes in live mode, and a preset
+  /// that changes one of those. For any other setting it neither allocates nor frees.
   void set(std::string_view name, double value);
   void set(std::string_view name, std::string_view value);
+  /// Allocates now for every mode, band, echo and preset of a shift, so that set() need not later.
+  /// Call it before the stream, and after setting fft-size, overlap, window or lookahead.
+  void prepare();
+
+  /// What set() would take, or std::invalid_argument. Of the words, "preset" cannot be read back.
+  double get(std::string_view name) const;
+  std::string get_text(std::string_view name) const;
+  /// What has been heard in the latest input. Neither allocates nor locks.
+  hpshift_findings findings() const noexcept;
 
   /// Takes one MIDI message, status byte first, which counts from the next frame of input. While
   /// notes are held they are the targets. After finish(), that frame is the first of the next
   /// stream. A stretch ignores them. Neither allocates nor locks.
   void midi(std::span<const std::uint8_t> message) noexcept;
 
-  /// Goes on until the input is used up or the output is full. Call again with what is left.
+  /// Takes interleaved samples, until the input is used up or the output is full. Call again with
+  /// what is left. The delay is trimmed: output frame n belongs to input frame n (or n times the
+  /// tempo), so the first calls give less than they take, and finish() gives the rest.
   ///
   /// Neither allocates nor locks, with one exception: if set() asked for a new mode, window or
   /// lookahead while the last one was still being faded in, it is built here.
@@ -58,6 +77,11 @@ class HPSHIFT_API Effect {
 
   /// Ends the stream. Call until it returns 0 frames; the next process() then starts a new one.
   std::size_t finish(std::span<float> output) noexcept;
+
+  /// For audio callbacks: takes a buffer for each channel, and gives as many frames as it takes,
+  /// late by latency_frames(). Outputs may be the inputs. It allocates only as process() does. A
+  /// stretch cannot keep step, and throws std::invalid_argument.
+  void run(const float* const* inputs, float* const* outputs, std::size_t frames);
 
   /// Forgets the audio and the MIDI notes that are held, as after a seek. The settings stay.
   void reset() noexcept;

@@ -1,7 +1,7 @@
 bundle_dir = hosts_libdir / 'lv2/hpshift-tune.lv2'
 lv2_bundles += [
   custom_target('tuner-turtle',
-    command: [describe, 'tuner', meson.project_version(), '@INPUT@', '@OUTPUT@'],
+    command: [describe, 'tuner', meson.project_version(), 'hpshift.' + module_suffix, '@OUTPUT@'],
     install_dir: bundle_dir,
     kwargs: turtle_arguments,
   ),

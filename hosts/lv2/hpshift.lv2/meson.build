@@ -1,7 +1,7 @@
 bundle_dir = hosts_libdir / 'lv2/hpshift.lv2'
 lv2_bundles += [
   custom_target('effect-turtle',
-    command: [describe, 'effect', meson.project_version(), '@INPUT@', '@OUTPUT@'],
+    command: [describe, 'effect', meson.project_version(), 'hpshift.' + module_suffix, '@OUTPUT@'],
     install_dir: bundle_dir,
     kwargs: turtle_arguments,
   ),
