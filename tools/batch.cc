@@ -14,9 +14,6 @@ namespace {
 
 /// Gives each input a name of its own, also where a disk does not tell capitals from small letters.
 std::vector<Conversion> name_outputs(const Collection& collection, const Batch& batch) {
-  const auto folded = [](const std::string& name) {
-    return take(g_utf8_casefold(take(g_utf8_make_valid(name.c_str(), -1)).c_str(), -1));
-  };
   std::vector<Conversion> conversions;
   std::set<std::string> taken;
   for (const auto& [input, within] : collection.media) {

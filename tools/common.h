@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "support/numbers.h"
+#include "support/text.h"
 
 namespace hpshift::tool {
 
@@ -65,10 +66,9 @@ inline std::string joined(const std::vector<std::string>& parts, const char* bet
   return text;
 }
 
-/// With all its digits, in any locale.
-inline std::string text_of(double number) {
-  std::array<char, G_ASCII_DTOSTR_BUF_SIZE> text{};
-  return g_ascii_dtostr(text.data(), text.size(), number);
+/// For comparing names in either case.
+inline std::string folded(const std::string& name) {
+  return take(g_utf8_casefold(as_utf8(name).c_str(), -1));
 }
 
 /// "F#4" for the MIDI number 66.

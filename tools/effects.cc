@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "effect/tunings.h"
 #include "key.h"
-#include "music/note_names.h"
 #include "pipeline.h"
 #include "properties.h"
 #include "suggestions.h"
@@ -24,7 +24,7 @@ std::string pitch_for(const std::string& semitones) {
   if (semitones.empty() || *end != 0 || semitones_parameter().objection(number))
     throw Failure("semitones=" + semitones + " cannot be used: it must be from -24 to 24" +
                   suggest_number("semitones", semitones));
-  return text_of(ratio_of(number));
+  return written(ratio_of(number));
 }
 
 /// From "100/120".
@@ -32,9 +32,9 @@ std::string quotient_of(const std::string& fraction) {
   char* end = nullptr;
   const double above = g_ascii_strtod(fraction.c_str(), &end);
   const double quotient = above / g_ascii_strtod(end + 1, nullptr);
-  if (!(quotient >= 0.25 && quotient <= 4))
+  if (find_parameter(Job::kStretch, "tempo")->objection(quotient))
     throw Failure("tempo=" + fraction + " cannot be used: it must come to 0.25 to 4");
-  return text_of(quotient);
+  return written(quotient);
 }
 
 bool names_notes(const std::string& word) {
@@ -64,14 +64,6 @@ std::string name_in(const std::string& word) {
 
 std::string value_in(const std::string& word) {
   return word.substr(word.find('=') + 1);
-}
-
-bool is_key_name(const std::string& text) {
-  return parse_key(text).has_value();
-}
-
-bool names_a_scale(const std::string& key) {
-  return is_key_name(key) && parse_key(key, kMajorScale) == parse_key(key, kMinorScale);
 }
 
 Effects::Effects(const Recipe& recipe, double ceiling_db, bool for_changes)
@@ -137,7 +129,7 @@ GstElement* Effects::owner_of(const std::string& name) const {
 void Effects::set(const std::string& word) const {
   if (!is_word(word)) {
     const std::string meant = std::ranges::count(presets_of(shift()), word) > 0 ? "preset=" + word
-                              : is_key_name(word)
+                              : parse_key(word)
                                   ? "key=" + word
                                   : lower_case(name_in(word)) + word.substr(name_in(word).size());
     throw Failure(word + " is not of the form property=value" +
@@ -151,10 +143,12 @@ void Effects::set(const std::string& word) const {
   if (matches(word, R"(^tempo=\d+(\.\d+)?/\d+(\.\d+)?$)"))
     return set("tempo=" + quotient_of(value));
   if (GParamSpec* spec = find_property(owner_of(name), name); spec != nullptr && name != "parent")
-    return set_property(owner_of(name), spec, value);
+    return set_property(owner_of(name), owner_of(name) == shift() ? Job::kShift : Job::kStretch,
+                        spec, value);
 
   std::vector<std::string> names{"tempo", "semitones", "preset", "key", "to", "length"};
-  for (const GParamSpec* spec : properties_of(shift())) names.emplace_back(spec->name);
+  for (const Parameter& each : parameters(Job::kShift)) names.emplace_back(each.name);
+  for (const TuningParameter& each : tunings(Job::kShift)) names.emplace_back(each.name);
   throw Failure("there is no property " + name + suggest_name(name, names));
 }
 
@@ -179,7 +173,7 @@ std::string Effects::advice(const Recipe& recipe) const {
   const auto is_only = [&](const char* name) {
     return recipe.words.size() == 1 && name_in(recipe.words[0]) == name;
   };
-  if (is_only("key") && is_key_name(value_in(recipe.words[0]))) {
+  if (is_only("key") && parse_key(value_in(recipe.words[0]))) {
     const std::string value = value_in(recipe.words[0]);
     return "snapping every partial to " + key + "; to transpose instead, write to=" +
            (value.find(' ') == std::string::npos ? value : '"' + value + '"');
@@ -233,20 +227,21 @@ void list_words() {
   }
   print("");
   print("Properties:");
-  std::vector<GParamSpec*> specs = properties_of(shift.get());
-  specs.push_back(find_property(make_element("hpstretch").get(), "tempo"));
-  for (GParamSpec* spec : specs) {
-    row(spec->name, g_param_spec_get_blurb(spec));
-    row("", values_of(spec));
-  }
-  row("key", "The root and the scale in one word");
-  row("", "such as Eb, Am or \"F# dorian\"; auto, to listen to INPUT; or a file to listen to");
-  row("semitones", "Transposes, and snaps nothing unless another word is about notes");
-  row("", "from -24 to 24");
-  row("to", "Transposes from the key of INPUT to this one, and makes it minor or major if named");
-  row("", "such as A, Am or \"A major\"");
-  row("length", "The tempo that gives this length");
-  row("", "such as 3:30 or 210");
+  const auto word = [&](const char* name, const char* meaning, const std::string& values) {
+    row(name, meaning);
+    row("", values);
+  };
+  for (const Parameter& each : parameters(Job::kShift)) word(each.name, each.blurb, each.values());
+  for (const TuningParameter& each : tunings(Job::kShift)) word(each.name, each.blurb, "text");
+  const Parameter& tempo = *find_parameter(Job::kStretch, "tempo");
+  word(tempo.name, tempo.blurb, tempo.values());
+  word("key", "The root and the scale in one word",
+       "such as Eb, Am or \"F# dorian\"; auto, to listen to INPUT; or a file to listen to");
+  word("semitones", "Transposes, and snaps nothing unless another word is about notes",
+       semitones_parameter().values());
+  word("to", "Transposes from the key of INPUT to this one, and makes it minor or major if named",
+       "such as A, Am or \"A major\"");
+  word("length", "The tempo that gives this length", "such as 3:30 or 210");
 }
 
 }  // namespace hpshift::tool

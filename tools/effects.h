@@ -5,6 +5,7 @@
 #include "effect/settings.h"
 #include "files.h"
 #include "midi/song.h"
+#include "music/note_names.h"
 
 namespace hpshift::tool {
 
@@ -21,10 +22,6 @@ bool is_word(const std::string& text);
 /// What stands before the =, and after it.
 std::string name_in(const std::string& word);
 std::string value_in(const std::string& word);
-/// It is a key such as "Am" or "F# dorian", and not one that has to be listened for.
-bool is_key_name(const std::string& text);
-/// It is such a key, and more than a root.
-bool names_a_scale(const std::string& key);
 
 /// The settings that words ask of hpshift and hpstretch. The elements read the values and the
 /// presets, so that those mean here what they do in a pipeline. The limiter is on unless the words

@@ -27,9 +27,6 @@ std::string track_name(const Song& song, std::size_t track) {
 
 /// By its number, its whole name, or else a part of its name, in either case.
 std::size_t find_track(const Song& song, const std::string& wanted, const Path& path) {
-  const auto folded = [](const std::string& name) {
-    return take(g_utf8_casefold(as_utf8(name).c_str(), -1));
-  };
   std::array<std::set<std::size_t>, 3> found;
   for (const Song::Part& part : song.parts()) {
     const std::string name = folded(track_name(song, part.track));

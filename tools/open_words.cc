@@ -9,9 +9,6 @@
 namespace hpshift::tool {
 namespace {
 
-constexpr double kSlowestTempo = 0.25;
-constexpr double kFastestTempo = 4;
-
 /// That of the last such word.
 std::optional<std::string> value_of(const Recipe& recipe, const std::string& name) {
   const auto word = std::ranges::find(recipe.words.rbegin(), recipe.words.rend(), name, name_in);
@@ -27,30 +24,20 @@ bool has_minor_third(int scale) {
   return (kScales.at(static_cast<std::size_t>(scale)).notes & kThirds) == note_set({3});
 }
 
-/// A bare root is major.
-Key key_named(const std::string& name) {
-  const Settings settings = Effects({.words = {"key=" + name}}).shift_settings();
-  return {.root = settings.root, .scale = settings.scale};
-}
-
-void take_tuning(Recipe& recipe, const FoundKey& found) {
-  if (found.tuning_hz && !value_of(recipe, "tuning"))
-    recipe.words.push_back("tuning=" + text_of(*found.tuning_hz));
-}
-
 /// In the place of the word `key`.
 void snap_to(Recipe& recipe, FoundKey found, int semitones) {
   erase(recipe, "key");
   found.key.root = (found.key.root + semitones % 12 + 12) % 12;
   const bool root_only = Effects(with_stand_ins(recipe)).has_scale_of_preset();
   recipe.words.push_back("key=" + (root_only ? root_name(found.key.root) : name_of(found.key)));
-  take_tuning(recipe, found);
+  if (found.tuning_hz && !value_of(recipe, "tuning"))
+    recipe.words.push_back("tuning=" + written(*found.tuning_hz));
 }
 
 /// In the place of the words `to` and `key`.
 void transpose(Recipe& recipe, const std::string& to, const FoundKey& from) {
-  const Key target = key_named(is_key_name(to) ? to : "C");
-  if (!is_key_name(to) || (target.scale != kMajorScale && target.scale != kMinorScale))
+  const Key target = parse_key(to).value_or(Key{});
+  if (!parse_key(to) || (target.scale != kMajorScale && target.scale != kMinorScale))
     throw Failure("to=" + to +
                   " cannot be used: it must be a root or a key, such as A, Am or \"A major\"");
   if (value_of(recipe, "semitones") || value_of(recipe, "pitch"))
@@ -60,8 +47,9 @@ void transpose(Recipe& recipe, const std::string& to, const FoundKey& from) {
   const int semitones = (target.root - from.key.root + 18) % 12 - 6;
   recipe.words.push_back("semitones=" + std::to_string(semitones));
 
-  const bool changes_mode =
-      names_a_scale(to) && has_minor_third(target.scale) != has_minor_third(from.key.scale);
+  // A root alone leaves the mode as it is.
+  const bool changes_mode = parse_key(to, kMinorScale) == target &&
+                            has_minor_third(target.scale) != has_minor_third(from.key.scale);
   if (changes_mode && !value_of(recipe, "preset"))
     recipe.words.emplace_back(target.scale == kMinorScale ? "preset=minor" : "preset=major");
   if (!Effects(with_stand_ins(recipe)).snaps()) return;
@@ -106,7 +94,7 @@ Recipe with_stand_ins(Recipe recipe) {
     recipe.words.emplace_back("tempo=1");
   }
   for (std::string& word : recipe.words) {
-    if (name_in(word) == "key" && !is_key_name(value_in(word))) word = "key=C";
+    if (name_in(word) == "key" && !parse_key(value_in(word))) word = "key=C";
   }
   if (const auto to = value_of(recipe, "to")) transpose(recipe, *to, {});
   return recipe;
@@ -114,7 +102,7 @@ Recipe with_stand_ins(Recipe recipe) {
 
 Recipe with_key_of_file(Recipe recipe) {
   const std::optional<std::string> key = value_of(recipe, "key");
-  if (!key || *key == "auto" || is_key_name(*key)) return recipe;
+  if (!key || *key == "auto" || parse_key(*key)) return recipe;
   if (!g_file_test(key->c_str(), G_FILE_TEST_EXISTS))
     throw Failure(
         "key=" + *key +
@@ -134,9 +122,10 @@ Recipe settled(Recipe recipe, const AudioFile& input, const Path& name) {
   const std::optional<std::string> to = value_of(recipe, "to");
   const std::optional<std::string> key = value_of(recipe, "key");
   if (to) {
+    const std::optional<Key> named = parse_key(key.value_or(""));
     transpose(recipe, *to,
-              key && *key != "auto" ? FoundKey{.key = key_named(*key), .tuning_hz = {}}
-                                    : find_key(input, name, settings.tuning_hz));
+              named ? FoundKey{.key = *named, .tuning_hz = {}}
+                    : find_key(input, name, settings.tuning_hz));
   } else if (key == "auto") {
     snap_to(recipe, find_key(input, name, settings.tuning_hz),
             static_cast<int>(std::lround(semitones_in(settings.pitch))));
@@ -145,11 +134,11 @@ Recipe settled(Recipe recipe, const AudioFile& input, const Path& name) {
   if (const auto length = value_of(recipe, "length")) {
     const double seconds = seconds_of(input, name);
     const double tempo = seconds / seconds_in(*length);
-    if (tempo < kSlowestTempo || tempo > kFastestTempo)
+    if (find_parameter(Job::kStretch, "tempo")->objection(tempo))
       throw Failure(name.string() + take(g_strdup_printf(" lasts %.1f s, so length=", seconds)) +
                     *length + " would need a tempo outside 0.25 to 4");
     erase(recipe, "length");
-    recipe.words.push_back("tempo=" + text_of(tempo));
+    recipe.words.push_back("tempo=" + written(tempo));
   }
   return recipe;
 }

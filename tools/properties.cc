@@ -1,71 +1,29 @@
 #include "properties.h"
 
-#include <algorithm>
-#include <cmath>
-#include <set>
-#include <span>
-
 #include "effect/parameters.h"
 #include "effect/tunings.h"
 #include "pipeline.h"
 #include "suggestions.h"
 
 namespace hpshift::tool {
-namespace {
-
-std::string range(double least, double most) {
-  return take(g_strdup_printf("from %g to %g", least, most));
-}
-
-}  // namespace
-
-std::vector<GParamSpec*> properties_of(GstElement* element) {
-  guint count = 0;
-  g_autofree GParamSpec** all = g_object_class_list_properties(G_OBJECT_GET_CLASS(element), &count);
-  std::vector<GParamSpec*> own;
-  std::ranges::copy_if(std::span(all, count), std::back_inserter(own), [&](GParamSpec* spec) {
-    const std::string_view name = spec->name;
-    return spec->owner_type == G_OBJECT_TYPE(element) && name != "post-messages" &&
-           name != "interval";
-  });
-  return own;
-}
 
 GParamSpec* find_property(GstElement* element, const std::string& name) {
   return g_object_class_find_property(G_OBJECT_GET_CLASS(element), name.c_str());
 }
 
-std::string values_of(GParamSpec* spec) {
-  if (G_IS_PARAM_SPEC_DOUBLE(spec))
-    return range(G_PARAM_SPEC_DOUBLE(spec)->minimum, G_PARAM_SPEC_DOUBLE(spec)->maximum);
-  if (G_IS_PARAM_SPEC_UINT(spec))
-    return range(G_PARAM_SPEC_UINT(spec)->minimum, G_PARAM_SPEC_UINT(spec)->maximum);
-  if (G_IS_PARAM_SPEC_INT(spec))
-    return range(G_PARAM_SPEC_INT(spec)->minimum, G_PARAM_SPEC_INT(spec)->maximum);
-  if (G_IS_PARAM_SPEC_BOOLEAN(spec)) return "true or false";
-  if (!G_IS_PARAM_SPEC_ENUM(spec)) return spec->value_type == G_TYPE_STRING ? "text" : "a number";
-  const GEnumClass* choices = G_PARAM_SPEC_ENUM(spec)->enum_class;
-  std::set<int> seen;
-  std::string nicks;
-  for (const GEnumValue& choice : std::span(choices->values, choices->n_values)) {
-    if (seen.insert(choice.value).second)
-      nicks += (nicks.empty() ? "one of " : ", ") + std::string(choice.value_nick);
-  }
-  return nicks;
-}
-
-void set_property(GstElement* element, GParamSpec* spec, const std::string& text) {
+void set_property(GstElement* element, Job job, GParamSpec* spec, const std::string& text) {
   g_auto(GValue) value = G_VALUE_INIT;
   g_value_init(&value, spec->value_type);
   const auto refuse = [&](const char* problem) {
-    throw Failure(std::string(spec->name) + "=" + text + problem + ": it must be " +
-                  values_of(spec) +
+    const Parameter* known = find_parameter(job, spec->name);
+    throw Failure(std::string(spec->name) + "=" + text + problem +
+                  (known != nullptr ? ": it must be " + known->values() : "") +
                   (G_IS_PARAM_SPEC_ENUM(spec) ? "" : suggest_number(spec->name, text)));
   };
   if (spec->value_type == G_TYPE_STRING) {
     // An element that is not running would object only once it starts.
     try {
-      if (const TuningParameter* tuning = find_tuning(Job::kShift, spec->name)) tuning->load(text);
+      if (const TuningParameter* tuning = find_tuning(job, spec->name)) tuning->load(text);
     } catch (const std::invalid_argument& error) {
       throw Failure(error.what());
     }

@@ -7,16 +7,11 @@
 
 namespace hpshift::tool {
 
-/// The element's own, without those for applications.
-std::vector<GParamSpec*> properties_of(GstElement* element);
 /// Null if it has none of that name.
 GParamSpec* find_property(GstElement* element, const std::string& name);
 
-/// "from 0 to 1", or the choices.
-std::string values_of(GParamSpec* spec);
-
 /// Throws if the value cannot be used, and then the old one stays.
-void set_property(GstElement* element, GParamSpec* spec, const std::string& text);
+void set_property(GstElement* element, Job job, GParamSpec* spec, const std::string& text);
 
 Settings settings_of(GstElement* element, Job job);
 

@@ -328,12 +328,19 @@ double Parameter::read(std::string_view text) const {
   const char* first = text.data() + (text.starts_with('+') && !text.starts_with("+-") ? 1 : 0);
   const auto [end, error] = decimal::from_chars(first, text.data() + text.size(), value);
   if (error == std::errc{} && end == text.data() + text.size()) return value;
-  std::string allowed;
-  for (const Choice& each : choices)
-    allowed += (allowed.empty() ? "one of " : ", ") + std::string(each.nick);
   throw std::invalid_argument(std::string(name) + "=" + quoted(text) +
                               " cannot be used: it must be " +
-                              (allowed.empty() ? "a number" : allowed));
+                              (choices.empty() ? "a number" : values()));
+}
+
+std::string Parameter::values() const {
+  if (type == Type::kSwitch) return "true or false";
+  std::string nicks;
+  for (const Choice& each : choices) {
+    if (choice(each.value)->nick == each.nick)
+      nicks.append(nicks.empty() ? "one of " : ", ") += each.nick;
+  }
+  return nicks.empty() ? "from " + written(minimum) + " to " + written(maximum) : nicks;
 }
 
 double Parameter::nearest_usable(double value) const {
@@ -345,10 +352,8 @@ double Parameter::nearest_usable(double value) const {
 
 std::optional<std::string> Parameter::objection(double value) const {
   if (nearest_usable(value) == value) return std::nullopt;
-  const std::string allowed = usable_values != nullptr
-                                  ? usable_values
-                                  : "from " + written(minimum) + " to " + written(maximum);
-  return std::string(name) + "=" + written(value) + " cannot be used: it must be " + allowed;
+  return std::string(name) + "=" + written(value) + " cannot be used: it must be " +
+         (usable_values != nullptr ? usable_values : values());
 }
 
 }  // namespace hpshift

@@ -42,6 +42,8 @@ struct Parameter {
   std::optional<Choice> choice(int value) const;
   std::optional<Choice> choice(std::string_view nick_or_name) const;
 
+  /// "from 0 to 1", or the choices.
+  std::string values() const;
   /// From a number or a name. Throws std::invalid_argument if it is neither.
   double read(std::string_view text) const;
   /// For controls that cannot be refused. Not a number gives the default.

@@ -115,7 +115,7 @@ class Description {
                    .Name = name,
                    .Maker = "The hpshift project",
                    .Copyright = "GPL-2.0-or-later",
-                   .PortCount = names_.size(),
+                   .PortCount = static_cast<unsigned long>(names_.size()),
                    .PortDescriptors = kinds_.data(),
                    .PortNames = names_.data(),
                    .PortRangeHints = hints_.data(),

@@ -57,13 +57,13 @@ void take_over_av_log() {
       [](void*, int level, const char*, va_list) { has_logged_error |= level <= AV_LOG_ERROR; });
 }
 
-Decoder::Decoder(const Path& path, bool keeps_packets)
+Decoder::Decoder(const Path& path, bool decodes)
     : path_(path),
-      keeps_packets_(keeps_packets),
       bytes_(path, std::ios::binary),
       framing_(FileFraming::of(bytes_, std::filesystem::file_size(path))) {
   if (framing_.borders.back() == 0) throw Failure("it is empty");
   open_link();
+  if (!decodes) return;
   next();
   if (has_frame_) return;
   if (audio_->codecpar->codec_id == AV_CODEC_ID_FLAC &&
@@ -212,6 +212,7 @@ bool Decoder::next_in_link() {
 }
 
 av::Owned<AVPacket> Decoder::read_packet() {
+  stop_if_interrupted();
   av::Owned<AVPacket> packet(av_packet_alloc());
   const int result = is_all_read_ ? AVERROR_EOF : av_read_frame(file_.get(), packet.get());
   is_all_read_ = result < 0;
@@ -226,23 +227,9 @@ void Decoder::read_ahead() {
   while (ahead_.size() < kPacketsAhead) {
     av::Owned<AVPacket> packet = read_packet();
     if (!packet) return;
-    if (packet->stream_index != audio_->index) {
-      if (keeps_packets_) packets_.push_back(std::move(packet));
-    } else if (packet->size > 0) {
+    if (packet->stream_index == audio_->index && packet->size > 0)
       ahead_.push_back(std::move(packet));
-    }
   }
-}
-
-av::Owned<AVPacket> Decoder::next_other_packet() {
-  av::Owned<AVPacket> packet;
-  if (!packets_.empty()) {
-    packet = std::move(packets_.front());
-    packets_.pop_front();
-    return packet;
-  }
-  while ((packet = read_packet()) && packet->stream_index == audio_->index) stop_if_interrupted();
-  return packet;
 }
 
 /// Returns true if it has made the next frame itself.

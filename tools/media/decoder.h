@@ -14,7 +14,7 @@ namespace hpshift::tool {
 class Decoder {
  public:
   /// Throws if it has no audio that can be decoded.
-  explicit Decoder(const Path& path, bool keeps_packets = false);
+  explicit Decoder(const Path& path, bool decodes = true);
   Decoder(const Decoder&) = delete;
   Decoder& operator=(const Decoder&) = delete;
 
@@ -32,9 +32,8 @@ class Decoder {
   std::optional<double> frame_seconds() const;
   void next();
 
-  /// The next packet of the other tracks, or null. A decoder that `keeps_packets` is for this
-  /// alone.
-  av::Owned<AVPacket> next_other_packet();
+  /// For one that does not decode: the next packet of any track, or null.
+  av::Owned<AVPacket> read_packet();
 
   double share_done() const;
   /// These two are sure only at the end.
@@ -47,7 +46,6 @@ class Decoder {
   void open_codec();
   void find_stated_length();
   bool next_in_link();
-  av::Owned<AVPacket> read_packet();
   void read_ahead();
   bool feed();
   void make_silence(const AVPacket& packet);
@@ -56,7 +54,6 @@ class Decoder {
   void check_length();
 
   Path path_;
-  bool keeps_packets_;
   std::ifstream bytes_;
   FileFraming framing_;
   std::size_t link_ = 0;
@@ -70,7 +67,6 @@ class Decoder {
   av::Owned<AVCodecContext> codec_;
   av::Owned<AVFrame> frame_{av_frame_alloc()};
   Clock clock_;
-  std::deque<av::Owned<AVPacket>> packets_;
   /// A few packets of audio are read early, to know when the end is near.
   std::deque<av::Owned<AVPacket>> ahead_;
   bool is_all_read_ = false;

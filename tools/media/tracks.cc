@@ -76,7 +76,7 @@ TrackCopier::TrackCopier(const Decoder& source, const Container& container, doub
   }
   if (origin_seconds_) {
     origin_seconds_ = std::min(*origin_seconds_, source.frame_seconds().value_or(0));
-    source_.emplace(source.path(), true);
+    source_.emplace(source.path(), false);
   }
   if (left_out > 0)
     remarks.push_back(left_out == 1 ? "a further track is left out"
@@ -108,7 +108,7 @@ void TrackCopier::add(const AVStream& from) {
 
 void TrackCopier::copy_until(double seconds) {
   while (source_ && copied_seconds_ < seconds) {
-    const av::Owned<AVPacket> packet = source_->next_other_packet();
+    const av::Owned<AVPacket> packet = source_->read_packet();
     if (!packet) return;
     if (const auto found = tracks_.find(packet->stream_index); found != tracks_.end())
       copy(*packet, found->second);

@@ -9,7 +9,7 @@ using Family = Container::Family;
 
 constexpr int kPcmFrames = 8192;
 
-int written(int result) {
+int checked(int result) {
   return av::check<WriteFailure>(result);
 }
 
@@ -25,7 +25,7 @@ Writer::Writer(const Path& path, const Encoding& encoding, const Decoder& source
       audio_(avformat_new_stream(file_.get(), nullptr)),
       copier_(source, encoding.container(), tempo, *file_, remarks),
       is_rotated_(origin_seconds() && TrackCopier::has_rotation(source)) {
-  written(avcodec_parameters_from_context(audio_->codecpar, encoder_.get()));
+  checked(avcodec_parameters_from_context(audio_->codecpar, encoder_.get()));
   audio_->time_base = encoder_->time_base;
   if (encoding.codec() == Codec::kVorbis)
     vorbis_.reset(av_vorbis_parse_init(encoder_->extradata, encoder_->extradata_size));
@@ -33,11 +33,11 @@ Writer::Writer(const Path& path, const Encoding& encoding, const Decoder& source
   tags.give_to_muxer(encoding.container(), *file_);
 
   SwrContext* converter = nullptr;
-  written(swr_alloc_set_opts2(&converter, &encoder_->ch_layout, encoder_->sample_fmt,
+  checked(swr_alloc_set_opts2(&converter, &encoder_->ch_layout, encoder_->sample_fmt,
                               encoder_->sample_rate, &encoder_->ch_layout, AV_SAMPLE_FMT_FLT,
                               encoder_->sample_rate, 0, nullptr));
   converter_.reset(converter);
-  written(swr_init(converter));
+  checked(swr_init(converter));
 
   // Each muxer takes those that it knows. TagLib writes the ID3 tag, and an MP4 counts in samples,
   // or its length would be rounded to a millisecond.
@@ -49,7 +49,7 @@ Writer::Writer(const Path& path, const Encoding& encoding, const Decoder& source
   int result = avio_open(&file_->pb, ("file:" + path.string()).c_str(), AVIO_FLAG_WRITE);
   if (result >= 0) result = avformat_write_header(file_.get(), &options);
   av_dict_free(&options);
-  written(result);
+  checked(result);
 }
 
 void Writer::write(const std::vector<float>& samples) {
@@ -78,24 +78,24 @@ void Writer::encode(std::span<float> samples) {
   frame->format = encoder_->sample_fmt;
   frame->ch_layout = encoder_->ch_layout;
   frame->pts = frames_;
-  written(av_frame_get_buffer(frame.get(), 0));
+  checked(av_frame_get_buffer(frame.get(), 0));
   const auto* from = reinterpret_cast<const std::uint8_t*>(samples.data());
-  frames_ += written(swr_convert(converter_.get(), frame->extended_data, frame->nb_samples, &from,
+  frames_ += checked(swr_convert(converter_.get(), frame->extended_data, frame->nb_samples, &from,
                                  frame->nb_samples));
   send(frame.get());
 }
 
 void Writer::send(const AVFrame* frame) {
-  written(avcodec_send_frame(encoder_.get(), frame));
+  checked(avcodec_send_frame(encoder_.get(), frame));
   const av::Owned<AVPacket> packet(av_packet_alloc());
   int result = 0;
   while ((result = avcodec_receive_packet(encoder_.get(), packet.get())) >= 0) {
     mark_padding(*packet);
     av_packet_rescale_ts(packet.get(), encoder_->time_base, audio_->time_base);
     packet->stream_index = audio_->index;
-    written(av_interleaved_write_frame(file_.get(), packet.get()));
+    checked(av_interleaved_write_frame(file_.get(), packet.get()));
   }
-  if (result != AVERROR(EAGAIN) && result != AVERROR_EOF) written(result);
+  if (result != AVERROR(EAGAIN) && result != AVERROR_EOF) checked(result);
 }
 
 /// FFmpeg's encoders mark no padding on Vorbis, and on MP3 only as much as one packet holds.
@@ -117,8 +117,8 @@ void Writer::finish(Remarks& remarks) {
   copier_.copy_until(HUGE_VAL);
   if (copier_.has_stale_times())
     remarks.emplace_back("times inside its subtitles, as for karaoke, keep the old tempo");
-  written(av_write_trailer(file_.get()));
-  written(avio_closep(&file_->pb));
+  checked(av_write_trailer(file_.get()));
+  checked(avio_closep(&file_->pb));
   tags_.write(encoding_, path_);
   read_back(remarks);
 }
