@@ -32,36 +32,38 @@ Guide Guide::of(Job job, const Settings& settings, const Circumstances& now) noe
   const bool plain_shift = plain_pitch && settings.pitch == 1;
   const bool unmoved = plain_shift && settings.shift_hz == 0 && settings.lfo_depth_hz == 0;
   const bool snaps_all = strength == 1 && settings.snap_noise == 1 && harmonics == 0;
-  return {
-      .pitch = settings.pitch,
-      .shift_hz = shift_hz,
-      .notes = now.notes,
-      .strength = strength,
-      .steps = steps,
-      .snap_noise = settings.snap_noise,
-      .glide_ms = settings.glide_ms,
-      .edges = settings.edges,
-      .band = settings.band(),
-      .formants = settings.formants,
-      .formant_shift = settings.formant_shift,
-      .reshapes = settings.formant_shift != 1 || (settings.formants > 0 && !unmoved),
-      .transients = settings.transients,
-      .most_voices = settings.voices,
-      .harmonics = harmonics,
-      .solos = solos_for(settings, job == Job::kShift && settings.mode == Mode::kLive, plain_pitch),
-      .vibrato = settings.vibrato,
-      .plain_pitch = plain_pitch,
-      .plain_shift = plain_shift,
-      .neutral = unmoved && settings.formant_shift == 1,
-      .keeps_tempo = settings.tempo == 1,
-      .snaps_all = snaps_all,
-      .stamps = merging(static_cast<float>(strength)) > 0 || settings.edges == Edges::kClamp,
-      .stamps_onsets = merging(static_cast<float>(strength * (1 - harmonics))) > 0,
-      .rates_noise =
-          strength > 0 && (settings.snap_noise < 1 || settings.glide_ms > 0 || harmonics > 0),
-      .pools_notes = snaps_all && settings.pitch == 1 && settings.formants == 0 &&
-                     settings.formant_shift == 1 && steps == 0 && settings.glide_ms == 0,
-      .watched = now.watched};
+  const bool is_live = job == Job::kShift && settings.mode == Mode::kLive;
+  // The live engine shifts without resonators, and so has no envelope to hold.
+  const bool holds_formants = settings.formants > 0 && !(is_live ? plain_shift : unmoved);
+  return {.pitch = settings.pitch,
+          .shift_hz = shift_hz,
+          .notes = now.notes,
+          .strength = strength,
+          .steps = steps,
+          .snap_noise = settings.snap_noise,
+          .glide_ms = settings.glide_ms,
+          .edges = settings.edges,
+          .band = settings.band(),
+          .formants = settings.formants,
+          .formant_shift = settings.formant_shift,
+          .reshapes = settings.formant_shift != 1 || holds_formants,
+          .transients = settings.transients,
+          .most_voices = settings.voices,
+          .harmonics = harmonics,
+          .solos = solos_for(settings, is_live, plain_pitch),
+          .vibrato = settings.vibrato,
+          .plain_pitch = plain_pitch,
+          .plain_shift = plain_shift,
+          .neutral = unmoved && settings.formant_shift == 1,
+          .keeps_tempo = settings.tempo == 1,
+          .snaps_all = snaps_all,
+          .stamps = merging(static_cast<float>(strength)) > 0 || settings.edges == Edges::kClamp,
+          .stamps_onsets = merging(static_cast<float>(strength * (1 - harmonics))) > 0,
+          .rates_noise =
+              strength > 0 && (settings.snap_noise < 1 || settings.glide_ms > 0 || harmonics > 0),
+          .pools_notes = snaps_all && settings.pitch == 1 && settings.formants == 0 &&
+                         settings.formant_shift == 1 && steps == 0 && settings.glide_ms == 0,
+          .watched = now.watched};
 }
 
 }  // namespace hpshift

@@ -23,8 +23,8 @@ struct Guide {
   /// The one place that chooses. `is_alone` is what Solo makes of the sound.
   Way way(bool is_alone) const {
     if (is_alone && solos != Solos::kNone) return Way::kSolo;
-    if (harmonics > 0) return Way::kNotes;
-    return plain_shift && keeps_tempo && !reshapes ? Way::kShift : Way::kPartials;
+    if (plain_shift && keeps_tempo && !reshapes) return Way::kShift;
+    return harmonics > 0 ? Way::kNotes : Way::kPartials;
   }
 
   /// Where `hz` goes if it is drawn to a note by `strength`, and then moved by `steps`.

@@ -58,7 +58,7 @@ void Snapper::reset() noexcept {
   stop_listening();
   width_.reset();
   level_.reset();
-  started_ = tracks_ = rests_ = false;
+  started_ = tracks_ = false;
 }
 
 void Snapper::stop_listening() {
@@ -72,7 +72,7 @@ void Snapper::stop_listening() {
 }
 
 double Snapper::process(const Guide& guide, ComplexPlanes& signal) noexcept {
-  const bool stays = guide.plain_shift && guide.formant_shift == 1;
+  const bool stays = guide.way(false) == Way::kShift;
   if (!std::exchange(started_, true)) whole_.reset(stays);
   if (stays && whole_.covers() && (!tracks_ || soloist_.rests()) && width_.rests() &&
       level_.rests()) {
@@ -89,9 +89,8 @@ double Snapper::process(const Guide& guide, ComplexPlanes& signal) noexcept {
   const bool whole = way_ == Way::kSolo || stays;
   const HandOver::Orders orders = whole_.step(whole, stays || guide.most_voices == 1);
   if (orders.start_afresh) stop_listening();
-  rests_ = orders.rest;
   const float power = mean_power(signal.rows());
-  if (!rests_ || guide.watched) listen(guide, signal, power);
+  if (!orders.rest || guide.watched) listen(guide, signal, power);
 
   // The shift of a voice that is tuned is a part of its resampling.
   const double shift_hz =
@@ -121,7 +120,7 @@ bool Snapper::follow_solo(const Guide& guide, const ComplexPlanes& signal) {
   slide(heard_, signal.rows(), 2);
   soloist_.hear(heard_);
   soloist_.weigh(due,
-                 guide.most_voices > 1 && listens_ && !rests_ &&
+                 guide.most_voices > 1 && listens_ && !whole_.rests() &&
                      chords_.contradicts(soloist_.last_period(), bank_),
                  guide);
   return soloist_.tune(due, 1, guide) && soloist_.is_solo();

@@ -72,7 +72,6 @@ class Snapper {
 
   bool started_ = false;
   bool listens_ = false;
-  bool rests_ = false;
   bool tracks_ = false;
   Way way_ = Way::kShift;
   /// A plain shift leaves the sound whole too, and is handed over to as a solo is.

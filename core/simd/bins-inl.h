@@ -52,19 +52,11 @@ inline void pack_real(ConstSplit bins, ConstSplit twiddle, float* packed, std::s
   packed[half + 1] = -2 * bins.im[half / 2];
 }
 
-inline void power_and_cross(ConstSplit now, ConstSplit before, bool add, float* power, Split cross,
-                            std::size_t count) {
+inline void power(ConstSplit x, bool add, float* powers, std::size_t count) {
   for (std::size_t k = 0; k < count; k += lanes()) {
-    const Vector a_re = load(now.re + k);
-    const Vector a_im = load(now.im + k);
-    const Vector b_re = load(before.re + k);
-    const Vector b_im = load(before.im + k);
-    const Vector p = add ? load(power + k) : all(0);
-    const Vector c_re = add ? load(cross.re + k) : all(0);
-    const Vector c_im = add ? load(cross.im + k) : all(0);
-    store(hn::MulAdd(a_re, a_re, hn::MulAdd(a_im, a_im, p)), power + k);
-    store(hn::MulAdd(a_re, b_re, hn::MulAdd(a_im, b_im, c_re)), cross.re + k);
-    store(hn::MulAdd(a_im, b_re, hn::NegMulAdd(a_re, b_im, c_im)), cross.im + k);
+    const Vector re = load(x.re + k);
+    const Vector im = load(x.im + k);
+    store(hn::MulAdd(re, re, hn::MulAdd(im, im, add ? load(powers + k) : all(0))), powers + k);
   }
 }
 

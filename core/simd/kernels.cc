@@ -64,6 +64,7 @@ class Totals {  // NOLINT(*-member-init): every vector is set
 #include "simd/bins-inl.h"
 #include "simd/network-inl.h"
 #include "simd/oscillators-inl.h"
+#include "simd/periods-inl.h"
 #include "simd/samples-inl.h"
 
 const Kernels* table() {
@@ -84,7 +85,7 @@ const Kernels* table() {
       .allpass_chain = allpass_chain,
       .unpack_real = unpack_real,
       .pack_real = pack_real,
-      .power_and_cross = power_and_cross,
+      .power = power,
       .find_peaks = find_peaks,
       .strongest_bin = strongest_bin,
       .sum_runs = sum_runs,
@@ -100,6 +101,9 @@ const Kernels* table() {
       .oscillate = oscillate,
       .add_waves = add_waves,
       .correlate = correlate,
+      .decimate = decimate,
+      .follow_likeness = follow_likeness,
+      .fit_sums = fit_sums,
       .raise_arches = raise_arches,
       .dense = dense,
       .softmax = softmax,

@@ -88,7 +88,12 @@ struct QuarterTaps {
 struct SincTaps {
   static constexpr std::size_t kTaps = kVectorFloats;
   static constexpr std::size_t kPhases = 32;
-  std::array<std::array<float, kTaps>, kPhases + 1> rows;
+  alignas(kTaps * sizeof(float)) std::array<std::array<float, kTaps>, kPhases + 1> rows;
+};
+
+/// Sums of products under a parabola. The slope is that of `then`, and the error is now - then.
+struct FitSums {
+  float now_now, now_then, then_then, error_slope, then_slope, slope_slope;
 };
 
 /// The rows that go through a layer of the network at once.
@@ -140,9 +145,8 @@ struct Kernels {
   void (*unpack_real)(float* packed, ConstSplit twiddle, Split bins, std::size_t half);
   /// The way back, times two.
   void (*pack_real)(ConstSplit bins, ConstSplit twiddle, float* packed, std::size_t half);
-  /// power = |now|^2 and cross = now conj(before); added to what is there if `add`.
-  void (*power_and_cross)(ConstSplit now, ConstSplit before, bool add, float* power, Split cross,
-                          std::size_t count);
+  /// powers = |x|^2, added to what is there if `add`.
+  void (*power)(ConstSplit x, bool add, float* powers, std::size_t count);
   /// Lists the local maxima and the minima between them, and returns the number of maxima. Values
   /// outside the `count` must be negative and equal.
   std::size_t (*find_peaks)(const float* power, std::size_t count, std::int32_t* peaks,
@@ -182,6 +186,18 @@ struct Kernels {
                     Split sum);
   /// products[i] = the sum over n of signal[n] conj(waves[i][n])
   void (*correlate)(Waves waves, ConstSplit signal, std::size_t count, Split products);
+
+  // Periods: periods-inl.h
+
+  /// output[n] = the sum over t of taps[t] x[n stride + t]. The taps are whole vectors.
+  void (*decimate)(const float* x, std::size_t stride, std::span<const float> taps, float* output,
+                   std::size_t whole);
+  /// The three rows of `sums` keep `memory` of what they were, and gain `cross`, the last `energy`,
+  /// which is one beyond their length, and `energy`. Gives the first over the root of the others.
+  void (*follow_likeness)(const float* cross, const float* energy, const float* memory,
+                          Planes& sums, float* likeness);
+  /// The slope reads two samples on either side.
+  FitSums (*fit_sums)(const float* now, const float* then, std::size_t count);
 
   // The network: network-inl.h
 

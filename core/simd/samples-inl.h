@@ -141,16 +141,20 @@ inline float true_peaks(const float* x, const QuarterTaps& taps, float* peaks, s
 inline void resample(const float* x, std::size_t stride, const SincTaps& taps, double first,
                      double step, Planes& output, std::size_t count) {
   constexpr std::size_t kTaps = SincTaps::kTaps;
+  // In phases, with 32 bits for the fraction.
+  const auto fixed = [](double x) {
+    return static_cast<std::int64_t>(x * SincTaps::kPhases * 0x1p32);
+  };
+  const std::int64_t advance = fixed(step);
+  const std::int64_t last = fixed(first) + advance * static_cast<std::int64_t>(count - 1);
+  std::int64_t position = fixed(first);
   for (std::size_t done = 0; done < count; done += lanes()) {
     // The filters for a vector of output, which serve all the rows.
     HWY_ALIGN std::array<float, kVectorFloats * kTaps> filters;  // NOLINT(*-member-init)
-    std::array<const float*, kVectorFloats> starts{};
-    for (std::size_t i = 0; i < lanes(); ++i) {
-      const auto n = static_cast<std::int32_t>(std::min(done + i, count - 1));
-      const double position = (first + step * n) * SincTaps::kPhases;
-      const auto whole = static_cast<std::int32_t>(position);
-      const Vector part = all(static_cast<float>(position - whole));
-      const auto phases = static_cast<std::size_t>(whole);
+    std::array<const float*, kVectorFloats> starts;              // NOLINT(*-member-init)
+    for (std::size_t i = 0; i < lanes(); ++i, position = std::min(position + advance, last)) {
+      const Vector part = all(static_cast<float>(position & 0xFFFFFFFF) * 0x1p-32F);
+      const auto phases = static_cast<std::size_t>(position >> 32);
       starts[i] = x + phases / SincTaps::kPhases - (kTaps / 2 - 1);
       const float* before = taps.rows[phases % SincTaps::kPhases].data();
       const float* after = taps.rows[phases % SincTaps::kPhases + 1].data();
@@ -189,32 +193,35 @@ inline void filter(const float* x, const float* taps, std::size_t tap_count, flo
   }
 }
 
-inline void allpass_chain(const float* coefficients, float* states, std::size_t sections,
-                          float* groups, std::size_t count) {
+/// The states of several sections stay in registers, and need not wait for each other.
+template <std::size_t Sections>
+HWY_INLINE void allpass_sections(const float* coefficients, float* states, float* groups,
+                                 std::size_t count) {
   constexpr std::size_t kGroup = 8;
   const hn::CappedTag<float, kGroup> tag;
-  using Lanes = hn::Vec<decltype(tag)>;
-  // Four sections at a time keep their states in registers.
-  for (std::size_t first = 0; first < sections * kGroup; first += 4 * kGroup) {
-    for (std::size_t lane = 0; lane < kGroup; lane += hn::Lanes(tag)) {
-      const float* c = coefficients + first + lane;
-      float* s = states + first + lane;
-      Lanes s0 = hn::LoadU(tag, s), s1 = hn::LoadU(tag, s + kGroup);
-      Lanes s2 = hn::LoadU(tag, s + 2 * kGroup), s3 = hn::LoadU(tag, s + 3 * kGroup);
-      const auto section = [&](std::size_t i, Lanes& state, Lanes x) HWY_ATTR {
-        const Lanes coefficient = hn::LoadU(tag, c + i * kGroup);
-        const Lanes y = hn::MulAdd(coefficient, x, state);
-        state = hn::MulSub(coefficient, y, x);
-        return y;
-      };
-      for (float* group = groups + lane; group < groups + count * kGroup; group += kGroup) {
-        const Lanes half_way = section(1, s1, section(0, s0, hn::LoadU(tag, group)));
-        hn::StoreU(section(3, s3, section(2, s2, half_way)), tag, group);
+  for (std::size_t lane = 0; lane < kGroup; lane += hn::Lanes(tag)) {
+    hn::Vec<decltype(tag)> state[Sections];  // NOLINT(*-avoid-c-arrays)
+    for (std::size_t i = 0; i < Sections; ++i)
+      state[i] = hn::LoadU(tag, states + i * kGroup + lane);
+    for (float* group = groups + lane; group < groups + count * kGroup; group += kGroup) {
+      auto x = hn::LoadU(tag, group);
+      HWY_UNROLL(8)
+      for (std::size_t i = 0; i < Sections; ++i) {
+        const auto coefficient = hn::LoadU(tag, coefficients + i * kGroup + lane);
+        const auto y = hn::MulAdd(coefficient, x, state[i]);
+        state[i] = hn::MulSub(coefficient, y, x);
+        x = y;
       }
-      hn::StoreU(s0, tag, s);
-      hn::StoreU(s1, tag, s + kGroup);
-      hn::StoreU(s2, tag, s + 2 * kGroup);
-      hn::StoreU(s3, tag, s + 3 * kGroup);
+      hn::StoreU(x, tag, group);
     }
+    for (std::size_t i = 0; i < Sections; ++i)
+      hn::StoreU(state[i], tag, states + i * kGroup + lane);
   }
+}
+
+inline void allpass_chain(const float* coefficients, float* states, std::size_t sections,
+                          float* groups, std::size_t count) {
+  for (; sections >= 8; sections -= 8, coefficients += 64, states += 64)
+    allpass_sections<8>(coefficients, states, groups, count);
+  if (sections > 0) allpass_sections<4>(coefficients, states, groups, count);
 }

@@ -26,6 +26,7 @@ class HandOver {
   /// The solo's share of the next frames.
   void fill(float* shares, std::size_t count) noexcept { share_.fill(shares, count); }
 
+  bool rests() const { return has_rested_; }
   bool is_heard() const { return !share_.rests_at(0); }
   /// Nothing else is heard.
   bool covers() const { return share_.rests_at(1); }

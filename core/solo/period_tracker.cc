@@ -44,8 +44,6 @@ constexpr float kNoEnergy = 1e-30F;
 /// The samples that interpolate between two, half of them on either side.
 constexpr std::size_t kFitTaps = 8;
 
-enum Sum { kCross, kEnergyNow, kEnergyThen, kLikeness };
-
 /// Lagrange's, which are the most exact at low frequencies. A steady note needs its period to a
 /// millionth.
 std::array<float, kFitTaps> interpolating_taps(double fraction) {
@@ -82,8 +80,12 @@ PeriodTracker::PeriodTracker(Format format, std::size_t step_frames_at_44100)
       polarities_(format.channels),
       low_(1, 3 * lags_ + step_),
       memory_(1, lags_),
-      sums_(4, lags_),
-      scratch_(2, 2 * lags_ + step_) {
+      sums_(3, lags_),
+      likeness_(1, lags_),
+      energies_(1, lags_ + 1),
+      ones_(step_, 1),
+      peaks_(2 * (lags_ + kVectorFloats)),
+      scratch_(1, 2 * lags_ + step_) {
   const double half = static_cast<double>(decimation_.size()) / 2;
   for (std::size_t t = 0; t < decimation_.size(); ++t) {
     decimation_[t] = static_cast<float>(windowed_sinc(static_cast<double>(t) + 0.5 - half,
@@ -94,6 +96,8 @@ PeriodTracker::PeriodTracker(Format format, std::size_t step_frames_at_44100)
         std::max(kMemoryShare * static_cast<double>(lags_ - j) / low_rate_, kLeastMemorySeconds);
     memory_[0][j] = 1 - smoothing(static_cast<double>(step_) / low_rate_, seconds);
   }
+  // Below any correlation, as the search for peaks needs it.
+  std::fill_n(likeness_[0] - 1, lags_ + 2, -2.0F);
   reset(0);
 }
 
@@ -104,6 +108,7 @@ void PeriodTracker::reset(Frame first) noexcept {
   low_.restart(0);
   low_.append_silence(3 * lags_);
   sums_.clear();
+  energies_.clear();
   held_lag_ = low_rate_ / 200;
 }
 
@@ -155,9 +160,7 @@ void PeriodTracker::mix_down(const SampleQueue& audio) {
 void PeriodTracker::decimate() {
   low_.discard_before(low_.end() - static_cast<Frame>(3 * lags_));
   float* low = low_.at(0, low_.extend(step_));
-  for (std::size_t n = 0; n < step_; ++n)
-    low[n] =
-        kernels().dot(mixed_.data() + (n + 1) * stride_, decimation_.data(), decimation_.size());
+  kernels().decimate(mixed_.data() + stride_, stride_, decimation_, low, step_);
   auto [smooth, rumble, more_rumble] = poles_;
   for (std::size_t n = 0; n < step_; ++n) {
     smooth += low_pass_ * (low[n] - smooth);
@@ -170,41 +173,30 @@ void PeriodTracker::decimate() {
 
 void PeriodTracker::correlate() {
   const float* now = low_.at(0, low_.end() - static_cast<Frame>(step_));
-  const float* past = now - lags_;
-  float* cross = scratch_[0];
-  float* energy = scratch_[1];
-  kernels().filter(past, now, step_, cross, lags_);
-  // The energy of a step at each lag is a moving sum, which doubling builds without a subtraction.
-  kernels().multiply(past, past, energy, whole_vectors(lags_ + step_));
-  for (std::size_t width = 1; width < step_; width *= 2) {
-    for (std::size_t j = 0; j + 2 * width <= lags_ + step_; ++j) energy[j] += energy[j + width];
-  }
-  const float energy_now = energy[lags_];
-  const float* memory = memory_[0];
-  float* crosses = sums_[kCross];
-  float* nows = sums_[kEnergyNow];
-  float* thens = sums_[kEnergyThen];
-  float* likeness = sums_[kLikeness];
-  for (std::size_t j = 0; j < lags_; ++j) crosses[j] = memory[j] * crosses[j] + cross[j];
-  for (std::size_t j = 0; j < lags_; ++j) nows[j] = memory[j] * nows[j] + energy_now;
-  for (std::size_t j = 0; j < lags_; ++j) thens[j] = memory[j] * thens[j] + energy[j];
-  for (std::size_t j = 0; j < lags_; ++j)
-    likeness[j] = crosses[j] / std::sqrt(nows[j] * thens[j] + kNoEnergy);
+  // The energy of a step at each lag is known from the last, but for the shortest lags.
+  float* newest = std::copy(energies_[0] + step_, energies_[0] + lags_ + 1, energies_[0]);
+  kernels().multiply(now + 1 - step_, now + 1 - step_, scratch_[0], 2 * step_);
+  kernels().filter(scratch_[0], ones_.data(), step_, newest, step_);
+  kernels().filter(now - lags_, now, step_, scratch_[0], lags_);
+  kernels().follow_likeness(scratch_[0], energies_[0], memory_[0], sums_, likeness_[0]);
 }
 
 /// The lag is 0 if the signal is like itself at no lag.
-PeriodTracker::Peak PeriodTracker::choose_lag() const {
+PeriodTracker::Peak PeriodTracker::choose_lag() {
   constexpr std::size_t kMostPeaks = 64;
   constexpr float kLeastLikeness = 0.3F;
   std::array<Peak, kMostPeaks> peaks;  // NOLINT(*-member-init): filled as far as used
   std::size_t count = 0;
   float least = 1;
-  const float* likeness = sums_[kLikeness];
-  for (std::size_t j = lags_ - 2; j > 0 && count < kMostPeaks; --j) {
+  const float* likeness = likeness_[0];
+  for (std::size_t i =
+           kernels().find_peaks(likeness, lags_, peaks_.data(), &peaks_[peaks_.size() / 2]);
+       i-- > 0 && count < kMostPeaks;) {
+    const auto j = static_cast<std::size_t>(peaks_[i]);
     const float longer = likeness[j - 1];
     const float top = likeness[j];
     const float shorter = likeness[j + 1];
-    if (top <= std::max(longer, kLeastLikeness) || top < shorter) continue;
+    if (top <= kLeastLikeness || j == 0 || j + 1 == lags_) continue;
     const float offset = (longer - shorter) / (2 * (2 * top - longer - shorter));
     peaks[count] = {.lag = static_cast<double>(lags_ - j) + offset,
                     .unexplained = std::max(0.0F, 1 - top - offset * (longer - shorter) / 4)};
@@ -227,19 +219,8 @@ double PeriodTracker::fit(double lag, std::size_t window) {
   float* then = scratch_[0] + 2;
   kernels().filter(now - static_cast<std::ptrdiff_t>(whole) - (kFitTaps / 2 - 1) - 2, taps.data(),
                    kFitTaps, then - 2, whole_vectors(window + 4));
-  std::array<float, 6> sums{};
-  auto& [now_now, now_then, then_then, error_slope, then_slope, slope_slope] = sums;
-  const float step = 2 / static_cast<float>(window);
-  for (std::ptrdiff_t n = 0; n < static_cast<std::ptrdiff_t>(window); ++n) {
-    const float weight = 1 - square(step * (static_cast<float>(n) + 0.5F) - 1);
-    const float slope = (8 * (then[n + 1] - then[n - 1]) - (then[n + 2] - then[n - 2])) / 12;
-    now_now += weight * now[n] * now[n];
-    now_then += weight * now[n] * then[n];
-    then_then += weight * then[n] * then[n];
-    error_slope += weight * slope * (now[n] - then[n]);
-    then_slope += weight * slope * then[n];
-    slope_slope += weight * slope * slope;
-  }
+  const auto [now_now, now_then, then_then, error_slope, then_slope, slope_slope] =
+      kernels().fit_sums(now, then, window);
   const double now_slope = double{error_slope} + then_slope;
   const double determinant = double{then_then} * slope_slope - square(double{then_slope});
   const double gain = now_then * double{slope_slope} - now_slope * then_slope;

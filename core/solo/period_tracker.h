@@ -56,7 +56,7 @@ class PeriodTracker {
   void mix_down(const SampleQueue& audio);
   void decimate();
   void correlate();
-  Peak choose_lag() const;
+  Peak choose_lag();
   double fit(double lag, std::size_t window);
   bool has_overtones(double lag, std::size_t window) const;
   void compare_full_band(const SampleQueue& audio);
@@ -80,6 +80,10 @@ class PeriodTracker {
   /// By lag, from the longest down.
   Planes memory_;
   Planes sums_;
+  Planes likeness_;
+  Planes energies_;
+  Floats ones_;
+  std::vector<std::int32_t> peaks_;
   Planes scratch_;
   double held_lag_ = 0;
   Period period_;

@@ -82,9 +82,8 @@ void Lanes::maintain(Framing wanted, const TimeMap& time) {
 }
 
 std::size_t Lanes::latency_frames(double tempo) const {
-  const std::size_t latency = current_->framing.timing(format_.rate, tempo).latency;
-  return incoming_ ? std::max(latency, incoming_->framing.timing(format_.rate, tempo).latency)
-                   : latency;
+  const std::size_t latency = current_->timing_at(format_.rate, tempo).latency;
+  return incoming_ ? std::max(latency, incoming_->timing_at(format_.rate, tempo).latency) : latency;
 }
 
 std::size_t Lanes::most_output() const {

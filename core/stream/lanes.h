@@ -14,6 +14,9 @@ struct Lane {
 
   std::unique_ptr<Lane> clone() const { return std::make_unique<Lane>(*this); }
   void reset(Frame first_input, Frame first_output) noexcept;
+  Timing timing_at(double rate, double tempo) const {
+    return framing.kind == Framing::Kind::kStretch ? framing.timing(rate, tempo) : timing;
+  }
 
   Framing framing;
   Timing timing;

@@ -103,7 +103,7 @@ std::size_t Processor::latency_frames(bool with_limiter) const {
 
 Frame Processor::control_frame(const Lane& lane) const noexcept {
   return lane.hop_end -
-         static_cast<Frame>(lane.framing.timing(format_.rate, settings_.tempo).control_lag);
+         static_cast<Frame>(lane.timing_at(format_.rate, settings_.tempo).control_lag);
 }
 
 Frame Processor::control_frame() const noexcept {

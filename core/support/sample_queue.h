@@ -14,9 +14,9 @@ using Frame = std::int64_t;
 /// The frames from begin() to end() of a planar stream, contiguous in memory.
 class SampleQueue {
  public:
-  /// More is set aside, so that the contents are seldom moved. A long queue costs more to move.
+  /// More is set aside, so that the contents are seldom moved.
   SampleQueue(std::size_t channels, std::size_t capacity)
-      : capacity_(capacity), planes_(channels, capacity + capacity / (capacity > 8192 ? 2 : 5)) {}
+      : capacity_(capacity), planes_(channels, capacity + capacity / 2) {}
 
   std::size_t channels() const { return planes_.count(); }
   std::size_t size() const { return static_cast<std::size_t>(end_ - begin_); }

@@ -154,11 +154,9 @@ TEST_P(Kernel, TurnsAHalfSizeTransformIntoARealOneAndBack) {
 }
 
 TEST_P(Kernel, MeasuresBins) {
-  k.power_and_cross(a, b, false, more.re, out, 37);
-  k.power_and_cross(b, c, true, more.re, out, 37);
+  k.power(a, false, more.re, 37);
+  k.power(b, true, more.re, 37);
   expect_each(more, 37, [&](std::size_t i) { return std::norm(a[i]) + std::norm(b[i]); });
-  expect_each(out, 37,
-              [&](std::size_t i) { return a[i] * std::conj(b[i]) + b[i] * std::conj(c[i]); });
 
   float total = 0;
   k.sum_runs({&kRun, 1}, a.re, &total);
@@ -259,6 +257,33 @@ TEST_P(Kernel, Filters) {
   expect_each(out, 32, [&](std::size_t n) {
     return sum(0, 12, [&](std::size_t t) { return a.re[t] * b.re[n + t]; });
   });
+}
+
+TEST_P(Kernel, MeasuresPeriods) {
+  k.decimate(b.re, 3, {a.re, 32}, out.re, 16);
+  expect_each(out, 16, [&](std::size_t n) {
+    return sum(0, 32, [&](std::size_t t) { return a.re[t] * b.re[3 * n + t]; });
+  });
+
+  Planes sums(3, 32);
+  std::transform(c.re, c.re + 33, c.re, [](float x) { return x + 2; });
+  for (const float* cross : {a.re, a.im}) k.follow_likeness(cross, c.re, b.re, sums, out.re);
+  for (std::size_t j = 0; j < 32; ++j) {
+    EXPECT_NEAR(out.re[j] * (1 + b.re[j]) * std::sqrt(c.re[32] * c.re[j]),
+                b.re[j] * a.re[j] + a.im[j], 1e-5);
+  }
+
+  // A straight line has a slope of 1, and the weights of a parabola add up to two thirds.
+  std::iota(more.re, more.re + 60, 0.0F);
+  std::fill_n(out.re, 60, 2.0F);
+  const simd::FitSums fit = k.fit_sums(out.re, more.re + 2, 37);
+  const double weight = 37 * 2.0 / 3;
+  EXPECT_NEAR(fit.slope_slope / weight, 1, 1e-3);
+  EXPECT_NEAR(fit.now_now / weight, 4, 1e-2);
+  EXPECT_NEAR(fit.then_slope / weight, 20, 1e-2);
+  EXPECT_NEAR(fit.now_then / weight, 40, 0.1);
+  EXPECT_NEAR(fit.error_slope / weight, -18, 1e-2);
+  EXPECT_NEAR(fit.then_then / weight, 400 + 37 * 37 / 20.0, 0.5);
 }
 
 TEST_P(Kernel, RunsEightAllpassFilters) {

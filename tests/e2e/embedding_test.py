@@ -62,6 +62,13 @@ class Examples(Case):
     def test_the_core_works_alone(self):
         self.assertRegex(self.succeed(EXAMPLES / "core").stdout, "144000 frames at 52[34] Hz")
 
+    def test_the_debug_log_names_the_way(self):
+        for words, way in (("strength=0 shift=5", "shift"), ("mode=live", "partials"),
+                           ("harmonics=1 voices=1", "solo")):
+            line = f"audiotestsrc wave=saw freq=226 num-buffers=30 ! hpshift {words} ! fakesink"
+            log = self.succeed("gst-launch-1.0", *line.split(), GST_DEBUG="hpshift:5").stderr
+            self.assertEqual(re.findall(r"way: (\w+)", log)[-1], way)
+
     def test_python_tunes_an_array(self):
         write_tone(self.folder / "in.wav", 226, 2, channels=2)
         example = sys.executable, SOURCE / "docs/examples/tune.py", "in.wav", "out.wav"

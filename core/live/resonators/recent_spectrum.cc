@@ -8,7 +8,7 @@ RecentSpectrum::RecentSpectrum(std::size_t size, std::size_t channels, std::size
     : window_(size),
       history_(channels, size + block_frames),
       fft_(size),
-      bins_(2, size / 2 + 1),
+      bins_(1, size / 2 + 1),
       power_(1, size / 2 + 1) {
   constexpr double kFallingShare = 0.2;
   for (std::size_t n = 0; n < size; ++n) {
@@ -38,8 +38,7 @@ std::span<const float> RecentSpectrum::measure() noexcept {
     simd::kernels().multiply(history_.at(c, history_.begin()), window_.data(), fft_.samples(),
                              window_.size());
     fft_.forward(bins_[0]);
-    simd::kernels().power_and_cross(bins_[0], bins_[0], c > 0, power_[0], bins_[1],
-                                    power_.length());
+    simd::kernels().power(bins_[0], c > 0, power_[0], power_.length());
   }
   return {power_[0], power_.length()};
 }

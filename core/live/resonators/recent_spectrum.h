@@ -26,7 +26,7 @@ class RecentSpectrum {
   Floats window_;
   SampleQueue history_;
   RealFft fft_;
-  ComplexPlanes bins_;  // and a row of scratch
+  ComplexPlanes bins_;
   Planes power_;
 };
 

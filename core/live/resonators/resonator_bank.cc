@@ -171,7 +171,12 @@ void ResonatorBank::correct(const ComplexPlanes& signal) {
   for (std::size_t c = 0; c < channels_; ++c) {
     take_up(starts(c).re, oscillators_.changes(c).re, ends_[c].re);
     take_up(starts(c).im, oscillators_.changes(c).im, ends_[c].im);
-    kernels().power_and_cross(ends_[c], starts(c), c > 0, rows_[kPower], phasors_[0], count);
+    kernels().power(ends_[c], c > 0, rows_[kPower], count);
+    const simd::Split turns = phasors_[0], end = ends_[c];
+    const simd::ConstSplit start = starts(c);
+    for (std::size_t i = 0; i < count; ++i)
+      turns.set(i,
+                (c > 0 ? turns[i] : 0) + end[i] * std::conj(start[static_cast<std::ptrdiff_t>(i)]));
   }
   kernels().angles(phasors_[0], rows_[kCorrectedTurns], count);
   for (std::size_t i = 0; i < count; ++i) resonators_[i].power = rows_[kPower][i];

@@ -106,14 +106,16 @@ void SidebandShifter::shift(ComplexPlanes& signal, double hz, const Guide& guide
     bent_hz_ = hz;
     started_ = true;
   }
-  make_carrier(hz, guide.plain_shift);
+  if (hz != 0 || bent_hz_ != 0 || phase_.turns() != 0) {
+    make_carrier(hz, guide.plain_shift);
+    for (std::size_t c = 0; c < signal.channels(); ++c)
+      simd::kernels().rotate(signal[c], carrier_[0], signal[c], block_frames_);
+  }
   in_phase_.head_for(in_phase);
   quadrature_.head_for(quadrature);
   in_phase_.fill(curves_[0], block_frames_);
   quadrature_.fill(curves_[1], block_frames_);
 
-  for (std::size_t c = 0; c < signal.channels(); ++c)
-    simd::kernels().rotate(signal[c], carrier_[0], signal[c], block_frames_);
   one_sided_.process(signal);
   for (std::size_t c = 0; c < signal.channels(); ++c) {
     const simd::Split z = signal[c];

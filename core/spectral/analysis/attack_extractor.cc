@@ -62,7 +62,6 @@ AttackExtractor::AttackExtractor(StftShape shape, Format format)
       fft_(frame_.size),
       rest_(format.channels, shape.size + shape.hop()),
       spectra_(most_attacks(shape, frame_) * format.channels, frame_.size / 2 + 1),
-      scratch_(1, spectra_.length()),
       power_before_(1, spectra_.length()),
       power_after_(1, spectra_.length()),
       mask_(1, spectra_.length()),
@@ -128,7 +127,7 @@ void AttackExtractor::measure(Frame start, std::size_t first_row, float* power) 
     const simd::Split bins = spectra_[first_row + c];
     kernels().multiply(rest_.at(c, start), taper_.data(), fft_.samples(), frame_.size);
     fft_.forward(bins);
-    kernels().power_and_cross(bins, bins, c > 0, power, scratch_[0], spectra_.length());
+    kernels().power(bins, c > 0, power, spectra_.length());
   }
 }
 

@@ -77,7 +77,6 @@ class AttackExtractor {
 
   std::vector<Attack> attacks_;
   Spectra spectra_;
-  Spectra scratch_;
   Planes power_before_;
   Planes power_after_;
   Planes mask_;

@@ -12,7 +12,6 @@ PartialFinder::PartialFinder(StftShape shape, double rate, float unit_power)
       bin_hz_(shape.bin_hz(rate)),
       peak_to_power_(1 / unit_power),
       power_(shape.overlap + 1, shape.bins()),
-      cross_(1, shape.bins()),
       owners_(shape.bins() + kVectorFloats),
       partials_(capacity(shape)),
       peak_bins_(shape.bins() / 2 + 1 + kVectorFloats),
@@ -30,18 +29,11 @@ void PartialFinder::reset() noexcept {
 
 void PartialFinder::find(const Spectra& spectra, const Spectra& earlier, Frame frames_earlier,
                          const Pooling& pooling) noexcept {
-  find_peaks(spectra, earlier);
+  find_peaks(spectra);
   if (const float share = side_lobe_share(shape_.window); share > 0) absorb_side_lobes(share);
   pool_peaks(pooling.runs);
   if (pooling.weak_share > 0) bundle_weak_peaks(pooling);
   if (count_ > capacity(shape_)) thin_out();
-  const simd::Split cross = cross_[0];
-  const simd::Split peak_cross = peak_cross_[0];
-  for (std::size_t i = 0; i < count_; ++i) {
-    peak_cross.re[i] = cross.re[peak_bins_[i]];
-    peak_cross.im[i] = cross.im[peak_bins_[i]];
-  }
-  kernels().angles(peak_cross_[0], peak_turns_[0], count_);
 
   // A sinusoid at the centre of bin k advances k / overlap turns in between. What it advances
   // beyond that, times the overlap, is its distance from the centre in bins.
@@ -51,7 +43,7 @@ void PartialFinder::find(const Spectra& spectra, const Spectra& earlier, Frame f
   const double bin_hz = bin_hz_;
   const float peak_to_power = peak_to_power_;
   const float* power = power_[newest_];
-  const float* turns = peak_turns_[0];
+  const float* turns = phase_lead(spectra, earlier).data();
   for (std::size_t i = 0; i < count_; ++i) {
     const std::int32_t k = peak_bins_[i];
     const double bins = k + overlap * wrap_turns(turns[i] - k * per_overlap);
@@ -63,13 +55,12 @@ void PartialFinder::find(const Spectra& spectra, const Spectra& earlier, Frame f
   mark_owners();
 }
 
-void PartialFinder::find_peaks(const Spectra& spectra, const Spectra& earlier) {
+void PartialFinder::find_peaks(const Spectra& spectra) {
   newest_ = (newest_ + 1) % power_.count();
   float* power = power_[newest_];
   const std::size_t bins = shape_.bins();
-  for (std::size_t c = 0; c < spectra.channels(); ++c) {
-    kernels().power_and_cross(spectra[c], earlier[c], c > 0, power, cross_[0], bins);
-  }
+  for (std::size_t c = 0; c < spectra.channels(); ++c)
+    kernels().power(spectra[c], c > 0, power, bins);
   constexpr float kBelowAll = -1e-37F;
   power[-1] = kBelowAll;
   std::fill_n(power + bins, kVectorFloats + 1, kBelowAll);

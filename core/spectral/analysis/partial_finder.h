@@ -74,7 +74,7 @@ class PartialFinder {
   }
 
  private:
-  void find_peaks(const Spectra& spectra, const Spectra& earlier);
+  void find_peaks(const Spectra& spectra);
   void thin_out();
   void absorb_side_lobes(float share);
   void pool_peaks(std::span<const simd::Run> pools);
@@ -87,7 +87,6 @@ class PartialFinder {
 
   Planes power_;  // a ring of frames
   std::size_t newest_ = 0;
-  ComplexPlanes cross_;
   std::vector<std::int16_t> owners_;  // the partial that each bin belongs to
 
   std::size_t count_ = 0;

@@ -10,7 +10,7 @@ Clusters::Clusters(std::size_t capacity) {
 }
 
 void Clusters::gather(const Peaks& peaks, std::span<const Target> targets,
-                      std::span<const Course> courses) noexcept {
+                      std::span<const Course> courses, bool by_note) noexcept {
   const std::span<const Partial> all = peaks.partials;
   const auto power = [&](std::size_t i) {
     const bool is_mixed = !courses.empty() && courses[i].weight < 1;
@@ -22,7 +22,10 @@ void Clusters::gather(const Peaks& peaks, std::span<const Target> targets,
     const double note_hz = targets[first].note_hz;
     std::uint32_t strongest = first;
     float most = power(first);
-    for (end = first + 1; end < all.size() && targets[end].note_hz == note_hz; ++end) {
+    const auto belongs = [&](const Target& target) {
+      return by_note ? target.note_hz == note_hz : target.dropped == targets[first].dropped;
+    };
+    for (end = first + 1; end < all.size() && belongs(targets[end]); ++end) {
       strongest = power(end) > most ? end : strongest;
       most = std::max(most, power(end));
     }

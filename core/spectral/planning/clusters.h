@@ -29,8 +29,9 @@ class Clusters {
 
   explicit Clusters(std::size_t capacity);
 
-  void gather(const Peaks& peaks, std::span<const Target> targets,
-              std::span<const Course> courses) noexcept;
+  /// Unless it is `by_note`, all that are not dropped make one cluster, which is quicker.
+  void gather(const Peaks& peaks, std::span<const Target> targets, std::span<const Course> courses,
+              bool by_note) noexcept;
 
   /// In ascending order of frequency.
   std::span<const Cluster> all() const { return clusters_; }

@@ -23,7 +23,7 @@ Plan Planner::decide(const Analysis& heard, const Voices& found, const Guide& gu
   }
   targets_.assign(partials, rate_noisiness(heard.peaks, guide.rates_noise && !courses.overrule),
                   courses, guide);
-  clusters_.gather(heard.peaks, targets_.all(), courses.each);
+  clusters_.gather(heard.peaks, targets_.all(), courses.each, guide.stamps || heard.entry);
   return {.guide = guide,
           .targets = targets_.all(),
           .gains = guide.reshapes ? formants_.gains(partials, targets_.all(), guide)
