@@ -86,7 +86,7 @@ def made_wrong(take, after):
 
 
 def measure_tuner(name, line, takes, delay=0):
-    wrong, in_tune, swings, rough = [], [], [], []
+    wrong, in_tune, kept, swings, rough = [], [], [], [], []
     for take in takes:
         after = follow(through(line, take, delay), take.track.pitch)
         rough.extend(is_rough(take, after))
@@ -97,9 +97,11 @@ def measure_tuner(name, line, takes, delay=0):
             sung, tuned = take.track.pitch[middle], after.pitch[middle]
             if len(sung) >= 14 and np.ptp(sung) < 3:
                 in_tune.append(abs((np.median(tuned) - take.degrees + 6) % 12 - 6).min() < 0.1)
+                kept.append(np.std(tuned) / np.std(sung))
                 swings.append(np.ptp(tuned[1:-1]) > np.ptp(sung) + 0.4)
     print(f"| {name} | {100 * np.mean(wrong):.1f} | {100 * np.mean(in_tune):.0f} "
-          f"| {100 * np.mean(swings):.1f} | {100 * np.mean(rough):.1f} |", flush=True)
+          f"| {100 * np.median(kept):.0f} | {100 * np.mean(swings):.1f} "
+          f"| {100 * np.mean(rough):.1f} |", flush=True)
 
 
 def vowels(audio):
@@ -111,7 +113,7 @@ def vowels(audio):
 
 def measure_transposer(name, line, takes):
     cells = []
-    for semitones in 4, -5, -12:
+    for semitones in -12, -4, 4, 7:
         rough, errors = [], []
         for take in takes:
             output = through(line.replace("SEMITONES", str(semitones)), take)
@@ -151,21 +153,37 @@ def main(folder):
     if not takes:
         sys.exit(f"{folder} has no .flac files")
     print(f"| {len(takes)} singers (%) | Good notes made wrong | Notes within 10 cents "
-          "| Notes made to swing | Rough moments |\n|---|---|---|---|---|")
+          "| Movement kept | Notes made to swing | Rough moments |\n|---|---|---|---|---|---|")
     measure_tuner("Untouched", "cp in.wav out.wav", takes)
-    for preset, ahead in ("tune", 300), ("tune", 0), ("hard-tune", 0), ("stage-tune", 0):
+
+    def ours(preset, ahead=0):
         measure_tuner(f"`{preset}`" + (f" with `lookahead={ahead}`" if ahead else ""),
                       OURS + f"preset={preset} lookahead={ahead} 'key={{key}}'", takes)
-    for name, more in ("fat1 as it loads", ""), ("fat1 with `filter=0.02`", "|filter=0.02"):
-        measure_tuner(name, f"ffmpeg -y -i in.wav -af {FAT1}:c=mode=2|{{mask}}{more}' "
+
+    def fat1(*controls):
+        measure_tuner(f"fat1, `{' '.join(controls)}`",
+                      f"ffmpeg -y -i in.wav -af {FAT1}:c=mode=2|{{mask}}|{'|'.join(controls)}' "
                       "-c:a pcm_f32le out.wav", takes, delay=1024)
 
-    print("\n| Rough moments (%), vowels off by (dB) | 4 semitones up | 5 down | 12 down |\n"
-          "|---|---|---|---|")
-    for mode in "balanced", "quality", "live":
+    ours("hard-tune")
+    fat1("filter=0.02")
+    fat1("filter=0.02", "bias=0")
+    ours("tune", 300)
+    ours("tune")
+    ours("stage-tune")
+    fat1("filter=0.035")
+    fat1("filter=0.05")
+    fat1("filter=0.1")
+    fat1("filter=0.1", "bias=0")
+
+    print("\n| Rough moments (%), vowels off by (dB) | `semitones=-12` | -4 | 4 | 7 |\n"
+          "|---|---|---|---|---|")
+    for mode in "balanced", "live":
         measure_transposer(f"`{mode}`", OURS + f"semitones=SEMITONES formants=1 mode={mode}",
                            takes[::2])
-    measure_transposer("Rubber Band R3", "rubberband -3 -F -p SEMITONES in.wav out.wav", takes[::2])
+    for options in "-3 -F", "-3 -F --window-short":
+        measure_transposer(f"Rubber Band, `{options}`",
+                           f"rubberband {options} -p SEMITONES in.wav out.wav", takes[::2])
     measure_speed(takes)
 
 

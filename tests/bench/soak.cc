@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <functional>
+#include <random>
 
 #include "common.h"
 #include "voices.h"
@@ -38,7 +39,10 @@ class Stream {
     gst_harness_set_drop_buffers(harness_, TRUE);
     gst_pad_add_probe(harness_->sinkpad, GST_PAD_PROBE_TYPE_BUFFER, probe, this, nullptr);
   }
-  ~Stream() { gst_harness_teardown(harness_); }
+  ~Stream() {
+    if (keyboard_ != nullptr) gst_harness_teardown(keyboard_);
+    gst_harness_teardown(harness_);
+  }
   Stream(const Stream&) = delete;
   Stream& operator=(const Stream&) = delete;
 
@@ -51,6 +55,34 @@ class Stream {
     frames_in += audio.frames();
     if (gst_harness_push(harness_, buffer) != GST_FLOW_OK)
       throw std::runtime_error("the element refused a buffer");
+  }
+
+  /// Makes a change of key, or plays or lets go of a key on a live keyboard, by a random number.
+  void meddle(unsigned random) {
+    const std::array<std::pair<const char*, std::string>, 4> changes{
+        {{"root", std::to_string(random / 8 % 12)},
+         {"scale", std::to_string(random / 8 % 19)},
+         {"midi-octaves", std::to_string(random / 8 % 2)},
+         {"notes", random / 8 % 4 == 0 ? "D F#" : ""}}};
+    if (random % 8 < changes.size())
+      return set(changes[random % 8].first, changes[random % 8].second);
+    if (random % 8 < 6) return play({0x90, static_cast<guint8>(48 + random / 8 % 24), 90});
+    play({0xB0, 123, 0});
+  }
+
+  void set(const char* name, const std::string& value) {
+    g_autoptr(GstElement) element = gst_harness_find_element(harness_, "hpshift");
+    gst_util_set_object_arg(G_OBJECT(element), name, value.c_str());
+  }
+
+  void play(std::array<guint8, 3> message) {
+    if (keyboard_ == nullptr) {
+      g_autoptr(GstElement) element = gst_harness_find_element(harness_, "hpshift");
+      keyboard_ = gst_harness_new_with_element(element, "midi", nullptr);
+      gst_harness_set_src_caps_str(keyboard_, "audio/x-midi-event");
+    }
+    if (gst_harness_push(keyboard_, gst_buffer_new_memdup(message.data(), 3)) != GST_FLOW_OK)
+      throw std::runtime_error("the element refused a MIDI message");
   }
 
   void finish() {
@@ -77,16 +109,20 @@ class Stream {
   int rate_;
   std::size_t channels_;
   GstHarness* harness_;
+  GstHarness* keyboard_ = nullptr;
 };
 
 /// A tone in the second and the last minute, and a programme before each, since a solo that has
-/// been heard is still followed in the tone. The tone has to come out on C5.
+/// been heard is still followed in the tone. The tone has to come out on C5. In the programme,
+/// the notes change four times a second.
 void soak(const std::string& settings, double hz, const Audio& programme, int minutes) {
   std::printf("%s for %d minutes\n", settings.c_str(), minutes);
   const Audio tone = interleave({tones({hz}, 60), tones({hz}, 60)});
   Audio heard = silence(20, 2);
   Stream stream("hpshift " + settings, kRate, 2);
+  double wild_samples = 0;
   stream.take = [&](std::span<const float> samples) {
+    for (const float sample : samples) wild_samples += std::abs(sample) < 8 ? 0 : 1;
     const std::size_t at = 2 * (stream.frames_out % tone.frames()) - heard.samples.size();
     if (at < heard.samples.size())
       std::copy_n(samples.begin(), std::min(samples.size(), heard.samples.size() - at),
@@ -96,12 +132,23 @@ void soak(const std::string& settings, double hz, const Audio& programme, int mi
     stream.push(tone);
     return purity(heard.channel(0).between(1, 19), {midi_hz(72)});
   };
-  stream.push(programme);
+  std::minstd_rand random(1);
+  const auto play_programme = [&] {
+    for (int quarter = 0; quarter < 240; ++quarter) {
+      stream.meddle(static_cast<unsigned>(random()));
+      stream.push(programme.between(quarter / 4.0, (quarter + 1) / 4.0));
+    }
+    for (const char* name : {"root", "scale"}) stream.set(name, "0");
+    stream.set("notes", "");
+    stream.play({0xB0, 123, 0});
+  };
+  play_programme();
   const double first = tone_purity();
   report("purity in the second minute (dB)", first, 50, 200);
-  stream.push(programme);
+  play_programme();
   const double settled_mb = resident_mb();
-  for (int minute = 4; minute < minutes; ++minute) stream.push(programme);
+  for (int minute = 4; minute < minutes; ++minute) play_programme();
+  report("samples that are wild or no numbers", wild_samples, 0, 0);
   report("growth of memory (MB)", resident_mb() - settled_mb, -1, 1);
   report("purity in the last minute (dB)", tone_purity(), first - 1, 200);
   stream.finish();
@@ -151,7 +198,8 @@ int main(int argc, char** argv) try {
   soak("shift=100 mode=live", 440, music(60), minutes);
   soak("@preset=minor", 515, music(60), minutes);
   const Audio voice = singer({226, 270, 190, 335, 251, 170}, 10).between(0, 60);
-  soak("@preset=tune lookahead=300", 515, interleave({voice, voice}), minutes);
+  for (const char* settings : {"@preset=tune lookahead=300", "@preset=stage-tune"})
+    soak(settings, 515, interleave({voice, voice}), minutes);
   return all_well ? 0 : 1;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

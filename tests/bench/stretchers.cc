@@ -94,7 +94,9 @@ int main() try {
   measure({"hpstretch `mode=quality`", launch("hpstretch mode=quality tempo=$T")});
   measure({"SoundTouch (`pitch`)", launch("pitch tempo=$T")});
   measure({"`scaletempo`", kScaletempo});
-  measure({"Rubber Band R2", "rubberband -q -2 -T $T in.wav out.wav"});
+  measure({"Rubber Band R2, `--no-transients --window-long`",
+           "rubberband -q -2 --no-transients --window-long -T $T in.wav out.wav"});
+  measure({"Rubber Band R2, `-c 6`", "rubberband -q -2 -c 6 -T $T in.wav out.wav"});
   measure({"Rubber Band R3", "rubberband -q -3 -T $T in.wav out.wav"});
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
