@@ -36,6 +36,14 @@ class FlushToZero {
   static void write(std::uint64_t flags) {
     asm volatile("msr fpcr, %0" : : "r"(flags));
   }
+#elif defined(__arm__) && defined(__ARM_FP)
+  static constexpr std::uint64_t kFlags = 1U << 24;  // FPSCR: FZ
+  static std::uint64_t read() {
+    return __builtin_arm_get_fpscr();
+  }
+  static void write(std::uint64_t flags) {
+    __builtin_arm_set_fpscr(static_cast<unsigned>(flags));
+  }
 #else
   static constexpr std::uint64_t kFlags = 0;
   static std::uint64_t read() {
