@@ -63,6 +63,19 @@ struct Effect::State {
     follow_words();
   }
 
+  template <class Value>
+  void set(std::string_view name, Value value) {
+    const Settings old = words.settings();
+    words.set(name, value);
+    try {
+      follow_words();
+    } catch (const std::bad_alloc&) {
+      words.go_back_to(old);
+      follow_words();
+      throw;
+    }
+  }
+
   void follow_words() {
     const Settings& settings = words.settings();
     if (job == Job::kShift) {
@@ -135,13 +148,11 @@ Effect& Effect::operator=(Effect&& other) noexcept = default;
 Effect::~Effect() = default;
 
 void Effect::set(std::string_view name, double value) {
-  state_->words.set(name, value);
-  state_->follow_words();
+  state_->set(name, value);
 }
 
 void Effect::set(std::string_view name, std::string_view value) {
-  state_->words.set(name, value);
-  state_->follow_words();
+  state_->set(name, value);
 }
 
 void Effect::prepare() {

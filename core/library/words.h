@@ -18,6 +18,7 @@ class Words {
   std::string get_text(std::string_view name) const;
 
   const Settings& settings() const { return settings_; }
+  void go_back_to(const Settings& settings) { settings_ = settings; }
 
  private:
   const Parameter& parameter(std::string_view name) const;

@@ -193,10 +193,10 @@ PeriodTracker::Peak PeriodTracker::choose_lag() {
            kernels().find_peaks(likeness, lags_, peaks_.data(), &peaks_[peaks_.size() / 2]);
        i-- > 0 && count < kMostPeaks;) {
     const auto j = static_cast<std::size_t>(peaks_[i]);
-    const float longer = likeness[j - 1];
     const float top = likeness[j];
-    const float shorter = likeness[j + 1];
     if (top <= kLeastLikeness || j == 0 || j + 1 == lags_) continue;
+    const float longer = likeness[j - 1];
+    const float shorter = likeness[j + 1];
     const float offset = (longer - shorter) / (2 * (2 * top - longer - shorter));
     peaks[count] = {.lag = static_cast<double>(lags_ - j) + offset,
                     .unexplained = std::max(0.0F, 1 - top - offset * (longer - shorter) / 4)};

@@ -160,21 +160,18 @@ def main(folder):
         measure_tuner(f"`{preset}`" + (f" with `lookahead={ahead}`" if ahead else ""),
                       OURS + f"preset={preset} lookahead={ahead} 'key={{key}}'", takes)
 
-    def fat1(*controls):
-        measure_tuner(f"fat1, `{' '.join(controls)}`",
-                      f"ffmpeg -y -i in.wav -af {FAT1}:c=mode=2|{{mask}}|{'|'.join(controls)}' "
+    def fat1(seconds):
+        measure_tuner(f"fat1, `filter={seconds}`",
+                      f"ffmpeg -y -i in.wav -af {FAT1}:c=mode=2|{{mask}}|filter={seconds}' "
                       "-c:a pcm_f32le out.wav", takes, delay=1024)
 
     ours("hard-tune")
-    fat1("filter=0.02")
-    fat1("filter=0.02", "bias=0")
+    fat1(0.02)
     ours("tune", 300)
     ours("tune")
+    fat1(0.035)
     ours("stage-tune")
-    fat1("filter=0.035")
-    fat1("filter=0.05")
-    fat1("filter=0.1")
-    fat1("filter=0.1", "bias=0")
+    fat1(0.05)
 
     print("\n| Rough moments (%), vowels off by (dB) | `semitones=-12` | -4 | 4 | 7 |\n"
           "|---|---|---|---|---|")

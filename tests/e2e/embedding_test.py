@@ -79,6 +79,20 @@ class Examples(Case):
         self.assertIn('key="H" cannot be used',
                       self.attempt(*example, "H", LD_LIBRARY_PATH=BUILD / "core").stderr)
 
+    def test_the_library_goes_on_as_before_when_memory_runs_out(self):
+        self.succeed(sys.executable, "-c", """if True:
+            import resource
+            from ctypes import *
+            library, effect, size = CDLL("libhpshift-core.so.1"), c_void_p(), c_double(1)
+            assert library.hpshift_new(0, 384000, 64, byref(effect)) == 0
+            resource.setrlimit(resource.RLIMIT_AS, (1, -1))
+            assert library.hpshift_set_text(effect, b"lookahead", b"1000") == 2
+            resource.setrlimit(resource.RLIMIT_AS, (-1, -1))
+            assert library.hpshift_get(effect, b"lookahead", byref(size)) == 0 and size.value == 0
+            rows = (c_void_p * 64)(*[addressof(row := (c_float * 9999)())] * 64)
+            assert library.hpshift_run(effect, rows, rows, c_size_t(9999)) == 0
+            """, LD_LIBRARY_PATH=BUILD / "core")
+
     def test_a_program_can_register_the_plugin_itself(self):
         self.assertIn("150 Hz", self.succeed(EXAMPLES / "static", GST_PLUGIN_PATH="").stdout)
 
