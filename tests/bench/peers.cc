@@ -1,4 +1,4 @@
-// Whole pipelines on songs, beside other pitch effects, and beside FFTW alone, in one run.
+// Whole pipelines on songs, beside SoundTouch, and beside FFTW alone, in one run.
 #include <fftw3.h>
 
 #include <cmath>
@@ -45,11 +45,8 @@ int main(int argc, char** argv) try {
       "harmonics=1",         "mode=live",     "mode=live harmonics=1",
       "mode=live strength=0"};
   const std::vector<std::string> jobs{"pitch=1.2", "tempo=1.3", "tempo=0.75"};
-  const std::string rubber_band =
-      "ladspa-ladspa-rubberband-so-rubberband-pitchshifter-stereo semitones=3";
 
-  std::map<std::string, double> least{
-      {"identity", HUGE_VAL}, {snap, HUGE_VAL}, {rubber_band, HUGE_VAL}};
+  std::map<std::string, double> least{{"identity", HUGE_VAL}, {snap, HUGE_VAL}};
   for (const std::string& setting : settings) least[snap + setting] = HUGE_VAL;
   for (const std::string& job : jobs) least["hpstretch " + job] = least["pitch " + job] = HUGE_VAL;
   // A shared machine is slow for seconds on end, so all take turns, and the best of each counts.
@@ -57,7 +54,6 @@ int main(int argc, char** argv) try {
   for (int round = 0; round < 16; ++round) {
     fftw = std::min(fftw, fftw_seconds(audio.frames()));
     for (auto& entry : least) {
-      if (entry.first == rubber_band && round % 8 != 0) continue;
       entry.second =
           std::min(entry.second,
                    cpu_seconds(1, [&] { run_pipeline(source + entry.first + " ! fakesink"); }));
@@ -74,7 +70,6 @@ int main(int argc, char** argv) try {
   row("FFTW's real transforms alone", fftw);
   row("hpshift, snapping", cost(snap));
   for (const std::string& setting : settings) row("With `" + setting + "`", cost(snap + setting));
-  row("Rubber Band R2 (LADSPA), 3 semitones up", cost(rubber_band));
 
   std::puts("\n| Times real time | hpstretch | SoundTouch | Ratio |\n|---|---|---|---|");
   for (const std::string& job : jobs) {
