@@ -70,6 +70,7 @@ if __name__ == "__main__":
         with tempfile.TemporaryDirectory() as scratch:
             write_page(Path(sys.argv[1]), [Path(name) for name in sys.argv[2:]], Path(scratch))
     except subprocess.CalledProcessError as failure:
-        sys.exit(f"demo: {failure.cmd[0]} failed: {failure.stderr.decode(errors='replace').strip()}")
+        cause = failure.stderr.decode(errors="replace").strip()
+        sys.exit(f"demo: {failure.cmd[0]} failed: {cause}")
     except ValueError as failure:
         sys.exit(f"demo: {failure}")

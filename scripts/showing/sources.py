@@ -8,10 +8,10 @@ from pathlib import Path
 SECONDS = 20
 SPEECH = "/usr/share/pocketsphinx/test/data/librivox/sense_and_sensibility_01_austen_64kb-0870.wav"
 # Each word has a note for each syllable: its MIDI number as it is sung, and its beats.
-SONG = (("twinkle", (50.3, 1), (49.65, 1)), ("twinkle", (56.6, 1), (57.35, 1)),
-        ("little", (59.4, 1), (58.65, 1)), ("star", (56.65, 2)), ("how", (55.35, 1)),
-        ("I", (54.75, 1)), ("wonder", (53.6, 1), (54.25, 1)), ("what", (52.4, 1)),
-        ("you", (51.65, 1)), ("are", (50.35, 2)))
+SONG = {"Twinkle": [(50.3, 1), (49.65, 1)], "twinkle": [(56.6, 1), (57.35, 1)],
+        "little": [(59.4, 1), (58.65, 1)], "star": [(56.65, 2)], "how": [(55.35, 1)],
+        "I": [(54.75, 1)], "wonder": [(53.6, 1), (54.25, 1)], "what": [(52.4, 1)],
+        "you": [(51.65, 1)], "are": [(50.35, 2)]}
 BEAT_SECONDS = 0.55
 
 
@@ -55,7 +55,7 @@ def excerpt(path: Path, folder: Path, name: str) -> Source:
 def singer(folder: Path) -> Source:
     lines = ['<?xml version="1.0"?>', '<!DOCTYPE SINGING PUBLIC "-//SINGING//DTD SINGING mark up'
              '//EN" "Singing.v0_1.dtd" []>', "<SINGING>"]
-    for word, *notes in SONG:
+    for word, notes in SONG.items():
         hz = ",".join(f"{440 * 2 ** ((note - 69) / 12):.2f}" for note, _ in notes)
         seconds = ",".join(str(beats * BEAT_SECONDS) for _, beats in notes)
         lines.append(f'<PITCH FREQ="{hz}"><DURATION SECONDS="{seconds}">{word}</DURATION></PITCH>')
@@ -79,7 +79,8 @@ def guitar(folder: Path) -> Source:
 
 def band(folder: Path) -> Source:
     run("fluidsynth", "-niq", "-g0.5", "-r44100", "-F", folder / "band.wav",
-        "/usr/share/sounds/sf2/TimGM6mb.sf2", "/usr/share/games/openttd/baseset/openmsx/relax_song.mid")
+        "/usr/share/sounds/sf2/TimGM6mb.sf2",
+        "/usr/share/games/openttd/baseset/openmsx/relax_song.mid")
     return Source(cut(folder / "band.wav", 30, folder, "song.flac"), "song.flac",
                   "This band is synthetic: FluidSynth plays a piece from Debian's openttd-openmsx "
                   "on the samples of timgm6mb-soundfont.")

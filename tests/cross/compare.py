@@ -19,7 +19,7 @@ LEAST_EFFECT_DB = -20
 
 def plugin_in(folder, way):
     if way == "ladspa":
-        return next(path for path in folder.glob("ladspa/hpshift.*") if path.suffix in (".so", ".dll"))
+        return next(path for path in folder.glob("ladspa/*") if path.suffix in (".so", ".dll"))
     bundle = folder / "lv2/hpshift-tune.lv2"
     return bundle / re.search("lv2:binary <(.*?)>", (bundle / "manifest.ttl").read_text())[1]
 
