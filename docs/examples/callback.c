@@ -1,4 +1,4 @@
-/* Tunes a voice block by block, as an audio callback would. The singer is a sawtooth at 226 Hz.
+/* Tunes a voice block by block, as an audio callback would. The singer is a buzz at 226 Hz.
  *
  *   cc callback.c $(pkg-config --cflags --libs hpshift-core) -o callback
  */
@@ -21,7 +21,10 @@ int main(void) {
   const float* inputs[] = {input};
   float* outputs[] = {output};
   for (int first = 0; first < kRate; first += kFrames) {
-    for (int n = 0; n < kFrames; ++n) input[n] = (float)((first + n) * 226 % kRate) / kRate - 0.5F;
+    for (int n = 0; n < kFrames; ++n) {
+      const float ramp = (float)((first + n) * 226 % kRate) / kRate - 0.5F;
+      input[n] = ramp * ramp - 1.0F / 12;
+    }
     hpshift_run(effect, inputs, outputs, kFrames);
   }
 
