@@ -17,14 +17,17 @@ struct Preset {
   std::map<std::string, double> values;
 };
 
-std::vector<Preset> effect_presets() {
+std::vector<Preset> effect_presets(const Face& face) {
   std::vector<Preset> presets;
   for (const BuiltInPreset& built_in : built_in_presets()) {
     presets.push_back({built_in.name, built_in.comment, {}});
     for (const auto& [parameter, value] : built_in.values) {
-      std::string symbol = parameter->name;
-      std::ranges::replace(symbol, '-', '_');
-      presets.back().values[symbol] = value;
+      const std::string name = parameter->name;
+      const auto control = std::ranges::find(
+          face.controls, name, [](const ControlPort& each) { return each.parameter.name; });
+      if (control == face.controls.end())
+        throw std::runtime_error("a preset sets " + name + ", which has no port");
+      presets.back().values[control->symbol] = value;
     }
   }
   return presets;
@@ -74,7 +77,8 @@ std::string uri_of(std::size_t variant) {
 }  // namespace
 
 void describe_presets(std::ostream& manifest, std::ostream& out) {
-  write_presets(effect_presets(), effect_face(Host::kLv2), {"steps", "formant_shift"},
+  const Face effect = effect_face(Host::kLv2);
+  write_presets(effect_presets(effect), effect, {"steps", "formant_shift"},
                 "urn:hpshift:preset:", uri_of(0) + ", " + uri_of(1), manifest, out);
 }
 
