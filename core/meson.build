@@ -36,15 +36,12 @@ endif
 core_sources = files(
   'compensation/level.cc',
   'compensation/width.cc',
-  'effect/envelope.cc',
-  'effect/formants.cc',
-  'effect/guide.cc',
-  'effect/noisiness.cc',
-  'effect/parameters.cc',
-  'effect/presets.cc',
-  'effect/spectral_floor.cc',
-  'effect/targets.cc',
-  'effect/tunings.cc',
+  'dsp/envelope.cc',
+  'dsp/formants.cc',
+  'dsp/noisiness.cc',
+  'dsp/spectral_floor.cc',
+  'dsp/targets.cc',
+  'engine/guide.cc',
   'live/live_engine.cc',
   'live/resonators/chord_finder.cc',
   'live/resonators/detuner.cc',
@@ -64,6 +61,9 @@ core_sources = files(
   'music/note_names.cc',
   'music/pitch_circle.cc',
   'music/scala.cc',
+  'settings/parameters.cc',
+  'settings/presets.cc',
+  'settings/tunings.cc',
   'simd/kernels.cc',
   'solo/hand_over.cc',
   'solo/melody.cc',
@@ -114,13 +114,13 @@ core_sources = files(
   'voices/voice_tuner.cc',
 )
 
-configure_file(input: 'effect/presets_text.h.in', output: 'presets_text.h',
-  configuration: {'PRESETS': import('fs').read('effect/presets.prs')},
+configure_file(input: 'settings/presets_text.h.in', output: 'presets_text.h',
+  configuration: {'PRESETS': import('fs').read('settings/presets.prs')},
 )
-presets_file = files('effect/presets.prs')
+presets_file = files('settings/presets.prs')
 
 # Enough to list the parameters and the presets, for a program that runs during the build.
-parameter_sources = files('effect/parameters.cc', 'effect/presets.cc')
+parameter_sources = files('settings/parameters.cc', 'settings/presets.cc')
 
 # The plugin and the public library each carry a copy, so the plugin is one file that works alone.
 core_includes = include_directories('.', 'include')

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "effect/parameters.h"
+#include "settings/parameters.h"
 
 namespace hpshift::gst {
 namespace {

@@ -1,6 +1,6 @@
 #include "gsthpfilter.h"
 
-#include "settings/presets.h"
+#include "settings/preset_interface.h"
 
 using hpshift::gst::BufferPtr;
 using hpshift::gst::divided;

@@ -21,7 +21,7 @@ stream_library = static_library('hpshift-stream',
 
 plugin = library('gsthpshift',
   'element.cc', 'gsthpfilter.cc', 'gsthpshift.cc', 'gsthpstretch.cc', 'midi_input.cc', 'plugin.cc',
-  'reporter.cc', 'settings/preset_store.cc', 'settings/presets.cc', 'settings/properties.cc',
+  'reporter.cc', 'settings/preset_store.cc', 'settings/preset_interface.cc', 'settings/properties.cc',
   config_header,
   link_whole: [stream_library, core_internal],
   link_args: stay_loaded + cpp.get_supported_link_arguments(

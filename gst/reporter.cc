@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "effect/parameters.h"
+#include "settings/parameters.h"
 
 namespace hpshift::gst {
 namespace {

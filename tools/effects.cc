@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "effect/tunings.h"
 #include "key.h"
 #include "pipeline.h"
 #include "properties.h"
+#include "settings/tunings.h"
 #include "suggestions.h"
 #include "terminal.h"
 

@@ -2,10 +2,10 @@
 
 #include <optional>
 
-#include "effect/settings.h"
 #include "files.h"
 #include "midi/song.h"
 #include "music/note_names.h"
+#include "settings/settings.h"
 
 namespace hpshift::tool {
 

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "effect/parameters.h"
 #include "effects.h"
 #include "music/key_finder.h"
 #include "pipeline.h"
+#include "settings/parameters.h"
 
 namespace hpshift::tool {
 

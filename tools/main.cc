@@ -8,12 +8,12 @@
 #include <sstream>
 
 #include "convert.h"
-#include "effect/parameters.h"
 #include "key.h"
 #include "media/encoding.h"
 #include "midi.h"
 #include "open_words.h"
 #include "play.h"
+#include "settings/parameters.h"
 #include "terminal.h"
 
 G_BEGIN_DECLS

@@ -1,8 +1,8 @@
 #include "properties.h"
 
-#include "effect/parameters.h"
-#include "effect/tunings.h"
 #include "pipeline.h"
+#include "settings/parameters.h"
+#include "settings/tunings.h"
 #include "suggestions.h"
 
 namespace hpshift::tool {

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "common.h"
-#include "effect/settings.h"
+#include "settings/settings.h"
 
 namespace hpshift::tool {
 

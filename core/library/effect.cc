@@ -5,8 +5,8 @@
 #include <stdexcept>
 #include <utility>
 
-#include "effect/tunings.h"
 #include "library/words.h"
+#include "settings/tunings.h"
 #include "stream/fixed_delay.h"
 
 namespace hpshift {

@@ -4,8 +4,8 @@
 #include <stdexcept>
 #include <utility>
 
-#include "effect/tunings.h"
 #include "music/note_names.h"
+#include "settings/tunings.h"
 #include "support/text.h"
 
 namespace hpshift {

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "effect/presets.h"
+#include "settings/presets.h"
 
 namespace hpshift {
 

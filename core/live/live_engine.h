@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "effect/engine.h"
+#include "engine/engine.h"
 #include "live/shifter/band_splitter.h"
 #include "live/shifter/sideband_shifter.h"
 #include "live/snapper.h"

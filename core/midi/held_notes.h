@@ -1,7 +1,7 @@
 #pragma once
 
-#include "effect/settings.h"
 #include "midi/keyboard.h"
+#include "settings/settings.h"
 
 namespace hpshift {
 

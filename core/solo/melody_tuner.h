@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "effect/guide.h"
+#include "engine/guide.h"
 #include "solo/melody.h"
 
 namespace hpshift {

@@ -1,7 +1,7 @@
 #include "solo/period_tracker.h"
 
-#include "effect/durations.h"
-#include "effect/voice.h"
+#include "engine/durations.h"
+#include "engine/voice.h"
 #include "simd/kernels.h"
 #include "transform/window.h"
 

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "effect/settings.h"
+#include "settings/settings.h"
 #include "support/sample_queue.h"
 
 namespace hpshift {

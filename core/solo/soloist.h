@@ -1,6 +1,6 @@
 #pragma once
 
-#include "effect/engine.h"
+#include "engine/engine.h"
 #include "solo/melody_tuner.h"
 #include "solo/solo.h"
 #include "solo/splicer.h"

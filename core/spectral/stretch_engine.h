@@ -1,6 +1,6 @@
 #pragma once
 
-#include "effect/engine.h"
+#include "engine/engine.h"
 #include "spectral/analysis/onset_detector.h"
 #include "spectral/windowed.h"
 

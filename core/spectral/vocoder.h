@@ -1,6 +1,6 @@
 #pragma once
 
-#include "effect/engine.h"
+#include "engine/engine.h"
 #include "spectral/analysis/analyser.h"
 #include "spectral/planning/planner.h"
 #include "spectral/synthesis/synthesiser.h"

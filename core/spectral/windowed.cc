@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "effect/durations.h"
+#include "engine/durations.h"
 
 namespace hpshift {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "effect/engine.h"
+#include "engine/engine.h"
 #include "music/key_finder.h"
 
 namespace hpshift {

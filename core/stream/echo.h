@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "effect/settings.h"
+#include "settings/settings.h"
 #include "support/ramp.h"
 #include "support/sample_queue.h"
 

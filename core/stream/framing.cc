@@ -1,6 +1,6 @@
 #include "stream/framing.h"
 
-#include "effect/durations.h"
+#include "engine/durations.h"
 #include "live/live_engine.h"
 #include "spectral/shift_engine.h"
 #include "spectral/stretch_engine.h"

@@ -3,7 +3,7 @@
 #include <memory>
 #include <string>
 
-#include "effect/engine.h"
+#include "engine/engine.h"
 #include "transform/stft.h"
 
 namespace hpshift {

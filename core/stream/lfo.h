@@ -1,6 +1,6 @@
 #pragma once
 
-#include "effect/settings.h"
+#include "settings/settings.h"
 
 namespace hpshift {
 

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "effect/settings.h"
+#include "settings/settings.h"
 #include "simd/kernels.h"
 #include "support/sample_queue.h"
 

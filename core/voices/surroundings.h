@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "effect/partial.h"
+#include "engine/partial.h"
 #include "support/planes.h"
 
 namespace hpshift {

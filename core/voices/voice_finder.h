@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "effect/guide.h"
-#include "effect/voice.h"
+#include "engine/guide.h"
+#include "engine/voice.h"
 #include "voices/crowd.h"
 #include "voices/network.h"
 

@@ -3,7 +3,7 @@
 #include <limits>
 #include <utility>
 
-#include "effect/parameters.h"
+#include "settings/parameters.h"
 #include "tempo/retiming.h"
 
 namespace hpshift::gst {

@@ -3,7 +3,7 @@
 #include <stdexcept>
 #include <string_view>
 
-#include "effect/parameters.h"
+#include "settings/parameters.h"
 
 namespace hpshift::gst {
 namespace {

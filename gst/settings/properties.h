@@ -6,9 +6,9 @@
 #include <optional>
 #include <string>
 
-#include "effect/settings.h"
-#include "effect/tunings.h"
 #include "handles.h"
+#include "settings/settings.h"
+#include "settings/tunings.h"
 
 namespace hpshift::gst {
 

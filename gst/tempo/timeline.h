@@ -3,7 +3,7 @@
 #include <mutex>
 #include <optional>
 
-#include "effect/settings.h"
+#include "settings/settings.h"
 #include "tempo/tempo_map.h"
 
 namespace hpshift::gst {

@@ -5,7 +5,7 @@
 #include <set>
 
 #include "describe.h"
-#include "effect/presets.h"
+#include "settings/presets.h"
 
 namespace hpshift::lv2 {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "allocations.h"
 #include "common.h"
-#include "effect/parameters.h"
+#include "settings/parameters.h"
 #include "stream/processor.h"
 #include "voices.h"
 

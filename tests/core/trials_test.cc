@@ -1,6 +1,6 @@
 // Whatever is sung, played or set, nothing is read or written out of place, and the output is sane.
 #include "common.h"
-#include "effect/envelope.h"
+#include "dsp/envelope.h"
 #include "solo/splicer.h"
 #include "transform/sub_bin.h"
 #include "trial.h"

@@ -67,7 +67,7 @@ class Harm(Case):
 
     def test_no_preset_clicks(self):
         presets = configparser.ConfigParser()
-        presets.read(SOURCE / "core/effect/presets.prs")
+        presets.read(SOURCE / "core/settings/presets.prs")
         self.assertGreater(len(presets.sections()), 10)
         for name in presets.sections()[1:]:
             self.harm(f"hpshift @preset={name}")

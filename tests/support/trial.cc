@@ -6,9 +6,9 @@
 #include <filesystem>
 #include <set>
 
-#include "effect/parameters.h"
 #include "measures.h"
 #include "render.h"
+#include "settings/parameters.h"
 #include "voices.h"
 
 namespace hpshift::test {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "effect/settings.h"
+#include "settings/settings.h"
 
 namespace hpshift::tool {
 namespace {

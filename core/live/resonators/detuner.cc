@@ -1,6 +1,6 @@
 #include "live/resonators/detuner.h"
 
-#include "effect/shift_phase.h"
+#include "dsp/shift_phase.h"
 
 namespace hpshift {
 namespace {

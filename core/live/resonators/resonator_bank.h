@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "effect/guide.h"
-#include "effect/partial.h"
+#include "engine/guide.h"
+#include "engine/partial.h"
 #include "live/resonators/oscillators.h"
 #include "live/resonators/recent_spectrum.h"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "effect/band.h"
+#include "settings/band.h"
 #include "support/sample_queue.h"
 
 namespace hpshift {

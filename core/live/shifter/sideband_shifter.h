@@ -3,8 +3,8 @@
 #include <array>
 #include <vector>
 
-#include "effect/guide.h"
-#include "effect/shift_phase.h"
+#include "dsp/shift_phase.h"
+#include "engine/guide.h"
 #include "support/ramp.h"
 #include "transform/allpass_pair.h"
 #include "transform/spectra.h"

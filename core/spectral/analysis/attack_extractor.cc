@@ -3,7 +3,7 @@
 #include <numeric>
 #include <utility>
 
-#include "effect/durations.h"
+#include "engine/durations.h"
 #include "support/shared_cache.h"
 
 namespace hpshift {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "effect/guide.h"
+#include "engine/guide.h"
 #include "spectral/analysis/onset_detector.h"
 #include "transform/stft.h"
 

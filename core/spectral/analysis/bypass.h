@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "effect/guide.h"
+#include "engine/guide.h"
 #include "transform/stft.h"
 
 namespace hpshift {

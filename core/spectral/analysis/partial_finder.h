@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "effect/partial.h"
+#include "engine/partial.h"
 #include "spectral/analysis/pools.h"
 #include "transform/spectra.h"
 #include "transform/stft.h"

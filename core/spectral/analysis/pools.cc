@@ -1,6 +1,6 @@
 #include "spectral/analysis/pools.h"
 
-#include "effect/targets.h"
+#include "dsp/targets.h"
 
 namespace hpshift {
 namespace {

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "effect/guide.h"
+#include "engine/guide.h"
 #include "transform/stft.h"
 
 namespace hpshift {

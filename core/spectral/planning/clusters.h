@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "effect/voice.h"
+#include "engine/voice.h"
 #include "spectral/analysis/analysis.h"
 
 namespace hpshift {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "effect/guide.h"
+#include "engine/guide.h"
 #include "spectral/planning/clusters.h"
 #include "spectral/planning/gate_planner.h"
 

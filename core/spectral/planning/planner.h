@@ -1,8 +1,8 @@
 #pragma once
 
-#include "effect/formants.h"
-#include "effect/noisiness.h"
-#include "effect/targets.h"
+#include "dsp/formants.h"
+#include "dsp/noisiness.h"
+#include "dsp/targets.h"
 #include "spectral/planning/plan.h"
 #include "voices/voice_tuner.h"
 

@@ -3,9 +3,9 @@
 #include <span>
 #include <vector>
 
-#include "effect/guide.h"
-#include "effect/partial.h"
-#include "effect/shift_phase.h"
+#include "dsp/shift_phase.h"
+#include "engine/guide.h"
+#include "engine/partial.h"
 
 namespace hpshift {
 

@@ -1,4 +1,4 @@
-#include "effect/presets.h"
+#include "settings/presets.h"
 
 #include <sstream>
 

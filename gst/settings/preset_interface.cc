@@ -1,14 +1,14 @@
-#include "settings/presets.h"
+#include "settings/preset_interface.h"
 
 #include <algorithm>
 #include <deque>
 #include <memory>
 #include <stdexcept>
 
-#include "effect/presets.h"
 #include "gsthpfilter.h"
 #include "presets_text.h"
 #include "settings/preset_store.h"
+#include "settings/presets.h"
 
 namespace hpshift::gst {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <span>
 
-#include "effect/envelope.h"
-#include "effect/guide.h"
-#include "effect/partial.h"
+#include "dsp/envelope.h"
+#include "engine/guide.h"
+#include "engine/partial.h"
 
 namespace hpshift {
 

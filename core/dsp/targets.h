@@ -3,10 +3,10 @@
 #include <span>
 #include <vector>
 
-#include "effect/glide.h"
-#include "effect/guide.h"
-#include "effect/partial.h"
-#include "effect/voice.h"
+#include "dsp/glide.h"
+#include "engine/guide.h"
+#include "engine/partial.h"
+#include "engine/voice.h"
 
 namespace hpshift {
 

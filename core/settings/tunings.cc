@@ -1,4 +1,4 @@
-#include "effect/tunings.h"
+#include "settings/tunings.h"
 
 #include <algorithm>
 #include <stdexcept>

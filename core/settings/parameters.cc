@@ -1,4 +1,4 @@
-#include "effect/parameters.h"
+#include "settings/parameters.h"
 
 #include <algorithm>
 #include <cmath>

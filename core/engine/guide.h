@@ -1,8 +1,8 @@
 #pragma once
 
-#include "effect/band.h"
-#include "effect/settings.h"
-#include "effect/way.h"
+#include "engine/way.h"
+#include "settings/band.h"
+#include "settings/settings.h"
 
 namespace hpshift {
 

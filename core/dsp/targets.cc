@@ -1,4 +1,4 @@
-#include "effect/targets.h"
+#include "dsp/targets.h"
 
 #include <utility>
 

@@ -1,4 +1,4 @@
-#include "effect/formants.h"
+#include "dsp/formants.h"
 
 namespace hpshift {
 namespace {

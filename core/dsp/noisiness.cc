@@ -1,4 +1,4 @@
-#include "effect/noisiness.h"
+#include "dsp/noisiness.h"
 
 #include "support/numbers.h"
 

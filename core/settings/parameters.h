@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "effect/settings.h"
+#include "settings/settings.h"
 
 namespace hpshift {
 

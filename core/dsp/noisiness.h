@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "effect/partial.h"
-#include "effect/spectral_floor.h"
+#include "dsp/spectral_floor.h"
+#include "engine/partial.h"
 
 namespace hpshift {
 

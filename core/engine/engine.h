@@ -4,10 +4,10 @@
 #include <optional>
 #include <span>
 
-#include "effect/guide.h"
-#include "effect/partial.h"
-#include "effect/time_map.h"
-#include "effect/voice.h"
+#include "engine/guide.h"
+#include "engine/partial.h"
+#include "engine/time_map.h"
+#include "engine/voice.h"
 #include "support/sample_queue.h"
 
 namespace hpshift {

@@ -1,4 +1,4 @@
-#include "effect/spectral_floor.h"
+#include "dsp/spectral_floor.h"
 
 #include "simd/kernels.h"
 

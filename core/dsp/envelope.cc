@@ -1,4 +1,4 @@
-#include "effect/envelope.h"
+#include "dsp/envelope.h"
 
 #include <cmath>
 #include <utility>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "effect/parameters.h"
+#include "settings/parameters.h"
 
 namespace hpshift {
 

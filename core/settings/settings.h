@@ -3,9 +3,9 @@
 #include <cstddef>
 #include <memory>
 
-#include "effect/band.h"
 #include "music/notes.h"
 #include "music/scale.h"
+#include "settings/band.h"
 #include "transform/window.h"
 
 namespace hpshift {

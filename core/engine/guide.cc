@@ -1,6 +1,6 @@
-#include "effect/guide.h"
+#include "engine/guide.h"
 
-#include "effect/partial.h"
+#include "engine/partial.h"
 
 namespace hpshift {
 namespace {

@@ -4,7 +4,7 @@
 #include <span>
 #include <string>
 
-#include "effect/settings.h"
+#include "settings/settings.h"
 
 namespace hpshift {
 
