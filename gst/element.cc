@@ -124,11 +124,11 @@ void Element::update(Settings& settings) {
 
 void Element::after_write(Processor& processor, const InputClock& clock) {
   if (gst_debug_category_get_threshold(GST_CAT_DEFAULT) >= GST_LEVEL_DEBUG) {
-    if (const Way way = processor.findings().way; std::exchange(way_, way) != way)
+    if (const Way way = processor.findings(Findings::kVoicesOnly).way;
+        std::exchange(way_, way) != way)
       GST_DEBUG_OBJECT(owner_, "way: %s", name_of(way));
   }
   const auto interval = properties_.message_interval();
-  processor.set_watched(interval.has_value());
   if (!interval) return reporter_.reset();
   if (GstStructure* report = reporter_.report(processor, clock, *interval))
     post(gst_message_new_element(GST_OBJECT_CAST(owner_), report));

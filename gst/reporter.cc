@@ -59,8 +59,9 @@ void add_key(GstStructure* structure, const Processor& processor) {
 }
 
 void add_partials(GstStructure* structure, const Processor& processor) {
-  const std::span<const Partial> partials = processor.findings().partials;
-  const std::span<const Target> targets = processor.findings().targets;
+  const Findings found = processor.findings();
+  const std::span<const Partial> partials = found.partials;
+  const std::span<const Target> targets = found.targets;
   const std::vector<std::size_t> chosen = strongest(partials, targets);
   set_array(structure, "input-frequency", chosen, [&](std::size_t i) { return partials[i].hz; });
   set_array(structure, "output-frequency", chosen, [&](std::size_t i) { return targets[i].hz; });
@@ -92,10 +93,13 @@ GstStructure* Reporter::report(Processor& processor, const InputClock& clock,
   if (!next_ || clock.start() != stream_first_) {
     stream_first_ = clock.start();
     const Frame first = std::max(analysed - hop, stream_first_);
-    next_ = {first, clock.at(first)};
+    next_ = {.first = first, .start = {}};
     rounding_frames_ = 0;
     processor.take_gain_reduction_db();
   }
+  // The end of a segment, or a loop, may yet come before a frame that has not been reached.
+  if (analysed < next_->first) return nullptr;
+  if (!next_->start) next_->start = clock.at(next_->first);
   const double rate = processor.format().rate;
   const double exact_frames =
       std::max(static_cast<double>(interval) / GST_SECOND * rate, static_cast<double>(hop)) +
@@ -104,11 +108,11 @@ GstStructure* Reporter::report(Processor& processor, const InputClock& clock,
   if (analysed < next_->first + frames / 2) return nullptr;
 
   rounding_frames_ = exact_frames - static_cast<double>(frames);
-  const InputClock::Times start = next_->start;
+  const InputClock::Times start = *next_->start;
   const Frame end = std::max(next_->first + frames, analysed - hop);
   const auto duration = gst_util_uint64_scale_int(static_cast<guint64>(end - next_->first),
                                                   GST_SECOND, static_cast<gint>(rate));
-  next_ = {end, clock.at(end)};
+  next_ = {.first = end, .start = {}};
   GstStructure* structure = gst_structure_new("hpshift",                                          //
                                               "timestamp", G_TYPE_UINT64, start.pts,              //
                                               "stream-time", G_TYPE_UINT64, start.stream_time,    //

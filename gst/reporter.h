@@ -21,7 +21,7 @@ class Reporter {
  private:
   struct Interval {
     Frame first;
-    InputClock::Times start;
+    std::optional<InputClock::Times> start;
   };
 
   std::optional<Interval> next_;

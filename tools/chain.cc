@@ -12,7 +12,6 @@ Chain::Chain(const Effects& effects, const Recipe& recipe, Layout layout,
   const Format format{.rate = static_cast<double>(layout.rate), .channels = channels_};
   for (const auto& [job, settings] : effects.stages()) {
     stages_.push_back({.job = job, .processor = Processor(job, format, settings)});
-    stages_.back().processor.set_watched(!watchers_.empty());
   }
 }
 

@@ -35,8 +35,8 @@ void FrameWidth::compare(const SampleQueue& input, Frame first, const SampleQueu
                          std::size_t frames) noexcept {
   if (input.channels() < 2) return;
   const Frame made = output.end() - static_cast<Frame>(frames);
-  meter_.hear_input(input.at(0, first), input.at(1, first), frames);
-  meter_.hear_output(output.at(0, made), output.at(1, made), frames);
+  meter_.hear_input(input.at(0, first, frames), input.at(1, first, frames), frames);
+  meter_.hear_output(output.at(0, made, frames), output.at(1, made, frames), frames);
 }
 
 float FrameWidth::widening() const noexcept {

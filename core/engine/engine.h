@@ -26,15 +26,23 @@ struct Timing {
   std::size_t warm_up;
   /// The most frames of output from one hop.
   std::size_t burst;
+  /// Frames of output by which the settings of a hop lie ahead of the output that it finishes.
+  std::size_t settings_lead;
+  /// Frames of output after which an engine that has skipped hops sounds whole again.
+  std::size_t settling;
 };
 
 /// What the last hop found, and where each went.
 struct Findings {
-  std::span<const Partial> partials;
-  std::span<const Target> targets;
-  std::span<const Voice> voices;
+  enum Detail { kVoicesOnly, kWithPartials };
+
+  /// False if the sound was made without looking for partials.
+  bool has_partials = false;
+  std::span<const Partial> partials{};
+  std::span<const Target> targets{};
+  std::span<const Voice> voices{};
   /// 0 for a voice whose partials were left to themselves.
-  std::span<const double> voice_hz;
+  std::span<const double> voice_hz{};
   Way way = Way::kShift;
   /// The note that a solo is tuned to, unless it pauses.
   std::optional<double> note_hz{};
@@ -48,13 +56,18 @@ class Engine {
   /// The copy may allocate as it processes.
   virtual std::unique_ptr<Engine> clone() const = 0;
 
-  /// Forgets everything. Input starts at `first_input` and belongs at `first_output`. Returns the
-  /// position, at or before that, of the first frame that process() will append.
-  virtual Frame reset(Frame first_input, Frame first_output) noexcept = 0;
+  /// Forgets everything. The next frame of input belongs at `first_output`. Returns the position,
+  /// at or before that, of the first frame that process() will append.
+  virtual Frame reset(Frame first_output) noexcept = 0;
 
   /// `input` ends with a new hop, and has silence before the start of the stream.
   virtual void process(const SampleQueue& input, const TimeMap& time, const Guide& guide,
                        SampleQueue& output) noexcept = 0;
+
+  /// For a hop in which the engine is not heard. It appends as much silence as process() would have
+  /// appended sound, does no other work, and starts afresh when it is next asked to process.
+  virtual void skip(const SampleQueue& input, const TimeMap& time,
+                    SampleQueue& output) noexcept = 0;
 
   virtual Findings findings() const noexcept = 0;
 };

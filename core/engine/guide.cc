@@ -9,15 +9,20 @@ namespace {
 constexpr double kWholeVoiceShare = 0.9;
 
 /// Resampling multiplies all of a voice by one ratio, and can spare no high frequencies.
-Solos solos_for(const Settings& settings, bool is_live, bool plain_pitch) {
-  const bool is_whole = settings.harmonics >= kWholeVoiceShare;
-  if (is_live) return is_whole || plain_pitch ? Solos::kAll : Solos::kNone;
-  if (settings.band_high_hz > 0) return Solos::kNone;
-  if (!plain_pitch)
-    return !is_whole ? Solos::kNone : settings.voices == 1 ? Solos::kAll : Solos::kSliding;
+bool suits_resampling(const Settings& settings, bool plain_pitch) {
+  if (settings.band_high_hz > 0) return false;
+  if (settings.harmonics >= kWholeVoiceShare) return true;
   const bool shifts = settings.shift_hz != 0 || settings.lfo_depth_hz != 0;
   const bool resizes = settings.pitch != 1 || settings.tempo != 1 || settings.formant_shift != 1;
-  return resizes && !shifts ? Solos::kSliding : Solos::kNone;
+  return plain_pitch && resizes && !shifts;
+}
+
+SoloRule solo_rule_for(const Settings& settings, bool plain_pitch, bool is_live) {
+  if (settings.content == Content::kMusic || !suits_resampling(settings, plain_pitch))
+    return SoloRule::kNever;
+  if (settings.content == Content::kVoice) return SoloRule::kAlways;
+  if (settings.harmonics > 0 && settings.voices == 1) return SoloRule::kIfLeading;
+  return is_live ? SoloRule::kIfMonophonic : SoloRule::kIfAlone;
 }
 
 }  // namespace
@@ -35,7 +40,13 @@ Guide Guide::of(Job job, const Settings& settings, const Circumstances& now) noe
   const bool is_live = job == Job::kShift && settings.mode == Mode::kLive;
   // The live engine shifts without resonators, and so has no envelope to hold.
   const bool holds_formants = settings.formants > 0 && !(is_live ? plain_shift : unmoved);
-  return {.pitch = settings.pitch,
+  const bool reshapes = settings.formant_shift != 1 || holds_formants;
+  const bool only_shifts = plain_shift && settings.tempo == 1 && !reshapes;
+  return {.way = harmonics > 0 ? Way::kNotes
+                 : only_shifts ? Way::kShift
+                               : Way::kPartials,
+          .solo_rule = solo_rule_for(settings, plain_pitch, is_live),
+          .pitch = settings.pitch,
           .shift_hz = shift_hz,
           .notes = now.notes,
           .strength = strength,
@@ -46,11 +57,10 @@ Guide Guide::of(Job job, const Settings& settings, const Circumstances& now) noe
           .band = settings.band(),
           .formants = settings.formants,
           .formant_shift = settings.formant_shift,
-          .reshapes = settings.formant_shift != 1 || holds_formants,
+          .reshapes = reshapes,
           .transients = settings.transients,
           .most_voices = settings.voices,
           .harmonics = harmonics,
-          .solos = solos_for(settings, is_live, plain_pitch),
           .vibrato = settings.vibrato,
           .plain_pitch = plain_pitch,
           .plain_shift = plain_shift,
@@ -62,8 +72,7 @@ Guide Guide::of(Job job, const Settings& settings, const Circumstances& now) noe
           .rates_noise =
               strength > 0 && (settings.snap_noise < 1 || settings.glide_ms > 0 || harmonics > 0),
           .pools_notes = snaps_all && settings.pitch == 1 && settings.formants == 0 &&
-                         settings.formant_shift == 1 && steps == 0 && settings.glide_ms == 0,
-          .watched = now.watched};
+                         settings.formant_shift == 1 && steps == 0 && settings.glide_ms == 0};
 }
 
 }  // namespace hpshift

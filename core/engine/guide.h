@@ -15,17 +15,9 @@ struct Guide {
     /// They are those of MIDI keys that are held.
     bool from_keys = false;
     double lfo_hz = 0;
-    bool watched = false;
   };
 
   static Guide of(Job job, const Settings& settings, const Circumstances& now) noexcept;
-
-  /// The one place that chooses. `is_alone` is what Solo makes of the sound.
-  Way way(bool is_alone) const {
-    if (is_alone && solos != Solos::kNone) return Way::kSolo;
-    if (plain_shift && keeps_tempo && !reshapes) return Way::kShift;
-    return harmonics > 0 ? Way::kNotes : Way::kPartials;
-  }
 
   /// Where `hz` goes if it is drawn to a note by `strength`, and then moved by `steps`.
   double drawn_to(int note, double hz) const {
@@ -33,6 +25,10 @@ struct Guide {
   }
 
   bool operator==(const Guide&) const = default;
+
+  /// The way of the engine, which is never kSolo, and when the solo stage takes over from it.
+  Way way;
+  SoloRule solo_rule;
 
   // Where a partial or a voice goes.
   double pitch;
@@ -56,7 +52,6 @@ struct Guide {
   std::size_t most_voices;
   /// How far a partial goes with its voice instead of going its own way, from 0 to 1.
   double harmonics;
-  Solos solos;
   double vibrato;
 
   // What all that comes to. Each of the first three implies the one before it.
@@ -76,8 +71,6 @@ struct Guide {
   bool rates_noise;
   /// Neighbouring peaks that go to one note may be taken as one partial.
   bool pools_notes;
-  /// The findings are wanted, even if the sound has no need of them.
-  bool watched;
 };
 
 }  // namespace hpshift

@@ -45,6 +45,13 @@ class TimeMap {
     return stretch.input + (static_cast<double>(output) - stretch.output) * stretch.tempo;
   }
 
+  /// The mean tempo between two frames of output. It is exact if the tempo holds between them.
+  double tempo_between(Frame first, Frame end) const {
+    const auto stretch = find(static_cast<double>(first), &Stretch::output);
+    if (stretch == find(static_cast<double>(end), &Stretch::output)) return stretch->tempo;
+    return (to_input(end) - to_input(first)) / static_cast<double>(end - first);
+  }
+
  private:
   static constexpr std::size_t kCapacity = 256;
 

@@ -4,7 +4,7 @@
 
 namespace hpshift {
 
-/// How a hop goes through the effect. Every engine has the same four ways.
+/// How a hop goes through the effect. Each engine has the first three ways.
 enum class Way {
   /// All is shifted by the same number of Hz, which is exact.
   kShift,
@@ -21,12 +21,17 @@ inline const char* name_of(Way way) {
   return kNames.at(static_cast<std::size_t>(way));
 }
 
-/// The lone voices that are taken as a solo.
-enum class Solos {
-  kNone,
-  /// A pitch that holds still may be a chord's or an instrument's, which the other ways serve well.
-  kSliding,
-  kAll,
+/// When the sound is taken as a solo.
+enum class SoloRule {
+  kNever,
+  /// While the listener hears one voice and nothing else.
+  kIfAlone,
+  /// The same, or one note at a time of any other source. Resonators follow those less well than
+  /// the vocoder does.
+  kIfMonophonic,
+  /// While it hears one voice or instrument far above the rest, as a singer's own microphone does.
+  kIfLeading,
+  kAlways,
 };
 
 }  // namespace hpshift

@@ -83,8 +83,6 @@ struct Effect::State {
       delay.reserve(Framing::of(job, settings, rate).timing(rate, 1).latency +
                     Limiter::latency_frames(rate));
     }
-    // Voices that have nowhere to go would not be looked for.
-    processor.set_watched(settings.harmonics > 0 && settings.strength == 0 && settings.pitch == 1);
     in_callback ? delay.set(settings) : processor.set(settings);
   }
 
@@ -171,7 +169,7 @@ hpshift_findings Effect::findings() const noexcept {
   const Processor& processor = state_->processor;
   hpshift_findings result{processor.key().root, processor.key().scale, processor.key_confidence(),
                           0, 0};
-  const Findings found = processor.findings();
+  const Findings found = processor.findings(Findings::kVoicesOnly);
   if (found.voices.empty()) return result;
   const auto voice = std::ranges::max_element(found.voices, {}, &Voice::power);
   result.input_hz = voice->hz;

@@ -12,13 +12,11 @@ constexpr std::size_t kBlockFrames = 64;
 constexpr std::size_t kWindowFrames = 2048;
 
 constexpr double kMostLatencySeconds = 0.0094;
+/// The filters ring for about this long when they start in the middle of a sound.
+constexpr double kSettlingSeconds = 0.025;
 
 std::size_t block_frames(double rate) {
   return std::max(frames_at(rate, kBlockFrames), kVectorFloats);
-}
-
-std::size_t window_frames(double rate) {
-  return frames_at(rate, kWindowFrames);
 }
 
 std::size_t delay_frames(double rate, bool splits_band) {
@@ -41,6 +39,10 @@ LiveEngine::LiveEngine(Format format, bool splits_band)
   if (splits_band) splitter_.emplace(format.rate, delay_frames_);
 }
 
+std::size_t LiveEngine::window_frames(double rate) {
+  return frames_at(rate, kWindowFrames);
+}
+
 Timing LiveEngine::timing(double rate, bool splits_band) {
   const std::size_t block = block_frames(rate);
   const std::size_t delay = delay_frames(rate, splits_band);
@@ -49,15 +51,27 @@ Timing LiveEngine::timing(double rate, bool splits_band) {
           .control_lag = delay + block / 2,
           .history = std::max(BandSplitter::history(delay) + block, window_frames(rate) / 2),
           .warm_up = 4 * window_frames(rate),
-          .burst = block};
+          .burst = block,
+          .settings_lead = 0,
+          .settling = static_cast<std::size_t>(kSettlingSeconds * rate)};
 }
 
-Frame LiveEngine::reset(Frame /*first_input*/, Frame first_output) noexcept {
+Frame LiveEngine::reset(Frame first_output) noexcept {
+  forget();
+  return first_output - static_cast<Frame>(delay_frames_);
+}
+
+void LiveEngine::forget() noexcept {
   if (splitter_) splitter_->reset();
   shifter_.reset();
   snapper_.reset();
   started_ = false;
-  return first_output - static_cast<Frame>(delay_frames_);
+}
+
+void LiveEngine::skip(const SampleQueue& /*input*/, const TimeMap& /*time*/,
+                      SampleQueue& output) noexcept {
+  if (started_) forget();
+  output.append_silence(block_frames_);
 }
 
 void LiveEngine::process(const SampleQueue& input, const TimeMap& /*time*/, const Guide& guide,
@@ -67,12 +81,12 @@ void LiveEngine::process(const SampleQueue& input, const TimeMap& /*time*/, cons
     splitter_->process(input, guide.band, inside_);
   } else {
     for (std::size_t c = 0; c < inside_.count(); ++c)
-      std::copy_n(input.at(c, first), block_frames_, inside_[c]);
+      std::copy_n(input.at(c, first, block_frames_), block_frames_, inside_[c]);
   }
 
   shifter_.make_analytic(inside_, signal_);
-  const double shift_hz = snapper_.process(guide, signal_);
-  shifter_.shift(signal_, shift_hz, guide, wet_);
+  snapper_.process(guide, signal_);
+  shifter_.shift(signal_, guide, wet_);
 
   // The filters turn the phase even when nothing moves, so then the input itself is heard.
   if (!std::exchange(started_, true)) effect_.jump(guide.neutral ? 0 : 1);
@@ -80,8 +94,8 @@ void LiveEngine::process(const SampleQueue& input, const TimeMap& /*time*/, cons
   effect_.fill(effect_curve_[0], block_frames_);
   const Frame at = output.extend(block_frames_);
   for (std::size_t c = 0; c < inside_.count(); ++c) {
-    const float* dry = input.at(c, first);
-    float* out = output.at(c, at);
+    const float* dry = input.at(c, first, block_frames_);
+    float* out = output.at(c, at, block_frames_);
     for (std::size_t n = 0; n < block_frames_; ++n) {
       const float effect = effect_curve_[0][n];
       out[n] = (dry[n] - effect * inside_[c][n]) + effect * wet_[c][n];

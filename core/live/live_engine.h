@@ -15,15 +15,20 @@ class LiveEngine final : public Engine {
   LiveEngine(Format format, bool splits_band);
 
   static Timing timing(double rate, bool splits_band);
+  /// The look at the past that finds new partials.
+  static std::size_t window_frames(double rate);
 
   std::unique_ptr<Engine> clone() const override { return std::make_unique<LiveEngine>(*this); }
-  Frame reset(Frame first_input, Frame first_output) noexcept override;
+  Frame reset(Frame first_output) noexcept override;
   void process(const SampleQueue& input, const TimeMap& time, const Guide& guide,
                SampleQueue& output) noexcept override;
+  void skip(const SampleQueue& input, const TimeMap& time, SampleQueue& output) noexcept override;
 
   Findings findings() const noexcept override { return snapper_.findings(); }
 
  private:
+  void forget() noexcept;
+
   std::size_t block_frames_;
   std::size_t delay_frames_;
   std::optional<BandSplitter> splitter_;

@@ -8,20 +8,6 @@ namespace {
 /// The Hilbert filters end here, so `edges=clamp` holds partials this far inside.
 constexpr double kEdgeMarginHz = 30;
 
-/// The period is measured this often, at 44.1 and 48 kHz.
-constexpr std::size_t kLiveStepFrames = 128;
-
-/// The slowest reading of the lowest voice falls three periods behind in each of two grains.
-constexpr double kReadSeconds = (2 * Splicer::kMostRatio + 1) / PeriodTracker::kLowestHz;
-
-/// Appends every `stride`th row, and keeps the queue's length.
-void slide(SampleQueue& queue, const Planes& block, std::size_t stride) {
-  queue.discard_before(queue.begin() + static_cast<Frame>(block.length()));
-  const Frame first = queue.extend(block.length());
-  for (std::size_t r = 0; r < queue.channels(); ++r)
-    std::copy_n(block[r * stride], block.length(), queue.at(r, first));
-}
-
 }  // namespace
 
 Snapper::Snapper(Format format, std::size_t block_frames, std::size_t window_frames)
@@ -39,26 +25,19 @@ Snapper::Snapper(Format format, std::size_t block_frames, std::size_t window_fra
       targets_(ResonatorBank::kCapacity, {format.rate / 2, kEdgeMarginHz, steps.block_seconds}),
       formants_(ResonatorBank::kCapacity, format.rate),
       detuner_(format, block_frames),
-      heard_(format.channels,
-             static_cast<std::size_t>(PeriodTracker::kHistorySeconds * format.rate) +
-                 2 * block_frames),
-      source_(2 * format.channels, static_cast<std::size_t>(kReadSeconds * format.rate)),
-      soloist_(format, {.rows = source_.channels(),
-                        .block_frames = block_frames,
-                        .step_frames_at_44100 = kLiveStepFrames,
-                        .lead_frames = 0,
-                        .choice_frames = ResonatorBank::kBlocksPerSearch * block_frames}),
+      residual_(format, block_frames),
       width_(steps.block_seconds),
       level_(steps.block_seconds),
-      whole_(format.rate, steps.block_seconds, 0),
-      whole_curve_(1, block_frames),
+      passed_(format.rate),
+      passed_curve_(1, block_frames),
       tones_(format.channels, block_frames) {}
 
 void Snapper::reset() noexcept {
   stop_listening();
   width_.reset();
   level_.reset();
-  started_ = tracks_ = false;
+  residual_.reset();
+  started_ = false;
 }
 
 void Snapper::stop_listening() {
@@ -71,59 +50,25 @@ void Snapper::stop_listening() {
   undecided_seconds_ = 0;
 }
 
-double Snapper::process(const Guide& guide, ComplexPlanes& signal) noexcept {
-  const bool stays = guide.way(false) == Way::kShift;
-  if (!std::exchange(started_, true)) whole_.reset(stays);
-  if (stays && whole_.covers() && (!tracks_ || soloist_.rests()) && width_.rests() &&
-      level_.rests()) {
-    tracks_ = false;
-    way_ = Way::kShift;
-    if (guide.watched) {
-      listen(guide, signal, mean_power(signal.rows()));
-    } else {
-      reset();
+void Snapper::process(const Guide& guide, ComplexPlanes& signal) noexcept {
+  way_ = guide.way;
+  const bool passes = way_ == Way::kShift;
+  if (!std::exchange(started_, true)) passed_.jump(passes ? 1 : 0);
+  passed_.head_for(passes ? 1 : 0);
+  if (passed_.rests_at(1)) {
+    stop_listening();
+    if (residual_.rests() && width_.rests() && level_.rests()) {
+      width_.reset();
+      return level_.reset();
     }
-    return guide.shift_hz;
   }
-  way_ = guide.way(follow_solo(guide, signal));
-  const bool whole = way_ == Way::kSolo || stays;
-  const HandOver::Orders orders = whole_.step(whole, stays || guide.most_voices == 1);
-  if (orders.start_afresh) stop_listening();
   const float power = mean_power(signal.rows());
-  if (!orders.rest || guide.watched) listen(guide, signal, power);
-
-  // The shift of a voice that is tuned is a part of its resampling.
-  const double shift_hz =
-      way_ == Way::kSolo && !guide.plain_pitch && soloist_.is_voiced() ? 0 : guide.shift_hz;
+  if (!passed_.rests_at(1)) listen(guide, signal, power);
   width_.listen(signal);
   play(guide, signal);
   width_.apply(signal);
-  level_.apply(whole ? power : std::max(power - dropped_power(), 0.0F), signal.rows());
+  level_.apply(passes ? power : std::max(power - dropped_power(), 0.0F), signal.rows());
   width_.check(signal);
-  return shift_hz;
-}
-
-/// Returns whether a voice is alone.
-bool Snapper::follow_solo(const Guide& guide, const ComplexPlanes& signal) {
-  const bool looks = whole_.looks(tracks_ && soloist_.is_hopeless(guide));
-  const bool tracks =
-      (guide.solos != Solos::kNone && looks) || guide.pitch != 1 || (tracks_ && !soloist_.rests());
-  if (!std::exchange(tracks_, tracks) && tracks) {
-    for (SampleQueue* queue : {&heard_, &source_}) {
-      queue->restart(-static_cast<Frame>(queue->capacity()));
-      queue->append_silence(queue->capacity());
-    }
-    soloist_.reset(0);
-  }
-  if (!tracks) return false;
-  const auto due = static_cast<double>(heard_.end());
-  slide(heard_, signal.rows(), 2);
-  soloist_.hear(heard_);
-  soloist_.weigh(due,
-                 guide.most_voices > 1 && listens_ && !whole_.rests() &&
-                     chords_.contradicts(soloist_.last_period(), bank_),
-                 guide);
-  return soloist_.tune(due, 1, guide) && soloist_.is_solo();
 }
 
 void Snapper::listen(const Guide& guide, const ComplexPlanes& signal, float power) {
@@ -131,10 +76,8 @@ void Snapper::listen(const Guide& guide, const ComplexPlanes& signal, float powe
   bank_.follow(signal, power);
   spectrum_.append(signal);
   undecided_seconds_ += block_seconds_;
-  // Targets last from one search to the next, unless they are asked to move. Watching asks nothing.
-  Guide asked = guide;
-  asked.watched = false;
-  if (bank_.has_searched() || guide.glide_ms > 0 || decided_for_ != asked) decide(asked);
+  // Targets last from one search to the next, unless they are asked to move.
+  if (bank_.has_searched() || guide.glide_ms > 0 || decided_for_ != guide) decide(guide);
 }
 
 /// Finds the voices among the partials, and where each is to go.
@@ -156,33 +99,24 @@ std::span<const float> Snapper::noisiness(bool is_needed) {
 }
 
 void Snapper::play(const Guide& guide, ComplexPlanes& signal) {
-  const auto resample = [&] {
-    if (!tracks_) return;
-    slide(source_, signal.rows(), 1);
-    soloist_.play(source_, way_ == Way::kSolo, guide, signal.rows());
-  };
-  if (whole_.covers()) {
-    resample();
-    is_aimed_ = false;
-    return detuner_.reset();
-  }
-  if (!whole_.is_heard()) {
+  if (passed_.rests_at(1)) return residual_.play(signal, guide);
+  if (passed_.rests_at(0)) {
     signal = bank_.residual();
-    resample();
+    residual_.play(signal, guide);
     return play_partials(guide, signal);
   }
 
   // While the one way gives way to the other, both are played and mixed.
-  whole_.fill(whole_curve_[0], signal.length());
+  passed_.fill(passed_curve_[0], signal.length());
   const auto mix_in = [&](const ComplexPlanes& parts, auto change) {
     for (std::size_t r = 0; r < signal.rows().count(); ++r) {
       float* row = signal.rows()[r];
       for (std::size_t n = 0; n < signal.length(); ++n)
-        row[n] += (1 - whole_curve_[0][n]) * change(parts.rows()[r][n], row[n]);
+        row[n] += (1 - passed_curve_[0][n]) * change(parts.rows()[r][n], row[n]);
     }
   };
   mix_in(bank_.residual(), [](float residual, float whole) { return residual - whole; });
-  resample();
+  residual_.play(signal, guide);
   tones_.clear();
   play_partials(guide, tones_);
   mix_in(tones_, [](float tone, float /*spliced*/) { return tone; });
@@ -207,12 +141,12 @@ float Snapper::dropped_power() const {
 
 Findings Snapper::findings() const noexcept {
   const std::size_t voices = std::min(chords_.voices().size(), chords_.voice_hz().size());
-  const Findings found{.partials = bank_.partials(),
-                       .targets = targets_.all().first(bank_.partials().size()),
-                       .voices = chords_.voices().first(voices),
-                       .voice_hz = chords_.voice_hz().first(voices),
-                       .way = way_};
-  return way_ == Way::kSolo ? soloist_.amend(found) : found;
+  return {.has_partials = listens_,
+          .partials = bank_.partials(),
+          .targets = targets_.all().first(bank_.partials().size()),
+          .voices = chords_.voices().first(voices),
+          .voice_hz = chords_.voice_hz().first(voices),
+          .way = way_};
 }
 
 }  // namespace hpshift

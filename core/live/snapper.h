@@ -8,27 +8,23 @@
 #include "dsp/noisiness.h"
 #include "dsp/targets.h"
 #include "engine/engine.h"
+#include "live/residual_resampler.h"
 #include "live/resonators/chord_finder.h"
 #include "live/resonators/detuner.h"
-#include "solo/hand_over.h"
-#include "solo/soloist.h"
+#include "support/ramp.h"
 
 namespace hpshift {
 
-/// All that the live engine does to the analytic signal before it is shifted. There are two ways to
-/// move a sound, and it chooses:
-///
-///  - Partial by partial. The resonators are played at their targets, and what they leave, such as
-///    an attack, is resampled for `pitch` alone.
-///  - As a whole, by resampling, if the settings keep a voice whole and it sounds alone.
+/// All that the live engine does to the analytic signal before it is shifted. Resonators follow the
+/// partials and are played at their targets. What they leave, such as an attack, is resampled for
+/// `pitch` alone. For a plain shift none of that is needed, and the signal passes as it is.
 class Snapper {
  public:
   Snapper(Format format, std::size_t block_frames, std::size_t window_frames);
 
   void reset() noexcept;
 
-  /// Returns the shift that is still to be done.
-  double process(const Guide& guide, ComplexPlanes& signal) noexcept;
+  void process(const Guide& guide, ComplexPlanes& signal) noexcept;
 
   Findings findings() const noexcept;
 
@@ -43,7 +39,6 @@ class Snapper {
   void listen(const Guide& guide, const ComplexPlanes& signal, float power);
   void decide(const Guide& guide);
   std::span<const float> noisiness(bool is_needed);
-  bool follow_solo(const Guide& guide, const ComplexPlanes& signal);
   void play(const Guide& guide, ComplexPlanes& signal);
   void play_partials(const Guide& guide, ComplexPlanes& output);
   float dropped_power() const;
@@ -57,10 +52,7 @@ class Snapper {
   Targets targets_;
   Formants formants_;
   Detuner detuner_;
-  /// The real part of the signal, and all of what the soloist plays from.
-  SampleQueue heard_;
-  SampleQueue source_;
-  Soloist soloist_;
+  ResidualResampler residual_;
   BlockWidth width_;
   BlockLevel level_;
 
@@ -72,11 +64,10 @@ class Snapper {
 
   bool started_ = false;
   bool listens_ = false;
-  bool tracks_ = false;
   Way way_ = Way::kShift;
-  /// A plain shift leaves the sound whole too, and is handed over to as a solo is.
-  HandOver whole_;
-  Planes whole_curve_;
+  /// The share of the output that is the signal as it came in.
+  Ramp passed_;
+  Planes passed_curve_;
   ComplexPlanes tones_;
 };
 

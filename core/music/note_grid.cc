@@ -1,6 +1,7 @@
 #include "music/note_grid.h"
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <limits>
 #include <stdexcept>
@@ -38,7 +39,8 @@ NoteGrid::NoteGrid(std::vector<double> degrees_cents, double period_cents) {
 }
 
 void NoteGrid::lay_out(std::span<const double> degrees_cents, double period_cents) {
-  ++layouts_;
+  static std::atomic<std::uint64_t> layouts_made;
+  layout_ = ++layouts_made;
   notes_.clear();
   const int periods =
       period_cents > 0 ? static_cast<int>(std::ceil(kReachCents / period_cents)) : 0;

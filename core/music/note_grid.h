@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -40,8 +41,9 @@ class NoteGrid {
   /// short of the notes on either side, however close those are.
   double tie(int note) const { return notes_[static_cast<std::size_t>(note)].tie; }
   double most_hold(int note) const { return notes_[static_cast<std::size_t>(note)].most_hold; }
-  /// Changes whenever the notes do.
-  unsigned layouts() const { return layouts_; }
+  /// A number that no other set of notes has had in this process. An address would not do, since a
+  /// new grid may be made where an old one was.
+  std::uint64_t layout() const { return layout_; }
   int size() const { return static_cast<int>(notes_.size()) - 1; }
 
   /// The note that is nearest in cents. Quickest if it is `guess` or just above.
@@ -65,7 +67,7 @@ class NoteGrid {
   int search(double ratio) const;
 
   std::vector<Note> notes_;  // the last is only an upper bound, of infinity
-  unsigned layouts_ = 0;
+  std::uint64_t layout_ = 0;
 };
 
 /// The frequency of a root, 0 to 11 semitones above middle C.

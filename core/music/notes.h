@@ -18,7 +18,7 @@ class Notes {
   };
 
   Notes(const NoteGrid& grid, double root_hz, Ties ties)
-      : grid_(&grid), layouts_(grid.layouts()), root_hz_(root_hz), ties_(ties) {}
+      : grid_(&grid), layout_(grid.layout()), root_hz_(root_hz), ties_(ties) {}
 
   bool operator==(const Notes&) const = default;
 
@@ -66,7 +66,7 @@ class Notes {
 
  private:
   const NoteGrid* grid_;
-  unsigned layouts_;
+  std::uint64_t layout_;
   double root_hz_;
   Ties ties_;
 };

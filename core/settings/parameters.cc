@@ -121,6 +121,16 @@ Parameter formant_shift() {
       "Ratio that multiplies the frequencies of the spectral envelope, at the same pitch");
 }
 
+Parameter content() {
+  return parameter<&Settings::content>(
+      "content", "Content",
+      {{0, "auto", "Listen for a lone voice"},
+       {1, "voice", "One voice: always resample it"},
+       {2, "music", "Music: never resample it"}},
+      "What is being played, if the application knows. A lone voice is resampled, and all else "
+      "goes through the vocoder");
+}
+
 Parameter limiter() {
   return parameter<&Settings::limiter>("limiter", "Limiter", 0, 1,
                                        "Hold true peaks under the ceiling; adds 2 ms of latency");
@@ -243,6 +253,7 @@ std::span<const Parameter> shift_parameters() {
                        "lookahead", "Lookahead", 0, 1000,
                        "Milliseconds for which a lone voice is heard before its note is chosen; "
                        "adds to the latency (needs harmonics=1, not used in live mode)"))),
+      content(),
   };
   return parameters;
 }
@@ -263,6 +274,7 @@ std::span<const Parameter> stretch_parameters() {
       limiter(),
       ceiling(),
       formant_shift(),
+      content(),
   };
   return parameters;
 }

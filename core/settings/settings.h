@@ -18,6 +18,7 @@ enum class Mode { kLive, kLowLatency, kBalanced, kQuality };
 enum class Edges { kDrop, kClamp, kReflect };
 enum class MidiOctaves { kAll, kPlayed };
 enum class MidiIdle { kScale, kPass };
+enum class Content { kAuto, kVoice, kMusic };
 enum class LfoShape { kSine, kTriangle, kSaw, kSquare, kRandom };
 
 struct Format {
@@ -59,6 +60,7 @@ struct Settings {
   double vibrato = 0;
   unsigned voices = 6;
   double lookahead_ms = 0;
+  Content content = Content::kAuto;
 
   double tuning_hz = 440;
   bool auto_key = false;

@@ -106,6 +106,8 @@ const Kernels* table() {
       .fit_sums = fit_sums,
       .raise_arches = raise_arches,
       .dense = dense,
+      .dense_row = dense_row,
+      .update_gru = update_gru,
       .softmax = softmax,
   };
   return &kTable;

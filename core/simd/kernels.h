@@ -209,6 +209,12 @@ struct Kernels {
   /// weights are a row of `width` for each input, and then the bias. `width` is a multiple of 32.
   void (*dense)(const float* inputs, std::size_t count, const float* weights, std::size_t width,
                 float least, float* outputs);
+  /// The same for one row, and with no least. The inputs are a multiple of four, and the outputs
+  /// whole vectors.
+  void (*dense_row)(std::span<const float> inputs, const float* weights, std::span<float> outputs);
+  /// One step of a gated recurrent unit, whose state is whole vectors. The sums from its input and
+  /// from its state each hold those of the reset gate, the update gate and the candidate in turn.
+  void (*update_gru)(const float* from_input, const float* from_state, std::span<float> state);
   /// x = exp(x) over the sum of those.
   void (*softmax)(float* x, std::size_t whole);
 };

@@ -43,6 +43,44 @@ inline void dense(const float* inputs, std::size_t count, const float* weights, 
   }
 }
 
+inline void dense_row(std::span<const float> inputs, const float* weights,
+                      std::span<float> outputs) {
+  const std::size_t width = outputs.size();
+  for (std::size_t o = 0; o < width; o += lanes()) {
+    // Four sums side by side do not wait for each other.
+    const float* row = weights + o;
+    Vector first = load(row + inputs.size() * width);
+    Vector second = all(0);
+    Vector third = second;
+    Vector fourth = second;
+    for (std::size_t i = 0; i < inputs.size(); i += 4, row += 4 * width) {
+      first = hn::MulAdd(all(inputs[i]), load(row), first);
+      second = hn::MulAdd(all(inputs[i + 1]), load(row + width), second);
+      third = hn::MulAdd(all(inputs[i + 2]), load(row + 2 * width), third);
+      fourth = hn::MulAdd(all(inputs[i + 3]), load(row + 3 * width), fourth);
+    }
+    store(hn::Add(hn::Add(first, second), hn::Add(third, fourth)), &outputs[o]);
+  }
+}
+
+HWY_INLINE Vector sigmoid(Vector x) {
+  return hn::Div(all(1), hn::Add(all(1), hn::Exp(kTag, hn::Neg(hn::Clamp(x, all(-30), all(30))))));
+}
+
+inline void update_gru(const float* from_input, const float* from_state, std::span<float> state) {
+  const std::size_t width = state.size();
+  for (std::size_t i = 0; i < width; i += lanes()) {
+    const Vector reset = sigmoid(hn::Add(load(from_input + i), load(from_state + i)));
+    const Vector kept =
+        sigmoid(hn::Add(load(from_input + width + i), load(from_state + width + i)));
+    const Vector sum =
+        hn::MulAdd(reset, load(from_state + 2 * width + i), load(from_input + 2 * width + i));
+    // tanh(x) = 2 sigmoid(2 x) - 1
+    const Vector candidate = hn::MulSub(all(2), sigmoid(hn::Add(sum, sum)), all(1));
+    store(hn::MulAdd(kept, hn::Sub(load(&state[i]), candidate), candidate), &state[i]);
+  }
+}
+
 inline void softmax(float* x, std::size_t whole) {
   Vector most = load(x);
   for (std::size_t i = 0; i < whole; i += lanes()) most = hn::Max(most, load(x + i));

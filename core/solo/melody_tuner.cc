@@ -31,6 +31,14 @@ constexpr double kDoubtSemitones = 0.2;
 /// Further than this from its mean, the voice is on its way to another note, and is not held back.
 constexpr double kReachSemitones = 1.2;
 
+/// For this long at the start of a note, a creak or a dropout may be heard as a subharmonic.
+constexpr double kSubharmonicSeconds = 0.12;
+/// It is taken for one if the voice would then be moved about as far as it has lately been, within
+/// this many semitones.
+constexpr double kUsualMoveSemitones = 3;
+/// The time over which that usual move is averaged.
+constexpr double kUsualMoveSeconds = 0.4;
+
 /// The notes of MIDI and those of a scale differ by rounding, or by a bend's last bit.
 bool is_same_note(double hz, double other_hz) {
   return std::abs(hz - other_hz) < 2e-5 * hz;
@@ -71,7 +79,8 @@ double mean_of(const Melody& melody, Melody::Span note, std::ptrdiff_t now) {
 
 /// In semitones.
 double MelodyTuner::Choice::correction(double semitones, const Guide& guide) const {
-  const double movement = std::clamp(semitones - mean_semitones, -kReachSemitones, kReachSemitones);
+  const double movement = std::clamp(semitones + heard_low_semitones - mean_semitones,
+                                     -kReachSemitones, kReachSemitones);
   const double centre_hz = ratio_of(mean_semitones + (1 - guide.vibrato) * movement);
   const double hz = guide.pitch * centre_hz + guide.shift_hz;
   const double output_hz =
@@ -95,23 +104,48 @@ int MelodyTuner::note_for(double hz, bool may_hold, const Notes& notes) const {
              : nearest;
 }
 
+/// By how many semitones a note was probably heard too low. That matters only if the notes do not
+/// repeat in each octave: the voice would be thrown up to where its note is played.
+double MelodyTuner::find_subharmonic(double semitones, bool is_young, double seconds,
+                                     const Guide& guide) {
+  const auto move_from = [&](double from) {
+    const double hz = std::max(guide.pitch * ratio_of(from) + guide.shift_hz, 1.0);
+    return semitones_in(guide.notes.hz(guide.notes.nearest(hz)) / hz);
+  };
+  const double move = move_from(semitones);
+  const double usual = usual_move_semitones_.value_or(move);
+  usual_move_semitones_ = std::lerp(usual, move, std::min(seconds / kUsualMoveSeconds, 1.0));
+  if (!is_young || move - usual < 12 - kUsualMoveSemitones) return 0;
+  for (const double harmonic : {2, 3, 4}) {
+    const double up = semitones_in(harmonic);
+    if (std::abs(move_from(semitones + up) - usual) < kUsualMoveSemitones) return up;
+  }
+  return 0;
+}
+
 void MelodyTuner::choose(const Melody& melody, std::ptrdiff_t now, double seconds,
                          const Guide& guide, bool may_scoop) noexcept {
   const Melody::Span sung = sung_note(melody, now);
   const double semitones = melody[now].semitones;
-  const double mean = mean_of(melody, sung, now);
+  const double heard_mean = mean_of(melody, sung, now);
+  const double heard_low =
+      may_scoop ? find_subharmonic(heard_mean, melody.seconds_of(sung) < kSubharmonicSeconds,
+                                   seconds, guide)
+                : 0;
+  const double mean = heard_mean + heard_low;
   const double hz = std::max(guide.pitch * ratio_of(mean) + guide.shift_hz, 1.0);
   const int note = note_for(
       hz, now - sung.begin > melody.steps_in(may_scoop ? kUnheldSeconds : kLeastMeanSeconds),
       guide.notes);
   Choice next{.mean_semitones = mean,
+              .heard_low_semitones = heard_low,
               .note_hz = guide.notes.hz(note),
               .stepped_hz = guide.notes.hz(note, guide.steps)};
 
   if (may_scoop && sung.end == melody.end()) {
     const double known_seconds = melody.seconds_of(sung);
     next.mean_semitones += std::max(1 - known_seconds / kSureSeconds, 0.0) *
-                           std::clamp(semitones - mean, -kDoubtSemitones, kDoubtSemitones);
+                           std::clamp(semitones - heard_mean, -kDoubtSemitones, kDoubtSemitones);
     // A voice whose mean is taken to be on the note is not moved.
     const double off = semitones_in(next.note_hz / hz);
     if (std::abs(off) < kMostFadedSemitones && guide.notes.tie_ratio(note) == 1)

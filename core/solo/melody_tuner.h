@@ -13,6 +13,7 @@ namespace hpshift {
 ///     g = pitch c + shift,   out = (g + strength (n - g)) f / c
 class MelodyTuner {
  public:
+  void reset() noexcept { *this = {}; }
   /// The next moment begins a phrase.
   void forget() noexcept { choice_.reset(); }
   /// Chooses the note for a voiced moment. The next choice follows in `seconds`. If the voice
@@ -32,16 +33,21 @@ class MelodyTuner {
   struct Choice {
     /// In semitones above 1 Hz.
     double mean_semitones;
-    /// The note nearest to that, and the one that `steps` takes it to.
+    /// By how much the voice lies above the pitch that was heard, if that is a subharmonic.
+    double heard_low_semitones;
+    /// The note nearest to the mean, and the one that `steps` takes it to.
     double note_hz;
     double stepped_hz;
 
     double correction(double semitones, const Guide& guide) const;
   };
 
+  double find_subharmonic(double semitones, bool is_young, double seconds, const Guide& guide);
   int note_for(double hz, bool may_hold, const Notes& notes) const;
 
   std::optional<Choice> choice_;
+  /// How far the voice has lately been from its nearest note.
+  std::optional<double> usual_move_semitones_;
   /// What is left to glide of the steps that the choices have made in the correction.
   double glide_semitones_ = 0;
   double glide_seconds_ = 0;

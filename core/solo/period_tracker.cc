@@ -17,10 +17,6 @@ constexpr double kDecimationHz = 1800;
 constexpr double kLowPassHz = 1000;
 constexpr double kHighPassHz = 70;
 
-/// A channel changes its sign once the other would give this many times the power, over this long.
-constexpr float kPolarityRatio = 4;
-constexpr double kPolaritySeconds = 0.2;
-
 /// The correlation at a lag remembers this share of that lag, and no less than this long.
 constexpr double kMemoryShare = 1.2;
 constexpr double kLeastMemorySeconds = 0.012;
@@ -35,10 +31,15 @@ constexpr double kLeniency = 1.5;
 constexpr double kLagMargin = 0.03;
 constexpr double kHeldLagMargin = 0.2;
 
+/// Above this, the ringing of a formant or a hiss is likelier than a sung pitch.
+constexpr double kHighestVoiceHz = 1400;
+/// A whistle lies above this, and its period leaves no more than that share unexplained.
+constexpr double kLowestWhistleHz = 1200;
+constexpr float kMostUnexplainedOfWhistle = 0.08F;
+
 /// A lag that leaves this much unexplained, as in a mix, is not worth a fit.
 constexpr float kHopeless = 0.4F;
 
-constexpr float kLeastOvertones = 0.002F;
 constexpr float kNoEnergy = 1e-30F;
 
 /// The samples that interpolate between two, half of them on either side.
@@ -76,8 +77,7 @@ PeriodTracker::PeriodTracker(Format format, std::size_t step_frames_at_44100)
       low_pass_(smoothing(1 / low_rate_, 1 / (kTwoPi * kLowPassHz))),
       high_pass_(smoothing(1 / low_rate_, 1 / (kTwoPi * kHighPassHz))),
       mixed_(decimation_.size() + step_frames()),
-      polarity_step_(smoothing(static_cast<double>(step_) / low_rate_, kPolaritySeconds)),
-      polarities_(format.channels),
+      downmix_(format.channels, static_cast<double>(step_) / low_rate_),
       low_(1, 3 * lags_ + step_),
       memory_(1, lags_),
       sums_(3, lags_),
@@ -104,7 +104,7 @@ PeriodTracker::PeriodTracker(Format format, std::size_t step_frames_at_44100)
 void PeriodTracker::reset(Frame first) noexcept {
   end_ = first;
   poles_ = {};
-  std::ranges::fill(polarities_, Polarity{});
+  downmix_.reset();
   low_.restart(0);
   low_.append_silence(3 * lags_);
   sums_.clear();
@@ -113,11 +113,16 @@ void PeriodTracker::reset(Frame first) noexcept {
 }
 
 const Period& PeriodTracker::follow(const SampleQueue& audio) noexcept {
-  mix_down(audio);
+  end_ += static_cast<Frame>(step_frames());
+  downmix_.mix(audio, end_, mixed_);
   decimate();
   correlate();
   auto [lag, unexplained] = choose_lag();
-  const bool is_pitch = lag >= low_rate_ / kHighestHz;
+  // A whistle is fitted over several periods, since one is only a few samples long.
+  const bool is_whistle = unexplained < kMostUnexplainedOfWhistle && lag >= low_rate_ / kHighestHz;
+  const double periods = is_whistle ? std::ceil(low_rate_ / kLowestWhistleHz / lag) : 1;
+  lag *= periods;
+  const bool is_pitch = lag >= low_rate_ / kHighestVoiceHz;
   // The last fit is the better start, if the note has not moved.
   constexpr double kUnmovedLags = 0.2;
   if (!is_pitch || std::abs(lag - held_lag_) < kUnmovedLags) lag = held_lag_;
@@ -129,37 +134,20 @@ const Period& PeriodTracker::follow(const SampleQueue& audio) noexcept {
   } else if (is_pitch) {
     const double first_fit = fit(lag, window);
     held_lag_ = std::abs(first_fit - lag) < kUnmovedLags ? first_fit : fit(first_fit, window);
-    period_.overtones = has_overtones(held_lag_, window);
   }
   const auto stride = static_cast<double>(stride_);
   const double filter_delay =
       static_cast<double>(decimation_.size()) / 2 + stride * (1 / low_pass_ - 1);
-  period_.frames = held_lag_ * stride;
+  period_.frames = held_lag_ * stride / periods;
   period_.centre = static_cast<double>(end_) - filter_delay -
                    (static_cast<double>(window) + held_lag_) / 2 * stride;
   compare_full_band(audio);
   return period_;
 }
 
-void PeriodTracker::mix_down(const SampleQueue& audio) {
-  end_ += static_cast<Frame>(step_frames());
-  const Frame first = end_ - static_cast<Frame>(mixed_.size());
-  std::copy_n(audio.at(0, first), mixed_.size(), mixed_.begin());
-  for (std::size_t c = 1; c < format_.channels; ++c) {
-    const float* samples = audio.at(c, first);
-    auto& [energies, is_inverted] = polarities_[c];
-    const std::array now = kernels().sum_and_difference(mixed_.data(), samples, mixed_.size());
-    for (const std::size_t i : {0, 1}) energies[i] += polarity_step_ * (now[i] - energies[i]);
-    is_inverted = is_inverted ? energies[0] < kPolarityRatio * energies[1]
-                              : energies[1] > kPolarityRatio * energies[0];
-    const float sign = is_inverted ? -1 : 1;
-    for (std::size_t n = 0; n < mixed_.size(); ++n) mixed_[n] += sign * samples[n];
-  }
-}
-
 void PeriodTracker::decimate() {
   low_.discard_before(low_.end() - static_cast<Frame>(3 * lags_));
-  float* low = low_.at(0, low_.extend(step_));
+  float* low = low_.at(0, low_.extend(step_), step_);
   kernels().decimate(mixed_.data() + stride_, stride_, decimation_, low, step_);
   auto [smooth, rumble, more_rumble] = poles_;
   for (std::size_t n = 0; n < step_; ++n) {
@@ -171,8 +159,13 @@ void PeriodTracker::decimate() {
   poles_ = {smooth, rumble, more_rumble};
 }
 
+/// The last `count` samples at the low rate. All that is kept lies before them.
+const float* PeriodTracker::latest(std::size_t count) const {
+  return low_.at(0, low_.begin(), low_.size()) + (low_.size() - count);
+}
+
 void PeriodTracker::correlate() {
-  const float* now = low_.at(0, low_.end() - static_cast<Frame>(step_));
+  const float* now = latest(step_);
   // The energy of a step at each lag is known from the last, but for the shortest lags.
   float* newest = std::copy(energies_[0] + step_, energies_[0] + lags_ + 1, energies_[0]);
   kernels().multiply(now + 1 - step_, now + 1 - step_, scratch_[0], 2 * step_);
@@ -213,7 +206,7 @@ PeriodTracker::Peak PeriodTracker::choose_lag() {
 /// Explains the last `window` samples by those a `lag` earlier and by their slope, which tells by
 /// how much the lag is off. Returns the better lag, and sets the clarity.
 double PeriodTracker::fit(double lag, std::size_t window) {
-  const float* now = low_.at(0, low_.end() - static_cast<Frame>(window));
+  const float* now = latest(window);
   const double whole = std::ceil(lag);
   const std::array taps = interpolating_taps(whole - lag);
   float* then = scratch_[0] + 2;
@@ -228,23 +221,8 @@ double PeriodTracker::fit(double lag, std::size_t window) {
   if (gain <= 0 || determinant <= 0) return lag;
   period_.clarity = static_cast<float>(std::sqrt(
       std::clamp((gain * now_then + advance * now_slope) / determinant / now_now, 0.0, 1.0)));
-  return std::clamp(lag - std::clamp(advance / gain, -1.0, 1.0), low_rate_ / kHighestHz,
+  return std::clamp(lag - std::clamp(advance / gain, -1.0, 1.0), low_rate_ / kHighestVoiceHz,
                     static_cast<double>(lags_));
-}
-
-/// A sine is told exactly by its neighbours at any one distance on either side.
-bool PeriodTracker::has_overtones(double lag, std::size_t window) const {
-  const std::ptrdiff_t distance = std::max(1, nearest_whole(0.23 * lag));
-  const auto factor =
-      static_cast<float>(2 * std::cos(kTwoPi * static_cast<double>(distance) / lag));
-  const float* x = low_.at(0, low_.end() - static_cast<Frame>(window) - distance);
-  float unexplained = 0;
-  float all = 0;
-  for (const float* end = x + window; x < end; x += 2) {
-    unexplained += square(x[-distance] + x[distance] - factor * *x);
-    all += square(*x);
-  }
-  return unexplained > (kLeastOvertones + 4 * (1 - period_.clarity)) * all;
 }
 
 void PeriodTracker::compare_full_band(const SampleQueue& audio) {
@@ -255,7 +233,8 @@ void PeriodTracker::compare_full_band(const SampleQueue& audio) {
   float energy_now = 0;
   float energy_then = 0;
   for (std::size_t c = 0; c < format_.channels; ++c) {
-    const float* now = audio.at(c, end_ - static_cast<Frame>(window));
+    const std::size_t span = window + static_cast<std::size_t>(lag) + 1;
+    const float* now = audio.at(c, end_ - static_cast<Frame>(span), span) + lag + 1;
     for (std::size_t i = 0; i < crosses.size(); ++i)
       crosses[i] += kernels().dot(now, now - (lag - 1) - i, window);
     energy_now += kernels().dot(now, now, window);

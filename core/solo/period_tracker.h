@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "dsp/downmix.h"
 #include "settings/settings.h"
 #include "support/sample_queue.h"
 
@@ -17,8 +18,6 @@ struct Period {
   /// The correlation at that lag, from 0 to 1: of the low frequencies, and of everything.
   float clarity = 0;
   float full_clarity = 0;
-  /// It has more than one partial.
-  bool overtones = false;
 };
 
 /// Measures the period of the sum of the channels, step by step. A running correlation at a low
@@ -26,7 +25,7 @@ struct Period {
 class PeriodTracker {
  public:
   static constexpr double kLowestHz = 50;
-  static constexpr double kHighestHz = 1400;
+  static constexpr double kHighestHz = 3000;
   /// How far back from the end of a step it reads.
   static constexpr double kHistorySeconds = 0.05;
 
@@ -47,18 +46,11 @@ class PeriodTracker {
     float unexplained;
   };
 
-  /// A channel that is wired the wrong way round would cancel the others, and is subtracted.
-  struct Polarity {
-    std::array<float, 2> sum_and_difference{};
-    bool is_inverted = false;
-  };
-
-  void mix_down(const SampleQueue& audio);
   void decimate();
+  const float* latest(std::size_t count) const;
   void correlate();
   Peak choose_lag();
   double fit(double lag, std::size_t window);
-  bool has_overtones(double lag, std::size_t window) const;
   void compare_full_band(const SampleQueue& audio);
 
   Format format_;
@@ -72,8 +64,7 @@ class PeriodTracker {
   float high_pass_;
   std::array<float, 3> poles_{};
   Floats mixed_;
-  float polarity_step_;
-  std::vector<Polarity> polarities_;
+  Downmix downmix_;
   SampleQueue low_;
   Frame end_ = 0;
 

@@ -4,7 +4,7 @@
 
 #include "simd/kernels.h"
 #include "support/shared_cache.h"
-#include "transform/window.h"
+#include "transform/sinc_taps.h"
 
 namespace hpshift {
 namespace {
@@ -13,12 +13,27 @@ using simd::SincTaps;
 
 /// The filter reads this far on either side.
 constexpr double kReachFrames = SincTaps::kTaps / 2.0 + 1;
+/// A place this near to a whole frame is taken to be on it.
+constexpr double kWholeFrameError = 1e-4;
 /// The lead stays within this many periods: more than one, so that it does not dither. While it
 /// waits for a better moment it may stray by this many more.
 constexpr double kRangePeriods = 1.15;
 constexpr double kPatiencePeriods = 0.5;
 /// A fade takes a period of the output, and at least this long.
 constexpr double kLeastFadeSeconds = 0.003;
+
+/// A fade is straight, which moves the level of a changing sound most evenly. Its ends are rounded
+/// over this long, or they would click.
+constexpr double kFadeCornerSeconds = 0.0005;
+
+/// A jump that is found by comparing waveforms is at least this long.
+constexpr double kShortestJumpSeconds = 0.004;
+/// It is no longer than this, one period of the lowest voice, unless the tempo asks for more.
+constexpr double kLongestJumpSeconds = 0.02;
+/// Its fade lasts up to this many times as long as the jump, if the next jump leaves time for that.
+constexpr double kFadeJumps = 2;
+/// Waveforms that are less alike than this at their best jump are noise.
+constexpr float kPeriodicLikeness = 0.5F;
 
 /// A block with this many times the power of the recent past is an attack. Jumps are then this
 /// short, and grow with what has been heard of the new sound.
@@ -39,6 +54,14 @@ constexpr double kOffsetPace = 0.5;
 /// the rate.
 constexpr std::array kFilterSpeeds{1.08, 1.3, 1.6, 2.1, Splicer::kMostRatio};
 constexpr std::array kFilterCutoffs{1.0, 0.78, 0.62, 0.46, 0.3};
+
+/// Rises from 0 at x <= 0 to 1 at x >= 1. It is straight but for this share at either end.
+float rounded_ramp(float x, float rounded) {
+  x = std::min(std::max(x, 0.0F), 1.0F);
+  const float start = std::min(x, rounded);
+  const float end = std::max(x - (1 - rounded), 0.0F);
+  return (x - start + (start * start - end * end) * (0.5F / rounded)) * (1 / (1 - rounded));
+}
 
 /// Where the power of the period before `end` is gathered: an angle back from there, and a length
 /// from 0 to 1 for how closely.
@@ -65,24 +88,13 @@ float power_at(const SampleQueue& input, double place, std::size_t frames) {
                                         input.end() - static_cast<Frame>(frames));
   float sum = 0;
   for (std::size_t c = 0; c < input.channels(); ++c)
-    sum += simd::kernels().dot(input.at(c, first), input.at(c, first), frames);
+    sum += simd::kernels().dot(input.at(c, first, frames), input.at(c, first, frames), frames);
   return sum / static_cast<float>(frames);
 }
 
 struct Splicer::Filters {
   explicit Filters(double beta) {
-    constexpr double kHalf = SincTaps::kTaps / 2.0;
-    for (std::size_t f = 0; f < taps.size(); ++f) {
-      for (std::size_t phase = 0; phase <= SincTaps::kPhases; ++phase) {
-        auto& row = taps[f].rows[phase];
-        const double first = 1 - kHalf - static_cast<double>(phase) / SincTaps::kPhases;
-        float sum = 0;
-        for (std::size_t t = 0; t < row.size(); ++t)
-          sum += row[t] = static_cast<float>(
-              windowed_sinc(first + static_cast<double>(t), kFilterCutoffs[f], kHalf, beta));
-        for (float& tap : row) tap /= sum;
-      }
-    }
+    for (std::size_t f = 0; f < taps.size(); ++f) taps[f] = make_sinc_taps(kFilterCutoffs[f], beta);
   }
 
   const SincTaps& for_speed(double speed) const {
@@ -96,18 +108,23 @@ struct Splicer::Filters {
 
 Splicer::Splicer(std::size_t rows, std::size_t block_frames, double rate)
     : block_frames_(block_frames),
+      rate_(rate),
       least_fade_frames_(kLeastFadeSeconds * rate),
       hurried_frames_(std::max(kHurriedSeconds * rate, 4.0)),
       recent_step_(smoothing(static_cast<double>(block_frames) / rate, kRecentPowerSeconds)),
       filters_(shared_instance<Filters>(8.0)),
+      finder_(rate),
       entering_(rows, block_frames),
       leaving_(rows, block_frames),
+      gains_(2, block_frames),
       offsets_(rows) {}
 
 void Splicer::reset() noexcept {
   lead_ = recent_power_ = grain_remainder_ = 0;
   since_attack_frames_ = HUGE_VAL;
-  joint_left_ = grains_ = 0;
+  splice_left_ = grains_ = 0;
+  last_jump_ = kShortestJumpSeconds * rate_;
+  random_.seed();
   std::ranges::fill(offsets_, 0.0F);
   has_offset_ = false;
 }
@@ -115,19 +132,20 @@ void Splicer::reset() noexcept {
 void Splicer::play(const SampleQueue& source, Move move, Planes& output) noexcept {
   move.ratio = within_reach(move.ratio);
   move.speed = within_reach(move.speed);
-  move.period_frames = bounded(move.period_frames, 2.0, static_cast<double>(source.size()));
+  if (move.period_frames != 0 || move.ratio != move.speed)
+    move.period_frames = bounded(move.period_frames, 2.0, static_cast<double>(source.size()));
   heard_ahead_ = static_cast<double>(source.end()) - move.due -
                  static_cast<double>(block_frames_) * move.tempo;
   keep_up_with_attacks(source, move);
   const bool in_grains = move.ratio != move.speed;
   if (!in_grains) grains_ = 0;
   for (std::size_t done = 0; done < block_frames_;) {
-    if (joint_left_ == 0 && in_grains) start_grain(source, move);
-    if (joint_left_ == 0 && !in_grains) consider_a_jump(move);
+    if (splice_left_ == 0 && in_grains) start_grain(source, move);
+    if (splice_left_ == 0 && !in_grains) consider_a_jump(source, move);
     const std::size_t frames =
-        std::min(block_frames_ - done, joint_left_ > 0 ? joint_left_ : block_frames_);
+        std::min(block_frames_ - done, splice_left_ > 0 ? splice_left_ : block_frames_);
     lead_ = read(source, move, lead_, frames, entering_);
-    if (joint_left_ > 0) {
+    if (splice_left_ > 0) {
       old_lead_ = read(source, move, old_lead_, frames, leaving_);
       fade(frames);
     }
@@ -141,21 +159,18 @@ void Splicer::play(const SampleQueue& source, Move move, Planes& output) noexcep
                   output);
 }
 
-void Splicer::keep_up_with_attacks(const SampleQueue& source, Move& move) {
+void Splicer::keep_up_with_attacks(const SampleQueue& source, const Move& move) {
   const double power = power_at(source, move.due, block_frames_);
   const bool is_attack = move.hurries && power > kAttackRatio * recent_power_;
   recent_power_ += recent_step_ * (power - recent_power_);
   since_attack_frames_ = is_attack ? 0 : since_attack_frames_ + static_cast<double>(block_frames_);
-  if (!move.hurries) return;
-  move.period_frames =
-      std::min(move.period_frames, std::max(since_attack_frames_, hurried_frames_));
   const auto hurried = static_cast<std::size_t>(hurried_frames_);
-  if (!is_attack || joint_left_ <= hurried) return;
-  // The joint that is under way ends sooner.
-  const double share = static_cast<double>(hurried) / static_cast<double>(joint_left_);
+  if (!is_attack || splice_left_ <= hurried) return;
+  // The splice that is under way ends sooner.
+  const double share = static_cast<double>(hurried) / static_cast<double>(splice_left_);
   fade_frames_ *= share;
-  joint_frames_ = static_cast<std::size_t>(std::ceil(share * static_cast<double>(joint_frames_)));
-  joint_left_ = hurried;
+  splice_frames_ = static_cast<std::size_t>(std::ceil(share * static_cast<double>(splice_frames_)));
+  splice_left_ = hurried;
 }
 
 /// With a step of 0, what is left of it dies away.
@@ -176,17 +191,27 @@ void Splicer::remove_offset(float step, Planes& output) {
 
 void Splicer::fade(std::size_t frames) {
   const auto step = static_cast<float>(1 / fade_frames_);
-  const float since = step * static_cast<float>(joint_frames_ - joint_left_);
-  const float until = step * static_cast<float>(joint_left_);
+  const float since = step * static_cast<float>(splice_frames_ - splice_left_);
+  const float until = step * static_cast<float>(splice_left_);
+  // Waveforms that are unlike add by their power, so the middle of their fade is raised.
+  const float unlikeness = 2 * (1 - likeness_);
+  const float rounded = rounded_share_;
+  float* in = gains_[0];
+  float* out = gains_[1];
+  for (int n = 0; n < static_cast<int>(frames); ++n) {
+    const float on = step * static_cast<float>(n);
+    const float rising = rounded_ramp(1 - until + on, rounded);
+    const float falling = rounded_ramp(1 - since - on, rounded);
+    const float gain = 1 / std::sqrt(1 - unlikeness * rising * falling);
+    in[n] = gain * rising;
+    out[n] = gain * falling;
+  }
   for (std::size_t r = 0; r < entering_.count(); ++r) {
     float* row = entering_[r];
     const float* old = leaving_[r];
-    for (int n = 0; n < static_cast<int>(frames); ++n) {
-      const float on = step * static_cast<float>(n);
-      row[n] = smoothstep(1 - until + on) * row[n] + smoothstep(1 - since - on) * old[n];
-    }
+    for (std::size_t n = 0; n < frames; ++n) row[n] = in[n] * row[n] + out[n] * old[n];
   }
-  joint_left_ -= frames;
+  splice_left_ -= frames;
 }
 
 /// A grain is one period of the output. It ends on a pulse.
@@ -195,8 +220,10 @@ void Splicer::start_grain(const SampleQueue& source, const Move& move) {
   const double exact = period / move.ratio;
   const double grain = std::max(1.0, std::round(exact + grain_remainder_));
   grain_remainder_ = std::max(grain_remainder_ + exact - grain, -1.0);
-  joint_left_ = joint_frames_ = static_cast<std::size_t>(grain);
+  splice_left_ = splice_frames_ = static_cast<std::size_t>(grain);
   fade_frames_ = std::min(grain, period / move.speed);
+  likeness_ = 1;
+  rounded_share_ = 0.5F;
   old_lead_ = lead_;
   lead_ += exact * (move.ratio - move.speed);
 
@@ -217,32 +244,80 @@ void Splicer::start_grain(const SampleQueue& source, const Move& move) {
   lead_ -= period * std::ceil((lead_ - most) / period);
 }
 
-void Splicer::consider_a_jump(const Move& move) {
-  const double period = move.period_frames;
-  const auto block = static_cast<double>(block_frames_);
+/// Just after an attack, a jump stays within what has been heard of the new sound.
+double Splicer::longest_jump(const Move& move) const {
+  return move.hurries ? std::max(since_attack_frames_, hurried_frames_) : HUGE_VAL;
+}
+
+void Splicer::consider_a_jump(const SampleQueue& source, const Move& move) {
   const double drift = move.speed - move.tempo;
   if (drift == 0 && lead_ == 0) return;
+  const bool has_period = move.period_frames > 0;
+  const double period = has_period ? move.period_frames : std::min(last_jump_, longest_jump(move));
   const double least_fade =
       move.hurries ? std::min(period, least_fade_frames_) : least_fade_frames_;
   const double fade = std::max(period / std::max({1.0, move.speed, std::abs(drift)}), least_fade);
+  if (move.homes) return start_splice(0, fade, 1);
+
   // It has to be able to read on to the end of a fade that begins a block from now.
-  const double room = heard_ahead_ - kReachFrames - std::max(drift, 0.0) * (fade + block);
+  const double room = heard_ahead_ - kReachFrames -
+                      std::max(drift, 0.0) * (fade + static_cast<double>(block_frames_));
   const double patience = move.waits ? kPatiencePeriods * period : 0;
   const double most = std::min(kRangePeriods / 2 * period - drift * fade / 2, room);
   const double least = most - kRangePeriods * period;
-
-  double lead = lead_;
-  if (move.homes) {
-    lead = 0;
-  } else if (lead > std::min(most + patience, room)) {
-    lead -= period * std::ceil((lead - most) / period);
-  } else if (lead < least - patience) {
-    lead += period * std::ceil((least - lead) / period);
+  const bool is_ahead = lead_ > std::min(most + patience, room);
+  if (!is_ahead && lead_ >= least - patience) return;
+  const double overdue = (is_ahead ? most : least) - lead_;
+  if (has_period) {
+    start_splice(lead_ + std::copysign(period * std::ceil(std::abs(overdue) / period), overdue),
+                 fade, 1);
+  } else {
+    start_matched_jump(source, move, overdue);
   }
+}
+
+/// `overdue` is the least jump that would bring the lead back within its range.
+void Splicer::start_matched_jump(const SampleQueue& source, const Move& move, double overdue) {
+  const double drift = move.speed - move.tempo;
+  const bool goes_back = overdue < 0;
+  const double room = heard_ahead_ - kReachFrames - lead_;
+  // The faster the reading drifts, the further it has to jump for a fade of any length.
+  const double drifted = std::abs(drift) * least_fade_frames_;
+  const double wanted = std::max({kShortestJumpSeconds * rate_, drifted, std::abs(overdue)});
+  double longest = std::min({std::max(kLongestJumpSeconds * rate_, 2 * wanted),
+                             JumpFinder::kLongestSeconds * rate_, longest_jump(move)});
+  if (!goes_back) longest = std::min(longest, room);
+  const double shortest = std::min(wanted, longest / 2);
+
+  const double place = move.due + lead_;
+  const Frame least = std::llround(goes_back ? -longest : shortest);
+  const Frame most = std::llround(goes_back ? -shortest : longest);
+  auto [jump, likeness] = finder_.find(source, std::llround(place), least, most);
+  if (likeness < kPeriodicLikeness) {
+    if (goes_back) {
+      // Hiss that is repeated where it is most like itself, or at even distances, takes on a pitch.
+      jump =
+          -std::lerp(shortest, longest, static_cast<double>(random_()) / std::minstd_rand::max());
+      likeness = 0;
+    }
+    // Reading between the samples dulls the top of a hiss, and only a period needs it.
+    jump = std::round(place + jump) - place;
+  }
+  last_jump_ = std::max(std::abs(jump), hurried_frames_);
+  if (std::abs(jump) < std::abs(overdue) && move.hurries) jump = overdue;
+
+  double fade = last_jump_ * std::min(kFadeJumps, 1 / std::abs(drift));
+  if (drift > 0) fade = std::min(fade, room / drift);
+  start_splice(lead_ + jump, std::max(fade, hurried_frames_), std::clamp(likeness, 0.0F, 1.0F));
+}
+
+void Splicer::start_splice(double lead, double fade_frames, float likeness) {
   if (lead == lead_) return;
   old_lead_ = std::exchange(lead_, lead);
-  joint_left_ = joint_frames_ = static_cast<std::size_t>(fade);
-  fade_frames_ = std::floor(fade);
+  splice_left_ = splice_frames_ = static_cast<std::size_t>(fade_frames);
+  fade_frames_ = std::floor(fade_frames);
+  likeness_ = likeness;
+  rounded_share_ = std::min(static_cast<float>(kFadeCornerSeconds * rate_ / fade_frames), 0.5F);
 }
 
 /// Returns the lead after those frames.
@@ -257,19 +332,22 @@ double Splicer::read(const SampleQueue& source, const Move& move, double lead, s
   const double earliest = static_cast<double>(source.begin() - origin) + kReachFrames;
   // A part of a block leaves the rest of it as much to read as is due.
   const double latest = due + count * move.tempo + heard_ahead_ - kReachFrames;
-  const double first = due + lead;
+  // Rounding errors must not take the reading off a whole frame.
+  const double whole = std::round(due + lead);
+  const double first = std::abs(due + lead - whole) < kWholeFrameError ? whole : due + lead;
   const bool is_plain =
       first == std::floor(first) && (move.speed == 1 || first + count * move.speed > latest);
   if (is_plain && first >= earliest && first + count <= end) {
     for (std::size_t r = 0; r < output.count(); ++r)
-      std::copy_n(source.at(r, origin + static_cast<Frame>(first)), frames, output[r]);
-    return lead + count * (1 - move.tempo);
+      std::copy_n(source.at(r, origin + static_cast<Frame>(first), frames), frames, output[r]);
+    return first - due + count * (1 - move.tempo);
   }
   // A sudden change of speed can bring it to either end, where it has to keep pace.
   const double from = bounded(first, earliest, latest);
   const double to = bounded(from + count * move.speed, from, std::max(from, latest));
   const double start = std::floor(from);
-  simd::kernels().resample(source.at(0, origin + static_cast<Frame>(start)), source.stride(),
+  const auto span = static_cast<std::size_t>(to - start) + 1;
+  simd::kernels().resample(source.at(0, origin + static_cast<Frame>(start), span), source.stride(),
                            filters_->for_speed(move.speed), from - start, (to - from) / count,
                            output, frames);
   return to - (due + count * move.tempo);

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <random>
 #include <vector>
 
+#include "solo/jump_finder.h"
 #include "support/numbers.h"
 #include "support/sample_queue.h"
 
@@ -11,16 +13,20 @@ namespace hpshift {
 /// The power, summed over the rows, of the frames from about `place` on.
 float power_at(const SampleQueue& input, double place, std::size_t frames);
 
-/// Changes the pitch or the tempo of a sound that is periodic. It plays it faster or slower, and
-/// when that has taken it too far from where it is due, it fades across to a whole number of
-/// periods earlier or later. A periodic sound does not show the joint.
+/// Changes the pitch or the tempo of one voice in the time domain. It plays the voice faster or
+/// slower than it is due, and when it has drifted too far, it crossfades to a place that is a whole
+/// number of periods earlier or later. A periodic sound does not show such a splice.
 ///
-/// To keep formants it plays at another speed than the pitch asks for, and makes up the difference
-/// with a joint between each two pulses.
+/// To keep the formants it plays at another speed than the pitch asks for, and makes up the
+/// difference with a splice between each two glottal pulses. That is PSOLA (Moulines and
+/// Charpentier, 1990), and each period of its output is called a grain.
 class Splicer {
  public:
   /// The most by which it raises or lowers.
   static constexpr double kMostRatio = 4;
+  /// How far it reads back from where it is due. The slowest reading of a voice at 50 Hz falls
+  /// three periods behind in each of two grains.
+  static constexpr double kHistorySeconds = (2 * kMostRatio + 1) / 50;
   static double within_reach(double ratio) { return bounded(ratio, 1 / kMostRatio, kMostRatio); }
 
   struct Move {
@@ -31,8 +37,10 @@ class Splicer {
     /// in a frame.
     double ratio;
     double speed;
+    /// The period of the sound. If it is 0, each jump is found by comparing waveforms, and the
+    /// ratio has to be the speed.
     double period_frames;
-    /// A joint would show now, so it may stray a little further first.
+    /// A splice would show now, so it may stray a little further first.
     bool waits = false;
     /// It has nothing to change, and may go back to where it is due.
     bool homes = false;
@@ -50,13 +58,16 @@ class Splicer {
   /// How far ahead of its due place it reads.
   double lead_frames() const { return lead_; }
   /// It leaves the signal as it is.
-  bool rests() const { return lead_ == 0 && joint_left_ == 0 && !has_offset_; }
+  bool rests() const { return lead_ == 0 && splice_left_ == 0 && !has_offset_; }
 
  private:
   struct Filters;
 
-  void keep_up_with_attacks(const SampleQueue& source, Move& move);
-  void consider_a_jump(const Move& move);
+  void keep_up_with_attacks(const SampleQueue& source, const Move& move);
+  void consider_a_jump(const SampleQueue& source, const Move& move);
+  void start_matched_jump(const SampleQueue& source, const Move& move, double overdue);
+  void start_splice(double lead, double fade_frames, float likeness);
+  double longest_jump(const Move& move) const;
   void start_grain(const SampleQueue& source, const Move& move);
   double read(const SampleQueue& source, const Move& move, double lead, std::size_t frames,
               Planes& output) const;
@@ -64,12 +75,16 @@ class Splicer {
   void remove_offset(float step, Planes& output);
 
   std::size_t block_frames_;
+  double rate_;
   double least_fade_frames_;
   double hurried_frames_;
   double recent_step_;
   std::shared_ptr<const Filters> filters_;
+  JumpFinder finder_;
+  std::minstd_rand random_;
   Planes entering_;
   Planes leaving_;
+  Planes gains_;
   /// The mean of each row, which is not 0 if grains are cut shorter than a period.
   std::vector<float> offsets_;
   bool has_offset_ = false;
@@ -81,10 +96,16 @@ class Splicer {
   double lead_ = 0;
   /// The same for the place that is being left.
   double old_lead_ = 0;
-  /// The one fades out at the start of a joint, and the other in at its end.
-  std::size_t joint_frames_ = 0;
-  std::size_t joint_left_ = 0;
+  /// The one fades out at the start of a splice, and the other in at its end.
+  std::size_t splice_frames_ = 0;
+  std::size_t splice_left_ = 0;
   double fade_frames_ = 0;
+  /// The correlation of the two waveforms that are being faded.
+  float likeness_ = 1;
+  /// The share of the fade at either end that is rounded.
+  float rounded_share_ = 0.5F;
+  /// The length of the last jump that was found by comparing waveforms.
+  double last_jump_ = 0;
   /// How many grains have followed each other.
   std::size_t grains_ = 0;
   /// A grain has whole frames. Its period ends this much later.

@@ -1,5 +1,7 @@
 #include "spectral/shift_engine.h"
 
+#include <utility>
+
 namespace hpshift {
 
 ShiftEngine::ShiftEngine(StftShape shape, Format format, std::size_t lookahead_frames)
@@ -7,24 +9,32 @@ ShiftEngine::ShiftEngine(StftShape shape, Format format, std::size_t lookahead_f
       lookahead_frames_(static_cast<Frame>(lookahead_frames)),
       delayed_(lookahead_frames > 0 ? format.channels : 0, shape.size + shape.hop()),
       onsets_(format.rate, shape.hop(), 2 * shape.size),
-      windowed_(shape, format, false, shape.size / 2 + lookahead_frames) {}
+      vocoder_(shape, format, false) {}
 
-Timing ShiftEngine::timing(StftShape shape, double rate, std::size_t lookahead_frames) {
-  const std::size_t past_centre = shape.size / 2 + lookahead_frames;
+Timing ShiftEngine::timing(StftShape shape, std::size_t lookahead_frames) {
   return {.hop = shape.hop(),
           .latency = shape.size - 1 + lookahead_frames,
-          .control_lag = past_centre,
-          .history = past_centre + std::max(shape.size / 2, Windowed::history_frames(shape, rate)),
+          .control_lag = shape.size / 2 + lookahead_frames,
+          .history = shape.size + lookahead_frames,
           .warm_up = 2 * shape.size,
-          .burst = shape.hop()};
+          .burst = shape.hop(),
+          .settings_lead = (shape.size - shape.hop()) / 2,
+          .settling = shape.size};
 }
 
-Frame ShiftEngine::reset(Frame first_input, Frame first_output) noexcept {
-  onsets_.reset(first_input - lookahead_frames_);
-  windowed_.reset();
-  delayed_.restart(first_input - lookahead_frames_ - static_cast<Frame>(shape_.size));
-  delayed_.append_silence(shape_.size);
+Frame ShiftEngine::reset(Frame first_output) noexcept {
+  vocoder_.reset();
+  is_running_ = false;
   return first_output - lookahead_frames_ - static_cast<Frame>(shape_.size - shape_.hop());
+}
+
+/// Takes in what the next frame holds before its last hop.
+void ShiftEngine::start(const SampleQueue& input) {
+  const Frame first = input.end() - lookahead_frames_ - static_cast<Frame>(shape_.size);
+  onsets_.reset(first);
+  delayed_.restart(first);
+  delayed_.append(input, first, shape_.size - shape_.hop());
+  is_running_ = true;
 }
 
 const SampleQueue& ShiftEngine::framed(const SampleQueue& input) {
@@ -36,16 +46,17 @@ const SampleQueue& ShiftEngine::framed(const SampleQueue& input) {
 
 void ShiftEngine::process(const SampleQueue& input, const TimeMap& /*time*/, const Guide& guide,
                           SampleQueue& output) noexcept {
+  if (!is_running_) start(input);
   const SampleQueue& frames = framed(input);
   const Frame first = frames.end() - static_cast<Frame>(shape_.size);
   onsets_.scan(frames);
-  windowed_.render({.frames = frames,
-                    .source = {.first = first, .nominal = first},
-                    .onsets = onsets_.onsets(),
-                    .input = input,
-                    .centre = static_cast<double>(first + static_cast<Frame>(shape_.size / 2)),
-                    .tempo = 1},
-                   guide, output);
+  vocoder_.render(frames, {.first = first, .nominal = first}, onsets_.onsets(), guide, output);
+}
+
+void ShiftEngine::skip(const SampleQueue& /*input*/, const TimeMap& /*time*/,
+                       SampleQueue& output) noexcept {
+  if (std::exchange(is_running_, false)) vocoder_.reset();
+  output.append_silence(shape_.hop());
 }
 
 }  // namespace hpshift

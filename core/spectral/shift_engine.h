@@ -2,7 +2,7 @@
 
 #include "engine/engine.h"
 #include "spectral/analysis/onset_detector.h"
-#include "spectral/windowed.h"
+#include "spectral/vocoder.h"
 
 namespace hpshift {
 
@@ -12,16 +12,18 @@ class ShiftEngine final : public Engine {
   /// The frames end `lookahead_frames` before the input does.
   ShiftEngine(StftShape shape, Format format, std::size_t lookahead_frames);
 
-  static Timing timing(StftShape shape, double rate, std::size_t lookahead_frames);
+  static Timing timing(StftShape shape, std::size_t lookahead_frames);
 
   std::unique_ptr<Engine> clone() const override { return std::make_unique<ShiftEngine>(*this); }
-  Frame reset(Frame first_input, Frame first_output) noexcept override;
+  Frame reset(Frame first_output) noexcept override;
   void process(const SampleQueue& input, const TimeMap& time, const Guide& guide,
                SampleQueue& output) noexcept override;
+  void skip(const SampleQueue& input, const TimeMap& time, SampleQueue& output) noexcept override;
 
-  Findings findings() const noexcept override { return windowed_.findings(); }
+  Findings findings() const noexcept override { return vocoder_.findings(); }
 
  private:
+  void start(const SampleQueue& input);
   const SampleQueue& framed(const SampleQueue& input);
 
   StftShape shape_;
@@ -29,7 +31,9 @@ class ShiftEngine final : public Engine {
   /// With a lookahead, the input up to the end of the frame.
   SampleQueue delayed_;
   OnsetDetector onsets_;
-  Windowed windowed_;
+  Vocoder vocoder_;
+  /// False after a reset or a skip, until the next hop is processed.
+  bool is_running_ = false;
 };
 
 }  // namespace hpshift

@@ -1,14 +1,15 @@
 #include "spectral/stretch_engine.h"
 
 #include <bit>
+#include <utility>
 
 namespace hpshift {
 namespace {
 
 /// At the fastest tempo an output frame spans `reach` windows of input, and the frames that are
 /// bent around an attack lie a little further out.
-std::size_t history_frames(StftShape shape, double rate, std::size_t reach) {
-  return reach * shape.size + std::max(2 * shape.size, Windowed::history_frames(shape, rate));
+std::size_t history_frames(StftShape shape, std::size_t reach) {
+  return (reach + 2) * shape.size;
 }
 
 }  // namespace
@@ -21,11 +22,12 @@ std::size_t StretchEngine::reach_for(double tempo) {
 
 StretchEngine::StretchEngine(StftShape shape, Format format, std::size_t reach)
     : shape_(shape),
+      history_frames_(history_frames(shape, reach)),
       same_hit_frames_(kSameHitSeconds * format.rate),
-      onsets_(format.rate, shape.hop(), history_frames(shape, format.rate, reach)),
-      windowed_(shape, format, true, history_frames(shape, format.rate, reach)) {}
+      onsets_(format.rate, shape.hop(), history_frames_),
+      vocoder_(shape, format, true) {}
 
-Timing StretchEngine::timing(StftShape shape, double rate, std::size_t reach, double tempo) {
+Timing StretchEngine::timing(StftShape shape, std::size_t reach, double tempo) {
   const auto size = static_cast<double>(shape.size);
   const auto hop = static_cast<double>(shape.hop());
   // In whole hops, so that it does not change with every step of a tempo that glides.
@@ -33,42 +35,55 @@ Timing StretchEngine::timing(StftShape shape, double rate, std::size_t reach, do
   return {.hop = shape.hop(),
           .latency = static_cast<std::size_t>(held_hops) * shape.hop(),
           .control_lag = static_cast<std::size_t>(std::max(1.0, tempo) * size / 2),
-          .history = history_frames(shape, rate, reach),
+          .history = history_frames(shape, reach),
           .warm_up = 3 * shape.size,
-          .burst = history_frames(shape, rate, reach)};
+          .burst = history_frames(shape, reach),
+          .settings_lead = (shape.size - shape.hop()) / 2,
+          .settling = shape.size};
 }
 
-Frame StretchEngine::reset(Frame first_input, Frame first_output) noexcept {
-  onsets_.reset(first_input);
-  windowed_.reset();
+Frame StretchEngine::reset(Frame first_output) noexcept {
+  vocoder_.reset();
+  is_running_ = false;
   return first_output - static_cast<Frame>(shape_.size - shape_.hop());
+}
+
+/// For the next frame of output, as long as that is not bent around an attack.
+bool StretchEngine::has_input_for_frame(const SampleQueue& input, const TimeMap& time,
+                                        const SampleQueue& output) const {
+  const auto size = static_cast<Frame>(shape_.size);
+  // Until its successor has taken over, the tempo may lie beyond this engine's reach, and fill the
+  // output.
+  return static_cast<double>(output.end() + size) <= time.to_output(input.end()) &&
+         std::llround(time.to_input(output.end() + size / 2)) + size / 2 <= input.end() &&
+         output.size() + shape_.hop() <= output.capacity();
 }
 
 void StretchEngine::process(const SampleQueue& input, const TimeMap& time, const Guide& guide,
                             SampleQueue& output) noexcept {
-  onsets_.scan(input);
   const auto size = static_cast<Frame>(shape_.size);
+  const auto hop = static_cast<Frame>(shape_.hop());
+  if (!std::exchange(is_running_, true))
+    onsets_.reset(input.end() - static_cast<Frame>(history_frames_) + hop);
+  onsets_.scan(input);
   const auto first_of = [&](double centre) {
-    return std::max<Frame>(std::llround(centre) - size / 2,
-                           input.begin() + static_cast<Frame>(shape_.hop()));
+    return std::max<Frame>(std::llround(centre) - size / 2, input.begin() + hop);
   };
-  while (static_cast<double>(output.end() + size) <= time.to_output(input.end())) {
+  while (has_input_for_frame(input, time, output)) {
     const Frame centre = output.end() + size / 2;
     const double nominal = time.to_input(centre);
     const double bent =
         std::lerp(nominal, bend_around_attacks(time, centre, nominal), guide.transients);
     const Source source{.first = first_of(bent), .nominal = first_of(nominal)};
-    if (std::max(source.first, source.nominal) + size > input.end()) return;
-    // Until its successor has taken over, the tempo may lie beyond this engine's reach.
-    if (output.size() + shape_.hop() > output.capacity()) return;
-    windowed_.render({.frames = input,
-                      .source = source,
-                      .onsets = onsets_.onsets(),
-                      .input = input,
-                      .centre = nominal,
-                      .tempo = time.to_input(centre + 1) - nominal},
-                     guide, output);
+    if (source.first + size > input.end()) return;
+    vocoder_.render(input, source, onsets_.onsets(), guide, output);
   }
+}
+
+void StretchEngine::skip(const SampleQueue& input, const TimeMap& time,
+                         SampleQueue& output) noexcept {
+  if (std::exchange(is_running_, false)) vocoder_.reset();
+  while (has_input_for_frame(input, time, output)) output.append_silence(shape_.hop());
 }
 
 double StretchEngine::bend_around_attacks(const TimeMap& time, Frame output_centre,

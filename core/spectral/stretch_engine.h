@@ -2,7 +2,7 @@
 
 #include "engine/engine.h"
 #include "spectral/analysis/onset_detector.h"
-#include "spectral/windowed.h"
+#include "spectral/vocoder.h"
 
 namespace hpshift {
 
@@ -16,22 +16,28 @@ class StretchEngine final : public Engine {
 
   StretchEngine(StftShape shape, Format format, std::size_t reach);
 
-  static Timing timing(StftShape shape, double rate, std::size_t reach, double tempo);
+  static Timing timing(StftShape shape, std::size_t reach, double tempo);
 
   std::unique_ptr<Engine> clone() const override { return std::make_unique<StretchEngine>(*this); }
-  Frame reset(Frame first_input, Frame first_output) noexcept override;
+  Frame reset(Frame first_output) noexcept override;
   void process(const SampleQueue& input, const TimeMap& time, const Guide& guide,
                SampleQueue& output) noexcept override;
+  void skip(const SampleQueue& input, const TimeMap& time, SampleQueue& output) noexcept override;
 
-  Findings findings() const noexcept override { return windowed_.findings(); }
+  Findings findings() const noexcept override { return vocoder_.findings(); }
 
  private:
+  bool has_input_for_frame(const SampleQueue& input, const TimeMap& time,
+                           const SampleQueue& output) const;
   double bend_around_attacks(const TimeMap& time, Frame output_centre, double input_centre) const;
 
   StftShape shape_;
+  std::size_t history_frames_;
   double same_hit_frames_;
   OnsetDetector onsets_;
-  Windowed windowed_;
+  Vocoder vocoder_;
+  /// False after a reset or a skip, until the next hop is processed.
+  bool is_running_ = false;
 };
 
 }  // namespace hpshift

@@ -19,6 +19,7 @@ void Vocoder::reset() noexcept {
 
 void Vocoder::render(const SampleQueue& input, Source source, std::span<const Onset> onsets,
                      const Guide& guide, SampleQueue& output) noexcept {
+  way_ = guide.way;
   const std::optional<Analysis> heard = analyser_.analyse(input, source, onsets, guide);
   const Voices voices = voice_finder_.find(analyser_.partials(), guide);
   if (!heard) return synthesiser_.render_silence(guide, output);
@@ -30,10 +31,12 @@ void Vocoder::render(const SampleQueue& input, Source source, std::span<const On
 Findings Vocoder::findings() const noexcept {
   const std::span<const Partial> partials = analyser_.partials();
   const std::size_t voices = std::min(voice_finder_.voices().size(), planner_.voice_hz().size());
-  return {.partials = partials,
+  return {.has_partials = true,
+          .partials = partials,
           .targets = planner_.targets().first(partials.size()),
           .voices = voice_finder_.voices().first(voices),
-          .voice_hz = planner_.voice_hz().first(voices)};
+          .voice_hz = planner_.voice_hz().first(voices),
+          .way = way_};
 }
 
 }  // namespace hpshift

@@ -24,6 +24,7 @@ class Vocoder {
   VoiceFinder voice_finder_;
   Planner planner_;
   Synthesiser synthesiser_;
+  Way way_ = Way::kShift;
 };
 
 }  // namespace hpshift

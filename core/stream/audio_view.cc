@@ -135,17 +135,17 @@ bool import_audio(InputView from, std::size_t offset, std::size_t frames,
   const std::size_t step = from.interleaved ? to.channels() : 1;
   with_sample_type(from.format, [&]<class Sample>(Sample /*tag*/) {
     if (step == 2)
-      return import_pairs(start_of<const Sample>(from, 0, 2, offset), to.at(0, first),
-                          to.at(1, first), frames);
+      return import_pairs(start_of<const Sample>(from, 0, 2, offset), to.at(0, first, frames),
+                          to.at(1, first, frames), frames);
     for (std::size_t c = 0; c < to.channels(); ++c) {
       const Sample* samples = start_of<const Sample>(from, c, to.channels(), offset);
-      float* plane = to.at(c, first);
+      float* plane = to.at(c, first, frames);
       for (std::size_t n = 0; n < frames; ++n) plane[n] = to_float(samples[n * step]);
     }
   });
   bool damaged = false;
   for (std::size_t c = 0; c < to.channels(); ++c) {
-    damaged |= simd::kernels().sanitise(to.at(c, first), frames, kInaudible, kAbsurd);
+    damaged |= simd::kernels().sanitise(to.at(c, first, frames), frames, kInaudible, kAbsurd);
   }
   return !damaged;
 }
@@ -156,18 +156,18 @@ bool export_audio(SampleQueue& from, std::size_t frames, OutputView to,
   const std::size_t step = to.interleaved ? from.channels() : 1;
   with_sample_type(to.format, [&]<class Sample>(Sample /*tag*/) {
     if (step == 2)
-      return export_pairs(from.at(0, first), from.at(1, first), start_of<Sample>(to, 0, 2, offset),
-                          frames);
+      return export_pairs(from.at(0, first, frames), from.at(1, first, frames),
+                          start_of<Sample>(to, 0, 2, offset), frames);
     for (std::size_t c = 0; c < from.channels(); ++c) {
       Sample* samples = start_of<Sample>(to, c, from.channels(), offset);
-      const float* plane = from.at(c, first);
+      const float* plane = from.at(c, first, frames);
       for (std::size_t n = 0; n < frames; ++n) samples[n * step] = to_sample<Sample>(plane[n]);
     }
   });
   from.discard_before(first + static_cast<Frame>(frames));
   if (to.format == SampleFormat::kF32 || to.format == SampleFormat::kF64) return true;
   for (std::size_t c = 0; c < from.channels(); ++c) {
-    if (simd::kernels().peak(from.at(c, first), frames) > kClipped) return false;
+    if (simd::kernels().peak(from.at(c, first, frames), frames) > kClipped) return false;
   }
   return true;
 }

@@ -16,7 +16,7 @@ void FixedDelay::reserve(std::size_t latency_frames) {
   if (finished_.begin() == 0) return;
   for (std::size_t c = 0; c < finished_.channels(); ++c) {
     for (std::size_t n = 0; n < std::min(fade_frames_, finished_.size()); ++n)
-      finished_.at(c, finished_.begin())[n] *= fade_at(n);
+      *finished_.at(c, finished_.begin() + static_cast<Frame>(n)) *= fade_at(n);
   }
 }
 
@@ -73,7 +73,7 @@ void FixedDelay::collect() {
   const std::size_t frames = processor_.frames_ready();
   const Frame first = finished_.extend(frames);
   std::array<void*, Format::kMaxChannels> rows;  // NOLINT(*-member-init): as far as used
-  for (std::size_t c = 0; c < finished_.channels(); ++c) rows[c] = finished_.at(c, first);
+  for (std::size_t c = 0; c < finished_.channels(); ++c) rows[c] = finished_.at(c, first, frames);
   processor_.read({SampleFormat::kF32, rows.data(), false}, 0, frames);
 }
 

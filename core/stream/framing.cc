@@ -29,9 +29,15 @@ Framing Framing::of(Job job, const Settings& settings, double rate) {
 }
 
 Timing Framing::timing(double rate, double tempo) const {
-  if (kind == Kind::kShift) return ShiftEngine::timing(shape, rate, lookahead_frames);
-  if (kind == Kind::kStretch) return StretchEngine::timing(shape, rate, reach, tempo);
+  if (kind == Kind::kShift) return ShiftEngine::timing(shape, lookahead_frames);
+  if (kind == Kind::kStretch) return StretchEngine::timing(shape, reach, tempo);
   return LiveEngine::timing(rate, kind == Kind::kLiveWithBand);
+}
+
+StftShape Framing::meter_shape(double rate) const {
+  return {.size = is_live() ? LiveEngine::window_frames(rate) : shape.size,
+          .overlap = 4,
+          .window = Window::kHann};
 }
 
 std::unique_ptr<Engine> Framing::make_engine(Format format) const {

@@ -15,6 +15,9 @@ struct Framing {
   static Framing of(Job job, const Settings& settings, double rate);
 
   Timing timing(double rate, double tempo) const;
+  bool is_live() const { return kind == Kind::kLive || kind == Kind::kLiveWithBand; }
+  /// The frames in which partials are measured while the engine finds none.
+  StftShape meter_shape(double rate) const;
   std::unique_ptr<Engine> make_engine(Format format) const;
   std::string description() const;
   bool operator==(const Framing&) const = default;

@@ -4,20 +4,6 @@
 
 namespace hpshift {
 
-Lane::Lane(Framing new_framing, Format format)
-    : framing(new_framing),
-      timing(framing.timing(format.rate, 1 / static_cast<double>(framing.reach))),
-      engine(framing.make_engine(format)),
-      input(format.channels, timing.history + timing.hop),
-      output(format.channels, timing.burst) {}
-
-void Lane::reset(Frame first_input, Frame first_output) noexcept {
-  input.restart(first_input - static_cast<Frame>(timing.history));
-  input.append_silence(timing.history);
-  output.restart(engine->reset(first_input, first_output));
-  hop_end = first_input + static_cast<Frame>(timing.hop);
-}
-
 Lanes::Lanes(Framing framing, Format format)
     : format_(format),
       current_(std::make_unique<Lane>(framing, format)),

@@ -3,28 +3,9 @@
 #include <memory>
 #include <vector>
 
-#include "stream/framing.h"
-#include "support/cloned.h"
+#include "stream/lane.h"
 
 namespace hpshift {
-
-/// An engine with the input that it has yet to use and the output that has yet to be taken.
-struct Lane {
-  Lane(Framing framing, Format format);
-
-  std::unique_ptr<Lane> clone() const { return std::make_unique<Lane>(*this); }
-  void reset(Frame first_input, Frame first_output) noexcept;
-  Timing timing_at(double rate, double tempo) const {
-    return framing.kind == Framing::Kind::kStretch ? framing.timing(rate, tempo) : timing;
-  }
-
-  Framing framing;
-  Timing timing;
-  Cloned<Engine> engine;
-  SampleQueue input;
-  SampleQueue output;
-  Frame hop_end = 0;
-};
 
 /// Runs the engine, and changes it for another without losing a frame: the new one runs beside the
 /// old until it has warmed up, and then the output fades across.

@@ -112,7 +112,7 @@ float Limiter::measure(const SampleQueue& audio, std::size_t frames) {
   float most = 0;
   for (std::size_t c = 0; c < audio.channels(); ++c) {
     float* recent = recent_[c];
-    std::copy_n(audio.at(c, seen_), frames, recent + kRecentFrames);
+    std::copy_n(audio.at(c, seen_, frames), frames, recent + kRecentFrames);
     most = simd::kernels().true_peaks(recent + kRecentFrames - kPairs, taps_, peaks_[0], frames);
     std::copy(recent + frames, recent + frames + kRecentFrames, recent);
   }

@@ -40,8 +40,8 @@ class Mixer {
       const std::size_t frames = std::min(static_cast<std::size_t>(end - from), curve.size());
       mix_.fill(curve.data(), frames);
       for (std::size_t c = 0; c < wet.channels(); ++c) {
-        const float* x = dry.at(c, from);
-        float* y = wet.at(c, from);
+        const float* x = dry.at(c, from, frames);
+        float* y = wet.at(c, from, frames);
         for (std::size_t n = 0; n < frames; ++n) y[n] = curve[n] * y[n] + (1 - curve[n]) * x[n];
       }
       from += static_cast<Frame>(frames);

@@ -5,6 +5,27 @@
 
 namespace hpshift {
 
+namespace {
+
+/// A `lookahead` that keeps changing is followed once it has held still for this long. Each value
+/// needs an engine of its own, and changes the latency.
+constexpr double kLookaheadSettlingSeconds = 0.25;
+
+std::optional<Listener::Question> question_for(SoloRule rule) {
+  switch (rule) {
+    case SoloRule::kIfAlone:
+      return Listener::kIsAlone;
+    case SoloRule::kIfMonophonic:
+      return Listener::kIsMonophonic;
+    case SoloRule::kIfLeading:
+      return Listener::kLeads;
+    default:
+      return std::nullopt;
+  }
+}
+
+}  // namespace
+
 Processor::Processor(Job job, Format format, const Settings& settings)
     : job_(job),
       format_(format),
@@ -14,7 +35,8 @@ Processor::Processor(Job job, Format format, const Settings& settings)
       ready_(format.channels, 0),
       mixer_(format.rate),
       limiter_(format),
-      held_(format.rate) {
+      held_(format.rate),
+      listener_(format) {
   // They are chosen on first use, which must not be in the middle of processing.
   simd::kernels();
   reset();
@@ -32,7 +54,16 @@ void Processor::set(const Settings& settings) {
     echo_->reset(first_);
   }
   follow_tempo();
+  if (framing_.lookahead_frames != last.lookahead_frames) note_new_lookahead();
   if (framing_ != last) maintain();
+}
+
+/// A change by itself takes effect at once. One that comes soon after another waits.
+void Processor::note_new_lookahead() noexcept {
+  const Frame now = frames_written();
+  lookahead_waits_ = now > first_ && now < lookahead_settled_;
+  lookahead_settled_ = now + std::max(static_cast<Frame>(kLookaheadSettlingSeconds * format_.rate),
+                                      2 * static_cast<Frame>(hop_frames()));
 }
 
 std::size_t Processor::prepare_for_any_mode() {
@@ -58,7 +89,11 @@ void Processor::follow_tempo() noexcept {
 }
 
 void Processor::maintain() {
-  lanes_.maintain(framing_, time_);
+  lookahead_waits_ &= frames_written() < lookahead_settled_;
+  Framing wanted = framing_;
+  if (lookahead_waits_ && wanted.kind == lanes_.latest().kind)
+    wanted.lookahead_frames = lanes_.latest().lookahead_frames;
+  lanes_.maintain(wanted, time_);
   lanes_.for_each([&](const Lane& lane) {
     dry_.reserve(lane.timing.hop + (job_ == Job::kShift ? lanes_.latency_frames(1) : 0));
   });
@@ -89,6 +124,8 @@ void Processor::interrupt(Frame first) noexcept {
   mixer_.reset(settings_.mix);
   if (echo_) echo_->reset(first);
   seam_.reset();
+  listens_ = lookahead_waits_ = false;
+  lookahead_settled_ = first;
 }
 
 std::size_t Processor::frames_wanted() const noexcept {
@@ -139,7 +176,7 @@ Processor Processor::finish_early(const std::function<void(Processor&)>& before_
   Planes future(format_.channels,
                 static_cast<std::size_t>(output_frames * settings_.tempo) + hop_frames());
   for (std::size_t c = 0; c < format_.channels; ++c)
-    predict({past.at(c, past.begin()), past.size()}, {future[c], future.length()});
+    predict({past.at(c, past.begin(), past.size()), past.size()}, {future[c], future.length()});
 
   const FlushToZero guard;
   Processor copy = *this;
@@ -151,7 +188,7 @@ Processor Processor::finish_early(const std::function<void(Processor&)>& before_
     copy.dry_.append_silence(frames);
     const std::size_t known = std::min(frames, future.length() - done);
     for (std::size_t c = 0; c < format_.channels; ++c)
-      std::copy_n(future[c] + done, known, copy.dry_.at(c, first));
+      std::copy_n(future[c] + done, known, copy.dry_.at(c, first, known));
     done += known;
     copy.advance(frames);
   }
@@ -188,10 +225,11 @@ void Processor::advance(std::size_t frames) noexcept {
 void Processor::run_hop(Lane& lane) noexcept {
   const Frame control = control_frame(lane);
   const std::size_t hop = lane.timing.hop;
-  lane.input.discard_before(lane.hop_end - static_cast<Frame>(lane.timing.history));
-  lane.engine->process(lane.input, time_, guide_at(control), lane.output);
-  lane.hop_end += static_cast<Frame>(hop);
-  if (&lane != &lanes_.current()) return;
+  const Guide guide = guide_at(control);
+  const bool is_heard = &lane == &lanes_.current();
+  if (is_heard) listen(lane, guide.solo_rule);
+  lane.run_hop(time_, guide, is_solo(guide.solo_rule));
+  if (!is_heard) return;
 
   if (job_ == Job::kShift) mixer_.schedule(settings_.mix, control - static_cast<Frame>(hop), hop);
   if (settings_.auto_key) {
@@ -200,6 +238,26 @@ void Processor::run_hop(Lane& lane) noexcept {
   } else {
     auto_key_.reset();
   }
+}
+
+void Processor::listen(const Lane& lane, SoloRule rule) noexcept {
+  Listener::Questions asked;
+  if (const auto question = question_for(rule)) asked.set(*question);
+  const bool has_listened = std::exchange(listens_, asked.any());
+  if (!listens_) return;
+  const Frame end = lane.input.end() - static_cast<Frame>(lane.framing.lookahead_frames);
+  if (!has_listened) {
+    // The windowed modes hear the first sound before they play it. The live mode has to guess, and
+    // so may a tuner, whose input is meant to be a singer.
+    const auto expected = Listener::Questions().set(Listener::kIsMonophonic).set(Listener::kLeads);
+    listener_.reset(end - static_cast<Frame>(lane.timing.hop), expected);
+  }
+  listener_.hear(lane.input, end, asked);
+}
+
+bool Processor::is_solo(SoloRule rule) const noexcept {
+  const auto question = question_for(rule);
+  return question ? listener_.says(*question) : rule == SoloRule::kAlways;
 }
 
 Key Processor::key() const {
@@ -217,8 +275,7 @@ Guide Processor::guide_at(Frame frame) noexcept {
   return Guide::of(job_, settings_,
                    {.notes = notes(),
                     .from_keys = follows_keys(),
-                    .lfo_hz = lfo_.offset_hz(settings_, seconds),
-                    .watched = watched_ || settings_.auto_key});
+                    .lfo_hz = lfo_.offset_hz(settings_, seconds)});
 }
 
 Notes Processor::notes() const {

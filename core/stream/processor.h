@@ -3,6 +3,7 @@
 #include <functional>
 #include <optional>
 
+#include "listener/listener.h"
 #include "midi/held_notes.h"
 #include "midi/midi_queue.h"
 #include "stream/audio_view.h"
@@ -104,14 +105,18 @@ class Processor {
   Key key() const;
   double key_confidence() const;
   double take_gain_reduction_db() noexcept { return limiter_.take_reduction_db(); }
-  /// Unless they are watched, there may be no findings.
-  void set_watched(bool watched) noexcept { watched_ = watched; }
-  Findings findings() const { return lanes_.current().engine->findings(); }
+  /// What the last hop found. Looking changes nothing in the sound.
+  Findings findings(Findings::Detail detail = Findings::kWithPartials) const {
+    return lanes_.current().findings(detail);
+  }
 
  private:
   void follow_tempo() noexcept;
+  void note_new_lookahead() noexcept;
   void advance(std::size_t frames) noexcept;
   void run_hop(Lane& lane) noexcept;
+  void listen(const Lane& lane, SoloRule rule) noexcept;
+  bool is_solo(SoloRule rule) const noexcept;
   Guide guide_at(Frame frame) noexcept;
   Frame control_frame(const Lane& lane) const noexcept;
 
@@ -120,6 +125,9 @@ class Processor {
   Settings settings_;
   std::span<const NoteGrid> scales_ = NoteGrid::of_scales();
   Framing framing_;
+  /// The frame from which the latest `lookahead` counts as steady, and whether it waits for that.
+  Frame lookahead_settled_ = 0;
+  bool lookahead_waits_ = false;
   TimeMap time_;
   Lanes lanes_;
   SampleQueue dry_;
@@ -133,7 +141,9 @@ class Processor {
   HeldNotes held_;
   std::optional<Echo> echo_;
   std::optional<Seam> seam_;
-  bool watched_ = false;
+  Listener listener_;
+  /// The listener was asked something in the last hop.
+  bool listens_ = false;
   Frame first_ = 0;
   double seconds_at_frame_zero_ = 0;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 #include <cstdint>
+#include <exception>
 
 #include "support/planes.h"
 
@@ -12,6 +13,10 @@ namespace hpshift {
 using Frame = std::int64_t;
 
 /// The frames from begin() to end() of a planar stream, contiguous in memory.
+///
+/// Asking for frames that it has no storage for, or adding more than its capacity, is a bug in the
+/// caller, and an assertion catches it in the tests. In a release build such a bug gives wrong
+/// samples, but never touches memory outside the queue.
 class SampleQueue {
  public:
   /// More is set aside, so that the contents are seldom moved.
@@ -26,35 +31,61 @@ class SampleQueue {
   Frame begin() const { return begin_; }
   Frame end() const { return end_; }
 
-  float* at(std::size_t channel, Frame frame) { return planes_[channel] + (frame - origin_); }
-  const float* at(std::size_t channel, Frame frame) const {
-    return planes_[channel] + (frame - origin_);
+  /// The `count` samples of a channel from `first` on. A kernel may reach a vector past either end.
+  float* at(std::size_t channel, Frame first, std::size_t count = 1) {
+    return planes_[checked(channel)] + offset_of(first, count);
+  }
+  const float* at(std::size_t channel, Frame first, std::size_t count = 1) const {
+    return planes_[checked(channel)] + offset_of(first, count);
   }
 
   void restart(Frame frame) noexcept { origin_ = begin_ = end_ = frame; }
   void discard_before(Frame frame) noexcept { begin_ = std::clamp(frame, begin_, end_); }
 
-  /// Adds frames for the caller to fill, and returns the position of the first.
+  /// Adds frames for the caller to fill, and returns the position of the first. If they do not fit,
+  /// the oldest frames are lost.
   Frame extend(std::size_t frames) noexcept {
     assert(size() + frames <= capacity_);
-    if (static_cast<std::size_t>(end_ - origin_) + frames > planes_.length()) {
-      for (std::size_t c = 0; c < channels(); ++c)
-        std::copy(at(c, begin_), at(c, end_), planes_[c]);
+    const Frame first = end_;
+    end_ += static_cast<Frame>(frames);
+    begin_ = std::max(begin_, end_ - static_cast<Frame>(capacity_));
+    if (end_ - origin_ > static_cast<Frame>(planes_.length())) {
+      for (std::size_t c = 0; c < channels() && begin_ < first; ++c)
+        std::copy(planes_[c] + (begin_ - origin_), planes_[c] + (first - origin_), planes_[c]);
       origin_ = begin_;
     }
-    end_ += static_cast<Frame>(frames);
-    return end_ - static_cast<Frame>(frames);
+    return first;
   }
 
   void append_silence(std::size_t frames) noexcept {
-    const Frame first = extend(frames);
-    for (std::size_t c = 0; c < channels(); ++c) std::fill_n(at(c, first), frames, 0.0F);
+    extend(frames);
+    const std::size_t kept = std::min(frames, size());
+    for (std::size_t c = 0; c < channels(); ++c)
+      std::fill_n(at(c, end_ - static_cast<Frame>(kept), kept), kept, 0.0F);
   }
 
+  /// Frames that `source` does not hold count as silence.
   void append(const SampleQueue& source, Frame from, std::size_t frames) noexcept {
-    const Frame first = extend(frames);
+    const Frame from_end = from + static_cast<Frame>(frames);
+    const Frame shift = end_ - from;
+    const bool is_held = from >= source.begin_ && from_end <= source.end_;
+    assert(is_held || frames == 0);
+    is_held ? void(extend(frames)) : append_silence(frames);
+    const Frame first = std::max({from, source.begin_, begin_ - shift});
+    const Frame end = std::min(from_end, source.end_);
+    if (end <= first) return;
+    const auto count = static_cast<std::size_t>(end - first);
     for (std::size_t c = 0; c < channels(); ++c)
-      std::copy_n(source.at(c, from), frames, at(c, first));
+      std::copy_n(source.at(c, first, count), count, at(c, first + shift, count));
+  }
+
+  /// Appends the first `frames` samples of each row.
+  void append(const Planes& rows, std::size_t frames) noexcept {
+    assert(rows.count() == channels() && frames <= rows.length());
+    frames = std::min({frames, rows.length(), capacity_});
+    const Frame first = extend(frames);
+    for (std::size_t c = 0; c < std::min(channels(), rows.count()); ++c)
+      std::copy_n(rows[c], frames, at(c, first, frames));
   }
 
   /// Grows, and keeps the contents.
@@ -67,8 +98,24 @@ class SampleQueue {
   }
 
  private:
+  std::size_t checked(std::size_t channel) const {
+    assert(channel < channels());
+    if (channels() == 0) std::terminate();
+    return std::min(channel, channels() - 1);
+  }
+
+  /// A range that lies outside the storage is moved into it. One that is longer than all of the
+  /// storage has no safe address, and stopping is better than overwriting the heap.
+  Frame offset_of(Frame first, std::size_t count) const {
+    if (count > planes_.length()) std::terminate();
+    const auto last_offset = static_cast<Frame>(planes_.length() - count);
+    assert(count == 0 || (first >= origin_ && first - origin_ <= last_offset));
+    return std::clamp(first, origin_, origin_ + last_offset) - origin_;
+  }
+
   std::size_t capacity_;
   Planes planes_;
+  /// The position of the first sample in storage.
   Frame origin_ = 0;
   Frame begin_ = 0;
   Frame end_ = 0;

@@ -22,7 +22,7 @@ void Stft::reset() noexcept {
 
 void Stft::analyse(const SampleQueue& input, Frame first, Spectra& spectra) noexcept {
   for (std::size_t c = 0; c < spectra.channels(); ++c)
-    transform(input.at(c, first), windows_->analysis.data(), spectra[c]);
+    transform(input.at(c, first, shape_.size), windows_->analysis.data(), spectra[c]);
 }
 
 void Stft::transform(const float* frame, const float* window, simd::Split bins) noexcept {
@@ -37,7 +37,8 @@ void Stft::transform(const float* frame, const float* window, simd::Split bins) 
 double Stft::untouched_energy(const SampleQueue& input, Frame first) const noexcept {
   double energy = 0;
   for (std::size_t c = 0; c < input.channels(); ++c) {
-    energy += kernels().weighted_energy(input.at(c, first), windows_->growth.data(), shape_.size);
+    energy += kernels().weighted_energy(input.at(c, first, shape_.size), windows_->growth.data(),
+                                        shape_.size);
   }
   return energy;
 }
@@ -111,7 +112,7 @@ double Stft::dot_with_pending(const Planes& frames) const noexcept {
 void Stft::finish_frame(SampleQueue& output) noexcept {
   const Frame first = output.extend(shape_.hop());
   for (std::size_t c = 0; c < sum_.count(); ++c) {
-    std::copy_n(sum_[c] + head_, shape_.hop(), output.at(c, first));
+    std::copy_n(sum_[c] + head_, shape_.hop(), output.at(c, first, shape_.hop()));
     std::fill_n(sum_[c] + head_, shape_.hop(), 0.0F);
   }
   head_ = slot(shape_.hop());

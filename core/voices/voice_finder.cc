@@ -47,7 +47,6 @@ constexpr float kLeadDoubt = 0.6F;
 /// other has, from an octave under it up.
 constexpr float kAloneDominance = 0.7F;
 constexpr float kAloneCrowding = 0.05F;
-constexpr float kChordDominance = 0.1F;
 
 /// Presence builds up over this long, so that a stray voice in noise has none, and lasts through a
 /// consonant or a drum fill.
@@ -55,11 +54,6 @@ constexpr double kPresenceRiseSeconds = 0.12;
 constexpr double kPresenceFallSeconds = 1;
 
 }  // namespace
-
-bool is_chord(std::span<const Voice> voices) {
-  return std::ranges::count_if(
-             voices, [](const Voice& voice) { return voice.dominance > kChordDominance; }) > 1;
-}
 
 VoiceFinder::VoiceFinder(std::size_t capacity, Resolution resolution)
     : hop_seconds_(resolution.hop_seconds), network_(capacity, resolution), crowd_(hop_seconds_) {
@@ -81,7 +75,7 @@ void VoiceFinder::reset() noexcept {
 
 Voices VoiceFinder::find(std::span<const Partial> partials, const Guide& guide) noexcept {
   voices_.clear();
-  if (guide.harmonics == 0) return {};
+  if (guide.way != Way::kNotes) return {};
   collect_votes(partials);
   doubt_rare_names();
   const Crowd::Sample sample = elect(partials, guide.most_voices);

@@ -36,9 +36,6 @@ struct Voices {
   std::optional<double> detuning{};
 };
 
-/// Two or more of them are strong.
-bool is_chord(std::span<const Voice> voices);
-
 /// Gathers the network's answers into notes. A partial that may be harmonic h votes for the
 /// fundamental at 1 / h of its frequency, and the pitches with the most votes are the voices.
 class VoiceFinder {

@@ -59,7 +59,7 @@ Face effect_face(Host host) {
   std::vector<ControlPort> ports;
   for (const Parameter& parameter : parameters(Job::kShift)) {
     const std::string_view name = parameter.name;
-    if ((!parameter.reframes || name == "mode") &&
+    if ((!parameter.reframes || name == "mode") && name != "content" &&
         (host == Host::kLv2 || !name.starts_with("midi")))
       ports.push_back({.symbol = parameter.name,
                        .parameter = parameter,

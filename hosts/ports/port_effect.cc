@@ -56,7 +56,8 @@ void PortEffect::run(std::size_t frames) noexcept {
 
 /// The pitch of the voice or the strongest partial, as a MIDI number.
 double PortEffect::heard_note() const {
-  const Findings found = processor_.findings();
+  const Findings found = processor_.findings(settings_.harmonics == 0 ? Findings::kWithPartials
+                                                                      : Findings::kVoicesOnly);
   double hz = 0;
   if (!found.voices.empty()) {
     hz = std::ranges::max(found.voices, {}, &Voice::power).hz;

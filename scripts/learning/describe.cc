@@ -14,8 +14,8 @@ int main(int argc, char** argv) {
   Settings settings;
   settings.mode = static_cast<Mode>(std::strtol(argv[1], nullptr, 10));
   settings.harmonics = 1;
+  settings.content = Content::kMusic;
   Processor processor(Job::kShift, {kRate, 1}, settings);
-  processor.set_watched(true);
 
   // The live mode asks as often as `balanced`, about partials that it has found as `low-latency`
   // does.

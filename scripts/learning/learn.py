@@ -71,8 +71,10 @@ def trained(features: Halves, answers: Halves) -> list[Floats]:
 
 def write(weights: list[Floats], path: Path) -> None:
     rows = np.rint(np.concatenate([each.ravel() for each in weights]) * STEPS_PER_UNIT)
-    lines = (",".join(map(str, row)) + ",\n" for row in rows.astype(int).reshape(-1, 32))
-    path.write_text("// Made by scripts/learn. See network.cc for the order.\n" + "".join(lines))
+    lines = (",".join(map(str, rows[first:first + 32].astype(int))) + ",\n"
+             for first in range(0, len(rows), 32))
+    path.write_text("// Made by scripts/learn. The source that includes it gives the order.\n"
+                    + "".join(lines))
 
 
 def main(describe: str, path: str) -> None:

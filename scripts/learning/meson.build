@@ -1,1 +1,2 @@
 executable('describe', 'describe.cc', dependencies: core_dep, build_by_default: false)
+executable('describe-scene', 'describe_scene.cc', dependencies: core_dep, build_by_default: false)

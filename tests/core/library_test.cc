@@ -239,7 +239,8 @@ TEST_F(CFace, NamesTheCauseOfEveryFailureOnItsOwnThread) {
 TEST(CLists, EndWithNull) {
   EXPECT_STREQ(hpshift_setting_at(HPSHIFT_STRETCH, 0)->name, "tempo");
   EXPECT_STREQ(hpshift_setting_at(HPSHIFT_STRETCH, 6)->unit, "dB");
-  EXPECT_EQ(hpshift_setting_at(HPSHIFT_STRETCH, 8), nullptr);
+  EXPECT_EQ(hpshift_setting_at(HPSHIFT_STRETCH, Effect::settings(Effect::Kind::kStretch).size()),
+            nullptr);
   EXPECT_EQ(hpshift_setting_at(-1, 0), nullptr);
   EXPECT_STREQ(hpshift_preset_at(0)->nick, "chorus");
   EXPECT_EQ(hpshift_preset_at(SIZE_MAX), nullptr);

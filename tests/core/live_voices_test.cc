@@ -42,9 +42,8 @@ TEST(LiveVoices, ANoteIsInTuneWithin60Ms) {
 TEST(LiveVoices, AConsonantBetweenNotesPassesAtOnceAndAsNoise) {
   const Audio hiss = high_pass(noise(0.12, 1, 0.03), 3000);
   const Audio input = held_vowel(215, 0.4).then(silence(0.05)).then(hiss).then(silence(0.1));
-  const Audio filtered = render(input, "mode=live strength=0 shift=0.000001");
   const Audio output = render(input, kLiveWhole);
-  EXPECT_LT(db(output.between(0.46, 0.56) - filtered.between(0.46, 0.56), hiss), -15);
+  EXPECT_LT(db(output.between(0.46, 0.56) - input.between(0.46, 0.56), hiss), -15);
 }
 
 TEST(LiveVoices, AConsonantAfterARestIsOnTimeUpToAFifthHigher) {

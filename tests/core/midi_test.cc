@@ -250,5 +250,16 @@ TEST(Midi, NeverAllocatesHoweverManyNotesAreHeld) {
   }
 }
 
+TEST(Midi, ACreakAtTheStartOfANoteIsNotThrownUpToTheKeyThatIsHeld) {
+  // For 60 ms the voice has a subharmonic a twelfth under it, and so a period three times as long.
+  const Audio note = vowel([](double) { return 392.0; }, 0.5);
+  const Audio input =
+      note.then(silence(0.1)).then(note + 0.4 * tones({392.0 / 3}, 0.06).then(silence(1)));
+  Renderer renderer(input, "preset=stage-tune midi-octaves=played");
+  renderer.effect().midi(std::array<std::uint8_t, 3>{0x90, 67, 90});
+  const Audio output = renderer.feed(input).finish();
+  EXPECT_GT(db(input.between(0.6, 0.7), (output - input).between(0.6, 0.7)), 10);
+}
+
 }  // namespace
 }  // namespace hpshift::test

@@ -165,6 +165,61 @@ TEST(Stream, NoControlClicks) {
   }
 }
 
+TEST(Stream, NoPropertyOfEitherElementClicksWhileARealVoiceSounds) {
+  // The reader has nothing above 2 kHz, so whatever comes out above 10 kHz is a click.
+  const Audio voice = dull_speech(2000).between(0, 2.4);
+  for (const std::string start :
+       {"tempo=1.25", "tempo=1 pitch=0.8 formants=1", "preset=tune", "preset=stage-tune"}) {
+    for (const Parameter& parameter :
+         parameters(start.starts_with("tempo") ? Job::kStretch : Job::kShift)) {
+      Renderer renderer(voice, start);
+      const double before = renderer.effect().get(parameter.name);
+      const double end = before < parameter.maximum ? parameter.maximum : parameter.minimum;
+      const bool is_wide = parameter.maximum - parameter.minimum > 3;
+      // A larger shift would move the voice itself up there.
+      const bool shifts =
+          parameter.name == std::string("shift") || parameter.name == std::string("lfo-depth");
+      const double other =
+          shifts ? 60 : parameter.nearest_usable(std::lerp(before, end, is_wide ? 0.1 : 0.6));
+      for (int step = 0; step < 6; ++step) {
+        renderer.feed(voice.between(0.4 * step, 0.4 * step + 0.4));
+        renderer.effect().set(parameter.name, step % 2 == 0 ? other : before);
+      }
+      const Audio treble = high_pass(renderer.finish(), 10000);
+      EXPECT_LT(20 * std::log10(peak(treble.between(0.1, treble.seconds() - 0.1)) / peak(voice)),
+                -55)
+          << start << word(parameter.name, other);
+    }
+  }
+}
+
+TEST(Stream, ALookaheadThatKeepsMovingIsFollowedOnceItHoldsStill) {
+  const Audio piece = tones({440}, 0.02);
+  Renderer renderer(piece, "harmonics=1 voices=1");
+  std::set<std::size_t> latencies;
+  for (int ms = 0; ms <= 200; ++ms) {
+    renderer.set(word("lookahead", ms)).feed(piece);
+    latencies.insert(renderer.effect().latency_frames());
+  }
+  EXPECT_LE(latencies.size(), 2U);
+  renderer.feed(tones({440}, 1));
+  EXPECT_EQ(renderer.effect().latency_frames(), 4095U + kRate / 5);
+}
+
+TEST(Stream, TheLastOfTwoQuickChangesOfTheNotesCounts) {
+  const auto note = [](int key) {
+    return overtones(partials_of(midi_hz(key), harmonics(1, 8)), 2);
+  };
+  const Audio chord = 0.4 * (note(57) + note(61) + note(64) + note(68));
+  for (const std::string engine : kEngines) {
+    const auto after = [&](const char* changes) {
+      Renderer renderer(chord, engine + "harmonics=1 voices=2 notes=A,C#,E,G#");
+      return renderer.feed(chord).set(changes).feed(chord).finish();
+    };
+    EXPECT_TRUE(after("notes= notes=A,C,Eb,G") == after("notes=A,C,Eb,G")) << engine;
+  }
+}
+
 TEST(Stream, ChangesOfFramingLoseNoFrameAndDoNotClick) {
   const Audio input = tones({440}, 3);
   const std::vector<std::pair<std::string, std::string>> changes{

@@ -367,6 +367,35 @@ TEST_P(Kernel, TakesRowsThroughALayer) {
   }
 }
 
+TEST_P(Kernel, TakesOneRowThroughALayer) {
+  constexpr std::size_t kInputs = 12;
+  constexpr std::size_t kWidth = 48;
+  const Audio weights = noise(0.1, 1, 1);
+  const Audio inputs = noise(0.1, 2, 1);
+  std::array<float, kWidth> outputs{};
+  k.dense_row({inputs.samples.data(), kInputs}, weights.samples.data(), outputs);
+  for (std::size_t n = 0; n < kWidth; ++n) {
+    double wanted = weights.samples[kInputs * kWidth + n];
+    for (std::size_t i = 0; i < kInputs; ++i)
+      wanted += inputs.samples[i] * weights.samples[i * kWidth + n];
+    EXPECT_NEAR(outputs.at(n), wanted, 1e-5) << n;
+  }
+}
+
+TEST_P(Kernel, StepsAGatedRecurrentUnit) {
+  constexpr std::size_t kWidth = 32;
+  const std::vector<float> input = noise(0.1, 1, 20).samples;
+  const std::vector<float> recurrent = noise(0.1, 2, 2).samples;
+  const std::vector<float> before = noise(0.1, 3, 0.5).samples;
+  std::vector<float> state = before;
+  k.update_gru(input.data(), recurrent.data(), {state.data(), kWidth});
+  for (std::size_t n = 0; n < kWidth; ++n) {
+    const auto gate = [&](std::size_t i) { return 1 / (1 + std::exp(-input[i] - recurrent[i])); };
+    const double candidate = std::tanh(input[2 * kWidth + n] + gate(n) * recurrent[2 * kWidth + n]);
+    EXPECT_NEAR(state[n], std::lerp(candidate, before[n], gate(kWidth + n)), 1e-5) << n;
+  }
+}
+
 TEST_P(Kernel, MakesSharesOfOddsOfAnySize) {
   std::array<float, 32> x{};
   x.fill(-1000);

@@ -47,7 +47,7 @@ TEST(ChangeOfNotes, ASingerGoesOnToTheNewOnesAtAnyMoment) {
 
 TEST(WildRatios, TheSplicerPlaysOnlyWhatItIsGiven) {
   SampleQueue source(1, 4096);
-  std::fill_n(source.at(0, source.extend(4096)), 4096, 0.5F);
+  std::fill_n(source.at(0, source.extend(4096), 4096), 4096, 0.5F);
   Planes output(1, 64);
   for (const double wild : kWildRatios) {
     for (double Splicer::Move::*field :

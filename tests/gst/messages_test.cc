@@ -1,4 +1,7 @@
+#include <random>
+
 #include "rig.h"
+#include "voices.h"
 
 using namespace hpshift::test;
 
@@ -38,6 +41,63 @@ HP_TEST(bus_messages_tell_the_time_the_key_and_the_partials) {
     Rig quiet("hpshift shift=100 root=A scale=minor mode=" + mode);
     fail_unless(quiet.push(input).finish() == output);
     fail_unless(quiet.messages(GST_MESSAGE_ELEMENT).empty());
+  }
+}
+
+HP_TEST(switching_messages_on_and_off_changes_no_sample) {
+  const Audio voice = singer({200, 231, 262}, 1);
+  for (const std::string words : {"harmonics=1 voices=1", "harmonics=1 voices=1 mode=live",
+                                  "mode=live shift=30 strength=0 auto-key=true"}) {
+    const auto play = [&](unsigned seed) {
+      Rig rig("hpshift " + words);
+      std::minstd_rand random(seed);
+      for (int tenth = 0; tenth < 30; ++tenth) {
+        if (tenth == 15) rig.set("strength", "1");
+        if (seed > 0 && random() % 4 == 0)
+          rig.set("post-messages", random() % 2 == 0 ? "true" : "false");
+        rig.push(voice.between(0.1 * tenth, 0.1 * tenth + 0.1));
+      }
+      return rig.finish();
+    };
+    const Audio unwatched = play(0);
+    for (const unsigned seed : {1U, 2U, 3U})
+      fail_unless(play(seed) == unwatched, "%s", words.c_str());
+  }
+}
+
+HP_TEST(bus_messages_tell_the_partials_of_a_solo_and_of_a_plain_live_shift) {
+  const Audio voice = overtones({226, 452, 678}, 1);
+  for (const auto& [words, second_hz] : {std::pair{"harmonics=1 voices=1", 440},
+                                         {"harmonics=1 voices=1 mode=live", 440},
+                                         {"mode=live strength=0 shift=30", 482}}) {
+    Rig rig(std::string("hpshift post-messages=true ") + words);
+    rig.push(voice);
+    const GstStructure* report = gst_message_get_structure(rig.messages(GST_MESSAGE_ELEMENT).at(6));
+    assert_near(entry(report, "input-frequency", 1), 452, 0.1);
+    assert_near(entry(report, "output-frequency", 1), second_hz, 0.2);
+    assert_near(entry(report, "level", 0), 20 * std::log10(kAmplitude), 0.2);
+  }
+}
+
+HP_TEST(every_message_of_a_loop_has_a_stream_time_within_it) {
+  for (const int loop_ms : {1000, 1065, 1370}) {
+    const Audio passage = tones({440}, loop_ms / 1000.0);
+    const GstClockTime length = loop_ms * GST_MSECOND;
+    Rig rig("hpshift post-messages=true");
+    rig.caps(audio_info(passage));
+    for (GstClockTime turn = 0; turn < 4; ++turn) {
+      GstSegment segment = time_segment(4 * kSecond, turn * length);
+      segment.stop = segment.start + length;
+      rig.segment(segment).push(passage);
+      rig.event(gst_event_new_segment_done(GST_FORMAT_TIME, static_cast<gint64>(segment.stop)));
+    }
+    const std::vector<GstMessage*> messages = rig.messages(GST_MESSAGE_ELEMENT);
+    assert_above(messages.size(), 38);
+    for (GstMessage* message : messages) {
+      const GValue* time =
+          gst_structure_get_value(gst_message_get_structure(message), "stream-time");
+      fail_unless(g_value_get_uint64(time) - 4 * kSecond <= length);
+    }
   }
 }
 

@@ -11,7 +11,6 @@ namespace hpshift::test {
 /// Plays audio to a processor, and calls look() after each write.
 template <class Look>
 void watch(Processor& processor, const Audio& audio, Look look) {
-  processor.set_watched(true);
   std::vector<float> discarded;
   const void* const input = audio.samples.data();
   for (std::size_t done = 0; done < audio.frames();) {

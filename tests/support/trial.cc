@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <filesystem>
 #include <set>
+#include <utility>
 
 #include "measures.h"
 #include "render.h"
@@ -16,9 +17,8 @@ namespace {
 
 constexpr double kLongestTrialSeconds = 6;
 constexpr double kInputPeak = 0.5;
-/// 24 dB over the input's peak. Echoes may pile up to four times that peak, and are added to it.
+/// 24 dB over the input's peak.
 constexpr double kMostPeak = 8;
-constexpr double kMostPeakWithEchoes = 5 * kMostPeak;
 
 constexpr std::array kStartingPoints{
     "shift=83",
@@ -26,6 +26,7 @@ constexpr std::array kStartingPoints{
     "harmonics=1",
     "harmonics=1 voices=8 vibrato=1 snap-noise=0 ties=down scale=minor mode=quality",
     "harmonics=1 voices=1 vibrato=0.8 glide=40",
+    "harmonics=1 voices=1 auto-key=true",
     "harmonics=1 voices=1 vibrato=0.8 lookahead=300 midi-octaves=played",
     "harmonics=1 voices=1 formants=1 steps=2 mode=low-latency",
     "strength=0 pitch=0.7 formants=1",
@@ -36,6 +37,7 @@ constexpr std::array kStartingPoints{
     "mode=live strength=0 pitch=1.3 formants=1",
     "tempo=0.75",
     "tempo=2",
+    "tempo=1.5 content=voice",
     "tempo=1 pitch=0.7 formants=1"};
 
 /// Notes with scoops and leaps, some after a consonant and some before a rest.
@@ -93,10 +95,11 @@ class Trial {
 
   std::string run() {
     while (!choices_.empty() && played_ < format_.frame_at(kLongestTrialSeconds)) step();
-    const Audio output = renderer_.finish();
-    if (job_ == Job::kShift && output.frames() != played_) return story_ + "changed the length";
-    if (!is_finite(output)) return story_ + "is not finite";
-    return peak(output) < most_peak_ ? "" : story_ + word("peak", peak(output));
+    finish_stream();
+    const Audio& output = renderer_.output();
+    if (!is_finite(output)) fault_ += " is not finite";
+    if (peak(output) >= kMostPeak) fault_ += word("peak", peak(output));
+    return fault_.empty() ? "" : story_ + fault_;
   }
 
  private:
@@ -118,15 +121,25 @@ class Trial {
     const std::size_t choice = below(64);
     if (choice < 24) return play();
     if (choice < 26) return change_source();
-    if (choice < 27) return void(renderer_.finish());
-    if (choice < 38) return change_setting();
+    if (choice < 27) return finish_stream();
+    if (choice < 35) return change_setting();
+    if (choice < 38) return change_and_change_back();
     if (job_ == Job::kStretch) return play();
     if (choice < 48) return change_notes();
     play_midi();
   }
 
-  void play() {
-    Audio piece = silence(0.2 * share(), format_.channels, format_.rate);
+  /// Each frame that went in has to come out, as 1 / tempo frames.
+  void finish_stream() {
+    const std::size_t frames = renderer_.finish().frames();
+    const auto given = static_cast<double>(frames - std::exchange(finished_, frames));
+    if (std::abs(given - std::exchange(owed_, 0)) > 0.501) fault_ += " changed the length";
+  }
+
+  void play() { play(0.2 * share()); }
+
+  void play(double seconds) {
+    Audio piece = silence(seconds, format_.channels, format_.rate);
     const double step = static_cast<double>(source_->rate) / format_.rate;
     for (std::size_t n = 0; n < piece.frames(); ++n) {
       place_ = std::fmod(place_ + step, static_cast<double>(source_->frames() - 1));
@@ -139,7 +152,10 @@ class Trial {
     }
     const std::size_t frames = pick({4096U, 100U});
     in_callback_ ? renderer_.run(piece, frames) : renderer_.feed(piece, frames);
-    if (!std::isfinite(renderer_.effect().findings().output_hz)) most_peak_ = 0;
+    if (!std::isfinite(renderer_.effect().findings().output_hz))
+      fault_ += " found a pitch that is not finite";
+    const double tempo = job_ == Job::kStretch ? renderer_.effect().get("tempo") : 1;
+    owed_ += static_cast<double>(piece.frames()) / tempo;
     played_ += piece.frames();
   }
 
@@ -154,14 +170,33 @@ class Trial {
     renderer_.set(words);
   }
 
+  const Parameter& any_parameter() { return parameters(job_)[below(parameters(job_).size())]; }
+
+  void change_setting() { change(any_parameter()); }
+
+  /// A stage that a setting puts to rest has to find its way back after a long time, with nothing
+  /// else in between that would reset it. Independent changes next to never come in that order.
+  void change_and_change_back() {
+    const Parameter& parameter = below(2) == 0 ? any_parameter() : *pick_switch();
+    const double before = renderer_.effect().get(parameter.name);
+    play(0.5 * share());
+    change(parameter);
+    play(1.5 * share());
+    set(word(parameter.name, before));
+  }
+
+  /// One of the settings that start or stop whole stages.
+  const Parameter* pick_switch() {
+    return find_parameter(job_, job_ == Job::kStretch ? pick({"content", "formants", "tempo"})
+                                                      : pick({"auto-key", "content", "harmonics",
+                                                              "strength", "band-high"}));
+  }
+
   /// A value is as often near the default as at an end of its range.
-  void change_setting() {
-    const Parameter& parameter = parameters(job_)[below(parameters(job_).size())];
+  void change(const Parameter& parameter) {
     const double end = pick({parameter.minimum, parameter.maximum});
     const double way = pick({0.0, 1.0, share(), std::pow(share(), 6)});
     const double value = parameter.nearest_usable(std::lerp(parameter.default_value(), end, way));
-    if (parameter.name == std::string("echo-feedback") && value > 0)
-      most_peak_ = kMostPeakWithEchoes;
     set(word(parameter.name, value));
   }
 
@@ -200,7 +235,10 @@ class Trial {
   double place_ = 0;
   double gain_ = 1;
   std::size_t played_ = 0;
-  double most_peak_ = kMostPeak;
+  /// The frames of output from the streams that have ended, and those owed for the present one.
+  std::size_t finished_ = 0;
+  double owed_ = 0;
+  std::string fault_;
 };
 
 }  // namespace

@@ -151,6 +151,17 @@ Audio speech() {
       "/usr/share/pocketsphinx/test/data/librivox/sense_and_sensibility_01_austen_64kb-0870.wav");
 }
 
+Audio dull_speech(double top_hz) {
+  const Audio reader = speech();
+  Audio result = silence(reader.seconds() - 0.001);
+  for (std::size_t n = 0; n < result.frames(); ++n) {
+    const double place = static_cast<double>(n) * reader.rate / kRate;
+    const float* before = &reader.samples[static_cast<std::size_t>(place)];
+    result.samples[n] = static_cast<float>(std::lerp(before[0], before[1], std::fmod(place, 1)));
+  }
+  return low_pass(result, top_hz);
+}
+
 Pitches::Pitches(const Audio& audio) {
   const Audio band = low_pass(audio, 3800);
   const std::size_t size = band.frame_at(0.025);

@@ -23,6 +23,9 @@ Audio singer(const std::vector<double>& hz, double seconds_each = 0.7, double vi
 /// A reader from Debian's pocketsphinx-testdata, at 16 kHz.
 Audio speech();
 
+/// The same reader at 44.1 kHz, with nothing above `top_hz`, which is 3 kHz at the most.
+Audio dull_speech(double top_hz);
+
 /// The loud moments of a voice, every 10 ms.
 struct Pitches {
   explicit Pitches(const Audio& audio);

@@ -3,12 +3,6 @@
 namespace hpshift {
 namespace {
 
-/// The resonators leave the first share of what the period leaves of a chord. The second will do if
-/// they hold two strong voices.
-constexpr float kMuchBetterFit = 0.05F;
-constexpr float kBetterFit = 0.6F;
-constexpr float kLeastRoughness = 0.002F;
-
 /// It looks once for this many looks of the resonators, which is every 23 ms.
 constexpr std::size_t kBankSearchesEach = 4;
 
@@ -34,7 +28,7 @@ void ChordFinder::reset() noexcept {
 Courses ChordFinder::follow(const ResonatorBank& bank, double seconds,
                             const Guide& guide) noexcept {
   const std::span<const Partial> partials = bank.partials();
-  if (guide.harmonics == 0) {
+  if (guide.way != Way::kNotes) {
     if (bank_searches_ > 0) reset();
     return {};
   }
@@ -53,12 +47,6 @@ Courses ChordFinder::follow(const ResonatorBank& bank, double seconds,
   found_.all = voices();
   found_.claims = claims_;
   return tuner_.tune(partials, found_, seconds, guide);
-}
-
-bool ChordFinder::contradicts(const Period& period, const ResonatorBank& bank) const {
-  const float rough = 1 - period.full_clarity;
-  const float fit = is_chord(voices()) ? kBetterFit : kMuchBetterFit;
-  return rough > kLeastRoughness && mean_power(bank.residual().rows()) < fit * rough * period.power;
 }
 
 }  // namespace hpshift

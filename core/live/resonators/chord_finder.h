@@ -3,7 +3,6 @@
 #include <array>
 
 #include "live/resonators/resonator_bank.h"
-#include "solo/period_tracker.h"
 #include "voices/voice_tuner.h"
 
 namespace hpshift {
@@ -20,10 +19,6 @@ class ChordFinder {
   Courses follow(const ResonatorBank& bank, double seconds, const Guide& guide) noexcept;
   std::span<const Voice> voices() const { return finder_.voices(); }
   std::span<const double> voice_hz() const { return tuner_.output_hz(); }
-
-  /// A chord has a period too, though a rough one. It gives itself away if the resonators leave far
-  /// less of the sound than that period does.
-  bool contradicts(const Period& period, const ResonatorBank& bank) const;
 
  private:
   VoiceFinder finder_;

@@ -29,14 +29,14 @@ void RecentSpectrum::reset() noexcept {
 void RecentSpectrum::append(const ComplexPlanes& block) noexcept {
   const Frame first = history_.extend(block.length());
   for (std::size_t c = 0; c < block.channels(); ++c)
-    std::copy_n(block[c].re, block.length(), history_.at(c, first));
+    std::copy_n(block[c].re, block.length(), history_.at(c, first, block.length()));
   history_.discard_before(history_.end() - static_cast<Frame>(window_.size()));
 }
 
 std::span<const float> RecentSpectrum::measure() noexcept {
   for (std::size_t c = 0; c < history_.channels(); ++c) {
-    simd::kernels().multiply(history_.at(c, history_.begin()), window_.data(), fft_.samples(),
-                             window_.size());
+    simd::kernels().multiply(history_.at(c, history_.begin(), window_.size()), window_.data(),
+                             fft_.samples(), window_.size());
     fft_.forward(bins_[0]);
     simd::kernels().power(bins_[0], c > 0, power_[0], power_.length());
   }

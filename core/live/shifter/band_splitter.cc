@@ -60,7 +60,7 @@ void BandSplitter::process(const SampleQueue& input, const Band& band, Planes& i
 
   const Frame first = input.end() - static_cast<Frame>(inside.length() + taps_.size() - 1);
   for (std::size_t c = 0; c < inside.count(); ++c) {
-    const float* x = input.at(c, first);
+    const float* x = input.at(c, first, inside.length() + taps_.size() - 1);
     for (std::size_t n = 0; n < inside.length(); ++n) {
       inside[c][n] = simd::kernels().dot(x + n, taps_.data(), taps_.size());
       if (n >= fade_left_) continue;

@@ -92,8 +92,8 @@ void SidebandShifter::make_carrier(double hz, bool may_home) {
   simd::kernels().phasors(curves_[0], carrier_[0], block_frames_);
 }
 
-void SidebandShifter::shift(ComplexPlanes& signal, double hz, const Guide& guide,
-                            Planes& output) noexcept {
+void SidebandShifter::shift(ComplexPlanes& signal, const Guide& guide, Planes& output) noexcept {
+  const double hz = guide.shift_hz;
   // Whatever crosses either edge now has a negative frequency. The real part reflects it, and the
   // second filter drops it. A shift of Nyquist or more would bring it round to the other side
   // again.

@@ -19,8 +19,8 @@ class SidebandShifter {
 
   void reset() noexcept;
   void make_analytic(const Planes& input, ComplexPlanes& signal) noexcept;
-  /// Spoils `signal`. `hz` stands in for the shift of the guide.
-  void shift(ComplexPlanes& signal, double hz, const Guide& guide, Planes& output) noexcept;
+  /// Spoils `signal`.
+  void shift(ComplexPlanes& signal, const Guide& guide, Planes& output) noexcept;
 
  private:
   /// A chain of low-pass poles. The input minus the first has no DC; the last has nothing else.

@@ -125,7 +125,7 @@ void AttackExtractor::take_in(const SampleQueue& input) {
 void AttackExtractor::measure(Frame start, std::size_t first_row, float* power) {
   for (std::size_t c = 0; c < rest_.channels(); ++c) {
     const simd::Split bins = spectra_[first_row + c];
-    kernels().multiply(rest_.at(c, start), taper_.data(), fft_.samples(), frame_.size);
+    kernels().multiply(rest_.at(c, start, frame_.size), taper_.data(), fft_.samples(), frame_.size);
     fft_.forward(bins);
     kernels().power(bins, c > 0, power, spectra_.length());
   }
@@ -181,8 +181,8 @@ double AttackExtractor::subtract(Frame start, std::size_t first_row) {
     kernels().multiply(bins.re, mask_[0], bins.re, whole_vectors(mask_.length()));
     kernels().multiply(bins.im, mask_[0], bins.im, whole_vectors(mask_.length()));
     fft_.inverse(bins);
-    taken -= kernels().overlap_add(fft_.samples(), frame_.cut.data(), -1, rest_.at(c, start),
-                                   frame_.size);
+    taken -= kernels().overlap_add(fft_.samples(), frame_.cut.data(), -1,
+                                   rest_.at(c, start, frame_.size), frame_.size);
   }
   return taken;
 }

@@ -60,7 +60,7 @@ void OnsetDetector::scan(const SampleQueue& input) noexcept {
     std::array<float, 3> energies{};
     for (std::size_t c = 0; c < input.channels(); ++c) {
       const auto channel =
-          simd::kernels().difference_energies(input.at(c, scanned_), block_frames_);
+          simd::kernels().difference_energies(input.at(c, scanned_, block_frames_), block_frames_);
       for (std::size_t b = 0; b < trackers_.size(); ++b) energies[b] += channel[b];
     }
     const float contrast = energies[2] / (kFreshLeap * trackers_[2].peak + kLeastMeanSquare);

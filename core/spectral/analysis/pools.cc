@@ -37,7 +37,7 @@ Pooling Pools::find(const Guide& guide) noexcept {
   const bool stays = guide.plain_shift;
   const double share = (stays ? kUnmovedBundleShare : kBundleShare) *
                        std::max(kLeastUnsnapped, 1 - snap) / std::max(1.0, guide.pitch - 0.5);
-  const double lowest_hz = guide.harmonics > 0 ? kLowestBundledOvertoneHz : kLowestPooledHz;
+  const double lowest_hz = guide.way == Way::kNotes ? kLowestBundledOvertoneHz : kLowestPooledHz;
   return {.first_weak_bin = static_cast<std::int32_t>(lowest_hz / bin_hz_),
           .weak_share = static_cast<float>(share)};
 }

@@ -17,7 +17,7 @@ Planner::Planner(StftShape shape, Format format)
 Plan Planner::decide(const Analysis& heard, const Voices& found, const Guide& guide) noexcept {
   const std::span<const Partial> partials = heard.peaks.partials;
   Courses courses;
-  if (guide.harmonics > 0) {
+  if (guide.way == Way::kNotes) {
     tuner_.follow(found, guide);
     courses = tuner_.tune(partials, found, hop_seconds_, guide);
   }

@@ -63,7 +63,7 @@ void Synthesiser::render(const Analysis& heard, const Plan& plan, SampleQueue& o
 void Synthesiser::draw(const Analysis& heard, const Plan& plan, Layers& layers) {
   layers.held.clear();
   if (plan.gate) restart(plan);
-  if (plan.guide.harmonics > 0) advance_common(heard, plan);
+  if (plan.guide.way == Way::kNotes) advance_common(heard, plan);
   const Spectra& spectra = splitter_.split(heard, plan, rotations_, layers);
 
   if (plan.guide.stamps) {
@@ -76,7 +76,7 @@ void Synthesiser::draw(const Analysis& heard, const Plan& plan, Layers& layers) 
   } else {
     mover_.move(heard, spectra, plan, rotations_, layers);
   }
-  if (plan.guide.harmonics > 0)
+  if (plan.guide.way == Way::kNotes)
     mover_.move_common(heard, spectra, plan, rotations_.common(), common_rotations_, layers);
 }
 

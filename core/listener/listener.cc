@@ -1,0 +1,75 @@
+#include "listener/listener.h"
+
+namespace hpshift {
+namespace {
+
+/// An answer turns to yes when the logarithm of its odds rises above `yes`, and to no when it falls
+/// below `no`.
+struct Hysteresis {
+  float yes;
+  float no;
+};
+constexpr std::array<Hysteresis, Listener::kQuestions> kHysteresis{{
+    {.yes = 0, .no = -2.8F},
+    {.yes = 0, .no = -2.8F},
+    {.yes = 0.5F, .no = -2.5F},
+    {.yes = 1.5F, .no = -1.5F},
+}};
+
+/// An answer is sure from odds of about 20 to 1.
+constexpr float kSureLogOdds = 3;
+/// The listener first rests when the answers have been sure for this long.
+constexpr double kSureSecondsBeforeRest = 2;
+constexpr double kRestSeconds = 0.5;
+/// Between two rests, the network listens for this long.
+constexpr double kLookSeconds = 0.12;
+
+constexpr std::size_t kHopsInWindow = ListenerInput::kWindow / ListenerInput::kHop;
+
+}  // namespace
+
+Listener::Listener(Format format) : rate_(format.rate), input_(format) {}
+
+void Listener::reset(Frame first, Questions expected) noexcept {
+  input_.reset();
+  features_.reset();
+  network_.reset();
+  heard_ = first;
+  hops_to_fill_ = 0;
+  seconds_to_rest_ = kSureSecondsBeforeRest;
+  answers_ = expected;
+}
+
+void Listener::hear(const SampleQueue& audio, Frame end, Questions asked) noexcept {
+  const auto hop = static_cast<Frame>(input_.hop_frames());
+  // After a change of framing, the audio may not reach back as far as it did.
+  heard_ = std::max(heard_, audio.begin() + hop);
+  while (heard_ + hop <= end) {
+    heard_ += hop;
+    input_.take(audio, heard_);
+    if (hops_to_fill_ > 0) {
+      if (--hops_to_fill_ < ListenerFeatures::kComparedHops) features_.describe(input_);
+    } else if (!input_.is_silent()) {
+      weigh(network_.hear(features_.describe(input_)), asked);
+    }
+    if (seconds_to_rest_ <= 0) {
+      heard_ += static_cast<Frame>(kRestSeconds * rate_);
+      hops_to_fill_ = kHopsInWindow + ListenerFeatures::kComparedHops - 1;
+      seconds_to_rest_ = kLookSeconds;
+    }
+  }
+}
+
+void Listener::weigh(const ListenerNetwork::Answers& odds, Questions asked) {
+  bool may_rest = true;
+  for (std::size_t q = 0; q < kQuestions; ++q) {
+    answers_[q] = odds.at(q) > (answers_[q] ? kHysteresis.at(q).no : kHysteresis.at(q).yes);
+    may_rest &= !asked[q] || std::abs(odds.at(q)) > kSureLogOdds;
+  }
+  // Music that joins a lone voice would be spliced like it, so that has to be heard at once.
+  for (const Question q : {kIsAlone, kIsMonophonic}) may_rest &= !(asked[q] && answers_[q]);
+  seconds_to_rest_ =
+      may_rest ? seconds_to_rest_ - ListenerInput::kHopSeconds : kSureSecondsBeforeRest;
+}
+
+}  // namespace hpshift

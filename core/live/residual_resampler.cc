@@ -1,0 +1,38 @@
+#include "live/residual_resampler.h"
+
+#include <utility>
+
+namespace hpshift {
+
+ResidualResampler::ResidualResampler(Format format, std::size_t block_frames)
+    : history_(2 * format.channels,
+               static_cast<std::size_t>(Splicer::kHistorySeconds * format.rate)),
+      splicer_(history_.channels(), block_frames, format.rate) {}
+
+void ResidualResampler::play(ComplexPlanes& residual, const Guide& guide) noexcept {
+  const bool runs = guide.pitch != 1 || (is_running_ && !splicer_.rests());
+  if (!std::exchange(is_running_, runs) && runs) {
+    history_.restart(-static_cast<Frame>(history_.capacity()));
+    history_.append_silence(history_.capacity());
+    splicer_.reset();
+  }
+  if (!runs) return;
+  const auto due = static_cast<double>(history_.end());
+  history_.discard_before(history_.begin() + static_cast<Frame>(residual.length()));
+  history_.append(residual.rows(), residual.length());
+
+  // Noise has nothing but formants to move.
+  const double pitch = Splicer::within_reach(guide.pitch);
+  const double speed = guide.reshapes ? std::pow(pitch, 1 - guide.formants) : pitch;
+  splicer_.play(history_,
+                {.due = due,
+                 .tempo = 1,
+                 .ratio = speed,
+                 .speed = speed,
+                 .period_frames = 0,
+                 .homes = speed == 1,
+                 .hurries = true},
+                residual.rows());
+}
+
+}  // namespace hpshift

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "support/sample_queue.h"
+
+namespace hpshift {
+
+/// Finds how far a splice should jump, by the similarity of the waveforms that it would join, as in
+/// WSOLA (Verhelst and Roelands, 1993). In a vowel that is a whole number of periods, measured just
+/// where the splice falls. It needs no pitch, so it also serves a creak and the start of a vowel.
+class JumpFinder {
+ public:
+  /// No jump is longer than this, and no comparison reads further than this beyond the jump.
+  static constexpr double kLongestSeconds = 0.04;
+  static constexpr double kComparedSeconds = 0.012;
+
+  struct Jump {
+    /// Negative if it goes back.
+    double frames;
+    /// The correlation of the two waveforms, up to 1. It is lower too if their levels differ.
+    float likeness;
+  };
+
+  explicit JumpFinder(double rate);
+
+  /// The best jump from `place`, between two that have the same sign. It compares what follows
+  /// either end of the jump, or, if the source does not reach so far, the latest that it has.
+  Jump find(const SampleQueue& source, Frame place, Frame least, Frame most) noexcept;
+
+ private:
+  enum Row { kHere, kThere, kCrosses, kEnergies, kScratch, kRows };
+
+  float compare(const float* here, const float* there, std::size_t length, std::size_t jumps);
+  Jump best_of(std::size_t jumps, float energy_here);
+
+  /// The coarse search takes one sample in this many, after a low-pass filter.
+  std::size_t stride_;
+  Floats low_pass_;
+  /// How many of those samples are compared.
+  std::size_t coarse_length_;
+  Frame longest_;
+  Planes rows_;
+};
+
+}  // namespace hpshift

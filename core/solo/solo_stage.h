@@ -1,0 +1,57 @@
+#pragma once
+
+#include "solo/solo_voice.h"
+#include "support/ramp.h"
+
+namespace hpshift {
+
+/// The stage for a lone voice, in every mode and both elements. It stands beside an engine and
+/// reads the same input. While a solo is asked for, it fades its own output in over the engine's,
+/// and once it covers that, the engine can rest.
+class SoloStage {
+ public:
+  /// `engine` is the timing of the engine beside it.
+  SoloStage(Format format, const Timing& engine);
+
+  /// The output of the stream begins at `first_output`.
+  void reset(Frame first_output) noexcept;
+
+  /// Call this before each hop of the engine. Returns whether the engine has to make sound in it.
+  bool begin_hop(bool wants_solo) noexcept;
+  /// Call this after the hop, in which the engine has appended to `output` from `first` on.
+  void finish_hop(const SampleQueue& input, const TimeMap& time, const Guide& guide,
+                  SampleQueue& output, Frame first) noexcept;
+
+  /// A solo is asked for, and resampling can do it.
+  bool is_chosen() const { return wants_solo_ && is_possible_; }
+  const SoloVoice& voice() const { return voice_; }
+
+ private:
+  void start(Frame first);
+  void follow_pitch(const SampleQueue& input, const TimeMap& time, const Guide& guide);
+  void play_up_to(Frame end, const SampleQueue& input, const TimeMap& time, const Guide& guide);
+  void blend(SampleQueue& output, Frame first);
+
+  double rate_;
+  Frame settings_lead_;
+  Frame engine_settling_;
+  Planes block_;
+  PitchTrack track_;
+  SoloVoice voice_;
+  /// The settings of a hop belong to a later frame than the output that the engine finishes in it.
+  /// So the solo is played ahead by that much, and waits here until it is due.
+  SampleQueue played_;
+  /// The solo's share of the output.
+  Ramp share_;
+
+  Frame first_output_ = 0;
+  bool wants_solo_ = false;
+  bool is_playing_ = false;
+  bool is_tracking_ = false;
+  bool is_possible_ = true;
+  bool engine_rests_ = false;
+  /// After a rest, the engine's output is whole again from this frame on.
+  Frame engine_ready_ = 0;
+};
+
+}  // namespace hpshift

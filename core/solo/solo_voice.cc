@@ -1,0 +1,105 @@
+#include "solo/solo_voice.h"
+
+namespace hpshift {
+namespace {
+
+/// A splice waits for a moment of this clarity.
+constexpr float kCleanClarity = 0.97F;
+
+/// Takes a ratio towards a new value, over a few blocks. A step in the speed would be a corner in
+/// the waveform, which clicks.
+double eased(double ratio, double wanted) {
+  constexpr double kLeastStep = 0.01;
+  return approach(ratio, wanted, std::max(std::abs(ratio - wanted) / 3, kLeastStep));
+}
+
+}  // namespace
+
+SoloVoice::SoloVoice(Format format, std::size_t block_frames, std::size_t choice_frames,
+                     bool looks_ahead)
+    : rate_(format.rate),
+      looks_ahead_(looks_ahead),
+      block_frames_(static_cast<double>(block_frames)),
+      choice_frames_(static_cast<double>(choice_frames)),
+      splicer_(format.channels, block_frames, rate_),
+      level_(block_frames_ / rate_) {
+  reset(0);
+}
+
+void SoloVoice::reset(std::size_t frames_to_choice) noexcept {
+  tuner_.reset();
+  splicer_.reset();
+  level_.reset();
+  frames_to_choice_ = std::fmod(static_cast<double>(frames_to_choice), choice_frames_);
+  ratio_ = 1;
+  formant_shift_ = 0;
+  voice_ = reported_ = {};
+}
+
+bool SoloVoice::needs_pitch(const Guide& guide) const {
+  return guide.way == Way::kNotes || guide.reshapes || !looks_ahead_;
+}
+
+void SoloVoice::play(const SampleQueue& input, const PitchTrack& track, double due, double tempo,
+                     const Guide& guide, Planes& block) noexcept {
+  tune(track, due, tempo, guide);
+  formant_shift_ =
+      formant_shift_ > 0 ? eased(formant_shift_, guide.formant_shift) : guide.formant_shift;
+  splicer_.play(input, plan_move(track, due, tempo, guide), block);
+  if (guide.reshapes || !level_.rests()) level_.apply(power_at(input, due, block.length()), block);
+}
+
+/// Sets the ratio and the voice for the next block.
+void SoloVoice::tune(const PitchTrack& track, double due, double tempo, const Guide& guide) {
+  const bool snaps = guide.way == Way::kNotes && !guide.plain_pitch;
+  if (frames_to_choice_ <= 0) frames_to_choice_ = choice_frames_;
+  if (track.pauses() || !snaps) {
+    tuner_.forget();
+    ratio_ = snaps ? eased(ratio_, guide.pitch) : guide.pitch;
+  } else if (frames_to_choice_ == choice_frames_ || !tuner_.note_hz()) {
+    tuner_.choose(track.melody(), track.last_voiced_up_to(due + frames_to_choice_ / 2),
+                  choice_frames_ / rate_, guide, true);
+  }
+  frames_to_choice_ -= block_frames_;
+
+  if (track.pauses()) {
+    voice_ = {};
+  } else if (track.now().voiced) {
+    const double semitones =
+        track.semitones_at(due + block_frames_ / 2 * tempo + splicer_.lead_frames());
+    voice_ = {.hz = ratio_of(semitones), .power = track.now().period.power, .dominance = 1};
+    if (snaps) ratio_ = tuner_.advance(semitones, block_frames_ / rate_, guide);
+  }
+  if (frames_to_choice_ + block_frames_ >= choice_frames_ / 2) {
+    reported_ = voice_;
+    reported_hz_ = voice_.hz * ratio_;
+  }
+}
+
+Splicer::Move SoloVoice::plan_move(const PitchTrack& track, double due, double tempo,
+                                   const Guide& guide) const {
+  const Period& period = track.now().period;
+  const double ratio = Splicer::within_reach(ratio_);
+  const double speed =
+      formant_shift_ * (guide.formants > 0 ? std::pow(ratio, 1 - guide.formants) : ratio);
+  const bool has_period = voice_.hz > 0 && needs_pitch(guide);
+  return {.due = due,
+          .tempo = tempo,
+          // Without a pitch there is nothing but formants to move.
+          .ratio = has_period ? ratio : speed,
+          .speed = speed,
+          .period_frames = has_period ? rate_ / voice_.hz : 0,
+          .waits = has_period && period.clarity < kCleanClarity,
+          .homes = speed == 1 && tempo == 1,
+          .hurries = !has_period && !looks_ahead_};
+}
+
+Findings SoloVoice::findings() const noexcept {
+  const std::size_t count = reported_.hz > 0 ? 1 : 0;
+  return {.voices = {&reported_, count},
+          .voice_hz = {&reported_hz_, count},
+          .way = Way::kSolo,
+          .note_hz = tuner_.note_hz()};
+}
+
+}  // namespace hpshift

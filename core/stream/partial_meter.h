@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+
+#include "engine/engine.h"
+#include "spectral/analysis/partial_finder.h"
+
+namespace hpshift {
+
+/// Finds the partials of the input for messages, meters and the key finder, at times when no engine
+/// does. It works only when it is asked, and its answer depends on the input alone. So it makes no
+/// difference to anything whether, or how often, somebody looks.
+class PartialMeter {
+ public:
+  PartialMeter(StftShape shape, Format format);
+
+  /// The input that it reads, counted back from the end of the latest frame.
+  static std::size_t history(StftShape shape) { return shape.size + 2 * shape.hop(); }
+
+  /// Its frames end at `first`, and at every whole number of hops from there.
+  void reset(Frame first) noexcept;
+  /// Adds the partials of the last frame that ends by `end` to `findings`. Their targets are their
+  /// frequencies times `ratio`, plus `shift_hz`.
+  void measure(const SampleQueue& input, Frame end, double ratio, double shift_hz,
+               Findings& findings) noexcept;
+
+ private:
+  double nyquist_hz_;
+  Stft stft_;
+  PartialFinder finder_;
+  Spectra spectra_;
+  Spectra earlier_;
+  std::vector<Target> targets_;
+  Frame first_ = 0;
+  /// The end of the frame whose partials the finder holds.
+  std::optional<Frame> measured_;
+};
+
+}  // namespace hpshift

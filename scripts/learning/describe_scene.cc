@@ -1,0 +1,28 @@
+// Usage: describe-scene CHANNELS < interleaved floats at 16 kHz
+// Prints the input of the listener's network for every 20 ms, as a row of floats.
+#include <cstdio>
+#include <cstdlib>
+
+#include "listener/listener_features.h"
+
+int main(int argc, char** argv) {
+  using namespace hpshift;
+  if (argc != 2) return 2;
+  const std::size_t channels = std::strtoul(argv[1], nullptr, 10);
+  constexpr std::size_t kHop = ListenerInput::kHop;
+  ListenerInput input({ListenerInput::kRate, channels});
+  ListenerFeatures features;
+  SampleQueue audio(channels, 2 * kHop);
+  audio.append_silence(kHop);
+
+  std::vector<float> samples(kHop * channels);
+  while (std::fread(samples.data(), sizeof(float), samples.size(), stdin) == samples.size()) {
+    const Frame first = audio.extend(kHop);
+    for (std::size_t i = 0; i < samples.size(); ++i)
+      *audio.at(i % channels, first + static_cast<Frame>(i / channels)) = samples[i];
+    input.take(audio, audio.end());
+    audio.discard_before(first);
+    const std::span<const float> row = features.describe(input);
+    if (std::fwrite(row.data(), row.size_bytes(), 1, stdout) != 1) return 1;
+  }
+}
