@@ -12,10 +12,36 @@ constexpr std::size_t kPacketsAhead = 4;
 constexpr int kIoBytes = 1 << 16;
 /// Some headers count the delay and the padding too. This much less audio is a loss.
 constexpr double kLeastLossSeconds = 0.1;
+/// Where a demuxer has complained, this much less is a loss already.
+constexpr double kLeastSkippedSeconds = 0.03;
 constexpr std::int64_t kMostPaddingFrames = 4608;
+/// No codec has frames as long as this, so such a duration comes from a damaged header.
+constexpr std::int64_t kLongestFrameSeconds = 30;
 
-/// Demuxers and decoders go on after most damage, and only log it.
-thread_local bool has_logged_error = false;
+/// FFmpeg tells a file's format from its first megabyte. Behind a tag of that size it sees no
+/// audio, and guesses by the file's name. So the audio behind a long tag is shown to it directly.
+int probe_behind_tag(std::istream& file, std::uint64_t tag_bytes, const AVInputFormat*& format) {
+  constexpr std::uint64_t kLongTagBytes = 1 << 18;
+  if (tag_bytes < kLongTagBytes) return 0;
+  std::string bytes = bytes_at(file, tag_bytes, kIoBytes);
+  const auto size = static_cast<int>(bytes.size());
+  bytes.append(AVPROBE_PADDING_SIZE, '\0');
+  const AVProbeData data{.filename = "",
+                         .buf = reinterpret_cast<unsigned char*>(bytes.data()),
+                         .buf_size = size,
+                         .mime_type = nullptr};
+  // A weak sign is enough only if all of the audio has been seen.
+  int score = size < kIoBytes ? 0 : AVPROBE_SCORE_RETRY;
+  format = av_probe_input_format2(&data, 1, &score);
+  return score;
+}
+
+/// The frames of these codecs have checksums. Their decoders refuse a frame that fails the check
+/// only if they are told to be strict.
+bool has_checksums(AVCodecID codec) {
+  return codec == AV_CODEC_ID_FLAC || codec == AV_CODEC_ID_WAVPACK || codec == AV_CODEC_ID_TTA ||
+         codec == AV_CODEC_ID_APE || codec == AV_CODEC_ID_TAK;
+}
 
 bool is_mp4(const AVFormatContext& file) {
   return std::string_view(file.iformat->name).starts_with("mov");
@@ -53,8 +79,13 @@ bool is_trailing_tag(const AVPacket& packet) {
 }  // namespace
 
 void take_over_av_log() {
-  av_log_set_callback(
-      [](void*, int level, const char*, va_list) { has_logged_error |= level <= AV_LOG_ERROR; });
+  av_log_set_callback([](void* speaker, int level, const char*, va_list) {
+    if (level > AV_LOG_ERROR || speaker == nullptr ||
+        *static_cast<const AVClass**>(speaker) != avformat_get_class())
+      return;
+    if (void* has_complained = static_cast<AVFormatContext*>(speaker)->opaque)
+      *static_cast<bool*>(has_complained) = true;
+  });
 }
 
 Decoder::Decoder(const Path& path, bool decodes)
@@ -107,6 +138,8 @@ void Decoder::open_link() {
   stop_if_interrupted();
   if (!is_known)
     throw Failure("it is damaged or cut off, or no kind of audio that FFmpeg reads from a file");
+  demuxer_has_complained_ = false;
+  file_->opaque = &demuxer_has_complained_;
   open_codec();
 }
 
@@ -121,8 +154,11 @@ av::Owned<AVFormatContext> Decoder::open_file(const char* option) {
   av_opt_set(file, "protocol_whitelist", "file", 0);
   AVDictionary* options = nullptr;
   if (option != nullptr) av_dict_set(&options, option, "1", 0);
-  avformat_open_input(&file, ("file:" + path_.string()).c_str(), nullptr, &options);
+  const AVInputFormat* format = nullptr;
+  const int score = probe_behind_tag(bytes_, framing_.leading_tag_bytes, format);
+  avformat_open_input(&file, ("file:" + path_.string()).c_str(), format, &options);
   av_dict_free(&options);
+  if (file != nullptr && format != nullptr) file->probe_score = score;
   return av::Owned<AVFormatContext>(file);
 }
 
@@ -143,6 +179,7 @@ void Decoder::open_codec() {
   av::check(avcodec_parameters_to_context(codec_.get(), &coding));
   codec_->pkt_timebase = audio_->time_base;
   if (coding.codec_id != AV_CODEC_ID_MP3) codec_->err_recognition = AV_EF_CRCCHECK;
+  if (has_checksums(coding.codec_id)) codec_->err_recognition |= AV_EF_EXPLODE;
   if (avcodec_open2(codec_.get(), codec, nullptr) < 0) throw Failure("its header is damaged");
 
   frames_ = 0;
@@ -198,12 +235,12 @@ void Decoder::next() {
 bool Decoder::next_in_link() {
   while (codec_) {
     stop_if_interrupted();
-    has_logged_error = false;
     const int result = avcodec_receive_frame(codec_.get(), frame_.get());
     if (result == AVERROR_EOF) break;
     if (result == AVERROR(EAGAIN) && feed()) return true;
-    damaged_ |= has_logged_error || (result < 0 && result != AVERROR(EAGAIN));
+    damaged_ |= result < 0 && result != AVERROR(EAGAIN);
     if (result < 0) continue;
+    damaged_ |= frame_->decode_error_flags != 0;
     trim_padding();
     frames_ += frame_->nb_samples;
     if (frame_->nb_samples > 0) return true;
@@ -245,7 +282,8 @@ bool Decoder::feed() {
   const bool is_mpeg = codec == AV_CODEC_ID_MP3 || codec == AV_CODEC_ID_MP2;
   if (is_mpeg && is_trailing_tag(*packet)) return false;
   if (is_amr_pause(*packet, codec)) {
-    make_silence(*packet);
+    constexpr int kPacketsPerSecond = 50;
+    make_silence(*packet, codec_->sample_rate / kPacketsPerSecond);
     return true;
   }
   if (itunes_delay_ > 0)
@@ -256,20 +294,27 @@ bool Decoder::feed() {
     GST_WRITE_UINT32_LE(skip + 4, 0);
   // Plain samples are read in pieces of one size, so the last is short in a whole file too.
   damaged_ |= (packet->flags & AV_PKT_FLAG_CORRUPT) != 0 && av_get_bits_per_sample(codec) == 0;
-  damaged_ |= avcodec_send_packet(codec_.get(), packet.get()) < 0;
-  damaged_ |= is_mpeg && is_short_mpeg_frame(*packet, *codec_);
-  return false;
+  const bool is_refused = avcodec_send_packet(codec_.get(), packet.get()) < 0;
+  damaged_ |= is_refused || (is_mpeg && is_short_mpeg_frame(*packet, *codec_));
+  if (!is_refused || !has_checksums(codec) || frames_ == 0) return false;
+  // Silence takes the place of a frame that fails its check, so that the rest stays in time.
+  const std::int64_t lost =
+      av_rescale_q(packet->duration, audio_->time_base, {1, codec_->sample_rate});
+  if (lost <= 0 || lost > kLongestFrameSeconds * codec_->sample_rate) return false;
+  make_silence(*packet, static_cast<int>(lost));
+  return true;
 }
 
-void Decoder::make_silence(const AVPacket& packet) {
-  constexpr int kPacketsPerSecond = 50;
-  frame_->format = AV_SAMPLE_FMT_FLT;
-  frame_->ch_layout = av::layout_of(1, 0);
+void Decoder::make_silence(const AVPacket& packet, int frames) {
+  av_frame_unref(frame_.get());
+  frame_->format = codec_->sample_fmt;
+  av::check(av_channel_layout_copy(&frame_->ch_layout, &codec_->ch_layout));
   frame_->sample_rate = codec_->sample_rate;
-  frame_->nb_samples = codec_->sample_rate / kPacketsPerSecond;
+  frame_->nb_samples = frames;
   frame_->best_effort_timestamp = packet.pts;
   av::check(av_frame_get_buffer(frame_.get(), 0));
-  av_samples_set_silence(frame_->extended_data, 0, frame_->nb_samples, 1, AV_SAMPLE_FMT_FLT);
+  av_samples_set_silence(frame_->extended_data, 0, frames, codec_->ch_layout.nb_channels,
+                         codec_->sample_fmt);
   frames_ += frame_->nb_samples;
 }
 
@@ -289,16 +334,24 @@ void Decoder::trim_padding() {
     frame_->nb_samples = static_cast<int>(std::min<std::int64_t>(left, frame_->nb_samples));
 }
 
+/// Audio that is shorter than its header says is damaged. A demuxer skips what it cannot parse and
+/// only logs that, so once it has complained the file has to show that nothing is missing.
 void Decoder::check_length() {
-  if (!codec_ ||
-      std::ranges::any_of(streams(), [](const AVStream* stream) { return av::is_video(*stream); }))
+  if (!codec_) return;
+  std::int64_t promised = stated_frames_;
+  double allowed = std::max(kLeastLossSeconds * codec_->sample_rate, double{kMostPaddingFrames});
+  if (demuxer_has_complained_) {
+    if (promised == 0 && file_->duration > 0)
+      promised = av_rescale(file_->duration, codec_->sample_rate, AV_TIME_BASE);
+    damaged_ |= promised == 0;
+    allowed = kLeastSkippedSeconds * codec_->sample_rate;
+  } else if (std::ranges::any_of(streams(), [](auto* stream) { return av::is_video(*stream); })) {
     return;
-  const double allowed =
-      std::max(kLeastLossSeconds * codec_->sample_rate, double{kMostPaddingFrames});
+  }
   // The length of an Ogg whose clock begins late may count from 0.
   const double start =
       std::max(static_cast<double>(audio_->start_time), 0.0) * av_q2d(audio_->time_base);
-  const auto missing = static_cast<double>(stated_frames_ - frames_);
+  const auto missing = static_cast<double>(promised - frames_);
   damaged_ |= missing > allowed && std::abs(missing - start * codec_->sample_rate) > allowed;
 }
 

@@ -38,7 +38,7 @@ class Decoder {
   double share_done() const;
   /// These two are sure only at the end.
   bool has_other_titles() const { return has_other_titles_; }
-  bool is_damaged() const { return damaged_ || framing_.is_cut_off; }
+  bool is_damaged() const { return damaged_ || framing_.is_cut_off || framing_.has_bad_page; }
 
  private:
   void open_link();
@@ -48,7 +48,7 @@ class Decoder {
   bool next_in_link();
   void read_ahead();
   bool feed();
-  void make_silence(const AVPacket& packet);
+  void make_silence(const AVPacket& packet, int frames);
   bool knows_end() const;
   void trim_padding();
   void check_length();
@@ -61,6 +61,8 @@ class Decoder {
   std::uint64_t end_ = 0;
   std::uint64_t position_ = 0;
 
+  /// The demuxer of this link has logged an error. That is a reason to look closely, and no proof.
+  bool demuxer_has_complained_ = false;
   av::Owned<AVIOContext> io_;
   av::Owned<AVFormatContext> file_;
   AVStream* audio_ = nullptr;
@@ -82,7 +84,7 @@ class Decoder {
   std::optional<std::int64_t> itunes_delay_;
 };
 
-/// Keeps FFmpeg's own messages off the screen. The decoder takes its errors for signs of damage.
+/// Keeps FFmpeg's own messages off the screen. A Decoder learns if its demuxer logs an error.
 void take_over_av_log();
 
 }  // namespace hpshift::tool

@@ -2,6 +2,11 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
+
+extern "C" {
+#include <libavutil/crc.h>
+}
 
 #include "terminal.h"
 
@@ -11,6 +16,16 @@ namespace {
 constexpr std::uint64_t kWrap = std::uint64_t{1} << 32;
 /// A file that was written to a pipe states no size, or one near the largest.
 constexpr std::uint64_t kUnknownSize = 0x7F000000;
+
+/// A demuxer drops a page that fails its checksum, and may then not know that any is missing.
+bool has_right_checksum(std::string page) {
+  constexpr std::size_t kChecksumAt = 22;
+  const auto stated = static_cast<guint32>(little_endian(page, kChecksumAt));
+  page.replace(kChecksumAt, 4, 4, '\0');
+  return GUINT32_SWAP_LE_BE(stated) == av_crc(av_crc_get_table(AV_CRC_32_IEEE), 0,
+                                              reinterpret_cast<const std::uint8_t*>(page.data()),
+                                              page.size());
+}
 
 void walk_ogg_pages(std::istream& file, std::uint64_t size, FileFraming& framing) {
   constexpr std::size_t kHeaderBytes = 27;
@@ -27,10 +42,24 @@ void walk_ogg_pages(std::istream& file, std::uint64_t size, FileFraming& framing
     }
     if ((page[5] & kBegins) != 0 && (last_flags & kBegins) == 0) framing.borders.push_back(at);
     last_flags = static_cast<std::uint8_t>(page[5]);
-    at += kHeaderBytes;
+    const std::uint64_t start = std::exchange(at, at + kHeaderBytes);
     for (const char bytes : page.substr(kHeaderBytes, little_endian(page, kHeaderBytes - 1, 1)))
       at += 1 + static_cast<std::uint8_t>(bytes);
     framing.is_cut_off = at > size || (last_flags & kEnds) == 0;
+    framing.has_bad_page |= !has_right_checksum(bytes_at(file, start, at - start));
+  }
+}
+
+/// Where the audio begins, if ID3v2 tags come before it.
+std::uint64_t after_leading_tags(std::istream& file) {
+  constexpr std::size_t kHeaderBytes = 10;
+  constexpr int kHasFooter = 0x10;
+  for (std::uint64_t at = 0;;) {
+    const std::string header = bytes_at(file, at, kHeaderBytes);
+    if (header.size() < kHeaderBytes || !header.starts_with("ID3")) return at;
+    std::uint64_t size = 0;
+    for (const char seven_bits : header.substr(6)) size = size << 7 | (seven_bits & 0x7F);
+    at += size + kHeaderBytes * ((header[5] & kHasFooter) != 0 ? 2 : 1);
   }
 }
 
@@ -82,7 +111,7 @@ std::vector<Chunk> chunks_of(std::istream& file, std::uint64_t size) {
 }
 
 FileFraming FileFraming::of(std::istream& file, std::uint64_t size) {
-  FileFraming framing{.borders = {0}};
+  FileFraming framing{.borders = {0}, .leading_tag_bytes = after_leading_tags(file)};
   const std::string header = bytes_at(file, 0, 8);
   if (header.starts_with("OggS")) walk_ogg_pages(file, size, framing);
   if (header.starts_with("FORM") || header.starts_with("RIFX")) {

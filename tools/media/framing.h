@@ -11,7 +11,11 @@ struct FileFraming {
   /// Where each link of a chained Ogg begins, and where the last one ends. Any other file is one
   /// link.
   std::vector<std::uint64_t> borders;
+  /// The length of the ID3 tags in front of the audio.
+  std::uint64_t leading_tag_bytes = 0;
   bool is_cut_off = false;
+  /// A page of an Ogg file fails its checksum.
+  bool has_bad_page = false;
   /// It is a WAV of more than 4 GB, whose sizes have wrapped.
   bool has_wrapped = false;
 };

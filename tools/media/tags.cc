@@ -4,6 +4,7 @@
 #include <attachedpictureframe.h>
 #include <chapterframe.h>
 #include <flacfile.h>
+#include <id3v1tag.h>
 #include <mp4file.h>
 #include <mpegfile.h>
 #include <opusfile.h>
@@ -14,6 +15,7 @@
 #include <xiphcomment.h>
 
 #include <algorithm>
+#include <mutex>
 
 #include "media/wav_chunks.h"
 
@@ -22,6 +24,10 @@ namespace {
 
 using namespace TagLib;
 using Family = Container::Family;
+
+/// TagLib fills shared tables on first use, without a lock of its own. Every call of it comes
+/// through a method of Tags, and each of those holds this.
+std::mutex taglib_mutex;
 
 /// Vorbis comments have the number of tracks apart, where ID3 and MP4 say "3/12".
 PropertyMap with_totals(PropertyMap properties) {
@@ -128,23 +134,31 @@ void check_saved(bool saved) {
   if (!saved) throw WriteFailure("its tags could not be saved");
 }
 
-void write_mp3(const SourceTags& source, const Path& path) {
-  MPEG::File file(path.c_str(), false);
-  ID3v2::Tag& tag = *file.ID3v2Tag(true);
+/// MP3 and ADTS are bare frames, with tags in front of them and behind them. TagLib's own way to
+/// save would first search the audio for old tags, and cut out whatever looks like one.
+void write_around_frames(const SourceTags& source, const Path& path) {
+  ID3v2::Tag tag;
   fill_id3(source, tag);
   if (tag.frameList("CHAP").isEmpty()) add_id3_chapters(source.chapters, tag);
-  int kinds = MPEG::File::ID3v2;
-  if (const auto* old = dynamic_cast<const MPEG::File*>(source.file.file());
-      old && old->hasID3v1Tag())
-    kinds |= MPEG::File::ID3v1;
-  if (source.ape != nullptr && dynamic_cast<const MPEG::File*>(source.file.file()) != nullptr) {
-    for (const auto& [name, item] : source.ape->itemListMap())
-      file.APETag(true)->setItem(name, item);
-    kinds |= MPEG::File::APE;
+
+  ByteVector behind;
+  if (const auto* old = dynamic_cast<const MPEG::File*>(source.file.file())) {
+    if (source.ape != nullptr && !source.ape->isEmpty()) behind.append(source.ape->render());
+    ID3v1::Tag oldest_kind;
+    Tag::duplicate(&tag, &oldest_kind);
+    if (old->hasID3v1Tag() && !oldest_kind.isEmpty()) behind.append(oldest_kind.render());
   }
-  check_saved(file.save(kinds, File::StripOthers, id3_version(source)));
-  // TagLib leaves out an empty tag, by which many programs know an MP3.
-  if (tag.isEmpty()) file.insert(ID3v2::Tag().render());
+  // Even an empty tag is written, since many programs know an MP3 by it.
+  const ByteVector in_front = tag.render(id3_version(source));
+
+  const std::uintmax_t size = std::filesystem::file_size(path) + in_front.size() + behind.size();
+  {
+    FileStream file(path.c_str());
+    file.insert(in_front);
+    file.seek(0, IOStream::End);
+    file.writeBlock(behind);
+  }
+  check_saved(std::filesystem::file_size(path) == size);
 }
 
 void write_wav(const SourceTags& source, const Path& path, int rate) {
@@ -253,16 +267,21 @@ void attach(const Cover& cover, AVFormatContext& file) {
 
 }  // namespace
 
-Tags::Tags(const Path& path, const Decoder& source, Change change, Remarks& remarks)
-    : source_(std::make_unique<SourceTags>(path, source, change, remarks)) {
+Tags::Tags(const Path& path, const Decoder& source, Change change, Remarks& remarks) {
+  const std::scoped_lock lock(taglib_mutex);
+  source_ = std::make_unique<SourceTags>(path, source, change, remarks);
   if (source_->id3 == nullptr) return;
   for (const ID3v2::Frame* frame : source_->id3->frameList())
     id3_frames_.push_back(String(frame->frameID()).to8Bit());
 }
 
-Tags::~Tags() = default;
+Tags::~Tags() {
+  const std::scoped_lock lock(taglib_mutex);
+  source_.reset();
+}
 
 void Tags::give_to_muxer(const Container& container, AVFormatContext& file) {
+  const std::scoped_lock lock(taglib_mutex);
   const bool is_matroska = container.family == Family::kMatroska;
   const bool is_ogg_video = container.family == Family::kOgg && file.nb_streams > 1;
   AVDictionary** own = &file.streams[0]->metadata;
@@ -290,10 +309,11 @@ void Tags::give_to_muxer(const Container& container, AVFormatContext& file) {
 }
 
 void Tags::write(const Encoding& encoding, const Path& path) {
+  const std::scoped_lock lock(taglib_mutex);
   const SourceTags& source = *source_;
   const Family family = encoding.container().family;
   if (muxer_has_all_) return;
-  if (family == Family::kMp3 || family == Family::kAdts) return write_mp3(source, path);
+  if (family == Family::kMp3 || family == Family::kAdts) return write_around_frames(source, path);
   if (family == Family::kWav) return write_wav(source, path, encoding.layout().rate);
   if (family == Family::kAiff) return write_aiff(source, path);
   if (family == Family::kWavPack) return write_wavpack(source, path);
@@ -304,6 +324,7 @@ void Tags::write(const Encoding& encoding, const Path& path) {
 }
 
 void Tags::compare(const Decoder& output, const Container& container, Remarks& remarks) const {
+  const std::scoped_lock lock(taglib_mutex);
   const SourceTags& source = *source_;
   Remarks ignored;
   const SourceTags written(output.path(), output,

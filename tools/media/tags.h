@@ -15,7 +15,8 @@ struct Change {
 };
 
 /// The tags, covers and chapters of a file, less what the effect makes untrue. Within one kind of
-/// tag they go over frame for frame, and otherwise by TagLib's common names.
+/// tag they go over frame for frame, and otherwise by TagLib's common names. Several threads may
+/// each have their own.
 class Tags {
  public:
   Tags(const Path& path, const Decoder& source, Change change, Remarks& remarks);

@@ -90,6 +90,7 @@ void Writer::send(const AVFrame* frame) {
   const av::Owned<AVPacket> packet(av_packet_alloc());
   int result = 0;
   while ((result = avcodec_receive_packet(encoder_.get(), packet.get())) >= 0) {
+    ++packets_;
     mark_padding(*packet);
     av_packet_rescale_ts(packet.get(), encoder_->time_base, audio_->time_base);
     packet->stream_index = audio_->index;
@@ -134,15 +135,19 @@ void Writer::read_back(Remarks& remarks) const {
       remarks.emplace_back("the picture's rotation cannot be written to this format, and is lost");
     tags_.compare(decoder, encoding_.container(), remarks);
     for (; decoder.frame() != nullptr; decoder.next()) found += decoder.frame()->nb_samples;
+    if (decoder.is_damaged()) throw Failure("it is damaged");
   } catch (const Failure& failure) {
     throw WriteFailure(std::string("it could not be read back: ") + failure.what());
   }
-  if (encoding_.container().family == Family::kAdts && found > frames_) {
-    remarks.emplace_back(".aac cannot be gapless, so it begins late and is longer; .m4a can");
-  } else if (found != frames_) {
-    throw WriteFailure(std::to_string(frames_) + " frames were written, but " +
+  // ADTS cannot mark the encoder's delay and padding, so every packet is decoded in full.
+  const bool is_adts = encoding_.container().family == Family::kAdts;
+  const std::int64_t expected = is_adts ? packets_ * encoder_->frame_size : frames_;
+  if (found != expected) {
+    throw WriteFailure(std::to_string(expected) + " frames were written, but " +
                        std::to_string(found) + " were read back");
   }
+  if (is_adts)
+    remarks.emplace_back(".aac cannot be gapless, so it begins late and is longer; .m4a can");
 }
 
 }  // namespace hpshift::tool

@@ -38,6 +38,7 @@ class Writer {
   av::Owned<SwrContext> converter_;
   std::vector<float> waiting_;
   std::int64_t frames_ = 0;
+  std::int64_t packets_ = 0;
   /// What the packets so far decode to, for the codecs whose padding is marked here.
   std::optional<std::int64_t> coded_frames_;
   av::Owned<AVVorbisParseContext> vorbis_;
