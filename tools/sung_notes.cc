@@ -43,6 +43,7 @@ void SungNotes::hear(const Processor& processor) {
   heard_ += std::sqrt(power);
   heard_alone_ += found.way == Way::kSolo ? std::sqrt(power) : 0;
   if (!found.note_hz) return;
+  channel_ = std::max<long>(processor.settings().midi_channel, 1) - 1;
 
   // A hop goes by the keys that are held around its centre. That of the next is known by now.
   const auto seconds_at = [&](Frame frame) {
@@ -76,9 +77,9 @@ std::string SungNotes::track() const {
     // The wheel reaches two semitones either way.
     const long bend = std::lround((number - static_cast<double>(key)) * 4096);
     if (std::exchange(last_bend, bend) != bend)
-      add(start, {0xE0, (bend + 8192) & 0x7F, (bend + 8192) >> 7});
-    add(start, {0x90, key, kVelocity});
-    add(end, {0x80, key, 0});
+      add(start, {0xE0 | channel_, (bend + 8192) & 0x7F, (bend + 8192) >> 7});
+    add(start, {0x90 | channel_, key, kVelocity});
+    add(end, {0x80 | channel_, key, 0});
   }
   return bytes + "\0\xFF\x2F\0"s;
 }

@@ -29,6 +29,8 @@ class SungNotes {
   std::string track() const;
 
   WholeFile file_;
+  /// From 0 to 15. It is the one that `midi-channel` listens to, so that the file is heard again.
+  long channel_ = 0;
   std::vector<Note> notes_;
   /// The summed amplitude of the hops: of all, and of those of a solo.
   double heard_ = 0;

@@ -13,16 +13,15 @@ namespace {
 constexpr std::size_t kSoloBlockFrames = 64;
 /// The period is measured once in a step. With no input to look ahead at, steps are half as long.
 constexpr std::size_t kSoloStepFrames = 256;
-/// The note is chosen once in a hop, as MIDI's are, but within these bounds.
+/// The note is chosen once in a hop, as MIDI's keys are read, so that written notes give the same
+/// sound again. Very short hops share a choice.
 constexpr std::size_t kLeastChoiceFrames = 256;
-constexpr std::size_t kMostChoiceFrames = 1024;
 
 /// The pitch track starts this long before the solo does, so that the first block has a period.
 constexpr double kTrackRunInSeconds = 0.04;
 
 std::size_t choice_frames(double rate, const Timing& engine) {
-  return std::clamp(engine.hop, frames_at(rate, kLeastChoiceFrames),
-                    frames_at(rate, kMostChoiceFrames));
+  return std::max(engine.hop, frames_at(rate, kLeastChoiceFrames));
 }
 
 }  // namespace

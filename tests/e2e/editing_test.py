@@ -54,7 +54,8 @@ class Editing(MediaCase):
                                        atol=0.13 if words == ["mode=live"] else 0.06)
 
     def test_unedited_they_give_the_same_sound(self):
-        for words in ([], ["mode=live"], ["tuning=432"], ["semitones=2"]):
+        for words in ([], ["mode=live"], ["tuning=432"], ["semitones=2"], ["mode=quality"],
+                      ["overlap=2"], ["fft-size=16384"], ["midi-channel=3"], ["midi-channel=10"]):
             first = self.tune("--write-midi", "notes.mid", *words)
             np.testing.assert_array_equal(self.tune(*words), first)
             self.assertLess(np.std(self.tune(*BACK, *words) - first), np.std(first) / 100, words)
@@ -76,6 +77,20 @@ class Editing(MediaCase):
         output = self.tune(*BACK)
         for (start, end, _), note in zip(SUNG, [60, 63, 67.5, 64.5]):
             self.assertAlmostEqual(frequency(output, start + 0.1, end - 0.05), hz_of(note), delta=1)
+
+    def test_the_picture_has_room_for_a_short_note_far_from_the_others(self):
+        for far in (72, 50):
+            notes = np.repeat([60, far, 62], [5 * RATE, RATE // 5, 5 * RATE - RATE // 5])
+            phase = 2 * np.pi * np.cumsum(hz_of(notes + 0.2)) / RATE
+            soundfile.write(self.folder / "in.wav",
+                            sum(0.2 * np.sin(h * phase) / h for h in range(1, 9)), RATE)
+            self.tune("--picture", "out.png")
+            pixels = np.frombuffer(self.read("out.png", "-pix_fmt rgb24 -f rawvideo"), np.uint8)
+            # The panel is 320 by 900 pixels, and shows 10 s.
+            red, _, blue = pixels.reshape(-1, 1020, 3)[28:348, 44:944].astype(int).T
+            orange = (red > 128) & (red > 2 * blue)
+            rows = [np.flatnonzero(orange[round(90 * time)]).mean() for time in (3, 5.1, 8)]
+            self.assertAlmostEqual(60 + 2 * (rows[1] - rows[0]) / (rows[2] - rows[0]), far, delta=1)
 
     def test_it_says_what_it_cannot_write(self):
         mix = "/usr/share/sonic-pi/samples/loop_amen_full.flac"
