@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <atomic>
-#include <set>
 #include <thread>
 #include <utility>
 
@@ -12,30 +11,15 @@
 namespace hpshift::tool {
 namespace {
 
-/// Gives each input a name of its own, also where a disk does not tell capitals from small letters.
-std::vector<Conversion> name_outputs(const Collection& collection, const Batch& batch) {
-  std::vector<Conversion> conversions;
-  std::set<std::string> taken;
-  for (const auto& [input, within] : collection.media) {
-    const std::string stem = within / input.stem();
-    const std::string own = Container::find(input) != nullptr ? input.extension() : ".flac";
-    const std::string wanted = batch.ending.empty() ? own : batch.ending;
-    std::string name = stem + wanted;
-    for (int copy = 2; !taken.insert(folded(name)).second; ++copy)
-      name = (stem + " (").append(std::to_string(copy)).append(")").append(wanted);
-    conversions.push_back({.input = input, .output = batch.folder / name, .kbits = batch.kbits});
-  }
-  return conversions;
+/// A file keeps its format if that can be written, and otherwise becomes FLAC.
+Path wanted_name(const Collection::Item& item, const std::string& ending) {
+  const std::string own = Container::find(item.path) != nullptr ? item.path.extension() : ".flac";
+  return item.within / (item.path.stem().string() + (ending.empty() ? own : ending));
 }
 
-/// An output takes its name only once it is whole, so one that is there is done.
-bool is_done(const Path& input, const Path& output) {
-  std::error_code error;
-  const auto written = std::filesystem::last_write_time(output, error);
-  return !error && written >= std::filesystem::last_write_time(input, error) && !error;
-}
-
-void copy_whole(const Path& from, const Path& to) {
+void copy_whole(const NamedOutput& named) {
+  const Path& from = named.input;
+  const Path& to = named.output;
   std::error_code error;
   std::filesystem::create_directories(to.parent_path(), error);
   WholeFile copy(to);
@@ -43,12 +27,13 @@ void copy_whole(const Path& from, const Path& to) {
   std::ofstream output(copy.partial(), std::ios::binary);
   if (input.peek() != EOF) output << input.rdbuf();
   if (!output.flush() || input.bad()) throw Failure(from.string() + " could not be copied");
+  named.origin.record_on(copy);
   copy.commit();
 }
 
 }  // namespace
 
-bool convert_all(const Batch& batch, const Recipe& recipe) {
+bool convert_all(const Batch& batch, const Recipe& recipe, Originals originals) {
   const Path& folder = batch.folder;
   const std::string& ending = batch.ending;
   if (!ending.empty()) Container::of(ending);
@@ -56,28 +41,36 @@ bool convert_all(const Batch& batch, const Recipe& recipe) {
   std::filesystem::create_directories(folder, error);
   if (error) throw Failure(folder.string() + " cannot be made a folder: " + error.message());
   const Collection collection(batch.inputs, folder);
-  const std::vector<Conversion> conversions = name_outputs(collection, batch);
-  std::set<Path> originals;
-  for (const Conversion& each : conversions)
-    originals.insert(std::filesystem::weakly_canonical(each.input, error));
+  std::vector<WantedOutput> wanted;
+  for (const Collection::Item& item : collection.media)
+    wanted.push_back({.input = item.path, .output = folder / wanted_name(item, ending)});
+  for (const auto& [path, within] : collection.companions)
+    wanted.push_back({.input = path, .output = folder / within / path.filename()});
+  for (const WantedOutput& each : wanted) originals.add(each.input);
+  const std::vector<NamedOutput> named = name_outputs(wanted, batch.skips_existing);
+  const std::span conversions = std::span(named).first(collection.media.size());
+  const std::span copies = std::span(named).last(collection.companions.size());
 
   std::atomic<std::size_t> next = 0;
   std::atomic<std::size_t> written = 0;
   std::atomic<std::size_t> skipped = 0;
   std::atomic<double> done = 0;
-  const auto convert_one = [&](const Conversion& conversion) {
+  const auto convert_one = [&](const NamedOutput& conversion) {
     double share = 0;
     try {
       std::error_code ignored;
-      if (originals.contains(std::filesystem::weakly_canonical(conversion.output, ignored)))
-        throw Failure(conversion.output.string() + " is an input itself; choose another folder");
-      if (batch.skips_existing && is_done(conversion.input, conversion.output)) {
+      originals.protect_from(conversion.output);
+      if (batch.skips_existing && conversion.is_done) {
         ++skipped;
         done += 1;
         return;
       }
       std::filesystem::create_directories(conversion.output.parent_path(), ignored);
-      convert(conversion, recipe, [&](double now) {
+      const Conversion job{.input = conversion.input,
+                           .output = conversion.output,
+                           .kbits = batch.kbits,
+                           .origin = conversion.origin};
+      convert(job, recipe, originals, [&](double now) {
         done += now - std::exchange(share, now);
         show_progress(done / static_cast<double>(conversions.size()), conversion.input.filename());
       });
@@ -101,14 +94,20 @@ bool convert_all(const Batch& batch, const Recipe& recipe) {
     }
   }
   std::size_t copied = 0;
-  for (const auto& [path, within] : collection.companions) {
-    const Path copy = folder / within / path.filename();
+  for (const NamedOutput& copy : copies) {
     try {
       stop_if_interrupted();
-      const bool is_there =
-          is_same_file(path, copy) || (batch.skips_existing && is_done(path, copy));
-      if (!is_there) copy_whole(path, copy);
-      is_there ? ++skipped : ++copied;
+      // A copy in a folder that is also read is an input by now, and cannot be made again.
+      const bool may_skip = batch.skips_existing || originals.contains(copy.output);
+      if (is_same_file(copy.input, copy.output) || (may_skip && copy.is_done)) {
+        ++skipped;
+        continue;
+      }
+      originals.protect_from(copy.output);
+      copy_whole(copy);
+      ++copied;
+      if (copy.output.filename() != copy.input.filename())
+        complain(copy.input.string() + ": it is copied as " + copy.output.string());
     } catch (const Failure& failure) {
       if (!is_interrupted()) complain(failure.what());
     }

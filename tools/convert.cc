@@ -86,13 +86,12 @@ std::optional<Remarks> run(const Path& input, std::optional<Layout>& widest, con
 
 }  // namespace
 
-void convert(const Conversion& conversion, const Recipe& recipe,
+void convert(const Conversion& conversion, const Recipe& recipe, const Originals& originals,
              const std::function<void(double)>& progress) {
   const AudioFile input(conversion.input);
-  for (const Path& written : {conversion.output, conversion.picture.value_or(conversion.output),
-                              conversion.notes.value_or(conversion.output)}) {
-    if (is_same_file(conversion.input, written))
-      throw Failure(written.string() + " is the input itself; choose another name");
+  for (const std::optional<Path>& written :
+       {std::optional(conversion.output), conversion.picture, conversion.notes}) {
+    if (written) originals.protect_from(*written);
   }
   const Container& container =
       Container::of(conversion.ending.empty() ? conversion.output : Path(conversion.ending));
@@ -122,6 +121,7 @@ void convert(const Conversion& conversion, const Recipe& recipe,
     throw Failure(conversion.input.string() + " could not be processed: " + failure.what());
   }
   if (notes) notes->write(*remarks);
+  if (conversion.origin) conversion.origin->record_on(output);
   output.commit();
   if (notes) notes->commit();
   if (picture) picture->commit();

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "effects.h"
+#include "output_names.h"
 
 namespace hpshift::tool {
 
@@ -15,11 +16,13 @@ struct Conversion {
   std::optional<Path> notes{};
   /// For a lossy output, or 0 to follow the source.
   double kbits = 0;
+  /// In a batch, the output records which input it was made from.
+  std::optional<Origin> origin{};
 };
 
 /// Takes one file through the effect, and says what had to change. Calls `progress` with the share
 /// that is done. If it throws, no file has been touched.
-void convert(const Conversion& conversion, const Recipe& recipe,
+void convert(const Conversion& conversion, const Recipe& recipe, const Originals& originals,
              const std::function<void(double)>& progress);
 
 struct Batch {
@@ -33,6 +36,7 @@ struct Batch {
 };
 
 /// Takes many files into a folder, on all cores, and says what fails. Returns true if nothing did.
-bool convert_all(const Batch& batch, const Recipe& recipe);
+/// It adds the files that it finds in folders to the `originals`.
+bool convert_all(const Batch& batch, const Recipe& recipe, Originals originals);
 
 }  // namespace hpshift::tool

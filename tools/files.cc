@@ -4,6 +4,9 @@
 #include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#ifdef __linux__
+#include <sys/xattr.h>
+#endif
 
 #include "terminal.h"
 
@@ -59,6 +62,31 @@ bool is_same_file(const Path& a, const Path& b) {
               std::filesystem::absolute(b).lexically_normal());
 }
 
+std::optional<std::string> attribute_of([[maybe_unused]] const Path& path,
+                                        [[maybe_unused]] const char* name) {
+#ifdef __linux__
+  std::string value(std::max<ssize_t>(getxattr(path.c_str(), name, nullptr, 0), 0), '\0');
+  if (getxattr(path.c_str(), name, value.data(), value.size()) == std::ssize(value)) return value;
+#endif
+  return std::nullopt;
+}
+
+void Originals::add(const Path& path) {
+  if (struct stat file{}; path != kStandardStream && stat(path.c_str(), &file) == 0)
+    files_.emplace(file.st_dev, file.st_ino);
+}
+
+bool Originals::contains(const Path& path) const {
+  struct stat file {};
+  return path != kStandardStream && stat(path.c_str(), &file) == 0 &&
+         files_.contains({file.st_dev, file.st_ino});
+}
+
+void Originals::protect_from(const Path& output) const {
+  if (contains(output))
+    throw Failure(output.string() + " is an input itself; choose another name or folder");
+}
+
 WholeFile::WholeFile(const Path& name) : name_(name), target_(name) {
   const bool is_stream = name == kStandardStream;
   struct stat old {};
@@ -105,17 +133,40 @@ void WholeFile::link_nameless() {
   if (name != target_) hidden_name_ = name;
 }
 
+void WholeFile::set_attribute([[maybe_unused]] const char* name,
+                              [[maybe_unused]] const std::string& value) const {
+#ifdef __linux__
+  fsetxattr(descriptor_, name, value.data(), value.size(), 0);
+#endif
+}
+
+void WholeFile::take_over_permissions() const {
+  struct stat old {};
+  if (stat(target_.c_str(), &old) != 0) return;
+  // Only root may give a file away, but its group is often one of ours.
+  if (fchown(descriptor_, old.st_uid, old.st_gid) != 0)
+    std::ignore = fchown(descriptor_, static_cast<uid_t>(-1), old.st_gid);
+  fchmod(descriptor_, old.st_mode & 0777);
+#ifdef __linux__
+  // The mode alone is not enough: with an access control list, its group bits are the list's mask.
+  // And a list that the new file has inherited from its folder must not stay.
+  constexpr const char* kAccessList = "system.posix_acl_access";
+  fremovexattr(descriptor_, kAccessList);
+  for (const char* name : {kAccessList, "system.nfs4_acl", "security.selinux"}) {
+    if (const std::optional<std::string> value = attribute_of(target_, name))
+      set_attribute(name, *value);
+  }
+  if (attribute_of(partial_, kAccessList) != attribute_of(target_, kAccessList))
+    throw Failure(name_.string() + " cannot be replaced, as its access control list would be lost");
+#endif
+}
+
 void WholeFile::commit() {
   if (name_ == kStandardStream) {
     if (const int error = pour(partial_, name_); error != 0) fail(error);
     return;
   }
-  if (struct stat old{}; stat(target_.c_str(), &old) == 0) {
-    // Only root may give a file away, but its group is often one of ours.
-    if (fchown(descriptor_, old.st_uid, old.st_gid) != 0)
-      std::ignore = fchown(descriptor_, static_cast<uid_t>(-1), old.st_gid);
-    fchmod(descriptor_, old.st_mode & 0777);
-  }
+  take_over_permissions();
   if (fsync(descriptor_) != 0) fail(errno);
   if (hidden_name_.empty()) link_nameless();
   if (!hidden_name_.empty() && rename(hidden_name_.c_str(), target_.c_str()) != 0) fail(errno);

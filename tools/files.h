@@ -2,6 +2,8 @@
 
 #include <filesystem>
 #include <fstream>
+#include <optional>
+#include <set>
 
 #include "common.h"
 
@@ -15,6 +17,23 @@ inline const Path kStandardStream = "-";
 /// Fewer where the file ends.
 std::string bytes_at(std::istream& file, std::uint64_t offset, std::size_t count);
 bool is_same_file(const Path& a, const Path& b);
+
+/// An extended attribute of a file. Nothing if it has none of that name, or cannot have any.
+std::optional<std::string> attribute_of(const Path& path, const char* name);
+
+/// The files that a run of the command reads, none of which may be written over. They are known
+/// again under any name or link.
+class Originals {
+ public:
+  void add(const Path& path);
+  bool contains(const Path& path) const;
+  /// Throws if `output` is one of them.
+  void protect_from(const Path& output) const;
+
+ private:
+  /// The numbers of the device and of the inode.
+  std::set<std::pair<std::uint64_t, std::uint64_t>> files_;
+};
 
 /// A file that takes its name only once it is whole. Until then it has none, so nothing is left of
 /// it if the program is killed. Where the file system cannot do that, it has a hidden one.
@@ -30,11 +49,15 @@ class WholeFile {
   const Path& name() const { return name_; }
   /// What opens it in the meantime.
   const std::string& partial() const { return partial_; }
+  /// Sets an extended attribute, if the file system has them.
+  void set_attribute(const char* name, const std::string& value) const;
+  /// A file that it replaces passes on its owner and its permissions.
   void commit();
 
  private:
   bool open_nameless(const Path& folder, int mode);
   void link_nameless();
+  void take_over_permissions() const;
   [[noreturn]] void fail(int number) const;
 
   Path name_;

@@ -175,6 +175,18 @@ void check_usage(const Options& options) {
     throw Failure("an OUTPUT has to follow " + options.files[0].string());
 }
 
+/// The inputs, and the files that options and words name.
+Originals originals_of(const Options& options) {
+  Originals originals;
+  for (const Path& input : std::span(options.files).first(options.into ? options.files.size() : 1))
+    originals.add(input);
+  if (options.midi) originals.add(*options.midi);
+  for (const std::string& word : options.recipe.words) {
+    if (matches(name_in(word), "^(key|scala.file)$")) originals.add(value_in(word));
+  }
+  return originals;
+}
+
 /// Goes on past a file that fails. Returns true if none did.
 bool for_each_file(const Options& options, void (*action)(const Path&, const Recipe&)) {
   bool all_well = true;
@@ -199,6 +211,8 @@ bool run(Options options) {
   if (options.version || options.list) return true;
   if (options.files.empty() && options.recipe.words.empty()) print_lines(kSummary);
   check_usage(options);
+  const Originals originals = originals_of(options);
+  if (!options.into && !options.key && !options.play) originals.protect_from(options.files[1]);
   // This tries the words before any file is touched.
   const Effects effects(with_stand_ins(options.recipe));
   if (options.notes && !effects.tunes_a_voice())
@@ -222,7 +236,7 @@ bool run(Options options) {
                         .ending = options.ending,
                         .kbits = options.kbits,
                         .skips_existing = options.skips_existing != 0},
-                       options.recipe);
+                       options.recipe, originals);
   if (options.play) return for_each_file(options, play);
   convert({.input = options.files[0],
            .output = options.files[1],
@@ -230,7 +244,8 @@ bool run(Options options) {
            .picture = options.picture,
            .notes = options.notes,
            .kbits = options.kbits},
-          options.recipe, [&](double share) { show_progress(share, options.files[0].filename()); });
+          options.recipe, originals,
+          [&](double share) { show_progress(share, options.files[0].filename()); });
   hide_progress();
   return true;
 }

@@ -8,7 +8,7 @@ endforeach
 
 command = executable('hpshift',
   'batch.cc', 'chain.cc', 'convert.cc', 'effects.cc', 'files.cc', 'folders.cc', 'key.cc', 'main.cc',
-  'midi.cc', 'open_words.cc', 'picture.cc', 'pipeline.cc', 'pitch_curves.cc', 'play.cc',
+  'midi.cc', 'open_words.cc', 'output_names.cc', 'picture.cc', 'pipeline.cc', 'pitch_curves.cc', 'play.cc',
   'properties.cc', 'spectrogram.cc', 'suggestions.cc', 'sung_notes.cc', 'terminal.cc',
   'media/clock.cc', 'media/covers.cc',
   'media/decoder.cc', 'media/encoding.cc', 'media/framing.cc', 'media/reader.cc',
