@@ -46,7 +46,7 @@ bool convert_all(const Batch& batch, const Recipe& recipe, Originals originals) 
     wanted.push_back({.input = item.path, .output = folder / wanted_name(item, ending)});
   for (const auto& [path, within] : collection.companions)
     wanted.push_back({.input = path, .output = folder / within / path.filename()});
-  for (const WantedOutput& each : wanted) originals.add(each.input);
+  for (const WantedOutput& each : wanted) originals.add(each.input, "an input");
   const std::vector<NamedOutput> named = name_outputs(wanted, batch.skips_existing);
   const std::span conversions = std::span(named).first(collection.media.size());
   const std::span copies = std::span(named).last(collection.companions.size());
@@ -70,7 +70,7 @@ bool convert_all(const Batch& batch, const Recipe& recipe, Originals originals) 
                            .output = conversion.output,
                            .kbits = batch.kbits,
                            .origin = conversion.origin};
-      convert(job, recipe, originals, [&](double now) {
+      convert(job, recipe, [&](double now) {
         done += now - std::exchange(share, now);
         show_progress(done / static_cast<double>(conversions.size()), conversion.input.filename());
       });

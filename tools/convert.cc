@@ -86,13 +86,9 @@ std::optional<Remarks> run(const Path& input, std::optional<Layout>& widest, con
 
 }  // namespace
 
-void convert(const Conversion& conversion, const Recipe& recipe, const Originals& originals,
+void convert(const Conversion& conversion, const Recipe& recipe,
              const std::function<void(double)>& progress) {
   const AudioFile input(conversion.input);
-  for (const std::optional<Path>& written :
-       {std::optional(conversion.output), conversion.picture, conversion.notes}) {
-    if (written) originals.protect_from(*written);
-  }
   const Container& container =
       Container::of(conversion.ending.empty() ? conversion.output : Path(conversion.ending));
   WholeFile output(conversion.output);

@@ -22,7 +22,7 @@ struct Conversion {
 
 /// Takes one file through the effect, and says what had to change. Calls `progress` with the share
 /// that is done. If it throws, no file has been touched.
-void convert(const Conversion& conversion, const Recipe& recipe, const Originals& originals,
+void convert(const Conversion& conversion, const Recipe& recipe,
              const std::function<void(double)>& progress);
 
 struct Batch {

@@ -71,20 +71,20 @@ std::optional<std::string> attribute_of([[maybe_unused]] const Path& path,
   return std::nullopt;
 }
 
-void Originals::add(const Path& path) {
-  if (struct stat file{}; path != kStandardStream && stat(path.c_str(), &file) == 0)
-    files_.emplace(file.st_dev, file.st_ino);
+Originals::Identity Originals::identity_of(const Path& path) {
+  struct stat file {};
+  if (path == kStandardStream || stat(path.c_str(), &file) != 0) return std::nullopt;
+  return std::pair(file.st_dev, file.st_ino);
 }
 
-bool Originals::contains(const Path& path) const {
-  struct stat file {};
-  return path != kStandardStream && stat(path.c_str(), &file) == 0 &&
-         files_.contains({file.st_dev, file.st_ino});
+void Originals::add(const Path& path, const std::string& role) {
+  if (const Identity identity = identity_of(path)) roles_.emplace(identity, role);
 }
 
 void Originals::protect_from(const Path& output) const {
-  if (contains(output))
-    throw Failure(output.string() + " is an input itself; choose another name or folder");
+  if (const auto found = roles_.find(identity_of(output)); found != roles_.end())
+    throw Failure(output.string() + " is " + found->second +
+                  " itself; choose another name or folder");
 }
 
 WholeFile::WholeFile(const Path& name) : name_(name), target_(name) {

@@ -2,8 +2,8 @@
 
 #include <filesystem>
 #include <fstream>
+#include <map>
 #include <optional>
-#include <set>
 
 #include "common.h"
 
@@ -25,14 +25,18 @@ std::optional<std::string> attribute_of(const Path& path, const char* name);
 /// again under any name or link.
 class Originals {
  public:
-  void add(const Path& path);
-  bool contains(const Path& path) const;
+  /// `role` is for the message, such as "the input".
+  void add(const Path& path, const std::string& role);
+  bool contains(const Path& path) const { return roles_.contains(identity_of(path)); }
   /// Throws if `output` is one of them.
   void protect_from(const Path& output) const;
 
  private:
-  /// The numbers of the device and of the inode.
-  std::set<std::pair<std::uint64_t, std::uint64_t>> files_;
+  /// The numbers of the device and of the inode, if the file exists.
+  using Identity = std::optional<std::pair<std::uint64_t, std::uint64_t>>;
+  static Identity identity_of(const Path& path);
+
+  std::map<Identity, std::string> roles_;
 };
 
 /// A file that takes its name only once it is whole. Until then it has none, so nothing is left of

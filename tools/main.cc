@@ -175,14 +175,14 @@ void check_usage(const Options& options) {
     throw Failure("an OUTPUT has to follow " + options.files[0].string());
 }
 
-/// The inputs, and the files that options and words name.
+/// A single input, and the files that options and words name.
 Originals originals_of(const Options& options) {
   Originals originals;
-  for (const Path& input : std::span(options.files).first(options.into ? options.files.size() : 1))
-    originals.add(input);
-  if (options.midi) originals.add(*options.midi);
+  if (!options.into) originals.add(options.files[0], "the input");
+  if (options.midi) originals.add(*options.midi, "the file of --midi");
   for (const std::string& word : options.recipe.words) {
-    if (matches(name_in(word), "^(key|scala.file)$")) originals.add(value_in(word));
+    if (matches(name_in(word), "^(key|scala.file)$"))
+      originals.add(value_in(word), "the file of " + name_in(word) + "=");
   }
   return originals;
 }
@@ -211,8 +211,6 @@ bool run(Options options) {
   if (options.version || options.list) return true;
   if (options.files.empty() && options.recipe.words.empty()) print_lines(kSummary);
   check_usage(options);
-  const Originals originals = originals_of(options);
-  if (!options.into && !options.key && !options.play) originals.protect_from(options.files[1]);
   // This tries the words before any file is touched.
   const Effects effects(with_stand_ins(options.recipe));
   if (options.notes && !effects.tunes_a_voice())
@@ -223,6 +221,11 @@ bool run(Options options) {
   if (options.key) {
     options.recipe = with_stand_ins(options.recipe);
     return for_each_file(options, print_key);
+  }
+  const Originals originals = originals_of(options);
+  if (!options.into && !options.play) {
+    for (const auto& output : {std::optional(options.files[1]), options.picture, options.notes})
+      originals.protect_from(output.value_or(""));
   }
   // With no words at all it is most likely a script that only converts.
   if (const std::string advice = effects.advice(options.recipe);
@@ -244,8 +247,7 @@ bool run(Options options) {
            .picture = options.picture,
            .notes = options.notes,
            .kbits = options.kbits},
-          options.recipe, originals,
-          [&](double share) { show_progress(share, options.files[0].filename()); });
+          options.recipe, [&](double share) { show_progress(share, options.files[0].filename()); });
   hide_progress();
   return true;
 }

@@ -1,6 +1,6 @@
 #include "output_names.h"
 
-#include <map>
+#include <set>
 
 namespace hpshift::tool {
 namespace {

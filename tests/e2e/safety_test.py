@@ -112,7 +112,7 @@ class Safety(MediaCase):
         for words in ("band.wav key=band.wav", "link.wav key=./band.wav",
                       "notes.wav --midi notes.wav",
                       "out.wav scala-file=tuning.png key=C --picture tuning.png"):
-            self.fail_with("is an input itself", HPSHIFT, "in.wav", *words.split())
+            self.fail_with("itself; choose another name", HPSHIFT, "in.wav", *words.split())
         (self.folder / "songs").mkdir()
         write_tone(self.folder / "songs/band.wav", 490, 0.2)
         before = self.contents()
