@@ -59,6 +59,7 @@ core_sources = files(
   'live/snapper.cc',
   'midi/held_notes.cc',
   'midi/keyboard.cc',
+  'midi/melody_file.cc',
   'midi/message.cc',
   'midi/song.cc',
   'midi/song_file.cc',
@@ -67,9 +68,13 @@ core_sources = files(
   'music/note_names.cc',
   'music/pitch_circle.cc',
   'music/scala.cc',
+  'settings/key_change.cc',
   'settings/parameters.cc',
   'settings/presets.cc',
+  'settings/stored_presets.cc',
+  'settings/suggestions.cc',
   'settings/tunings.cc',
+  'settings/words.cc',
   'simd/kernels.cc',
   'solo/jump_finder.cc',
   'solo/melody.cc',
@@ -103,6 +108,7 @@ core_sources = files(
   'stream/echo.cc',
   'stream/fixed_delay.cc',
   'stream/framing.cc',
+  'stream/key_follower.cc',
   'stream/lane.cc',
   'stream/lanes.cc',
   'stream/lfo.cc',
@@ -128,7 +134,7 @@ configure_file(input: 'settings/presets_text.h.in', output: 'presets_text.h',
 presets_file = files('settings/presets.prs')
 
 # Enough to list the parameters and the presets, for a program that runs during the build.
-parameter_sources = files('settings/parameters.cc', 'settings/presets.cc')
+parameter_sources = files('settings/parameters.cc', 'settings/presets.cc', 'settings/suggestions.cc')
 
 # The plugin and the public library each carry a copy, so the plugin is one file that works alone.
 core_includes = include_directories('.', 'include')
@@ -146,7 +152,7 @@ core_dep = declare_dependency(
   dependencies: core_libraries,
 )
 
-core_library = library('hpshift-core', 'library/c_api.cc', 'library/effect.cc', 'library/words.cc',
+core_library = library('hpshift-core', 'library/c_api.cc', 'library/effect.cc',
   link_whole: core_internal,
   link_args: stay_loaded + cpp.get_supported_link_arguments(
     '-Wl,--version-script=' + meson.current_source_dir() / 'library/exports.map'),

@@ -1,5 +1,6 @@
 #include "element.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "settings/parameters.h"
@@ -26,13 +27,14 @@ void post_warning(GstBaseTransform* element, const std::string& message) {
 }  // namespace
 
 Element::Element(GstBaseTransform* owner, Job job, ChainUp chain_up)
-    : owner_(owner), job_(job), chain_up_(chain_up), properties_(job), stream_(job, *this) {}
+    : owner_(owner),
+      job_(job),
+      chain_up_(chain_up),
+      properties_(G_OBJECT(owner), job, std::bind_front(&Element::warn_of_setting, this)),
+      stream_(job, *this) {}
 
-bool Element::set_property(const GParamSpec* spec, const GValue* value) {
-  if (automating == this) return properties_.follow(spec, value);
-  if (const auto objection = properties_.set(spec, value))
-    warn_of_setting(*objection + ". The old value stays.");
-  return true;
+void Element::set_property(GParamSpec* spec, const GValue* value) {
+  automating == this ? properties_.follow(spec, value) : properties_.set(spec, value);
 }
 
 void Element::warn_of_setting(const std::string& message) {
@@ -62,6 +64,7 @@ bool Element::start() {
 void Element::stop() {
   properties_.stop();
   stream_.stop();
+  shown_key_.reset();
   reporter_.reset();
   synced_centre_ = synced_next_ = GST_CLOCK_TIME_NONE;
 }
@@ -102,15 +105,17 @@ void Element::automate(GstClockTime centre, GstClockTime next) {
   if (job_ == Job::kShift) {
     gst_object_sync_values(object(), centre);
   } else {
-    for (const Parameter& parameter : parameters(job_)) {
+    const auto sync = [&](const Parameter& parameter) {
       // A tempo holds for the input that arrives while it is set, so it is read further on.
       const bool ahead = std::string_view(parameter.name) == "tempo";
       g_autoptr(GstControlBinding) binding =
           gst_object_get_control_binding(object(), parameter.name);
-      if (binding == nullptr) continue;
+      if (binding == nullptr) return;
       gst_control_binding_sync_values(binding, object(), ahead ? next : centre,
                                       ahead ? synced_next_ : synced_centre_);
-    }
+    };
+    std::ranges::for_each(parameters(job_), sync);
+    sync(semitones_parameter());
   }
   automating = outer;
   synced_centre_ = centre;
@@ -122,7 +127,17 @@ void Element::update(Settings& settings) {
   if (std::exchange(settings_version_, version) != version) settings = properties_.settings();
 }
 
+/// Tells the properties the key that is in use, while that depends on what is heard.
+void Element::show_key(const Processor& processor) {
+  const Settings& settings = processor.settings();
+  const bool is_heard =
+      (settings.auto_key || settings.key_change) && processor.key_confidence() > 0;
+  const std::optional<Key> key = is_heard ? std::optional(processor.key()) : std::nullopt;
+  if (std::exchange(shown_key_, key) != key) properties_.set_heard_key(key);
+}
+
 void Element::after_write(Processor& processor, const InputClock& clock) {
+  show_key(processor);
   if (gst_debug_category_get_threshold(GST_CAT_DEFAULT) >= GST_LEVEL_DEBUG) {
     if (const Way way = processor.findings(Findings::kVoicesOnly).way;
         std::exchange(way_, way) != way)

@@ -22,10 +22,9 @@ class Element final : private Host {
   Job job() const { return job_; }
   DelayedStream& stream() { return stream_; }
   MidiInput& midi() { return midi_; }
-  const Properties& properties() const { return properties_; }
+  Properties& properties() { return properties_; }
 
-  /// Returns true if that is worth a notification.
-  bool set_property(const GParamSpec* spec, const GValue* value);
+  void set_property(GParamSpec* spec, const GValue* value);
   /// On the bus, or while there is none in the log as well.
   void warn_of_setting(const std::string& message);
 
@@ -53,6 +52,7 @@ class Element final : private Host {
   void duration_changed() override;
   void warn(const std::string& message) override;
 
+  void show_key(const Processor& processor);
   void post(GstMessage* message);
 
   GstBaseTransform* owner_;
@@ -64,6 +64,7 @@ class Element final : private Host {
   Reporter reporter_;
   unsigned settings_version_ = 0;
   std::optional<Way> way_;
+  std::optional<Key> shown_key_;
   std::atomic<bool> needs_allocator_ = false;
   /// The last times that controllers were read for.
   GstClockTime synced_centre_ = GST_CLOCK_TIME_NONE;

@@ -60,7 +60,7 @@ static void gst_hp_filter_finalize(GObject* object) {
 static void gst_hp_filter_set_property(GObject* object, guint /*id*/, const GValue* value,
                                        GParamSpec* spec) {
   guarded(object, false, [&](Element& element) {
-    if (element.set_property(spec, value)) g_object_notify_by_pspec(object, spec);
+    element.set_property(spec, value);
     return true;
   });
 }

@@ -14,10 +14,13 @@
  * ## Example launch line
  * |[
  * gst-launch-1.0 filesrc location=song.flac ! decodebin ! audioconvert ! \
- *     hpshift shift=100 root=A scale=minor ! audioconvert ! autoaudiosink
+ *     hpshift shift=100 key=Am ! audioconvert ! autoaudiosink
+ * gst-launch-1.0 filesrc location=voice.wav ! decodebin ! audioconvert ! \
+ *     hpshift preset=tune key=Am ! audioconvert ! autoaudiosink
  * ]|
  */
 #include "gsthpfilter.h"
+#include "key_tags.h"
 
 using hpshift::gst::BufferPtr;
 using hpshift::gst::EventPtr;
@@ -134,6 +137,9 @@ static gboolean gst_hp_shift_sink_event(GstBaseTransform* transform, GstEvent* e
   if (type == GST_EVENT_FLUSH_START) midi.interrupt_audio();
   if (type == GST_EVENT_FLUSH_STOP) midi.restart_audio();
   if (type == GST_EVENT_STREAM_START) midi.set_audio_ended(false);
+  hpshift::gst::Properties& properties = gst_hp_filter_get_element(transform).properties();
+  if (type == GST_EVENT_STREAM_START) properties.set_tagged_key(std::nullopt);
+  if (const auto key = hpshift::gst::key_in_tags(event)) properties.set_tagged_key(key);
   const gboolean result =
       GST_BASE_TRANSFORM_CLASS(gst_hp_shift_parent_class)->sink_event(transform, event);
   if (type == GST_EVENT_EOS) midi.set_audio_ended(true);

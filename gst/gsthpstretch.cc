@@ -10,7 +10,7 @@
  * ## Example launch line
  * |[
  * gst-launch-1.0 filesrc location=song.flac ! decodebin ! audioconvert ! \
- *     hpstretch tempo=0.8 ! audioconvert ! autoaudiosink
+ *     hpstretch tempo=0.8 semitones=-2 ! audioconvert ! autoaudiosink
  * ]|
  */
 #include "gsthpfilter.h"

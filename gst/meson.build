@@ -19,9 +19,13 @@ stream_library = static_library('hpshift-stream',
   pic: true,
 )
 
+# The command reads the user's presets too.
+preset_store_source = files('settings/preset_store.cc')
+
 plugin = library('gsthpshift',
-  'element.cc', 'gsthpfilter.cc', 'gsthpshift.cc', 'gsthpstretch.cc', 'midi_input.cc', 'plugin.cc',
-  'reporter.cc', 'settings/preset_store.cc', 'settings/preset_interface.cc', 'settings/properties.cc',
+  'element.cc', 'gsthpfilter.cc', 'gsthpshift.cc', 'gsthpstretch.cc', 'key_tags.cc',
+  'midi_input.cc', 'plugin.cc', 'reporter.cc', 'settings/preset_interface.cc', 'settings/properties.cc',
+  preset_store_source,
   config_header,
   link_whole: [stream_library, core_internal],
   link_args: stay_loaded + cpp.get_supported_link_arguments(

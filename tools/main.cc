@@ -7,18 +7,13 @@
 #include <span>
 #include <sstream>
 
-#include "convert.h"
-#include "key.h"
+#include "actions/convert.h"
+#include "actions/play.h"
 #include "media/encoding.h"
-#include "midi.h"
-#include "open_words.h"
-#include "play.h"
-#include "settings/parameters.h"
-#include "terminal.h"
-
-G_BEGIN_DECLS
-GST_PLUGIN_STATIC_DECLARE(hpshift);
-G_END_DECLS
+#include "recipe/help.h"
+#include "recipe/key.h"
+#include "recipe/midi.h"
+#include "system/terminal.h"
 
 namespace hpshift::tool {
 namespace {
@@ -45,7 +40,7 @@ struct Options {
   gboolean list = FALSE;
   gboolean version = FALSE;
   std::vector<Path> files;
-  Recipe recipe;
+  std::vector<std::string> words;
 };
 
 /// "--root E" is meant as a word.
@@ -54,9 +49,8 @@ std::string advice_on_options(char** arguments) {
     const std::string given = *arguments;
     const std::string word = given.substr(std::min(given.find_first_not_of('-'), given.size()));
     const std::string name = word.substr(0, word.find('='));
-    if (word == given ||
-        !(find_parameter(Job::kShift, name) ||
-          matches(name, "^(tempo|semitones|preset|key|to|length|notes|scala-file)$")))
+    if (word == given || (std::ranges::count(word_names(Job::kShift), name) == 0 &&
+                          name != "tempo" && name != "length"))
       continue;
     const char* value = arguments[1] != nullptr ? arguments[1] : "VALUE";
     return "; write " + (word != name ? word : name + "=" + value) + ", with no dashes";
@@ -103,7 +97,8 @@ Options parse(char** arguments) {
       {"play", 0, 0, G_OPTION_ARG_NONE, &options.play, "Play, and take property=value lines",
        nullptr},
       {"key", 0, 0, G_OPTION_ARG_NONE, &options.key, "Print the key of every INPUT", nullptr},
-      {"list", 0, 0, G_OPTION_ARG_NONE, &options.list, "Show the words, or MIDI tracks", nullptr},
+      {"list", 0, 0, G_OPTION_ARG_NONE, &options.list, "Show words, a preset or MIDI tracks",
+       nullptr},
       {"version", 0, 0, G_OPTION_ARG_NONE, &options.version, "Show the version", nullptr},
       // GLib's own would take three lines more, and the help would not fit a screen.
       {"help", 'h', G_OPTION_FLAG_HIDDEN, G_OPTION_ARG_NONE, &options.help, nullptr, nullptr},
@@ -134,7 +129,6 @@ Options parse(char** arguments) {
   if (picture != nullptr) options.picture = picture;
   if (midi != nullptr) options.midi = midi;
   if (notes != nullptr) options.notes = notes;
-  options.recipe.writes_song = notes != nullptr;
   if (track != nullptr) options.track = track;
   const bool has_output = !options.into && !options.play && !options.key && !options.list;
   for (const char* argument : std::span(rest, rest != nullptr ? g_strv_length(rest) : 0)) {
@@ -146,7 +140,7 @@ Options parse(char** arguments) {
         (!is_word(argument) || is_output || g_file_test(argument, G_FILE_TEST_EXISTS))) {
       options.files.emplace_back(argument);
     } else {
-      options.recipe.words.emplace_back(argument);
+      options.words.emplace_back(argument);
     }
   }
   return options;
@@ -180,7 +174,7 @@ Originals originals_of(const Options& options) {
   Originals originals;
   if (!options.into) originals.add(options.files[0], "the input");
   if (options.midi) originals.add(*options.midi, "the file of --midi");
-  for (const std::string& word : options.recipe.words) {
+  for (const std::string& word : options.words) {
     if (matches(name_in(word), "^(key|scala.file)$"))
       originals.add(value_in(word), "the file of " + name_in(word) + "=");
   }
@@ -188,11 +182,12 @@ Originals originals_of(const Options& options) {
 }
 
 /// Goes on past a file that fails. Returns true if none did.
-bool for_each_file(const Options& options, void (*action)(const Path&, const Recipe&)) {
+bool for_each_file(const Options& options, const Recipe& recipe,
+                   void (*action)(const Path&, const Recipe&)) {
   bool all_well = true;
   for (const Path& path : options.files) {
     try {
-      action(path, options.recipe);
+      action(path, recipe);
     } catch (const Failure& failure) {
       complain(failure.what());
       all_well = false;
@@ -202,52 +197,56 @@ bool for_each_file(const Options& options, void (*action)(const Path&, const Rec
   return all_well;
 }
 
+/// A name that is no file may be that of a preset.
+void list(const Path& name) {
+  const bool is_file = name.has_extension() || name.has_parent_path() || name == kStandardStream ||
+                       g_file_test(name.c_str(), G_FILE_TEST_EXISTS);
+  is_file ? list_tracks(name) : list_preset(name);
+}
+
 bool run(Options options) {
   if (options.help) return true;
   if (options.version) print("hpshift " HPSHIFT_VERSION);
   if (options.list && options.midi) options.files.push_back(*options.midi);
   if (options.list && options.files.empty()) list_words();
-  if (options.list) std::ranges::for_each(options.files, list_tracks);
+  if (options.list) std::ranges::for_each(options.files, list);
   if (options.version || options.list) return true;
-  if (options.files.empty() && options.recipe.words.empty()) print_lines(kSummary);
+  if (options.files.empty() && options.words.empty()) print_lines(kSummary);
   check_usage(options);
   // This tries the words before any file is touched.
-  const Effects effects(with_stand_ins(options.recipe));
-  if (options.notes && !effects.tunes_a_voice())
+  Recipe recipe(options.words);
+  if (options.notes) recipe.use_midi(std::nullopt);
+  if (options.notes && !recipe.tunes_a_voice())
     throw Failure("--write-midi needs a voice that is tuned, as with preset=tune");
   if (options.midi)
-    options.recipe.song =
-        load_song(*options.midi, options.track, effects.shift_settings().midi_channel);
-  if (options.key) {
-    options.recipe = with_stand_ins(options.recipe);
-    return for_each_file(options, print_key);
-  }
+    recipe.use_midi(
+        load_song(*options.midi, options.track, recipe.shift().settings().midi_channel));
+  if (options.key) return for_each_file(options, recipe, print_key);
   const Originals originals = originals_of(options);
   if (!options.into && !options.play) {
     for (const auto& output : {std::optional(options.files[1]), options.picture, options.notes})
       originals.protect_from(output.value_or(""));
   }
   // With no words at all it is most likely a script that only converts.
-  if (const std::string advice = effects.advice(options.recipe);
-      !advice.empty() && !options.midi &&
-      (!options.recipe.words.empty() || isatty(STDERR_FILENO) != 0))
+  if (const std::string advice = advice_on(recipe);
+      !advice.empty() && !options.midi && (!options.words.empty() || isatty(STDERR_FILENO) != 0))
     complain(advice);
-  options.recipe = with_key_of_file(options.recipe);
+  recipe.hear_key_file();
   if (options.into)
     return convert_all({.inputs = options.files,
                         .folder = *options.into,
                         .ending = options.ending,
                         .kbits = options.kbits,
                         .skips_existing = options.skips_existing != 0},
-                       options.recipe, originals);
-  if (options.play) return for_each_file(options, play);
+                       recipe, originals);
+  if (options.play) return for_each_file(options, recipe, play);
   convert({.input = options.files[0],
            .output = options.files[1],
            .ending = options.ending,
            .picture = options.picture,
            .notes = options.notes,
            .kbits = options.kbits},
-          options.recipe, [&](double share) { show_progress(share, options.files[0].filename()); });
+          recipe, [&](double share) { show_progress(share, options.files[0].filename()); });
   hide_progress();
   return true;
 }
@@ -264,8 +263,6 @@ int main(int /*count*/, char** arguments) {
     const Options options = parse(arguments);
     gst_init(nullptr, nullptr);
     take_over_av_log();
-    // It is linked, so the command works wherever it is installed.
-    GST_PLUGIN_STATIC_REGISTER(hpshift);
     return run(options) ? 0 : 1;
   } catch (const std::exception& failure) {
     complain(failure.what());

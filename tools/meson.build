@@ -1,4 +1,4 @@
-command_deps = [gsthpshift_dep, gst_deps, core_dep]
+command_deps = [gst_deps, core_dep]
 foreach name : [
   'cairo', 'gstreamer-app-1.0', 'gstreamer-fft-1.0', 'libavcodec', 'libavformat', 'libavutil',
   'libswresample', 'taglib',
@@ -7,18 +7,19 @@ foreach name : [
 endforeach
 
 command = executable('hpshift',
-  'batch.cc', 'chain.cc', 'convert.cc', 'effects.cc', 'files.cc', 'folders.cc', 'key.cc', 'main.cc',
-  'midi.cc', 'open_words.cc', 'output_names.cc', 'picture.cc', 'pipeline.cc', 'pitch_curves.cc', 'play.cc',
-  'properties.cc', 'spectrogram.cc', 'suggestions.cc', 'sung_notes.cc', 'terminal.cc',
-  'media/clock.cc', 'media/covers.cc',
-  'media/decoder.cc', 'media/encoding.cc', 'media/framing.cc', 'media/reader.cc',
-  'media/source_tags.cc', 'media/tags.cc', 'media/tracks.cc', 'media/wav_chunks.cc',
+  'main.cc', preset_store_source,
+  'actions/batch.cc', 'actions/convert.cc', 'actions/folders.cc', 'actions/output_names.cc', 'actions/play.cc',
+  'media/clock.cc', 'media/covers.cc', 'media/decoder.cc', 'media/encoding.cc', 'media/framing.cc',
+  'media/reader.cc', 'media/source_tags.cc', 'media/tags.cc', 'media/tracks.cc', 'media/wav_chunks.cc',
   'media/writer.cc',
+  'recipe/chain.cc', 'recipe/help.cc', 'recipe/key.cc', 'recipe/midi.cc', 'recipe/recipe.cc',
+  'system/files.cc', 'system/pipeline.cc', 'system/terminal.cc',
+  'views/picture.cc', 'views/pitch_curves.cc', 'views/spectrogram.cc', 'views/sung_notes.cc',
+  include_directories: '../gst',
   cpp_args: '-DHPSHIFT_VERSION="@0@"'.format(meson.project_version()),
   dependencies: command_deps,
   override_options: ['cpp_std=c++20'],
   install: true,
-  install_rpath: installed_dir,
 )
 summary('The hpshift command', not is_disabler(command), bool_yn: true)
 if not is_disabler(command)

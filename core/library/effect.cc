@@ -5,9 +5,9 @@
 #include <stdexcept>
 #include <utility>
 
-#include "library/words.h"
-#include "settings/tunings.h"
+#include "settings/words.h"
 #include "stream/fixed_delay.h"
+#include "stream/interleaved.h"
 
 namespace hpshift {
 namespace {
@@ -65,12 +65,12 @@ struct Effect::State {
 
   template <class Value>
   void set(std::string_view name, Value value) {
-    const Settings old = words.settings();
+    const Words old = words;
     words.set(name, value);
     try {
       follow_words();
     } catch (const std::bad_alloc&) {
-      words.go_back_to(old);
+      words = old;
       follow_words();
       throw;
     }
@@ -88,21 +88,18 @@ struct Effect::State {
 
   /// Starts a new stream if the last has ended, or went through the other call.
   void go_on(bool as_callback) {
+    words.end_line();
     const bool changes = std::exchange(in_callback, as_callback) != as_callback;
     if (end || (changes && processor.frames_written() > 0)) start_stream();
     if (changes) follow_words();
   }
 
-  std::size_t read(std::span<float> output, std::size_t offset, std::size_t most) noexcept {
-    const std::size_t frames =
-        std::min({processor.frames_ready(), output.size() / channels - offset, most});
-    void* const samples = output.data();
-    if (frames > 0) processor.read({SampleFormat::kF32, &samples, true}, offset, frames);
-    return frames;
-  }
+  void before_write(Processor& /*processor*/) noexcept { processor.follow(midi); }
+  void after_hop(const Processor& /*processor*/) noexcept {}
 
   void start_stream() noexcept {
     processor.reset();
+    processor.start_track();
     delay.reset();
     if (in_callback) delay.set(words.settings());
     midi.reset(std::exchange(next_keys, {}));
@@ -130,7 +127,7 @@ std::span<const hpshift_setting> Effect::settings(Kind kind) {
 std::span<const hpshift_choice> Effect::presets() {
   static const std::vector<Choice> all = [] {
     std::vector<Choice> choices;
-    for (const BuiltInPreset& each : built_in_presets())
+    for (const Preset& each : built_in_presets())
       choices.push_back(
           {static_cast<int>(choices.size()), each.name.c_str(), each.comment.c_str()});
     return choices;
@@ -189,34 +186,15 @@ void Effect::midi(std::span<const std::uint8_t> message) noexcept {
 
 Effect::Progress Effect::process(std::span<const float> input, std::span<float> output) noexcept {
   state_->go_on(false);
-  Processor& processor = state_->processor;
-  const void* const samples = input.data();
-  Progress progress{};
-  while (true) {
-    progress.produced += state_->read(output, progress.produced, SIZE_MAX);
-    processor.start_waiting_engine();
-    const std::size_t frames =
-        std::min(processor.frames_wanted(), input.size() / state_->channels - progress.consumed);
-    if (frames == 0) return progress;
-    processor.follow(state_->midi);
-    progress.damaged |=
-        !processor.write({SampleFormat::kF32, &samples, true}, progress.consumed, frames);
-    progress.consumed += frames;
-  }
+  const interleaved::Progress done =
+      interleaved::process(state_->processor, input, output, *state_);
+  return {.consumed = done.consumed, .produced = done.produced, .damaged = done.damaged};
 }
 
 std::size_t Effect::finish(std::span<float> output) noexcept {
-  Processor& processor = state_->processor;
   if (state_->in_callback) state_->go_on(false);
-  if (!state_->end) state_->end = processor.output_due();
-  std::size_t produced = 0;
-  while (processor.frames_read() < *state_->end && produced < output.size() / state_->channels) {
-    processor.follow(state_->midi);
-    if (processor.frames_ready() == 0) processor.write_silence(processor.frames_wanted());
-    produced += state_->read(output, produced,
-                             static_cast<std::size_t>(*state_->end - processor.frames_read()));
-  }
-  return produced;
+  if (!state_->end) state_->end = state_->processor.output_due();
+  return interleaved::finish(state_->processor, *state_->end, output, *state_);
 }
 
 void Effect::run(const float* const* inputs, float* const* outputs, std::size_t frames) {

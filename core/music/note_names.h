@@ -14,4 +14,9 @@ NoteSet parse_notes(std::string_view text);
 /// Reads a key such as "Eb", "Am" or "F# dorian". A root alone is in `usual_scale`.
 std::optional<Key> parse_key(std::string_view text, int usual_scale = kMajorScale) noexcept;
 
+/// False for a key that is only a root, such as "Eb".
+inline bool names_scale(std::string_view key) noexcept {
+  return parse_key(key, kMajorScale) == parse_key(key, kMinorScale);
+}
+
 }  // namespace hpshift

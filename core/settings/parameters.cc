@@ -4,6 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "settings/suggestions.h"
 #include "support/numbers.h"
 #include "support/text.h"
 
@@ -45,6 +46,12 @@ Parameter parameter(const char* name, const char* title, const std::vector<Choic
 }
 
 using Unit = Parameter::Unit;
+using enum Parameter::Flag;
+
+Parameter operator|(Parameter parameter, Parameter::Flag flag) {
+  parameter.flags |= flag;
+  return parameter;
+}
 
 Parameter in(Unit unit, Parameter parameter) {
   parameter.unit = unit;
@@ -68,11 +75,12 @@ std::vector<Choice> scales() {
 }
 
 /// GStreamer takes a nick or a name, letter for letter, so each spelling needs an entry. A
-/// controller goes by the place in this list, so every root has four.
+/// controller goes by the place in this list, so every root has four. gst-inspect-1.0 calls the
+/// default by its last entry.
 std::vector<Choice> roots() {
   // clang-format off
   return {
-      {0, "c", "C"}, {0, "b-sharp", "B#"}, {0, "c-natural", "C♮"}, {0, "d-double-flat", "Dbb"},
+      {0, "c", "C"}, {0, "b-sharp", "B#"}, {0, "d-double-flat", "Dbb"}, {0, "c-natural", "C♮"},
       {1, "c-sharp", "C#"}, {1, "d-flat", "Db"}, {1, "c#", "C♯"}, {1, "db", "D♭"},
       {2, "d", "D"}, {2, "d-natural", "D♮"}, {2, "c-double-sharp", "Cx"}, {2, "e-double-flat", "Ebb"},
       {3, "d-sharp", "D#"}, {3, "e-flat", "Eb"}, {3, "d#", "D♯"}, {3, "eb", "E♭"},
@@ -147,19 +155,26 @@ std::span<const Parameter> shift_parameters() {
   using S = Settings;
   static const std::vector<Parameter> parameters{
       in(Unit::kHz, parameter<&S::shift_hz>("shift", "Shift", -20000, 20000,
-                                            "Hz added to every frequency, before snapping")),
-      parameter<&S::strength>(
-          "strength", "Strength", 0, 1,
-          "How far partials are pulled to the nearest note: 0 is a pure shift, 1 is fully snapped"),
-      parameter<&S::scale>("scale", "Scale", scales(), "The scale that partials are snapped to"),
+                                            "Hz added to every frequency, before snapping")) |
+          kSetByPresets,
+      parameter<&S::strength>("strength", "Strength", 0, 1,
+                              "How far partials are pulled to the nearest note: 0 is a pure shift, "
+                              "1 is fully snapped") |
+          kSetByPresets | kAboutNotes,
+      parameter<&S::scale>("scale", "Scale", scales(), "The scale that partials are snapped to") |
+          kAboutNotes,
       parameter<&S::root>("root", "Root", roots(),
-                          "The first note of the scale, such as A, C#, Db or d-flat"),
+                          "The first note of the scale, such as A, C#, Db or d-flat") |
+          kAboutNotes,
       parameter<&S::mix>("mix", "Mix", 0, 1,
-                         "From the input alone (0) to the effect alone (1), aligned in time"),
+                         "From the input alone (0) to the effect alone (1), aligned in time") |
+          kSetByPresets,
       parameter<&S::pitch>("pitch", "Pitch", 0.25, 4,
-                           "Ratio that multiplies every frequency, before shift"),
+                           "Ratio that multiplies every frequency, before shift") |
+          kSetByPresets,
       reframing(parameter<&S::mode>("mode", "Mode", all_modes(),
-                                    "Trades latency for how well close notes are told apart")),
+                                    "Trades latency for how well close notes are told apart")) |
+          kSetByPresets,
       reframing(parameter<&S::fft_size>("fft-size", "FFT size", 0, 32768,
                                         "Frames in the window: a power of two from 256, or 0 to "
                                         "follow mode (not used in live mode)"),
@@ -183,26 +198,32 @@ std::span<const Parameter> shift_parameters() {
                                 "in live mode, where all are sharp)"),
       parameter<&S::snap_noise>(
           "snap-noise", "Snap noise", 0, 1,
-          "How far breath, hiss and cymbals are snapped as well; at 0 they are only shifted"),
-      formants(),
+          "How far breath, hiss and cymbals are snapped as well; at 0 they are only shifted") |
+          kSetByPresets,
+      formants() | kSetByPresets,
       in(Unit::kMilliseconds,
          parameter<&S::glide_ms>("glide", "Glide", 0, 1000,
-                                 "Milliseconds that a partial takes to reach a new note")),
+                                 "Milliseconds that a partial takes to reach a new note")) |
+          kSetByPresets,
       in(Unit::kHz,
-         parameter<&S::tuning_hz>("tuning", "Tuning", 220, 880, "The frequency of A4 in Hz")),
+         parameter<&S::tuning_hz>("tuning", "Tuning", 220, 880, "The frequency of A4 in Hz")) |
+          kAboutNotes,
       parameter<&S::auto_key>(
           "auto-key", "Automatic key", 0, 1,
-          "Follow the key of the input, major or minor, instead of root and scale"),
+          "Follow the key of the input, major or minor, instead of root and scale") |
+          kSetByPresets | kAboutNotes,
       in(Unit::kHz, parameter<&S::band_low_hz>(
                         "band-low", "Band low", 0, 192000,
                         "Input below this many Hz passes untouched (0: no limit). If it is above "
-                        "band-high, the band between the two passes instead")),
+                        "band-high, the band between the two passes instead")) |
+          kSetByPresets,
       in(Unit::kHz,
          parameter<&S::band_high_hz>("band-high", "Band high", 0, 192000,
                                      "Input above this many Hz passes untouched (0: no limit)")),
       in(Unit::kHz,
          parameter<&S::lfo_depth_hz>("lfo-depth", "LFO depth", 0, 5000,
-                                     "Hz by which the LFO moves the shift up and down (0: off)")),
+                                     "Hz by which the LFO moves the shift up and down (0: off)")) |
+          kSetByPresets,
       in(Unit::kHz, parameter<&S::lfo_rate_hz>("lfo-rate", "LFO rate", 0.01, 20,
                                                "Cycles of the LFO in a second of stream time")),
       parameter<&S::lfo_shape>("lfo-shape", "LFO shape",
@@ -217,42 +238,52 @@ std::span<const Parameter> shift_parameters() {
                                      "Milliseconds between repeats; never less than the latency")),
       parameter<&S::echo_feedback>(
           "echo-feedback", "Echo feedback", 0, 0.95,
-          "Share of the output that is fed back, to be shifted and snapped again (0: off)"),
+          "Share of the output that is fed back, to be shifted and snapped again (0: off)") |
+          kSetByPresets,
       parameter<&S::echo_damping>("echo-damping", "Echo damping", 0, 1,
                                   "How much treble each repeat loses"),
       parameter<&S::harmonics>(
           "harmonics", "Harmonics", 0, 1,
-          "How far overtones follow their fundamental, so that voices and instruments stay whole"),
+          "How far overtones follow their fundamental, so that voices and instruments stay whole") |
+          kSetByPresets,
       parameter<&S::vibrato>(
           "vibrato", "Vibrato", 0, 1,
-          "How much of a voice's movement around its note is kept (needs harmonics)"),
+          "How much of a voice's movement around its note is kept (needs harmonics)") |
+          kSetByPresets,
       parameter<&S::voices>("voices", "Voices", 1, kMostVoices,
-                            "The most fundamentals to look for; 1 suits a solo singer"),
+                            "The most fundamentals to look for; 1 suits a solo singer") |
+          kSetByPresets,
       parameter<&S::ties>("ties", "Ties",
                           {{0, "nearest", "To whichever is nearer"},
                            {1, "down", "To the lower note"},
                            {2, "up", "To the higher note"}},
-                          "Where a pitch goes that lies about midway between two notes"),
+                          "Where a pitch goes that lies about midway between two notes") |
+          kSetByPresets | kAboutNotes,
       limiter(),
       ceiling(),
       parameter<&S::midi_octaves>(
           "midi-octaves", "MIDI octaves",
           {{0, "all", "In every octave"}, {1, "played", "Only where it is played"}},
-          "Where a held MIDI note counts"),
+          "Where a held MIDI note counts") |
+          kAboutNotes,
       parameter<&S::midi_channel>("midi-channel", "MIDI channel", 0, 16,
-                                  "The MIDI channel to follow (0: all but 10, the drums')"),
+                                  "The MIDI channel to follow (0: all but 10, the drums')") |
+          kLentByPresets | kAboutNotes,
       parameter<&S::midi_idle>(
           "midi-idle", "MIDI idle",
           {{0, "scale", "Snap to the usual notes"}, {1, "pass", "Snap nothing"}},
-          "What happens while no MIDI note is held"),
-      formant_shift(),
+          "What happens while no MIDI note is held") |
+          kLentByPresets | kAboutNotes,
+      formant_shift() | kLentByPresets,
       parameter<&S::steps>("steps", "Steps", -24, 24,
-                           "Notes of the scale to go up or down by: 2 is a third above"),
+                           "Notes of the scale to go up or down by: 2 is a third above") |
+          kLentByPresets | kAboutNotes,
       reframing(in(Unit::kMilliseconds,
                    parameter<&S::lookahead_ms>(
                        "lookahead", "Lookahead", 0, 1000,
                        "Milliseconds for which a lone voice is heard before its note is chosen; "
-                       "adds to the latency (needs harmonics=1, not used in live mode)"))),
+                       "adds to the latency (needs harmonics=1, not used in live mode)"))) |
+          kLentByPresets,
       content(),
   };
   return parameters;
@@ -279,6 +310,42 @@ std::span<const Parameter> stretch_parameters() {
   return parameters;
 }
 
+/// A decimal number, a hexadecimal whole one as gst-launch takes it, or a fraction such as 100/120.
+std::optional<double> number_in(std::string_view text) {
+  if (const std::size_t slash = text.find('/'); slash != std::string_view::npos) {
+    if (slash != text.rfind('/')) return std::nullopt;
+    const std::optional<double> above = number_in(text.substr(0, slash));
+    const std::optional<double> below = number_in(text.substr(slash + 1));
+    return above && below && *below != 0 ? std::optional(*above / *below) : std::nullopt;
+  }
+  skip_spaces(text);
+  if (!text.starts_with("+-")) skip(text, "+");
+  const char* const end = text.data() + text.size();
+  if (unsigned whole = 0; skip(text, "0x")) {
+    const auto [last, error] = std::from_chars(text.data(), end, whole, 16);
+    return error == std::errc{} && last == end ? std::optional<double>(whole) : std::nullopt;
+  }
+  double value = 0;
+  const auto [last, error] = decimal::from_chars(text.data(), end, value);
+  return error == std::errc{} && last == end ? std::optional(value) : std::nullopt;
+}
+
+/// 1 or 0, from any of the spellings that gst-launch takes for a switch.
+std::optional<double> truth_in(std::string_view text) {
+  for (const auto& [yes, no] : {std::pair{"true", "false"}, {"yes", "no"}, {"t", "f"}}) {
+    if (is_same_in_any_case(text, yes)) return 1;
+    if (is_same_in_any_case(text, no)) return 0;
+  }
+  return number_in(text);
+}
+
+std::string refusal(const Parameter& parameter, const std::string& text, double value) {
+  const bool is_outside = value < parameter.minimum || value > parameter.maximum;
+  return std::string(parameter.name) + "=" + text +
+         (is_outside ? " is out of range" : " cannot be used") + ": it must be " +
+         parameter.values();
+}
+
 }  // namespace
 
 std::span<const Parameter> parameters(Job job) {
@@ -287,7 +354,8 @@ std::span<const Parameter> parameters(Job job) {
 
 const Parameter* find_parameter(Job job, std::string_view name) {
   const std::span<const Parameter> all = parameters(job);
-  const auto found = std::ranges::find(all, name, &Parameter::name);
+  const auto found =
+      std::ranges::find_if(all, [&](const auto& each) { return is_same_name(name, each.name); });
   return found == all.end() ? nullptr : &*found;
 }
 
@@ -305,20 +373,21 @@ std::string name_of(Key key) {
   return root_name(key.root) + " " + kScales.at(static_cast<std::size_t>(key.scale)).nick;
 }
 
+std::string name_of(Destination to) {
+  return to.scale ? name_of(Key{.root = to.root, .scale = *to.scale}) : root_name(to.root);
+}
+
 const Parameter& semitones_parameter() {
   static const Parameter semitones = [] {
-    Parameter pitch = parameter<&Settings::pitch>("semitones", "Semitones", -24, 24, "");
+    Parameter pitch = parameter<&Settings::pitch>(
+        "semitones", "Semitones", -24, 24,
+        "Transposes, as pitch does. Nothing is snapped unless another property is about notes");
+    pitch.unit = Unit::kSemitones;
     pitch.get = [](const Settings& s) { return std::round(1e9 * semitones_in(s.pitch)) / 1e9; };
     pitch.set = [](Settings& s, double value) { s.pitch = ratio_of(value); };
     return pitch;
   }();
   return semitones;
-}
-
-bool is_about_notes(std::string_view name) {
-  constexpr std::array kNames{"root",   "scale",  "key",  "auto-key", "notes", "scala-file",
-                              "preset", "tuning", "ties", "strength", "steps"};
-  return name.starts_with("midi") || std::ranges::count(kNames, name) > 0;
 }
 
 std::optional<Choice> Parameter::choice(int value) const {
@@ -328,31 +397,39 @@ std::optional<Choice> Parameter::choice(int value) const {
 
 std::optional<Choice> Parameter::choice(std::string_view nick_or_name) const {
   const auto found = std::ranges::find_if(choices, [&](const Choice& each) {
-    return nick_or_name == each.nick || nick_or_name == each.name;
+    return is_same_in_any_case(nick_or_name, each.nick) || nick_or_name == each.name;
   });
   return found == choices.end() ? std::nullopt : std::optional(*found);
 }
 
 double Parameter::read(std::string_view text) const {
-  if (const auto named = choice(text)) return named->value;
-  if (type == Type::kSwitch && (text == "true" || text == "false")) return text == "true" ? 1 : 0;
-  double value = 0;
-  const char* first = text.data() + (text.starts_with('+') && !text.starts_with("+-") ? 1 : 0);
-  const auto [end, error] = decimal::from_chars(first, text.data() + text.size(), value);
-  if (error == std::errc{} && end == text.data() + text.size()) return value;
-  throw std::invalid_argument(std::string(name) + "=" + quoted(text) +
-                              " cannot be used: it must be " +
-                              (choices.empty() ? "a number" : values()));
+  std::optional<double> value = type == Type::kSwitch ? truth_in(text) : number_in(text);
+  if (const auto named = choice(text)) value = named->value;
+  if (value && !objection(*value)) return *value;
+
+  const std::optional<double> meant = choices.empty() ? number_meant_by(text) : std::nullopt;
+  throw std::invalid_argument(
+      refusal(*this, shown(text), value.value_or(NAN)) +
+      (meant && !objection(*meant) ? "; write " + std::string(name) + "=" + text_of(*meant) : ""));
+}
+
+std::string Parameter::text_of(double value) const {
+  if (type == Type::kSwitch) return value > 0 ? "true" : "false";
+  const std::optional<Choice> named = choice(static_cast<int>(value));
+  return named ? named->nick : written(value);
 }
 
 std::string Parameter::values() const {
   if (type == Type::kSwitch) return "true or false";
+  if (usable_values != nullptr) return usable_values;
   std::string nicks;
   for (const Choice& each : choices) {
     if (choice(each.value)->nick == each.nick)
       nicks.append(nicks.empty() ? "one of " : ", ") += each.nick;
   }
-  return nicks.empty() ? "from " + written(minimum) + " to " + written(maximum) : nicks;
+  if (!nicks.empty()) return nicks;
+  return (type == Type::kNumber ? "from " : "a whole number from ") + written(minimum) + " to " +
+         written(maximum);
 }
 
 double Parameter::nearest_usable(double value) const {
@@ -364,8 +441,7 @@ double Parameter::nearest_usable(double value) const {
 
 std::optional<std::string> Parameter::objection(double value) const {
   if (nearest_usable(value) == value) return std::nullopt;
-  return std::string(name) + "=" + written(value) + " cannot be used: it must be " +
-         (usable_values != nullptr ? usable_values : values());
+  return refusal(*this, written(value), value);
 }
 
 }  // namespace hpshift

@@ -20,6 +20,17 @@ using Choice = hpshift_choice;
 struct Parameter {
   enum class Type { kNumber, kCount, kInteger, kSwitch, kChoice };
   enum class Unit { kNone, kHz, kMilliseconds, kDecibels, kPercent, kSemitones };
+  /// A parameter with neither of the first two flags is left alone by a preset that does not name
+  /// it.
+  enum Flag : unsigned {
+    /// Every built-in preset sets it, to its default if need be, so that they can follow each
+    /// other.
+    kSetByPresets = 1,
+    /// A value that a preset gives it lasts only until the next preset.
+    kLentByPresets = 2,
+    /// Beside `semitones` or `to`, setting it asks for snapping.
+    kAboutNotes = 4,
+  };
 
   const char* name;
   const char* title;
@@ -37,15 +48,20 @@ struct Parameter {
   /// If not every value in the range will do: the nearest that will, and those in words.
   double (*round)(double) = nullptr;
   const char* usable_values = nullptr;
+  unsigned flags = 0;
 
+  bool has(Flag flag) const { return (flags & flag) != 0; }
   double default_value() const { return get(Settings{}); }
   std::optional<Choice> choice(int value) const;
   std::optional<Choice> choice(std::string_view nick_or_name) const;
 
   /// "from 0 to 1", or the choices.
   std::string values() const;
-  /// From a number or a name. Throws std::invalid_argument if it is neither.
+  /// From a number, a fraction or a name in any case. Throws std::invalid_argument unless that is a
+  /// value that can be used.
   double read(std::string_view text) const;
+  /// What read() takes for this value.
+  std::string text_of(double value) const;
   /// For controls that cannot be refused. Not a number gives the default.
   double nearest_usable(double value) const;
   /// Why the value cannot be used, or nothing if it can.
@@ -61,10 +77,9 @@ Settings default_settings(Job job);
 /// "F#", and "F# minor", as `root` and `key` take them.
 std::string root_name(int root);
 std::string name_of(Key key);
+std::string name_of(Destination to);
 
-/// `pitch`, as the command and the library also take it. It transposes and snaps nothing, unless
-/// there is another word that is about notes.
+/// Another way to write `pitch`, which is in no table since it has no field of its own.
 const Parameter& semitones_parameter();
-bool is_about_notes(std::string_view name);
 
 }  // namespace hpshift

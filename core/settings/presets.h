@@ -1,20 +1,27 @@
 #pragma once
 
 #include "settings/parameters.h"
+#include "settings/tunings.h"
 
 namespace hpshift {
 
-/// One of the built-in presets of a shift.
-struct BuiltInPreset {
+/// Values for some or all of the settings, under a name.
+struct Preset {
   std::string name;
-  std::string comment;
-  std::vector<std::pair<const Parameter*, double>> values;
+  std::string comment{};
+  std::vector<std::pair<const Parameter*, double>> values{};
+  /// Only a preset that a user has saved or written has these.
+  std::vector<Tuning> tunings{};
+  std::optional<Destination> to{};
 };
 
-std::span<const BuiltInPreset> built_in_presets();
+/// Those of a shift. Each has a value for every parameter that is flagged kSetByPresets.
+std::span<const Preset> built_in_presets();
+/// Null if there is none of that name.
+const Preset* find_built_in_preset(std::string_view name);
 
-/// The first presets do not name the parameters from this one on, so a value that a preset gives
-/// one is only lent: the next preset takes it back, unless it has been changed since.
-inline constexpr std::size_t kFirstLentParameter = 32;
+/// The words that give the preset's sound, such as "snap-noise=0 harmonics=1". A value that is the
+/// default is left out, unless it is one that presets usually leave alone.
+std::string words_of(const Preset& preset);
 
 }  // namespace hpshift

@@ -6,6 +6,7 @@
 #include "music/notes.h"
 #include "music/scale.h"
 #include "settings/band.h"
+#include "settings/key_change.h"
 #include "transform/window.h"
 
 namespace hpshift {
@@ -68,6 +69,8 @@ struct Settings {
   std::shared_ptr<const NoteGrid> notes;
   /// A tuning counted from `root`, which overrides `scale` and `notes`.
   std::shared_ptr<const NoteGrid> scala;
+  /// What `to` or `key=auto` has left open until the key of the input is known.
+  std::optional<KeyChange> key_change;
   MidiOctaves midi_octaves = MidiOctaves::kAll;
   unsigned midi_channel = 0;
   MidiIdle midi_idle = MidiIdle::kScale;
@@ -87,6 +90,7 @@ struct Settings {
   double ceiling_db = -1;
 
   Band band() const { return {.low_hz = band_low_hz, .high_hz = band_high_hz}; }
+  bool operator==(const Settings&) const = default;
 };
 
 }  // namespace hpshift

@@ -5,6 +5,7 @@
 
 #include "music/note_names.h"
 #include "music/scala.h"
+#include "support/text.h"
 
 namespace hpshift {
 namespace {
@@ -31,9 +32,9 @@ constexpr std::array kTunings{
 
 }  // namespace
 
-std::shared_ptr<const NoteGrid> TuningParameter::load(const std::string& text) const {
+Tuning TuningParameter::read(const std::string& text) const {
   try {
-    return text.empty() ? nullptr : build(text);
+    return {.parameter = this, .text = text, .grid = text.empty() ? nullptr : build(text)};
   } catch (const std::invalid_argument& error) {
     throw std::invalid_argument(std::string(name) + "=\"" + text +
                                 "\" cannot be used: " + error.what());
@@ -46,7 +47,8 @@ std::span<const TuningParameter> tunings(Job job) {
 
 const TuningParameter* find_tuning(Job job, std::string_view name) {
   const std::span<const TuningParameter> all = tunings(job);
-  const auto found = std::ranges::find(all, name, &TuningParameter::name);
+  const auto found =
+      std::ranges::find_if(all, [&](const auto& each) { return is_same_name(name, each.name); });
   return found == all.end() ? nullptr : &*found;
 }
 

@@ -8,6 +8,16 @@
 
 namespace hpshift {
 
+struct TuningParameter;
+
+/// The text that a TuningParameter was given, and the grid that it makes. That is null for empty
+/// text.
+struct Tuning {
+  const TuningParameter* parameter;
+  std::string text;
+  std::shared_ptr<const NoteGrid> grid;
+};
+
 /// A setting whose value is text, from which a grid of notes is built.
 struct TuningParameter {
   const char* name;
@@ -16,9 +26,8 @@ struct TuningParameter {
   std::shared_ptr<const NoteGrid> Settings::*field;
   std::shared_ptr<const NoteGrid> (*build)(const std::string& text);
 
-  /// Null for empty text. May read a file. Throws std::invalid_argument with a message for the
-  /// user.
-  std::shared_ptr<const NoteGrid> load(const std::string& text) const;
+  /// May read a file. Throws std::invalid_argument with a message for the user.
+  Tuning read(const std::string& text) const;
 };
 
 std::span<const TuningParameter> tunings(Job job);

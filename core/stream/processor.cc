@@ -45,8 +45,9 @@ Processor::Processor(Job job, Format format, const Settings& settings)
 }
 
 void Processor::set(const Settings& settings) {
-  settings_ = settings;
-  if (job_ == Job::kShift) settings_.tempo = 1;
+  asked_ = settings;
+  if (job_ == Job::kShift) asked_.tempo = 1;
+  settings_ = key_follower_.settings_for(asked_);
   const Framing last = std::exchange(framing_, Framing::of(job_, settings_, format_.rate));
   if (frames_written() == first_) mixer_.reset(settings_.mix);
   if (settings_.echo_feedback > 0 && !echo_) {
@@ -108,6 +109,7 @@ void Processor::start_waiting_engine() noexcept try {
 
 void Processor::reset(Frame first) noexcept {
   auto_key_.reset();
+  follow_key(0);
   lfo_.reset();
   seconds_at_frame_zero_ = 0;
   interrupt(first);
@@ -238,6 +240,12 @@ void Processor::run_hop(Lane& lane) noexcept {
   } else {
     auto_key_.reset();
   }
+  follow_key(static_cast<double>(hop) / format_.rate);
+}
+
+void Processor::follow_key(double seconds) noexcept {
+  key_follower_.advance(asked_, auto_key_ ? auto_key_->guess() : std::nullopt, seconds);
+  if (asked_.key_change) settings_ = key_follower_.settings_for(asked_);
 }
 
 void Processor::listen(const Lane& lane, SoloRule rule) noexcept {
@@ -261,7 +269,8 @@ bool Processor::is_solo(SoloRule rule) const noexcept {
 }
 
 Key Processor::key() const {
-  if (settings_.auto_key && auto_key_ && auto_key_->guess()) return auto_key_->guess()->key;
+  if (settings_.auto_key && !settings_.key_change && auto_key_ && auto_key_->guess())
+    return auto_key_->guess()->key;
   return {.root = settings_.root, .scale = settings_.scale};
 }
 

@@ -9,6 +9,7 @@
 #include "stream/audio_view.h"
 #include "stream/auto_key.h"
 #include "stream/echo.h"
+#include "stream/key_follower.h"
 #include "stream/lanes.h"
 #include "stream/lfo.h"
 #include "stream/limiter.h"
@@ -42,6 +43,7 @@ class Processor {
   void start_waiting_engine() noexcept;
   /// A change of framing has not been started yet.
   bool is_waiting() const { return lanes_.latest() != framing_; }
+  /// Those that are in force, with the key that a KeyChange has found so far.
   const Settings& settings() const { return settings_; }
   Framing framing() const { return framing_; }
   Format format() const { return format_; }
@@ -53,6 +55,8 @@ class Processor {
   /// Another piece of music begins.
   void start_track() noexcept {
     if (auto_key_) auto_key_->start_track();
+    key_follower_.start_track();
+    if (asked_.key_change) follow_key(0);
   }
 
   /// The most that the next write may take: the rest of the hop, or 0 until output has been read.
@@ -113,6 +117,7 @@ class Processor {
  private:
   void follow_tempo() noexcept;
   void note_new_lookahead() noexcept;
+  void follow_key(double seconds) noexcept;
   void advance(std::size_t frames) noexcept;
   void run_hop(Lane& lane) noexcept;
   void listen(const Lane& lane, SoloRule rule) noexcept;
@@ -122,7 +127,10 @@ class Processor {
 
   Job job_;
   Format format_;
+  /// As they were set, and as they are in force.
+  Settings asked_;
   Settings settings_;
+  KeyFollower key_follower_;
   std::span<const NoteGrid> scales_ = NoteGrid::of_scales();
   Framing framing_;
   /// The frame from which the latest `lookahead` counts as steady, and whether it waits for that.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <string>
@@ -52,6 +53,28 @@ inline std::string quoted(std::string_view text) {
   std::string result = "\"";
   for (const char c : text.substr(0, kLongest)) result += c >= ' ' && c <= '~' ? c : '?';
   return result + (text.size() > kLongest ? "...\"" : "\"");
+}
+
+/// The same, but a short word is shown as it was typed, without quotes.
+inline std::string shown(std::string_view text) {
+  const std::string in_quotes = quoted(text);
+  const bool is_plain = !text.empty() && text.find(' ') == std::string_view::npos &&
+                        in_quotes.compare(1, in_quotes.size() - 2, text) == 0;
+  return is_plain ? std::string(text) : in_quotes;
+}
+
+/// Only ASCII letters have a case here, in any locale.
+inline char small_letter(char c) {
+  return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+}
+
+inline bool is_same_in_any_case(std::string_view a, std::string_view b) {
+  return std::ranges::equal(a, b, {}, small_letter, small_letter);
+}
+
+/// As in GObject, an underscore in a name may stand for a dash.
+inline bool is_same_name(std::string_view typed, std::string_view name) {
+  return std::ranges::equal(typed, name, {}, [](char c) { return c == '_' ? '-' : c; });
 }
 
 }  // namespace hpshift

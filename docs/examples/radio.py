@@ -2,7 +2,7 @@
 """Streams a playlist through hpshift to Icecast, as MP3.
 
 The source password comes from ICECAST_PASSWORD. While it is on air, each line of the form
-property=value on standard input changes the effect: shift=120, root=Eb, auto-key=true.
+property=value on standard input changes the effect: shift=120, key=Eb, key=auto.
 """
 import argparse
 import itertools

@@ -1,46 +1,16 @@
 #include "settings/preset_interface.h"
 
 #include <algorithm>
-#include <deque>
-#include <memory>
 #include <stdexcept>
 
 #include "gsthpfilter.h"
-#include "presets_text.h"
 #include "settings/preset_store.h"
-#include "settings/presets.h"
 
 namespace hpshift::gst {
 namespace {
 
-using Preset = PresetStore::Preset;
-
-/// A preset that was saved has at least this many of the first properties.
-constexpr std::size_t kAlwaysSavedOfShift = 25;
-constexpr std::size_t kAlwaysSavedOfStretch = 5;
-
-struct Value {
-  explicit Value(const GParamSpec* its_spec) : spec(its_spec) {
-    g_value_init(&value, spec->value_type);
-  }
-  Value(const Value&) = delete;
-  Value& operator=(const Value&) = delete;
-  ~Value() { g_value_unset(&value); }
-
-  const GParamSpec* spec;
-  GValue value = G_VALUE_INIT;
-};
-
 Job job_of(GstPreset* preset) {
   return gst_hp_filter_get_element(preset).job();
-}
-
-GParamSpec* spec_of(GstPreset* preset, const char* name) {
-  return g_object_class_find_property(G_OBJECT_GET_CLASS(preset), name);
-}
-
-std::string meta_key(std::string_view tag) {
-  return std::string(PresetStore::kMetaPrefix).append(tag);
 }
 
 /// Calls use() with the store. Whatever goes wrong becomes a warning, once the store is let go: a
@@ -50,8 +20,7 @@ bool with_store(GstPreset* preset, Use use) {
   std::vector<std::string> complaints;
   bool done = false;
   try {
-    PresetStore store(G_OBJECT_TYPE_NAME(preset),
-                      job_of(preset) == Job::kShift ? kPresetsText : "");
+    PresetStore store(job_of(preset));
     complaints = store.complaints();
     done = use(store);
   } catch (const std::exception& error) {
@@ -69,61 +38,38 @@ void check_name(std::string_view name) {
         "a preset's name cannot be empty, begin with _, or hold brackets or line breaks");
 }
 
-gchar** to_strv(std::vector<const char*> names) {
-  names.push_back(nullptr);
-  return g_strdupv(const_cast<gchar**>(names.data()));
+gchar** to_strv(const std::vector<std::string>& names) {
+  g_autoptr(GStrvBuilder) list = g_strv_builder_new();
+  for (const std::string& name : names) g_strv_builder_add(list, name.c_str());
+  return g_strv_builder_end(list);
 }
 
 /// Only what makes the sound: the default would also save the element's name and parent.
 gchar** get_property_names(GstPreset* preset) {
-  std::vector<const char*> names;
-  for (const Parameter& parameter : parameters(job_of(preset))) names.push_back(parameter.name);
-  for (const TuningParameter& tuning : tunings(job_of(preset))) names.push_back(tuning.name);
+  std::vector<std::string> names;
+  for (const Parameter& parameter : parameters(job_of(preset))) names.emplace_back(parameter.name);
+  for (const TuningParameter& tuning : tunings(job_of(preset))) names.emplace_back(tuning.name);
   return to_strv(names);
 }
 
 gchar** get_preset_names(GstPreset* preset) {
   gchar** list = nullptr;
   with_store(preset, [&](const PresetStore& store) {
-    std::vector<const char*> names;
-    for (const auto& each : store.all()) names.push_back(each.first.c_str());
-    list = to_strv(names);
+    list = to_strv(store.names());
     return true;
   });
   return list;
 }
 
-// Tunings are kept as meta data, in quotes and escaped as in a URI.
-std::string packed(const gchar* text) {
-  g_autofree gchar* escaped = g_uri_escape_string(text != nullptr ? text : "", " /,;#", TRUE);
-  return std::string("\"") + escaped + "\"";
-}
-
-std::string unpacked(std::string text) {
-  if (text.size() >= 2 && text.front() == '"' && text.back() == '"')
-    text = text.substr(1, text.size() - 2);
-  g_autofree gchar* plain = g_uri_unescape_string(text.c_str(), nullptr);
-  return plain != nullptr ? plain : text;
-}
-
 gboolean save_preset(GstPreset* preset, const gchar* name) {
-  Preset saved;
-  for (const Parameter& parameter : parameters(job_of(preset))) {
-    Value now(spec_of(preset, parameter.name));
-    g_object_get_property(G_OBJECT(preset), parameter.name, &now.value);
-    g_autofree gchar* text = gst_value_serialize(&now.value);
-    saved[parameter.name] = text;
-  }
-  for (const TuningParameter& tuning : tunings(job_of(preset))) {
-    g_autofree gchar* text = nullptr;
-    g_object_get(preset, tuning.name, &text, nullptr);
-    saved[meta_key(tuning.name)] = packed(text);
-  }
+  PresetEntries saved =
+      entries_of(gst_hp_filter_get_element(preset).properties().words().as_preset());
   return with_store(preset, [&](PresetStore& store) {
     check_name(name);
     if (store.all().contains(name)) {
       for (const auto& entry : store.all().at(name)) {
-        if (entry.first.starts_with(PresetStore::kMetaPrefix)) saved.insert(entry);
+        if (entry.first.starts_with(kMetaPrefix) && entry.first != meta_key("to"))
+          saved.insert(entry);
       }
     }
     store.set(name, saved);
@@ -132,82 +78,11 @@ gboolean save_preset(GstPreset* preset, const gchar* name) {
   });
 }
 
-/// The values that loading a preset sets. Throws if one cannot be used.
-std::deque<Value> values_of(GstPreset* preset, const std::string& name, const Preset& stored) {
-  const Job job = job_of(preset);
-  // One that was saved before a property existed sounded as that does by default.
-  const bool whole = std::ranges::all_of(
-      parameters(job).first(job == Job::kShift ? kAlwaysSavedOfShift : kAlwaysSavedOfStretch),
-      [&](const Parameter& parameter) { return stored.contains(parameter.name); });
-  std::deque<Value> values;
-  for (const Parameter& parameter : parameters(job)) {
-    const auto entry = stored.find(parameter.name);
-    if (entry == stored.end() && !whole) continue;
-    GParamSpec* spec = spec_of(preset, parameter.name);
-    GValue* value = &values.emplace_back(spec).value;
-    if (entry == stored.end()) {
-      g_param_value_set_default(spec, value);
-    } else if (!gst_value_deserialize(value, entry->second.c_str()) ||
-               g_param_value_validate(spec, value)) {
-      throw std::runtime_error("the preset \"" + name + "\" cannot be loaded: " + entry->first +
-                               "=" + entry->second + " is not a value that it takes");
-    }
-  }
-  for (const TuningParameter& tuning : tunings(job)) {
-    auto entry = stored.find(tuning.name);
-    if (entry == stored.end()) entry = stored.find(meta_key(tuning.name));
-    if (entry == stored.end()) continue;
-    g_value_set_string(&values.emplace_back(spec_of(preset, tuning.name)).value,
-                       unpacked(entry->second).c_str());
-  }
-  return values;
-}
-
-/// What a preset has turned on lasts until the next one, though that may not name it. It cannot
-/// name it, since gst-launch-1.0 loads a preset last, and would undo the `steps` that stands beside
-/// it.
-void replace_loans(GstPreset* preset, const std::deque<Value>& values) {
-  using Loans = std::deque<Value>;
-  if (job_of(preset) != Job::kShift) return;
-  const GQuark key = g_quark_from_static_string("hpshift-preset-loans");
-  const std::unique_ptr<Loans> last(
-      static_cast<Loans*>(g_object_steal_qdata(G_OBJECT(preset), key)));
-  auto loans = std::make_unique<Loans>();
-  for (const Parameter& parameter : parameters(Job::kShift).subspan(kFirstLentParameter)) {
-    GParamSpec* spec = spec_of(preset, parameter.name);
-    if (const auto set = std::ranges::find(values, spec, &Value::spec); set != values.end()) {
-      g_value_copy(&set->value, &loans->emplace_back(spec).value);
-    } else if (last) {
-      const auto lent = std::ranges::find(*last, spec, &Value::spec);
-      Value now(spec);
-      g_object_get_property(G_OBJECT(preset), spec->name, &now.value);
-      if (lent != last->end() && g_param_values_cmp(spec, &lent->value, &now.value) == 0)
-        g_object_set_property(G_OBJECT(preset), spec->name, g_param_spec_get_default_value(spec));
-    }
-  }
-  g_object_set_qdata_full(G_OBJECT(preset), key, loans.release(),
-                          [](gpointer all) { delete static_cast<Loans*>(all); });
-}
-
-gboolean load_preset(GstPreset* preset, const gchar* name) {
-  std::deque<Value> values;
-  std::string unknown;
-  const bool found = with_store(preset, [&](const PresetStore& store) {
-    if (!store.all().contains(name)) return false;
-    values = values_of(preset, name, store.all().at(name));
-    for (const auto& [key, text] : store.all().at(name)) {
-      if (!key.starts_with('_') && spec_of(preset, key.c_str()) == nullptr) unknown += " " + key;
-    }
-    return true;
-  });
-  if (!unknown.empty()) {
-    gst_hp_filter_get_element(preset).warn_of_setting(
-        std::string("the preset \"") + name + "\" names properties that do not exist:" + unknown);
-  }
-  if (found) replace_loans(preset, values);
-  for (const Value& each : values)
-    g_object_set_property(G_OBJECT(preset), each.spec->name, &each.value);
-  return found;
+gboolean load_preset(GstPreset* preset, const gchar* name) try {
+  return gst_hp_filter_get_element(preset).properties().load_preset(name, true);
+} catch (const std::exception& error) {
+  gst_hp_filter_get_element(preset).warn_of_setting(error.what());
+  return FALSE;
 }
 
 gboolean rename_preset(GstPreset* preset, const gchar* old_name, const gchar* new_name) {
@@ -249,7 +124,7 @@ gboolean get_meta(GstPreset* preset, const gchar* name, const gchar* tag, gchar*
   *value = nullptr;
   return with_store(preset, [&](const PresetStore& store) {
     if (!store.all().contains(name)) return true;
-    const Preset& stored = store.all().at(name);
+    const PresetEntries& stored = store.all().at(name);
     const auto entry = stored.find(meta_key(tag));
     if (entry != stored.end() && !entry->second.empty()) *value = g_strdup(entry->second.c_str());
     return true;

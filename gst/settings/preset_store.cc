@@ -61,8 +61,8 @@ void parse(GKeyFile* file, std::string_view text) {
   throw_if(error);
 }
 
-bool is_meta(const PresetStore::Preset::value_type& entry) {
-  return entry.first.starts_with(PresetStore::kMetaPrefix);
+bool is_meta(const PresetEntries::value_type& entry) {
+  return entry.first.starts_with(kMetaPrefix);
 }
 
 void replace_file(const std::string& path, std::string_view bytes) {
@@ -73,25 +73,44 @@ void replace_file(const std::string& path, std::string_view bytes) {
 
 }  // namespace
 
-PresetStore::PresetStore(std::string type_name, std::string_view built_in)
-    : lock_(files_mutex), type_name_(std::move(type_name)) {
+PresetStore::PresetStore(Job job)
+    : lock_(files_mutex),
+      job_(job),
+      type_name_(job == Job::kShift ? "GstHpShift" : "GstHpStretch") {
   const fs::path name = type_name_ + ".prs";
   const fs::path in_data = fs::path("gstreamer-1.0") / "presets" / name;
   for (const gchar* const* folder = g_get_system_data_dirs(); *folder != nullptr; ++folder)
     lay_over(read(*folder / in_data).get());
-  const KeyFile own(g_key_file_new(), g_key_file_unref);
-  parse(own.get(), built_in);
-  lay_over(own.get());
+  for (const Preset& preset : built_in_presets()) {
+    if (job == Job::kShift) presets_[preset.name] = entries_of(preset);
+  }
   if (const gchar* folders = g_getenv("GST_PRESET_PATH")) {
     for (const std::string& folder : strings(g_strsplit(folders, G_SEARCHPATH_SEPARATOR_S, -1)))
       lay_over(read(folder / name).get());
   }
   if (const gchar* folder = gst_preset_get_app_dir()) lay_over(read(folder / name).get());
-  for (const auto& each : presets_) supplied_.push_back(each.first);
+  supplied_ = names();
 
   user_path_ = g_get_user_data_dir() / in_data;
   user_ = read(user_path_);
   lay_over(user_.get());
+}
+
+std::vector<std::string> PresetStore::names() const {
+  std::vector<std::string> names;
+  for (const auto& each : presets_) names.push_back(each.first);
+  return names;
+}
+
+std::optional<StoredPreset> PresetStore::find(const std::string& name,
+                                              std::vector<std::string>& complaints) const {
+  complaints = complaints_;
+  if (!presets_.contains(name)) return std::nullopt;
+  StoredPreset stored(job_, name, presets_.at(name));
+  if (!stored.unknown_names.empty())
+    complaints.push_back("the preset \"" + name +
+                         "\" names properties that do not exist:" + stored.unknown_names);
+  return stored;
 }
 
 /// Empty if there is no such file, and null if it cannot be read.
@@ -117,7 +136,7 @@ void PresetStore::lay_over(GKeyFile* file) {
     presets_.erase(name);
   for (const std::string& name : strings(g_key_file_get_groups(file, nullptr))) {
     if (name.starts_with('_')) continue;
-    Preset preset;
+    PresetEntries preset;
     for (const std::string& key :
          strings(g_key_file_get_keys(file, name.c_str(), nullptr, nullptr))) {
       g_autofree gchar* value = g_key_file_get_value(file, name.c_str(), key.c_str(), nullptr);
@@ -129,7 +148,7 @@ void PresetStore::lay_over(GKeyFile* file) {
   }
 }
 
-void PresetStore::set(const std::string& name, const Preset& preset) {
+void PresetStore::set(const std::string& name, const PresetEntries& preset) {
   if (!user_) return;
   // Key by key, so that the group keeps its place and its comment.
   for (const std::string& key :

@@ -2,12 +2,10 @@
 
 #include <glib.h>
 
-#include <map>
 #include <memory>
 #include <mutex>
-#include <optional>
-#include <string>
-#include <vector>
+
+#include "settings/stored_presets.h"
 
 namespace hpshift::gst {
 
@@ -18,18 +16,19 @@ namespace hpshift::gst {
 /// It reads them when it is made, and has the files to itself, in this process, while it lives.
 class PresetStore {
  public:
-  /// Properties and `_meta/` entries, as they are written.
-  using Preset = std::map<std::string, std::string>;
-  static constexpr std::string_view kMetaPrefix = "_meta/";
-
-  PresetStore(std::string type_name, std::string_view built_in);
+  explicit PresetStore(Job job);
 
   /// Why a file could not be read, for each that could not.
   const std::vector<std::string>& complaints() const { return complaints_; }
-  const std::map<std::string, Preset>& all() const { return presets_; }
+  const std::map<std::string, PresetEntries>& all() const { return presets_; }
+  std::vector<std::string> names() const;
+  /// Nothing if there is none of that name, and std::invalid_argument if it cannot be used. What
+  /// else the user should know is put into `complaints`.
+  std::optional<StoredPreset> find(const std::string& name,
+                                   std::vector<std::string>& complaints) const;
 
   /// These change the user's presets, for write() to keep.
-  void set(const std::string& name, const Preset& preset);
+  void set(const std::string& name, const PresetEntries& preset);
   void set_entry(const std::string& name, const std::string& key,
                  const std::optional<std::string>& value);
   void remove(const std::string& name);
@@ -46,10 +45,11 @@ class PresetStore {
   void set_deleted(const std::string& name, bool deleted);
 
   std::unique_lock<std::mutex> lock_;
+  Job job_;
   std::string type_name_;
   std::string user_path_;
   KeyFile user_{nullptr, g_key_file_unref};
-  std::map<std::string, Preset> presets_;
+  std::map<std::string, PresetEntries> presets_;
   /// The names that files other than the user's have.
   std::vector<std::string> supplied_;
   std::vector<std::string> complaints_;

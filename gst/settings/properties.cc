@@ -1,9 +1,11 @@
 #include "settings/properties.h"
 
+#include <algorithm>
 #include <stdexcept>
-#include <string_view>
+#include <utility>
 
-#include "settings/parameters.h"
+#include "settings/preset_store.h"
+#include "settings/suggestions.h"
 
 namespace hpshift::gst {
 namespace {
@@ -60,35 +62,26 @@ GParamSpec* make_spec(GObjectClass* klass, const Parameter& p) {
                            static_cast<gint>(initial), p.reframes ? kPlain : kControllable);
 }
 
-double to_number(Type type, const GValue* value) {
-  switch (type) {
-    case Type::kNumber:
-      return g_value_get_double(value);
-    case Type::kCount:
-      return g_value_get_uint(value);
-    case Type::kInteger:
-      return g_value_get_int(value);
-    case Type::kSwitch:
-      return g_value_get_boolean(value) ? 1 : 0;
-    case Type::kChoice:
-      break;
-  }
-  return g_value_get_enum(value);
+/// GLib converts a switch, a choice and a count to an int and back.
+double to_number(const Parameter& parameter, const GValue* value) {
+  if (parameter.type == Type::kNumber) return g_value_get_double(value);
+  GValue whole = G_VALUE_INIT;
+  g_value_transform(value, g_value_init(&whole, G_TYPE_INT));
+  return g_value_get_int(&whole);
 }
 
-void from_number(Type type, double number, GValue* value) {
-  switch (type) {
-    case Type::kNumber:
-      return g_value_set_double(value, number);
-    case Type::kCount:
-      return g_value_set_uint(value, static_cast<guint>(number));
-    case Type::kInteger:
-      return g_value_set_int(value, static_cast<gint>(number));
-    case Type::kSwitch:
-      return g_value_set_boolean(value, number != 0);
-    case Type::kChoice:
-      return g_value_set_enum(value, static_cast<gint>(number));
-  }
+void from_number(const Parameter& parameter, double number, GValue* value) {
+  if (parameter.type == Type::kNumber) return g_value_set_double(value, number);
+  GValue whole = G_VALUE_INIT;
+  g_value_set_int(g_value_init(&whole, G_TYPE_INT), static_cast<gint>(number));
+  g_value_transform(&whole, value);
+}
+
+/// Null for a property that is text, or is about the messages.
+const Parameter* parameter_of(Job job, const GParamSpec* spec) {
+  const Parameter& semitones = semitones_parameter();
+  return spec->name == std::string_view(semitones.name) ? &semitones
+                                                        : find_parameter(job, spec->name);
 }
 
 }  // namespace
@@ -98,10 +91,13 @@ void install_properties(GObjectClass* klass, Job job) {
   const auto install = [&](GParamSpec* spec) {
     g_object_class_install_property(klass, ++id, spec);
   };
+  const auto install_text = [&](const auto& word) {
+    install(g_param_spec_string(word.name, word.title, word.blurb, nullptr, kPlain));
+  };
   for (const Parameter& parameter : parameters(job)) install(make_spec(klass, parameter));
-  for (const TuningParameter& tuning : tunings(job)) {
-    install(g_param_spec_string(tuning.name, tuning.title, tuning.blurb, nullptr, kPlain));
-  }
+  install(make_spec(klass, semitones_parameter()));
+  std::ranges::for_each(tunings(job), install_text);
+  std::ranges::for_each(text_words(job), install_text);
   if (job != Job::kShift) return;
   install(g_param_spec_boolean(kPostMessages.data(), "Post messages",
                                "Post a 'hpshift' element message with the key, the strongest "
@@ -112,65 +108,105 @@ void install_properties(GObjectClass* klass, Job job) {
                               kDefaultInterval, kControllable));
 }
 
-Properties::Properties(Job job)
-    : job_(job), settings_(default_settings(job)), interval_(kDefaultInterval) {
-  for (const TuningParameter& tuning : tunings(job)) tunings_[&tuning] = {};
-}
+Properties::Properties(GObject* owner, Job job, Warn warn)
+    : owner_(owner), job_(job), warn_(std::move(warn)), words_(job), interval_(kDefaultInterval) {}
 
-std::optional<std::string> Properties::set(const GParamSpec* spec, const GValue* value) {
-  if (const Parameter* parameter = find_parameter(job_, spec->name)) {
-    const double number = to_number(parameter->type, value);
-    if (auto objection = parameter->objection(number)) return objection;
-    const std::scoped_lock lock(mutex_);
-    parameter->set(settings_, number);
-    ++version_;
-  } else if (const TuningParameter* tuning = find_tuning(job_, spec->name)) {
-    const gchar* given = g_value_get_string(value);
-    const std::string text = given != nullptr ? given : "";
-    auto error = load(*tuning, text);
-    const std::scoped_lock lock(mutex_);
-    if (!error || started_) return error;
-    tunings_[tuning] = {text, true};
-  } else if (spec->name == kPostMessages) {
-    post_messages_ = g_value_get_boolean(value);
-  } else {
-    interval_ = g_value_get_uint64(value);
-  }
-  return std::nullopt;
-}
-
-bool Properties::follow(const GParamSpec* spec, const GValue* value) {
-  const Parameter* parameter = find_parameter(job_, spec->name);
-  if (parameter == nullptr) return !set(spec, value);
-  const double number = parameter->nearest_usable(to_number(parameter->type, value));
-  const std::scoped_lock lock(mutex_);
-  if (parameter->get(settings_) == number) return false;
-  parameter->set(settings_, number);
+/// Lets `action` change the words, and then notifies the properties whose values that has changed.
+template <class Action>
+void Properties::change(Action action) {
+  std::unique_lock lock(mutex_);
+  const Settings old = words_.settings();
+  action(words_);
+  const Settings now = words_.settings();
+  if (now == old) return;
   ++version_;
-  return true;
+  lock.unlock();
+  for (const Parameter& each : parameters(job_)) {
+    if (each.get(now) != each.get(old)) g_object_notify(owner_, each.name);
+  }
+  for (const TuningParameter& each : tunings(job_)) {
+    if (now.*each.field != old.*each.field) g_object_notify(owner_, each.name);
+  }
+  if (now.pitch != old.pitch) g_object_notify(owner_, semitones_parameter().name);
+  if (now.root != old.root || now.scale != old.scale || now.auto_key != old.auto_key)
+    g_object_notify(owner_, "key");
 }
 
-/// Reads the file with no lock held, so that the streaming thread never waits for a disk.
-std::optional<std::string> Properties::load(const TuningParameter& tuning,
-                                            const std::string& text) {
+void Properties::set(GParamSpec* spec, const GValue* value) {
   try {
-    std::shared_ptr<const NoteGrid> grid = tuning.load(text);
-    const std::scoped_lock lock(mutex_);
-    grid.swap(settings_.*tuning.field);
-    tunings_[&tuning] = {text, false};
-    ++version_;
-    return std::nullopt;
-  } catch (const std::exception& error) {
-    return error.what();
+    if (const Parameter* parameter = parameter_of(job_, spec)) {
+      change([&](Words& words) { words.set(spec->name, to_number(*parameter, value)); });
+    } else if (G_VALUE_HOLDS_STRING(value)) {
+      const gchar* text = g_value_get_string(value);
+      set_text(spec->name, text != nullptr ? text : "");
+    } else if (spec->name == kPostMessages) {
+      post_messages_ = g_value_get_boolean(value);
+    } else {
+      interval_ = g_value_get_uint64(value);
+    }
+  } catch (const std::invalid_argument& error) {
+    warn_(std::string(error.what()) + ". The old value stays.");
   }
+  g_object_notify_by_pspec(owner_, spec);
+}
+
+void Properties::follow(GParamSpec* spec, const GValue* value) {
+  const Parameter* parameter = parameter_of(job_, spec);
+  if (parameter == nullptr) return set(spec, value);
+  const double number = parameter->nearest_usable(to_number(*parameter, value));
+  change([&](Words& words) { words.set(spec->name, number); });
+}
+
+/// Reads files with no lock held, so that the streaming thread never waits for a disk.
+void Properties::read_text(const std::string& name, const std::string& text) {
+  if (const TuningParameter* parameter = find_tuning(job_, name)) {
+    const Tuning tuning = parameter->read(text);
+    change([&](Words& words) { words.set(tuning); });
+  } else if (name == "preset") {
+    if (!text.empty() && !load_preset(text, false)) refuse_preset(text, PresetStore(job_).names());
+  } else if (!text.empty() || name == "to") {
+    change([&](Words& words) { words.set(name, text); });
+  }
+}
+
+void Properties::set_text(const std::string& name, const std::string& text) {
+  try {
+    read_text(name, text);
+    const std::scoped_lock lock(mutex_);
+    bad_texts_.erase(name);
+  } catch (const std::invalid_argument&) {
+    const std::scoped_lock lock(mutex_);
+    if (started_) throw;
+    bad_texts_[name] = text;
+  }
+}
+
+bool Properties::load_preset(const std::string& name, bool is_over_line) {
+  std::vector<std::string> complaints;
+  const std::optional<StoredPreset> stored = PresetStore(job_).find(name, complaints);
+  std::ranges::for_each(complaints, warn_);
+  if (!stored) return false;
+  change([&](Words& words) {
+    is_over_line ? words.load_over_line(stored->preset) : words.load(stored->preset);
+    for (const Tuning& tuning : stored->preset.tunings) {
+      if (is_over_line) bad_texts_.erase(tuning.parameter->name);
+    }
+  });
+  for (const auto& [property, text] : stored->unusable_texts)
+    g_object_set(owner_, property.c_str(), text.c_str(), nullptr);
+  if (job_ == Job::kShift) g_object_notify(owner_, "preset");
+  return true;
 }
 
 void Properties::get(const GParamSpec* spec, GValue* value) const {
   const std::scoped_lock lock(mutex_);
-  if (const Parameter* parameter = find_parameter(job_, spec->name)) {
-    from_number(parameter->type, parameter->get(settings_), value);
-  } else if (const TuningParameter* tuning = find_tuning(job_, spec->name)) {
-    const std::string& text = tunings_.at(tuning).text;
+  if (const Parameter* parameter = parameter_of(job_, spec)) {
+    from_number(*parameter, words_.get(spec->name), value);
+  } else if (G_VALUE_HOLDS_STRING(value)) {
+    std::string text = words_.get_text(spec->name);
+    if (heard_key_ && text == "auto" && spec->name == std::string_view("key"))
+      text = name_of(*heard_key_);
+    if (bad_texts_.contains(spec->name)) text = bad_texts_.at(spec->name);
     g_value_set_string(value, text.empty() ? nullptr : text.c_str());
   } else if (spec->name == kPostMessages) {
     g_value_set_boolean(value, post_messages_);
@@ -179,17 +215,28 @@ void Properties::get(const GParamSpec* spec, GValue* value) const {
   }
 }
 
+Words Properties::words() const {
+  const std::scoped_lock lock(mutex_);
+  return words_;
+}
+
 std::optional<std::string> Properties::start() {
   std::unique_lock lock(mutex_);
-  const auto given = tunings_;
+  const auto bad_texts = bad_texts_;
   started_ = true;
   lock.unlock();
-  for (const auto& [tuning, state] : given) {
-    // The file may have been mended since.
-    if (auto error = state.bad ? load(*tuning, state.text) : std::nullopt) {
-      stop();
-      return error;
-    }
+  try {
+    // A file may have been mended since.
+    for (const auto& [name, text] : bad_texts) set_text(name, text);
+  } catch (const std::invalid_argument& error) {
+    stop();
+    return error.what();
+  }
+  std::string replaced;
+  change([&](Words& words) { replaced = words.end_line(); });
+  if (!replaced.empty()) {
+    warn_("A preset was loaded after these properties, and has replaced them:" + replaced +
+          ". To keep them, write preset=NAME in place of @preset=NAME.");
   }
   return std::nullopt;
 }
@@ -197,11 +244,27 @@ std::optional<std::string> Properties::start() {
 void Properties::stop() {
   const std::scoped_lock lock(mutex_);
   started_ = false;
+  tagged_key_ = heard_key_ = std::nullopt;
+  ++version_;
+}
+
+void Properties::set_tagged_key(std::optional<Key> key) {
+  const std::scoped_lock lock(mutex_);
+  if (std::exchange(tagged_key_, key) != key) ++version_;
+}
+
+void Properties::set_heard_key(std::optional<Key> key) {
+  std::unique_lock lock(mutex_);
+  if (std::exchange(heard_key_, key) == key) return;
+  lock.unlock();
+  g_object_notify(owner_, "key");
 }
 
 Settings Properties::settings() const {
   const std::scoped_lock lock(mutex_);
-  return settings_;
+  Settings settings = words_.settings();
+  if (settings.key_change) settings.key_change->tagged = tagged_key_;
+  return settings;
 }
 
 std::optional<GstClockTime> Properties::message_interval() const {

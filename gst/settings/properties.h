@@ -1,36 +1,47 @@
 #pragma once
 
 #include <atomic>
+#include <functional>
 #include <map>
 #include <mutex>
-#include <optional>
-#include <string>
 
 #include "handles.h"
-#include "settings/settings.h"
-#include "settings/tunings.h"
+#include "settings/words.h"
 
 namespace hpshift::gst {
 
-/// Installs a property for each of the core's parameters, and those of the bus messages.
+/// Installs a property for each of the core's words, and those of the bus messages.
 void install_properties(GObjectClass* klass, Job job);
 
-/// The values of an element's properties. For any thread.
+/// The values of an element's properties, which the core's Words turn into Settings. One property
+/// may change others, and each of those gets a notification. For any thread.
 class Properties {
  public:
-  explicit Properties(Job job);
+  using Warn = std::function<void(const std::string&)>;
 
-  /// Returns a warning if the value cannot be used, and the old one stays. A tuning that is bad
-  /// before the element has started is kept instead, for start() to refuse.
-  std::optional<std::string> set(const GParamSpec* spec, const GValue* value);
+  Properties(GObject* owner, Job job, Warn warn);
+
+  /// A value that cannot be used gets a warning, and the old one stays. Text that is bad before the
+  /// element has started is kept instead, for start() to refuse.
+  void set(GParamSpec* spec, const GValue* value);
   /// The same for a controller, which passes through unusable values on its way: it gets the
-  /// nearest that will do. Returns true if the property has changed.
-  bool follow(const GParamSpec* spec, const GValue* value);
+  /// nearest that will do. Only a real change is notified.
+  void follow(GParamSpec* spec, const GValue* value);
   void get(const GParamSpec* spec, GValue* value) const;
 
-  /// Returns why the element cannot start, if it cannot.
+  /// Loads a preset as GstPreset does, or else as the property `preset` does. Returns false if
+  /// there is none of that name, and throws if it cannot be used.
+  bool load_preset(const std::string& name, bool is_over_line);
+  Words words() const;
+
+  /// Ends the line of words. Returns why the element cannot start, if it cannot.
   std::optional<std::string> start();
   void stop();
+
+  /// The key that the tags of the current track name, which `to` starts from.
+  void set_tagged_key(std::optional<Key> key);
+  /// The key that is in use while it depends on the stream, for reading `key`.
+  void set_heard_key(std::optional<Key> key);
 
   Settings settings() const;
   /// Rises with every change of the settings.
@@ -39,17 +50,20 @@ class Properties {
   std::optional<GstClockTime> message_interval() const;
 
  private:
-  struct Tuning {
-    std::string text;
-    bool bad = false;
-  };
+  template <class Action>
+  void change(Action action);
+  void read_text(const std::string& name, const std::string& text);
+  void set_text(const std::string& name, const std::string& text);
 
-  std::optional<std::string> load(const TuningParameter& tuning, const std::string& text);
-
+  GObject* owner_;
   Job job_;
+  Warn warn_;
   mutable std::mutex mutex_;
-  Settings settings_;
-  std::map<const TuningParameter*, Tuning> tunings_;
+  Words words_;
+  /// By the name of the property.
+  std::map<std::string, std::string> bad_texts_;
+  std::optional<Key> tagged_key_;
+  std::optional<Key> heard_key_;
   bool started_ = false;
   std::atomic<unsigned> version_ = 1;
   std::atomic<bool> post_messages_ = false;

@@ -19,7 +19,7 @@ struct Preset {
 
 std::vector<Preset> effect_presets(const Face& face) {
   std::vector<Preset> presets;
-  for (const BuiltInPreset& built_in : built_in_presets()) {
+  for (const hpshift::Preset& built_in : built_in_presets()) {
     presets.push_back({built_in.name, built_in.comment, {}});
     for (const auto& [parameter, value] : built_in.values) {
       const std::string name = parameter->name;
@@ -78,8 +78,17 @@ std::string uri_of(std::size_t variant) {
 
 void describe_presets(std::ostream& manifest, std::ostream& out) {
   const Face effect = effect_face(Host::kLv2);
-  write_presets(effect_presets(effect), effect, {"steps", "formant_shift"},
-                "urn:hpshift:preset:", uri_of(0) + ", " + uri_of(1), manifest, out);
+  const std::vector<Preset> presets = effect_presets(effect);
+  // A host cannot take back what one preset has lent, so all presets set it. They all set the pitch
+  // too, of which `semitones` is a part.
+  std::set<std::string> shared{"semitones"};
+  for (const ControlPort& control : effect.controls) {
+    const auto sets_it = [&](const Preset& each) { return each.values.contains(control.symbol); };
+    if (control.parameter.has(Parameter::kLentByPresets) && std::ranges::any_of(presets, sets_it))
+      shared.insert(control.symbol);
+  }
+  write_presets(presets, effect, shared, "urn:hpshift:preset:", uri_of(0) + ", " + uri_of(1),
+                manifest, out);
 }
 
 void describe_tuner_presets(std::ostream& manifest, std::ostream& out) {

@@ -26,7 +26,7 @@ TEST(Words, AKeyIsReadAsMusiciansWriteIt) {
                                   {"e flat harmonic minor", "D# harmonic-minor"},
                                   {"C-sharp-min", "C# minor"},
                                   {"auto", "auto"}}) {
-    Effect effect = with("auto-key=true scale=lydian");
+    Effect effect = with("key=auto key=Glydian");
     effect.set("key", text);
     EXPECT_EQ(effect.get_text("key"), key) << text;
   }

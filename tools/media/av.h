@@ -8,7 +8,7 @@ extern "C" {
 #include <libswresample/swresample.h>
 }
 
-#include "files.h"
+#include "system/files.h"
 
 /// Ownership of FFmpeg's objects, and its errors.
 namespace hpshift::tool::av {

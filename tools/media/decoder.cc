@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <sstream>
 
-#include "terminal.h"
+#include "system/terminal.h"
 
 namespace hpshift::tool {
 namespace {

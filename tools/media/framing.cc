@@ -8,7 +8,7 @@ extern "C" {
 #include <libavutil/crc.h>
 }
 
-#include "terminal.h"
+#include "system/terminal.h"
 
 namespace hpshift::tool {
 namespace {

@@ -43,9 +43,9 @@ class HPSHIFT_API Effect {
   /// interval: set("shift", 100), set("root", "Db"), set("notes", "C Eb G"). A change takes effect
   /// without a click. Throws std::invalid_argument with the cause, and the old value stays.
   ///
-  /// There are also three of the command's words. "semitones" sets the pitch, and snaps nothing
-  /// unless another setting is about notes. A shift takes a "key" such as "Am", "F# dorian" or
-  /// "auto", and a built-in "preset", which has to come before the settings that adjust it.
+  /// That includes "semitones", and for a shift a built-in "preset", a "key" such as "Am" or
+  /// "auto", and "to". Before the first audio their order does not matter: a preset lies underneath
+  /// the other settings. From then on, each call replaces whatever it stands for.
   ///
   /// May allocate for mode, fft-size, overlap, window, lookahead, notes, scala-file (which is read
   /// here), the first echo-feedback above 0, a band that comes or goes in live mode, and a preset
@@ -56,7 +56,7 @@ class HPSHIFT_API Effect {
   /// Call it before the stream, and after setting fft-size, overlap, window or lookahead.
   void prepare();
 
-  /// What set() would take, or std::invalid_argument. Of the words, "preset" cannot be read back.
+  /// What set() would take, or std::invalid_argument.
   double get(std::string_view name) const;
   std::string get_text(std::string_view name) const;
   /// What has been heard in the latest input. Neither allocates nor locks.
@@ -83,7 +83,7 @@ class HPSHIFT_API Effect {
   /// stretch cannot keep step, and throws std::invalid_argument.
   void run(const float* const* inputs, float* const* outputs, std::size_t frames);
 
-  /// Forgets the audio and the MIDI notes that are held, as after a seek. The settings stay.
+  /// Forgets the audio, its key and the MIDI notes that are held. The settings stay.
   void reset() noexcept;
 
   /// The most frames of output that are ever held back, with the present settings.

@@ -1,0 +1,117 @@
+#include "actions/convert.h"
+
+#include <future>
+
+#include "media/writer.h"
+#include "recipe/chain.h"
+#include "system/terminal.h"
+#include "views/picture.h"
+#include "views/sung_notes.h"
+
+namespace hpshift::tool {
+namespace {
+
+constexpr std::size_t kPieceSamples = 1 << 16;
+
+struct Outputs {
+  const Container& container;
+  double kbits;
+  const WholeFile& audio;
+  Picture* picture;
+  SungNotes* notes;
+};
+
+/// `widest` is the layout that the input is taken to have, or nothing for that of its start. If it
+/// turns out to grow beyond that, it is set, and nothing is returned.
+std::optional<Remarks> run(const Path& input, std::optional<Layout>& widest, const Outputs& outputs,
+                           const Recipe& recipe, const std::function<void(double)>& progress) {
+  const auto& [container, kbits, output, picture, notes] = outputs;
+  Remarks remarks;
+  Decoder decoder(input);
+  const Layout source = widest.value_or(Layout::of(*decoder.frame()));
+  const Encoding encoding(container, decoder, source, kbits, remarks);
+  const Layout layout = encoding.layout();
+  Tags tags(input, decoder,
+            {.tempo = recipe.tempo(), .keeps_key = recipe.keeps_key(), .rate = layout.rate},
+            remarks);
+  Writer writer(output.partial(), encoding, decoder, tags, recipe.tempo(), remarks);
+  Reader reader(decoder, layout, writer.origin_seconds());
+  std::vector<Chain::Watcher> watchers;
+  if (picture != nullptr) watchers.push_back(picture->start(layout, recipe.tunes_a_voice()));
+  if (notes != nullptr) watchers.emplace_back(std::bind_front(&SungNotes::hear, notes));
+  Chain chain(recipe.stages_for_file(encoding.ceiling_db()), recipe.song(), layout, watchers);
+
+  // Encoding takes longer than the effect, so it does one piece while the next is being made.
+  std::future<void> writing = std::async(std::launch::deferred, [] {});
+  while (std::optional piece =
+             reader.read(kPieceSamples / static_cast<std::size_t>(layout.channels))) {
+    if (reader.widest().rate > source.rate || reader.widest().channels > source.channels) {
+      while (reader.read(kPieceSamples)) continue;
+      widest = reader.widest();
+      return std::nullopt;
+    }
+    if (picture != nullptr) picture->add_input(*piece);
+    chain.process(*piece, decoder.frame() == nullptr);
+    if (picture != nullptr) picture->add_output(*piece);
+    writing.get();
+    writing = std::async(std::launch::async, &Writer::write, &writer, std::move(*piece));
+    progress(decoder.share_done());
+  }
+  writing.get();
+  writer.finish(remarks);
+
+  if (decoder.is_damaged())
+    remarks.push_back(take(
+        g_strdup_printf("it is cut off or damaged, and %.1f s could be read", reader.seconds())));
+  if (decoder.has_other_titles()) remarks.emplace_back("only the tags of its first piece are kept");
+  if (chain.met_bad_samples())
+    remarks.emplace_back(
+        "it has samples that are not numbers, or absurdly large, which count as silence");
+  if (writer.has_clipped())
+    remarks.emplace_back("it goes over full scale, which limiter=true would prevent");
+  if (picture != nullptr) picture->draw(recipe.shift().snaps(), joined(recipe.words(), " "));
+  return remarks;
+}
+
+}  // namespace
+
+void convert(const Conversion& conversion, const Recipe& recipe,
+             const std::function<void(double)>& progress) {
+  const AudioFile input(conversion.input);
+  const Container& container =
+      Container::of(conversion.ending.empty() ? conversion.output : Path(conversion.ending));
+  WholeFile output(conversion.output);
+  std::optional<Picture> picture;
+  std::optional<SungNotes> notes;
+  const auto begin = [&] {
+    if (conversion.picture) picture.emplace(*conversion.picture);
+    if (conversion.notes) notes.emplace(*conversion.notes);
+  };
+  begin();
+
+  Recipe keyed = recipe;
+  keyed.hear_input(input, conversion.input);
+  std::optional<Remarks> remarks;
+  try {
+    const Outputs outputs{.container = container,
+                          .kbits = conversion.kbits,
+                          .audio = output,
+                          .picture = picture ? &*picture : nullptr,
+                          .notes = notes ? &*notes : nullptr};
+    for (std::optional<Layout> widest;
+         !(remarks = run(input.path(), widest, outputs, keyed, progress));)
+      begin();
+  } catch (const WriteFailure& failure) {
+    throw Failure(conversion.output.string() + " cannot be written: " + failure.what());
+  } catch (const Failure& failure) {
+    throw Failure(conversion.input.string() + " could not be processed: " + failure.what());
+  }
+  if (notes) notes->write(*remarks);
+  if (conversion.origin) conversion.origin->record_on(output);
+  output.commit();
+  if (notes) notes->commit();
+  if (picture) picture->commit();
+  for (const std::string& remark : *remarks) complain(conversion.input.string() + ": " + remark);
+}
+
+}  // namespace hpshift::tool

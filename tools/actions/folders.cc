@@ -1,0 +1,77 @@
+#include "actions/folders.h"
+
+#include <set>
+
+#include "media/encoding.h"
+#include "system/terminal.h"
+
+namespace hpshift::tool {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* kCompanionEndings = "^\\.(jpe?g|png|gif|webp|bmp|tiff?|avif|pdf|txt|nfo)$";
+/// Such a file is audio even if it cannot be read, and so fails instead of being passed over.
+constexpr const char* kMediaEndings =
+    "^\\.(wave|bwf|w64|rf64|aifc|caf|au|ape|tta|mpc|ds[df]|dff|spx|mp2|ac3|dts|amr|wm[av]|avi|3gp|"
+    "mpe?g|m2?ts)$";
+
+/// A title may begin with dots too, but then hardly with one dot and a letter.
+bool is_hidden(const Path& path) {
+  return matches(path.filename(), "^\\.[a-z_]");
+}
+
+bool is_media(const Path& path) {
+  if (Container::find(path) != nullptr || matches(path.extension(), kMediaEndings)) return true;
+  try {
+    // A playlist would bring its songs a second time, and FFmpeg guesses wildly at unknown files.
+    const Decoder decoder(path);
+    return decoder.file().probe_score > AVPROBE_SCORE_RETRY &&
+           !matches(decoder.file().iformat->name, "^(hls|concat|dash|imf)$");
+  } catch (const std::exception&) {
+    stop_if_interrupted();
+    return false;
+  }
+}
+
+}  // namespace
+
+Collection::Collection(const std::vector<Path>& inputs, const Path& output_folder) {
+  for (const Path& input : inputs) {
+    if (std::error_code ignored; fs::is_directory(input, ignored)) {
+      search(input, {}, output_folder);
+    } else {
+      media.push_back({.path = input});
+    }
+  }
+}
+
+void Collection::search(const Path& folder, const Path& within, const Path& output_folder) {
+  std::set<fs::directory_entry> entries;
+  std::error_code error;
+  for (fs::directory_iterator entry(folder, error), end; !error && entry != end;
+       entry.increment(error))
+    entries.insert(*entry);
+  if (error) {
+    complain(folder.string() + " cannot be read: " + error.message());
+    ++unreadable;
+  }
+  for (const fs::directory_entry& entry : entries) {
+    const Path& path = entry.path();
+    if (is_same_file(path, output_folder)) continue;
+    const bool is_file = !is_hidden(path) && entry.is_regular_file(error);
+    if (!is_hidden(path) && entry.is_directory(error) && !entry.is_symlink(error)) {
+      search(path, within / path.filename(), output_folder);
+    } else if (is_file && matches(path.extension(), kCompanionEndings)) {
+      companions.push_back({.path = path, .within = within});
+    } else if (is_file && is_media(path)) {
+      media.push_back({.path = path, .within = within});
+    } else {
+      complain(path.string() + (is_hidden(path) ? " is hidden" : " is no audio") +
+               ", and is passed over");
+      ++passed_over;
+    }
+  }
+}
+
+}  // namespace hpshift::tool

@@ -1,0 +1,58 @@
+#include "recipe/chain.h"
+
+#include "stream/interleaved.h"
+#include "system/terminal.h"
+
+namespace hpshift::tool {
+
+Chain::Chain(const std::vector<Recipe::Stage>& stages, const std::optional<Song>& song,
+             Layout layout, std::vector<Watcher> watchers)
+    : watchers_(std::move(watchers)) {
+  if (song) song_.emplace(*song);
+  const Format format{.rate = static_cast<double>(layout.rate),
+                      .channels = static_cast<std::size_t>(layout.channels)};
+  for (const auto& [job, settings] : stages) {
+    if (job == Job::kShift) shift_place_ = processors_.size();
+    processors_.emplace_back(job, format, settings);
+  }
+}
+
+void Chain::update(const std::vector<Recipe::Stage>& stages) {
+  for (std::size_t i = 0; i < stages.size(); ++i) processors_[i].set(stages[i].settings);
+}
+
+void Chain::process(std::vector<float>& samples, bool are_last) {
+  for (Processor& processor : processors_) {
+    const std::size_t channels = processor.format().channels;
+    room_.resize(Processor::kBatchFrames * channels);
+    std::vector<float> output;
+    const auto keep = [&](std::size_t frames) {
+      output.insert(output.end(), room_.data(), room_.data() + frames * channels);
+      return frames > 0;
+    };
+    std::span<const float> rest = samples;
+    for (bool has_more = true; has_more;) {
+      const interleaved::Progress done = interleaved::process(processor, rest, room_, *this);
+      met_bad_samples_ |= done.damaged;
+      rest = rest.subspan(done.consumed * channels);
+      has_more = keep(done.produced) || !rest.empty();
+    }
+    const Frame end = processor.output_due();
+    while (are_last && keep(interleaved::finish(processor, end, room_, *this))) continue;
+    samples = std::move(output);
+  }
+}
+
+void Chain::before_write(Processor& processor) {
+  stop_if_interrupted();
+  if (!song_ || !is_shift(processor)) return;
+  const double seconds = static_cast<double>(processor.keys_frame()) / processor.format().rate;
+  processor.set_keys(song_->keys_before(std::llround(seconds * 1e9)));
+}
+
+void Chain::after_hop(const Processor& processor) const {
+  if (!is_shift(processor)) return;
+  for (const Watcher& watcher : watchers_) watcher(processor);
+}
+
+}  // namespace hpshift::tool

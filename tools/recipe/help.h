@@ -1,0 +1,15 @@
+#pragma once
+
+#include "recipe/recipe.h"
+
+namespace hpshift::tool {
+
+/// A line for words that probably do not do what was meant, or nothing.
+std::string advice_on(const Recipe& recipe);
+
+/// Prints the presets, and the words with their values.
+void list_words();
+/// Prints what a preset sets.
+void list_preset(const std::string& name);
+
+}  // namespace hpshift::tool

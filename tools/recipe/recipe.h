@@ -1,0 +1,70 @@
+#pragma once
+
+#include "midi/song.h"
+#include "settings/words.h"
+#include "system/pipeline.h"
+
+namespace hpshift::tool {
+
+bool is_word(const std::string& text);
+/// What stands before the =, and after it.
+std::string name_in(const std::string& word);
+std::string value_in(const std::string& word);
+
+/// A built-in preset, or one that the user has saved from an element. Throws if it cannot be used.
+Preset preset_named(const std::string& name);
+
+/// What the user asks of the effect. The core reads the words. This adds those that need a whole
+/// file (`key=FILE` and `length`), and shares the work out between a shift and a stretch.
+class Recipe {
+ public:
+  struct Stage {
+    Job job;
+    Settings settings;
+  };
+
+  /// Throws if a word cannot be used. It reads no audio yet.
+  explicit Recipe(const std::vector<std::string>& words);
+  /// A word that is typed while the sound plays. It replaces what it stands for.
+  void change(const std::string& word);
+
+  /// MIDI notes are followed, or with nothing they are written. Their times are those of the input.
+  void use_midi(std::optional<Song> song);
+  /// Listens to the file of `key=FILE`, which is the same for every input.
+  void hear_key_file();
+  /// Listens to the input, which goes by `name`, for the words that need its key or its length.
+  void hear_input(const AudioFile& input, const Path& name);
+
+  /// The effects that are needed, in their order. The last one limits to `ceiling_db`.
+  std::vector<Stage> stages_for_file(double ceiling_db) const;
+  /// The same, but both effects run even if one is idle, so that any word can be typed.
+  std::vector<Stage> stages_for_playing() const;
+
+  /// As they were typed.
+  const std::vector<std::string>& words() const { return typed_; }
+  bool has_word(const char* pattern_of_name) const;
+  const Words& shift() const { return shift_; }
+  const std::optional<Song>& song() const { return song_; }
+  double tempo() const { return stretch_.settings().tempo; }
+  /// One singer is tuned as a whole.
+  bool tunes_a_voice() const;
+  /// Only the speed changes.
+  bool keeps_key() const;
+
+ private:
+  void add(const std::string& word);
+  std::vector<Stage> arranged(bool shifts, bool stretches, double ceiling_db) const;
+
+  std::vector<std::string> typed_;
+  Words shift_{Job::kShift};
+  /// It takes only the tempo.
+  Words stretch_{Job::kStretch};
+  std::optional<std::string> key_file_;
+  std::optional<std::string> length_;
+  /// That of the ensemble whose key was found.
+  std::optional<double> concert_pitch_hz_;
+  std::optional<Song> song_;
+  bool uses_midi_ = false;
+};
+
+}  // namespace hpshift::tool
