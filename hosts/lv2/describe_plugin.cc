@@ -22,7 +22,9 @@ std::vector<Group> groups_of(const Variant& variant) {
             {"setup", "Setup", {"mode", "concert_pitch", "enabled"}}};
   }
   return {{"main", "Main", {"root", "scale", "harmonics", "shift", "strength", "mode", "enabled"}},
-          {"voice", "Voices", {"pitch", "formants", "formant_shift", "vibrato", "voices", "glide"}},
+          {"voice",
+           "Voices",
+           {"pitch", "semitones", "formants", "formant_shift", "vibrato", "voices", "glide"}},
           {"notes",
            "Which notes",
            {"auto_key", "tuning", "ties", "steps", "midi_octaves", "midi_channel", "midi_idle",
@@ -106,12 +108,18 @@ class PortWriter {
         << "    lv2:designation lv2:latency ; units:unit units:frame ;\n"
         << "    lv2:minimum 0 ; lv2:maximum 192000 ;\n"
         << "    lv2:portProperty lv2:reportsLatency, lv2:integer, pprops:notOnGUI ;\n";
-    for (const Face face = variant_.face(Host::kLv2); const ControlPort& control : face.controls)
+    const Face face = variant_.face(Host::kLv2);
+    for (const ControlPort& control : std::span(face.controls).first(face.controls_before_meters()))
       write_control(control);
     for (std::size_t m = 0; m < kMeters.size(); ++m) {
       port("lv2:OutputPort, lv2:ControlPort", kMeters.at(m).symbol, kMeters.at(m).title)
           << "    pg:group " << group("meters") << " ;\n";
       describe_meter(out_, static_cast<Meter>(m));
+    }
+    for (const ControlPort& control : std::span(face.controls).last(face.controls_after_meters)) {
+      write_control(control);
+      // LV2 lets a plugin gain ports only if a host need not connect them.
+      out_ << "    lv2:portProperty lv2:connectionOptional ;\n";
     }
     out_ << "  ] ;\n  pg:mainInput " << group("input") << " ; pg:mainOutput " << group("output")
          << " .\n";

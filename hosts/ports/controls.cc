@@ -33,6 +33,16 @@ void add_notes(std::vector<ControlPort>& ports) {
   }
 }
 
+/// Every port always has a value, so this cannot replace `pitch` as the word does, and adds to it.
+ControlPort semitones_port() {
+  ControlPort port{.symbol = "semitones",
+                   .parameter = semitones_parameter(),
+                   .default_value = 0,
+                   .role = ControlPort::Role::kSemitones};
+  port.parameter.blurb = "Transposes, on top of pitch";
+  return port;
+}
+
 }  // namespace
 
 double ControlPort::meaning_of(float value) const noexcept {
@@ -57,6 +67,7 @@ ControlPort enabled_port() {
 
 Face effect_face(Host host) {
   std::vector<ControlPort> ports;
+  std::size_t before_meters = 0;
   for (const Parameter& parameter : parameters(Job::kShift)) {
     const std::string_view name = parameter.name;
     if ((!parameter.reframes || name == "mode") && name != "content" &&
@@ -65,10 +76,15 @@ Face effect_face(Host host) {
                        .parameter = parameter,
                        .default_value = parameter.default_value()});
     if (name == "ceiling") add_notes(ports);
+    if (name != "lookahead") continue;
+    // LV2's bypass and its meters stand here, and all newer controls follow them.
+    if (host == Host::kLv2) ports.push_back(enabled_port());
+    before_meters = ports.size();
+    ports.push_back(semitones_port());
   }
   for (ControlPort& port : ports) std::ranges::replace(port.symbol, '-', '_');
-  if (host == Host::kLv2) ports.push_back(enabled_port());
-  return {.controls = std::move(ports)};
+  const std::size_t after_meters = host == Host::kLv2 ? ports.size() - before_meters : 0;
+  return {.controls = std::move(ports), .controls_after_meters = after_meters};
 }
 
 }  // namespace hpshift

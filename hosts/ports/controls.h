@@ -6,7 +6,7 @@ namespace hpshift {
 
 /// A number that a plugin host sets.
 struct ControlPort {
-  enum class Role { kParameter, kNote, kEnabled };
+  enum class Role { kParameter, kNote, kEnabled, kSemitones };
 
   /// The name with underscores.
   std::string symbol;
@@ -26,6 +26,10 @@ struct Face {
   std::vector<ControlPort> controls;
   /// Works out, from the settings that the controls have made, those that it has no control for.
   void (*complete)(Settings&) = [](Settings&) {};
+  /// So many of the last controls are newer than the meters, and so have the ports after those.
+  std::size_t controls_after_meters = 0;
+
+  std::size_t controls_before_meters() const { return controls.size() - controls_after_meters; }
 };
 
 enum class Host { kLadspa, kLv2 };

@@ -46,7 +46,11 @@ void PortEffect::midi(std::span<const std::uint8_t> message, Frame offset) noexc
 
 void PortEffect::run(std::size_t frames) noexcept {
   read_controls();
-  delay_.set(settings_, !is_enabled_);
+  Settings transposed = settings_;
+  if (semitones_ != 0)
+    transposed.pitch = find_parameter(Job::kShift, "pitch")
+                           ->nearest_usable(settings_.pitch * ratio_of(semitones_));
+  delay_.set(transposed, !is_enabled_);
   if (std::count(ports_.data(), ports_.data() + latency_port(channels_), nullptr) == 0)
     delay_.run(ports_.data(), ports_.data() + channels_, frames);
   if (float* latency = ports_[latency_port(channels_)])
@@ -71,7 +75,7 @@ double PortEffect::heard_note() const {
 void PortEffect::show_meters() {
   const auto show = [&](Meter meter, double value) {
     const MeterPort& range = kMeters.at(meter);
-    if (float* port = ports_[ports_.size() - kMeters.size() + meter])
+    if (float* port = ports_[meter_port(meter)])
       *port = static_cast<float>(std::clamp<double>(value, range.minimum, range.maximum));
   };
   const double note = heard_note();
@@ -86,7 +90,7 @@ void PortEffect::read_controls() {
   NoteSet notes = notes_;
   for (std::size_t i = 0; i < face_.controls.size(); ++i) {
     const ControlPort& control = face_.controls[i];
-    const float* port = ports_[first_control_port(channels_) + i];
+    const float* port = ports_[control_port(i)];
     const float value = port != nullptr ? *port : NAN;
     if (std::exchange(last_values_[i], value) == value) continue;
     const double meaning = control.meaning_of(value);
@@ -95,6 +99,8 @@ void PortEffect::read_controls() {
       notes = static_cast<NoteSet>(meaning > 0 ? notes | bit : notes & ~bit);
     } else if (control.role == ControlPort::Role::kEnabled) {
       is_enabled_ = meaning > 0;
+    } else if (control.role == ControlPort::Role::kSemitones) {
+      semitones_ = meaning;
     } else {
       control.parameter.set(settings_, meaning);
     }

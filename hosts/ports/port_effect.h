@@ -9,7 +9,8 @@ namespace hpshift {
 /// The effect as a plugin host drives it: through numbered ports. Only the constructor allocates or
 /// locks.
 ///
-/// The ports are the audio inputs, the audio outputs, the latency, the controls and the meters.
+/// The ports are the audio inputs, the audio outputs, the latency, the controls, the meters, and
+/// the controls that are newer than those.
 class PortEffect {
  public:
   /// Null if the rate cannot be used, or there is no memory. The face has to outlive it.
@@ -18,6 +19,13 @@ class PortEffect {
 
   static constexpr std::size_t latency_port(std::size_t channels) { return 2 * channels; }
   static constexpr std::size_t first_control_port(std::size_t channels) { return 2 * channels + 1; }
+  std::size_t control_port(std::size_t control) const {
+    const bool is_newer = control >= face_.controls_before_meters();
+    return first_control_port(channels_) + control + (is_newer ? kMeters.size() : 0);
+  }
+  std::size_t meter_port(std::size_t meter) const {
+    return first_control_port(channels_) + face_.controls_before_meters() + meter;
+  }
 
   /// A control that is not connected has its default.
   void connect(std::size_t port, float* data) noexcept;
@@ -37,6 +45,7 @@ class PortEffect {
   std::vector<float*> ports_;
   std::vector<float> last_values_;
   Settings settings_;
+  double semitones_ = 0;
   bool is_enabled_ = true;
   NoteSet notes_ = 0;
   std::shared_ptr<NoteGrid> note_grid_;

@@ -12,11 +12,11 @@ class PluginHost {
   explicit PluginHost(int rate = kRate, Face its_face = effect_face(Host::kLv2))
       : face(std::move(its_face)), effect({static_cast<double>(rate), 1}, face) {
     for (std::size_t m = 0; m < meters.size(); ++m)
-      effect.connect(PortEffect::first_control_port(1) + controls.size() + m, &meters.at(m));
+      effect.connect(effect.meter_port(m), &meters.at(m));
     effect.connect(PortEffect::latency_port(1), &latency);
     for (std::size_t i = 0; i < controls.size(); ++i) {
       values[i] = static_cast<float>(controls[i].default_value);
-      effect.connect(PortEffect::first_control_port(1) + i, &values[i]);
+      effect.connect(effect.control_port(i), &values[i]);
     }
   }
 
@@ -76,6 +76,14 @@ TEST(Ports, TheTunerGivesTheSamplesOfTheEffect) {
                               "root=A scale=minor strength=0.75 glide=60 vibrato=0.5 pitch=0.5 "
                               "formants=1 steps=2 mix=0.5 tuning=432" +
                               word("formant-shift", std::numbers::sqrt2)));
+}
+
+TEST(Ports, SemitonesAddToThePitch) {
+  PluginHost host;
+  host["strength"] = 0;
+  host["pitch"] = 1.5;
+  host["semitones"] = -12;
+  EXPECT_NEAR(strongest_hz(host.render(tones({440}), 256).steady()), 330, 0.1);
 }
 
 TEST(Ports, ABypassKeepsTheDelayAndLeavesNoHole) {

@@ -46,6 +46,10 @@ class Hosts(MediaCase):
                      "-c note_d 1 -c note_a 1 urn:hpshift:stereo".split())
         self.assert_late(self.samples("out.wav", ""), wanted, 63)
 
+    def test_a_port_that_comes_after_the_meters_works(self):
+        wanted = self.prepare("mono", "semitones=-3", "key=C")
+        self.assert_late(self.samples("in.wav", f"-af {LV2['mono']}:c=semitones=-3"), wanted, 4095)
+
     def test_the_bundle_is_valid_and_has_every_preset_and_needs_no_feature(self):
         report = self.succeed("lv2_validate", *BUNDLE.parent.glob("*.lv2/*.ttl"))
         self.assertIn("Found 0 errors", report.stdout)
