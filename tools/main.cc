@@ -1,4 +1,3 @@
-
 #include <unistd.h>
 
 #include <algorithm>
@@ -48,10 +47,8 @@ std::string advice_on_options(char** arguments) {
   for (; *arguments != nullptr; ++arguments) {
     const std::string given = *arguments;
     const std::string word = given.substr(std::min(given.find_first_not_of('-'), given.size()));
-    const std::string name = word.substr(0, word.find('='));
-    if (word == given || (std::ranges::count(word_names(Job::kShift), name) == 0 &&
-                          name != "tempo" && name != "length"))
-      continue;
+    const std::string name = name_in(word);
+    if (word == given || std::ranges::count(all_word_names(), name) == 0) continue;
     const char* value = arguments[1] != nullptr ? arguments[1] : "VALUE";
     return "; write " + (word != name ? word : name + "=" + value) + ", with no dashes";
   }
@@ -116,10 +113,9 @@ Options parse(char** arguments) {
   if (!g_option_context_parse_strv(context, &copy, &error))
     throw Failure(error->message + advice_on_options(arguments));
 
-  for (char** argument = arguments; *argument != nullptr && g_strcmp0(*argument, "--") != 0;
-       ++argument) {
-    if (g_str_has_prefix(*argument, "--key="))
-      throw Failure("--key only prints the key of a file" + advice_on_options(argument));
+  for (char** each = arguments; *each != nullptr && g_strcmp0(*each, "--") != 0; ++each) {
+    if (g_str_has_prefix(*each, "--key="))
+      throw Failure("--key only prints the key of a file" + advice_on_options(each));
   }
 
   if (options.help) print_lines(take(g_option_context_get_help(context, TRUE, nullptr)));

@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "support/numbers.h"
 #include "support/text.h"
 
 namespace hpshift {
@@ -94,6 +95,15 @@ std::optional<Key> parse_key(std::string_view text, int usual_scale) noexcept {
   const auto* scale = std::ranges::find(kScales, rest, &Scale::nick);
   if (scale == kScales.end()) return std::nullopt;
   return Key{root, static_cast<int>(scale - kScales.begin())};
+}
+
+std::string note_name(long note) {
+  constexpr std::array kNames{"C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"};
+  return kNames.at(static_cast<std::size_t>(note % 12)) + std::to_string(note / 12 - 1);
+}
+
+double note_of(double hz, double tuning_hz) {
+  return 69 + semitones_in(hz / tuning_hz);
 }
 
 }  // namespace hpshift

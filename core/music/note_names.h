@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "music/scale.h"
@@ -18,5 +19,10 @@ std::optional<Key> parse_key(std::string_view text, int usual_scale = kMajorScal
 inline bool names_scale(std::string_view key) noexcept {
   return parse_key(key, kMajorScale) == parse_key(key, kMinorScale);
 }
+
+/// "F#4" for the MIDI number 66.
+std::string note_name(long note);
+/// The MIDI number of a frequency, with a fraction between the keys.
+double note_of(double hz, double tuning_hz = 440);
 
 }  // namespace hpshift

@@ -43,17 +43,18 @@ const Preset* find_built_in_preset(std::string_view name) {
   return found != built_in_presets().end() ? &*found : nullptr;
 }
 
-std::string words_of(const Preset& preset) {
-  std::string words;
-  const auto add = [&](const char* name, const std::string& value) {
-    words.append(words.empty() ? "" : " ").append(name).append("=").append(value);
+PresetWords words_of(const Preset& preset) {
+  PresetWords words;
+  const auto add = [](std::string& list, const char* name, const std::string& value) {
+    list.append(list.empty() ? "" : " ").append(name).append("=").append(value);
   };
-  for (const auto& [parameter, value] : preset.values) {
-    if (value != parameter->default_value() || !parameter->has(Parameter::kSetByPresets))
-      add(parameter->name, parameter->text_of(value));
+  for (const auto& [each, value] : preset.values) {
+    const bool puts_back = each->has(Parameter::kSetByPresets) && value == each->default_value();
+    add(puts_back ? words.defaults : words.chosen, each->name, each->text_of(value));
   }
-  for (const Tuning& tuning : preset.tunings) add(tuning.parameter->name, '"' + tuning.text + '"');
-  if (preset.to) add("to", '"' + name_of(*preset.to) + '"');
+  for (const Tuning& tuning : preset.tunings)
+    add(words.chosen, tuning.parameter->name, '"' + tuning.text + '"');
+  if (preset.to) add(words.chosen, "to", '"' + name_of(*preset.to) + '"');
   return words;
 }
 

@@ -20,8 +20,12 @@ std::span<const Preset> built_in_presets();
 /// Null if there is none of that name.
 const Preset* find_built_in_preset(std::string_view name);
 
-/// The words that give the preset's sound, such as "snap-noise=0 harmonics=1". A value that is the
-/// default is left out, unless it is one that presets usually leave alone.
-std::string words_of(const Preset& preset);
+/// The words that a preset stands for, such as "snap-noise=0 harmonics=1".
+struct PresetWords {
+  std::string chosen;
+  /// Those that only put back what another preset may have set.
+  std::string defaults;
+};
+PresetWords words_of(const Preset& preset);
 
 }  // namespace hpshift

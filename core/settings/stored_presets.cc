@@ -107,4 +107,18 @@ PresetEntries entries_of(const Preset& preset) {
   return entries;
 }
 
+void check_preset_name(std::string_view name) {
+  const auto is_odd = [](unsigned char c) { return c == '[' || c == ']' || c < ' ' || c == 0x7F; };
+  if (name.empty() || name.starts_with('_') || std::ranges::any_of(name, is_odd))
+    throw std::invalid_argument(
+        "a preset's name cannot be empty, begin with _, or hold brackets or line breaks");
+}
+
+std::pair<std::string, std::string> meta_entry(std::string_view tag, std::string value) {
+  if (tag.find_first_of("=[]\n\r") != std::string_view::npos)
+    throw std::invalid_argument("the name of meta data cannot hold =, brackets or line breaks");
+  for (const char line_break : {'\n', '\r'}) std::ranges::replace(value, line_break, ' ');
+  return {meta_key(tag), value};
+}
+
 }  // namespace hpshift

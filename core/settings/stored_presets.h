@@ -29,4 +29,10 @@ struct StoredPreset {
 
 PresetEntries entries_of(const Preset& preset);
 
+/// Throws std::invalid_argument if a group of the file cannot have this name.
+void check_preset_name(std::string_view name);
+/// The key and the value that hold this meta data. A line break would make the whole file
+/// unreadable, and so becomes a space. Throws std::invalid_argument for a tag that cannot be a key.
+std::pair<std::string, std::string> meta_entry(std::string_view tag, std::string value);
+
 }  // namespace hpshift

@@ -48,6 +48,19 @@ std::vector<std::string> word_names(Job job) {
   return names;
 }
 
+std::vector<const char*> words_that_differ(Job job, const Settings& a, const Settings& b) {
+  std::vector<const char*> names;
+  for (const Parameter& each : parameters(job)) {
+    if (each.get(a) != each.get(b)) names.push_back(each.name);
+  }
+  for (const TuningParameter& each : tunings(job)) {
+    if (a.*each.field != b.*each.field) names.push_back(each.name);
+  }
+  if (a.pitch != b.pitch) names.push_back(semitones_parameter().name);
+  if (a.root != b.root || a.scale != b.scale || a.auto_key != b.auto_key) names.push_back("key");
+  return names;
+}
+
 Words::Words(Job job) : job_(job), values_(default_settings(job)), settings_(values_) {
   if (parameters(job).size() > kMostParameters || tunings(job).size() > kMostTunings)
     throw std::length_error("Words has too few slots for the settings");

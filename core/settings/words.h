@@ -17,6 +17,8 @@ struct TextWord {
 std::span<const TextWord> text_words(Job job);
 /// The name of every word of a job: its parameters, its tunings, `semitones` and the text words.
 std::vector<std::string> word_names(Job job);
+/// The words that read differently for the two.
+std::vector<const char*> words_that_differ(Job job, const Settings& a, const Settings& b);
 
 /// Turns words such as `preset=tune` and `key=Am` into Settings. The elements, the command and the
 /// library all read their words with this, and so share its spellings and its errors.

@@ -47,6 +47,7 @@ class Processor {
   const Settings& settings() const { return settings_; }
   Framing framing() const { return framing_; }
   Format format() const { return format_; }
+  Job job() const { return job_; }
 
   /// Forgets everything. The next frame written is number `first`, and so is the next one read.
   void reset(Frame first = 0) noexcept;

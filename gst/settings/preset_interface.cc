@@ -1,8 +1,5 @@
 #include "settings/preset_interface.h"
 
-#include <algorithm>
-#include <stdexcept>
-
 #include "gsthpfilter.h"
 #include "settings/preset_store.h"
 
@@ -29,13 +26,6 @@ bool with_store(GstPreset* preset, Use use) {
   for (const std::string& text : complaints)
     gst_hp_filter_get_element(preset).warn_of_setting(text);
   return done;
-}
-
-void check_name(std::string_view name) {
-  const auto is_odd = [](char c) { return c == '[' || c == ']' || g_ascii_iscntrl(c); };
-  if (name.empty() || name.starts_with('_') || std::ranges::any_of(name, is_odd))
-    throw std::runtime_error(
-        "a preset's name cannot be empty, begin with _, or hold brackets or line breaks");
 }
 
 gchar** to_strv(const std::vector<std::string>& names) {
@@ -65,7 +55,7 @@ gboolean save_preset(GstPreset* preset, const gchar* name) {
   PresetEntries saved =
       entries_of(gst_hp_filter_get_element(preset).properties().words().as_preset());
   return with_store(preset, [&](PresetStore& store) {
-    check_name(name);
+    check_preset_name(name);
     if (store.all().contains(name)) {
       for (const auto& entry : store.all().at(name)) {
         if (entry.first.starts_with(kMetaPrefix) && entry.first != meta_key("to"))
@@ -88,7 +78,7 @@ gboolean load_preset(GstPreset* preset, const gchar* name) try {
 gboolean rename_preset(GstPreset* preset, const gchar* old_name, const gchar* new_name) {
   return with_store(preset, [&](PresetStore& store) {
     if (!store.all().contains(old_name)) return false;
-    check_name(new_name);
+    check_preset_name(new_name);
     store.remove(old_name);
     store.set(new_name, store.all().at(old_name));
     store.write();
@@ -107,14 +97,10 @@ gboolean delete_preset(GstPreset* preset, const gchar* name) {
 
 gboolean set_meta(GstPreset* preset, const gchar* name, const gchar* tag, const gchar* value) {
   return with_store(preset, [&](PresetStore& store) {
-    check_name(name);
-    // A line break would make the whole file unreadable. An empty value hides one that is built in.
-    std::string line = value != nullptr ? value : "";
-    std::ranges::replace_if(
-        line, [](char c) { return c == '\n' || c == '\r'; }, ' ');
-    if (std::string_view(tag).find_first_of("=[]\n\r") != std::string_view::npos)
-      throw std::runtime_error("the name of meta data cannot hold =, brackets or line breaks");
-    store.set_entry(name, meta_key(tag), line);
+    check_preset_name(name);
+    // An empty value hides one that is built in.
+    const auto [key, line] = meta_entry(tag, value != nullptr ? value : "");
+    store.set_entry(name, key, line);
     store.write();
     return true;
   });

@@ -54,13 +54,6 @@ std::string plain_text(std::string bytes) {
   return bytes;
 }
 
-void parse(GKeyFile* file, std::string_view text) {
-  GError* error = nullptr;
-  if (!text.empty())
-    g_key_file_load_from_data(file, text.data(), text.size(), G_KEY_FILE_KEEP_COMMENTS, &error);
-  throw_if(error);
-}
-
 bool is_meta(const PresetEntries::value_type& entry) {
   return entry.first.starts_with(kMetaPrefix);
 }
@@ -118,7 +111,12 @@ PresetStore::KeyFile PresetStore::read(const std::string& path) {
   KeyFile file(g_key_file_new(), g_key_file_unref);
   if (!g_file_test(path.c_str(), G_FILE_TEST_EXISTS)) return file;
   try {
-    parse(file.get(), plain_text(contents_of(path)));
+    const std::string text = plain_text(contents_of(path));
+    GError* failure = nullptr;
+    if (!text.empty())
+      g_key_file_load_from_data(file.get(), text.data(), text.size(), G_KEY_FILE_KEEP_COMMENTS,
+                                &failure);
+    throw_if(failure);
     g_autofree gchar* type = g_key_file_get_value(file.get(), kHeader, "element-name", nullptr);
     if (type != nullptr && g_strstrip(type) != type_name_)
       throw std::runtime_error(std::string("they are for ") + type);

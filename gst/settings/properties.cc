@@ -121,15 +121,7 @@ void Properties::change(Action action) {
   if (now == old) return;
   ++version_;
   lock.unlock();
-  for (const Parameter& each : parameters(job_)) {
-    if (each.get(now) != each.get(old)) g_object_notify(owner_, each.name);
-  }
-  for (const TuningParameter& each : tunings(job_)) {
-    if (now.*each.field != old.*each.field) g_object_notify(owner_, each.name);
-  }
-  if (now.pitch != old.pitch) g_object_notify(owner_, semitones_parameter().name);
-  if (now.root != old.root || now.scale != old.scale || now.auto_key != old.auto_key)
-    g_object_notify(owner_, "key");
+  for (const char* name : words_that_differ(job_, old, now)) g_object_notify(owner_, name);
 }
 
 void Properties::set(GParamSpec* spec, const GValue* value) {

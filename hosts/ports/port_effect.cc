@@ -1,5 +1,7 @@
 #include "ports/port_effect.h"
 
+#include "music/note_names.h"
+
 namespace hpshift {
 namespace {
 
@@ -69,7 +71,7 @@ double PortEffect::heard_note() const {
     const Partial strongest = std::ranges::max(found.partials, {}, &Partial::power);
     if (strongest.power > kLeastHeardPower) hz = strongest.hz;
   }
-  return hz > 0 ? 69 + semitones_in(hz / settings_.tuning_hz) : 0;
+  return hz > 0 ? note_of(hz, settings_.tuning_hz) : 0;
 }
 
 void PortEffect::show_meters() {

@@ -11,117 +11,82 @@
 namespace hpshift::tool {
 namespace {
 
-/// A file keeps its format if that can be written, and otherwise becomes FLAC.
-Path wanted_name(const Collection::Item& item, const std::string& ending) {
-  const std::string own = Container::find(item.path) != nullptr ? item.path.extension() : ".flac";
-  return item.within / (item.path.stem().string() + (ending.empty() ? own : ending));
-}
+enum Outcome { kWritten, kFailed, kCopied, kDoneAlready };
 
-void copy_whole(const NamedOutput& named) {
-  const Path& from = named.input;
-  const Path& to = named.output;
-  std::error_code error;
-  std::filesystem::create_directories(to.parent_path(), error);
-  WholeFile copy(to);
-  std::ifstream input(InputFile(from).path(), std::ios::binary);
-  std::ofstream output(copy.partial(), std::ios::binary);
-  if (input.peek() != EOF) output << input.rdbuf();
-  if (!output.flush() || input.bad()) throw Failure(from.string() + " could not be copied");
-  named.origin.record_on(copy);
-  copy.commit();
+/// Converts or copies one file, unless that has been done. Throws if it fails.
+Outcome process(const BatchFile& file, const Batch& batch, const Recipe& recipe,
+                const Originals& originals, const std::function<void(double)>& progress) {
+  // A copy that lies in a folder which is also read is an input by now, and cannot be made again.
+  if (file.is_copied && originals.contains(file.output) &&
+      (file.is_done || is_same_file(file.input, file.output)))
+    return kDoneAlready;
+  originals.protect_from(file.output);
+  if (batch.skips_existing && file.is_done) return kDoneAlready;
+
+  std::error_code ignored;
+  std::filesystem::create_directories(file.output.parent_path(), ignored);
+  if (file.is_copied) {
+    WholeFile copy(file.output);
+    copy.fill_from(InputFile(file.input).path());
+    file.origin.record_on(copy);
+    copy.commit();
+  } else {
+    convert(
+        {.input = file.input, .output = file.output, .kbits = batch.kbits, .origin = file.origin},
+        recipe, progress);
+  }
+  if (file.output.stem() != file.input.stem() ||
+      (batch.ending.empty() && file.output.extension() != file.input.extension()))
+    complain(file.input.string() + ": it is written as " + file.output.string());
+  return file.is_copied ? kCopied : kWritten;
 }
 
 }  // namespace
 
 bool convert_all(const Batch& batch, const Recipe& recipe, Originals originals) {
-  const Path& folder = batch.folder;
-  const std::string& ending = batch.ending;
-  if (!ending.empty()) Container::of(ending);
+  if (!batch.ending.empty()) Container::of(batch.ending);
   std::error_code error;
-  std::filesystem::create_directories(folder, error);
-  if (error) throw Failure(folder.string() + " cannot be made a folder: " + error.message());
-  const Collection collection(batch.inputs, folder);
-  std::vector<WantedOutput> wanted;
-  for (const Collection::Item& item : collection.media)
-    wanted.push_back({.input = item.path, .output = folder / wanted_name(item, ending)});
-  for (const auto& [path, within] : collection.companions)
-    wanted.push_back({.input = path, .output = folder / within / path.filename()});
-  for (const WantedOutput& each : wanted) originals.add(each.input, "an input");
-  const std::vector<NamedOutput> named = name_outputs(wanted, batch.skips_existing);
-  const std::span conversions = std::span(named).first(collection.media.size());
-  const std::span copies = std::span(named).last(collection.companions.size());
+  std::filesystem::create_directories(batch.folder, error);
+  if (error) throw Failure(batch.folder.string() + " cannot be made a folder: " + error.message());
+  Collection collection(batch.inputs, batch.folder, batch.ending);
+  std::vector<BatchFile>& files = collection.files;
+  for (const BatchFile& file : files) originals.add(file.input, "an input");
+  name_outputs(files, batch.skips_existing);
 
+  // A file that an interruption keeps from its turn counts as failed.
+  std::vector<Outcome> outcomes(files.size(), kFailed);
   std::atomic<std::size_t> next = 0;
-  std::atomic<std::size_t> written = 0;
-  std::atomic<std::size_t> skipped = 0;
-  std::atomic<double> done = 0;
-  const auto convert_one = [&](const NamedOutput& conversion) {
-    double share = 0;
-    try {
-      std::error_code ignored;
-      originals.protect_from(conversion.output);
-      if (batch.skips_existing && conversion.is_done) {
-        ++skipped;
-        done += 1;
-        return;
+  std::atomic<double> files_done = 0;
+  const auto work = [&] {
+    for (std::size_t i = next++; i < files.size() && !is_interrupted(); i = next++) {
+      double share = 0;
+      try {
+        outcomes[i] = process(files[i], batch, recipe, originals, [&](double now) {
+          files_done += now - std::exchange(share, now);
+          show_progress(files_done / static_cast<double>(files.size()), files[i].input.filename());
+        });
+      } catch (const std::exception& failure) {
+        complain(failure.what());
       }
-      std::filesystem::create_directories(conversion.output.parent_path(), ignored);
-      const Conversion job{.input = conversion.input,
-                           .output = conversion.output,
-                           .kbits = batch.kbits,
-                           .origin = conversion.origin};
-      convert(job, recipe, [&](double now) {
-        done += now - std::exchange(share, now);
-        show_progress(done / static_cast<double>(conversions.size()), conversion.input.filename());
-      });
-      ++written;
-      if (conversion.output.stem() != conversion.input.stem() ||
-          (ending.empty() && conversion.output.extension() != conversion.input.extension()))
-        complain(conversion.input.string() + ": it is written as " + conversion.output.string());
-    } catch (const std::exception& failure) {
-      complain(failure.what());
+      files_done += 1 - share;
     }
-    done += 1 - share;
   };
-  {
-    std::vector<std::jthread> workers(
-        std::min<std::size_t>(g_get_num_processors(), conversions.size()));
-    for (std::jthread& worker : workers) {
-      worker = std::jthread([&] {
-        for (std::size_t i = next++; i < conversions.size() && !is_interrupted(); i = next++)
-          convert_one(conversions[i]);
-      });
-    }
-  }
-  std::size_t copied = 0;
-  for (const NamedOutput& copy : copies) {
-    try {
-      stop_if_interrupted();
-      // A copy in a folder that is also read is an input by now, and cannot be made again.
-      const bool may_skip = batch.skips_existing || originals.contains(copy.output);
-      if (is_same_file(copy.input, copy.output) || (may_skip && copy.is_done)) {
-        ++skipped;
-        continue;
-      }
-      originals.protect_from(copy.output);
-      copy_whole(copy);
-      ++copied;
-      if (copy.output.filename() != copy.input.filename())
-        complain(copy.input.string() + ": it is copied as " + copy.output.string());
-    } catch (const Failure& failure) {
-      if (!is_interrupted()) complain(failure.what());
-    }
-  }
+  std::vector<std::jthread> workers(std::min<std::size_t>(g_get_num_processors(), files.size()));
+  for (std::jthread& worker : workers) worker = std::jthread(work);
+  workers.clear();
 
-  const std::size_t failed = conversions.size() + collection.companions.size() +
-                             collection.unreadable - written - skipped - copied;
-  std::string count = std::to_string(written) + " written, " + std::to_string(failed) + " failed";
-  for (const auto& [number, what] : {std::pair{copied, " copied"},
-                                     {skipped, " done already"},
+  const auto count = [&](Outcome outcome) -> std::size_t {
+    return std::ranges::count(outcomes, outcome);
+  };
+  const std::size_t failed = count(kFailed) + collection.unreadable;
+  std::string line =
+      std::to_string(count(kWritten)) + " written, " + std::to_string(failed) + " failed";
+  for (const auto& [number, what] : {std::pair{count(kCopied), " copied"},
+                                     {count(kDoneAlready), " done already"},
                                      {collection.passed_over, " passed over"}}) {
-    if (number > 0) count += ", " + std::to_string(number) + what;
+    if (number > 0) line += ", " + std::to_string(number) + what;
   }
-  print(count);
+  print(line);
   return failed == 0;
 }
 

@@ -13,19 +13,28 @@ namespace {
 
 constexpr std::size_t kPieceSamples = 1 << 16;
 
+/// The files that a conversion writes. Making them tries whether they can be written.
 struct Outputs {
+  explicit Outputs(const Conversion& conversion)
+      : container(
+            Container::of(conversion.ending.empty() ? conversion.output : Path(conversion.ending))),
+        kbits(conversion.kbits),
+        audio(conversion.output),
+        picture(conversion.picture),
+        notes(conversion.notes) {}
+
   const Container& container;
   double kbits;
-  const WholeFile& audio;
-  Picture* picture;
-  SungNotes* notes;
+  WholeFile audio;
+  std::optional<Picture> picture;
+  std::optional<SungNotes> notes;
 };
 
 /// `widest` is the layout that the input is taken to have, or nothing for that of its start. If it
 /// turns out to grow beyond that, it is set, and nothing is returned.
-std::optional<Remarks> run(const Path& input, std::optional<Layout>& widest, const Outputs& outputs,
+std::optional<Remarks> run(const Path& input, std::optional<Layout>& widest, Outputs& outputs,
                            const Recipe& recipe, const std::function<void(double)>& progress) {
-  const auto& [container, kbits, output, picture, notes] = outputs;
+  auto& [container, kbits, output, picture, notes] = outputs;
   Remarks remarks;
   Decoder decoder(input);
   const Layout source = widest.value_or(Layout::of(*decoder.frame()));
@@ -37,8 +46,8 @@ std::optional<Remarks> run(const Path& input, std::optional<Layout>& widest, con
   Writer writer(output.partial(), encoding, decoder, tags, recipe.tempo(), remarks);
   Reader reader(decoder, layout, writer.origin_seconds());
   std::vector<Chain::Watcher> watchers;
-  if (picture != nullptr) watchers.push_back(picture->start(layout, recipe.tunes_a_voice()));
-  if (notes != nullptr) watchers.emplace_back(std::bind_front(&SungNotes::hear, notes));
+  if (picture) watchers.push_back(picture->start(layout, recipe.tunes_a_voice()));
+  if (notes) watchers.emplace_back(std::bind_front(&SungNotes::hear, &*notes));
   Chain chain(recipe.stages_for_file(encoding.ceiling_db()), recipe.song(), layout, watchers);
 
   // Encoding takes longer than the effect, so it does one piece while the next is being made.
@@ -50,9 +59,9 @@ std::optional<Remarks> run(const Path& input, std::optional<Layout>& widest, con
       widest = reader.widest();
       return std::nullopt;
     }
-    if (picture != nullptr) picture->add_input(*piece);
+    if (picture) picture->add_input(*piece);
     chain.process(*piece, decoder.frame() == nullptr);
-    if (picture != nullptr) picture->add_output(*piece);
+    if (picture) picture->add_output(*piece);
     writing.get();
     writing = std::async(std::launch::async, &Writer::write, &writer, std::move(*piece));
     progress(decoder.share_done());
@@ -69,7 +78,7 @@ std::optional<Remarks> run(const Path& input, std::optional<Layout>& widest, con
         "it has samples that are not numbers, or absurdly large, which count as silence");
   if (writer.has_clipped())
     remarks.emplace_back("it goes over full scale, which limiter=true would prevent");
-  if (picture != nullptr) picture->draw(recipe.shift().snaps(), joined(recipe.words(), " "));
+  if (picture) picture->draw(recipe.shift().snaps(), joined(recipe.words(), " "));
   return remarks;
 }
 
@@ -78,39 +87,23 @@ std::optional<Remarks> run(const Path& input, std::optional<Layout>& widest, con
 void convert(const Conversion& conversion, const Recipe& recipe,
              const std::function<void(double)>& progress) {
   const AudioFile input(conversion.input);
-  const Container& container =
-      Container::of(conversion.ending.empty() ? conversion.output : Path(conversion.ending));
-  WholeFile output(conversion.output);
-  std::optional<Picture> picture;
-  std::optional<SungNotes> notes;
-  const auto begin = [&] {
-    if (conversion.picture) picture.emplace(*conversion.picture);
-    if (conversion.notes) notes.emplace(*conversion.notes);
-  };
-  begin();
-
-  Recipe keyed = recipe;
-  keyed.hear_input(input, conversion.input);
+  std::optional<Outputs> outputs(conversion);
+  const Recipe keyed = recipe.for_input(input);
   std::optional<Remarks> remarks;
   try {
-    const Outputs outputs{.container = container,
-                          .kbits = conversion.kbits,
-                          .audio = output,
-                          .picture = picture ? &*picture : nullptr,
-                          .notes = notes ? &*notes : nullptr};
-    for (std::optional<Layout> widest;
-         !(remarks = run(input.path(), widest, outputs, keyed, progress));)
-      begin();
+    std::optional<Layout> widest;
+    while (!(remarks = run(input.path(), widest, *outputs, keyed, progress)))
+      outputs.emplace(conversion);
   } catch (const WriteFailure& failure) {
     throw Failure(conversion.output.string() + " cannot be written: " + failure.what());
   } catch (const Failure& failure) {
-    throw Failure(conversion.input.string() + " could not be processed: " + failure.what());
+    input.fail(failure);
   }
-  if (notes) notes->write(*remarks);
-  if (conversion.origin) conversion.origin->record_on(output);
-  output.commit();
-  if (notes) notes->commit();
-  if (picture) picture->commit();
+  if (outputs->notes) outputs->notes->write(*remarks);
+  if (conversion.origin) conversion.origin->record_on(outputs->audio);
+  outputs->audio.commit();
+  if (outputs->notes) outputs->notes->commit();
+  if (outputs->picture) outputs->picture->commit();
   for (const std::string& remark : *remarks) complain(conversion.input.string() + ": " + remark);
 }
 

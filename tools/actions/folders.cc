@@ -36,17 +36,22 @@ bool is_media(const Path& path) {
 
 }  // namespace
 
-Collection::Collection(const std::vector<Path>& inputs, const Path& output_folder) {
-  for (const Path& input : inputs) {
-    if (std::error_code ignored; fs::is_directory(input, ignored)) {
-      search(input, {}, output_folder);
-    } else {
-      media.push_back({.path = input});
-    }
-  }
+Collection::Collection(const std::vector<Path>& inputs, Path output_folder, std::string ending)
+    : output_folder_(std::move(output_folder)), ending_(std::move(ending)) {
+  std::error_code ignored;
+  for (const Path& input : inputs)
+    fs::is_directory(input, ignored) ? search(input, output_folder_)
+                                     : add_audio(input, output_folder_);
 }
 
-void Collection::search(const Path& folder, const Path& within, const Path& output_folder) {
+/// A file keeps its format if that can be written, and otherwise becomes FLAC.
+void Collection::add_audio(const Path& input, const Path& mirror) {
+  const std::string own = Container::find(input) != nullptr ? input.extension() : ".flac";
+  files.push_back({input, mirror / (input.stem().string() + (ending_.empty() ? own : ending_))});
+}
+
+/// `mirror` is the folder that takes the outputs of this one.
+void Collection::search(const Path& folder, const Path& mirror) {
   std::set<fs::directory_entry> entries;
   std::error_code error;
   for (fs::directory_iterator entry(folder, error), end; !error && entry != end;
@@ -58,14 +63,14 @@ void Collection::search(const Path& folder, const Path& within, const Path& outp
   }
   for (const fs::directory_entry& entry : entries) {
     const Path& path = entry.path();
-    if (is_same_file(path, output_folder)) continue;
+    if (is_same_file(path, output_folder_)) continue;
     const bool is_file = !is_hidden(path) && entry.is_regular_file(error);
     if (!is_hidden(path) && entry.is_directory(error) && !entry.is_symlink(error)) {
-      search(path, within / path.filename(), output_folder);
+      search(path, mirror / path.filename());
     } else if (is_file && matches(path.extension(), kCompanionEndings)) {
-      companions.push_back({.path = path, .within = within});
+      files.push_back({.input = path, .wanted = mirror / path.filename(), .is_copied = true});
     } else if (is_file && is_media(path)) {
-      media.push_back({.path = path, .within = within});
+      add_audio(path, mirror);
     } else {
       complain(path.string() + (is_hidden(path) ? " is hidden" : " is no audio") +
                ", and is passed over");

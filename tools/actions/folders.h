@@ -1,29 +1,26 @@
 #pragma once
 
-#include "system/files.h"
+#include "actions/output_names.h"
 
 namespace hpshift::tool {
 
 /// What the files and folders of a batch hold.
 struct Collection {
-  /// A file, and where it lies under the folder that it was found in.
-  struct Item {
-    Path path;
-    Path within{};
-  };
+  /// The folder that is written to is no part of it. What cannot be read gets a line. `ending` is
+  /// that of the outputs, or empty for each file's own.
+  Collection(const std::vector<Path>& inputs, Path output_folder, std::string ending);
 
-  /// The folder that is written to is no part of it. What cannot be read gets a line.
-  Collection(const std::vector<Path>& inputs, const Path& output_folder);
-
-  std::vector<Item> media;
-  /// Covers, booklets and the like, which still hold for the output.
-  std::vector<Item> companions;
+  std::vector<BatchFile> files;
   /// Hidden files and folders, links to folders, and all other files.
   std::size_t passed_over = 0;
   std::size_t unreadable = 0;
 
  private:
-  void search(const Path& folder, const Path& within, const Path& output_folder);
+  void search(const Path& folder, const Path& mirror);
+  void add_audio(const Path& input, const Path& mirror);
+
+  Path output_folder_;
+  std::string ending_;
 };
 
 }  // namespace hpshift::tool

@@ -51,9 +51,9 @@ bool is_up_to_date(const Path& output, const Path& input) {
 /// The outputs of earlier runs, as their records tell.
 class EarlierOutputs {
  public:
-  explicit EarlierOutputs(const std::vector<WantedOutput>& wanted) {
+  explicit EarlierOutputs(const std::vector<BatchFile>& files) {
     std::set<Path> folders;
-    for (const WantedOutput& each : wanted) folders.insert(each.output.parent_path());
+    for (const BatchFile& file : files) folders.insert(file.wanted.parent_path());
     for (const Path& folder : folders) {
       std::error_code error;
       for (std::filesystem::directory_iterator entry(folder, error), end; !error && entry != end;
@@ -87,10 +87,10 @@ class EarlierOutputs {
 
 /// An output takes its name only once it is whole, so one that is there is finished. If it has no
 /// record, it is taken for this input's only while no other input could have made it.
-bool is_done(const NamedOutput& named, bool has_rivals) {
-  const std::optional<Origin> recorded = Origin::recorded_on(named.output);
-  return (recorded ? recorded->content == named.origin.content : !has_rivals) &&
-         is_up_to_date(named.output, named.input);
+bool is_done(const BatchFile& file, bool has_rivals) {
+  const std::optional<Origin> recorded = Origin::recorded_on(file.output);
+  return (recorded ? recorded->content == file.origin.content : !has_rivals) &&
+         is_up_to_date(file.output, file.input);
 }
 
 }  // namespace
@@ -114,41 +114,36 @@ void Origin::record_on(const WholeFile& output) const {
   output.set_attribute(kOriginAttribute, place + content);
 }
 
-std::vector<NamedOutput> name_outputs(const std::vector<WantedOutput>& wanted, bool spares_others) {
-  std::vector<NamedOutput> named;
+void name_outputs(std::vector<BatchFile>& files, bool spares_others) {
   std::map<std::string, int> wishes;
-  for (const auto& [input, output] : wanted) {
-    named.push_back({.input = input, .origin = Origin::of_input(input)});
-    ++wishes[folded(output)];
+  for (BatchFile& file : files) {
+    file.origin = Origin::of_input(file.input);
+    ++wishes[folded(file.wanted)];
   }
   std::set<std::string> taken;
-  const auto offer = [&](NamedOutput& to, const Path& name) {
+  const auto offer = [&](BatchFile& to, const Path& name) {
     if (to.output.empty() && taken.insert(folded(name)).second) to.output = name;
   };
 
   // An input that is where it was has the first claim, and then one that has been moved.
-  const EarlierOutputs earlier(wanted);
+  const EarlierOutputs earlier(files);
   for (const auto checksum : {&Origin::place, &Origin::content}) {
-    for (std::size_t i = 0; i < named.size(); ++i) {
-      for (const Path& name : earlier.made_from(named[i].origin.*checksum, wanted[i].output))
-        offer(named[i], name);
+    for (BatchFile& file : files) {
+      for (const Path& name : earlier.made_from(file.origin.*checksum, file.wanted))
+        offer(file, name);
     }
   }
   // A file that already lies where its output would go stays there.
-  for (std::size_t i = 0; i < named.size(); ++i) {
-    if (!is_same_file(wanted[i].input, wanted[i].output)) continue;
-    named[i].output = wanted[i].output;
-    taken.insert(folded(wanted[i].output));
+  for (BatchFile& file : files) {
+    if (is_same_file(file.input, file.wanted)) taken.insert(folded(file.output = file.wanted));
   }
-  for (std::size_t i = 0; i < named.size(); ++i) {
-    for (int copy = 1; named[i].output.empty(); ++copy) {
-      const Path name = numbered(wanted[i].output, copy);
-      if (!spares_others || !earlier.has(name)) offer(named[i], name);
+  for (BatchFile& file : files) {
+    for (int copy = 1; file.output.empty(); ++copy) {
+      const Path name = numbered(file.wanted, copy);
+      if (!spares_others || !earlier.has(name)) offer(file, name);
     }
-    named[i].is_done = is_done(
-        named[i], wishes[folded(wanted[i].output)] > 1 || named[i].output != wanted[i].output);
+    file.is_done = is_done(file, wishes[folded(file.wanted)] > 1 || file.output != file.wanted);
   }
-  return named;
 }
 
 }  // namespace hpshift::tool

@@ -20,14 +20,14 @@ struct Origin {
   std::string content;
 };
 
-struct WantedOutput {
+struct BatchFile {
   Path input;
-  Path output;
-};
+  Path wanted;
+  /// It is a cover, a booklet or the like, and no audio.
+  bool is_copied = false;
 
-struct NamedOutput {
-  Path input;
-  Origin origin;
+  /// name_outputs() fills in the rest.
+  Origin origin{};
   Path output{};
   /// The output is there, was made from this input, and is not older than it.
   bool is_done = false;
@@ -37,6 +37,6 @@ struct NamedOutput {
 /// An input keeps the output that it has from an earlier run. Otherwise it gets the name that it
 /// wants, with a number if that is taken. With `spares_others`, a name is also taken by the output
 /// of an input that is not part of this run.
-std::vector<NamedOutput> name_outputs(const std::vector<WantedOutput>& wanted, bool spares_others);
+void name_outputs(std::vector<BatchFile>& files, bool spares_others);
 
 }  // namespace hpshift::tool

@@ -116,17 +116,10 @@ class SoundCard {
   guint64 frames_ = 0;
 };
 
-/// Returns the recipe with a word that has been typed. It may have to listen to the input for that.
-Recipe changed(Recipe recipe, const std::string& word, const AudioFile& input, const Path& name) {
-  recipe.change(word);
-  recipe.hear_input(input, name);
-  return recipe;
-}
-
-void play_file(const AudioFile& input, const Path& name, Recipe recipe) {
+void play_file(const AudioFile& input, Recipe recipe) try {
   Decoder decoder(input.path());
   const Layout layout = Layout::of(*decoder.frame()).workable();
-  const bool takes_words = name != kStandardStream;
+  const bool takes_words = input.name() != kStandardStream;
   std::string shown;
   double next_status = kStatusSeconds;
   Chain chain(recipe.stages_for_playing(), recipe.song(), layout, {[&](const Processor& processor) {
@@ -146,7 +139,7 @@ void play_file(const AudioFile& input, const Path& name, Recipe recipe) {
     for (const std::string& line : takes_words ? typing.lines() : std::vector<std::string>{}) {
       shown.clear();
       try {
-        if (!line.empty()) recipe = changed(recipe, line, input, name);
+        if (!line.empty()) recipe = recipe.changed(line, input);
         chain.update(recipe.stages_for_playing());
       } catch (const std::exception& failure) {
         complain(failure.what());
@@ -156,19 +149,15 @@ void play_file(const AudioFile& input, const Path& name, Recipe recipe) {
     card.play(*piece);
   }
   card.finish();
+} catch (const Failure& failure) {
+  input.fail(failure);
 }
 
 }  // namespace
 
 void play(const Path& path, const Recipe& recipe) {
   const AudioFile input(path);
-  Recipe keyed = recipe;
-  keyed.hear_input(input, path);
-  try {
-    play_file(input, path, keyed);
-  } catch (const Failure& failure) {
-    throw Failure(path.string() + " could not be processed: " + failure.what());
-  }
+  play_file(input, recipe.for_input(input));
 }
 
 }  // namespace hpshift::tool

@@ -7,14 +7,10 @@ namespace hpshift::tool {
 
 Chain::Chain(const std::vector<Recipe::Stage>& stages, const std::optional<Song>& song,
              Layout layout, std::vector<Watcher> watchers)
-    : watchers_(std::move(watchers)) {
-  if (song) song_.emplace(*song);
+    : song_(song), watchers_(std::move(watchers)) {
   const Format format{.rate = static_cast<double>(layout.rate),
                       .channels = static_cast<std::size_t>(layout.channels)};
-  for (const auto& [job, settings] : stages) {
-    if (job == Job::kShift) shift_place_ = processors_.size();
-    processors_.emplace_back(job, format, settings);
-  }
+  for (const auto& [job, settings] : stages) processors_.emplace_back(job, format, settings);
 }
 
 void Chain::update(const std::vector<Recipe::Stage>& stages) {
@@ -45,13 +41,13 @@ void Chain::process(std::vector<float>& samples, bool are_last) {
 
 void Chain::before_write(Processor& processor) {
   stop_if_interrupted();
-  if (!song_ || !is_shift(processor)) return;
+  if (!song_ || processor.job() != Job::kShift) return;
   const double seconds = static_cast<double>(processor.keys_frame()) / processor.format().rate;
   processor.set_keys(song_->keys_before(std::llround(seconds * 1e9)));
 }
 
 void Chain::after_hop(const Processor& processor) const {
-  if (!is_shift(processor)) return;
+  if (processor.job() != Job::kShift) return;
   for (const Watcher& watcher : watchers_) watcher(processor);
 }
 

@@ -30,12 +30,7 @@ class Chain {
   void after_hop(const Processor& processor) const;
 
  private:
-  bool is_shift(const Processor& processor) const {
-    return shift_place_ && &processor == &processors_[*shift_place_];
-  }
-
   std::vector<Processor> processors_;
-  std::optional<std::size_t> shift_place_;
   /// Where the core puts each batch of output.
   std::vector<float> room_;
   std::optional<SongPlayer> song_;

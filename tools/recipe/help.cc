@@ -1,6 +1,5 @@
 #include "recipe/help.h"
 
-#include "music/note_names.h"
 #include "settings/preset_store.h"
 #include "system/terminal.h"
 
@@ -62,13 +61,9 @@ void list_words() {
 void list_preset(const std::string& name) {
   const Preset preset = preset_named(name);
   print(name + (preset.comment.empty() ? "" : ": " + preset.comment));
-  print_row("It sets", words_of(preset));
-  std::vector<std::string> reset;
-  for (const auto& [parameter, value] : preset.values) {
-    if (parameter->has(Parameter::kSetByPresets) && value == parameter->default_value())
-      reset.push_back(std::string(parameter->name) + "=" + parameter->text_of(value));
-  }
-  if (!reset.empty()) print_row("and defaults", joined(reset, " "));
+  const PresetWords words = words_of(preset);
+  print_row("It sets", words.chosen);
+  if (!words.defaults.empty()) print_row("and defaults", words.defaults);
 }
 
 }  // namespace hpshift::tool

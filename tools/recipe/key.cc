@@ -11,24 +11,20 @@ constexpr double kDoubtfulConfidence = 0.75;
 /// A concert pitch within this of 440 Hz cannot be told from it.
 constexpr double kSameTuningSemitones = 0.04;
 
-std::optional<KeyFinder::Guess> guess_key(const AudioFile& input, const Path& name,
-                                          double tuning_hz) {
+std::optional<KeyFinder::Guess> guess_key(const AudioFile& input, double tuning_hz) try {
   const Recipe listening({"harmonics=1", "scale=chromatic", "limiter=false"});
   AutoKey finder(KeyFinder::Scope::kPiece);
-  try {
-    Decoder decoder(input.path());
-    const Layout layout = Layout::of(*decoder.frame()).workable();
-    Chain chain(listening.stages_for_file(0), {}, layout, {[&](const Processor& processor) {
-                  finder.listen(processor.findings(),
-                                static_cast<double>(processor.hop_frames()) / layout.rate,
-                                tuning_hz);
-                }});
-    Reader reader(decoder, layout);
-    while (std::optional piece = reader.read(1 << 15)) chain.process(*piece, false);
-  } catch (const Failure& failure) {
-    throw Failure(name.string() + " could not be processed: " + failure.what());
-  }
+  Decoder decoder(input.path());
+  const Layout layout = Layout::of(*decoder.frame()).workable();
+  Chain chain(listening.stages_for_file(0), {}, layout, {[&](const Processor& processor) {
+                finder.listen(processor.findings(),
+                              static_cast<double>(processor.hop_frames()) / layout.rate, tuning_hz);
+              }});
+  Reader reader(decoder, layout);
+  while (std::optional piece = reader.read(1 << 15)) chain.process(*piece, false);
   return finder.guess();
+} catch (const Failure& failure) {
+  input.fail(failure);
 }
 
 std::string described(const KeyFinder::Guess& guess) {
@@ -41,11 +37,12 @@ std::string word_of(Key key) {
 
 }  // namespace
 
-FoundKey find_key(const AudioFile& file, const Path& name, double tuning_hz) {
-  const std::optional<KeyFinder::Guess> guess = guess_key(file, name, tuning_hz);
-  if (!guess) throw Failure(name.string() + " has no key to be heard; name one, as in key=Am");
+FoundKey find_key(const AudioFile& input, double tuning_hz) {
+  const std::optional<KeyFinder::Guess> guess = guess_key(input, tuning_hz);
+  if (!guess)
+    throw Failure(input.name().string() + " has no key to be heard; name one, as in key=Am");
   FoundKey found{.key = guess->key, .tuning_hz = {}};
-  std::string line = name.string() + " is in " + described(*guess);
+  std::string line = input.name().string() + " is in " + described(*guess);
   if (guess->detuning && std::abs(*guess->detuning) > kSameTuningSemitones) {
     found.tuning_hz = std::round(10 * tuning_hz * ratio_of(*guess->detuning)) / 10;
     line += take(g_strdup_printf(", at A = %.1f Hz", *found.tuning_hz));
@@ -58,7 +55,7 @@ FoundKey find_key(const AudioFile& file, const Path& name, double tuning_hz) {
 
 void print_key(const Path& path, const Recipe& recipe) {
   const std::optional<KeyFinder::Guess> guess =
-      guess_key(AudioFile(path), path, recipe.shift().settings().tuning_hz);
+      guess_key(AudioFile(path), recipe.shift().settings().tuning_hz);
   print(path.string() + ": " + (guess ? described(*guess) : "no key"));
   if (guess && guess->confidence < kDoubtfulConfidence)
     complain(path.string() + " may also be in " + name_of(guess->runner_up));

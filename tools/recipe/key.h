@@ -11,9 +11,9 @@ struct FoundKey {
   std::optional<double> tuning_hz;
 };
 
-/// Listens to all of a file, which goes by `name`, and says what it has found. Throws if that is
+/// Listens to all of a file, and says what it has found. Throws if that is
 /// no key. A lone voice is held against `tuning_hz`.
-FoundKey find_key(const AudioFile& file, const Path& name, double tuning_hz);
+FoundKey find_key(const AudioFile& input, double tuning_hz);
 
 void print_key(const Path& path, const Recipe& recipe);
 

@@ -4,7 +4,6 @@
 #include <functional>
 
 #include "media/reader.h"
-#include "music/note_names.h"
 #include "recipe/key.h"
 #include "settings/preset_store.h"
 #include "settings/suggestions.h"
@@ -26,13 +25,13 @@ double seconds_in(const std::string& length) {
   return seconds;
 }
 
-double seconds_of(const AudioFile& input, const Path& name) try {
+double seconds_of(const AudioFile& input) try {
   Decoder decoder(input.path());
   Reader reader(decoder, Layout::of(*decoder.frame()).workable());
   while (reader.read(1 << 15)) continue;
   return reader.seconds();
 } catch (const Failure& failure) {
-  throw Failure(name.string() + " could not be processed: " + failure.what());
+  input.fail(failure);
 }
 
 [[noreturn]] void refuse_form(const std::string& text) {
@@ -58,6 +57,12 @@ std::string value_in(const std::string& word) {
   return word.substr(word.find('=') + 1);
 }
 
+std::vector<std::string> all_word_names() {
+  std::vector<std::string> names = word_names(Job::kShift);
+  names.insert(names.end(), {"tempo", "length"});
+  return names;
+}
+
 Preset preset_named(const std::string& name) {
   const gst::PresetStore store(Job::kShift);
   std::vector<std::string> complaints;
@@ -75,10 +80,12 @@ Recipe::Recipe(const std::vector<std::string>& words) {
     throw Failure("length=" + *length_ + " sets the tempo, so it does not go with tempo");
 }
 
-void Recipe::change(const std::string& word) {
-  shift_.end_line();
-  add(word);
-  hear_key_file();
+Recipe Recipe::changed(const std::string& word, const AudioFile& input) const {
+  Recipe next = *this;
+  next.shift_.end_line();
+  next.add(word);
+  next.hear_key_file();
+  return next.for_input(input);
 }
 
 void Recipe::add(const std::string& word) {
@@ -87,8 +94,7 @@ void Recipe::add(const std::string& word) {
   const std::string value = value_in(word);
   // These properties of the element do not change the sound, and a line may be copied with them.
   if (matches(name, "^(name|qos|post.messages|interval)$")) return;
-  std::vector<std::string> names = word_names(Job::kShift);
-  names.insert(names.end(), {"tempo", "length"});
+  const std::vector<std::string> names = all_word_names();
   if (std::ranges::none_of(names, std::bind_front(is_same_name, name))) refuse_word(name, names);
   if (word == "to=") throw Failure("to= needs a key, such as A, Am or \"A major\"");
 
@@ -121,26 +127,29 @@ void Recipe::use_midi(std::optional<Song> song) {
 
 void Recipe::hear_key_file() {
   if (!key_file_) return;
-  const FoundKey found = find_key(AudioFile(*key_file_), *key_file_, shift_.settings().tuning_hz);
+  const FoundKey found = find_key(AudioFile(*key_file_), shift_.settings().tuning_hz);
   shift_.set_borrowed_key(found.key);
   concert_pitch_hz_ = found.tuning_hz;
   key_file_.reset();
 }
 
-void Recipe::hear_input(const AudioFile& input, const Path& name) {
+Recipe Recipe::for_input(const AudioFile& input) const {
+  Recipe heard = *this;
   if (shift_.needs_input_key()) {
-    const FoundKey found = find_key(input, name, shift_.settings().tuning_hz);
-    shift_.set_input_key(found.key);
-    concert_pitch_hz_ = found.tuning_hz;
+    const FoundKey found = find_key(input, shift_.settings().tuning_hz);
+    heard.shift_.set_input_key(found.key);
+    heard.concert_pitch_hz_ = found.tuning_hz;
   }
-  if (!length_) return;
-  const double seconds = seconds_of(input, name);
+  if (!length_) return heard;
+  const double seconds = seconds_of(input);
   const double tempo = seconds / seconds_in(*length_);
   if (find_parameter(Job::kStretch, "tempo")->objection(tempo))
-    throw Failure(name.string() + take(g_strdup_printf(" lasts %.1f s, so length=", seconds)) +
-                  *length_ + " would need a tempo outside 0.25 to 4");
-  stretch_.set("tempo", tempo);
-  length_.reset();
+    throw Failure(input.name().string() +
+                  take(g_strdup_printf(" lasts %.1f s, so length=", seconds)) + *length_ +
+                  " would need a tempo outside 0.25 to 4");
+  heard.stretch_.set("tempo", tempo);
+  heard.length_.reset();
+  return heard;
 }
 
 std::vector<Recipe::Stage> Recipe::arranged(bool shifts, bool stretches, double ceiling_db) const {

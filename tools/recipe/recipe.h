@@ -10,6 +10,7 @@ bool is_word(const std::string& text);
 /// What stands before the =, and after it.
 std::string name_in(const std::string& word);
 std::string value_in(const std::string& word);
+std::vector<std::string> all_word_names();
 
 /// A built-in preset, or one that the user has saved from an element. Throws if it cannot be used.
 Preset preset_named(const std::string& name);
@@ -25,15 +26,15 @@ class Recipe {
 
   /// Throws if a word cannot be used. It reads no audio yet.
   explicit Recipe(const std::vector<std::string>& words);
-  /// A word that is typed while the sound plays. It replaces what it stands for.
-  void change(const std::string& word);
+  /// With a word that is typed while `input` plays, and replaces what it stands for.
+  Recipe changed(const std::string& word, const AudioFile& input) const;
 
   /// MIDI notes are followed, or with nothing they are written. Their times are those of the input.
   void use_midi(std::optional<Song> song);
   /// Listens to the file of `key=FILE`, which is the same for every input.
   void hear_key_file();
-  /// Listens to the input, which goes by `name`, for the words that need its key or its length.
-  void hear_input(const AudioFile& input, const Path& name);
+  /// Listens to the input, for the words that need its key or its length.
+  Recipe for_input(const AudioFile& input) const;
 
   /// The effects that are needed, in their order. The last one limits to `ceiling_db`.
   std::vector<Stage> stages_for_file(double ceiling_db) const;

@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "music/note_names.h"
 #include "support/numbers.h"
 #include "support/text.h"
 
@@ -69,16 +70,6 @@ inline std::string joined(const std::vector<std::string>& parts, const char* bet
 /// For comparing names in either case.
 inline std::string folded(const std::string& name) {
   return take(g_utf8_casefold(as_utf8(name).c_str(), -1));
-}
-
-/// "F#4" for the MIDI number 66.
-inline std::string note_name(long note) {
-  constexpr std::array kNames{"C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"};
-  return kNames.at(static_cast<std::size_t>(note % 12)) + std::to_string(note / 12 - 1);
-}
-
-inline double note_of(double hz, double tuning_hz = 440) {
-  return 69 + semitones_in(hz / tuning_hz);
 }
 
 }  // namespace hpshift::tool

@@ -133,6 +133,10 @@ void WholeFile::link_nameless() {
   if (name != target_) hidden_name_ = name;
 }
 
+void WholeFile::fill_from(const Path& other) const {
+  if (const int error = pour(other, partial_); error != 0) fail(error);
+}
+
 void WholeFile::set_attribute([[maybe_unused]] const char* name,
                               [[maybe_unused]] const std::string& value) const {
 #ifdef __linux__

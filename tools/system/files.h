@@ -53,6 +53,7 @@ class WholeFile {
   const Path& name() const { return name_; }
   /// What opens it in the meantime.
   const std::string& partial() const { return partial_; }
+  void fill_from(const Path& other) const;
   /// Sets an extended attribute, if the file system has them.
   void set_attribute(const char* name, const std::string& value) const;
   /// A file that it replaces passes on its owner and its permissions.
@@ -79,6 +80,7 @@ class InputFile {
   /// Throws unless it is there, can be read, and is no folder.
   explicit InputFile(const Path& name);
 
+  const Path& name() const { return name_; }
   Path path() const { return copy_ ? Path(copy_->partial()) : name_; }
 
  private:

@@ -1,23 +1,10 @@
 #include "system/pipeline.h"
 
+#include <cstring>
+
 #include "system/terminal.h"
 
 namespace hpshift::tool {
-namespace {
-
-/// The first line of its text, with no full stop.
-std::string text_of(GstMessage* warning_or_error) {
-  g_autoptr(GError) error = nullptr;
-  const bool is_error = GST_MESSAGE_TYPE(warning_or_error) == GST_MESSAGE_ERROR;
-  (is_error ? gst_message_parse_error : gst_message_parse_warning)(warning_or_error, &error,
-                                                                   nullptr);
-  std::string text = error->message;
-  text = text.substr(0, text.find('\n'));
-  if (text.ends_with('.')) text.pop_back();
-  return text;
-}
-
-}  // namespace
 
 Pipeline::Pipeline(const char* description) {
   g_autoptr(GError) error = nullptr;
@@ -49,10 +36,15 @@ bool Pipeline::wait() {
       bus.get(), 10 * GST_MSECOND,
       static_cast<GstMessageType>(GST_MESSAGE_EOS | GST_MESSAGE_ERROR | GST_MESSAGE_WARNING)));
   if (!message) return true;
-  if (GST_MESSAGE_TYPE(message.get()) == GST_MESSAGE_ERROR) throw Failure(text_of(message.get()));
   if (GST_MESSAGE_TYPE(message.get()) == GST_MESSAGE_EOS) return false;
+  g_autoptr(GError) error = nullptr;
+  const bool is_error = GST_MESSAGE_TYPE(message.get()) == GST_MESSAGE_ERROR;
+  (is_error ? gst_message_parse_error : gst_message_parse_warning)(message.get(), &error, nullptr);
+  std::string first_line(error->message, std::strcspn(error->message, "\n"));
+  if (first_line.ends_with('.')) first_line.pop_back();
+  if (is_error) throw Failure(first_line);
   const bool of_the_card = matches(G_OBJECT_TYPE_NAME(message->src), "sink");
-  complain((of_the_card ? "the sound card cannot be used: " : "") + text_of(message.get()));
+  complain((of_the_card ? "the sound card cannot be used: " : "") + first_line);
   return true;
 }
 

@@ -29,7 +29,12 @@ class AudioFile {
  public:
   explicit AudioFile(const Path& name);
 
+  /// What the user calls it, and what opens it.
+  const Path& name() const { return file_.name(); }
   Path path() const { return played_ ? Path(played_->partial()) : file_.path(); }
+  [[noreturn]] void fail(const Failure& cause) const {
+    throw Failure(name().string() + " could not be processed: " + cause.what());
+  }
 
  private:
   InputFile file_;
