@@ -5,8 +5,8 @@
 namespace hpshift {
 namespace {
 
-/// `to` takes a key once the finder is this sure of it. Clear chords get there in about 5 s.
-constexpr double kSureConfidence = 0.55;
+/// `to` takes a key once the finder is this sure of it. Clear chords get there in about 7 s.
+constexpr double kSureConfidence = 0.75;
 /// If the finder never becomes that sure, `to` takes its best guess after this long.
 constexpr double kLongestDoubtSeconds = 15;
 /// The widest interval, a tritone, takes half a second.

@@ -166,7 +166,7 @@ TEST(To, TheModeChangesOnlyIfTheKeyThatIsHeardHasTheOther) {
 }
 
 TEST(To, TheResultDoesNotDependOnThePiecesAndAllocatesNothing) {
-  const Audio input = cadences_on(64, 4, 2);
+  const Audio input = cadences_on(64, 4, 3);
   const Audio output = Renderer(input, "to=Am").feed(input, 333).finish();
   Effect effect(Effect::Kind::kShift, kRate, 1);
   effect.set("to", "Am");

@@ -82,7 +82,7 @@ HP_TEST(a_word_notifies_the_properties_that_it_changes) {
 }
 
 HP_TEST(a_saved_preset_holds_the_settings_that_the_words_stand_for) {
-  const Audio input = song_in_e().between(0, 8);
+  const Audio input = song_in_e();
   for (const char* line : {"hpshift key=E to=Am", "hpshift to=G", "hpshift semitones=3",
                            "hpstretch tempo=1.5 semitones=-2"}) {
     Rig saved(line);
