@@ -48,19 +48,6 @@ std::vector<std::string> word_names(Job job) {
   return names;
 }
 
-std::vector<const char*> words_that_differ(Job job, const Settings& a, const Settings& b) {
-  std::vector<const char*> names;
-  for (const Parameter& each : parameters(job)) {
-    if (each.get(a) != each.get(b)) names.push_back(each.name);
-  }
-  for (const TuningParameter& each : tunings(job)) {
-    if (a.*each.field != b.*each.field) names.push_back(each.name);
-  }
-  if (a.pitch != b.pitch) names.push_back(semitones_parameter().name);
-  if (a.root != b.root || a.scale != b.scale || a.auto_key != b.auto_key) names.push_back("key");
-  return names;
-}
-
 Words::Words(Job job) : job_(job), values_(default_settings(job)), settings_(values_) {
   if (parameters(job).size() > kMostParameters || tunings(job).size() > kMostTunings)
     throw std::length_error("Words has too few slots for the settings");
@@ -311,6 +298,22 @@ std::string Words::get_text(std::string_view name) const {
     return is_open ? "auto" : name_of(Key{settings_.root, settings_.scale});
   }
   return parameter(name).text_of(get(name));
+}
+
+std::vector<const char*> Words::differences_from(const Words& earlier) const {
+  const Settings& old = earlier.settings_;
+  std::vector<const char*> names;
+  for (const Parameter& each : parameters(job_)) {
+    if (each.get(settings_) != each.get(old)) names.push_back(each.name);
+  }
+  for (const TuningParameter& each : tunings(job_)) {
+    if (settings_.*each.field != old.*each.field) names.push_back(each.name);
+  }
+  if (settings_.pitch != old.pitch) names.push_back(semitones_parameter().name);
+  for (const TextWord& each : text_words(job_)) {
+    if (get_text(each.name) != earlier.get_text(each.name)) names.push_back(each.name);
+  }
+  return names;
 }
 
 Preset Words::as_preset() const {

@@ -17,8 +17,6 @@ struct TextWord {
 std::span<const TextWord> text_words(Job job);
 /// The name of every word of a job: its parameters, its tunings, `semitones` and the text words.
 std::vector<std::string> word_names(Job job);
-/// The words that read differently for the two.
-std::vector<const char*> words_that_differ(Job job, const Settings& a, const Settings& b);
 
 /// Turns words such as `preset=tune` and `key=Am` into Settings. The elements, the command and the
 /// library all read their words with this, and so share its spellings and its errors.
@@ -58,6 +56,8 @@ class Words {
   const Settings& settings() const { return settings_; }
   double get(std::string_view name) const { return parameter(name).get(settings_); }
   std::string get_text(std::string_view name) const;
+  /// The names of the words that now read differently.
+  std::vector<const char*> differences_from(const Words& earlier) const;
   /// All the settings, for saving.
   Preset as_preset() const;
 

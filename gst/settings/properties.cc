@@ -92,12 +92,15 @@ void install_properties(GObjectClass* klass, Job job) {
     g_object_class_install_property(klass, ++id, spec);
   };
   const auto install_text = [&](const auto& word) {
-    install(g_param_spec_string(word.name, word.title, word.blurb, nullptr, kPlain));
+    const std::string initial = Words(job).get_text(word.name);
+    install(g_param_spec_string(word.name, word.title, word.blurb,
+                                initial.empty() ? nullptr : initial.c_str(), kPlain));
   };
+  // The words come first, so that restoring all properties in their order gives the same sound.
+  std::ranges::for_each(text_words(job), install_text);
   for (const Parameter& parameter : parameters(job)) install(make_spec(klass, parameter));
   install(make_spec(klass, semitones_parameter()));
   std::ranges::for_each(tunings(job), install_text);
-  std::ranges::for_each(text_words(job), install_text);
   if (job != Job::kShift) return;
   install(g_param_spec_boolean(kPostMessages.data(), "Post messages",
                                "Post a 'hpshift' element message with the key, the strongest "
@@ -115,13 +118,12 @@ Properties::Properties(GObject* owner, Job job, Warn warn)
 template <class Action>
 void Properties::change(Action action) {
   std::unique_lock lock(mutex_);
-  const Settings old = words_.settings();
+  const Words old = words_;
   action(words_);
-  const Settings now = words_.settings();
-  if (now == old) return;
-  ++version_;
+  if (words_.settings() != old.settings()) ++version_;
+  const std::vector<const char*> changed = words_.differences_from(old);
   lock.unlock();
-  for (const char* name : words_that_differ(job_, old, now)) g_object_notify(owner_, name);
+  for (const char* name : changed) g_object_notify(owner_, name);
 }
 
 void Properties::set(GParamSpec* spec, const GValue* value) {
@@ -186,7 +188,6 @@ bool Properties::load_preset(const std::string& name, bool is_over_line) {
   });
   for (const auto& [property, text] : stored->unusable_texts)
     g_object_set(owner_, property.c_str(), text.c_str(), nullptr);
-  if (job_ == Job::kShift) g_object_notify(owner_, "preset");
   return true;
 }
 

@@ -143,8 +143,8 @@ Audio cadences_on(int root, int third, int times) {
 
 /// In the middle of a chord, the notes have this share of the output, in dB.
 double purity_of_chord(const Audio& output, int second, const std::vector<int>& notes) {
-  std::vector<double> hz;
-  for (const int note : notes) hz.push_back(midi_hz(note));
+  std::vector<double> hz(notes.size());
+  std::ranges::transform(notes, hz.begin(), midi_hz);
   return purity(output.between(second + 0.3, second + 0.7), hz);
 }
 

@@ -79,6 +79,28 @@ HP_TEST(a_word_notifies_the_properties_that_it_changes) {
               std::set<std::string>({"semitones", "pitch", "strength"}));
   rig.set("key", "Am");
   fail_unless(names == std::set<std::string>({"key", "root", "scale", "strength"}));
+  rig.set("to", "B");
+  names.clear();
+  rig.set("preset", "tune");
+  fail_unless(names.contains("to") && names.contains("key") && names.contains("voices"));
+}
+
+HP_TEST(copying_every_property_in_order_gives_the_same_sound) {
+  const Audio input = song_in_e().between(0, 1);
+  for (const char* line : {"hpshift shift=50", "hpshift preset=tune key=Am glide=0",
+                           "hpshift semitones=12", "hpshift key=E to=Am"}) {
+    Rig original(line);
+    Rig copy("hpshift");
+    g_autofree GParamSpec** specs =
+        g_object_class_list_properties(G_OBJECT_GET_CLASS(copy.element), nullptr);
+    for (GParamSpec** spec = specs; *spec != nullptr; ++spec) {
+      if ((*spec)->owner_type != G_OBJECT_TYPE(copy.element)) continue;
+      g_auto(GValue) value = G_VALUE_INIT;
+      g_object_get_property(G_OBJECT(original.element), (*spec)->name, &value);
+      g_object_set_property(G_OBJECT(copy.element), (*spec)->name, &value);
+    }
+    fail_unless(copy.push(input).finish() == original.push(input).finish(), "%s", line);
+  }
 }
 
 HP_TEST(a_saved_preset_holds_the_settings_that_the_words_stand_for) {
