@@ -9,7 +9,7 @@ import gi
 import numpy as np
 import soundfile
 from common import BUILD, SOURCE, frequency, main, write_tone
-from media import HPSHIFT, MediaCase
+from media import HPSHIFT, TONE, MediaCase
 
 gi.require_version("Gst", "1.0")
 from gi.repository import Gst  # noqa: E402
@@ -101,6 +101,13 @@ class Words(MediaCase):
                      "tempo=0.8 semitones=-2 ! wavenc ! filesink location=element.wav".split())
         np.testing.assert_array_equal(self.samples("out.wav"), self.samples("element.wav"))
         self.assertEqual(frequency(self.samples("out.wav"), 0.2, 1), 392)
+
+    def test_to_reads_the_key_from_the_tags_of_real_files(self):
+        for name, tag in ("in.mp3", "TKEY=Em"), ("in.flac", "INITIALKEY=Em"), ("in.ogg", "KEY=Em"):
+            self.make(name, f"{TONE} -metadata {tag}")
+            self.succeed("gst-launch-1.0", *f"-q filesrc location={name} ! decodebin "
+                         "! audioconvert ! hpshift to=D ! wavenc ! filesink location=o.wav".split())
+            self.assertEqual(frequency(self.samples("o.wav"), 0.1, 0.6), 392, name)
 
     def test_a_preset_that_an_element_has_saved_works_in_the_command(self):
         presets = self.folder / "gstreamer-1.0/presets"
