@@ -70,7 +70,7 @@ Face effect_face(Host host) {
   std::size_t before_meters = 0;
   for (const Parameter& parameter : parameters(Job::kShift)) {
     const std::string_view name = parameter.name;
-    if ((!parameter.reframes || name == "mode") && name != "content" &&
+    if ((!parameter.reframes || name == "mode") &&
         (host == Host::kLv2 || !name.starts_with("midi")))
       ports.push_back({.symbol = parameter.name,
                        .parameter = parameter,
