@@ -10,8 +10,8 @@ struct Hysteresis {
   float no;
 };
 constexpr std::array<Hysteresis, Listener::kQuestions> kHysteresis{{
-    {.yes = 0, .no = -2.8F},
-    {.yes = 0, .no = -2.8F},
+    {.yes = 0, .no = -2.5F},
+    {.yes = 0, .no = -3.2F},
     {.yes = 0.5F, .no = -2.5F},
     {.yes = 1.5F, .no = -1.5F},
 }};

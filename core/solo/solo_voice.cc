@@ -6,11 +6,14 @@ namespace {
 /// A splice waits for a moment of this clarity.
 constexpr float kCleanClarity = 0.97F;
 
-/// Takes a ratio towards a new value, over a few blocks. A step in the speed would be a corner in
-/// the waveform, which clicks.
-double eased(double ratio, double wanted) {
-  constexpr double kLeastStep = 0.01;
-  return approach(ratio, wanted, std::max(std::abs(ratio - wanted) / 3, kLeastStep));
+/// A step in the speed is a corner in the waveform, and a large one clicks. So the speed goes a third
+/// of its way in each block, or this far if that is more.
+constexpr double kLeastSpeedStep = 0.12;
+/// The same for its return to `pitch` in a pause. In a loud hiss even a small step would be heard.
+constexpr double kLeastPauseStep = 0.01;
+
+double eased(double value, double wanted, double least_step) {
+  return approach(value, wanted, std::max(std::abs(value - wanted) / 3, least_step));
 }
 
 }  // namespace
@@ -32,7 +35,7 @@ void SoloVoice::reset(std::size_t frames_to_choice) noexcept {
   level_.reset();
   frames_to_choice_ = std::fmod(static_cast<double>(frames_to_choice), choice_frames_);
   ratio_ = 1;
-  formant_shift_ = 0;
+  speed_ = 0;
   voice_ = reported_ = {};
 }
 
@@ -43,8 +46,6 @@ bool SoloVoice::needs_pitch(const Guide& guide) const {
 void SoloVoice::play(const SampleQueue& input, const PitchTrack& track, double due, double tempo,
                      const Guide& guide, Planes& block) noexcept {
   tune(track, due, tempo, guide);
-  formant_shift_ =
-      formant_shift_ > 0 ? eased(formant_shift_, guide.formant_shift) : guide.formant_shift;
   splicer_.play(input, plan_move(track, due, tempo, guide), block);
   if (guide.reshapes || !level_.rests()) level_.apply(power_at(input, due, block.length()), block);
 }
@@ -55,7 +56,7 @@ void SoloVoice::tune(const PitchTrack& track, double due, double tempo, const Gu
   if (frames_to_choice_ <= 0) frames_to_choice_ = choice_frames_;
   if (track.pauses() || !snaps) {
     tuner_.forget();
-    ratio_ = snaps ? eased(ratio_, guide.pitch) : guide.pitch;
+    ratio_ = snaps ? eased(ratio_, guide.pitch, kLeastPauseStep) : guide.pitch;
   } else if (frames_to_choice_ == choice_frames_ || !tuner_.note_hz()) {
     tuner_.choose(track.melody(), track.last_voiced_up_to(due + frames_to_choice_ / 2),
                   choice_frames_ / rate_, guide, true);
@@ -77,20 +78,20 @@ void SoloVoice::tune(const PitchTrack& track, double due, double tempo, const Gu
 }
 
 Splicer::Move SoloVoice::plan_move(const PitchTrack& track, double due, double tempo,
-                                   const Guide& guide) const {
-  const Period& period = track.now().period;
+                                   const Guide& guide) {
   const double ratio = Splicer::within_reach(ratio_);
   const double speed =
-      formant_shift_ * (guide.formants > 0 ? std::pow(ratio, 1 - guide.formants) : ratio);
+      guide.reshapes ? std::pow(ratio, 1 - guide.formants) * guide.formant_shift : ratio;
+  speed_ = speed_ > 0 ? eased(speed_, speed, kLeastSpeedStep) : speed;
   const bool has_period = voice_.hz > 0 && needs_pitch(guide);
   return {.due = due,
           .tempo = tempo,
           // Without a pitch there is nothing but formants to move.
-          .ratio = has_period ? ratio : speed,
-          .speed = speed,
+          .ratio = has_period && speed != ratio ? ratio : speed_,
+          .speed = speed_,
           .period_frames = has_period ? rate_ / voice_.hz : 0,
-          .waits = has_period && period.clarity < kCleanClarity,
-          .homes = speed == 1 && tempo == 1,
+          .waits = has_period && track.now().period.clarity < kCleanClarity,
+          .homes = speed_ == 1 && tempo == 1,
           .hurries = !has_period && !looks_ahead_};
 }
 

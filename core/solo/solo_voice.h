@@ -36,7 +36,7 @@ class SoloVoice {
  private:
   void tune(const PitchTrack& track, double due, double tempo, const Guide& guide);
   Splicer::Move plan_move(const PitchTrack& track, double due, double tempo,
-                          const Guide& guide) const;
+                          const Guide& guide);
 
   double rate_;
   bool looks_ahead_;
@@ -49,8 +49,8 @@ class SoloVoice {
 
   double frames_to_choice_ = 0;
   double ratio_ = 1;
-  /// It follows the guide's, and is 0 before the first block.
-  double formant_shift_ = 0;
+  /// How fast the input is read. It is 0 before the first block.
+  double speed_ = 0;
   /// The voice as it is sung. Its frequency is 0 in a pause.
   Voice voice_;
   /// The voice halfway between two choices, and where it went.

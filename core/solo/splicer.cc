@@ -256,7 +256,10 @@ void Splicer::consider_a_jump(const SampleQueue& source, const Move& move) {
   const double period = has_period ? move.period_frames : std::min(last_jump_, longest_jump(move));
   const double least_fade =
       move.hurries ? std::min(period, least_fade_frames_) : least_fade_frames_;
-  const double fade = std::max(period / std::max({1.0, move.speed, std::abs(drift)}), least_fade);
+  const double periods_of_fade = has_period || move.hurries
+                                     ? 1 / std::max({1.0, move.speed, std::abs(drift)})
+                                     : std::min(kFadeJumps, 1 / std::abs(drift));
+  const double fade = std::max(periods_of_fade * period, least_fade);
   if (move.homes) return start_splice(0, fade, 1);
 
   // It has to be able to read on to the end of a fade that begins a block from now.

@@ -48,10 +48,11 @@ constexpr float kLeadDoubt = 0.6F;
 constexpr float kAloneDominance = 0.7F;
 constexpr float kAloneCrowding = 0.05F;
 
-/// Presence builds up over this long, so that a stray voice in noise has none, and lasts through a
-/// consonant or a drum fill.
+/// Presence builds up over this long, so that a stray voice in noise has none.
 constexpr double kPresenceRiseSeconds = 0.12;
-constexpr double kPresenceFallSeconds = 1;
+/// It fades over this long. In a wall of distorted guitars a voice is found only now and then, and
+/// without presence the whole mix would be snapped as noise.
+constexpr double kPresenceFallSeconds = 6;
 
 }  // namespace
 

@@ -40,7 +40,7 @@ def gather_library() -> Library:
         "blown": (functools.partial(sounds.lone_instrument, False), 150),
         "plucked": (functools.partial(sounds.lone_instrument, True), 100),
         "sine": (functools.partial(sounds.steady_tones, (1,), False), 60),
-        "tone": (functools.partial(sounds.steady_tones, (3, 4, 6, 8, 10, 12), False), 120),
+        "tone": (functools.partial(sounds.steady_tones, (2, 3, 4, 6, 8, 10, 16, 30), False), 200),
         "chord": (functools.partial(sounds.steady_tones, (1, 1, 2, 3, 6, 10, 20), True), 250),
         "ensemble": (sounds.ensemble, 400), "beat": (sounds.beat, 250)}
     # The synthesiser is never quite as new, so each run of sounds has its own process.
@@ -125,21 +125,22 @@ class Mixer:
 
     def noise(self) -> Floats:
         white = self.random.standard_normal((self.channels, FRAMES), "f4")
-        return at_level(signal.lfilter([1], [1, -self.random.uniform(0, 0.998) ** 0.5], white))
+        pole = self.random.choice([-0.3, 0, 0.6, 0.8, 0.9, 0.97, 0.995])
+        return at_level(signal.lfilter([1], [1, -pole], white))
 
     def scene(self) -> Scene:
         kinds: list[tuple[float, Callable[[], Scene]]] = [
-            (38, self.lone_voice), (19, self.voice_over_quiet_company), (11, self.song_or_rap),
+            (42, self.lone_voice), (19, self.voice_over_quiet_company), (11, self.song_or_rap),
             (14 if self.channels == 2 else 3, self.two_voices),
             (13, lambda: Scene(self.band(), 0, 0, 0, 0)),
-            (2, lambda: Scene(self.excerpt("blown"), OPEN, 1, 1, 0)),
+            (3, lambda: Scene(self.excerpt("blown"), 0, 1, 1, 0)),
             (2, lambda: Scene(self.excerpt("plucked"), 0, OPEN, 1, 0)),
             (1, lambda: Scene(self.excerpt("whistle"), OPEN, OPEN, 1, 0)),
             (1.5, lambda: Scene(self.excerpt("sine"), 0, 0, 1, 0)),
-            (2.5, lambda: Scene(self.excerpt("tone"), 0, 1, 1, 0)),
+            (3.5, lambda: Scene(self.excerpt("tone"), 0, 1, 1, 0)),
             (3.5, lambda: Scene(self.excerpt("chord"), 0, 0, 0, 0)),
             (2, lambda: Scene(self.excerpt("beat"), 0, 0, 0, 0)),
-            (1.5, lambda: Scene(self.noise(), 0, 0, 0, 0))]
+            (2, lambda: Scene(self.noise(), 0, 0, 0, 0))]
         weights = np.array([weight for weight, _ in kinds])
         return kinds[self.random.choice(len(kinds), p=weights / weights.sum())][1]()
 

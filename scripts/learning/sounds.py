@@ -27,7 +27,7 @@ LEAST_MUSIC_BYTES = 400_000
 NO_SPEECH = ("silence", "monkeys", "beep", "tone")
 
 # General MIDI programs that hold one note at a time, and that are plucked or struck.
-BOWED_AND_BLOWN = np.r_[40:43, 53, 56:61, 64:74, 85]
+BOWED_AND_BLOWN = np.r_[40:43, 56:61, 64:74]
 PLUCKED = np.r_[0:8, 11, 24:29, 32:36, 46]
 HI_HATS_AND_CLICKS = (31, 33, 37, 42, 42, 42, 44, 46, 54, 69, 70, 75, 76, 77)
 
@@ -113,7 +113,7 @@ def per_frame(steps: Floats) -> Floats:
 def melody(random: Generator, middle: float, is_human: bool) -> tuple[Floats, list[slice]]:
     """The pitch in Hz for every step, around a MIDI note, and the steps of each note.
 
-    A human scoops and wavers. A machine, as in a test signal, slides and may have a vibrato.
+    A human scoops and wavers. A machine, as in a test signal, has only slides and a vibrato.
     """
     longest = random.uniform(0.3, 3)
     borders = np.r_[0, np.cumsum(random.uniform(12, 100 * longest, 70)).astype(int)]
@@ -127,7 +127,7 @@ def melody(random: Generator, middle: float, is_human: bool) -> tuple[Floats, li
             pitch[note] -= random.exponential(0.7) * np.exp(-age / random.uniform(0.02, 0.1))
             vibrato[note] = np.minimum(1, age / random.uniform(0.05, 0.6))
     pitch = ndimage.gaussian_filter1d(pitch, random.uniform(1, 5))
-    depth = random.uniform(0, 1.2) ** 2 if is_human else max(random.uniform(-0.5, 1), 0)
+    depth = random.uniform(0, 1.2) ** 2 if is_human else random.uniform(0.12, 1)
     pitch += depth * vibrato * np.sin(random.uniform(0.28, 0.43) * np.arange(STEPS))
     if is_human:
         pitch += random.uniform(0.02, 0.12) * music.wander(random, 2)
@@ -223,11 +223,13 @@ def steady_tones(counts: tuple[int, ...], is_chord: bool, seed: int) -> Floats:
     time, samples = np.arange(FRAMES) / RATE, np.zeros(FRAMES)
     count, slope = random.choice(counts), random.uniform(0, 1.5)
     root = np.exp2(random.uniform(6, 12 if count == 1 else 9.7))
+    levels = np.exp(np.cumsum(random.normal(0, random.choice([0, 0.6]), count + 1)))
     intervals = random.choice([3, 4, 5, 7, 9, 10, 11, 15, 16, random.uniform(0.5, 20)],
                               random.integers(1, 4) * is_chord, replace=False)
     for hz in root * np.exp2(np.r_[0, intervals] / 12):
         for h in range(1, min(count, int(7800 / hz)) + 1):
-            samples += h ** -slope * np.sin(2 * np.pi * (h * hz * time + random.random()))
+            phases = 2 * np.pi * (h * hz * time + random.random())
+            samples += levels[h] * h ** -slope * np.sin(phases)
     return samples.astype("f4")
 
 

@@ -1,6 +1,6 @@
 #include "common.h"
 #include "composer.h"
-#include "listener.h"
+#include "key_listener.h"
 #include "voices.h"
 
 namespace hpshift::test {
@@ -125,10 +125,10 @@ TEST(AutoKey, FindsTheNotesOfComposedPiecesWithinEightSeconds) {
     const Piece piece{i % 12, i >= 12, static_cast<unsigned>(i), 8};
     const Audio audio = perform(piece);
     right[0] +=
-        Listener::major_root(Listener(audio, Mode::kBalanced).hear(audio)) == piece.major_root()
+        KeyListener::major_root(KeyListener(audio, Mode::kBalanced).hear(audio)) == piece.major_root()
             ? 1
             : 0;
-    right[1] += Listener::major_root(Listener(audio, Mode::kLive).hear(audio.between(0, 8))) ==
+    right[1] += KeyListener::major_root(KeyListener(audio, Mode::kLive).hear(audio.between(0, 8))) ==
                         piece.major_root()
                     ? 1
                     : 0;
@@ -139,8 +139,8 @@ TEST(AutoKey, FindsTheNotesOfComposedPiecesWithinEightSeconds) {
 
 TEST(AutoKey, HoldsThroughAPassingChordSpeechAndSilence) {
   Audio piece = perform({2, false, 1, 12}).channel(0);
-  Listener listener(piece, Mode::kBalanced);
-  EXPECT_EQ(Listener::major_root(listener.hear(piece)), 2);
+  KeyListener listener(piece, Mode::kBalanced);
+  EXPECT_EQ(KeyListener::major_root(listener.hear(piece)), 2);
   listener.changes = 0;
   listener.hear(tones({midi_hz(56), midi_hz(60), midi_hz(63)}, 2, piece.rate));
   listener.hear(silence(10, 1, piece.rate));
@@ -156,7 +156,7 @@ TEST(AutoKey, HoldsThroughAPassingChordSpeechAndSilence) {
 TEST(AutoKey, HearsNoKeyInSpeechOrDrumsAlone) {
   for (const Audio& input : {speech(), recording("loop_amen_full", 7), recording("loop_tabla", 10),
                              recording("loop_breakbeat", 2), noise(10, 1)}) {
-    Listener listener(input, Mode::kBalanced);
+    KeyListener listener(input, Mode::kBalanced);
     listener.hear(input.then(input));
     EXPECT_EQ(listener.processor().key_confidence(), 0);
   }
@@ -178,17 +178,17 @@ TEST(AutoKey, StartsAfreshAtANewTrackAndFollowsAModulationWithoutOne) {
   const Audio first = perform({2, false, 1, 20});
   const Audio second = perform({8, false, 2, 30});
   for (const bool announced : {true, false}) {
-    Listener listener(first, Mode::kBalanced);
+    KeyListener listener(first, Mode::kBalanced);
     listener.hear(first);
     if (announced) listener.processor().start_track();
-    EXPECT_EQ(Listener::major_root(listener.hear(second.between(0, announced ? 8 : 30))), 8);
+    EXPECT_EQ(KeyListener::major_root(listener.hear(second.between(0, announced ? 8 : 30))), 8);
   }
 }
 
 TEST(AutoKey, AllowsForARecordThatIsOffPitch) {
   Audio flat = perform({7, false, 3, 10});
   flat.rate = flat.rate * 432 / 440;
-  EXPECT_EQ(Listener::major_root(Listener(flat, Mode::kBalanced).hear(flat)), 7);
+  EXPECT_EQ(KeyListener::major_root(KeyListener(flat, Mode::kBalanced).hear(flat)), 7);
 }
 
 TEST(AutoKey, SnapsToTheKeyThatItFindsAndChangesWithoutAClick) {

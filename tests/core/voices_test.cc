@@ -2,7 +2,7 @@
 
 #include "common.h"
 #include "composer.h"
-#include "listener.h"
+#include "key_listener.h"
 #include "scratch.h"
 
 namespace hpshift::test {

@@ -1,6 +1,6 @@
 // Which way a sound takes, and what the network makes of it.
 #include "common.h"
-#include "listener.h"
+#include "key_listener.h"
 #include "voices.h"
 #include "voices/network.h"
 

@@ -188,7 +188,10 @@ void ResonatorBank::correct(const ComplexPlanes& signal) {
 
 /// What one lets go, a neighbour on the same partial takes up.
 void ResonatorBank::fade_those_leaving() {
-  const float share = 1.0F / static_cast<float>(kBlocksPerSearch - blocks_ % kBlocksPerSearch);
+  // These shares of what is left make steps of a sixth, a third, a third and a sixth. Even steps
+  // would have sharper corners, which click when a loud resonator is played at another frequency.
+  constexpr std::array<float, kBlocksPerSearch> kShares{1.0F / 6, 2.0F / 5, 2.0F / 3, 1};
+  const float share = kShares.at(blocks_ % kBlocksPerSearch);
   for (std::size_t i = 0; i < resonators_.size(); ++i) {
     if (!resonators_[i].is_leaving) continue;
     const auto inherits = [&](std::size_t j) {

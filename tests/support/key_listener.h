@@ -25,9 +25,9 @@ void watch(Processor& processor, const Audio& audio, Look look) {
 }
 
 /// Plays audio to a processor with auto-key, and notes what it makes of the key.
-class Listener {
+class KeyListener {
  public:
-  Listener(const Audio& like, Mode mode)
+  KeyListener(const Audio& like, Mode mode)
       : processor_(Job::kShift, {static_cast<double>(like.rate), like.channels}, settings(mode)) {}
 
   Processor& processor() { return processor_; }
