@@ -1,5 +1,5 @@
 project('hpshift', 'c', 'cpp',
-  version: '1.3.0',
+  version: '1.4.0',
   license: 'GPL-2.0-or-later',
   meson_version: '>= 1.0',
   default_options: ['c_std=c11', 'cpp_std=c++20', 'buildtype=release', 'b_ndebug=if-release', 'warning_level=2'],

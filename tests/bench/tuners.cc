@@ -1,4 +1,4 @@
-// Whole notes, beside snapping each partial alone and beside fat1, and speech through stretchers.
+// Whole notes, beside snapping each partial alone and beside fat1.
 #include <functional>
 
 #include "common.h"
@@ -67,18 +67,6 @@ void measure_tuner(const char* name, const Tuner& tune) {
   std::puts("");
 }
 
-void measure_stretcher(const std::string& name, const std::string& element) {
-  const Scratch folder;
-  const Audio input = speech();
-  std::printf("| %s |", name.c_str());
-  for (const char* setting : {" tempo=0.75", " tempo=1.25", " tempo=2", " pitch=1.2"}) {
-    run_pipeline(raw_source(folder, input) + element + setting +
-                 " ! wavenc ! filesink location=" + folder / "out.wav");
-    std::printf(" %.0f |", 100 * pulses(read_file(folder / "out.wav")) / pulses(input));
-  }
-  std::puts("");
-}
-
 }  // namespace
 
 int main() try {
@@ -93,13 +81,6 @@ int main() try {
     measure_tuner(("`harmonics=1 mode=" + mode + "`").c_str(),
                   hpshift_with("harmonics=1 mode=" + mode));
   measure_tuner("fat1", fat1);
-
-  std::puts(
-      "\n| Pulses kept (%) | `tempo=0.75` | `tempo=1.25` | `tempo=2` | `pitch=1.2` "
-      "|\n|---|---|---|---|---|");
-  measure_stretcher("hpstretch", "hpstretch");
-  measure_stretcher("hpstretch `mode=quality`", "hpstretch mode=quality");
-  measure_stretcher("SoundTouch", "pitch");
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
   return 1;

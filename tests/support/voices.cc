@@ -226,6 +226,21 @@ double pulses(const Audio& audio) {
   return quantile(kurtoses, 0.5);
 }
 
+double buzz(const Audio& hiss) {
+  const std::size_t size = hiss.frame_at(0.04);
+  const std::size_t longest = hiss.frame_at(0.02);
+  double sum = 0;
+  double pieces = 0;
+  for (std::size_t first = 0; first + size + longest <= hiss.frames(); first += size, ++pieces) {
+    const float* x = hiss.samples.data() + first;
+    double best = 0;
+    for (std::size_t lag = hiss.frame_at(0.0015); lag < longest; ++lag)
+      best = std::max(best, product(x, x + lag, size));
+    sum += best / product(x, x, size);
+  }
+  return sum / pieces;
+}
+
 double likeness(const Audio& audio, const Audio& ideal) {
   const std::vector<double> got = quarter_tones(audio);
   const std::vector<double> wanted = quarter_tones(ideal);

@@ -44,6 +44,10 @@ struct Pitches {
 /// kurtosis of what linear prediction leaves. It is 0 for noise.
 double pulses(const Audio& audio);
 
+/// How far a hiss has taken on a pitch: its greatest correlation with itself 1.5 to 20 ms later, as
+/// the mean over pieces of 40 ms.
+double buzz(const Audio& hiss);
+
 /// The ideal over its difference from this, in dB, as spectrograms of quarter tones from 100 Hz to
 /// 4 kHz with the power compressed. The same notes played 4 cents off score about 24.
 double likeness(const Audio& audio, const Audio& ideal);

@@ -73,6 +73,7 @@ HPSHIFT_API int hpshift_get_findings(hpshift_effect* effect, hpshift_findings* f
 HPSHIFT_API int hpshift_get_latency(hpshift_effect* effect, size_t* frames);
 
 HPSHIFT_API int hpshift_midi(hpshift_effect* effect, const unsigned char* message, size_t bytes);
+/* The input and the output must not overlap. */
 HPSHIFT_API int hpshift_process(hpshift_effect* effect, const float* input, size_t input_frames,
                                 float* output, size_t output_frames, hpshift_progress* progress);
 HPSHIFT_API int hpshift_finish(hpshift_effect* effect, float* output, size_t output_frames,

@@ -69,7 +69,8 @@ class HPSHIFT_API Effect {
 
   /// Takes interleaved samples, until the input is used up or the output is full. Call again with
   /// what is left. The delay is trimmed: output frame n belongs to input frame n (or n times the
-  /// tempo), so the first calls give less than they take, and finish() gives the rest.
+  /// tempo), so the first calls give less than they take, and finish() gives the rest. The input
+  /// and the output must not overlap; only run() works in place.
   ///
   /// Neither allocates nor locks, with one exception: if set() asked for a new mode, window or
   /// lookahead while the last one was still being faded in, it is built here.
