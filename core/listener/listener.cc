@@ -21,7 +21,7 @@ constexpr float kSureLogOdds = 3;
 /// The listener first rests when the answers have been sure for this long.
 constexpr double kSureSecondsBeforeRest = 2;
 constexpr double kRestSeconds = 0.5;
-/// Between two rests, the network listens for this long.
+/// Between two rests, the network listens for this long, after the window has been filled again.
 constexpr double kLookSeconds = 0.12;
 
 constexpr std::size_t kHopsInWindow = ListenerInput::kWindow / ListenerInput::kHop;
@@ -60,11 +60,11 @@ void Listener::hear(const SampleQueue& audio, Frame end, Questions asked) noexce
   }
 }
 
-void Listener::weigh(const ListenerNetwork::Answers& odds, Questions asked) {
+void Listener::weigh(const ListenerNetwork::Answers& log_odds, Questions asked) {
   bool may_rest = true;
   for (std::size_t q = 0; q < kQuestions; ++q) {
-    answers_[q] = odds.at(q) > (answers_[q] ? kHysteresis.at(q).no : kHysteresis.at(q).yes);
-    may_rest &= !asked[q] || std::abs(odds.at(q)) > kSureLogOdds;
+    answers_[q] = log_odds.at(q) > (answers_[q] ? kHysteresis.at(q).no : kHysteresis.at(q).yes);
+    may_rest &= !asked[q] || std::abs(log_odds.at(q)) > kSureLogOdds;
   }
   // Music that joins a lone voice would be spliced like it, so that has to be heard at once.
   for (const Question q : {kIsAlone, kIsMonophonic}) may_rest &= !(asked[q] && answers_[q]);

@@ -37,7 +37,7 @@ class Listener {
   bool says(Question question) const { return answers_[question]; }
 
  private:
-  void weigh(const ListenerNetwork::Answers& odds, Questions asked);
+  void weigh(const ListenerNetwork::Answers& log_odds, Questions asked);
 
   double rate_;
   ListenerInput input_;

@@ -37,9 +37,6 @@ constexpr std::size_t kLongestLag = 280;
 /// Every multiple of a period is one too, so each sample of lag costs this much correlation.
 constexpr float kLagCost = 3e-4F;
 
-static_assert(ListenerFeatures::kCount ==
-              (kLevelEdges.size() - 1) + 3 + 4 * kPartialBands + 1 + kPartialBands + 4 + 2 + 2);
-
 float decibels_of(float power) {
   return 10 * std::log10(power + 1e-30F);
 }
@@ -122,12 +119,14 @@ void ListenerFeatures::add_levels() {
   add(std::clamp(level_db - std::exchange(level_db_, level_db), -12.0F, 12.0F) / 4);
 }
 
-/// For each band: how far its partials stand out, whether they were there some hops ago, whether
-/// they have been there for long, and how far those stand out that have.
+/// For each band: how far its partials stand out, how alike they are to those of three hops ago and
+/// to the lasting ones, and how far the lasting ones stand out. Last comes how little all the bands
+/// together have changed since the previous hop.
 void ListenerFeatures::add_steadiness() {
   const simd::Kernels& kernels = simd::kernels();
   std::array<float, kSmoothedBins> mean_taps{};
   mean_taps.fill(1.0F / kSmoothedBins);
+  // This reads some zeros from the margin before a row.
   const auto smooth = [&](const float* bins, float* means, std::size_t count) {
     kernels.filter(bins - kSmoothedBins / 2, mean_taps.data(), kSmoothedBins, means, count);
   };
@@ -215,7 +214,8 @@ void ListenerFeatures::add_periodicity() {
         (most * (all + kNegligibleShare * total_power_)));
   }
 
-  const float octaves = std::log2(80 / period);
+  constexpr float kPeriodAt200Hz = 80;
+  const float octaves = std::log2(kPeriodAt200Hz / period);
   const float movement = octaves - std::exchange(pitch_octaves_, octaves);
   add(nearness_to_one(clarity));
   add(octaves);

@@ -30,8 +30,8 @@ void ResidualResampler::play(ComplexPlanes& residual, const Guide& guide) noexce
                  .ratio = speed,
                  .speed = speed,
                  .period_frames = 0,
-                 .homes = speed == 1,
-                 .hurries = true},
+                 .returns_to_due = speed == 1,
+                 .catches_attacks = true},
                 residual.rows());
 }
 

@@ -101,6 +101,7 @@ void SoloStage::play_up_to(Frame end, const SampleQueue& input, const TimeMap& t
 
 void SoloStage::blend(SampleQueue& output, Frame first) {
   const std::size_t frames = block_.length();
+  assert((output.end() - first) % static_cast<Frame>(frames) == 0);
   float* shares = block_[0];
   for (Frame at = first; at < output.end(); at += static_cast<Frame>(frames)) {
     const bool covers = share_.rests_at(1);

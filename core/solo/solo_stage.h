@@ -5,9 +5,9 @@
 
 namespace hpshift {
 
-/// The stage for a lone voice, in every mode and both elements. It stands beside an engine and
-/// reads the same input. While a solo is asked for, it fades its own output in over the engine's,
-/// and once it covers that, the engine can rest.
+/// The stage for a lone voice, in every mode of hpshift and hpstretch. It stands beside an engine
+/// and reads the same input. While a solo is asked for, it fades its own output in over the
+/// engine's, and once it covers that, the engine can rest.
 class SoloStage {
  public:
   /// `engine` is the timing of the engine beside it.
@@ -38,8 +38,9 @@ class SoloStage {
   Planes block_;
   PitchTrack track_;
   SoloVoice voice_;
-  /// The settings of a hop belong to a later frame than the output that the engine finishes in it.
-  /// So the solo is played ahead by that much, and waits here until it is due.
+  /// The settings of a hop apply at the centre of the vocoder's window, which lies ahead of the
+  /// output that is finished. The solo is played at that centre too, and waits here until it is
+  /// due.
   SampleQueue played_;
   /// The solo's share of the output.
   Ramp share_;

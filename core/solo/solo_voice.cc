@@ -6,14 +6,15 @@ namespace {
 /// A splice waits for a moment of this clarity.
 constexpr float kCleanClarity = 0.97F;
 
-/// A step in the speed is a corner in the waveform, and a large one clicks. So the speed goes a third
-/// of its way in each block, or this far if that is more.
-constexpr double kLeastSpeedStep = 0.12;
-/// The same for its return to `pitch` in a pause. In a loud hiss even a small step would be heard.
-constexpr double kLeastPauseStep = 0.01;
+/// A change of the reading speed up to this much is made at once. A larger one would be a corner in
+/// the waveform, which clicks, so it is spread over a few blocks.
+constexpr double kInstantSpeedChange = 0.12;
+/// The same for the return of the ratio to `pitch` in a pause, where a loud hiss shows any corner.
+constexpr double kInstantPauseChange = 0.01;
 
-double eased(double value, double wanted, double least_step) {
-  return approach(value, wanted, std::max(std::abs(value - wanted) / 3, least_step));
+/// Goes a third of the way, or as far as can be gone at once if that is more.
+double eased(double value, double wanted, double instant_change) {
+  return approach(value, wanted, std::max(std::abs(value - wanted) / 3, instant_change));
 }
 
 }  // namespace
@@ -56,10 +57,10 @@ void SoloVoice::tune(const PitchTrack& track, double due, double tempo, const Gu
   if (frames_to_choice_ <= 0) frames_to_choice_ = choice_frames_;
   if (track.pauses() || !snaps) {
     tuner_.forget();
-    ratio_ = snaps ? eased(ratio_, guide.pitch, kLeastPauseStep) : guide.pitch;
+    ratio_ = snaps ? eased(ratio_, guide.pitch, kInstantPauseChange) : guide.pitch;
   } else if (frames_to_choice_ == choice_frames_ || !tuner_.note_hz()) {
     tuner_.choose(track.melody(), track.last_voiced_up_to(due + frames_to_choice_ / 2),
-                  choice_frames_ / rate_, guide, true);
+                  choice_frames_ / rate_, guide, /*may_scoop=*/true);
   }
   frames_to_choice_ -= block_frames_;
 
@@ -71,6 +72,7 @@ void SoloVoice::tune(const PitchTrack& track, double due, double tempo, const Gu
     voice_ = {.hz = ratio_of(semitones), .power = track.now().period.power, .dominance = 1};
     if (snaps) ratio_ = tuner_.advance(semitones, block_frames_ / rate_, guide);
   }
+  // The findings tell of the middle of the time for which a note was chosen.
   if (frames_to_choice_ + block_frames_ >= choice_frames_ / 2) {
     reported_ = voice_;
     reported_hz_ = voice_.hz * ratio_;
@@ -82,17 +84,18 @@ Splicer::Move SoloVoice::plan_move(const PitchTrack& track, double due, double t
   const double ratio = Splicer::within_reach(ratio_);
   const double speed =
       guide.reshapes ? std::pow(ratio, 1 - guide.formants) * guide.formant_shift : ratio;
-  speed_ = speed_ > 0 ? eased(speed_, speed, kLeastSpeedStep) : speed;
+  speed_ = speed_ > 0 ? eased(speed_, speed, kInstantSpeedChange) : speed;
   const bool has_period = voice_.hz > 0 && needs_pitch(guide);
+  // Pitch and formants can only go different ways in a sound that has a pitch.
+  const bool plays_grains = has_period && speed != ratio;
   return {.due = due,
           .tempo = tempo,
-          // Without a pitch there is nothing but formants to move.
-          .ratio = has_period && speed != ratio ? ratio : speed_,
+          .ratio = plays_grains ? ratio : speed_,
           .speed = speed_,
           .period_frames = has_period ? rate_ / voice_.hz : 0,
-          .waits = has_period && track.now().period.clarity < kCleanClarity,
-          .homes = speed_ == 1 && tempo == 1,
-          .hurries = !has_period && !looks_ahead_};
+          .defers_splice = has_period && track.now().period.clarity < kCleanClarity,
+          .returns_to_due = speed_ == 1 && tempo == 1,
+          .catches_attacks = !has_period && !looks_ahead_};
 }
 
 Findings SoloVoice::findings() const noexcept {

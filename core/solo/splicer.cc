@@ -47,7 +47,8 @@ constexpr double kPulsePull = 0.3;
 constexpr double kMostPull = 0.005;
 constexpr std::size_t kFreeGrains = 2;
 
-/// The offset follows by this share in a period of the output, which leaves the fundamental alone.
+/// Grains can have a DC offset. The filter that removes it goes this share of the way in a period
+/// of the output, which leaves the fundamental alone.
 constexpr double kOffsetPace = 0.5;
 
 /// The speeds up to which each filter serves. At a higher speed, more of the treble would pass half
@@ -63,8 +64,8 @@ float rounded_ramp(float x, float rounded) {
   return (x - start + (start * start - end * end) * (0.5F / rounded)) * (1 / (1 - rounded));
 }
 
-/// Where the power of the period before `end` is gathered: an angle back from there, and a length
-/// from 0 to 1 for how closely.
+/// The circular centroid of the power in the period before `end`. Its angle says how far back from
+/// there the glottal pulse lies, and its length, from 0 to 1, how sharp that pulse is.
 Complex find_pulse(const SampleQueue& source, Frame end, double period) {
   const int frames = nearest_whole(period);
   const Complex step = phasor(1.0 / frames);
@@ -161,7 +162,7 @@ void Splicer::play(const SampleQueue& source, Move move, Planes& output) noexcep
 
 void Splicer::keep_up_with_attacks(const SampleQueue& source, const Move& move) {
   const double power = power_at(source, move.due, block_frames_);
-  const bool is_attack = move.hurries && power > kAttackRatio * recent_power_;
+  const bool is_attack = move.catches_attacks && power > kAttackRatio * recent_power_;
   recent_power_ += recent_step_ * (power - recent_power_);
   since_attack_frames_ = is_attack ? 0 : since_attack_frames_ + static_cast<double>(block_frames_);
   const auto hurried = static_cast<std::size_t>(hurried_frames_);
@@ -225,8 +226,10 @@ void Splicer::start_grain(const SampleQueue& source, const Move& move) {
   likeness_ = 1;
   rounded_share_ = 0.5F;
   old_lead_ = lead_;
+  // The new grain is read one period of the input after the old one.
   lead_ += exact * (move.ratio - move.speed);
 
+  // It is drawn towards the nearest pulse.
   const Frame end = std::clamp<Frame>(std::llround(move.due + period / 2),
                                       source.begin() + nearest_whole(period), source.end());
   const Complex pulse = find_pulse(source, end, period);
@@ -237,7 +240,8 @@ void Splicer::start_grain(const SampleQueue& source, const Move& move) {
                          ? off
                          : std::clamp(kPulsePull * std::abs(pulse) * off, -kMostPull, kMostPull));
 
-  // It is read for two grains, and is due in their middle.
+  // Whole periods are then added or taken away, so that it is on time halfway through the two
+  // grains for which it is read, and never reads past the end of the input.
   const double drift = grain * (move.speed - move.tempo);
   const double room = heard_ahead_ - kReachFrames - 2 * std::max(drift, 0.0);
   const double most = std::min(period / 2 - drift, room);
@@ -246,7 +250,7 @@ void Splicer::start_grain(const SampleQueue& source, const Move& move) {
 
 /// Just after an attack, a jump stays within what has been heard of the new sound.
 double Splicer::longest_jump(const Move& move) const {
-  return move.hurries ? std::max(since_attack_frames_, hurried_frames_) : HUGE_VAL;
+  return move.catches_attacks ? std::max(since_attack_frames_, hurried_frames_) : HUGE_VAL;
 }
 
 void Splicer::consider_a_jump(const SampleQueue& source, const Move& move) {
@@ -255,17 +259,18 @@ void Splicer::consider_a_jump(const SampleQueue& source, const Move& move) {
   const bool has_period = move.period_frames > 0;
   const double period = has_period ? move.period_frames : std::min(last_jump_, longest_jump(move));
   const double least_fade =
-      move.hurries ? std::min(period, least_fade_frames_) : least_fade_frames_;
-  const double periods_of_fade = has_period || move.hurries
+      move.catches_attacks ? std::min(period, least_fade_frames_) : least_fade_frames_;
+  // A fade has to end before the next jump is due.
+  const double periods_of_fade = has_period || move.catches_attacks
                                      ? 1 / std::max({1.0, move.speed, std::abs(drift)})
                                      : std::min(kFadeJumps, 1 / std::abs(drift));
   const double fade = std::max(periods_of_fade * period, least_fade);
-  if (move.homes) return start_splice(0, fade, 1);
+  if (move.returns_to_due) return start_splice(0, fade, 1);
 
   // It has to be able to read on to the end of a fade that begins a block from now.
   const double room = heard_ahead_ - kReachFrames -
                       std::max(drift, 0.0) * (fade + static_cast<double>(block_frames_));
-  const double patience = move.waits ? kPatiencePeriods * period : 0;
+  const double patience = move.defers_splice ? kPatiencePeriods * period : 0;
   const double most = std::min(kRangePeriods / 2 * period - drift * fade / 2, room);
   const double least = most - kRangePeriods * period;
   const bool is_ahead = lead_ > std::min(most + patience, room);
@@ -307,7 +312,7 @@ void Splicer::start_matched_jump(const SampleQueue& source, const Move& move, do
     jump = std::round(place + jump) - place;
   }
   last_jump_ = std::max(std::abs(jump), hurried_frames_);
-  if (std::abs(jump) < std::abs(overdue) && move.hurries) jump = overdue;
+  if (std::abs(jump) < std::abs(overdue) && move.catches_attacks) jump = overdue;
 
   double fade = last_jump_ * std::min(kFadeJumps, 1 / std::abs(drift));
   if (drift > 0) fade = std::min(fade, room / drift);
@@ -333,11 +338,12 @@ double Splicer::read(const SampleQueue& source, const Move& move, double lead, s
   const double due = move.due - static_cast<double>(origin);
   const auto end = static_cast<double>(source.end() - origin);
   const double earliest = static_cast<double>(source.begin() - origin) + kReachFrames;
-  // A part of a block leaves the rest of it as much to read as is due.
+  // The reading may go no further than this, so that input is left for the rest of the block.
   const double latest = due + count * move.tempo + heard_ahead_ - kReachFrames;
   // Rounding errors must not take the reading off a whole frame.
   const double whole = std::round(due + lead);
   const double first = std::abs(due + lead - whole) < kWholeFrameError ? whole : due + lead;
+  // Whole frames are copied if the speed is 1, or if the filter has too little input to go faster.
   const bool is_plain =
       first == std::floor(first) && (move.speed == 1 || first + count * move.speed > latest);
   if (is_plain && first >= earliest && first + count <= end) {

@@ -24,8 +24,8 @@ class Splicer {
  public:
   /// The most by which it raises or lowers.
   static constexpr double kMostRatio = 4;
-  /// How far it reads back from where it is due. The slowest reading of a voice at 50 Hz falls
-  /// three periods behind in each of two grains.
+  /// How far it reads back from where it is due. At the lowest ratio a grain lasts four periods
+  /// and is read for two grains, after a start up to one period back. The longest period is 20 ms.
   static constexpr double kHistorySeconds = (2 * kMostRatio + 1) / 50;
   static double within_reach(double ratio) { return bounded(ratio, 1 / kMostRatio, kMostRatio); }
 
@@ -33,19 +33,20 @@ class Splicer {
     /// The place in the source that the block stands for, and how far that moves in a frame.
     double due;
     double tempo;
-    /// What the pitch is multiplied by, and the formants. The second is how far the reading moves
-    /// in a frame.
+    /// What the pitch is multiplied by.
     double ratio;
+    /// How far the reading moves in a frame, which is what the formants are multiplied by. If it
+    /// differs from the ratio, the sound is played in grains.
     double speed;
     /// The period of the sound. If it is 0, each jump is found by comparing waveforms, and the
     /// ratio has to be the speed.
     double period_frames;
-    /// A splice would show now, so it may stray a little further first.
-    bool waits = false;
-    /// It has nothing to change, and may go back to where it is due.
-    bool homes = false;
-    /// The sound has no period to keep to, so an attack in it need not wait.
-    bool hurries = false;
+    /// The period is unclear and a splice would be heard, so the reading may drift further first.
+    bool defers_splice = false;
+    /// Nothing is to change, so the reading goes back to just where it is due.
+    bool returns_to_due = false;
+    /// At an attack the reading catches up at once, by short jumps, so that the attack is on time.
+    bool catches_attacks = false;
   };
 
   Splicer(std::size_t rows, std::size_t block_frames, double rate);
@@ -96,7 +97,8 @@ class Splicer {
   double lead_ = 0;
   /// The same for the place that is being left.
   double old_lead_ = 0;
-  /// The one fades out at the start of a splice, and the other in at its end.
+  /// The length of the splice that is under way, and how much of it is left. The old reading fades
+  /// out over its first `fade_frames_`, and the new one fades in over its last.
   std::size_t splice_frames_ = 0;
   std::size_t splice_left_ = 0;
   double fade_frames_ = 0;
@@ -108,7 +110,7 @@ class Splicer {
   double last_jump_ = 0;
   /// How many grains have followed each other.
   std::size_t grains_ = 0;
-  /// A grain has whole frames. Its period ends this much later.
+  /// Grains are whole frames long. This fraction of a frame is carried over to the next one.
   double grain_remainder_ = 0;
 };
 
