@@ -10,11 +10,18 @@ struct Hysteresis {
   float no;
 };
 constexpr std::array<Hysteresis, Listener::kQuestions> kHysteresis{{
-    {.yes = 0, .no = -2.5F},
+    {.yes = 0, .no = -2.7F},
     {.yes = 0, .no = -3.2F},
     {.yes = 0.5F, .no = -2.5F},
     {.yes = 1.5F, .no = -1.5F},
 }};
+
+/// The first moments of a drum hit or a plucked string are much like those of a voice. So for this
+/// long after it has first heard anything, the listener needs higher log odds for a lone voice,
+/// unless it also hears talk.
+constexpr double kFirstMomentsSeconds = 0.4;
+constexpr float kFirstMomentsLogOdds = 1.5F;
+constexpr float kFirstTalkLogOdds = 1;
 
 /// An answer is sure from odds of about 20 to 1.
 constexpr float kSureLogOdds = 3;
@@ -36,6 +43,7 @@ void Listener::reset(Frame first, Questions expected) noexcept {
   network_.reset();
   heard_ = first;
   hops_to_fill_ = 0;
+  weighed_seconds_ = 0;
   seconds_to_rest_ = kSureSecondsBeforeRest;
   answers_ = expected;
 }
@@ -61,11 +69,16 @@ void Listener::hear(const SampleQueue& audio, Frame end, Questions asked) noexce
 }
 
 void Listener::weigh(const ListenerNetwork::Answers& log_odds, Questions asked) {
+  weighed_seconds_ += ListenerInput::kHopSeconds;
+  const bool is_too_soon = weighed_seconds_ < kFirstMomentsSeconds && !answers_[kIsAlone] &&
+                           log_odds[kIsAlone] < kFirstMomentsLogOdds &&
+                           log_odds[kIsTalk] < kFirstTalkLogOdds;
   bool may_rest = true;
   for (std::size_t q = 0; q < kQuestions; ++q) {
     answers_[q] = log_odds.at(q) > (answers_[q] ? kHysteresis.at(q).no : kHysteresis.at(q).yes);
     may_rest &= !asked[q] || std::abs(log_odds.at(q)) > kSureLogOdds;
   }
+  if (is_too_soon) answers_[kIsAlone] = false;
   // Music that joins a lone voice would be spliced like it, so that has to be heard at once.
   for (const Question q : {kIsAlone, kIsMonophonic}) may_rest &= !(asked[q] && answers_[q]);
   seconds_to_rest_ =

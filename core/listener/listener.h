@@ -49,6 +49,8 @@ class Listener {
   /// After a rest, this many more hops only fill the window and the features' past.
   std::size_t hops_to_fill_ = 0;
   double seconds_to_rest_ = 0;
+  /// How much sound the network has been given.
+  double weighed_seconds_ = 0;
   Questions answers_;
 };
 

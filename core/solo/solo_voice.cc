@@ -8,7 +8,7 @@ constexpr float kCleanClarity = 0.97F;
 
 /// A change of the reading speed up to this much is made at once. A larger one would be a corner in
 /// the waveform, which clicks, so it is spread over a few blocks.
-constexpr double kInstantSpeedChange = 0.12;
+constexpr double kInstantSpeedChange = 0.06;
 /// The same for the return of the ratio to `pitch` in a pause, where a loud hiss shows any corner.
 constexpr double kInstantPauseChange = 0.01;
 

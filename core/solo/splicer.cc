@@ -34,6 +34,8 @@ constexpr double kLongestJumpSeconds = 0.02;
 constexpr double kFadeJumps = 2;
 /// Waveforms that are less alike than this at their best jump are noise.
 constexpr float kPeriodicLikeness = 0.5F;
+/// Hiss may be repeated from this many times as far back, where a repeat no longer has a pitch.
+constexpr double kHissJumps = 1.5;
 
 /// A block with this many times the power of the recent past is an attack. Jumps are then this
 /// short, and grow with what has been heard of the new sound.
@@ -304,8 +306,8 @@ void Splicer::start_matched_jump(const SampleQueue& source, const Move& move, do
   if (likeness < kPeriodicLikeness) {
     if (goes_back) {
       // Hiss that is repeated where it is most like itself, or at even distances, takes on a pitch.
-      jump =
-          -std::lerp(shortest, longest, static_cast<double>(random_()) / std::minstd_rand::max());
+      const double share = static_cast<double>(random_()) / std::minstd_rand::max();
+      jump = -std::lerp(shortest, move.catches_attacks ? longest : kHissJumps * longest, share);
       likeness = 0;
     }
     // Reading between the samples dulls the top of a hiss, and only a period needs it.

@@ -50,9 +50,11 @@ constexpr float kAloneCrowding = 0.05F;
 
 /// Presence builds up over this long, so that a stray voice in noise has none.
 constexpr double kPresenceRiseSeconds = 0.12;
-/// It fades over this long. In a wall of distorted guitars a voice is found only now and then, and
-/// without presence the whole mix would be snapped as noise.
-constexpr double kPresenceFallSeconds = 6;
+/// It fades over this long, if it has not become complete.
+constexpr double kPresenceFallSeconds = 1;
+/// Once complete, it fades over this long. In a wall of distorted guitars a voice is found only now
+/// and then, and without presence the whole mix would be snapped as noise.
+constexpr double kCompletePresenceFallSeconds = 6;
 
 }  // namespace
 
@@ -72,6 +74,7 @@ void VoiceFinder::reset() noexcept {
   crowd_.reset();
   voices_.clear();
   presence_ = 0;
+  was_present_ = false;
 }
 
 Voices VoiceFinder::find(std::span<const Partial> partials, const Guide& guide) noexcept {
@@ -83,8 +86,10 @@ Voices VoiceFinder::find(std::span<const Partial> partials, const Guide& guide) 
   if (!voices_.empty()) crowd_.judge(sample);
   settle_claims(partials);
 
-  const double per_second = 1 / (voices_.empty() ? kPresenceFallSeconds : kPresenceRiseSeconds);
-  presence_ = approach(presence_, voices_.empty() ? 0.0 : 1.0, per_second * hop_seconds_);
+  const double fall_seconds = was_present_ ? kCompletePresenceFallSeconds : kPresenceFallSeconds;
+  presence_ = voices_.empty() ? approach(presence_, 0.0, hop_seconds_ / fall_seconds)
+                              : approach(presence_, 1.0, hop_seconds_ / kPresenceRiseSeconds);
+  was_present_ = presence_ == 1 || (was_present_ && presence_ > 0);
   return {.all = voices_,
           .claims = claims_,
           .presence = static_cast<float>(smoothstep(0.5 + 2.5 * (presence_ - 0.5))),

@@ -77,6 +77,8 @@ class VoiceFinder {
   std::vector<Voice> voices_;
   std::vector<Claims> claims_;
   double presence_ = 0;
+  /// The presence has been complete since it was last 0.
+  bool was_present_ = false;
 };
 
 }  // namespace hpshift

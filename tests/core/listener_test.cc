@@ -117,6 +117,17 @@ TEST(LoneVoice, ContentOverrulesTheListenerEitherWay) {
   EXPECT_LT(pulses_kept("content=music"), 0.4);
 }
 
+TEST(LoneVoice, EveryBeatOfAMetronomeBehindItComesOutAtDoubleSpeed) {
+  const Audio reader = dull_speech(1500);
+  const Audio input = reader + under(reader, metronome(7), 20);
+  const Audio clicks = high_pass(render(input, "tempo=2"), 5000);
+  for (int beat = 4; beat < 17; ++beat) {
+    EXPECT_GT(peak(clicks.between(0.2 * beat - 0.01, 0.2 * beat + 0.02)),
+              0.4 * peak(high_pass(input, 5000)))
+        << beat;
+  }
+}
+
 TEST(LoneVoice, IsTunedAsWellAfterABumpOnTheMicrophone) {
   const Audio voice =
       0.01 * singer({midi_hz(57.3), midi_hz(59.3), midi_hz(60.3), midi_hz(62.3)}, 0.5, 0);

@@ -188,9 +188,9 @@ void ResonatorBank::correct(const ComplexPlanes& signal) {
 
 /// What one lets go, a neighbour on the same partial takes up.
 void ResonatorBank::fade_those_leaving() {
-  // These shares of what is left make steps of a sixth, a third, a third and a sixth. Even steps
+  // These shares of what is left make steps of 0.18, 0.36, 0.29 and 0.17. Even steps
   // would have sharper corners, which click when a loud resonator is played at another frequency.
-  constexpr std::array<float, kBlocksPerSearch> kShares{1.0F / 6, 2.0F / 5, 2.0F / 3, 1};
+  constexpr std::array<float, kBlocksPerSearch> kShares{0.18F, 0.44F, 0.63F, 1};
   const float share = kShares.at(blocks_ % kBlocksPerSearch);
   for (std::size_t i = 0; i < resonators_.size(); ++i) {
     if (!resonators_[i].is_leaving) continue;
