@@ -33,7 +33,7 @@ constexpr double kLongestJumpSeconds = 0.02;
 /// Its fade lasts up to this many times as long as the jump, if the next jump leaves time for that.
 constexpr double kFadeJumps = 2;
 /// Waveforms that are less alike than this at their best jump are noise.
-constexpr float kPeriodicLikeness = 0.5F;
+constexpr float kPeriodicLikeness = 0.7F;
 /// Hiss may be repeated from this many times as far back, where a repeat no longer has a pitch.
 constexpr double kHissJumps = 1.5;
 
