@@ -17,11 +17,9 @@ constexpr std::array<Hysteresis, Listener::kQuestions> kHysteresis{{
 }};
 
 /// The first moments of a drum hit or a plucked string are much like those of a voice. So for this
-/// long after it has first heard anything, the listener needs higher log odds for a lone voice,
-/// unless it also hears talk.
+/// long after it has first heard anything, the listener needs higher log odds for a lone voice.
 constexpr double kFirstMomentsSeconds = 0.4;
 constexpr float kFirstMomentsLogOdds = 1.5F;
-constexpr float kFirstTalkLogOdds = 1;
 
 /// An answer is sure from odds of about 20 to 1.
 constexpr float kSureLogOdds = 3;
@@ -71,8 +69,7 @@ void Listener::hear(const SampleQueue& audio, Frame end, Questions asked) noexce
 void Listener::weigh(const ListenerNetwork::Answers& log_odds, Questions asked) {
   weighed_seconds_ += ListenerInput::kHopSeconds;
   const bool is_too_soon = weighed_seconds_ < kFirstMomentsSeconds && !answers_[kIsAlone] &&
-                           log_odds[kIsAlone] < kFirstMomentsLogOdds &&
-                           log_odds[kIsTalk] < kFirstTalkLogOdds;
+                           log_odds[kIsAlone] < kFirstMomentsLogOdds;
   bool may_rest = true;
   for (std::size_t q = 0; q < kQuestions; ++q) {
     answers_[q] = log_odds.at(q) > (answers_[q] ? kHysteresis.at(q).no : kHysteresis.at(q).yes);

@@ -201,13 +201,28 @@ class Trial {
   }
 
   void change_notes() {
-    set(pick({"notes=c",          "notes=c,c#",      "notes=d,f#,a",
-              "notes=",           "scale=chromatic", "scale=blues",
-              "root=F#",          "root=C",          "midi-octaves=played",
-              "midi-octaves=all", "midi-idle=pass",  "midi-idle=scale",
-              "ties=up",          "steps=-3",        "steps=0",
-              "key=Am",           "key=auto",        "preset=stage-tune",
-              "preset=harmony",   "preset=minor"}));
+    set(pick({"notes=c",
+              "notes=c,c#",
+              "notes=d,f#,a",
+              "notes=",
+              "scale=chromatic",
+              "scale=blues",
+              "root=F#",
+              "root=C",
+              "midi-octaves=played",
+              "midi-octaves=all",
+              "midi-idle=pass",
+              "midi-idle=scale",
+              "ties=up",
+              "steps=-3",
+              "steps=0",
+              "key=Am",
+              "key=auto",
+              "to=Em",
+              "to=",
+              "preset=stage-tune",
+              "preset=harmony",
+              "preset=minor"}));
   }
 
   void play_midi() {
