@@ -38,7 +38,8 @@ def launch(element):
 PROGRAMS = {
     "hpstretch": launch("hpstretch"),
     "hpstretch `content=voice`": launch("hpstretch content=voice"),
-    "Sonic": lambda tempo: f"sonic -q -s {tempo} in.wav out.wav".split(),
+    "Sonic": lambda tempo: f"sonic -s {tempo} in.wav out.wav".split(),
+    "Sonic `-q`": lambda tempo: f"sonic -q -s {tempo} in.wav out.wav".split(),
     "`atempo`": lambda tempo: f"ffmpeg -y -i in.wav -af atempo={tempo} -f s16le out.raw".split(),
     "`scaletempo`": lambda tempo: [sys.executable, "-c", SEEK_AND_PLAY, str(tempo),
                                    LAUNCH.format("scaletempo")]}
