@@ -115,6 +115,7 @@ core_sources = files(
   'stream/limiter.cc',
   'stream/partial_meter.cc',
   'stream/processor.cc',
+  'stream/talk_gate.cc',
   'transform/allpass_pair.cc',
   'transform/prediction.cc',
   'transform/real_fft.cc',

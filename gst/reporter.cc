@@ -122,6 +122,7 @@ GstStructure* Reporter::report(Processor& processor, const InputClock& clock,
   add_partials(structure, processor);
   add_voices(structure, processor);
   gst_structure_set(structure, "gain-reduction", G_TYPE_DOUBLE, processor.take_gain_reduction_db(),
+                    "talk", G_TYPE_BOOLEAN, static_cast<gboolean>(processor.passes_talk()),
                     nullptr);
   return structure;
 }

@@ -13,7 +13,7 @@ constexpr std::array<Hysteresis, Listener::kQuestions> kHysteresis{{
     {.yes = 0, .no = -2.7F},
     {.yes = 0, .no = -3.2F},
     {.yes = 0.5F, .no = -2.5F},
-    {.yes = 1.5F, .no = -1.5F},
+    {.yes = 0, .no = -1.5F},
 }};
 
 /// The first moments of a drum hit or a plucked string are much like those of a voice. So for this

@@ -285,6 +285,11 @@ std::span<const Parameter> shift_parameters() {
                        "adds to the latency (needs harmonics=1, not used in live mode)"))) |
           kLentByPresets,
       content(),
+      parameter<&S::talk>(
+          "talk", "Talk",
+          {{0, "process", "Treat talk like any other sound"}, {1, "pass", "Leave talk as it is"}},
+          "Whether talk gets the effect, or comes out as it went in") |
+          kLentByPresets,
   };
   return parameters;
 }

@@ -20,6 +20,7 @@ enum class Edges { kDrop, kClamp, kReflect };
 enum class MidiOctaves { kAll, kPlayed };
 enum class MidiIdle { kScale, kPass };
 enum class Content { kAuto, kVoice, kMusic };
+enum class Talk { kProcess, kPass };
 enum class LfoShape { kSine, kTriangle, kSaw, kSquare, kRandom };
 
 struct Format {
@@ -62,6 +63,7 @@ struct Settings {
   unsigned voices = 6;
   double lookahead_ms = 0;
   Content content = Content::kAuto;
+  Talk talk = Talk::kProcess;
 
   double tuning_hz = 440;
   bool auto_key = false;

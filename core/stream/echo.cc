@@ -34,7 +34,7 @@ void Echo::reset(Frame first) noexcept {
   std::ranges::fill(damped_, 0.0F);
 }
 
-void Echo::set(const Settings& settings, std::size_t least_frames) noexcept {
+void Echo::set(const Settings& settings, double feedback_share, std::size_t least_frames) noexcept {
   wanted_delay_ = std::max<Frame>(std::llround(settings.echo_time_ms / 1000 * rate_),
                                   static_cast<Frame>(least_frames));
   const double damping = settings.echo_damping;
@@ -42,10 +42,10 @@ void Echo::set(const Settings& settings, std::size_t least_frames) noexcept {
   if (!started_) {
     delay_ = wanted_delay_;
     new_delay_share_.jump(1);
-    feedback_.jump(settings.echo_feedback);
+    feedback_.jump(feedback_share * settings.echo_feedback);
     damping_pole_.jump(pole);
   }
-  feedback_.head_for(settings.echo_feedback);
+  feedback_.head_for(feedback_share * settings.echo_feedback);
   damping_pole_.head_for(pole);
 }
 

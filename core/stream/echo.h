@@ -18,8 +18,9 @@ class Echo {
   /// Forgets everything. The stream starts at `first`.
   void reset(Frame first) noexcept;
 
-  /// The loop runs through the engine, so it is never shorter than `least_frames`.
-  void set(const Settings& settings, std::size_t least_frames) noexcept;
+  /// The loop runs through the engine, so it is never shorter than `least_frames`. The feedback
+  /// is multiplied by `feedback_share`.
+  void set(const Settings& settings, double feedback_share, std::size_t least_frames) noexcept;
 
   /// Records the frames of `wet` from `from` on.
   void record(const SampleQueue& wet, Frame from) noexcept;

@@ -49,7 +49,7 @@ void Processor::set(const Settings& settings) {
   if (job_ == Job::kShift) asked_.tempo = 1;
   settings_ = key_follower_.settings_for(asked_);
   const Framing last = std::exchange(framing_, Framing::of(job_, settings_, format_.rate));
-  if (frames_written() == first_) mixer_.reset(settings_.mix);
+  if (frames_written() == first_) mixer_.reset(wet_share());
   if (settings_.echo_feedback > 0 && !echo_) {
     echo_.emplace(format_);
     echo_->reset(first_);
@@ -109,6 +109,7 @@ void Processor::start_waiting_engine() noexcept try {
 
 void Processor::reset(Frame first) noexcept {
   auto_key_.reset();
+  talk_gate_ = {};
   follow_key(0);
   lfo_.reset();
   seconds_at_frame_zero_ = 0;
@@ -123,7 +124,7 @@ void Processor::interrupt(Frame first) noexcept {
   ready_.restart(first);
   finished_ = first;
   limiter_.reset(first);
-  mixer_.reset(settings_.mix);
+  mixer_.reset(wet_share());
   if (echo_) echo_->reset(first);
   seam_.reset();
   listens_ = lookahead_waits_ = false;
@@ -206,7 +207,8 @@ void Processor::advance(std::size_t frames) noexcept {
   lanes_.for_each([&](Lane& lane) {
     lane.input.append(fed != nullptr ? *fed : dry_, from, frames);
     if (fed == nullptr && echo_) {
-      echo_->set(settings_, lanes_.latency_frames(1) + 1);
+      // Talk that is passed must not come back as an echo in the next song.
+      echo_->set(settings_, talk_gate_.effect_share(), lanes_.latency_frames(1) + 1);
       echo_->feed(lane.input, from);
     }
     fed = &lane.input;
@@ -233,7 +235,9 @@ void Processor::run_hop(Lane& lane) noexcept {
   lane.run_hop(time_, guide, is_solo(guide.solo_rule));
   if (!is_heard) return;
 
-  if (job_ == Job::kShift) mixer_.schedule(settings_.mix, control - static_cast<Frame>(hop), hop);
+  const double seconds = static_cast<double>(hop) / format_.rate;
+  talk_gate_.advance(settings_.talk == Talk::kPass && listener_.says(Listener::kIsTalk), seconds);
+  if (job_ == Job::kShift) mixer_.schedule(wet_share(), control - static_cast<Frame>(hop), hop);
   if (settings_.auto_key) {
     if (!auto_key_) auto_key_.emplace(KeyFinder::Scope::kStream);
     auto_key_->listen(findings(), static_cast<double>(hop) / format_.rate, settings_.tuning_hz);
@@ -251,13 +255,17 @@ void Processor::follow_key(double seconds) noexcept {
 void Processor::listen(const Lane& lane, SoloRule rule) noexcept {
   Listener::Questions asked;
   if (const auto question = question_for(rule)) asked.set(*question);
+  asked[Listener::kIsTalk] = settings_.talk == Talk::kPass;
   const bool has_listened = std::exchange(listens_, asked.any());
   if (!listens_) return;
   const Frame end = lane.input.end() - static_cast<Frame>(lane.framing.lookahead_frames);
   if (!has_listened) {
     // The windowed modes hear the first sound before they play it. The live mode has to guess, and
     // so may a tuner, whose input is meant to be a singer.
-    const auto expected = Listener::Questions().set(Listener::kIsMonophonic).set(Listener::kLeads);
+    const auto expected = Listener::Questions()
+                              .set(Listener::kIsMonophonic)
+                              .set(Listener::kLeads)
+                              .set(Listener::kIsTalk, passes_talk());
     listener_.reset(end - static_cast<Frame>(lane.timing.hop), expected);
   }
   listener_.hear(lane.input, end, asked);

@@ -15,6 +15,7 @@
 #include "stream/limiter.h"
 #include "stream/mixer.h"
 #include "stream/seam.h"
+#include "stream/talk_gate.h"
 
 namespace hpshift {
 
@@ -109,6 +110,8 @@ class Processor {
   /// The key that `root` and `scale`, or `auto-key`, give, and how sure it is from 0 to 1.
   Key key() const;
   double key_confidence() const;
+  /// Whether `talk=pass` has found talk, and leaves it alone.
+  bool passes_talk() const { return talk_gate_.is_open(); }
   double take_gain_reduction_db() noexcept { return limiter_.take_reduction_db(); }
   /// What the last hop found. Looking changes nothing in the sound.
   Findings findings(Findings::Detail detail = Findings::kWithPartials) const {
@@ -122,6 +125,7 @@ class Processor {
   void advance(std::size_t frames) noexcept;
   void run_hop(Lane& lane) noexcept;
   void listen(const Lane& lane, SoloRule rule) noexcept;
+  double wet_share() const { return settings_.mix * talk_gate_.effect_share(); }
   bool is_solo(SoloRule rule) const noexcept;
   Guide guide_at(Frame frame) noexcept;
   Frame control_frame(const Lane& lane) const noexcept;
@@ -151,6 +155,7 @@ class Processor {
   std::optional<Echo> echo_;
   std::optional<Seam> seam_;
   Listener listener_;
+  TalkGate talk_gate_;
   /// The listener was asked something in the last hop.
   bool listens_ = false;
   Frame first_ = 0;

@@ -20,7 +20,7 @@ from gi.repository import GLib, Gst  # noqa: E402
 # identity hides the segment of each new track, at which the encoder would flush.
 CHAIN = """
     audioconvert ! audioresample ! audio/x-raw,format=F32LE,rate=44100,channels=2
-    ! hpshift name=effect shift=100 limiter=true ! identity single-segment=true
+    ! hpshift name=effect shift=100 talk=pass limiter=true ! identity single-segment=true
     ! audioconvert ! lamemp3enc target=bitrate cbr=true bitrate=192 ! shout2send name=server
 """
 

@@ -3,7 +3,7 @@
 
 songs = playlist(mode="normal", loop=false, argv(1))
 
-# Choices are numbers here: root 9 is A, and scale 1 is minor.
-radio = ladspa.hpshift_stereo(shift=100., root=9, scale=1, limiter=true, songs)
+# Choices are numbers here: root 9 is A, scale 1 is minor, and talk 1 leaves talk alone.
+radio = ladspa.hpshift_stereo(shift=100., root=9, scale=1, talk=1, limiter=true, songs)
 
 output.file(%wav, argv(2), fallible=true, on_stop={shutdown()}, radio)

@@ -32,7 +32,7 @@ std::vector<Group> groups_of(const Variant& variant) {
             "note"}},
           {"spared",
            "What is left alone",
-           {"mix", "transients", "snap_noise", "band_low", "band_high", "edges"}},
+           {"mix", "transients", "snap_noise", "band_low", "band_high", "edges", "talk"}},
           {"peaks", "Peaks", {"limiter", "ceiling"}},
           {"movement",
            "Movement and echo",

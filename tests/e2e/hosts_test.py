@@ -1,9 +1,10 @@
 """The LADSPA and LV2 plugins, in real hosts."""
 import os
 import re
+from pathlib import Path
 
 import numpy as np
-from common import BUILD, SOURCE, frequency, main, write_tone
+from common import BUILD, RATE, SOURCE, frequency, main, write_tone
 from media import HPSHIFT, MediaCase
 
 BUNDLE = BUILD / "hosts/lv2/hpshift.lv2"
@@ -49,6 +50,15 @@ class Hosts(MediaCase):
     def test_a_port_that_comes_after_the_meters_works(self):
         wanted = self.prepare("mono", "semitones=-3", "key=C")
         self.assert_late(self.samples("in.wav", f"-af {LV2['mono']}:c=semitones=-3"), wanted, 4095)
+
+    def test_talk_passes_through_both_plugins(self):
+        reader = min(Path("/usr/share/pocketsphinx/test/data/librivox").glob("*.wav"))
+        self.make("in.wav", f"-i {reader} -ar {RATE} -c:a pcm_f32le")
+        spoken = self.samples("in.wav", "")[2 * RATE:6 * RATE]
+        for plugin, delay in (("ladspa=hpshift:hpshift_mono:c=c0=40|c44=1:latency=1", 0),
+                              (f"{LV2['mono']}:c=shift=40|talk=1", 4095)):
+            heard = self.samples("in.wav", f"-af {plugin}")[delay:]
+            np.testing.assert_array_equal(heard[2 * RATE:6 * RATE], spoken)
 
     def test_the_bundle_is_valid_and_has_every_preset_and_needs_no_feature(self):
         report = self.succeed("lv2_validate", *BUNDLE.parent.glob("*.lv2/*.ttl"))

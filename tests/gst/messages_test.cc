@@ -145,3 +145,15 @@ HP_TEST(bus_messages_tell_what_the_limiter_takes) {
   // keeps that gain, since it does not let go while the peaks come within 0.34 dB of the ceiling.
   assert_near(reduction(15), 6.17, 0.17);
 }
+
+HP_TEST(bus_messages_tell_when_talk_is_passed) {
+  const Audio reader = speech();
+  Rig rig("hpshift talk=pass post-messages=true");
+  const auto says_talk_after = [&](const Audio& audio) {
+    const GstStructure* report =
+        gst_message_get_structure(rig.push(audio).messages(GST_MESSAGE_ELEMENT).back());
+    return g_value_get_boolean(gst_structure_get_value(report, "talk")) != FALSE;
+  };
+  fail_unless(says_talk_after(reader.between(0, 4)));
+  fail_if(says_talk_after(tones({262, 330, 392}, 4, reader.rate)));
+}

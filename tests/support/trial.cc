@@ -189,7 +189,7 @@ class Trial {
   const Parameter* pick_switch() {
     return find_parameter(job_, job_ == Job::kStretch ? pick({"content", "formants", "tempo"})
                                                       : pick({"auto-key", "content", "harmonics",
-                                                              "strength", "band-high"}));
+                                                              "strength", "band-high", "talk"}));
   }
 
   /// A value is as often near the default as at an end of its range.
