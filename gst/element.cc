@@ -65,6 +65,7 @@ void Element::stop() {
   properties_.stop();
   stream_.stop();
   shown_key_.reset();
+  key_tags_ = {};
   reporter_.reset();
   synced_centre_ = synced_next_ = GST_CLOCK_TIME_NONE;
 }
@@ -75,7 +76,18 @@ GstFlowReturn Element::push_input(BufferPtr buffer) {
     GST_DEBUG_OBJECT(owner_, "allocator: %" GST_PTR_FORMAT, allocation.allocator.get());
     stream_.set_allocation(std::move(allocation));
   }
+  if (const unsigned version = properties_.version();
+      std::exchange(tags_version_, version) != version && key_tags_.has_any()) {
+    for (EventPtr& tags : key_tags_.renew(properties_.settings())) stream_.push(std::move(tags));
+  }
   return stream_.push(std::move(buffer));
+}
+
+bool Element::push_input(EventPtr event) {
+  if (GST_EVENT_TYPE(event.get()) == GST_EVENT_STREAM_START)
+    properties_.set_tagged_key(std::nullopt);
+  if (const std::optional<Key> key = key_in_tags(event.get())) properties_.set_tagged_key(key);
+  return stream_.push(key_tags_.pass(std::move(event), properties_.settings()));
 }
 
 GstClockTime Element::latency() const {

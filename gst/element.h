@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "flow/delayed_stream.h"
+#include "key_tags.h"
 #include "midi_input.h"
 #include "reporter.h"
 #include "settings/properties.h"
@@ -34,6 +35,8 @@ class Element final : private Host {
   /// Downstream will be asked for its allocator before the next buffer. For any thread.
   void renew_allocator() { needs_allocator_ = true; }
   GstFlowReturn push_input(BufferPtr buffer);
+  /// Any serialized event but CAPS.
+  bool push_input(EventPtr event);
 
   /// Before caps are known, this is the figure for 44.1 kHz.
   GstClockTime latency() const;
@@ -62,6 +65,9 @@ class Element final : private Host {
   MidiInput midi_;
   DelayedStream stream_;
   Reporter reporter_;
+  KeyTags key_tags_;
+  /// The version of the properties that the key tags were last corrected for.
+  unsigned tags_version_ = 0;
   unsigned settings_version_ = 0;
   std::optional<Way> way_;
   std::optional<Key> shown_key_;

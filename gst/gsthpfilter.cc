@@ -117,7 +117,7 @@ static gboolean gst_hp_filter_sink_event(GstBaseTransform* transform, GstEvent* 
     transform->have_segment = TRUE;
   }
   return guarded(transform, false, [&](Element& element) {
-    const bool result = element.stream().push(EventPtr(event));
+    const bool result = element.push_input(EventPtr(event));
     // No buffer follows that could carry this upstream.
     if (type == GST_EVENT_EOS && element.stream().take_flow() == GST_FLOW_NOT_NEGOTIATED) {
       GST_ELEMENT_FLOW_ERROR(transform, GST_FLOW_NOT_NEGOTIATED);

@@ -6,7 +6,8 @@
  * same frames come out as went in, at the same timestamps.
  *
  * With #GstHpShift:post-messages it posts an element message named `hpshift` for each
- * #GstHpShift:interval, with the key in use and the strongest partials.
+ * #GstHpShift:interval, with the key in use, the strongest partials, the voices and their notes,
+ * and whether talk is being passed.
  *
  * The notes that are held on the request pad `midi` take the place of the scale. It takes
  * single messages, or a whole MIDI file straight from `filesrc`.
@@ -20,7 +21,6 @@
  * ]|
  */
 #include "gsthpfilter.h"
-#include "key_tags.h"
 
 using hpshift::gst::BufferPtr;
 using hpshift::gst::EventPtr;
@@ -137,9 +137,6 @@ static gboolean gst_hp_shift_sink_event(GstBaseTransform* transform, GstEvent* e
   if (type == GST_EVENT_FLUSH_START) midi.interrupt_audio();
   if (type == GST_EVENT_FLUSH_STOP) midi.restart_audio();
   if (type == GST_EVENT_STREAM_START) midi.set_audio_ended(false);
-  hpshift::gst::Properties& properties = gst_hp_filter_get_element(transform).properties();
-  if (type == GST_EVENT_STREAM_START) properties.set_tagged_key(std::nullopt);
-  if (const auto key = hpshift::gst::key_in_tags(event)) properties.set_tagged_key(key);
   const gboolean result =
       GST_BASE_TRANSFORM_CLASS(gst_hp_shift_parent_class)->sink_event(transform, event);
   if (type == GST_EVENT_EOS) midi.set_audio_ended(true);

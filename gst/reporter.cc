@@ -48,10 +48,11 @@ double level_db(float power, const Processor& processor) {
 void add_key(GstStructure* structure, const Processor& processor) {
   const Settings& settings = processor.settings();
   const Key key = processor.key();
+  const int usual_scale = processor.doubts_key() ? kChromaticScale : key.scale;
   const char* scale = processor.follows_keys() ? "midi"
                       : settings.scala         ? "scala-file"
                       : settings.notes         ? "notes"
-                                               : kScales[static_cast<std::size_t>(key.scale)].nick;
+                                       : kScales[static_cast<std::size_t>(usual_scale)].nick;
   const char* root = find_parameter(Job::kShift, "root")->choice(key.root)->nick;
   gst_structure_set(structure, "root", G_TYPE_STRING, root, "scale", G_TYPE_STRING, scale,
                     "confidence", G_TYPE_DOUBLE, processor.key_confidence(), "midi", G_TYPE_BOOLEAN,

@@ -34,11 +34,21 @@ constexpr double kClearAgreement = 0.7;
 
 /// Evidence fades over this much music. Pauses and speech do not count.
 constexpr double kMemorySeconds = 20;
-/// A key is changed freely until this much music has been heard.
+/// The confidence grows with the evidence for this long.
 constexpr double kSettleSeconds = 7;
-/// From then on, another has to fit better by this much for this long.
-constexpr double kChallengeMargin = 0.06;
-constexpr double kChallengeSeconds = 3;
+/// The first key of a song is taken once its notes have led for this long.
+constexpr double kFirstLeadSeconds = 1;
+/// Another key has to fit better by this much, to count as leading.
+constexpr double kChallengeMargin = 0.04;
+/// It has to lead for this share of the time that the song has lasted.
+constexpr double kChallengeShare = 0.4;
+/// That time is never longer than this.
+constexpr double kLongestChallengeSeconds = 4;
+
+/// Talk or silence of this length may be the end of a song.
+constexpr double kBreakSeconds = 1.5;
+/// After such a break, all the old evidence weighs as much as this much new sound.
+constexpr float kSecondsKeptOverBreak = 0.5F;
 
 /// A key that fits no better than another is this sure at the most, and none more than the second.
 constexpr double kTiedSureness = 0.8;
@@ -49,26 +59,40 @@ constexpr double kMostSureness = 0.98;
 constexpr float kQuietShare = 0.5F;
 constexpr double kLoudestSeconds = 2;
 
-/// Music keeps to the semitones that it has had for this long, and speech and noise do not. So do
-/// the few pitches of drums, but no more of them than chance would have.
-constexpr double kLatelySeconds = 8;
-constexpr float kLeastSignificance = 1.8F;
-/// The share that keeps to them, less the first, adds up over the seconds. From the second sum on
-/// it is music, which takes a clear chord half a second and thick hip-hop several.
-constexpr double kLeastInTune = 0.03;
-constexpr double kMusicSum = 0.18;
-constexpr double kMostMusicSum = 0.22;
-/// A whole piece needs less. Its concert pitch is named if this share of it agrees.
-constexpr double kPieceMusicSum = 0.08;
+/// Noise and drums have no key: their peaks gather on the semitones no more than chance would have
+/// it. This is the least PitchCircle::significance() of evidence that has one.
+constexpr double kLeastSignificance = 1.8;
+/// The concert pitch is named if this share of the evidence agrees on it.
 constexpr float kLeastAgreement = 0.05F;
 
-/// It is a lone voice if that has this share of the evidence, or the second where there is no
-/// music.
+/// It is a lone voice if that has this share of the evidence.
 constexpr float kSungShare = 0.5F;
-constexpr float kSpokenShare = 0.15F;
+/// A smaller share will do if the partials do not gather on the semitones.
+constexpr float kUntunedSungShare = 0.15F;
+
+/// A singer's latest notes are those of about this long.
+constexpr double kLatelySeconds = 2;
+/// The confidence starts to fall when this share of them lies outside the key.
+constexpr double kLeastForeignShare = 0.2;
+/// At this share it is gone. A change of key by a semitone puts about 0.7 outside.
+constexpr double kMostForeignShare = 0.5;
 
 Key key_of(std::size_t number) {
   return {.root = static_cast<int>(number % 12), .scale = number < 12 ? kMajorScale : kMinorScale};
+}
+
+std::size_t number_of(Key key) {
+  return static_cast<std::size_t>(key.root) + (key.scale == kMajorScale ? 0 : 12);
+}
+
+/// True for one key, and for a major key and its relative minor.
+bool have_same_notes(std::size_t number, std::size_t other) {
+  const auto major_root = [](std::size_t key) { return (key < 12 ? key : key + 3) % 12; };
+  return major_root(number) == major_root(other);
+}
+
+std::size_t best_of(const std::array<double, 24>& fits) {
+  return static_cast<std::size_t>(std::ranges::max_element(fits) - fits.begin());
 }
 
 /// With each of the major keys from C, and then with the minor ones.
@@ -106,57 +130,95 @@ void KeyFinder::start_afresh() noexcept {
 void KeyFinder::finish_step(double seconds) noexcept {
   const float weight = step_.total();
   loud_weight_ = std::max(weight, loud_weight_ * (1 - smoothing(seconds, kLoudestSeconds)));
-  const float gain =
-      weight > 0 ? static_cast<float>(seconds) / std::max(weight, kQuietShare * loud_weight_) : 0;
-  weigh_music(seconds, gain);
+  if (weight <= 0) return pass_over(seconds);
 
-  const bool is_piece = scope_ == Scope::kPiece;
-  had_music_ |= music_ > (is_piece ? kPieceMusicSum : kMusicSum);
-  if (weight > 0 && (is_piece || music_ > kMusicSum)) {
-    const float kept = is_piece ? 1 : 1 - smoothing(seconds, kMemorySeconds);
-    heard_.blend(kept, step_, gain);
-    sung_.blend(kept, sung_step_, gain);
-    heard_seconds_ += seconds;
-    decide(seconds);
-  }
-  step_ = sung_step_ = {};
+  const float gain = static_cast<float>(seconds) / std::max(weight, kQuietShare * loud_weight_);
+  const float kept = scope_ == Scope::kPiece ? 1 : 1 - smoothing(seconds, kMemorySeconds);
+  heard_.blend(kept, std::exchange(step_, {}), gain);
+  lately_sung_.blend(1 - smoothing(seconds, kLatelySeconds), sung_step_, gain);
+  sung_.blend(kept, std::exchange(sung_step_, {}), gain);
+  heard_seconds_ += seconds;
+  song_seconds_ += seconds;
+  break_seconds_ = 0;
+  decide(seconds);
 }
 
-void KeyFinder::weigh_music(double seconds, float gain) {
-  const Complex expected = recent_.resultant();
-  recent_.blend(1 - smoothing(seconds, kLatelySeconds), step_, gain);
-  if (recent_.significance() > kLeastSignificance)
-    music_ +=
-        gain * (step_.resultant() * std::conj(expected)).real() / (std::abs(expected) + 1e-9F);
-  music_ = std::clamp(music_ - kLeastInTune * seconds, 0.0, kMostMusicSum);
+void KeyFinder::pass_over(double seconds) noexcept {
+  step_ = sung_step_ = {};
+  break_seconds_ += seconds;
+  if (scope_ == Scope::kPiece || break_seconds_ < kBreakSeconds || song_seconds_ == 0) return;
+  // A lone singer rests between phrases, and stays in the key.
+  if (has_key_ && is_sung()) return;
+  const float kept = has_key_ ? std::min(kSecondsKeptOverBreak / heard_.total(), 1.0F) : 0;
+  heard_.blend(kept, {}, 0);
+  sung_.blend(kept, {}, 0);
+  song_seconds_ = lead_seconds_ = 0;
+  if (!has_key_) heard_seconds_ = 0;
+}
+
+bool KeyFinder::is_sung() const {
+  const bool is_tuned = heard_.significance() > kLeastSignificance;
+  return sung_.total() > (is_tuned ? kSungShare : kUntunedSungShare) * heard_.total();
+}
+
+/// From 1 while a singer keeps to this key, to 0 once the latest notes have left it.
+double KeyFinder::trust_in(Key key) const {
+  const Chroma notes = lately_sung_.names(0);
+  const NoteSet scale = kScales[static_cast<std::size_t>(key.scale)].notes;
+  double foreign = 0;
+  for (int degree = 0; degree < 12; ++degree) {
+    if ((scale & note_set({degree})) == 0)
+      foreign += notes[static_cast<std::size_t>((key.root + degree) % 12)];
+  }
+  const double share = foreign / std::reduce(notes.begin(), notes.end(), 1e-30);
+  return 1 - smoothstep((share - kLeastForeignShare) / (kMostForeignShare - kLeastForeignShare));
 }
 
 void KeyFinder::decide(double seconds) {
-  const bool is_sung = sung_.total() > (had_music_ ? kSungShare : kSpokenShare) * heard_.total();
-  if (!had_music_ && !is_sung) return guess_.reset();
-  const Complex resultant = heard_.resultant();
-  const bool has_pitch = !is_sung && std::abs(resultant) > kLeastAgreement * heard_.total();
-  const double detuning = has_pitch ? std::arg(resultant) / kTwoPi : 0;
-  std::array fits = fits_of((is_sung ? sung_ : heard_).names(detuning), is_sung,
-                            std::abs(resultant) / heard_.total());
-
-  const auto best = [&] {
-    return static_cast<std::size_t>(std::ranges::max_element(fits) - fits.begin());
-  };
-  std::size_t chosen = best();
-  if (guess_ && scope_ == Scope::kStream && heard_seconds_ > kSettleSeconds) {
-    const std::size_t held =
-        static_cast<std::size_t>(guess_->key.root) + (guess_->key.scale == kMajorScale ? 0 : 12);
-    doubt_seconds_ = fits[chosen] > fits[held] + kChallengeMargin ? doubt_seconds_ + seconds : 0;
-    if (doubt_seconds_ < kChallengeSeconds) chosen = held;
+  const bool sung = is_sung();
+  if (!sung && heard_.significance() <= kLeastSignificance) {
+    lead_seconds_ = 0;
+    if (scope_ == Scope::kPiece) guess_.reset();
+    return;
   }
-  const double fit = std::max(std::exchange(fits[chosen], -1), 0.0);
-  const double lead = std::max(fit - fits[best()], 0.0);
+  const Complex resultant = heard_.resultant();
+  const bool has_pitch = !sung && std::abs(resultant) > kLeastAgreement * heard_.total();
+  const double detuning = has_pitch ? std::arg(resultant) / kTwoPi : 0;
+  Fits fits =
+      fits_of((sung ? sung_ : heard_).names(detuning), sung, std::abs(resultant) / heard_.total());
+  const std::optional<std::size_t> chosen =
+      scope_ == Scope::kPiece ? best_of(fits) : steady_choice(fits, seconds);
+  if (!chosen) return;
+
+  const double fit = std::max(std::exchange(fits[*chosen], -1), 0.0);
+  const double lead = std::max(fit - fits[best_of(fits)], 0.0);
   const double sureness = fit * std::min(kTiedSureness + 1.5 * lead, kMostSureness);
-  guess_ = {.key = key_of(chosen),
-            .runner_up = key_of(best()),
-            .confidence = sureness * std::min(heard_seconds_ / kSettleSeconds, 1.0),
-            .detuning = has_pitch ? std::optional(detuning) : std::nullopt};
+  const double trust = sung && scope_ == Scope::kStream ? trust_in(key_of(*chosen)) : 1;
+  guess_ = {.key = key_of(*chosen),
+            .runner_up = key_of(best_of(fits)),
+            .confidence = trust * sureness * std::min(heard_seconds_ / kSettleSeconds, 1.0),
+            .detuning = has_pitch ? std::optional(detuning) : std::nullopt,
+            .is_sung = sung};
+}
+
+/// The key that a stream is in, with hysteresis. Nothing until one has led for long enough.
+std::optional<std::size_t> KeyFinder::steady_choice(const Fits& fits, double seconds) {
+  const std::size_t best = best_of(fits);
+  const std::optional<std::size_t> held =
+      has_key_ && guess_ ? std::optional(number_of(guess_->key)) : std::nullopt;
+  const bool leads = !held || fits[best] > fits[*held] + kChallengeMargin;
+  if (!have_same_notes(std::exchange(leader_, best), best)) lead_seconds_ = 0;
+  lead_seconds_ = leads ? lead_seconds_ + seconds : 0;
+
+  const double needed_seconds = held ? std::clamp(kChallengeShare * song_seconds_,
+                                                  kFirstLeadSeconds, kLongestChallengeSeconds)
+                                     : kFirstLeadSeconds;
+  if (lead_seconds_ < needed_seconds) return held;
+  has_key_ = true;
+  lead_seconds_ = 0;
+  // What was heard before a break does not speak for the new key.
+  heard_seconds_ = song_seconds_;
+  return best;
 }
 
 }  // namespace hpshift

@@ -1,6 +1,7 @@
 #include "music/note_names.h"
 
 #include <algorithm>
+#include <charconv>
 #include <stdexcept>
 #include <utility>
 
@@ -30,6 +31,22 @@ constexpr std::array<std::pair<std::string_view, int>, 15> kAccidentals{{
     {"flat", -1},
     {"♮", 0},
     {"\uFE0F", 0},  // phones add this selector to a symbol
+}};
+
+constexpr std::array kSharpNames{"C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"};
+
+/// DJ programs number the circle of fifths like a clock, with a letter for major or minor.
+struct WheelRing {
+  std::string_view letter;
+  int scale;
+  int root_at_twelve;
+};
+/// Camelot has A and B, and Open Key has m and d.
+constexpr std::array<WheelRing, 4> kWheelRings{{
+    {.letter = "a", .scale = kMinorScale, .root_at_twelve = 1},
+    {.letter = "b", .scale = kMajorScale, .root_at_twelve = 4},
+    {.letter = "m", .scale = kMinorScale, .root_at_twelve = 2},
+    {.letter = "d", .scale = kMajorScale, .root_at_twelve = 5},
 }};
 
 /// True if there were any.
@@ -97,9 +114,29 @@ std::optional<Key> parse_key(std::string_view text, int usual_scale) noexcept {
   return Key{root, static_cast<int>(scale - kScales.begin())};
 }
 
+std::optional<Key> parse_key_tag(std::string_view text) noexcept {
+  skip_spaces(text);
+  text = text.substr(0, text.find_last_not_of(' ') + 1);
+  int hour = 0;
+  const auto [last, error] = std::from_chars(text.data(), text.data() + text.size(), hour);
+  if (error != std::errc{}) return parse_key(text);
+  if (hour < 1 || hour > 12) return std::nullopt;
+  const std::string_view letter = text.substr(static_cast<std::size_t>(last - text.data()));
+  for (const WheelRing& ring : kWheelRings) {
+    if (is_same_in_any_case(letter, ring.letter))
+      return Key{.root = (ring.root_at_twelve + 7 * hour) % 12, .scale = ring.scale};
+  }
+  return std::nullopt;
+}
+
+std::optional<std::string> key_tag_of(Key key) {
+  if (key.scale != kMajorScale && key.scale != kMinorScale) return std::nullopt;
+  return std::string(kSharpNames.at(static_cast<std::size_t>(key.root))) +
+         (key.scale == kMinorScale ? "m" : "");
+}
+
 std::string note_name(long note) {
-  constexpr std::array kNames{"C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"};
-  return kNames.at(static_cast<std::size_t>(note % 12)) + std::to_string(note / 12 - 1);
+  return kSharpNames.at(static_cast<std::size_t>(note % 12)) + std::to_string(note / 12 - 1);
 }
 
 double note_of(double hz, double tuning_hz) {

@@ -15,6 +15,12 @@ NoteSet parse_notes(std::string_view text);
 /// Reads a key such as "Eb", "Am" or "F# dorian". A root alone is in `usual_scale`.
 std::optional<Key> parse_key(std::string_view text, int usual_scale = kMajorScale) noexcept;
 
+/// Reads the value of a key tag: what parse_key() takes, or the Camelot or Open Key code that DJ
+/// programs write, such as "8A" or "1m" for A minor.
+std::optional<Key> parse_key_tag(std::string_view text) noexcept;
+/// A major or minor key as ID3's TKEY spells it, such as "F#m". Other scales have no such name.
+std::optional<std::string> key_tag_of(Key key);
+
 /// False for a key that is only a root, such as "Eb".
 inline bool names_scale(std::string_view key) noexcept {
   return parse_key(key, kMajorScale) == parse_key(key, kMinorScale);

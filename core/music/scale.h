@@ -52,6 +52,7 @@ inline constexpr std::array kScales{
 
 inline constexpr int kMajorScale = 0;
 inline constexpr int kMinorScale = 1;
+inline constexpr int kChromaticScale = 12;
 
 /// A root in semitones above C, and an index into kScales.
 struct Key {

@@ -34,8 +34,6 @@ struct KeyChange {
 
   /// Nothing stands for `key=auto`: the pitch stays as it is set, and the key moves with it.
   std::optional<Destination> to;
-  /// The key of the input, if a tag of the stream has named it.
-  std::optional<Key> tagged;
 
   /// What the words `root`, `scale` and `ties` have set. The key does not replace these.
   std::optional<int> given_root;

@@ -73,6 +73,8 @@ struct Settings {
   std::shared_ptr<const NoteGrid> scala;
   /// What `to` or `key=auto` has left open until the key of the input is known.
   std::optional<KeyChange> key_change;
+  /// The key of the input, if a tag of the stream has named it. It counts for more than a guess.
+  std::optional<Key> tagged_key;
   MidiOctaves midi_octaves = MidiOctaves::kAll;
   unsigned midi_channel = 0;
   MidiIdle midi_idle = MidiIdle::kScale;
@@ -92,6 +94,8 @@ struct Settings {
   double ceiling_db = -1;
 
   Band band() const { return {.low_hz = band_low_hz, .high_hz = band_high_hz}; }
+  /// One singer is tuned as a whole.
+  bool tunes_a_voice() const { return voices == 1 && harmonics == 1 && strength > 0; }
   bool operator==(const Settings&) const = default;
 };
 

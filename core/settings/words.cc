@@ -252,7 +252,6 @@ KeyChange Words::key_change() const {
   // Beside `to`, `key` only says where the input is, and asks for no snapping.
   const bool key_snaps = key_word_ != KeyWord::kNone && !to_;
   return {.to = to_,
-          .tagged = {},
           .given_root = given("root", values_.root),
           .given_scale = given("scale", values_.scale),
           .given_ties = given("ties", values_.ties),

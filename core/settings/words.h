@@ -67,6 +67,8 @@ class Words {
   bool snaps() const { return snaps_; }
   /// `key=auto`, or `to` with no key named, and the key of the input has not been set.
   bool needs_input_key() const { return !source_key() && (to_ || key_word_ == KeyWord::kAuto); }
+  /// `key=auto` with no `to`: the notes are those of the input's key.
+  bool follows_input_key() const { return !to_ && key_word_ == KeyWord::kAuto; }
   /// The scale that a preset has chosen, as `minor` and `major` do.
   std::optional<int> presets_scale() const { return presets_scale_; }
 

@@ -13,6 +13,8 @@ class AutoKey {
   void start_track() noexcept { finder_.start_afresh(); }
   /// For each hop. The key and its concert pitch count from `a4_hz`.
   void listen(const Findings& found, double hop_seconds, double a4_hz) noexcept;
+  /// For a hop of talk, which tells nothing of a key.
+  void pass_over(double hop_seconds) noexcept { finder_.pass_over(hop_seconds); }
 
   const std::optional<KeyFinder::Guess>& guess() const { return finder_.guess(); }
 

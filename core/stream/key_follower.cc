@@ -11,12 +11,25 @@ constexpr double kSureConfidence = 0.75;
 constexpr double kLongestDoubtSeconds = 15;
 /// The widest interval, a tritone, takes half a second.
 constexpr double kGlideSemitonesPerSecond = 12;
+/// A transposition that is further than this from whole semitones lands between two keys.
+constexpr double kMostDetuningSemitones = 0.35;
+
+bool snaps_to_a_key(const Settings& settings) {
+  const bool has_all_notes =
+      !settings.auto_key && !settings.notes && !settings.scala && settings.scale == kChromaticScale;
+  return (settings.strength > 0 || settings.steps != 0) && !has_all_notes;
+}
+
+bool shifts_frequencies(const Settings& settings) {
+  return settings.shift_hz != 0 || settings.lfo_depth_hz != 0;
+}
 
 }  // namespace
 
-std::optional<Key> KeyFollower::known_key(const KeyChange& change) const {
-  if (!change.to) return guessed_;
-  return change.tagged ? change.tagged : taken_;
+std::optional<Key> KeyFollower::known_key(const KeyChange& change,
+                                          std::optional<Key> tagged) const {
+  if (tagged) return tagged;
+  return change.to ? taken_ : guessed_;
 }
 
 void KeyFollower::advance(const Settings& asked, const std::optional<KeyFinder::Guess>& guess,
@@ -30,7 +43,7 @@ void KeyFollower::advance(const Settings& asked, const std::optional<KeyFinder::
       if (guess->confidence >= kSureConfidence || guessing_seconds_ > kLongestDoubtSeconds)
         taken_ = guess->key;
     }
-    if (const std::optional<Key> from = known_key(*asked.key_change))
+    if (const std::optional<Key> from = known_key(*asked.key_change, asked.tagged_key))
       wanted_semitones = asked.key_change->to->semitones_from(*from);
   }
   if (seconds == 0) return;
@@ -42,7 +55,7 @@ Settings KeyFollower::settings_for(const Settings& asked) const noexcept {
   Settings settings = asked;
   if (!asked.key_change) return settings;
   const KeyChange& change = *asked.key_change;
-  const std::optional<Key> from = known_key(change);
+  const std::optional<Key> from = known_key(change, asked.tagged_key);
   if (from) change.apply(*from, settings);
   if (!change.to) return settings;
 
@@ -58,6 +71,33 @@ Settings KeyFollower::settings_for(const Settings& asked) const noexcept {
     settings.steps = 0;
   }
   return settings;
+}
+
+bool keeps_every_key(const Settings& settings) {
+  return settings.mix == 0 || (!settings.key_change && settings.pitch == 1 && settings.steps == 0 &&
+                               !shifts_frequencies(settings) && !snaps_to_a_key(settings));
+}
+
+std::optional<Key> key_of_output(Key from, const Settings& asked) {
+  if (keeps_every_key(asked)) return from;
+  Settings settings = asked;
+  if (asked.key_change) asked.key_change->apply(from, settings);
+
+  std::optional<Key> key;
+  if (snaps_to_a_key(settings)) {
+    if (settings.notes || settings.scala || settings.strength < 1) return std::nullopt;
+    const bool follows_input = settings.auto_key && !settings.key_change;
+    key = follows_input ? from : Key{.root = settings.root, .scale = settings.scale};
+  } else {
+    const double semitones = semitones_in(settings.pitch) + settings.steps;
+    if (shifts_frequencies(settings) ||
+        std::abs(semitones - std::round(semitones)) > kMostDetuningSemitones)
+      return std::nullopt;
+    key = {.root = (from.root + static_cast<int>(std::lround(semitones)) + 48) % 12,
+           .scale = from.scale};
+  }
+  // Beside the dry signal, another key would be one of two.
+  return settings.mix == 1 || key == from ? key : std::nullopt;
 }
 
 }  // namespace hpshift

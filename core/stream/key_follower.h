@@ -22,7 +22,7 @@ class KeyFollower {
   Settings settings_for(const Settings& asked) const noexcept;
 
  private:
-  std::optional<Key> known_key(const KeyChange& change) const;
+  std::optional<Key> known_key(const KeyChange& change, std::optional<Key> tagged) const;
 
   /// The finder's latest guess, how long it has had one, and the key that has been taken for good.
   std::optional<Key> guessed_;
@@ -31,5 +31,11 @@ class KeyFollower {
   /// How far the glide has come. Nothing before the track's first audio, which needs no glide.
   std::optional<double> semitones_;
 };
+
+/// Whether these settings leave music in the key that it is in, whichever that is.
+bool keeps_every_key(const Settings& settings);
+/// The key that music in the key `from` comes out in. Nothing if there is no one key to name, as
+/// after a frequency shift that is not snapped.
+std::optional<Key> key_of_output(Key from, const Settings& asked);
 
 }  // namespace hpshift

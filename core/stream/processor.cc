@@ -111,9 +111,21 @@ void Processor::reset(Frame first) noexcept {
   auto_key_.reset();
   talk_gate_ = {};
   follow_key(0);
+  restart(first);
+}
+
+void Processor::restart(Frame first) noexcept {
   lfo_.reset();
   seconds_at_frame_zero_ = 0;
   interrupt(first);
+}
+
+void Processor::continue_track_of(const Processor& earlier) noexcept {
+  auto_key_ = earlier.auto_key_;
+  key_follower_ = earlier.key_follower_;
+  talk_gate_ = earlier.talk_gate_;
+  mixer_.reset(wet_share());
+  follow_key(0);
 }
 
 void Processor::interrupt(Frame first) noexcept {
@@ -238,13 +250,18 @@ void Processor::run_hop(Lane& lane) noexcept {
   const double seconds = static_cast<double>(hop) / format_.rate;
   talk_gate_.advance(settings_.talk == Talk::kPass && listener_.says(Listener::kIsTalk), seconds);
   if (job_ == Job::kShift) mixer_.schedule(wet_share(), control - static_cast<Frame>(hop), hop);
-  if (settings_.auto_key) {
-    if (!auto_key_) auto_key_.emplace(KeyFinder::Scope::kStream);
-    auto_key_->listen(findings(), static_cast<double>(hop) / format_.rate, settings_.tuning_hz);
+  hear_key(seconds);
+  follow_key(seconds);
+}
+
+void Processor::hear_key(double seconds) noexcept {
+  if (!settings_.auto_key) return auto_key_.reset();
+  if (!auto_key_) auto_key_.emplace(KeyFinder::Scope::kStream);
+  if (listener_.says(Listener::kIsTalk) || passes_talk()) {
+    auto_key_->pass_over(seconds);
   } else {
-    auto_key_.reset();
+    auto_key_->listen(findings(), seconds, settings_.tuning_hz);
   }
-  follow_key(static_cast<double>(hop) / format_.rate);
 }
 
 void Processor::follow_key(double seconds) noexcept {
@@ -255,7 +272,7 @@ void Processor::follow_key(double seconds) noexcept {
 void Processor::listen(const Lane& lane, SoloRule rule) noexcept {
   Listener::Questions asked;
   if (const auto question = question_for(rule)) asked.set(*question);
-  asked[Listener::kIsTalk] = settings_.talk == Talk::kPass;
+  asked[Listener::kIsTalk] = settings_.talk == Talk::kPass || settings_.auto_key;
   const bool has_listened = std::exchange(listens_, asked.any());
   if (!listens_) return;
   const Frame end = lane.input.end() - static_cast<Frame>(lane.framing.lookahead_frames);
@@ -277,14 +294,24 @@ bool Processor::is_solo(SoloRule rule) const noexcept {
 }
 
 Key Processor::key() const {
-  if (settings_.auto_key && !settings_.key_change && auto_key_ && auto_key_->guess())
-    return auto_key_->guess()->key;
+  if (settings_.auto_key && !settings_.key_change) {
+    if (settings_.tagged_key) return *settings_.tagged_key;
+    if (auto_key_ && auto_key_->guess()) return auto_key_->guess()->key;
+  }
   return {.root = settings_.root, .scale = settings_.scale};
 }
 
 double Processor::key_confidence() const {
-  if (!settings_.auto_key) return 1;
+  if (!settings_.auto_key || settings_.tagged_key) return 1;
   return auto_key_ && auto_key_->guess() ? auto_key_->guess()->confidence : 0;
+}
+
+bool Processor::doubts_key() const {
+  const std::optional<KeyChange>& change = settings_.key_change;
+  // Steps need a scale to count in, and a scale that a word has chosen is no guess.
+  const bool needs_scale =
+      settings_.steps != 0 || (change && (change->given_scale || change->presets_scale));
+  return settings_.tunes_a_voice() && !needs_scale && key_confidence() < KeyFinder::kWeakConfidence;
 }
 
 Guide Processor::guide_at(Frame frame) noexcept {
@@ -303,7 +330,8 @@ Notes Processor::notes() const {
   if (follows_keys()) return from(*held_.grid(), 0);
   if (settings_.scala) return from(*settings_.scala, in_use.root);
   if (settings_.notes) return from(*settings_.notes, 0);
-  return from(scales_[static_cast<std::size_t>(in_use.scale)], in_use.root);
+  const int scale = doubts_key() ? kChromaticScale : in_use.scale;
+  return from(scales_[static_cast<std::size_t>(scale)], in_use.root);
 }
 
 }  // namespace hpshift

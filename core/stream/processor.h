@@ -52,8 +52,12 @@ class Processor {
 
   /// Forgets everything. The next frame written is number `first`, and so is the next one read.
   void reset(Frame first = 0) noexcept;
-  /// The same for a hole in the stream, but the key is remembered.
+  /// The same for a seek within a track, but the key is remembered, and whether there was talk.
+  void restart(Frame first = 0) noexcept;
+  /// The same for a hole in the stream, through which the LFO runs on as well.
   void interrupt(Frame first) noexcept;
+  /// Takes over what another processor has heard of the track, when the format changes within it.
+  void continue_track_of(const Processor& earlier) noexcept;
   /// Another piece of music begins.
   void start_track() noexcept {
     if (auto_key_) auto_key_->start_track();
@@ -110,6 +114,8 @@ class Processor {
   /// The key that `root` and `scale`, or `auto-key`, give, and how sure it is from 0 to 1.
   Key key() const;
   double key_confidence() const;
+  /// A singer is tuned to the nearest semitone, because the guess at the key is weak.
+  bool doubts_key() const;
   /// Whether `talk=pass` has found talk, and leaves it alone.
   bool passes_talk() const { return talk_gate_.is_open(); }
   double take_gain_reduction_db() noexcept { return limiter_.take_reduction_db(); }
@@ -125,6 +131,7 @@ class Processor {
   void advance(std::size_t frames) noexcept;
   void run_hop(Lane& lane) noexcept;
   void listen(const Lane& lane, SoloRule rule) noexcept;
+  void hear_key(double seconds) noexcept;
   double wet_share() const { return settings_.mix * talk_gate_.effect_share(); }
   bool is_solo(SoloRule rule) const noexcept;
   Guide guide_at(Frame frame) noexcept;

@@ -30,9 +30,11 @@ void DelayedStream::set_format(const GstAudioInfo& info) {
   drain();
   aligner_.reset();
   host_.update(settings_);
+  const std::optional<Processor> earlier = std::exchange(processor_, std::nullopt);
   processor_.emplace(
       job_, Format{static_cast<double>(info.rate), static_cast<std::size_t>(info.channels)},
       settings_);
+  if (earlier) processor_->continue_track_of(*earlier);
   info_ = info;
   clock_.set_rate(info.rate);
   timeline_.set_sample_rate(info.rate);
@@ -53,7 +55,7 @@ void DelayedStream::stop() {
 }
 
 void DelayedStream::forget() {
-  if (processor_) processor_->reset();
+  if (processor_) processor_->restart();
   aligner_.reset();
   clock_.stop();
   timeline_.flush();

@@ -256,7 +256,7 @@ void Properties::set_heard_key(std::optional<Key> key) {
 Settings Properties::settings() const {
   const std::scoped_lock lock(mutex_);
   Settings settings = words_.settings();
-  if (settings.key_change) settings.key_change->tagged = tagged_key_;
+  settings.tagged_key = tagged_key_;
   return settings;
 }
 

@@ -50,6 +50,38 @@ class Keys(MediaCase):
             np.testing.assert_allclose([self.note_at(t) - semitones for t in (0, 0.5, 2, 3)],
                                        [66, 69, 74, 68], atol=0.05)
 
+    def test_a_singer_is_followed_into_a_last_chorus_a_semitone_up(self):
+        verse = [60, 64, 67, 65, 62, 69, 67, 71, 72, 64] * 2
+        wanted = verse + [note + 1 for note in verse]
+        # One note in each key is so flat that the nearest semitone is the wrong one.
+        sung = [note - 0.7 * (i in (11, 31)) for i, note in enumerate(wanted)]
+        self.write("in.wav", sung)
+        for tempo in 1, 0.5:
+            said = self.hpshift("in.wav", "out.wav", "preset=tune", "key=auto", f"tempo={tempo}")
+            self.assertRegex(said, r"is in C major .*, and from 0:10 in C# major")
+            audio = self.samples("out.wav")
+            found = [frequency(audio, (i / 2 + 0.15) / tempo, (i / 2 + 0.45) / tempo)
+                     for i in range(len(wanted))]
+            np.testing.assert_allclose(found, hz(np.array(wanted)), rtol=0.005)
+
+    def test_under_a_weak_guess_a_singer_goes_to_the_nearest_semitone(self):
+        self.write("in.wav", np.arange(60, 72) + 0.2)
+        said = self.hpshift("in.wav", "out.wav", "preset=tune", "key=auto")
+        self.assertIn("nearest semitone", said)
+        np.testing.assert_allclose([self.note_at(i / 2) for i in range(12)], range(60, 72),
+                                   atol=0.05)
+
+    def test_a_key_tag_is_taken_unless_it_cannot_be_read(self):
+        self.write_cadence("in.wav", 4)
+        for name, tag, key in (("a.flac", "INITIALKEY=9B", "G major, by its tag"),
+                               ("a.mp3", "TKEY=Em", "E minor, by its tag"),
+                               ("a.ogg", "INITIALKEY=2m", "E minor, by its tag"),
+                               ("b.flac", "INITIALKEY=o", "C major (confidence")):
+            self.make(name, f"-i in.wav -metadata {tag}")
+            self.assertIn(f"{name} is in {key}", self.hpshift(name, "out.wav", "key=auto"))
+        self.hpshift("a.flac", "out.wav", "to=A")
+        self.assertEqual(self.last_chord(), (50, {2, 6, 9}))
+
     def test_a_song_gives_its_key_to_another_file_or_its_root_to_minor(self):
         chords = [(62, 66, 69), (67, 71, 74), (69, 73, 76), (62, 66, 69)] * 4
         self.write("band.wav", *zip(*[chord for chord in chords for _ in range(2)]))

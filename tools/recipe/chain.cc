@@ -7,13 +7,15 @@ namespace hpshift::tool {
 
 Chain::Chain(const std::vector<Recipe::Stage>& stages, const std::optional<Song>& song,
              Layout layout, std::vector<Watcher> watchers)
-    : song_(song), watchers_(std::move(watchers)) {
+    : stages_(stages), song_(song), watchers_(std::move(watchers)) {
   const Format format{.rate = static_cast<double>(layout.rate),
                       .channels = static_cast<std::size_t>(layout.channels)};
-  for (const auto& [job, settings] : stages) processors_.emplace_back(job, format, settings);
+  for (const Recipe::Stage& stage : stages)
+    processors_.emplace_back(stage.job, format, stage.settings);
 }
 
 void Chain::update(const std::vector<Recipe::Stage>& stages) {
+  stages_ = stages;
   for (std::size_t i = 0; i < stages.size(); ++i) processors_[i].set(stages[i].settings);
 }
 
@@ -39,8 +41,23 @@ void Chain::process(std::vector<float>& samples, bool are_last) {
   }
 }
 
+void Chain::follow_timed_keys(Processor& processor) const {
+  const Recipe::Stage& stage = *std::ranges::find(stages_, processor.job(), &Recipe::Stage::job);
+  if (stage.keys.empty()) return;
+  const double seconds = static_cast<double>(processor.keys_frame()) / processor.format().rate;
+  const Key key =
+      std::prev(std::ranges::upper_bound(stage.keys, seconds, {}, &Recipe::TimedKey::start_seconds))
+          ->key;
+  if (key == Key{.root = processor.settings().root, .scale = processor.settings().scale}) return;
+  Settings settings = stage.settings;
+  settings.root = key.root;
+  settings.scale = key.scale;
+  processor.set(settings);
+}
+
 void Chain::before_write(Processor& processor) {
   stop_if_interrupted();
+  follow_timed_keys(processor);
   if (!song_ || processor.job() != Job::kShift) return;
   const double seconds = static_cast<double>(processor.keys_frame()) / processor.format().rate;
   processor.set_keys(song_->keys_before(std::llround(seconds * 1e9)));

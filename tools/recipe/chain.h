@@ -30,6 +30,9 @@ class Chain {
   void after_hop(const Processor& processor) const;
 
  private:
+  void follow_timed_keys(Processor& processor) const;
+
+  std::vector<Recipe::Stage> stages_;
   std::vector<Processor> processors_;
   /// Where the core puts each batch of output.
   std::vector<float> room_;

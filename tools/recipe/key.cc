@@ -1,5 +1,6 @@
 #include "recipe/key.h"
 
+#include "music/note_names.h"
 #include "recipe/chain.h"
 #include "system/terminal.h"
 
@@ -11,18 +12,44 @@ constexpr double kDoubtfulConfidence = 0.75;
 /// A concert pitch within this of 440 Hz cannot be told from it.
 constexpr double kSameTuningSemitones = 0.04;
 
-std::optional<KeyFinder::Guess> guess_key(const AudioFile& input, double tuning_hz) try {
+/// FFmpeg's names for the key tags of ID3, Vorbis comments, APE and MP4, in any case.
+constexpr std::array kKeyTagNames{"TKEY", "initialkey", "key"};
+
+/// What a file tells of its key.
+struct KeyEvidence {
+  std::optional<Key> tagged;
+  std::optional<KeyFinder::Guess> guess;
+  KeySectionFinder singer;
+};
+
+std::optional<Key> tagged_key(const Decoder& decoder) {
+  for (const AVDictionary* tags : {decoder.audio().metadata, decoder.file().metadata}) {
+    for (const char* name : kKeyTagNames) {
+      const AVDictionaryEntry* tag = av_dict_get(tags, name, nullptr, 0);
+      if (const auto key = tag != nullptr ? parse_key_tag(tag->value) : std::nullopt) return key;
+    }
+  }
+  return std::nullopt;
+}
+
+KeyEvidence examine(const AudioFile& input, double tuning_hz) try {
   const Recipe listening({"harmonics=1", "scale=chromatic", "limiter=false"});
   AutoKey finder(KeyFinder::Scope::kPiece);
   Decoder decoder(input.path());
+  KeyEvidence evidence{.tagged = tagged_key(decoder), .guess = {}, .singer = {}};
   const Layout layout = Layout::of(*decoder.frame()).workable();
   Chain chain(listening.stages_for_file(0), {}, layout, {[&](const Processor& processor) {
-                finder.listen(processor.findings(),
-                              static_cast<double>(processor.hop_frames()) / layout.rate, tuning_hz);
+                const Findings found = processor.findings();
+                const double seconds = static_cast<double>(processor.hop_frames()) / layout.rate;
+                finder.listen(found, seconds, tuning_hz);
+                const double next_seconds =
+                    static_cast<double>(processor.control_frame()) / layout.rate;
+                evidence.singer.listen(found, next_seconds - seconds, seconds, tuning_hz);
               }});
   Reader reader(decoder, layout);
   while (std::optional piece = reader.read(1 << 15)) chain.process(*piece, false);
-  return finder.guess();
+  evidence.guess = finder.guess();
+  return evidence;
 } catch (const Failure& failure) {
   input.fail(failure);
 }
@@ -35,19 +62,40 @@ std::string word_of(Key key) {
   return "key=" + root_name(key.root) + (key.scale == kMinorScale ? "m" : "");
 }
 
+/// "C major (confidence 0.81), and from 2:10 in C# major (confidence 0.78)".
+std::string described(const std::vector<KeySection>& sections) {
+  std::string line;
+  for (const KeySection& section : sections) {
+    const long seconds = std::lround(section.start_seconds);
+    if (!line.empty())
+      line += take(g_strdup_printf(", and from %ld:%02ld in ", seconds / 60, seconds % 60));
+    line += described(section.guess);
+  }
+  return line;
+}
+
 }  // namespace
 
-FoundKey find_key(const AudioFile& input, double tuning_hz) {
-  const std::optional<KeyFinder::Guess> guess = guess_key(input, tuning_hz);
-  if (!guess)
+FoundKey find_key(const AudioFile& input, double tuning_hz, bool follows_changes) {
+  const auto [tagged, guess, singer] = examine(input, tuning_hz);
+  FoundKey found;
+  std::string line = input.name().string() + " is in ";
+  if (tagged) {
+    found.key = *tagged;
+    line += name_of(*tagged) + ", by its tag";
+  } else if (guess) {
+    found.key = guess->key;
+    if (follows_changes && guess->is_sung) found.sections = singer.sections();
+    if (found.sections.size() < 2) found.sections = {{.start_seconds = 0, .guess = *guess}};
+    line += described(found.sections);
+  } else {
     throw Failure(input.name().string() + " has no key to be heard; name one, as in key=Am");
-  FoundKey found{.key = guess->key, .tuning_hz = {}};
-  std::string line = input.name().string() + " is in " + described(*guess);
-  if (guess->detuning && std::abs(*guess->detuning) > kSameTuningSemitones) {
+  }
+  if (guess && guess->detuning && std::abs(*guess->detuning) > kSameTuningSemitones) {
     found.tuning_hz = std::round(10 * tuning_hz * ratio_of(*guess->detuning)) / 10;
     line += take(g_strdup_printf(", at A = %.1f Hz", *found.tuning_hz));
   }
-  if (guess->confidence < kDoubtfulConfidence)
+  if (guess && found.sections.size() == 1 && guess->confidence < kDoubtfulConfidence)
     line += "; if it is in " + name_of(guess->runner_up) + ", write " + word_of(guess->runner_up);
   complain(line);
   return found;
@@ -55,7 +103,7 @@ FoundKey find_key(const AudioFile& input, double tuning_hz) {
 
 void print_key(const Path& path, const Recipe& recipe) {
   const std::optional<KeyFinder::Guess> guess =
-      guess_key(AudioFile(path), recipe.shift().settings().tuning_hz);
+      examine(AudioFile(path), recipe.shift().settings().tuning_hz).guess;
   print(path.string() + ": " + (guess ? described(*guess) : "no key"));
   if (guess && guess->confidence < kDoubtfulConfidence)
     complain(path.string() + " may also be in " + name_of(guess->runner_up));

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "music/key_finder.h"
+#include "recipe/key_sections.h"
 #include "recipe/recipe.h"
 
 namespace hpshift::tool {
@@ -9,11 +9,15 @@ struct FoundKey {
   Key key;
   /// The frequency of A4 in an ensemble.
   std::optional<double> tuning_hz;
+  /// The key as it was heard, in several sections if a lone voice changes it. None if it is a
+  /// tag's.
+  std::vector<KeySection> sections;
 };
 
-/// Listens to all of a file, and says what it has found. Throws if that is
-/// no key. A lone voice is held against `tuning_hz`.
-FoundKey find_key(const AudioFile& input, double tuning_hz);
+/// Takes the key from the tags of a file, or else from all of its sound, and says what it has
+/// found. Throws if that is no key. A lone voice is held against `tuning_hz`. If it
+/// `follows_changes`, it names each key that such a voice moves through.
+FoundKey find_key(const AudioFile& input, double tuning_hz, bool follows_changes);
 
 void print_key(const Path& path, const Recipe& recipe);
 

@@ -7,6 +7,7 @@
 #include "recipe/key.h"
 #include "settings/preset_store.h"
 #include "settings/suggestions.h"
+#include "system/terminal.h"
 
 namespace hpshift::tool {
 namespace {
@@ -127,7 +128,7 @@ void Recipe::use_midi(std::optional<Song> song) {
 
 void Recipe::hear_key_file() {
   if (!key_file_) return;
-  const FoundKey found = find_key(AudioFile(*key_file_), shift_.settings().tuning_hz);
+  const FoundKey found = find_key(AudioFile(*key_file_), shift_.settings().tuning_hz, false);
   shift_.set_borrowed_key(found.key);
   concert_pitch_hz_ = found.tuning_hz;
   key_file_.reset();
@@ -136,9 +137,14 @@ void Recipe::hear_key_file() {
 Recipe Recipe::for_input(const AudioFile& input) const {
   Recipe heard = *this;
   if (shift_.needs_input_key()) {
-    const FoundKey found = find_key(input, shift_.settings().tuning_hz);
+    const FoundKey found = find_key(input, shift_.settings().tuning_hz, tunes_to_own_key());
     heard.shift_.set_input_key(found.key);
     heard.concert_pitch_hz_ = found.tuning_hz;
+    heard.key_sections_ = found.sections;
+    if (std::ranges::any_of(found.sections, std::bind_front(&Recipe::spares, this)))
+      complain(input.name().string() +
+               " is tuned to the nearest semitone where its key is a weak guess; name the key, as "
+               "in key=Am, to tune to a scale");
   }
   if (!length_) return heard;
   const double seconds = seconds_of(input);
@@ -152,8 +158,33 @@ Recipe Recipe::for_input(const AudioFile& input) const {
   return heard;
 }
 
+/// Whether a singer goes to the nearest semitone in this section, and not to its scale.
+bool Recipe::spares(const KeySection& section) const {
+  const Settings& settings = shift_.settings();
+  // Steps need a scale to count in, and notes that a word has chosen are no guess.
+  const bool needs_scale = settings.steps != 0 || shift_.is_given("scale") ||
+                           shift_.presets_scale() || settings.notes || settings.scala;
+  return tunes_to_own_key() && section.is_weak() && !needs_scale;
+}
+
+/// `tempo` is that by which the input has been stretched before it is tuned.
+std::vector<Recipe::TimedKey> Recipe::timed_keys(double tempo) const {
+  std::vector<TimedKey> keys;
+  if (!tunes_to_own_key()) return keys;
+  for (const KeySection& section : key_sections_) {
+    Words words = shift_;
+    words.set_input_key(section.guess.key);
+    keys.push_back({.start_seconds = section.start_seconds / tempo,
+                    .key = {.root = words.settings().root,
+                            .scale = spares(section) ? kChromaticScale : words.settings().scale}});
+  }
+  return keys;
+}
+
 std::vector<Recipe::Stage> Recipe::arranged(bool shifts, bool stretches, double ceiling_db) const {
-  Stage shift{.job = Job::kShift, .settings = shift_.settings()};
+  Stage shift{.job = Job::kShift,
+              .settings = shift_.settings(),
+              .keys = timed_keys(uses_midi_ ? 1 : tempo())};
   Settings& asked = shift.settings;
   if (concert_pitch_hz_ && !shift_.is_given("tuning")) asked.tuning_hz = *concert_pitch_hz_;
   const bool limits = asked.limiter || !shift_.is_given("limiter");
@@ -181,7 +212,7 @@ std::vector<Recipe::Stage> Recipe::stages_for_file(double ceiling_db) const {
   const bool shifts = shift_.snaps() || shift_.settings().mode == Mode::kLive ||
                       std::ranges::any_of(parameters(Job::kShift), needs_shift);
   std::vector<Stage> stages = arranged(shifts, !shifts || stretch_.is_given("tempo"), ceiling_db);
-  for (auto& [job, settings] : stages) {
+  for (auto& [job, settings, keys] : stages) {
     if (job == Job::kShift && tunes_a_voice() && !shift_.is_given("lookahead") &&
         settings.lookahead_ms == 0)
       settings.lookahead_ms = kFileLookaheadMs;
@@ -199,8 +230,7 @@ bool Recipe::has_word(const char* pattern_of_name) const {
 }
 
 bool Recipe::tunes_a_voice() const {
-  const Settings& settings = shift_.settings();
-  return settings.voices == 1 && settings.harmonics == 1 && settings.strength > 0;
+  return shift_.settings().tunes_a_voice();
 }
 
 bool Recipe::keeps_key() const {

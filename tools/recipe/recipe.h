@@ -1,6 +1,7 @@
 #pragma once
 
 #include "midi/song.h"
+#include "recipe/key_sections.h"
 #include "settings/words.h"
 #include "system/pipeline.h"
 
@@ -19,9 +20,17 @@ Preset preset_named(const std::string& name);
 /// file (`key=FILE` and `length`), and shares the work out between a shift and a stretch.
 class Recipe {
  public:
+  /// The root and the scale from a moment on, in the time of a stage's own input.
+  struct TimedKey {
+    double start_seconds;
+    Key key;
+  };
   struct Stage {
     Job job;
     Settings settings;
+    /// If there are any, they replace the root and the scale of the settings. The first starts at
+    /// 0.
+    std::vector<TimedKey> keys{};
   };
 
   /// Throws if a word cannot be used. It reads no audio yet.
@@ -54,6 +63,9 @@ class Recipe {
 
  private:
   void add(const std::string& word);
+  bool tunes_to_own_key() const { return tunes_a_voice() && shift_.follows_input_key(); }
+  bool spares(const KeySection& section) const;
+  std::vector<TimedKey> timed_keys(double tempo) const;
   std::vector<Stage> arranged(bool shifts, bool stretches, double ceiling_db) const;
 
   std::vector<std::string> typed_;
@@ -64,6 +76,8 @@ class Recipe {
   std::optional<std::string> length_;
   /// That of the ensemble whose key was found.
   std::optional<double> concert_pitch_hz_;
+  /// The keys that were heard in the input.
+  std::vector<KeySection> key_sections_;
   std::optional<Song> song_;
   bool uses_midi_ = false;
 };
