@@ -81,6 +81,10 @@ void add_voices(GstStructure* structure, const Processor& processor) {
             [&](std::size_t v) { return found.voices[v].hz; });
   set_array(structure, "voice-output-frequency", chosen,
             [&](std::size_t v) { return found.voice_hz[v]; });
+  const Notes notes = processor.notes();
+  set_array(structure, "voice-note-frequency", chosen, [&](std::size_t v) {
+    return found.note_hz.value_or(notes.hz(notes.nearest(found.voice_hz[v])));
+  });
   set_array(structure, "voice-level", chosen,
             [&](std::size_t v) { return level_db(found.voices[v].power, processor); });
 }
@@ -124,7 +128,7 @@ GstStructure* Reporter::report(Processor& processor, const InputClock& clock,
   add_voices(structure, processor);
   gst_structure_set(structure, "gain-reduction", G_TYPE_DOUBLE, processor.take_gain_reduction_db(),
                     "talk", G_TYPE_BOOLEAN, static_cast<gboolean>(processor.passes_talk()),
-                    nullptr);
+                    "concert-pitch", G_TYPE_DOUBLE, processor.concert_pitch_hz(), nullptr);
   return structure;
 }
 

@@ -314,6 +314,11 @@ bool Processor::doubts_key() const {
   return settings_.tunes_a_voice() && !needs_scale && key_confidence() < KeyFinder::kWeakConfidence;
 }
 
+double Processor::concert_pitch_hz() const {
+  const bool has_guess = settings_.auto_key && auto_key_ && auto_key_->guess();
+  return settings_.tuning_hz * ratio_of(has_guess ? auto_key_->guess()->detuning.value_or(0) : 0);
+}
+
 Guide Processor::guide_at(Frame frame) noexcept {
   const double seconds = seconds_at_frame_zero_ + static_cast<double>(frame) / format_.rate;
   return Guide::of(job_, settings_,

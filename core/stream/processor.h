@@ -116,6 +116,8 @@ class Processor {
   double key_confidence() const;
   /// A singer is tuned to the nearest semitone, because the guess at the key is weak.
   bool doubts_key() const;
+  /// The frequency of A4 that `auto-key` has heard an ensemble play at, or else `tuning`.
+  double concert_pitch_hz() const;
   /// Whether `talk=pass` has found talk, and leaves it alone.
   bool passes_talk() const { return talk_gate_.is_open(); }
   double take_gain_reduction_db() noexcept { return limiter_.take_reduction_db(); }

@@ -10,7 +10,7 @@ examples = [
 # The system's Python is the one that has GStreamer's bindings.
 python = find_program('/usr/bin/python3', 'python3')
 
-names = ['radio', 'embedding', 'harm', 'layout']
+names = ['radio', 'embedding', 'harm', 'layout', 'practice']
 # All that is installed has to be built.
 needed = [plugin, core_library, examples] + lv2_bundles
 if not is_disabler(ladspa_plugin)

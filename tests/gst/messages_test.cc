@@ -157,3 +157,27 @@ HP_TEST(bus_messages_tell_when_talk_is_passed) {
   fail_unless(says_talk_after(reader.between(0, 4)));
   fail_if(says_talk_after(tones({262, 330, 392}, 4, reader.rate)));
 }
+
+HP_TEST(bus_messages_tell_the_concert_pitch) {
+  std::vector<double> hz;
+  for (const int note : {48, 55, 64, 71, 74, 77, 81}) hz.push_back(midi_hz(note) * 432 / 440);
+  for (const auto& [words, wanted] : {std::pair{"auto-key=true", 432}, {"tuning=442", 442}}) {
+    Rig rig(std::string("hpshift post-messages=true ") + words);
+    const GstStructure* report =
+        gst_message_get_structure(rig.push(tones(hz, 3)).messages(GST_MESSAGE_ELEMENT).back());
+    assert_near(g_value_get_double(gst_structure_get_value(report, "concert-pitch")), wanted, 1);
+  }
+}
+
+HP_TEST(bus_messages_tell_the_note_that_a_voice_is_tuned_to) {
+  for (const std::string content : {"voice", "music"}) {
+    for (const auto& [words, note] :
+         {std::pair{"strength=1", 62}, {"strength=0.5", 62}, {"strength=0", 62}, {"steps=2", 65}}) {
+      Rig rig("hpshift preset=tune key=C post-messages=true content=" + content + " " + words);
+      rig.push(singer({midi_hz(61.6)}, 1, 0));
+      const GstStructure* report =
+          gst_message_get_structure(rig.messages(GST_MESSAGE_ELEMENT).at(6));
+      assert_near(entry(report, "voice-note-frequency", 0), midi_hz(note), 1e-3);
+    }
+  }
+}
