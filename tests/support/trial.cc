@@ -201,6 +201,8 @@ class Trial {
   }
 
   void change_notes() {
+    // Before the first audio, words form one line, in which `to` is rightly refused beside `pitch`.
+    if (played_ == 0) play(0.01);
     set(pick({"notes=c",
               "notes=c,c#",
               "notes=d,f#,a",
