@@ -78,6 +78,9 @@ void Listener::weigh(const ListenerNetwork::Answers& log_odds, Questions asked) 
   if (is_too_soon) answers_[kIsAlone] = false;
   // Music that joins a lone voice would be spliced like it, so that has to be heard at once.
   for (const Question q : {kIsAlone, kIsMonophonic}) may_rest &= !(asked[q] && answers_[q]);
+  // The network needs a second or two of sound to change its mind on talk. Rests would make that
+  // several times as long.
+  may_rest &= !asked[kIsTalk];
   seconds_to_rest_ =
       may_rest ? seconds_to_rest_ - ListenerInput::kHopSeconds : kSureSecondsBeforeRest;
 }

@@ -35,8 +35,7 @@ class SoloVoice {
 
  private:
   void tune(const PitchTrack& track, double due, double tempo, const Guide& guide);
-  Splicer::Move plan_move(const PitchTrack& track, double due, double tempo,
-                          const Guide& guide);
+  Splicer::Move plan_move(const PitchTrack& track, double due, double tempo, const Guide& guide);
 
   double rate_;
   bool looks_ahead_;

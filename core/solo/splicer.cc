@@ -64,7 +64,8 @@ float rounded_ramp(float x, float rounded) {
   const auto above = [x](float edge) { return (x - edge + std::abs(x - edge)) / 2; };
   const float start = above(0) - above(rounded);
   const float end = above(1 - rounded) - above(1);
-  return (above(rounded) - above(1) + (start * start - end * end) * (0.5F / rounded)) * (1 / (1 - rounded));
+  return (above(rounded) - above(1) + (start * start - end * end) * (0.5F / rounded)) *
+         (1 / (1 - rounded));
 }
 
 /// The circular centroid of the power in the period before `end`. Its angle says how far back from

@@ -1,4 +1,4 @@
-"""Scenes for the listener to learn from: sounds in made-up rooms, with the answers to its questions.
+"""Scenes for the listener to learn from: sounds in made-up rooms, with the right answers.
 
 The questions are those of core/listener/listener.h. An answer is 1, 0, or left open.
 """
@@ -8,7 +8,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.random import Generator
 from scipy import fft, ndimage, signal
 
 import sounds

@@ -124,12 +124,12 @@ TEST(AutoKey, FindsTheNotesOfComposedPiecesWithinEightSeconds) {
   for (int i = 0; i < 24; ++i) {
     const Piece piece{i % 12, i >= 12, static_cast<unsigned>(i), 8};
     const Audio audio = perform(piece);
-    right[0] +=
-        KeyListener::major_root(KeyListener(audio, Mode::kBalanced).hear(audio)) == piece.major_root()
-            ? 1
-            : 0;
-    right[1] += KeyListener::major_root(KeyListener(audio, Mode::kLive).hear(audio.between(0, 8))) ==
+    right[0] += KeyListener::major_root(KeyListener(audio, Mode::kBalanced).hear(audio)) ==
                         piece.major_root()
+                    ? 1
+                    : 0;
+    right[1] += KeyListener::major_root(
+                    KeyListener(audio, Mode::kLive).hear(audio.between(0, 8))) == piece.major_root()
                     ? 1
                     : 0;
   }
