@@ -1,4 +1,6 @@
 """Usage: learn_listener.py DESCRIBE-SCENE WEIGHTS.inc: teaches the listener what is sounding."""
+# PyTorch is only partly typed, and is not installed where the types are checked.
+# mypy: disallow-subclassing-any=False, disallow-untyped-calls=False, warn-return-any=False
 import functools
 import multiprocessing
 import subprocess
@@ -21,7 +23,7 @@ PADDED_ANSWERS = 16
 library = functools.cache(scenes.gather_library)
 
 
-class Network(torch.nn.Module):  # type: ignore[misc]
+class Network(torch.nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.first = torch.nn.Linear(FEATURES, HIDDEN)
@@ -64,7 +66,7 @@ def trained(features: torch.Tensor, answers: torch.Tensor) -> Network:
             network(heard)[is_asked], wanted[is_asked])
         optimiser.zero_grad()
         loss.backward()
-        torch.nn.utils.clip_grad_norm_(network.parameters(), 1)
+        torch.nn.utils.clip_grad.clip_grad_norm_(network.parameters(), 1)
         optimiser.step()
         schedule.step()
     return network

@@ -149,7 +149,7 @@ class Mixer:
                               self.random.standard_normal((self.channels, length)))
         tail *= np.logspace(0, -3, length) * (np.arange(length) > self.random.integers(20, 300))
         echo = signal.fftconvolve(sound.mean(axis=0)[None], tail.astype("f4"))[:, :FRAMES]
-        return sound + at_level(echo, self.random.uniform(-24, -3)) * sound.std()
+        return np.asarray(sound + at_level(echo, self.random.uniform(-24, -3)) * sound.std())
 
     def room_tone(self) -> Floats:
         """Hiss that swells and fades, with the hum of the mains and of machines, and rumble."""
@@ -166,7 +166,8 @@ class Mixer:
             buzz = np.abs(np.sin(mains * time / self.random.choice([1, 2]))) ** 8
             tone += at_level(buzz - buzz.mean(), self.random.uniform(-15, 5))
         low_pass = signal.butter(3, self.random.uniform(20, 110), fs=RATE, output="sos")
-        return tone + at_level(signal.sosfilt(low_pass, self.noise()), self.random.uniform(-20, 12))
+        rumble = at_level(signal.sosfilt(low_pass, self.noise()), self.random.uniform(-20, 12))
+        return np.asarray(tone + rumble)
 
     def stray_noises(self) -> Floats:
         """A few clicks of the mouth, breaths, knocks and rustles, whose peaks are up to about 1."""
@@ -185,8 +186,8 @@ class Mixer:
         """An uneven response, perhaps a telephone's band, and perhaps a compressor."""
         hz = fft.rfftfreq(FRAMES, 1 / RATE)
         gains = 10 ** np.interp(hz, np.geomspace(60, RATE / 2, 9), self.random.normal(0, 0.25, 9))
-        gains /= 1 + (hz / self.random.choice([3600, 5000, 7000, 9000, 9000])) ** 30
-        gains /= 1 + (self.random.choice([15, 15, 80, 250]) / (hz + 1)) ** 4
+        gains = gains / (1 + (hz / self.random.choice([3600, 5000, 7000, 9000, 9000])) ** 30)
+        gains = gains / (1 + (self.random.choice([15, 15, 80, 250]) / (hz + 1)) ** 4)
         sound = fft.irfft(fft.rfft(sound) * gains.astype("f4"))
         if self.chance(0.2):
             power = ndimage.gaussian_filter1d((sound ** 2).reshape(-1, HOPS, HOP).mean((0, 2)), 3)

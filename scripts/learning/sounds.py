@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 from scipy import ndimage, signal
 
 import music
@@ -98,16 +99,17 @@ def read(paths: list[Path]) -> Floats:
                                  capture_output=True, check=True).stdout
         return np.frombuffer(decoded, "f4").reshape(-1, 2)
     files = (soundfile.read(path, dtype="float32", always_2d=True) for path in paths)
-    return np.concatenate([signal.resample_poly(samples[:, [0, -1]], RATE, rate)
-                           for samples, rate in files]).astype("f4")
+    pieces = [signal.resample_poly(samples[:, [0, -1]], RATE, rate) for samples, rate in files]
+    return np.asarray(np.concatenate(pieces), "f4")
 
 
 def spoken(paths: list[Path]) -> Floats:
     return np.asarray(read(paths).mean(axis=1))
 
 
-def per_frame(steps: Floats) -> Floats:
-    return np.interp(np.arange(FRAMES) * (100 / RATE), np.arange(STEPS), steps).astype("f4")
+def per_frame(steps: ArrayLike) -> Floats:
+    times = np.arange(FRAMES) * (100 / RATE)
+    return np.asarray(np.interp(times, np.arange(STEPS), np.asarray(steps)), "f4")
 
 
 def melody(random: Generator, middle: float, is_human: bool) -> tuple[Floats, list[slice]]:
