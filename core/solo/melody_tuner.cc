@@ -36,8 +36,8 @@ constexpr double kSubharmonicSeconds = 0.12;
 /// It is taken for one if the voice would then be moved about as far as it has lately been, within
 /// this many semitones.
 constexpr double kUsualMoveSemitones = 3;
-/// The time over which that usual move is averaged.
-constexpr double kUsualMoveSeconds = 0.4;
+/// The time over which that usual move is averaged. A subharmonic itself must hardly change it.
+constexpr double kUsualMoveSeconds = 1.2;
 
 /// The notes of MIDI and those of a scale differ by rounding, or by a bend's last bit.
 bool is_same_note(double hz, double other_hz) {
