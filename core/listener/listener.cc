@@ -9,6 +9,7 @@ struct Hysteresis {
   float yes;
   float no;
 };
+/// One row for each Listener::Question, in its order.
 constexpr std::array<Hysteresis, Listener::kQuestions> kHysteresis{{
     {.yes = 0, .no = -2.7F},
     {.yes = 0, .no = -3.2F},
@@ -25,6 +26,7 @@ constexpr float kFirstMomentsLogOdds = 1.5F;
 constexpr float kSureLogOdds = 3;
 /// The listener first rests when the answers have been sure for this long.
 constexpr double kSureSecondsBeforeRest = 2;
+/// A rest of the listener lasts this long.
 constexpr double kRestSeconds = 0.5;
 /// Between two rests, the network listens for this long, after the window has been filled again.
 constexpr double kLookSeconds = 0.12;

@@ -50,8 +50,9 @@ constexpr double kBreakSeconds = 1.5;
 /// After such a break, all the old evidence weighs as much as this much new sound.
 constexpr float kSecondsKeptOverBreak = 0.5F;
 
-/// A key that fits no better than another is this sure at the most, and none more than the second.
+/// The greatest confidence in a key that fits no better than the runner-up.
 constexpr double kTiedSureness = 0.8;
+/// The greatest confidence in any key.
 constexpr double kMostSureness = 0.98;
 
 /// Every step weighs the same, so a loud chord does not outvote a quiet phrase, unless it has less

@@ -5,8 +5,9 @@ namespace {
 
 constexpr double kCrowdingRiseSeconds = 0.15;
 constexpr double kCrowdingFallSeconds = 0.6;
-/// An ensemble begins at this crowding, and ends at the second.
+/// The sound counts as an ensemble once its crowding reaches this.
 constexpr float kEnsembleBegins = 0.13F;
+/// An ensemble ends when its crowding falls below this.
 constexpr float kEnsembleEnds = 0.07F;
 
 constexpr double kConcertPitchSeconds = 6;

@@ -20,16 +20,18 @@ constexpr double kUsageSeconds = 5;
 /// Votes are counted in cells, and follow a voice that lies this near.
 constexpr int kCellsPerSemitone = 4;
 constexpr double kFollowSemitones = 0.6;
-/// A voice has this share of the first one's votes, and the second of all the power. The squares of
-/// its shares add up to the third.
+/// A voice needs this share of the strongest voice's votes.
 constexpr float kLeastSupport = 0.06F;
+/// A voice needs this share of all the power.
 constexpr float kLeastDominance = 0.008F;
+/// The squares of the shares in a voice's votes have to add up to this.
 constexpr float kLeastCertainty = 0.75F;
 
-/// How near to the median a vote has to be to refine it, and to count as exact. It counts as no
-/// further off than the third.
+/// A vote this near to the median of a voice's votes refines its pitch.
 constexpr double kRefiningSemitones = 0.01;
+/// A vote this near to the median counts as an exact harmonic.
 constexpr double kExactSemitones = 0.04;
+/// In a voice's roughness, no vote counts as further from the median than this.
 constexpr double kRoughestSemitones = 0.2;
 constexpr float kLikelyShare = 0.3F;
 
@@ -43,9 +45,9 @@ constexpr float kLeadDominance = 0.25F;
 constexpr double kLowestLeadHz = 100;
 constexpr float kLeadDoubt = 0.6F;
 
-/// A voice with this share of the power, and no more crowding than the second, takes all that no
-/// other has, from an octave under it up.
+/// A voice with this share of the power takes every unclaimed partial, from an octave under it up.
 constexpr float kAloneDominance = 0.7F;
+/// A voice takes those partials only while the crowding is no more than this.
 constexpr float kAloneCrowding = 0.05F;
 
 /// Presence builds up over this long, so that a stray voice in noise has none.

@@ -12,9 +12,9 @@ constexpr double kLeapSemitones = 1.5;
 /// For how long its loudest note is the measure of the others.
 constexpr double kPartLoudSeconds = 2;
 
-/// An ensemble that is this near to the tuning of the scale is left there, until it is as far as
-/// the second.
+/// An ensemble is no longer retuned once its concert pitch is this near to the scale's.
 constexpr double kStillSemitones = 0.08;
+/// An ensemble is retuned once its concert pitch is this far from the scale's.
 constexpr double kMovedSemitones = 0.12;
 /// A note goes the common way if its own differs by less than this share, which is half a cent.
 constexpr double kSameWayShare = 3e-4;

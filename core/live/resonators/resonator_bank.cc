@@ -24,8 +24,9 @@ constexpr double kLeastGapHz = 26;
 constexpr double kLeastGapRatio = 0.025;
 /// Within this share of that gap they have found the same partial.
 constexpr double kMergeShare = 0.6;
-/// So they have within the first, if one has less than the second share of the other's power.
+/// Two resonators merge within this wider share of the gap if one of them is dwarfed.
 constexpr double kDwarfedMergeShare = 1.2;
+/// A resonator is dwarfed if it has less than this share of its neighbour's power.
 constexpr float kDwarfedShare = 0.03F;
 constexpr double kLowestHz = 25;
 
