@@ -1,3 +1,5 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+
 project('hpshift', 'c', 'cpp',
   version: '1.4.0',
   license: 'GPL-2.0-or-later',

@@ -1,3 +1,5 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+
 fftw_dep = dependency('fftw3f', version: '>= 3.3.5')
 fftw_dirs = fftw_dep.get_variable('libdir', default_value: '/usr/lib')
 

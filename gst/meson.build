@@ -1,3 +1,5 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+
 gst_dep = dependency('gstreamer-1.0', version: '>= 1.22', include_type: 'system')
 gst_deps = [gst_dep, dependency('gstreamer-audio-1.0', include_type: 'system')]
 

@@ -1,3 +1,5 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+
 # Hosts do not look in a folder for the architecture, such as lib/x86_64-linux-gnu.
 hosts_libdir = get_option('libdir').startswith('lib/') ? 'lib' : get_option('libdir')
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Usage: count_tests.py JUNIT_XML MESON_STATUS. Counts the test cases of a run of meson test."""
 import sys
 from pathlib import Path

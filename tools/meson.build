@@ -1,3 +1,5 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+
 command_deps = [gst_deps, core_dep]
 foreach name : [
   'cairo', 'gstreamer-app-1.0', 'gstreamer-fft-1.0', 'libavcodec', 'libavformat', 'libavutil',

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 #include "listener/listener_network.h"
 
 #include "listener/listener_features.h"

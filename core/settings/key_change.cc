@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 #include "settings/key_change.h"
 
 #include "music/note_names.h"

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Angles and logarithms. See kernels.h for what each computes. Highway 1.0 has no atan2, and its
 // sine and cosine reduce the range twice over, which turns make needless.
 

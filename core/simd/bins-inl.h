@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Kernels on the bins of a spectrum. See kernels.h for what each computes.
 
 // With Z the packed transform and M = half, bins k and M - k are E + T and conj(E - T), where

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Highway includes this file again for each instruction set. The -inl.h files have no include
 // guards for that reason, and are included nowhere else.
 #include "simd/kernels.h"

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Kernels of the network. See kernels.h for what each computes.
 
 inline void raise_arches(const float* places, const float* heights, const float* reaches,

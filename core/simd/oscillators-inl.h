@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Banks of sinusoids over a short block. See kernels.h for what each computes.
 //
 // Time counts from the middle of the block. A cosine is then the same in both halves and a sine

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Kernels of the search for a period. See kernels.h for what each computes.
 
 inline void decimate(const float* x, std::size_t stride, std::span<const float> taps, float* output,

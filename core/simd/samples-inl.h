@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Kernels on audio samples. See kernels.h for what each computes.
 
 inline bool sanitise(float* samples, std::size_t count, float tiny, float huge) {

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 #include "solo/period_tracker.h"
 
 #include "engine/durations.h"

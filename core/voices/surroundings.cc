@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // The network has learned from what this file makes. After any change, run scripts/learn.
 #include "voices/surroundings.h"
 

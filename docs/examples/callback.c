@@ -1,3 +1,5 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
 /* Tunes a voice block by block, as an audio callback would. The singer is a buzz at 226 Hz.
  *
  *   cc callback.c $(pkg-config --cflags --libs hpshift-core) -o callback

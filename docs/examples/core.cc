@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // The effect without GStreamer: 440 Hz, shifted by 100 Hz, lands on the C at 523 Hz.
 //
 //   c++ -std=c++20 core.cc $(pkg-config --cflags --libs hpshift-core) -o core

@@ -1,4 +1,5 @@
 #!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Renders a clip at twice its speed in GStreamer Editing Services, split in the middle.
 
     editor.py song.wav FROM_SECOND SECONDS [SINK]

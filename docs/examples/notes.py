@@ -1,4 +1,5 @@
 #!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Plays a file through hpshift, goes round the circle of fifths, and shows the notes that sound.
 
     notes.py song.flac [SINK]

@@ -1,3 +1,5 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
 /* Plays a file through hpshift, while a controller sweeps the shift from -200 to 200 Hz and back.
  *
  *   cc player.c $(pkg-config --cflags --libs gstreamer-controller-1.0) -o player

@@ -1,4 +1,5 @@
 #!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0-or-later
 """A practice player: loops a passage of a song, and shows its key.
 
 While it plays, type speed=0.75 or semitones=-2, and press Enter. The speed is the rate of a seek,

@@ -1,4 +1,5 @@
 #!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Streams a playlist through hpshift to Icecast, as MP3.
 
 The source password comes from ICECAST_PASSWORD. While it is on air, each line of the form

@@ -1,3 +1,5 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
 /* Carries the plugin within the program, so that nothing has to be installed beside it.
  *
  *   cc static.c $(pkg-config --cflags --libs gsthpshift) -o static

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 # Plays a playlist through hpshift into a file: liquidsoap station.liq -- PLAYLIST OUTPUT.wav
 # For a station, loop the playlist and use output.icecast instead.
 

@@ -1,4 +1,5 @@
 #!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Speaks phrases through hpshift as they come, with pauses between, as push-to-talk does.
 
     talk.py [SINK] < names of raw files: mono, 16 bits, 16 kHz

@@ -1,4 +1,5 @@
 #!/usr/bin/python3
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Usage: tune.py INPUT OUTPUT KEY. Tunes a NumPy array through the C API, with ctypes alone."""
 import ctypes
 import os

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 #include "settings/preset_store.h"
 
 #include <gst/gst.h>

@@ -1,3 +1,5 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+
 ladspa_plugin = disabler()
 if cpp.has_header('ladspa.h', required: get_option('ladspa'))
   ladspa_plugin = shared_module('hpshift', 'plugin.cc',

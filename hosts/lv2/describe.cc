@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Writes the bundle's Turtle files from the table of parameters and the built-in presets.
 // Usage: describe effect|tuner VERSION BINARY MANIFEST.ttl PLUGINS.ttl PRESETS.ttl
 #include <fstream>

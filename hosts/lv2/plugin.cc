@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 #include <lv2/atom/util.h>
 #include <lv2/core/lv2_util.h>
 #include <lv2/midi/midi.h>

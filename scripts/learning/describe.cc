@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Usage: describe MODE < mono floats at 22050 Hz
 // Prints a row of floats for each partial that the network would be asked about: the frame at the
 // centre of its window, its frequency, its power, and the network's input.

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Usage: describe-scene CHANNELS < interleaved floats at 16 kHz
 // Prints the input of the listener's network for every 20 ms, as a row of floats.
 #include <cstdio>

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Usage: learn.py DESCRIBE WEIGHTS.inc: teaches the network whose harmonic each partial is."""
 import functools
 import multiprocessing
@@ -73,7 +74,8 @@ def write(weights: list[Floats], path: Path) -> None:
     rows = np.rint(np.concatenate([each.ravel() for each in weights]) * STEPS_PER_UNIT)
     lines = (",".join(map(str, rows[first:first + 32].astype(int))) + ",\n"
              for first in range(0, len(rows), 32))
-    path.write_text("// Made by scripts/learn. The source that includes it gives the order.\n"
+    path.write_text("// SPDX-License-Identifier: GPL-2.0-or-later\n"
+                    "// Made by scripts/learn. The source that includes it gives the order.\n"
                     + "".join(lines))
 
 

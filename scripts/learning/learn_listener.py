@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Usage: learn_listener.py DESCRIBE-SCENE WEIGHTS.inc: teaches the listener what is sounding."""
 # PyTorch is only partly typed, and is not installed where the types are checked.
 # mypy: disallow-subclassing-any=False, disallow-untyped-calls=False, warn-return-any=False

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Turns a passage into what the network sees of it, and the answers that it should give."""
 import subprocess
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Passages whose every note is known: from MIDI files, or made up. Each pitch is rendered apart."""
 import ctypes
 import functools

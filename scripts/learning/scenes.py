@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Scenes for the listener to learn from: sounds in made-up rooms, with the right answers.
 
 The questions are those of core/listener/listener.h. An answer is 1, 0, or left open.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """The sounds that the listener's scenes are mixed from: recorded in Debian's packages, or made up.
 
 All are mono at 16 kHz, but for the recorded music, which has two channels.

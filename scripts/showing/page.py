@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Usage: page.py PAGE.html [VOICE [SONG]]. Runs each use, and puts it all in one page."""
 import base64
 import html

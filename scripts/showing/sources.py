@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """What the demo plays: excerpts of the user's files, or else sounds from Debian's packages."""
 import json
 import os

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Arrangements in major made minor, against the same samples playing them in minor.
 
 The argument is a folder of real ensembles, named as 01_f-sharp_442.5.flac with the root and the

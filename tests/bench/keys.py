@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """How often the key of real records is found, by the command and by `auto-key`.
 
 The argument is a folder with a keys.txt, whose lines are such as "song.ogg Eb minor".

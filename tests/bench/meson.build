@@ -1,3 +1,5 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+
 programs = []
 foreach name : ['mixes', 'peers', 'quality', 'soak', 'stages', 'stretchers', 'tuners']
   programs += executable(name, name + '.cc',

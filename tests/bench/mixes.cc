@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // The figures on whole songs, as a Markdown table.
 #include <future>
 #include <map>

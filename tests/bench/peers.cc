@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Whole pipelines on songs, beside SoundTouch, and beside FFTW alone, in one run.
 #include <fftw3.h>
 

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // The figures on sound quality, as Markdown tables.
 #include <cmath>
 #include <map>

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Usage: singers.py FOLDER. Real singers tuned and transposed, beside fat1 and Rubber Band.
 
 The folder has recordings of one voice as NAME.flac. NAME.txt has a line for each note, which

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Usage: soak [HOURS]. The element over a long time, and at its limits. Fails if anything is amiss.
 #include <gst/check/gstharness.h>
 #include <unistd.h>

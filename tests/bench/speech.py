@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Speech at other speeds, beside Sonic, FFmpeg's atempo and GStreamer's scaletempo."""
 import os
 import subprocess

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // The core's stages, and the whole core in each setup.
 #include <benchmark/benchmark.h>
 #include <malloc.h>

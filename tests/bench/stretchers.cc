@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // hpstretch beside other time stretchers, on the same chords and drums. Each runs as a program,
 // from one float WAV file to another.
 #include <cmath>

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Whole notes, beside snapping each partial alone and beside fat1.
 #include <functional>
 

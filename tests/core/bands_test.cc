@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Whole bands: many notes at once, with drums.
 #include "common.h"
 #include "voices.h"

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // What the library has beyond the samples: words, listings, findings, callbacks, and its face for
 // C.
 #include <thread>

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // What the listener makes of sounds that it was not trained on, and what that does to them.
 #include "listener/listener.h"
 

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Findings are there whenever somebody looks, and looking changes nothing in the sound.
 #include "common.h"
 #include "settings/parameters.h"

@@ -1,3 +1,5 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+
 core_tests = executable('core-tests',
   'accuracy_test.cc', 'allocations.cc', 'bands_test.cc', 'controls_test.cc', 'library_test.cc',
   'limiter_test.cc', 'listener_test.cc', 'live_test.cc', 'live_voices_test.cc', 'looking_test.cc',

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 #include "allocations.h"
 #include "common.h"
 #include "midi/midi_queue.h"

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // A queue that is misused stops a test at an assertion. In a release build it keeps to its storage.
 #include <deque>
 

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Voices with breath and jitter: transposed, reshaped, in harmony, and tuned note by note.
 #include "common.h"
 #include "voices.h"

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Speech at another tempo: its splices join like waveforms, and its hiss stays hiss.
 #include "common.h"
 #include "solo/jump_finder.h"

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // The key of a stream: how it holds, when it lets go, and what a guess may do to a singer.
 #include "common.h"
 #include "composer.h"

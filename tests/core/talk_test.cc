@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // talk=pass: talk comes out as it went in, and music gets the effect.
 #include "common.h"
 #include "composer.h"

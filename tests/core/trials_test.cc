@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Whatever is sung, played or set, nothing is read or written out of place, and the output is sane.
 #include "common.h"
 #include "dsp/envelope.h"

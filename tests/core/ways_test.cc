@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Which way a sound takes, and what the network makes of it.
 #include "common.h"
 #include "key_listener.h"

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // How words become settings, and what `to` and `key=auto` do on a stream.
 #include "settings/words.h"
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Usage: compare.py NATIVE_BUILD FOREIGN_FOLDER COMMAND...
 
 Tunes a recording with the library and both plugins of this machine and of another platform, for

@@ -1,3 +1,5 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
 /* Usage: host library|ladspa|lv2
  * Tunes in.raw, which is mono float at 16 kHz, into out.raw. A plugin is taken from the file
  * `plugin`, and the library also reads a tuning whose name is in no one code page. */

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Usage: pipeline.py GST_LAUNCH HPSHIFT EMULATOR...
 
 Runs a pipeline and the command of another platform: 440 Hz, shifted by 100 Hz, lands on 523 Hz.

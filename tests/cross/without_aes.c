@@ -1,3 +1,5 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
 /* Preloaded, it makes an emulated processor say what that of a Raspberry Pi 3 or 4 does. */
 #include <sys/auxv.h>
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """With --into, every input keeps an output of its own, from one run to the next."""
 import os
 import random

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """What people keep beside music: folders, recordings with odd clocks, audiobooks, and rare tags."""
 import os
 import shutil

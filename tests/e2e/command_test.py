@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """The hpshift command, as a user types it."""
 import os
 import pty

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """What the end-to-end tests share. Meson names the build folder in HPSHIFT_BUILD."""
 import os
 import subprocess

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """The notes of a singer are written as MIDI, edited, and played back."""
 import mido
 import numpy as np

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """The examples, and what meson install leaves."""
 import re
 import subprocess

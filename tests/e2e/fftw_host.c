@@ -1,3 +1,5 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
 /* A host that links FFTW's OpenMP library, asks it for threads, and plans while hpshift starts and
    stops on another thread. It prints how many threads the process came to have. */
 #include <fftw3.h>

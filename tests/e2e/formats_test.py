@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """What the hpshift command keeps of a file."""
 import numpy as np
 from common import RATE, frequency, main

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """What a listener would notice at once, in every mode and preset: clicks, holes and bursts."""
 import configparser
 import subprocess

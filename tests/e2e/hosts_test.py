@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """The LADSPA and LV2 plugins, in real hosts."""
 import os
 import re

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Tuning a take in one line: key=, what the command says of it, and the picture of the pitch."""
 import wave
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """The folders of the core include each other one way, in the order that the manual gives."""
 import re
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """The manual: its pipelines run, and its links lead somewhere."""
 import re
 import shutil

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """Makes files and reads them with FFmpeg's programs, and with others for a second opinion."""
 import json
 import subprocess

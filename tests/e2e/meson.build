@@ -1,3 +1,5 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+
 examples_dir = meson.project_source_root() / 'docs/examples'
 examples = [
   executable('player', examples_dir / 'player.c', dependencies: [gst_dep, gst_controller_dep]),

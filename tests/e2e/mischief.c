@@ -1,3 +1,5 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
 // A library that is preloaded into the command, to play a bad disk or an odd FFmpeg. The variable
 // MISCHIEF says which.
 #define _GNU_SOURCE

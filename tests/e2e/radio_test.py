@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """The radio example, through a real Icecast on loopback, to a listener."""
 import http.client
 import os

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """The hpshift command spoils no file, and calls none damaged that is whole."""
 import os
 import struct

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """scripts/run, as a user types it."""
 from common import RATE, SOURCE, Case, decode, frequency, main, write_tone
 

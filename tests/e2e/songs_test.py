@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """MIDI files of real songs, against the times that mido gives them."""
 from pathlib import Path
 

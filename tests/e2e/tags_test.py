@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """The tags that the hpshift command carries over, as mutagen reads them."""
 import struct
 

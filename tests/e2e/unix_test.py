@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """The hpshift command among signals, pipes, links and folders."""
 import os
 import signal

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """The hpshift command loses no audio, and says so if its input has."""
 import socket
 import struct

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
 """The same words mean the same in a pipeline, in the command and in the library."""
 import ctypes
 import os

@@ -1,3 +1,5 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+
 sanitize = ['-fsanitize=fuzzer,address,undefined,float-cast-overflow', '-fno-sanitize-recover=all', '-g']
 parsers = files(
   '../../core/midi/held_notes.cc', '../../core/midi/keyboard.cc', '../../core/midi/message.cc',

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // The key of a track: through seeks and new caps, from its tags, and in the tags that go on.
 #include "rig.h"
 #include "voices.h"

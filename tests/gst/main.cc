@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Runs the tests of one file, such as "events" for events_test.cc, or of all.
 #include "rig.h"
 #include "scratch.h"

@@ -1,3 +1,5 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+
 gst_tests = executable('gst-tests',
   'element_test.cc', 'events_test.cc', 'keys_test.cc', 'main.cc', 'messages_test.cc', 'midi_test.cc',
   'pipeline_test.cc', 'presets_test.cc', 'properties_test.cc', 'random_test.cc', 'rig.cc', 'sanitizers.cc', 'stretch_test.cc', 'threads_test.cc',

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Whole pipelines, with real players, decoders and sinks.
 #include <malloc.h>
 

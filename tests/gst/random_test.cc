@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // Random sequences of buffers, events, caps and property changes, against a model that only counts.
 #include <optional>
 #include <random>

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // What the sanitizers have to be told about GLib, which is not built with them.
 #include <dlfcn.h>
 #include <glib.h>

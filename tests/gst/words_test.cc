@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 // The properties that stand for others: preset, key, semitones and to.
 #include <gst/controller/controller.h>
 

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 #include "recipe/key.h"
 
 #include "music/note_names.h"

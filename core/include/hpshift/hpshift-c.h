@@ -1,3 +1,5 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+
 /* hpshift::Effect for C99, and for any language that can call C. hpshift.h says what each call
  * does and may allocate. Text is UTF-8, and nothing that is returned has to be freed. */
 #ifndef HPSHIFT_C_H

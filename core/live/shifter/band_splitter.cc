@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
 #include "live/shifter/band_splitter.h"
 
 #include "simd/kernels.h"

@@ -1,3 +1,5 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+
 bundle_dir = hosts_libdir / 'lv2/hpshift.lv2'
 lv2_bundles += [
   custom_target('effect-turtle',
