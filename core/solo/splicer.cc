@@ -2,6 +2,7 @@
 
 #include "solo/splicer.h"
 
+#include <numeric>
 #include <utility>
 
 #include "simd/kernels.h"
@@ -48,7 +49,7 @@ constexpr double kHurriedSeconds = 0.0007;
 /// A grain is drawn towards its pulse by this share of the way, and by this share of a period at
 /// the most, which bends the pitch. The first few of a note go all the way.
 constexpr double kPulsePull = 0.3;
-constexpr double kMostPull = 0.005;
+constexpr double kMostPull = 0.002;
 constexpr std::size_t kFreeGrains = 2;
 
 /// Grains can have a DC offset. The filter that removes it goes this share of the way in a period
@@ -73,19 +74,50 @@ float rounded_ramp(float x, float rounded) {
 /// The circular centroid of the power in the period before `end`. Its angle says how far back from
 /// there the glottal pulse lies, and its length, from 0 to 1, how sharp that pulse is.
 Complex find_pulse(const SampleQueue& source, Frame end, double period) {
-  const int frames = nearest_whole(period);
-  const Complex step = phasor(1.0 / frames);
-  Complex turn = 1;
-  Complex centre;
-  float total = 1e-30F;
-  for (int ago = 1; ago <= frames; ++ago) {
-    float power = 0;
-    for (std::size_t r = 0; r < source.channels(); ++r) power += square(*source.at(r, end - ago));
-    turn *= step;
-    centre += power * turn;
-    total += power;
+  // Eight sums side by side become vector code.
+  constexpr std::size_t kSums = 8;
+  const auto frames = static_cast<std::size_t>(nearest_whole(period));
+  const Complex step = phasor(-1 / static_cast<double>(frames));
+  std::array<Complex, kSums + 1> turns{1};
+  for (std::size_t i = 0; i < kSums; ++i) turns[i + 1] = turns[i] * step;
+
+  std::array<float, kSums> real{};
+  std::array<float, kSums> imaginary{};
+  std::array<float, kSums> totals{1e-30F};
+  for (std::size_t r = 0; r < source.channels(); ++r) {
+    const float* samples = source.at(r, end - static_cast<Frame>(frames), frames);
+    Complex turn = 1;
+    const auto add = [&](std::size_t first, std::size_t count) {
+      for (std::size_t i = 0; i < count; ++i) {
+        const float power = square(samples[first + i]);
+        real[i] += power * turn.real();
+        imaginary[i] += power * turn.imag();
+        totals[i] += power;
+      }
+      turn *= turns[kSums];
+    };
+    for (std::size_t n = 0; n + kSums <= frames; n += kSums) add(n, kSums);
+    add(frames - frames % kSums, frames % kSums);
   }
-  return centre / total;
+  Complex centre;
+  for (std::size_t i = 0; i < kSums; ++i) centre += Complex(real[i], imaginary[i]) * turns[i];
+  return centre / std::reduce(totals.begin(), totals.end());
+}
+
+/// At a speed of 1, the same filter serves every frame, which is several times quicker than
+/// resampling. `fraction` is how far the first frame lies after `start`.
+void read_at_unit_speed(const SampleQueue& source, Frame start, double fraction,
+                        const SincTaps& filters, std::size_t frames, Planes& output) {
+  const double phase = fraction * SincTaps::kPhases;
+  const auto row = static_cast<std::size_t>(phase);
+  const auto share = static_cast<float>(phase - static_cast<double>(row));
+  std::array<float, SincTaps::kTaps> taps = filters.rows[row];
+  for (std::size_t t = 0; t < taps.size(); ++t)
+    taps[t] += share * (filters.rows[row + 1][t] - taps[t]);
+  for (std::size_t r = 0; r < output.count(); ++r) {
+    simd::kernels().filter(source.at(r, start, frames) - (SincTaps::kTaps / 2 - 1), taps.data(),
+                           taps.size(), output[r], whole_vectors(frames));
+  }
 }
 
 }  // namespace
@@ -113,14 +145,14 @@ struct Splicer::Filters {
   std::array<SincTaps, kFilterSpeeds.size()> taps{};
 };
 
-Splicer::Splicer(std::size_t rows, std::size_t block_frames, double rate)
+Splicer::Splicer(std::size_t rows, std::size_t block_frames, double rate, Periods periods)
     : block_frames_(block_frames),
       rate_(rate),
       least_fade_frames_(kLeastFadeSeconds * rate),
       hurried_frames_(std::max(kHurriedSeconds * rate, 4.0)),
       recent_step_(smoothing(static_cast<double>(block_frames) / rate, kRecentPowerSeconds)),
       filters_(shared_instance<Filters>(8.0)),
-      finder_(rate),
+      finder_(periods == Periods::kMayBeUnknown ? std::optional<JumpFinder>(rate) : std::nullopt),
       entering_(rows, block_frames),
       leaving_(rows, block_frames),
       gains_(2, block_frames),
@@ -139,7 +171,7 @@ void Splicer::reset() noexcept {
 void Splicer::play(const SampleQueue& source, Move move, Planes& output) noexcept {
   move.ratio = within_reach(move.ratio);
   move.speed = within_reach(move.speed);
-  if (move.period_frames != 0 || move.ratio != move.speed)
+  if (move.period_frames != 0 || move.ratio != move.speed || !finder_)
     move.period_frames = bounded(move.period_frames, 2.0, static_cast<double>(source.size()));
   heard_ahead_ = static_cast<double>(source.end()) - move.due -
                  static_cast<double>(block_frames_) * move.tempo;
@@ -183,13 +215,22 @@ void Splicer::keep_up_with_attacks(const SampleQueue& source, const Move& move) 
 /// With a step of 0, what is left of it dies away.
 void Splicer::remove_offset(float step, Planes& output) {
   constexpr float kGone = 1e-7F;
-  const float kept = step > 0 ? 1 : 1 - static_cast<float>(1 / least_fade_frames_);
+  const float kept = 1 - (step > 0 ? step : static_cast<float>(1 / least_fade_frames_));
+  const float kept_twice = square(kept);
   has_offset_ = false;
   for (std::size_t r = 0; r < output.count(); ++r) {
     float offset = offsets_[r];
-    for (float& sample : std::span(output[r], block_frames_)) {
-      sample -= offset;
-      offset = kept * offset + step * sample;
+    // A one-pole low-pass follows the offset. It takes four frames at a time, so that only one
+    // step in four has to wait for the last.
+    for (float* x = output[r]; x < output[r] + block_frames_; x += 4) {
+      const float first_pair = step * (kept * x[0] + x[1]);
+      const float second_pair = step * (kept * x[2] + x[3]);
+      const float halfway = kept_twice * offset + first_pair;
+      x[1] -= kept * offset + step * x[0];
+      x[3] -= kept * halfway + step * x[2];
+      x[0] -= offset;
+      x[2] -= halfway;
+      offset = square(kept_twice) * offset + (kept_twice * first_pair + second_pair);
     }
     offsets_[r] = offset;
     has_offset_ |= std::abs(offset) > kGone;
@@ -308,7 +349,7 @@ void Splicer::start_matched_jump(const SampleQueue& source, const Move& move, do
   const double place = move.due + lead_;
   const Frame least = std::llround(goes_back ? -longest : shortest);
   const Frame most = std::llround(goes_back ? -shortest : longest);
-  auto [jump, likeness] = finder_.find(source, std::llround(place), least, most);
+  auto [jump, likeness] = finder_->find(source, std::llround(place), least, most);
   if (likeness < kPeriodicLikeness) {
     if (goes_back) {
       // Hiss that is repeated where it is most like itself, or at even distances, takes on a pitch.
@@ -363,6 +404,11 @@ double Splicer::read(const SampleQueue& source, const Move& move, double lead, s
   const double from = bounded(first, earliest, latest);
   const double to = bounded(from + count * move.speed, from, std::max(from, latest));
   const double start = std::floor(from);
+  if (move.speed == 1 && from + count <= latest) {
+    read_at_unit_speed(source, origin + static_cast<Frame>(start), from - start,
+                       filters_->for_speed(1), frames, output);
+    return from - due + count * (1 - move.tempo);
+  }
   const auto span = static_cast<std::size_t>(to - start) + 1;
   simd::kernels().resample(source.at(0, origin + static_cast<Frame>(start), span), source.stride(),
                            filters_->for_speed(move.speed), from - start, (to - from) / count,

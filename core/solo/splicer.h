@@ -3,6 +3,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <random>
 #include <vector>
 
@@ -51,7 +52,11 @@ class Splicer {
     bool catches_attacks = false;
   };
 
-  Splicer(std::size_t rows, std::size_t block_frames, double rate);
+  /// Whether a Move may have a period of 0. Comparing waveforms takes memory.
+  enum class Periods { kAlwaysKnown, kMayBeUnknown };
+
+  Splicer(std::size_t rows, std::size_t block_frames, double rate,
+          Periods periods = Periods::kMayBeUnknown);
 
   void reset() noexcept;
   /// Fills a block in each row of `output`, from the same row of `source`. It reads only within
@@ -83,7 +88,7 @@ class Splicer {
   double hurried_frames_;
   double recent_step_;
   std::shared_ptr<const Filters> filters_;
-  JumpFinder finder_;
+  std::optional<JumpFinder> finder_;
   std::minstd_rand random_;
   Planes entering_;
   Planes leaving_;
