@@ -33,6 +33,7 @@ Element::Element(GstBaseTransform* owner, Job job, ChainUp chain_up)
       job_(job),
       chain_up_(chain_up),
       properties_(G_OBJECT(owner), job, std::bind_front(&Element::warn_of_setting, this)),
+      backing_(GST_ELEMENT_CAST(owner)),
       stream_(job, *this) {}
 
 void Element::set_property(GParamSpec* spec, const GValue* value) {
@@ -141,11 +142,23 @@ void Element::update(Settings& settings) {
   if (std::exchange(settings_version_, version) != version) settings = properties_.settings();
 }
 
+void Element::follow_side_inputs(Processor& processor, const InputClock& clock) {
+  // Keys that were held when the pad was released have to be let go.
+  if (midi_.has_pad() || processor.has_keys()) {
+    const Frame frame = processor.keys_frame();
+    processor.set_keys(midi_.keys_before(clock.running_time(frame),
+                                         std::llround(clock.stream_seconds(frame) * GST_SECOND)));
+  }
+  if (processor.settings().backing.is_there)
+    processor.set_backing(backing_.played_up_to(clock.running_time(processor.backing_frame())));
+}
+
 /// Tells the properties the key that is in use, while that depends on what is heard.
 void Element::show_key(const Processor& processor) {
   const Settings& settings = processor.settings();
   const bool is_heard =
-      (settings.auto_key || settings.key_change) && processor.key_confidence() > 0;
+      (settings.auto_key || settings.key_change || settings.backing.gives_notes) &&
+      processor.key_confidence() > 0;
   const std::optional<Key> key = is_heard ? std::optional(processor.key()) : std::nullopt;
   if (std::exchange(shown_key_, key) != key) properties_.set_heard_key(key);
 }

@@ -8,9 +8,10 @@
 
 #include "flow/delayed_stream.h"
 #include "key_tags.h"
-#include "midi_input.h"
 #include "reporter.h"
 #include "settings/properties.h"
+#include "side/backing_input.h"
+#include "side/midi_input.h"
 
 namespace hpshift::gst {
 
@@ -25,6 +26,7 @@ class Element final : private Host {
   Job job() const { return job_; }
   DelayedStream& stream() { return stream_; }
   MidiInput& midi() { return midi_; }
+  BackingInput& backing() { return backing_; }
   Properties& properties() { return properties_; }
 
   void set_property(GParamSpec* spec, const GValue* value);
@@ -49,9 +51,7 @@ class Element final : private Host {
   GstObject* object() const override { return GST_OBJECT_CAST(owner_); }
   void automate(GstClockTime centre, GstClockTime next) override;
   void update(Settings& settings) override;
-  Keyboard keys_before(GstClockTimeDiff running_time, GstClockTimeDiff stream_time) override {
-    return midi_.keys_before(running_time, stream_time);
-  }
+  void follow_side_inputs(Processor& processor, const InputClock& clock) override;
   void after_write(Processor& processor, const InputClock& clock) override;
   void latency_changed() override;
   void duration_changed() override;
@@ -65,6 +65,7 @@ class Element final : private Host {
   ChainUp chain_up_;
   Properties properties_;
   MidiInput midi_;
+  BackingInput backing_;
   DelayedStream stream_;
   Reporter reporter_;
   KeyTags key_tags_;

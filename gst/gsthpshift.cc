@@ -26,7 +26,7 @@
 
 using hpshift::gst::BufferPtr;
 using hpshift::gst::EventPtr;
-using hpshift::gst::MidiInput;
+using hpshift::gst::SideInput;
 
 struct GstHpShift {
   GstHpFilter parent;
@@ -43,51 +43,64 @@ static GstStaticPadTemplate midi_template =
     GST_STATIC_PAD_TEMPLATE("midi", GST_PAD_SINK, GST_PAD_REQUEST,
                             GST_STATIC_CAPS("audio/x-midi-event; audio/midi; audio/riff-midi"));
 
-static MidiInput& midi_of(gpointer element) {
-  return gst_hp_filter_get_element(element).midi();
+static GstStaticPadTemplate backing_template = GST_STATIC_PAD_TEMPLATE(
+    "backing", GST_PAD_SINK, GST_PAD_REQUEST,
+    GST_STATIC_CAPS(GST_AUDIO_CAPS_MAKE(
+        GST_AUDIO_FORMATS_ALL) ", layout = (string) { interleaved, non-interleaved }"));
+
+static std::array<SideInput*, 2> side_inputs_of(gpointer element) {
+  return {&gst_hp_filter_get_element(element).midi(),
+          &gst_hp_filter_get_element(element).backing()};
 }
 
-/* The MIDI pad. Nothing that comes in on it goes any further. */
+static bool is_backing(const GstPadTemplate* pad_template) {
+  return g_str_equal(pad_template->name_template, backing_template.name_template);
+}
 
-static void gst_hp_shift_refuse_midi(GstObject* parent, const std::exception& error) {
-  GST_ELEMENT_ERROR(parent, STREAM, DECODE, ("The MIDI file cannot be read: %s.", error.what()),
+static SideInput& side_input_of(gpointer element, GstPad* pad) {
+  return *side_inputs_of(element)[is_backing(GST_PAD_PAD_TEMPLATE(pad)) ? 1 : 0];
+}
+
+/* The request pads. Nothing that comes in on them goes any further. */
+
+static void gst_hp_shift_refuse(GstPad* pad, GstObject* parent, const std::exception& error) {
+  const char* what = is_backing(GST_PAD_PAD_TEMPLATE(pad)) ? "backing" : "MIDI file";
+  GST_ELEMENT_ERROR(parent, STREAM, DECODE, ("The %s cannot be read: %s.", what, error.what()),
                     (nullptr));
 }
 
-static GstFlowReturn gst_hp_shift_midi_chain(GstPad* /*pad*/, GstObject* parent,
-                                             GstBuffer* buffer) {
+static GstFlowReturn gst_hp_shift_side_chain(GstPad* pad, GstObject* parent, GstBuffer* buffer) {
   try {
-    return midi_of(parent).receive(BufferPtr(buffer));
+    return side_input_of(parent, pad).receive_buffer(BufferPtr(buffer));
   } catch (const std::exception& error) {
-    gst_hp_shift_refuse_midi(parent, error);
+    gst_hp_shift_refuse(pad, parent, error);
     return GST_FLOW_ERROR;
   }
 }
 
-static gboolean gst_hp_shift_midi_event(GstPad* pad, GstObject* parent, GstEvent* event) {
+static gboolean gst_hp_shift_side_event(GstPad* pad, GstObject* parent, GstEvent* event) {
   try {
-    midi_of(parent).receive(pad, EventPtr(event));
+    side_input_of(parent, pad).receive_event(pad, EventPtr(event));
     return TRUE;
   } catch (const std::exception& error) {
-    gst_hp_shift_refuse_midi(parent, error);
+    gst_hp_shift_refuse(pad, parent, error);
     return FALSE;
   }
 }
 
-static gboolean gst_hp_shift_midi_activate(GstPad* /*pad*/, GstObject* parent, GstPadMode mode,
+static gboolean gst_hp_shift_side_activate(GstPad* pad, GstObject* parent, GstPadMode mode,
                                            gboolean active) {
-  if (parent != nullptr) midi_of(parent).set_active(active);
+  if (parent != nullptr) side_input_of(parent, pad).set_active(active);
   return mode == GST_PAD_MODE_PUSH;
 }
 
-static GstPadLinkReturn gst_hp_shift_midi_link(GstPad* /*pad*/, GstObject* parent,
-                                               GstPad* /*peer*/) {
-  midi_of(parent).set_linked(true);
+static GstPadLinkReturn gst_hp_shift_side_link(GstPad* pad, GstObject* parent, GstPad* /*peer*/) {
+  side_input_of(parent, pad).set_linked(true);
   return GST_PAD_LINK_OK;
 }
 
-static void gst_hp_shift_midi_unlink(GstPad* /*pad*/, GstObject* parent) {
-  if (parent != nullptr) midi_of(parent).set_linked(false);
+static void gst_hp_shift_side_unlink(GstPad* pad, GstObject* parent) {
+  if (parent != nullptr) side_input_of(parent, pad).set_linked(false);
 }
 
 /// Only the two audio pads lead to each other.
@@ -102,46 +115,55 @@ static GstIterator* gst_hp_shift_internal_links(GstPad* pad, GstObject* parent) 
 
 static GstPad* gst_hp_shift_request_new_pad(GstElement* element, GstPadTemplate* pad_template,
                                             const gchar* /*name*/, const GstCaps* /*caps*/) {
-  GstPad* pad = gst_pad_new_from_template(pad_template, "midi");
-  if (!midi_of(element).attach(pad)) {
-    GST_WARNING_OBJECT(element, "there is a MIDI pad already");
+  GstPad* pad = gst_pad_new_from_template(pad_template, pad_template->name_template);
+  if (!side_input_of(element, pad).attach(pad)) {
+    GST_WARNING_OBJECT(element, "there is a pad %s already", pad_template->name_template);
     gst_object_unref(gst_object_ref_sink(pad));
     return nullptr;
   }
-  gst_pad_set_chain_function(pad, gst_hp_shift_midi_chain);
-  gst_pad_set_event_function(pad, gst_hp_shift_midi_event);
-  gst_pad_set_activatemode_function(pad, gst_hp_shift_midi_activate);
-  gst_pad_set_link_function(pad, gst_hp_shift_midi_link);
-  gst_pad_set_unlink_function(pad, gst_hp_shift_midi_unlink);
+  gst_pad_set_chain_function(pad, gst_hp_shift_side_chain);
+  gst_pad_set_event_function(pad, gst_hp_shift_side_event);
+  gst_pad_set_activatemode_function(pad, gst_hp_shift_side_activate);
+  gst_pad_set_link_function(pad, gst_hp_shift_side_link);
+  gst_pad_set_unlink_function(pad, gst_hp_shift_side_unlink);
   gst_pad_set_iterate_internal_links_function(pad, gst_hp_shift_internal_links);
   GST_PAD_SET_ACCEPT_TEMPLATE(pad);
+  if (is_backing(pad_template))
+    gst_hp_filter_get_element(element).properties().set_has_backing(true);
   gst_element_add_pad(element, pad);
   return pad;
 }
 
 static void gst_hp_shift_release_pad(GstElement* element, GstPad* pad) {
   gst_pad_set_active(pad, FALSE);
-  midi_of(element).detach();
+  if (is_backing(GST_PAD_PAD_TEMPLATE(pad)))
+    gst_hp_filter_get_element(element).properties().set_has_backing(false);
+  side_input_of(element, pad).detach();
   gst_element_remove_pad(element, pad);
 }
 
 static GstStateChangeReturn gst_hp_shift_change_state(GstElement* element, GstStateChange change) {
-  if (change == GST_STATE_CHANGE_READY_TO_PAUSED) midi_of(element).restart_audio();
-  if (change == GST_STATE_CHANGE_PAUSED_TO_READY) midi_of(element).interrupt_audio();
+  for (SideInput* side : side_inputs_of(element)) {
+    if (change == GST_STATE_CHANGE_READY_TO_PAUSED) side->restart_audio();
+    if (change == GST_STATE_CHANGE_PAUSED_TO_READY) side->interrupt_audio();
+  }
   return GST_ELEMENT_CLASS(gst_hp_shift_parent_class)->change_state(element, change);
 }
 
 /* GstBaseTransform */
 
 static gboolean gst_hp_shift_sink_event(GstBaseTransform* transform, GstEvent* event) {
-  MidiInput& midi = midi_of(transform);
   const GstEventType type = GST_EVENT_TYPE(event);
-  if (type == GST_EVENT_FLUSH_START) midi.interrupt_audio();
-  if (type == GST_EVENT_FLUSH_STOP) midi.restart_audio();
-  if (type == GST_EVENT_STREAM_START) midi.set_audio_ended(false);
+  for (SideInput* side : side_inputs_of(transform)) {
+    if (type == GST_EVENT_FLUSH_START) side->interrupt_audio();
+    if (type == GST_EVENT_FLUSH_STOP) side->restart_audio();
+    if (type == GST_EVENT_STREAM_START) side->set_audio_ended(false);
+  }
   const gboolean result =
       GST_BASE_TRANSFORM_CLASS(gst_hp_shift_parent_class)->sink_event(transform, event);
-  if (type == GST_EVENT_EOS) midi.set_audio_ended(true);
+  for (SideInput* side : side_inputs_of(transform)) {
+    if (type == GST_EVENT_EOS) side->set_audio_ended(true);
+  }
   return result;
 }
 
@@ -150,9 +172,10 @@ static gboolean gst_hp_shift_src_event(GstBaseTransform* transform, GstEvent* ev
     return GST_BASE_TRANSFORM_CLASS(gst_hp_shift_parent_class)->src_event(transform, event) !=
            FALSE;
   };
-  return GST_EVENT_TYPE(event) == GST_EVENT_SEEK
-             ? midi_of(transform).seek(EventPtr(gst_event_ref(event)), chain_up)
-             : chain_up();
+  if (GST_EVENT_TYPE(event) != GST_EVENT_SEEK) return chain_up();
+  const std::array sides = side_inputs_of(transform);
+  return sides[0]->seek(EventPtr(gst_event_ref(event)),
+                        [&] { return sides[1]->seek(EventPtr(gst_event_ref(event)), chain_up); });
 }
 
 static void gst_hp_shift_init(GstHpShift* self) {
@@ -172,6 +195,7 @@ static void gst_hp_shift_class_init(GstHpShiftClass* klass) {
   element_class->release_pad = GST_DEBUG_FUNCPTR(gst_hp_shift_release_pad);
   element_class->change_state = GST_DEBUG_FUNCPTR(gst_hp_shift_change_state);
   gst_element_class_add_static_pad_template(element_class, &midi_template);
+  gst_element_class_add_static_pad_template(element_class, &backing_template);
   gst_element_class_set_static_metadata(
       element_class, "Harmonic frequency shifter", "Filter/Effect/Audio",
       "Shifts every frequency by a number of Hz, then snaps the partials to a musical scale",

@@ -26,7 +26,8 @@ preset_store_source = files('settings/preset_store.cc')
 
 plugin = library('gsthpshift',
   'element.cc', 'gsthpfilter.cc', 'gsthpshift.cc', 'gsthpstretch.cc', 'key_tags.cc',
-  'midi_input.cc', 'plugin.cc', 'reporter.cc', 'settings/preset_interface.cc', 'settings/properties.cc',
+  'plugin.cc', 'reporter.cc', 'settings/preset_interface.cc', 'settings/properties.cc',
+  'side/backing_input.cc', 'side/midi_input.cc', 'side/side_input.cc',
   preset_store_source,
   config_header,
   link_whole: [stream_library, core_internal],

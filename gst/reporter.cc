@@ -58,7 +58,8 @@ void add_key(GstStructure* structure, const Processor& processor) {
   const char* root = find_parameter(Job::kShift, "root")->choice(key.root)->nick;
   gst_structure_set(structure, "root", G_TYPE_STRING, root, "scale", G_TYPE_STRING, scale,
                     "confidence", G_TYPE_DOUBLE, processor.key_confidence(), "midi", G_TYPE_BOOLEAN,
-                    static_cast<gboolean>(processor.follows_keys()), nullptr);
+                    static_cast<gboolean>(processor.follows_keys()), "backing", G_TYPE_BOOLEAN,
+                    static_cast<gboolean>(settings.backing.gives_notes), nullptr);
 }
 
 void add_partials(GstStructure* structure, const Processor& processor) {

@@ -11,6 +11,7 @@
 #include "actions/convert.h"
 #include "actions/play.h"
 #include "media/encoding.h"
+#include "recipe/backing.h"
 #include "recipe/help.h"
 #include "recipe/key.h"
 #include "recipe/midi.h"
@@ -29,6 +30,7 @@ The ending of OUTPUT chooses its format. A - is the standard input or output.)";
 struct Options {
   std::optional<Path> into;
   std::optional<Path> picture;
+  std::optional<Path> backing;
   std::optional<Path> midi;
   std::optional<Path> notes;
   std::optional<std::string> track;
@@ -75,12 +77,13 @@ Options parse(char** arguments) {
   g_autofree gchar* into = nullptr;
   g_autofree gchar* format = nullptr;
   g_autofree gchar* picture = nullptr;
+  g_autofree gchar* backing = nullptr;
   g_autofree gchar* midi = nullptr;
   g_autofree gchar* notes = nullptr;
   g_autofree gchar* track = nullptr;
   g_autofree gchar* bitrate = nullptr;
   g_auto(GStrv) rest = nullptr;
-  const std::array<GOptionEntry, 16> entries{{
+  const std::array<GOptionEntry, 17> entries{{
       {"into", 0, 0, G_OPTION_ARG_FILENAME, &into, "Process every INPUT into a folder", "FOLDER"},
       {"format", 0, 0, G_OPTION_ARG_FILENAME, &format, "With --into or -: the kind of file",
        "ENDING"},
@@ -89,6 +92,8 @@ Options parse(char** arguments) {
       {"bitrate", 0, 0, G_OPTION_ARG_STRING, &bitrate, "For a lossy OUTPUT, such as 64k", "RATE"},
       {"picture", 0, 0, G_OPTION_ARG_FILENAME, &picture, "Draw spectrograms before and after",
        "FILE.png"},
+      {"backing", 0, 0, G_OPTION_ARG_FILENAME, &backing, "Follow the notes and chords of a band",
+       "FILE"},
       {"midi", 0, 0, G_OPTION_ARG_FILENAME, &midi, "Snap to the notes of a MIDI file", "FILE"},
       {"track", 0, 0, G_OPTION_ARG_FILENAME, &track, "With --midi: a number or a name", "TRACK"},
       {"write-midi", 0, 0, G_OPTION_ARG_FILENAME, &notes, "Write the notes of a tuned voice",
@@ -125,6 +130,7 @@ Options parse(char** arguments) {
   if (into != nullptr) options.into = into;
   if (format != nullptr) options.ending = (format[0] == '.' ? "" : ".") + std::string(format);
   if (picture != nullptr) options.picture = picture;
+  if (backing != nullptr) options.backing = backing;
   if (midi != nullptr) options.midi = midi;
   if (notes != nullptr) options.notes = notes;
   if (track != nullptr) options.track = track;
@@ -162,6 +168,11 @@ void check_usage(const Options& options) {
   if (options.skips_existing && !options.into) throw Failure("--skip-existing needs --into");
   if (options.track && !options.midi) throw Failure("--track needs --midi");
   if (options.key && options.midi) throw Failure("--key and --midi do not go together");
+  if (options.key && options.backing) throw Failure("--key and --backing do not go together");
+  if (options.backing == kStandardStream &&
+      std::ranges::count(options.files.begin(), options.files.end() - (to_stream ? 1 : 0),
+                         Path(kStandardStream)) > 0)
+    throw Failure("the INPUT and --backing cannot both be the standard input");
   if (options.files.empty()) throw Failure("an INPUT is needed (see hpshift --help)");
   if (modes == 0 && options.files.size() == 1)
     throw Failure("an OUTPUT has to follow " + options.files[0].string());
@@ -171,6 +182,7 @@ void check_usage(const Options& options) {
 Originals originals_of(const Options& options) {
   Originals originals;
   if (!options.into) originals.add(options.files[0], "the input");
+  if (options.backing) originals.add(*options.backing, "the file of --backing");
   if (options.midi) originals.add(*options.midi, "the file of --midi");
   for (const std::string& word : options.words) {
     if (matches(name_in(word), "^(key|scala.file)$"))
@@ -225,6 +237,7 @@ bool run(Options options) {
     for (const auto& output : {std::optional(options.files[1]), options.picture, options.notes})
       originals.protect_from(output.value_or(""));
   }
+  if (options.backing) recipe.use_backing(load_backing(*options.backing));
   // With no words at all it is most likely a script that only converts.
   if (const std::string advice = advice_on(recipe);
       !advice.empty() && !options.midi && (!options.words.empty() || isatty(STDERR_FILENO) != 0))

@@ -19,19 +19,31 @@ bool suits_resampling(const Settings& settings, bool plain_pitch) {
   return plain_pitch && resizes && !shifts;
 }
 
-SoloRule solo_rule_for(const Settings& settings, bool plain_pitch, bool is_live) {
-  if (settings.content == Content::kMusic || !suits_resampling(settings, plain_pitch))
-    return SoloRule::kNever;
+/// When the input counts as one voice. If it `takes_instruments`, one note at a time of any source
+/// does too.
+SoloRule rule_for_one_voice(const Settings& settings, bool takes_instruments) {
+  if (settings.content == Content::kMusic) return SoloRule::kNever;
   if (settings.content == Content::kVoice) return SoloRule::kAlways;
   if (settings.harmonics > 0 && settings.voices == 1) return SoloRule::kIfLeading;
-  return is_live ? SoloRule::kIfMonophonic : SoloRule::kIfAlone;
+  return takes_instruments ? SoloRule::kIfMonophonic : SoloRule::kIfAlone;
+}
+
+std::optional<Guide::Parts> parts_for(const Settings& settings, const Guide::Circumstances& now) {
+  if (!now.notes_of_parts) return std::nullopt;
+  return Guide::Parts{.harmony = settings.harmony,
+                      .rule = rule_for_one_voice(settings, /*takes_instruments=*/true),
+                      .notes = *now.notes_of_parts,
+                      .notes_are_chromatic = settings.backing.gives_notes,
+                      .keys_hz = now.keys_hz,
+                      .level = settings.harmony_level,
+                      .spread = settings.harmony_spread};
 }
 
 }  // namespace
 
 Guide Guide::of(Job job, const Settings& settings, const Circumstances& now) noexcept {
   const double shift_hz = settings.shift_hz + now.lfo_hz;
-  const bool has_notes = now.from_keys || settings.midi_idle == MidiIdle::kScale;
+  const bool has_notes = now.has_keys || settings.midi_idle == MidiIdle::kScale;
   const double strength = has_notes ? settings.strength : 0;
   const double harmonics = settings.harmonics;
   const int steps = has_notes ? settings.steps : 0;
@@ -47,7 +59,9 @@ Guide Guide::of(Job job, const Settings& settings, const Circumstances& now) noe
   return {.way = harmonics > 0 ? Way::kNotes
                  : only_shifts ? Way::kShift
                                : Way::kPartials,
-          .solo_rule = solo_rule_for(settings, plain_pitch, is_live),
+          .solo_rule = suits_resampling(settings, plain_pitch)
+                           ? rule_for_one_voice(settings, is_live)
+                           : SoloRule::kNever,
           .pitch = settings.pitch,
           .shift_hz = shift_hz,
           .notes = now.notes,
@@ -64,6 +78,10 @@ Guide Guide::of(Job job, const Settings& settings, const Circumstances& now) noe
           .most_voices = settings.voices,
           .harmonics = harmonics,
           .vibrato = settings.vibrato,
+          .parts = parts_for(settings, now),
+          .backing = now.backing,
+          .leans_to_backing =
+              settings.backing.gives_notes && (!now.has_keys || settings.harmony.follows_midi),
           .plain_pitch = plain_pitch,
           .plain_shift = plain_shift,
           .neutral = unmoved && settings.formant_shift == 1,

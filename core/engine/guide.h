@@ -3,6 +3,7 @@
 #pragma once
 
 #include "engine/way.h"
+#include "music/backing.h"
 #include "settings/band.h"
 #include "settings/settings.h"
 
@@ -14,9 +15,30 @@ struct Guide {
   /// What the stream knows beyond its settings.
   struct Circumstances {
     Notes notes;
-    /// They are those of MIDI keys that are held.
-    bool from_keys = false;
+    /// MIDI keys are held.
+    bool has_keys = false;
+    const Backing* backing = nullptr;
+    /// Only if there are harmony parts: see Parts.
+    std::optional<Notes> notes_of_parts{};
+    std::array<double, kMostParts> keys_hz{};
     double lfo_hz = 0;
+  };
+
+  /// What the harmony parts of a lone voice are to do.
+  struct Parts {
+    Harmony harmony;
+    /// When the input counts as a lone voice. It need not be resampled itself.
+    SoloRule rule;
+    /// The notes that the parts may sing.
+    Notes notes;
+    /// Those are all twelve semitones, because a backing gives the notes.
+    bool notes_are_chromatic;
+    /// For `harmony=midi`: the keys that are held, and 0 for the rest.
+    std::array<double, kMostParts> keys_hz;
+    double level;
+    double spread;
+
+    bool operator==(const Parts&) const = default;
   };
 
   static Guide of(Job job, const Settings& settings, const Circumstances& now) noexcept;
@@ -55,6 +77,12 @@ struct Guide {
   /// How far a partial goes with its voice instead of going its own way, from 0 to 1.
   double harmonics;
   double vibrato;
+  std::optional<Parts> parts;
+
+  /// Null if there is no backing. It is valid only during the hop.
+  const Backing* backing;
+  /// A voice that lies between two notes leans to the one that the backing plays more.
+  bool leans_to_backing;
 
   // What all that comes to. Each of the first three implies the one before it.
   /// Nothing is snapped or stepped: every partial goes to pitch f + shift.

@@ -12,6 +12,8 @@ struct hpshift_effect {
   Effect effect;
   std::size_t channels;
   std::string text{};
+  /// 0 while no backing is open.
+  std::size_t backing_channels = 0;
 };
 
 namespace {
@@ -124,6 +126,29 @@ int hpshift_get_latency(hpshift_effect* effect, size_t* frames) {
 
 int hpshift_midi(hpshift_effect* effect, const unsigned char* message, size_t bytes) {
   return guarded([&] { of(effect).midi(buffer(message, bytes)); });
+}
+
+int hpshift_open_backing(hpshift_effect* effect, int rate, int channels) {
+  return guarded([&] {
+    of(effect).open_backing(rate, channels);
+    effect->backing_channels = static_cast<std::size_t>(channels);
+  });
+}
+
+int hpshift_close_backing(hpshift_effect* effect) {
+  return guarded([&] {
+    of(effect).close_backing();
+    effect->backing_channels = 0;
+  });
+}
+
+int hpshift_backing(hpshift_effect* effect, const float* samples, size_t frames, size_t* taken) {
+  return deliver(taken, [&] {
+    Effect& own = of(effect);
+    if (effect->backing_channels == 0)
+      throw std::invalid_argument("there is no backing: call hpshift_open_backing() first");
+    return own.backing(buffer(samples, frames * effect->backing_channels));
+  });
 }
 
 int hpshift_process(hpshift_effect* effect, const float* input, size_t input_frames, float* output,

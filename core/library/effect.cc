@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "settings/words.h"
+#include "stream/backing/backing_feed.h"
 #include "stream/fixed_delay.h"
 #include "stream/interleaved.h"
 
@@ -61,7 +62,7 @@ struct Effect::State {
         channels(format.channels),
         words(job),
         processor(job, format, words.settings()),
-        delay(processor, midi) {
+        delay(processor, midi, &backing) {
     follow_words();
   }
 
@@ -96,7 +97,10 @@ struct Effect::State {
     if (changes) follow_words();
   }
 
-  void before_write(Processor& /*processor*/) noexcept { processor.follow(midi); }
+  void before_write(Processor& /*processor*/) noexcept {
+    processor.follow(midi);
+    if (backing) processor.follow(backing->queue());
+  }
   void after_hop(const Processor& /*processor*/) noexcept {}
 
   void start_stream() noexcept {
@@ -105,6 +109,7 @@ struct Effect::State {
     delay.reset();
     if (in_callback) delay.set(words.settings());
     midi.reset(std::exchange(next_keys, {}));
+    if (backing) backing->reset(0);
     end.reset();
   }
 
@@ -113,6 +118,7 @@ struct Effect::State {
   Words words;
   Processor processor;
   MidiQueue midi;
+  std::optional<BackingFeed> backing;
   FixedDelay delay;
   bool in_callback = false;
   /// Where the output ends, once finish() has been called.
@@ -184,6 +190,34 @@ void Effect::midi(std::span<const std::uint8_t> message) noexcept {
   } else {
     state_->midi.push(state_->processor.frames_written(), *known);
   }
+}
+
+void Effect::open_backing(int rate, int channels) {
+  if (state_->job != Job::kShift) throw std::invalid_argument("a stretch takes no backing");
+  if (rate < 1 || channels < 1) {
+    throw std::invalid_argument("a backing of " + std::to_string(rate) + " Hz and " +
+                                std::to_string(channels) +
+                                " channels cannot be used: both must be 1 or more");
+  }
+  BackingFeed feed(
+      {.rate = static_cast<double>(rate), .channels = static_cast<std::size_t>(channels)},
+      state_->processor.format().rate);
+  feed.reset(state_->processor.frames_written());
+  state_->backing = std::move(feed);
+  state_->words.set_has_backing(true);
+  state_->follow_words();
+}
+
+void Effect::close_backing() {
+  state_->backing.reset();
+  state_->words.set_has_backing(false);
+  state_->follow_words();
+}
+
+std::size_t Effect::backing(std::span<const float> samples) noexcept {
+  if (!state_->backing) return 0;
+  if (state_->end) state_->start_stream();
+  return state_->backing->take(samples);
 }
 
 Effect::Progress Effect::process(std::span<const float> input, std::span<float> output) noexcept {

@@ -30,8 +30,10 @@ void HeldNotes::follow(const Keyboard& keyboard, const Settings& settings) noexc
 
   const double nyquist_cents = 1200 * std::log2(nyquist_hz_ / root_hz(0, tuning_hz_));
   cents_.clear();
+  highest_keys_ = {};
   keyboard.for_each_note(channel_, [&](double note) {
     const double cents = 100 * (note - kMiddleC);
+    add_to_highest(ratio_of(note - kMiddleC));
     if (octaves_ == MidiOctaves::kAll) {
       add(cents - 1200 * std::floor(cents / 1200), kMostPitchClasses);
     } else if (cents < nyquist_cents) {
@@ -45,6 +47,11 @@ void HeldNotes::add(double cents, std::size_t most) {
   const auto place = std::ranges::lower_bound(cents_, cents);
   if (cents_.size() < most && (place == cents_.end() || *place != cents))
     cents_.insert(place, cents);
+}
+
+void HeldNotes::add_to_highest(double ratio) {
+  double& lowest = *std::ranges::min_element(highest_keys_);
+  if (ratio > lowest && std::ranges::count(highest_keys_, ratio) == 0) lowest = ratio;
 }
 
 }  // namespace hpshift

@@ -24,6 +24,7 @@ class Notes {
 
   bool operator==(const Notes&) const = default;
 
+  double root_hz() const { return root_hz_; }
   double hz(int note) const { return root_hz_ * grid_->ratio(note); }
 
   /// The same note, or the last that there is on its side.

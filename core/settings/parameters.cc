@@ -152,6 +152,26 @@ Parameter ceiling() {
                                  "The highest true peak that the limiter lets through, in dBTP"));
 }
 
+/// The word `harmony` sets all four of these. Apart, they can be ports and follow controllers.
+template <std::size_t Part>
+Parameter harmony_part(const char* name, const char* title) {
+  Parameter part = parameter<&Settings::steps>(
+      name, title, -kMostPartSteps, kMostPartSteps,
+      "Steps of the scale from a lone voice to one of its harmony parts (0: no part)");
+  part.get = [](const Settings& s) -> double { return s.harmony.steps[Part]; };
+  part.set = [](Settings& s, double steps) { s.harmony.steps[Part] = static_cast<int>(steps); };
+  return part | kLentByPresets;
+}
+
+Parameter harmony_midi() {
+  Parameter midi = parameter<&Settings::limiter>(
+      "harmony-midi", "Harmony from MIDI", 0, 1,
+      "Harmony parts sing the MIDI keys that are held, while the lead keeps to the scale");
+  midi.get = [](const Settings& s) -> double { return s.harmony.follows_midi ? 1 : 0; };
+  midi.set = [](Settings& s, double on) { s.harmony.follows_midi = on > 0; };
+  return midi | kLentByPresets;
+}
+
 /// The order is that of the plugins' ports, and public: add new ones at the end.
 std::span<const Parameter> shift_parameters() {
   using S = Settings;
@@ -291,6 +311,17 @@ std::span<const Parameter> shift_parameters() {
           "talk", "Talk",
           {{0, "process", "Treat talk like any other sound"}, {1, "pass", "Leave talk as it is"}},
           "Whether talk gets the effect, or comes out as it went in") |
+          kLentByPresets,
+      harmony_part<0>("harmony-1", "Harmony 1"),
+      harmony_part<1>("harmony-2", "Harmony 2"),
+      harmony_part<2>("harmony-3", "Harmony 3"),
+      harmony_part<3>("harmony-4", "Harmony 4"),
+      harmony_midi(),
+      parameter<&S::harmony_level>("harmony-level", "Harmony level", 0, 1,
+                                   "From the lead alone (0) to the harmony parts alone (1)") |
+          kLentByPresets,
+      parameter<&S::harmony_spread>("harmony-spread", "Harmony spread", 0, 1,
+                                    "How far apart the harmony parts stand in a stereo stream") |
           kLentByPresets,
   };
   return parameters;

@@ -84,4 +84,8 @@ std::string name_of(Destination to);
 /// Another way to write `pitch`, which is in no table since it has no field of its own.
 const Parameter& semitones_parameter();
 
+/// The parameters that the word `harmony` stands for.
+inline constexpr std::array kHarmonyParameters{"harmony-1", "harmony-2", "harmony-3", "harmony-4",
+                                               "harmony-midi"};
+
 }  // namespace hpshift

@@ -8,6 +8,7 @@
 #include "music/notes.h"
 #include "music/scale.h"
 #include "settings/band.h"
+#include "settings/harmony.h"
 #include "settings/key_change.h"
 #include "transform/window.h"
 
@@ -35,6 +36,16 @@ struct Format {
 };
 
 inline constexpr std::size_t kMostVoices = 16;
+
+/// What is taken from a backing track, which is whatever the user has not named.
+struct BackingUse {
+  /// If there is none, the other two are false as well.
+  bool is_there = false;
+  bool gives_notes = false;
+  bool gives_concert_pitch = false;
+
+  bool operator==(const BackingUse&) const = default;
+};
 
 /// Everything that a user can set, with its default. parameters.cc names and describes each.
 struct Settings {
@@ -67,6 +78,11 @@ struct Settings {
   Content content = Content::kAuto;
   Talk talk = Talk::kProcess;
 
+  Harmony harmony;
+  double harmony_level = 0.4;
+  double harmony_spread = 0.7;
+
+  BackingUse backing;
   double tuning_hz = 440;
   bool auto_key = false;
   /// Notes counted from C, which override `scale` and `root`.

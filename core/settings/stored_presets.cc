@@ -69,7 +69,8 @@ StoredPreset::StoredPreset(Job job, const std::string& name, const PresetEntries
   for (const auto& [key, text] : entries) {
     if (key == meta_key("comment")) preset.comment = text;
     if (!key.starts_with('_') && find_parameter(job, key) == nullptr &&
-        find_tuning(job, key) == nullptr && (key != "to" || job != Job::kShift))
+        find_tuning(job, key) == nullptr &&
+        !(job == Job::kShift && (key == "to" || key == "harmony")))
       unknown_names += " " + key;
   }
   const bool is_whole = was_saved(job, entries);
@@ -96,6 +97,21 @@ StoredPreset::StoredPreset(Job job, const std::string& name, const PresetEntries
   const std::string to = job == Job::kShift ? text_in(entries, "to").value_or("") : "";
   preset.to = parse_destination(to);
   if (!preset.to && !to.empty()) unusable_texts["to"] = to;
+
+  // A preset that is written by hand may use the word in place of its parameters.
+  const std::optional<std::string> harmony =
+      job == Job::kShift ? text_in(entries, "harmony") : std::nullopt;
+  if (!harmony) return;
+  try {
+    Settings wanted;
+    wanted.harmony = Harmony::read(*harmony);
+    for (const char* each : kHarmonyParameters) {
+      const Parameter* parameter = find_parameter(job, each);
+      preset.values.emplace_back(parameter, parameter->get(wanted));
+    }
+  } catch (const std::invalid_argument&) {
+    unusable_texts["harmony"] = *harmony;
+  }
 }
 
 PresetEntries entries_of(const Preset& preset) {

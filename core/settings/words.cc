@@ -22,7 +22,10 @@ constexpr std::array kTextWords{
              "listen for them"},
     TextWord{"to", "To key",
              "Transposes from the key of the input to one such as A, and with Am or \"A major\" "
-             "also makes it minor or major"}};
+             "also makes it minor or major"},
+    TextWord{"harmony", "Harmony",
+             "Adds up to four parts to a lone voice, each so many steps of the scale from it, such "
+             "as 2,4,-3; or midi, for a part on each key that is held"}};
 
 [[noreturn]] void refuse_pitch_beside(Destination to) {
   throw std::invalid_argument("to=" + shown(name_of(to)) +
@@ -126,6 +129,7 @@ void Words::set(std::string_view name, std::string_view text) {
   if (job_ == Job::kShift && name == "preset") return load(built_in_preset(text));
   if (job_ == Job::kShift && name == "key") return set_key(text);
   if (job_ == Job::kShift && name == "to") return set_destination(text);
+  if (job_ == Job::kShift && name == "harmony") return set_harmony(Harmony::read(text));
   if (const TuningParameter* tuning = find_tuning(job_, name))
     return set(tuning->read(std::string(text)));
   set(name, parameter(name).read(text));
@@ -232,6 +236,19 @@ void Words::set_destination(std::string_view text) {
   resolve();
 }
 
+void Words::set_harmony(const Harmony& harmony) {
+  Settings wanted;
+  wanted.harmony = harmony;
+  for (const char* name : kHarmonyParameters)
+    assign(name, parameter(name).get(wanted), Source::kOwnWord);
+  resolve();
+}
+
+void Words::set_has_backing(bool has_backing) {
+  has_backing_ = has_backing;
+  resolve();
+}
+
 void Words::set_input_key(Key key) {
   input_key_ = key;
   resolve();
@@ -253,17 +270,32 @@ KeyChange Words::key_change() const {
   };
   // Beside `to`, `key` only says where the input is, and asks for no snapping.
   const bool key_snaps = key_word_ != KeyWord::kNone && !to_;
-  return {.to = to_,
-          .given_root = given("root", values_.root),
-          .given_scale = given("scale", values_.scale),
-          .given_ties = given("ties", values_.ties),
-          .presets_scale = presets_scale_,
-          .always_snaps = !snaps_only_if_asked_ || has_word_about_notes_ || key_snaps};
+  return {
+      .to = to_,
+      .given_root = given("root", values_.root),
+      .given_scale = given("scale", values_.scale),
+      .given_ties = given("ties", values_.ties),
+      .presets_scale = presets_scale_,
+      .always_snaps = !snaps_only_if_asked_ || has_word_about_notes_ || has_backing_ || key_snaps};
+}
+
+/// A value that a saved preset has brought counts as named unless it is the default.
+BackingUse Words::backing_use() const {
+  if (!has_backing_) return {};
+  const Settings defaults;
+  const bool names_root =
+      !values_.auto_key && (is_given("root") || named_key_ || values_.root != defaults.root);
+  const bool names_notes =
+      names_root || is_given("scale") || presets_scale_ || to_ || values_.notes || values_.scala;
+  const bool names_concert_pitch = is_given("tuning") || values_.tuning_hz != defaults.tuning_hz;
+  return {
+      .is_there = true, .gives_notes = !names_notes, .gives_concert_pitch = !names_concert_pitch};
 }
 
 void Words::resolve() {
   settings_ = values_;
   if (job_ != Job::kShift) return;
+  settings_.backing = backing_use();
   const KeyChange change = key_change();
   const std::optional<Key> from = source_key();
 
@@ -294,8 +326,10 @@ std::string Words::get_text(std::string_view name) const {
   }
   if (job_ == Job::kShift && name == "preset") return preset_name_;
   if (job_ == Job::kShift && name == "to") return to_ ? name_of(*to_) : "";
+  if (job_ == Job::kShift && name == "harmony") return settings_.harmony.text();
   if (job_ == Job::kShift && name == "key") {
-    const bool is_open = settings_.auto_key || settings_.key_change;
+    const bool is_open =
+        settings_.auto_key || settings_.key_change || settings_.backing.gives_notes;
     return is_open ? "auto" : name_of(Key{settings_.root, settings_.scale});
   }
   return parameter(name).text_of(get(name));

@@ -15,7 +15,7 @@ struct TextWord {
   const char* blurb;
 };
 
-/// `preset`, `key` and `to` for a shift, and none for a stretch.
+/// `preset`, `key`, `to` and `harmony` for a shift, and none for a stretch.
 std::span<const TextWord> text_words(Job job);
 /// The name of every word of a job: its parameters, its tunings, `semitones` and the text words.
 std::vector<std::string> word_names(Job job);
@@ -45,6 +45,10 @@ class Words {
   /// Returns the words of the line that load_over_line() has replaced, each after a space.
   std::string end_line();
 
+  /// Whether there is a backing track. It gives what the words have not named, and counts as a word
+  /// about notes.
+  void set_has_backing(bool has_backing);
+
   /// These are for the command, which knows more than its words say.
   /// The key of another file is named. A scale that a preset has chosen stays.
   void set_borrowed_key(Key key);
@@ -68,9 +72,11 @@ class Words {
   /// False if the words only transpose or change the tempo.
   bool snaps() const { return snaps_; }
   /// `key=auto`, or `to` with no key named, and the key of the input has not been set.
-  bool needs_input_key() const { return !source_key() && (to_ || key_word_ == KeyWord::kAuto); }
-  /// `key=auto` with no `to`: the notes are those of the input's key.
-  bool follows_input_key() const { return !to_ && key_word_ == KeyWord::kAuto; }
+  bool needs_input_key() const { return !source_key() && (to_ || follows_input_key()); }
+  /// `key=auto` with neither `to` nor a backing: the notes are those of the input's key.
+  bool follows_input_key() const {
+    return !to_ && key_word_ == KeyWord::kAuto && !settings_.backing.gives_notes;
+  }
   /// The scale that a preset has chosen, as `minor` and `major` do.
   std::optional<int> presets_scale() const { return presets_scale_; }
 
@@ -100,7 +106,9 @@ class Words {
   void name_key(Key key, bool sets_scale);
   void set_destination(std::string_view text);
   std::optional<Key> source_key() const { return to_ && named_key_ ? named_key_ : input_key_; }
+  void set_harmony(const Harmony& harmony);
   KeyChange key_change() const;
+  BackingUse backing_use() const;
   void resolve();
 
   Job job_;
@@ -119,6 +127,7 @@ class Words {
   std::optional<Destination> to_;
   bool snaps_only_if_asked_ = false;
   bool has_word_about_notes_ = false;
+  bool has_backing_ = false;
 
   /// What all that comes to.
   Settings settings_;

@@ -41,6 +41,25 @@ constexpr double kUsualMoveSemitones = 3;
 /// The time over which that usual move is averaged. A subharmonic itself must hardly change it.
 constexpr double kUsualMoveSeconds = 1.2;
 
+/// Of two notes, the one that a backing has played twice as much moves the midpoint between them by
+/// this much. So a sour note falls into the key, and one that is sung well stays, in the key or
+/// not.
+constexpr double kLeanSemitonesPerDoubling = 0.2;
+/// The midpoint moves no further than this for a backing.
+constexpr double kMostLeanSemitones = 0.18;
+/// Nor does it move further than this for a backing and the hysteresis together, or a voice that is
+/// within 30 cents of a semitone could be taken to the next.
+constexpr double kMostReachSemitones = 0.2;
+
+/// By how many semitones the backing moves the midpoint between two notes in favour of the first.
+double lean_towards(double hz, double rival_hz, const Backing& backing) {
+  const auto weight = [&](double of_hz) {
+    return backing.recent[backing.pitch_class_of(of_hz)] + 1e-6;
+  };
+  return std::clamp(kLeanSemitonesPerDoubling * std::log2(weight(hz) / weight(rival_hz)),
+                    -kMostLeanSemitones, kMostLeanSemitones);
+}
+
 /// The notes of MIDI and those of a scale differ by rounding, or by a bend's last bit.
 bool is_same_note(double hz, double other_hz) {
   return std::abs(hz - other_hz) < 2e-5 * hz;
@@ -90,20 +109,26 @@ double MelodyTuner::Choice::correction(double semitones, const Guide& guide) con
   return semitones_in(std::max(output_hz, 1.0) / centre_hz);
 }
 
-int MelodyTuner::note_for(double hz, bool may_hold, const Notes& notes) const {
+int MelodyTuner::note_for(double hz, bool may_hold, const Guide& guide) const {
+  const Notes& notes = guide.notes;
   const int nearest = notes.nearest(hz);
   const int other = notes.within(nearest + (hz < notes.hz(nearest) ? -1 : 1));
   // A hold would keep a note that lies on the midpoint from going the way of `ties`.
-  if (!may_hold || !choice_ || notes.tie_ratio(nearest) != 1 ||
-      !is_same_note(notes.hz(other), choice_->note_hz))
-    return nearest;
-  const auto semitones_from_other = [&](double to_hz) {
-    return std::abs(semitones_in(to_hz / choice_->note_hz));
+  if (notes.tie_ratio(nearest) != 1) return nearest;
+  const auto holds = [&](int note) {
+    return may_hold && choice_ && is_same_note(notes.hz(note), choice_->note_hz);
   };
-  const double step = semitones_from_other(notes.hz(nearest));
-  return semitones_from_other(hz) < step / 2 + kKeptStepShare * square(std::min(step, 2.0))
-             ? other
-             : nearest;
+  if (!holds(other) && !guide.leans_to_backing) return nearest;
+
+  // The other note reaches this far past the midpoint between the two.
+  const double step = std::abs(semitones_in(notes.hz(nearest) / notes.hz(other)));
+  const double hysteresis = kKeptStepShare * square(std::min(step, 2.0));
+  double reach = holds(other) ? hysteresis : holds(nearest) ? -hysteresis : 0;
+  if (guide.leans_to_backing) {
+    reach = std::min(reach + lean_towards(notes.hz(other), notes.hz(nearest), *guide.backing),
+                     std::max(hysteresis, kMostReachSemitones));
+  }
+  return std::abs(semitones_in(hz / notes.hz(other))) < step / 2 + reach ? other : nearest;
 }
 
 /// By how many semitones a note was probably heard too low. That matters only if the notes do not
@@ -138,7 +163,7 @@ void MelodyTuner::choose(const Melody& melody, std::ptrdiff_t now, double second
   const double hz = std::max(guide.pitch * ratio_of(mean) + guide.shift_hz, 1.0);
   const int note = note_for(
       hz, now - sung.begin > melody.steps_in(may_scoop ? kUnheldSeconds : kLeastMeanSeconds),
-      guide.notes);
+      guide);
   Choice next{.mean_semitones = mean,
               .heard_low_semitones = heard_low,
               .note_hz = guide.notes.hz(note),
@@ -169,7 +194,7 @@ void MelodyTuner::choose(const Melody& melody, std::ptrdiff_t now, double second
 double MelodyTuner::advance(double semitones, double seconds, const Guide& guide) noexcept {
   glide_semitones_ *= glide_seconds_ > seconds ? 1 - seconds / glide_seconds_ : 0;
   glide_seconds_ -= seconds;
-  return ratio_of(choice_->correction(semitones, guide) + glide_semitones_);
+  return ratio_of(correction(semitones, guide));
 }
 
 }  // namespace hpshift

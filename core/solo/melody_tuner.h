@@ -25,6 +25,11 @@ class MelodyTuner {
   /// Moves on by `seconds`, in which the voice has this pitch. Returns what that is multiplied by.
   /// A note has to have been chosen.
   double advance(double semitones, double seconds, const Guide& guide) noexcept;
+  /// By how many semitones the voice is moved just now, if it has this pitch. A note has to have
+  /// been chosen.
+  double correction(double semitones, const Guide& guide) const {
+    return choice_->correction(semitones, guide) + glide_semitones_;
+  }
 
   /// The note that the voice goes to. Nothing between phrases.
   std::optional<double> note_hz() const {
@@ -45,7 +50,7 @@ class MelodyTuner {
   };
 
   double find_subharmonic(double semitones, bool is_young, double seconds, const Guide& guide);
-  int note_for(double hz, bool may_hold, const Notes& notes) const;
+  int note_for(double hz, bool may_hold, const Guide& guide) const;
 
   std::optional<Choice> choice_;
   /// How far the voice has lately been from its nearest note.

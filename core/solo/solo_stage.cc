@@ -37,26 +37,29 @@ SoloStage::SoloStage(Format format, const Timing& engine)
       track_(format, settings_lead_ > 0 ? kSoloStepFrames : kSoloStepFrames / 2,
              static_cast<double>(engine.history + engine.hop) / rate_),
       voice_(format, block_.length(), choice_frames(rate_, engine), settings_lead_ > 0),
+      choir_(format, block_.length(), engine.settings_lead + engine.burst),
       played_(format.channels, engine.settings_lead + engine.burst + block_.length()),
       share_(rate_) {}
 
 void SoloStage::reset(Frame first_output) noexcept {
   first_output_ = first_output;
   share_.jump(0);
+  choir_.reset(first_output);
   wants_solo_ = is_playing_ = engine_rests_ = false;
   is_possible_ = true;
   engine_ready_ = std::numeric_limits<Frame>::min();
 }
 
-bool SoloStage::begin_hop(bool wants_solo) noexcept {
-  wants_solo_ = wants_solo;
+bool SoloStage::begin_hop(Verdict verdict) noexcept {
+  wants_solo_ = verdict.is_solo;
+  wants_parts_ = verdict.gets_parts;
   engine_rests_ = is_chosen() && share_.rests_at(1);
   return !engine_rests_;
 }
 
 void SoloStage::finish_hop(const SampleQueue& input, const TimeMap& time, const Guide& guide,
                            SampleQueue& output, Frame first) noexcept {
-  if (!wants_solo_ && share_.rests_at(0)) {
+  if (!wants_solo_ && share_.rests_at(0) && !wants_parts_ && choir_.is_silent()) {
     is_playing_ = false;
     return;
   }
@@ -71,6 +74,7 @@ void SoloStage::finish_hop(const SampleQueue& input, const TimeMap& time, const 
   if (is_chosen() && first <= first_output_) share_.jump(1);
   share_.head_for(is_chosen() || first < engine_ready_ ? 1 : 0);
   blend(output, first);
+  choir_.mix_into(output, first);
 }
 
 void SoloStage::start(Frame first) {
@@ -78,6 +82,7 @@ void SoloStage::start(Frame first) {
   is_tracking_ = false;
   track_.reset(0);
   voice_.reset(static_cast<std::size_t>(settings_lead_));
+  choir_.reset(first);
   played_.restart(first);
 }
 
@@ -98,6 +103,7 @@ void SoloStage::play_up_to(Frame end, const SampleQueue& input, const TimeMap& t
     track_.move_to(due + tempo * static_cast<double>(frames) / 2);
     voice_.play(input, track_, due, tempo, guide, block_);
     played_.append(block_, block_.length());
+    choir_.play(input, track_, voice_, due, guide, wants_parts_);
   }
 }
 

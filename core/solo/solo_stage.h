@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include "solo/choir.h"
 #include "solo/solo_voice.h"
 #include "support/ramp.h"
 
@@ -9,9 +10,18 @@ namespace hpshift {
 
 /// The stage for a lone voice, in every mode of hpshift and hpstretch. It stands beside an engine
 /// and reads the same input. While a solo is asked for, it fades its own output in over the
-/// engine's, and once it covers that, the engine can rest.
+/// engine's, and once it covers that, the engine can rest. It also adds the harmony parts, to
+/// whichever of the two is heard.
 class SoloStage {
  public:
+  /// What the input is taken to be in a hop, by the two rules of the Guide.
+  struct Verdict {
+    /// It is to be resampled.
+    bool is_solo;
+    /// It is to get its harmony parts.
+    bool gets_parts;
+  };
+
   /// `engine` is the timing of the engine beside it.
   SoloStage(Format format, const Timing& engine);
 
@@ -19,7 +29,7 @@ class SoloStage {
   void reset(Frame first_output) noexcept;
 
   /// Call this before each hop of the engine. Returns whether the engine has to make sound in it.
-  bool begin_hop(bool wants_solo) noexcept;
+  bool begin_hop(Verdict verdict) noexcept;
   /// Call this after the hop, in which the engine has appended to `output` from `first` on.
   void finish_hop(const SampleQueue& input, const TimeMap& time, const Guide& guide,
                   SampleQueue& output, Frame first) noexcept;
@@ -40,6 +50,7 @@ class SoloStage {
   Planes block_;
   PitchTrack track_;
   SoloVoice voice_;
+  Choir choir_;
   /// The settings of a hop apply at the centre of the vocoder's window, which lies ahead of the
   /// output that is finished. The solo is played at that centre too, and waits here until it is
   /// due.
@@ -49,6 +60,7 @@ class SoloStage {
 
   Frame first_output_ = 0;
   bool wants_solo_ = false;
+  bool wants_parts_ = false;
   bool is_playing_ = false;
   bool is_tracking_ = false;
   bool is_possible_ = true;

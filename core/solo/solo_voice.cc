@@ -43,7 +43,7 @@ void SoloVoice::reset(std::size_t frames_to_choice) noexcept {
 }
 
 bool SoloVoice::needs_pitch(const Guide& guide) const {
-  return guide.way == Way::kNotes || guide.reshapes || !looks_ahead_;
+  return guide.way == Way::kNotes || guide.reshapes || guide.parts || !looks_ahead_;
 }
 
 void SoloVoice::play(const SampleQueue& input, const PitchTrack& track, double due, double tempo,
@@ -57,13 +57,16 @@ void SoloVoice::play(const SampleQueue& input, const PitchTrack& track, double d
 void SoloVoice::tune(const PitchTrack& track, double due, double tempo, const Guide& guide) {
   const bool snaps = guide.way == Way::kNotes && !guide.plain_pitch;
   if (frames_to_choice_ <= 0) frames_to_choice_ = choice_frames_;
-  if (track.pauses() || !snaps) {
-    tuner_.forget();
-    ratio_ = snaps ? eased(ratio_, guide.pitch, kInstantPauseChange) : guide.pitch;
-  } else if (frames_to_choice_ == choice_frames_ || !tuner_.note_hz()) {
+  // Harmony parts count from the lead's note, even if the lead is not moved to it.
+  const bool has_note = !track.pauses() && (snaps || guide.parts);
+  has_just_chosen_ = has_note && (frames_to_choice_ == choice_frames_ || !tuner_.note_hz());
+  if (has_just_chosen_) {
     tuner_.choose(track.melody(), track.last_voiced_up_to(due + frames_to_choice_ / 2),
                   choice_frames_ / rate_, guide, /*may_scoop=*/true);
   }
+  if (!has_note) tuner_.forget();
+  if (!snaps) ratio_ = guide.pitch;
+  if (snaps && !has_note) ratio_ = eased(ratio_, guide.pitch, kInstantPauseChange);
   frames_to_choice_ -= block_frames_;
 
   if (track.pauses()) {
@@ -72,7 +75,8 @@ void SoloVoice::tune(const PitchTrack& track, double due, double tempo, const Gu
     const double semitones =
         track.semitones_at(due + block_frames_ / 2 * tempo + splicer_.lead_frames());
     voice_ = {.hz = ratio_of(semitones), .power = track.now().period.power, .dominance = 1};
-    if (snaps) ratio_ = tuner_.advance(semitones, block_frames_ / rate_, guide);
+    const double tuned = has_note ? tuner_.advance(semitones, block_frames_ / rate_, guide) : 1;
+    if (snaps) ratio_ = tuned;
   }
   // The findings tell of the middle of the time for which a note was chosen.
   if (frames_to_choice_ + block_frames_ >= choice_frames_ / 2) {

@@ -33,6 +33,9 @@ class SoloVoice {
   bool is_within_reach() const { return ratio_ == Splicer::within_reach(ratio_); }
   /// What the pitch is multiplied by.
   double ratio() const { return ratio_; }
+  const MelodyTuner& tuner() const { return tuner_; }
+  /// The tuner has chosen its note anew in the last block.
+  bool has_just_chosen() const { return has_just_chosen_; }
   Findings findings() const noexcept;
 
  private:
@@ -49,6 +52,7 @@ class SoloVoice {
   BlockLevel level_;
 
   double frames_to_choice_ = 0;
+  bool has_just_chosen_ = false;
   double ratio_ = 1;
   /// How fast the input is read. It is 0 before the first block.
   double speed_ = 0;

@@ -4,9 +4,10 @@
 
 namespace hpshift {
 
-FixedDelay::FixedDelay(Processor& processor, MidiQueue& midi)
+FixedDelay::FixedDelay(Processor& processor, MidiQueue& midi, std::optional<BackingFeed>* backing)
     : processor_(processor),
       midi_(midi),
+      backing_(backing),
       fade_frames_(static_cast<std::size_t>(Lanes::kFadeSeconds * processor.format().rate)),
       finished_(processor.format().channels, 0) {}
 
@@ -63,6 +64,7 @@ void FixedDelay::run(const float* const* inputs, float* const* outputs,
   for (std::size_t done = 0; done < frames;) {
     const std::size_t count = std::min(processor_.frames_wanted(), frames - done);
     processor_.follow(midi_);
+    if (backing_ != nullptr && *backing_) processor_.follow((*backing_)->queue());
     processor_.write({SampleFormat::kF32, rows.data(), false}, done, count);
     collect();
     play(outputs, done, count);

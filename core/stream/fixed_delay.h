@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include "stream/backing/backing_feed.h"
 #include "stream/processor.h"
 
 namespace hpshift {
@@ -10,7 +11,7 @@ namespace hpshift {
 /// When the latency changes, it fades from the old delay to the new.
 class FixedDelay {
  public:
-  FixedDelay(Processor& processor, MidiQueue& midi);
+  FixedDelay(Processor& processor, MidiQueue& midi, std::optional<BackingFeed>* backing = nullptr);
 
   /// Makes room for a latency. All else allocates only if the processor does.
   void reserve(std::size_t latency_frames);
@@ -33,6 +34,8 @@ class FixedDelay {
 
   Processor& processor_;
   MidiQueue& midi_;
+  /// Null if the owner can never have a backing.
+  std::optional<BackingFeed>* backing_;
   Settings settings_;
   bool has_limiters_delay_ = false;
   std::size_t fade_frames_;

@@ -35,10 +35,10 @@ void Lane::reset(Frame first_input, Frame first_output) noexcept {
   hop_end = first_input + static_cast<Frame>(timing.hop);
 }
 
-void Lane::run_hop(const TimeMap& time, const Guide& guide, bool is_solo) noexcept {
+void Lane::run_hop(const TimeMap& time, const Guide& guide, SoloStage::Verdict verdict) noexcept {
   input.discard_before(hop_end - static_cast<Frame>(timing.history));
   const Frame first = output.end();
-  if (solo_.begin_hop(is_solo)) {
+  if (solo_.begin_hop(verdict)) {
     engine_->process(input, time, guide, output);
   } else {
     engine_->skip(input, time, output);

@@ -23,8 +23,9 @@ class Lane {
     return framing.kind == Framing::Kind::kStretch ? framing.timing(rate, tempo) : timing;
   }
 
-  /// Processes the hop with which `input` ends: by resampling if `is_solo`, and else by the engine.
-  void run_hop(const TimeMap& time, const Guide& guide, bool is_solo) noexcept;
+  /// Processes the hop with which `input` ends: by resampling if it is a solo, and else by the
+  /// engine.
+  void run_hop(const TimeMap& time, const Guide& guide, SoloStage::Verdict verdict) noexcept;
 
   /// What the last hop found. Without partials it takes no time to get.
   Findings findings(Findings::Detail detail) const noexcept;

@@ -13,6 +13,10 @@ namespace {
 /// needs an engine of its own, and changes the latency.
 constexpr double kLookaheadSettlingSeconds = 0.25;
 
+/// A chord of a backing is known about this long after it has begun. Reading the backing that far
+/// ahead puts the harmony on the new chord from its start.
+constexpr double kBackingLeadSeconds = 0.3;
+
 std::optional<Listener::Question> question_for(SoloRule rule) {
   switch (rule) {
     case SoloRule::kIfAlone:
@@ -37,7 +41,7 @@ Processor::Processor(Job job, Format format, const Settings& settings)
       ready_(format.channels, 0),
       mixer_(format.rate),
       limiter_(format),
-      held_(format.rate),
+      notes_(format.rate),
       listener_(format) {
   // They are chosen on first use, which must not be in the middle of processing.
   simd::kernels();
@@ -110,7 +114,7 @@ void Processor::start_waiting_engine() noexcept try {
 }
 
 void Processor::reset(Frame first) noexcept {
-  auto_key_.reset();
+  notes_.auto_key().reset();
   talk_gate_ = {};
   follow_key(0);
   restart(first);
@@ -123,7 +127,7 @@ void Processor::restart(Frame first) noexcept {
 }
 
 void Processor::continue_track_of(const Processor& earlier) noexcept {
-  auto_key_ = earlier.auto_key_;
+  notes_.auto_key() = earlier.notes_.auto_key();
   key_follower_ = earlier.key_follower_;
   talk_gate_ = earlier.talk_gate_;
   mixer_.reset(wet_share());
@@ -162,6 +166,11 @@ Frame Processor::control_frame(const Lane& lane) const noexcept {
 
 Frame Processor::control_frame() const noexcept {
   return control_frame(lanes_.current());
+}
+
+Frame Processor::backing_frame() const noexcept {
+  return std::min(control_frame() + static_cast<Frame>(kBackingLeadSeconds * format_.rate),
+                  lanes_.current().hop_end - static_cast<Frame>(hop_frames()));
 }
 
 void Processor::set_control_time(double stream_seconds) noexcept {
@@ -245,8 +254,10 @@ void Processor::run_hop(Lane& lane) noexcept {
   const std::size_t hop = lane.timing.hop;
   const Guide guide = guide_at(control);
   const bool is_heard = &lane == &lanes_.current();
-  if (is_heard) listen(lane, guide.solo_rule);
-  lane.run_hop(time_, guide, is_solo(guide.solo_rule));
+  if (is_heard) listen(lane, guide);
+  lane.run_hop(time_, guide,
+               {.is_solo = is_solo(guide.solo_rule),
+                .gets_parts = guide.parts && is_solo(guide.parts->rule)});
   if (!is_heard) return;
 
   const double seconds = static_cast<double>(hop) / format_.rate;
@@ -257,23 +268,27 @@ void Processor::run_hop(Lane& lane) noexcept {
 }
 
 void Processor::hear_key(double seconds) noexcept {
-  if (!settings_.auto_key) return auto_key_.reset();
-  if (!auto_key_) auto_key_.emplace(KeyFinder::Scope::kStream);
+  std::optional<AutoKey>& auto_key = notes_.auto_key();
+  if (!settings_.auto_key) return auto_key.reset();
+  if (!auto_key) auto_key.emplace(KeyFinder::Scope::kStream);
   if (listener_.says(Listener::kIsTalk) || passes_talk()) {
-    auto_key_->pass_over(seconds);
+    auto_key->pass_over(seconds);
   } else {
-    auto_key_->listen(findings(), seconds, settings_.tuning_hz);
+    auto_key->listen(findings(), seconds, settings_.tuning_hz);
   }
 }
 
 void Processor::follow_key(double seconds) noexcept {
-  key_follower_.advance(asked_, auto_key_ ? auto_key_->guess() : std::nullopt, seconds);
+  key_follower_.advance(asked_, notes_.heard_key(), seconds);
   if (asked_.key_change) settings_ = key_follower_.settings_for(asked_);
 }
 
-void Processor::listen(const Lane& lane, SoloRule rule) noexcept {
+void Processor::listen(const Lane& lane, const Guide& guide) noexcept {
   Listener::Questions asked;
-  if (const auto question = question_for(rule)) asked.set(*question);
+  for (const SoloRule rule :
+       {guide.solo_rule, guide.parts ? guide.parts->rule : SoloRule::kNever}) {
+    if (const auto question = question_for(rule)) asked.set(*question);
+  }
   asked[Listener::kIsTalk] = settings_.talk == Talk::kPass || settings_.auto_key;
   const bool has_listened = std::exchange(listens_, asked.any());
   if (!listens_) return;
@@ -295,50 +310,12 @@ bool Processor::is_solo(SoloRule rule) const noexcept {
   return question ? listener_.says(*question) : rule == SoloRule::kAlways;
 }
 
-Key Processor::key() const {
-  if (settings_.auto_key && !settings_.key_change) {
-    if (settings_.tagged_key) return *settings_.tagged_key;
-    if (auto_key_ && auto_key_->guess()) return auto_key_->guess()->key;
-  }
-  return {.root = settings_.root, .scale = settings_.scale};
-}
-
-double Processor::key_confidence() const {
-  if (!settings_.auto_key || settings_.tagged_key) return 1;
-  return auto_key_ && auto_key_->guess() ? auto_key_->guess()->confidence : 0;
-}
-
-bool Processor::doubts_key() const {
-  const std::optional<KeyChange>& change = settings_.key_change;
-  // Steps need a scale to count in, and a scale that a word has chosen is no guess.
-  const bool needs_scale =
-      settings_.steps != 0 || (change && (change->given_scale || change->presets_scale));
-  return settings_.tunes_a_voice() && !needs_scale && key_confidence() < KeyFinder::kWeakConfidence;
-}
-
-double Processor::concert_pitch_hz() const {
-  const bool has_guess = settings_.auto_key && auto_key_ && auto_key_->guess();
-  return settings_.tuning_hz * ratio_of(has_guess ? auto_key_->guess()->detuning.value_or(0) : 0);
-}
-
 Guide Processor::guide_at(Frame frame) noexcept {
-  const double seconds = seconds_at_frame_zero_ + static_cast<double>(frame) / format_.rate;
-  return Guide::of(job_, settings_,
-                   {.notes = notes(),
-                    .from_keys = follows_keys(),
-                    .lfo_hz = lfo_.offset_hz(settings_, seconds)});
-}
-
-Notes Processor::notes() const {
-  const auto from = [&](const NoteGrid& grid, int root) {
-    return Notes(grid, root_hz(root, settings_.tuning_hz), settings_.ties);
-  };
-  const Key in_use = key();
-  if (follows_keys()) return from(*held_.grid(), 0);
-  if (settings_.scala) return from(*settings_.scala, in_use.root);
-  if (settings_.notes) return from(*settings_.notes, 0);
-  const int scale = doubts_key() ? kChromaticScale : in_use.scale;
-  return from(scales_[static_cast<std::size_t>(scale)], in_use.root);
+  notes_.update(settings_);
+  Guide::Circumstances now = notes_.circumstances(settings_);
+  now.lfo_hz =
+      lfo_.offset_hz(settings_, seconds_at_frame_zero_ + static_cast<double>(frame) / format_.rate);
+  return Guide::of(job_, settings_, now);
 }
 
 }  // namespace hpshift

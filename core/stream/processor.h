@@ -6,16 +6,16 @@
 #include <optional>
 
 #include "listener/listener.h"
-#include "midi/held_notes.h"
 #include "midi/midi_queue.h"
 #include "stream/audio_view.h"
-#include "stream/auto_key.h"
+#include "stream/backing/backing_queue.h"
 #include "stream/echo.h"
 #include "stream/key_follower.h"
 #include "stream/lanes.h"
 #include "stream/lfo.h"
 #include "stream/limiter.h"
 #include "stream/mixer.h"
+#include "stream/note_source.h"
 #include "stream/seam.h"
 #include "stream/talk_gate.h"
 
@@ -62,7 +62,7 @@ class Processor {
   void continue_track_of(const Processor& earlier) noexcept;
   /// Another piece of music begins.
   void start_track() noexcept {
-    if (auto_key_) auto_key_->start_track();
+    if (notes_.auto_key()) notes_.auto_key()->start_track();
     key_follower_.start_track();
     if (asked_.key_change) follow_key(0);
   }
@@ -78,13 +78,25 @@ class Processor {
     return std::max(control_frame() + static_cast<Frame>(hop_frames() / 2), first_ + 1);
   }
   /// While any are held, they are the notes. Call it after set().
-  void set_keys(const Keyboard& keyboard) noexcept { held_.follow(keyboard, settings_); }
+  void set_keys(const Keyboard& keyboard) noexcept { notes_.set_keys(keyboard, settings_); }
   /// The same for messages whose times are frames.
   void follow(MidiQueue& midi) noexcept {
     midi.play_before(keys_frame());
     set_keys(midi.keyboard());
   }
-  bool follows_keys() const { return held_.grid() != nullptr; }
+  bool has_keys() const { return notes_.has_keys(); }
+  /// Keys are held, and are the notes.
+  bool follows_keys() const { return notes_.follows_keys(settings_); }
+  /// The hop that is being written goes by what a backing has played up to this frame. That is as
+  /// far ahead as helps, and never beyond the input that has been written.
+  Frame backing_frame() const noexcept;
+  /// It counts only while the settings say that there is a backing.
+  void set_backing(const Backing& backing) noexcept { notes_.set_backing(backing); }
+  /// The same for states whose times are frames.
+  void follow(BackingQueue& backing) noexcept {
+    backing.play_up_to(backing_frame());
+    set_backing(backing.now());
+  }
 
   /// Returns false if any samples were not numbers, or absurdly large. They count as silence.
   bool write(InputView audio, std::size_t offset, std::size_t frames) noexcept;
@@ -112,14 +124,14 @@ class Processor {
   std::size_t hop_frames() const { return lanes_.current().timing.hop; }
 
   /// The notes that are snapped to, from whichever source is in charge.
-  Notes notes() const;
-  /// The key that `root` and `scale`, or `auto-key`, give, and how sure it is from 0 to 1.
-  Key key() const;
-  double key_confidence() const;
+  Notes notes() const { return notes_.notes(settings_); }
+  /// The key that `root` and `scale`, a backing or `auto-key` give, and how sure it is from 0 to 1.
+  Key key() const { return notes_.key(settings_); }
+  double key_confidence() const { return notes_.key_confidence(settings_); }
   /// A singer is tuned to the nearest semitone, because the guess at the key is weak.
-  bool doubts_key() const;
-  /// The frequency of A4 that `auto-key` has heard an ensemble play at, or else `tuning`.
-  double concert_pitch_hz() const;
+  bool doubts_key() const { return notes_.doubts_key(settings_); }
+  /// The frequency of A4 that a backing or an ensemble in the input plays at, or else `tuning`.
+  double concert_pitch_hz() const { return notes_.concert_pitch_hz(settings_); }
   /// Whether `talk=pass` has found talk, and leaves it alone.
   bool passes_talk() const { return talk_gate_.is_open(); }
   double take_gain_reduction_db() noexcept { return limiter_.take_reduction_db(); }
@@ -134,7 +146,7 @@ class Processor {
   void follow_key(double seconds) noexcept;
   void advance(std::size_t frames) noexcept;
   void run_hop(Lane& lane) noexcept;
-  void listen(const Lane& lane, SoloRule rule) noexcept;
+  void listen(const Lane& lane, const Guide& guide) noexcept;
   void hear_key(double seconds) noexcept;
   double wet_share() const { return settings_.mix * talk_gate_.effect_share(); }
   bool is_solo(SoloRule rule) const noexcept;
@@ -147,7 +159,6 @@ class Processor {
   Settings asked_;
   Settings settings_;
   KeyFollower key_follower_;
-  std::span<const NoteGrid> scales_ = NoteGrid::of_scales();
   Framing framing_;
   /// The frame from which the latest `lookahead` counts as steady, and whether it waits for that.
   Frame lookahead_settled_ = 0;
@@ -160,9 +171,7 @@ class Processor {
   Mixer mixer_;
   Limiter limiter_;
   Lfo lfo_;
-  /// Only while `auto-key` is on.
-  std::optional<AutoKey> auto_key_;
-  HeldNotes held_;
+  NoteSource notes_;
   std::optional<Echo> echo_;
   std::optional<Seam> seam_;
   Listener listener_;

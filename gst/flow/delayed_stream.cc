@@ -241,11 +241,7 @@ void DelayedStream::prepare_write(Processor& processor, bool draining) {
     if (!draining) clock_.forget_before(centre - info_.rate);
   }
   follow_settings(processor, draining);
-  if (job_ == Job::kShift) {
-    const Frame frame = processor.keys_frame();
-    processor.set_keys(host_.keys_before(clock_.running_time(frame),
-                                         std::llround(clock_.stream_seconds(frame) * GST_SECOND)));
-  }
+  host_.follow_side_inputs(processor, clock_);
   if (!draining) publish_duration(info_.rate);
   publish_latency();
 }

@@ -22,8 +22,8 @@ class Host : public Sink {
   virtual void automate(GstClockTime centre, GstClockTime next) = 0;
   /// Brings `settings` up to date with the properties.
   virtual void update(Settings& settings) = 0;
-  /// The MIDI notes that are held just before a moment. May wait for them.
-  virtual Keyboard keys_before(GstClockTimeDiff running_time, GstClockTimeDiff stream_time) = 0;
+  /// Gives the processor the MIDI keys and the backing for its next hop. May wait for them.
+  virtual void follow_side_inputs(Processor& processor, const InputClock& clock) = 0;
 
   virtual void after_write(Processor& processor, const InputClock& clock) = 0;
   virtual void latency_changed() = 0;

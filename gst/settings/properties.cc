@@ -160,7 +160,7 @@ void Properties::read_text(const std::string& name, const std::string& text) {
     change([&](Words& words) { words.set(tuning); });
   } else if (name == "preset") {
     if (!text.empty() && !load_preset(text, false)) refuse_preset(text, PresetStore(job_).names());
-  } else if (!text.empty() || name == "to") {
+  } else if (!text.empty() || name == "to" || name == "harmony") {
     change([&](Words& words) { words.set(name, text); });
   }
 }
@@ -241,6 +241,10 @@ void Properties::stop() {
   started_ = false;
   tagged_key_ = heard_key_ = std::nullopt;
   ++version_;
+}
+
+void Properties::set_has_backing(bool has_backing) {
+  change([&](Words& words) { words.set_has_backing(has_backing); });
 }
 
 void Properties::set_tagged_key(std::optional<Key> key) {

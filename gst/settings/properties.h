@@ -40,6 +40,8 @@ class Properties {
   std::optional<std::string> start();
   void stop();
 
+  /// Whether the element has the pad `backing`.
+  void set_has_backing(bool has_backing);
   /// The key that the tags of the current track name, which `to` starts from.
   void set_tagged_key(std::optional<Key> key);
   /// The key that is in use while it depends on the stream, for reading `key`.

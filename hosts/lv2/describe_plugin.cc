@@ -38,7 +38,11 @@ std::vector<Group> groups_of(const Variant& variant) {
           {"peaks", "Peaks", {"limiter", "ceiling"}},
           {"movement",
            "Movement and echo",
-           {"lfo_depth", "lfo_rate", "lfo_shape", "echo_time", "echo_feedback", "echo_damping"}}};
+           {"lfo_depth", "lfo_rate", "lfo_shape", "echo_time", "echo_feedback", "echo_damping"}},
+          {"harmony",
+           "Harmony",
+           {"harmony_1", "harmony_2", "harmony_3", "harmony_4", "harmony_midi", "harmony_level",
+            "harmony_spread"}}};
 }
 
 /// For a range in Hz that is too wide for a slider, and cannot be logarithmic since it holds 0:

@@ -73,7 +73,7 @@ Face effect_face(Host host) {
   for (const Parameter& parameter : parameters(Job::kShift)) {
     const std::string_view name = parameter.name;
     if ((!parameter.reframes || name == "mode") &&
-        (host == Host::kLv2 || !name.starts_with("midi")))
+        (host == Host::kLv2 || name.find("midi") == std::string_view::npos))
       ports.push_back({.symbol = parameter.name,
                        .parameter = parameter,
                        .default_value = parameter.default_value()});

@@ -140,6 +140,8 @@ def measure_speed(takes):
     print("\n| One voice | Times real time |\n|---|---|")
     rows = [(f"`{preset}`", launch, f"hpshift @preset={preset}", "identity")
             for preset in ("tune", "hard-tune", "stage-tune")]
+    rows.append(("`tune` with `harmony=2,4,-3`", launch, "hpshift preset=tune harmony=2,4,-3",
+                 "identity"))
     for name, host, effect, idle in [*rows, ("fat1", ffmpeg, FAT1 + "'", "aformat=fltp")]:
         cost = cpu_seconds(host.format(effect)) - cpu_seconds(host.format(idle))
         print(f"| {name} | {len(audio) / RATE / cost:.0f} |")

@@ -152,6 +152,21 @@ TEST(Callback, TheOtherCallStartsANewStream) {
   EXPECT_TRUE(output.frames_between(input.frames(), output.frames()) == render(input, "shift=83"));
 }
 
+TEST(Callback, ABackingAndItsHarmonyAllocateNothing) {
+  Effect effect(Effect::Kind::kShift, kRate, 1);
+  effect.set("preset", "hard-tune");
+  effect.open_backing(8000, 1);
+  Audio voice = singer({220, 250, 300}, 0.4);
+  const Audio band = chord({48, 52, 55}, 4).then(chord({50, 54, 57}, 4));
+  const std::size_t before = allocations();
+  for (float* row = voice.samples.data(); row + 4000 < &voice.samples.back(); row += 4000) {
+    effect.set("harmony", (row - voice.samples.data()) % 8000 == 0 ? "2,4,-3,-7" : "midi");
+    effect.backing(band.samples);
+    effect.run(&row, &row, 4000);
+  }
+  EXPECT_EQ(allocations(), before);
+}
+
 TEST(Callback, OncePreparedItAllocatesForNoPreset) {
   Effect effect(Effect::Kind::kShift, 8000, 1);
   effect.prepare();

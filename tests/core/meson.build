@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 
 core_tests = executable('core-tests',
-  'accuracy_test.cc', 'allocations.cc', 'bands_test.cc', 'controls_test.cc', 'library_test.cc',
+  'accuracy_test.cc', 'allocations.cc', 'backing_test.cc', 'bands_test.cc', 'controls_test.cc',
+  'harmony_test.cc', 'library_test.cc',
   'limiter_test.cc', 'listener_test.cc', 'live_test.cc', 'live_voices_test.cc', 'looking_test.cc',
   'midi_test.cc', 'music_test.cc', 'pitch_test.cc', 'ports_test.cc', 'queue_test.cc',
   'singers_test.cc', 'song_test.cc', 'speech_test.cc', 'steady_key_test.cc', 'stream_test.cc',

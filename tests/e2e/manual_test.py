@@ -28,6 +28,7 @@ class Manual(Case):
     def test_every_recipe_and_every_pipeline_makes_a_sound(self):
         shutil.copy("/usr/share/sonic-pi/samples/ambi_piano.flac", self.folder / "song.flac")
         shutil.copy("/usr/share/pocketsphinx/test/data/cards/001.wav", self.folder / "voice.wav")
+        shutil.copy("/usr/share/sonic-pi/samples/guit_em9.flac", self.folder / "band.flac")
         (self.folder / "just.scl").write_text(blocks(SOURCE / "docs/tuning.md", "scl")[0])
         write_midi(self.folder / "chords.mid", note=57, start=0, end=1)
         given = set(self.folder.iterdir())

@@ -21,7 +21,7 @@ endif
 if not is_disabler(command)
   needed += command
   names += ['formats', 'whole', 'tags', 'unix', 'songs', 'editing', 'keys', 'command', 'script',
-    'collections', 'safety', 'batch', 'words']
+    'collections', 'safety', 'backing', 'batch', 'words']
   if not is_disabler(ladspa_plugin) and lv2_dep.found()
     names += ['hosts', 'manual']
   endif

@@ -211,10 +211,8 @@ struct Downstream : hpshift::gst::Host {
   GstObject* object() const override { return nullptr; }
   void automate(GstClockTime /*centre*/, GstClockTime /*next*/) override {}
   void update(hpshift::Settings& /*settings*/) override {}
-  hpshift::Keyboard keys_before(GstClockTimeDiff /*running_time*/,
-                                GstClockTimeDiff /*stream_time*/) override {
-    return {};
-  }
+  void follow_side_inputs(hpshift::Processor& /*processor*/,
+                          const hpshift::gst::InputClock& /*clock*/) override {}
   void after_write(hpshift::Processor& /*processor*/,
                    const hpshift::gst::InputClock& /*clock*/) override {}
   void latency_changed() override {}

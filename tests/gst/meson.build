@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 
 gst_tests = executable('gst-tests',
-  'element_test.cc', 'events_test.cc', 'keys_test.cc', 'main.cc', 'messages_test.cc', 'midi_test.cc',
+  'backing_test.cc', 'element_test.cc', 'events_test.cc', 'keys_test.cc', 'main.cc', 'messages_test.cc', 'midi_test.cc',
   'pipeline_test.cc', 'presets_test.cc', 'properties_test.cc', 'random_test.cc', 'rig.cc', 'sanitizers.cc', 'stretch_test.cc', 'threads_test.cc',
   'words_test.cc',
   cpp_args: ['-DSOURCE_DIR="@0@"'.format(meson.project_source_root())] +
@@ -14,7 +14,7 @@ gst_tests = executable('gst-tests',
   override_options: test_options,
 )
 
-foreach name : ['pipeline', 'random', 'element', 'events', 'keys', 'messages', 'midi', 'presets', 'properties', 'stretch', 'threads', 'words']
+foreach name : ['pipeline', 'random', 'backing', 'element', 'events', 'keys', 'messages', 'midi', 'presets', 'properties', 'stretch', 'threads', 'words']
   test(name, gst_tests,
     args: name,
     env: test_env + {'CK_TAP_LOG_FILE_NAME': '-', 'CK_VERBOSITY': 'silent', 'G_SLICE': 'always-malloc'},

@@ -5,9 +5,9 @@
 #include <thread>
 
 #include "midi_file.h"
-#include "midi_player.h"
 #include "pipeline.h"
 #include "scratch.h"
+#include "side_player.h"
 
 using namespace hpshift::test;
 

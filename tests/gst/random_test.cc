@@ -5,7 +5,7 @@
 #include <random>
 
 #include "midi_file.h"
-#include "midi_player.h"
+#include "side_player.h"
 #include "trial.h"
 
 using namespace hpshift::test;
@@ -22,12 +22,14 @@ class Session {
     // A chance change of one setting at a time would seldom come to tune a voice.
     if (!stretches && seed % 3 != 2)
       gst_preset_load_preset(GST_PRESET(rig_.element), seed % 3 == 0 ? "tune" : "stage-tune");
+    if (!stretches && seed % 2 == 0) rig_.set("harmony", "2,-3");
     change_caps();
     rig_.segment(time_segment()).clear();
   }
 
   void step() {
-    const unsigned choice = below(stretches_ ? 22 : 26);
+    const unsigned choice = below(stretches_ ? 22 : 29);
+    if (choice >= 26) return play_backing();
     if (choice >= 22) return play_midi();
     if (choice < 8) return push_audio();
     if (choice < 13) return change_property();
@@ -105,6 +107,9 @@ class Session {
         {"ceiling", "-24", "0"},
         {"glide", "0", "100"},
         {"steps", "-24", "0", "2", "24"},
+        {"harmony", "", "2", "-24,1,1,24", "midi"},
+        {"harmony-level", "0", "0.4", "1"},
+        {"harmony-spread", "0", "1"},
         {"lookahead", "0", "40", "1000"},
         {"vibrato", "0", "1"},
         {"formants", "0", "1"},
@@ -150,6 +155,38 @@ class Session {
     fail_unless_equals_int(midi_->play(kNone, {bytes.begin(), bytes.end()}), GST_FLOW_OK);
     midi_->event(gst_event_new_eos());
     has_file_ = true;
+  }
+
+  void play_backing() {
+    if (!backing_ || below(6) == 0) {
+      backing_format_ = {{}, 1 + below(3), std::array{4000, 44100, 192000}[below(3)]};
+      backing_.emplace(
+          rig_.element, below(2) == 0,
+          audio_info(backing_format_, below(2) == 0 ? GST_AUDIO_FORMAT_F32 : GST_AUDIO_FORMAT_S16,
+                     below(2) == 0));
+    }
+    const GstClockTime time = below(9) == 0 ? kNone : base_ + rig_.clock + below(999) * GST_MSECOND;
+    const Audio& band = repertoire()[below(8)];
+    const Audio piece = band.channel(0).frames_between(0, 1 + below(30000));
+    fail_unless_equals_int(
+        backing_->play(time, interleave(std::vector(backing_format_.channels, piece))),
+        GST_FLOW_OK);
+    const GstSegment segment = time_segment(0, base_);
+    switch (below(12)) {
+      case 0:
+        return backing_.reset();
+      case 1:
+        backing_->unlink();
+        return backing_.reset();
+      case 2:
+        backing_->event(gst_event_new_flush_start()).event(gst_event_new_flush_stop(TRUE));
+        [[fallthrough]];
+      case 3:
+        backing_->event(gst_event_new_segment(&segment));
+        break;
+      default:
+        backing_->event(gst_event_new_gap(rig_.clock, kSecond));
+    }
   }
 
   void change_caps() {
@@ -207,6 +244,8 @@ class Session {
   std::mt19937 random_;
   Rig rig_;
   std::optional<MidiPlayer> midi_;
+  std::optional<BackingPlayer> backing_;
+  Audio backing_format_;
   bool has_file_ = false;
   Audio format_;
   bool is_float_ = true;

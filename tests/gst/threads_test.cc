@@ -6,7 +6,7 @@
 #include <functional>
 #include <thread>
 
-#include "midi_player.h"
+#include "side_player.h"
 
 using namespace hpshift::test;
 

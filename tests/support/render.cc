@@ -3,6 +3,7 @@
 #include "render.h"
 
 #include <sstream>
+#include <stdexcept>
 
 #include "measures.h"
 
@@ -20,6 +21,13 @@ Renderer& Renderer::set(const std::string& settings) {
   std::istringstream words(settings);
   for (std::string each; words >> each;)
     effect_.set(each.substr(0, each.find('=')), each.substr(each.find('=') + 1));
+  return *this;
+}
+
+Renderer& Renderer::back_with(const Audio& backing) {
+  effect_.open_backing(backing.rate, static_cast<int>(backing.channels));
+  if (effect_.backing(backing.samples) != backing.frames())
+    throw std::length_error("the backing is too long to be given at once");
   return *this;
 }
 

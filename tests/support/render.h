@@ -18,6 +18,8 @@ class Renderer {
 
   Effect& effect() { return effect_; }
   Renderer& set(const std::string& settings);
+  /// Opens a backing, and gives it all of this audio, which has to be short enough to wait.
+  Renderer& back_with(const Audio& backing);
   Renderer& feed(const Audio& audio, std::size_t piece_frames = 4096);
   /// The same through the call for audio callbacks, in place.
   Renderer& run(const Audio& audio, std::size_t block_frames);

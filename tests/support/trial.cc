@@ -31,11 +31,14 @@ constexpr std::array kStartingPoints{
     "harmonics=1 voices=1 auto-key=true",
     "harmonics=1 voices=1 vibrato=0.8 lookahead=300 midi-octaves=played",
     "harmonics=1 voices=1 formants=1 steps=2 mode=low-latency",
+    "preset=choir lookahead=300",
+    "harmony=midi harmony-level=1",
     "strength=0 pitch=0.7 formants=1",
     "mode=live shift=83",
     "mode=live shift=83 strength=0 band-low=300",
     "mode=live harmonics=1 auto-key=true",
     "mode=live harmonics=1 voices=1 vibrato=0.8 glide=20",
+    "preset=choir mode=live harmony=-7,2,4,24",
     "mode=live strength=0 pitch=1.3 formants=1",
     "tempo=0.75",
     "tempo=2",
@@ -128,6 +131,7 @@ class Trial {
     if (choice < 38) return change_and_change_back();
     if (job_ == Job::kStretch) return play();
     if (choice < 48) return change_notes();
+    if (choice < 52) return play_backing();
     play_midi();
   }
 
@@ -189,9 +193,10 @@ class Trial {
 
   /// One of the settings that start or stop whole stages.
   const Parameter* pick_switch() {
-    return find_parameter(job_, job_ == Job::kStretch ? pick({"content", "formants", "tempo"})
-                                                      : pick({"auto-key", "content", "harmonics",
-                                                              "strength", "band-high", "talk"}));
+    return find_parameter(job_, job_ == Job::kStretch
+                                    ? pick({"content", "formants", "tempo"})
+                                    : pick({"auto-key", "content", "harmonics", "strength",
+                                            "band-high", "talk", "harmony-1"}));
   }
 
   /// A value is as often near the default as at an end of its range.
@@ -226,7 +231,28 @@ class Trial {
               "to=",
               "preset=stage-tune",
               "preset=harmony",
+              "preset=choir",
+              "harmony=",
+              "harmony=midi",
+              "harmony=2,2,-24",
               "preset=minor"}));
+  }
+
+  /// The backing may come ahead of the input, or late, and is taken to have any format.
+  void play_backing() {
+    if (below(8) == 7) {
+      story_ += " without a backing";
+      has_backing_ = false;
+      return renderer_.effect().close_backing();
+    }
+    if (!std::exchange(has_backing_, true) || below(8) == 7) {
+      const int rate = pick({44100, 48000, 8000, 192000, 100});
+      story_ += word("backing", rate);
+      renderer_.effect().open_backing(rate, pick({1, 2, 5}));
+    }
+    const Audio& band = repertoire()[below(repertoire().size())];
+    const auto count = static_cast<std::size_t>(share() * static_cast<double>(band.samples.size()));
+    renderer_.effect().backing(std::span(band.samples).first(count));
   }
 
   void play_midi() {
@@ -251,6 +277,7 @@ class Trial {
   Renderer renderer_;
   const Audio* source_ = nullptr;
   bool in_callback_ = false;
+  bool has_backing_ = false;
   double place_ = 0;
   double gain_ = 1;
   std::size_t played_ = 0;

@@ -19,9 +19,9 @@ const std::vector<Audio>& repertoire();
 /// Settings that lead into each way through the effect.
 std::span<const char* const> starting_points();
 
-/// Plays from the repertoire for up to six seconds, while settings and MIDI notes change. The first
-/// byte chooses the starting point, and the others all the rest. Returns what was done and what was
-/// wrong with the output, or nothing if all was well.
+/// Plays from the repertoire for up to six seconds, while settings, MIDI notes and a backing
+/// change. The first byte chooses the starting point, and the others all the rest. Returns what was
+/// done and what was wrong with the output, or nothing if all was well.
 std::string run_trial(std::span<const std::uint8_t> choices);
 
 }  // namespace hpshift::test

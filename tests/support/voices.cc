@@ -90,6 +90,13 @@ Audio overtones(const std::vector<double>& hz, double seconds) {
   return sum;
 }
 
+Audio chord(const std::vector<double>& notes, double seconds) {
+  Audio sum = silence(seconds);
+  for (const double note : notes)
+    sum = sum + 0.5 * overtones(partials_of(midi_hz(note), harmonics(1, 6)), seconds);
+  return sum;
+}
+
 Audio vowel(const std::function<double(double)>& hz, double seconds) {
   struct Formant {
     double hz;

@@ -16,6 +16,9 @@ std::vector<double> partials_of(double hz, const std::vector<int>& numbers, doub
 /// Steady partials, of which each is softer by its distance from the first.
 Audio overtones(const std::vector<double>& hz, double seconds = 2);
 
+/// A band that holds these MIDI notes, each with six harmonics. Fractions put it off concert pitch.
+Audio chord(const std::vector<double>& notes, double seconds);
+
 /// An open vowel, whose pitch is a function of the time in seconds.
 Audio vowel(const std::function<double(double)>& hz, double seconds);
 /// The same from a throat: the pitch wavers, breath comes with the voice, and the room has a hiss.

@@ -27,6 +27,8 @@ constexpr std::size_t kMostShown = 8;
 std::string key_in(const Processor& processor) {
   const Settings& settings = processor.settings();
   if (processor.follows_keys()) return "MIDI";
+  if (settings.backing.gives_notes)
+    return processor.key_confidence() > 0 ? "Backing in " + name_of(processor.key()) : "Backing";
   return settings.scala   ? "Scala tuning"
          : settings.notes ? "Chosen notes"
                           : name_of(processor.key());

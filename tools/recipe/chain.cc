@@ -2,6 +2,7 @@
 
 #include "recipe/chain.h"
 
+#include "recipe/backing.h"
 #include "stream/interleaved.h"
 #include "system/terminal.h"
 
@@ -12,8 +13,10 @@ Chain::Chain(const std::vector<Recipe::Stage>& stages, const std::optional<Song>
     : stages_(stages), song_(song), watchers_(std::move(watchers)) {
   const Format format{.rate = static_cast<double>(layout.rate),
                       .channels = static_cast<std::size_t>(layout.channels)};
-  for (const Recipe::Stage& stage : stages)
+  for (const Recipe::Stage& stage : stages) {
     processors_.emplace_back(stage.job, format, stage.settings);
+    if (stage.backing) backing_ = *stage.backing;
+  }
 }
 
 void Chain::update(const std::vector<Recipe::Stage>& stages) {
@@ -60,9 +63,13 @@ void Chain::follow_timed_keys(Processor& processor) const {
 void Chain::before_write(Processor& processor) {
   stop_if_interrupted();
   follow_timed_keys(processor);
-  if (!song_ || processor.job() != Job::kShift) return;
-  const double seconds = static_cast<double>(processor.keys_frame()) / processor.format().rate;
-  processor.set_keys(song_->keys_before(std::llround(seconds * 1e9)));
+  if (processor.job() != Job::kShift) return;
+  const double rate = processor.format().rate;
+  if (song_) processor.set_keys(song_->keys_before(nanoseconds_in(processor.keys_frame(), rate)));
+  if (backing_) {
+    backing_->play_up_to(nanoseconds_in(processor.backing_frame(), rate));
+    processor.set_backing(backing_->now());
+  }
 }
 
 void Chain::after_hop(const Processor& processor) const {

@@ -39,6 +39,7 @@ class Chain {
   /// Where the core puts each batch of output.
   std::vector<float> room_;
   std::optional<SongPlayer> song_;
+  std::optional<BackingQueue> backing_;
   std::vector<Watcher> watchers_;
   bool met_bad_samples_ = false;
 };

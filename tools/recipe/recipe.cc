@@ -49,7 +49,7 @@ double seconds_of(const AudioFile& input) try {
 }  // namespace
 
 bool is_word(const std::string& text) {
-  return g_regex_match_simple("^[a-z][a-z_-]*=", text.c_str(), G_REGEX_RAW, GRegexMatchFlags{});
+  return g_regex_match_simple("^[a-z][a-z0-9_-]*=", text.c_str(), G_REGEX_RAW, GRegexMatchFlags{});
 }
 
 std::string name_in(const std::string& word) {
@@ -124,8 +124,14 @@ void Recipe::add(const std::string& word) {
 
 void Recipe::use_midi(std::optional<Song> song) {
   song_ = std::move(song);
-  uses_midi_ = true;
+  shifts_first_ = true;
   shift_.ask_for_notes();
+}
+
+void Recipe::use_backing(BackingQueue backing) {
+  backing_ = std::make_shared<const BackingQueue>(std::move(backing));
+  shifts_first_ = true;
+  shift_.set_has_backing(true);
 }
 
 void Recipe::hear_key_file() {
@@ -186,7 +192,8 @@ std::vector<Recipe::TimedKey> Recipe::timed_keys(double tempo) const {
 std::vector<Recipe::Stage> Recipe::arranged(bool shifts, bool stretches, double ceiling_db) const {
   Stage shift{.job = Job::kShift,
               .settings = shift_.settings(),
-              .keys = timed_keys(uses_midi_ ? 1 : tempo())};
+              .keys = timed_keys(shifts_first_ ? 1 : tempo()),
+              .backing = backing_};
   Settings& asked = shift.settings;
   if (concert_pitch_hz_ && !shift_.is_given("tuning")) asked.tuning_hz = *concert_pitch_hz_;
   const bool limits = asked.limiter || !shift_.is_given("limiter");
@@ -198,10 +205,10 @@ std::vector<Recipe::Stage> Recipe::arranged(bool shifts, bool stretches, double 
     if (!shifts && find_parameter(Job::kShift, each.name) != nullptr)
       each.set(stretch.settings, each.get(asked));
   }
-  // Snapping what has been stretched is the cleaner way round, but MIDI goes by the input's time.
+  // Snapping what has been stretched is the cleaner way round.
   std::vector<Stage> stages;
   if (stretches) stages.push_back(stretch);
-  if (shifts) stages.insert(uses_midi_ ? stages.begin() : stages.end(), shift);
+  if (shifts) stages.insert(shifts_first_ ? stages.begin() : stages.end(), shift);
   stages.back().settings.limiter = limits;
   stages.back().settings.ceiling_db = asked.ceiling_db;
   return stages;
@@ -214,7 +221,7 @@ std::vector<Recipe::Stage> Recipe::stages_for_file(double ceiling_db) const {
   const bool shifts = shift_.snaps() || shift_.settings().mode == Mode::kLive ||
                       std::ranges::any_of(parameters(Job::kShift), needs_shift);
   std::vector<Stage> stages = arranged(shifts, !shifts || stretch_.is_given("tempo"), ceiling_db);
-  for (auto& [job, settings, keys] : stages) {
+  for (auto& [job, settings, keys, backing] : stages) {
     if (job == Job::kShift && tunes_a_voice() && !shift_.is_given("lookahead") &&
         settings.lookahead_ms == 0)
       settings.lookahead_ms = kFileLookaheadMs;

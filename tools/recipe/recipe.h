@@ -5,6 +5,7 @@
 #include "midi/song.h"
 #include "recipe/key_sections.h"
 #include "settings/words.h"
+#include "stream/backing/backing_queue.h"
 #include "system/pipeline.h"
 
 namespace hpshift::tool {
@@ -33,6 +34,8 @@ class Recipe {
     /// If there are any, they replace the root and the scale of the settings. The first starts at
     /// 0.
     std::vector<TimedKey> keys{};
+    /// Null without --backing. Its times are nanoseconds of the stage's input.
+    std::shared_ptr<const BackingQueue> backing{};
   };
 
   /// Throws if a word cannot be used. It reads no audio yet.
@@ -42,6 +45,8 @@ class Recipe {
 
   /// MIDI notes are followed, or with nothing they are written. Their times are those of the input.
   void use_midi(std::optional<Song> song);
+  /// The times of the backing are those of the input too.
+  void use_backing(BackingQueue backing);
   /// Listens to the file of `key=FILE`, which is the same for every input.
   void hear_key_file();
   /// Listens to the input, for the words that need its key or its length.
@@ -81,7 +86,9 @@ class Recipe {
   /// The keys that were heard in the input.
   std::vector<KeySection> key_sections_;
   std::optional<Song> song_;
-  bool uses_midi_ = false;
+  std::shared_ptr<const BackingQueue> backing_;
+  /// MIDI or a backing goes by the time of the input, so the shift has to come before the stretch.
+  bool shifts_first_ = false;
 };
 
 }  // namespace hpshift::tool

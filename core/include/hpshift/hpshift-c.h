@@ -75,6 +75,11 @@ HPSHIFT_API int hpshift_get_findings(hpshift_effect* effect, hpshift_findings* f
 HPSHIFT_API int hpshift_get_latency(hpshift_effect* effect, size_t* frames);
 
 HPSHIFT_API int hpshift_midi(hpshift_effect* effect, const unsigned char* message, size_t bytes);
+HPSHIFT_API int hpshift_open_backing(hpshift_effect* effect, int rate, int channels);
+HPSHIFT_API int hpshift_close_backing(hpshift_effect* effect);
+/* Fails unless a backing is open. */
+HPSHIFT_API int hpshift_backing(hpshift_effect* effect, const float* samples, size_t frames,
+                                size_t* taken);
 /* The input and the output must not overlap. */
 HPSHIFT_API int hpshift_process(hpshift_effect* effect, const float* input, size_t input_frames,
                                 float* output, size_t output_frames, hpshift_progress* progress);

@@ -46,8 +46,9 @@ class HPSHIFT_API Effect {
   /// without a click. Throws std::invalid_argument with the cause, and the old value stays.
   ///
   /// That includes "semitones", and for a shift a built-in "preset", a "key" such as "Am" or
-  /// "auto", and "to". Before the first audio their order does not matter: a preset lies underneath
-  /// the other settings. From then on, each call replaces whatever it stands for.
+  /// "auto", "to", and a "harmony" such as "2,4". Before the first audio their order does not
+  /// matter: a preset lies underneath the other settings. From then on, each call replaces whatever
+  /// it stands for.
   ///
   /// May allocate for mode, fft-size, overlap, window, lookahead, notes, scala-file (which is read
   /// here), the first echo-feedback above 0, a band that comes or goes in live mode, and a preset
@@ -68,6 +69,20 @@ class HPSHIFT_API Effect {
   /// notes are held they are the targets. After finish(), that frame is the first of the next
   /// stream. A stretch ignores them. Neither allocates nor locks.
   void midi(std::span<const std::uint8_t> message) noexcept;
+
+  /// Gives a shift a backing track, which is only listened to. It gives the notes and the concert
+  /// pitch, unless settings name those, and harmony parts fit its chords. Its rate and its channels
+  /// need not be those of the effect. Its first frame goes with the next frame of input. Allocates,
+  /// and throws std::invalid_argument for a stretch, or if a number is not positive.
+  void open_backing(int rate, int channels);
+  void close_backing();
+  /// Takes interleaved samples of the backing, and returns how many frames it has taken. That is
+  /// all of them, unless the backing is 15 s or more ahead of the input, or is not open.
+  ///
+  /// Give each stretch of the backing before the input that goes with it. Nothing waits for a
+  /// backing that comes later: the last notes then stay. After finish() or reset(), the backing
+  /// begins anew with the next stream. Neither allocates nor locks.
+  std::size_t backing(std::span<const float> samples) noexcept;
 
   /// Takes interleaved samples, until the input is used up or the output is full. Call again with
   /// what is left. The delay is trimmed: output frame n belongs to input frame n (or n times the

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#pragma once
+
+#include <span>
+
+#include "dsp/downmix.h"
+#include "music/backing.h"
+#include "music/key_finder.h"
+#include "settings/settings.h"
+#include "transform/stft.h"
+
+namespace hpshift {
+
+/// Listens to a backing track. Audio goes in, and about every 23 ms a new Backing comes out, which
+/// rests on the past alone.
+///
+/// It makes a chromagram: the spectral peaks of the bass and the middle range are summed by pitch
+/// class. A short average of that is the chord, and a long one shows which notes belong to the
+/// piece. No chord is given a name. The same peaks go to a KeyFinder, for the key and the concert
+/// pitch. It allocates only when it is constructed.
+class BackingAnalyser {
+ public:
+  /// Any rate and any number of channels from 1 on will do.
+  explicit BackingAnalyser(Format format);
+
+  void reset() noexcept;
+  Format format() const { return format_; }
+
+  /// Takes interleaved samples up to the end of a hop, and removes them from the front of
+  /// `samples`. Returns true if the hop is complete, and so backing() is new.
+  bool hear(std::span<const float>& samples) noexcept;
+
+  /// How many frames it has taken since the last reset.
+  Frame frames_heard() const { return input_.end(); }
+  const Backing& backing() const { return backing_; }
+
+ private:
+  void measure_spectrum();
+  float sum_peaks(PitchCircle& chroma);
+  void follow_key();
+  void follow_notes(const PitchCircle& chroma, float share);
+
+  Format format_;
+  Stft stft_;
+  double hop_seconds_;
+  /// The hop that is being filled, and the latest window of the downmix.
+  SampleQueue input_;
+  Downmix downmix_;
+  SampleQueue mono_;
+  Spectra spectrum_;
+  /// The amplitudes of the bins, as far up as notes are looked for.
+  Floats amplitudes_;
+
+  /// The summed peaks of the loudest recent hop.
+  float loud_total_ = 0;
+  /// The short and the long average of the chromagram.
+  PitchCircle chord_;
+  PitchCircle recent_;
+  KeyFinder key_finder_{KeyFinder::Scope::kStream};
+  /// How much the key finder has been shown since its last step.
+  double key_step_seconds_ = 0;
+  Backing backing_;
+};
+
+}  // namespace hpshift

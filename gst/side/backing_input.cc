@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "side/backing_input.h"
+
+#include <chrono>
+#include <stdexcept>
+#include <utility>
+
+namespace hpshift::gst {
+namespace {
+
+/// The audio gives way when it has waited this long, and nothing has come.
+constexpr std::chrono::seconds kLongestStandstill{3};
+/// The delay of Timing::kDelayed. It covers the element's latency and a buffer of usual length.
+constexpr GstClockTimeDiff kBackingDelay = 400 * GST_MSECOND;
+/// A backing that is this far ahead is not waiting for the audio, and is followed exactly again.
+constexpr GstClockTimeDiff kClearLead = 10 * GST_SECOND;
+
+/// The whole pipeline has been paused, and has prerolled. Its streams stand still for that reason.
+bool is_pipeline_paused(GstElement* element) {
+  ObjectPtr<GstObject> top(GST_OBJECT_CAST(gst_object_ref(element)));
+  while (GstObject* parent = gst_object_get_parent(top.get())) top.reset(parent);
+  GST_OBJECT_LOCK(top.get());
+  const bool is_paused = GST_STATE(top.get()) == GST_STATE_PAUSED &&
+                         GST_STATE_PENDING(top.get()) == GST_STATE_VOID_PENDING;
+  GST_OBJECT_UNLOCK(top.get());
+  return is_paused;
+}
+
+}  // namespace
+
+void BackingInput::forget_stream(Restart cause) {
+  // A singer whose band has been unplugged keeps its last notes.
+  cause == Restart::kRelink ? queue_.drop_waiting() : queue_.reset();
+  starts_anew_ = true;
+  timing_ = Timing::kExact;
+}
+
+void BackingInput::audio_restarted() {
+  // What a live source has sent for later would never be due.
+  if (live_ == true) queue_.play_up_to(G_MAXINT64);
+  audio_is_live_.reset();
+}
+
+/* The pad's thread */
+
+void BackingInput::set_format(GstCaps* caps) {
+  GstAudioInfo info;
+  if (!gst_audio_info_from_caps(&info, caps))
+    throw std::runtime_error("its caps do not describe raw audio");
+  if (analyser_ && gst_audio_info_is_equal(&info, &info_)) return;
+  analyser_.reset();
+  GstAudioInfo floats;
+  gst_audio_info_set_format(&floats, GST_AUDIO_FORMAT_F32, info.rate, info.channels,
+                            info.channels <= 64 ? info.position : nullptr);
+  converter_.reset(gst_audio_converter_new(GST_AUDIO_CONVERTER_FLAG_NONE, &info, &floats, nullptr));
+  if (!converter_) throw std::runtime_error("its sample format cannot be converted");
+  info_ = info;
+  aligner_.reset();
+  analyser_.emplace(Format{.rate = static_cast<double>(info.rate),
+                           .channels = static_cast<std::size_t>(info.channels)});
+}
+
+void BackingInput::receive_event(GstPad* /*pad*/, EventPtr event) {
+  if (GST_EVENT_TYPE(event.get()) == GST_EVENT_CAPS) {
+    GstCaps* caps = nullptr;
+    gst_event_parse_caps(event.get(), &caps);
+    set_format(caps);
+  }
+  announce([&] {
+    starts_anew_ |= GST_EVENT_TYPE(event.get()) == GST_EVENT_STREAM_START;
+    follow(event.get());
+  });
+}
+
+/// They last until the next call.
+std::span<const float> BackingInput::samples_of(GstBuffer* buffer) {
+  if (gst_buffer_get_size(buffer) == 0) return {};
+  GstAudioBuffer audio;
+  if (!gst_audio_buffer_map(&audio, &info_, buffer, GST_MAP_READ))
+    throw std::runtime_error("a buffer does not hold the audio that its caps describe");
+  samples_.assign(audio.n_samples * analyser_->format().channels, 0);
+  gpointer floats = samples_.data();
+  if (!GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_GAP)) {
+    gst_audio_converter_samples(converter_.get(), GST_AUDIO_CONVERTER_FLAG_NONE, audio.planes,
+                                audio.n_samples, &floats, audio.n_samples);
+  }
+  gst_audio_buffer_unmap(&audio);
+  return samples_;
+}
+
+GstFlowReturn BackingInput::receive_buffer(BufferPtr buffer) {
+  if (!analyser_) return GST_FLOW_NOT_NEGOTIATED;
+  Lock lock(mutex_);
+  ask_if_live(lock);
+  changed_.wait(lock, [&] { return !queue_.is_full() || !may_wait_for_audio(); });
+  if (is_flushing()) return GST_FLOW_FLUSHING;
+  queue_.play_overflow();
+  const bool starts_anew = std::exchange(starts_anew_, false);
+  lock.unlock();
+
+  if (starts_anew) {
+    aligner_.reset();
+    analyser_->reset();
+  }
+  buffer = aligner_.align(std::move(buffer), info_);
+  const Frame first = analyser_->frames_heard();
+  std::optional<GstClockTimeDiff> start;
+  std::span<const float> rest = samples_of(buffer.get());
+  while (!rest.empty()) {
+    const bool has_state = analyser_->hear(rest);
+    const GstClockTime offset = gst_util_uint64_scale_int(
+        static_cast<guint64>(analyser_->frames_heard() - first), GST_SECOND, info_.rate);
+    announce([&] {
+      // The pad may have been unlinked meanwhile.
+      if (starts_anew_) return;
+      // A buffer without a timestamp goes on from the last.
+      start = start.value_or(reached_);
+      const GstClockTimeDiff time = GST_BUFFER_PTS_IS_VALID(buffer.get())
+                                        ? running_time(buffer->pts + offset).value_or(*start)
+                                        : *start + static_cast<GstClockTimeDiff>(offset);
+      if (has_state) queue_.push(time, analyser_->backing());
+      reached_ = std::max(reached_, time);
+    });
+  }
+  return GST_FLOW_OK;
+}
+
+/* The audio's thread */
+
+void BackingInput::ask_if_audio_is_live(Lock& lock) {
+  if (audio_is_live_) return;
+  lock.unlock();
+  const ObjectPtr<GstPad> sink(gst_element_get_static_pad(owner_, "sink"));
+  const bool is_live = is_upstream_live(sink.get()).value_or(false);
+  lock.lock();
+  audio_is_live_ = is_live;
+}
+
+void BackingInput::give_way(Lock& lock) {
+  const bool is_first_time = timing_ == Timing::kExact;
+  lock.unlock();
+  const bool is_paused = is_pipeline_paused(owner_);
+  if (!is_paused && is_first_time) {
+    GST_ELEMENT_WARNING(owner_, STREAM, FAILED,
+                        ("The backing has stood still for three seconds, so it is followed late. "
+                         "If it comes from a tee, put a queue in each branch of that."),
+                        (nullptr));
+  }
+  lock.lock();
+  if (!is_paused) timing_ = is_first_time ? Timing::kDelayed : Timing::kFree;
+}
+
+Backing BackingInput::played_up_to(GstClockTimeDiff running_time) {
+  Lock lock(mutex_);
+  ask_if_audio_is_live(lock);
+  while (true) {
+    if (reached_ - kClearLead > running_time) timing_ = Timing::kExact;
+    const GstClockTimeDiff time = running_time - (timing_ == Timing::kDelayed ? kBackingDelay : 0);
+    const auto waits = [&] {
+      // A source that cannot tell yet, such as a decodebin that is starting, is taken for a file.
+      return is_connected() && audio_is_live_ == false && live_ != true &&
+             timing_ != Timing::kFree && is_short_of(time);
+    };
+    if (waits()) ask_if_live(lock);
+    if (!audio_has_sought_) {
+      if (queue_.is_full()) changed_.notify_all();
+      queue_.play_up_to(time);
+    }
+    if (!waits()) return queue_.now();
+    if (changed_.wait_for(lock, kLongestStandstill) == std::cv_status::timeout && waits())
+      give_way(lock);
+  }
+}
+
+}  // namespace hpshift::gst
