@@ -9,21 +9,26 @@
 namespace hpshift {
 namespace {
 
-/// At 44.1 and 48 kHz: what is processed at once, and the look at the past that finds new partials.
+/// The length of a block at 44.1 and 48 kHz, about 1.5 ms. It sets the latency.
 constexpr std::size_t kBlockFrames = 64;
+/// The length of the window that finds new partials at 44.1 and 48 kHz, about 46 ms.
 constexpr std::size_t kWindowFrames = 2048;
 
-constexpr double kMostLatencySeconds = 0.0094;
-/// The filters ring for about this long when they start in the middle of a sound.
+/// The engine's whole latency when it splits off a band. It is kept under 10 ms, and the splitter's
+/// filter gets all of it that the block does not need.
+constexpr double kLatencyWithBandSeconds = 0.0094;
+/// The Hilbert filters ring for about this long when they start in the middle of a sound.
 constexpr double kSettlingSeconds = 0.025;
 
+/// The kernels work on whole vectors, so a block is never shorter than one.
 std::size_t block_frames(double rate) {
   return std::max(frames_at(rate, kBlockFrames), kVectorFloats);
 }
 
 std::size_t delay_frames(double rate, bool splits_band) {
-  return splits_band ? static_cast<std::size_t>(kMostLatencySeconds * rate) + 1 - block_frames(rate)
-                     : 0;
+  return splits_band
+             ? static_cast<std::size_t>(kLatencyWithBandSeconds * rate) + 1 - block_frames(rate)
+             : 0;
 }
 
 }  // namespace
@@ -33,11 +38,11 @@ LiveEngine::LiveEngine(Format format, bool splits_band)
       delay_frames_(delay_frames(format.rate, splits_band)),
       shifter_(format, block_frames_),
       snapper_(format, block_frames_, window_frames(format.rate)),
-      effect_(format.rate),
-      effect_curve_(1, block_frames_),
-      inside_(format.channels, block_frames_),
+      wet_share_(format.rate),
+      wet_share_curve_(1, block_frames_),
+      in_band_(format.channels, block_frames_),
       wet_(format.channels, block_frames_),
-      signal_(format.channels, block_frames_) {
+      analytic_(format.channels, block_frames_) {
   if (splits_band) splitter_.emplace(format.rate, delay_frames_);
 }
 
@@ -59,11 +64,11 @@ Timing LiveEngine::timing(double rate, bool splits_band) {
 }
 
 Frame LiveEngine::reset(Frame first_output) noexcept {
-  forget();
+  clear_state();
   return first_output - static_cast<Frame>(delay_frames_);
 }
 
-void LiveEngine::forget() noexcept {
+void LiveEngine::clear_state() noexcept {
   if (splitter_) splitter_->reset();
   shifter_.reset();
   snapper_.reset();
@@ -72,7 +77,7 @@ void LiveEngine::forget() noexcept {
 
 void LiveEngine::skip(const SampleQueue& /*input*/, const TimeMap& /*time*/,
                       SampleQueue& output) noexcept {
-  if (started_) forget();
+  if (started_) clear_state();
   output.append_silence(block_frames_);
 }
 
@@ -80,27 +85,28 @@ void LiveEngine::process(const SampleQueue& input, const TimeMap& /*time*/, cons
                          SampleQueue& output) noexcept {
   const Frame first = input.end() - static_cast<Frame>(block_frames_ + delay_frames_);
   if (splitter_) {
-    splitter_->process(input, guide.band, inside_);
+    splitter_->process(input, guide.band, in_band_);
   } else {
-    for (std::size_t c = 0; c < inside_.count(); ++c)
-      std::copy_n(input.at(c, first, block_frames_), block_frames_, inside_[c]);
+    for (std::size_t c = 0; c < in_band_.count(); ++c)
+      std::copy_n(input.at(c, first, block_frames_), block_frames_, in_band_[c]);
   }
 
-  shifter_.make_analytic(inside_, signal_);
-  snapper_.process(guide, signal_);
-  shifter_.shift(signal_, guide, wet_);
+  shifter_.make_analytic(in_band_, analytic_);
+  snapper_.process(guide, analytic_);
+  shifter_.shift(analytic_, guide, wet_);
 
-  // The filters turn the phase even when nothing moves, so then the input itself is heard.
-  if (!std::exchange(started_, true)) effect_.jump(guide.neutral ? 0 : 1);
-  effect_.head_for(guide.neutral ? 0 : 1);
-  effect_.fill(effect_curve_[0], block_frames_);
+  // The allpass filters change the phase even when no frequency moves. So if the settings ask for
+  // no change, the output is faded over to the input itself.
+  if (!std::exchange(started_, true)) wet_share_.jump(guide.neutral ? 0 : 1);
+  wet_share_.head_for(guide.neutral ? 0 : 1);
+  wet_share_.fill(wet_share_curve_[0], block_frames_);
   const Frame at = output.extend(block_frames_);
-  for (std::size_t c = 0; c < inside_.count(); ++c) {
+  for (std::size_t c = 0; c < in_band_.count(); ++c) {
     const float* dry = input.at(c, first, block_frames_);
     float* out = output.at(c, at, block_frames_);
     for (std::size_t n = 0; n < block_frames_; ++n) {
-      const float effect = effect_curve_[0][n];
-      out[n] = (dry[n] - effect * inside_[c][n]) + effect * wet_[c][n];
+      const float share = wet_share_curve_[0][n];
+      out[n] = (dry[n] - share * in_band_[c][n]) + share * wet_[c][n];
     }
   }
 }

@@ -12,6 +12,7 @@ ResidualResampler::ResidualResampler(Format format, std::size_t block_frames)
       splicer_(history_.channels(), block_frames, format.rate) {}
 
 void ResidualResampler::play(ComplexPlanes& residual, const Guide& guide) noexcept {
+  // After `pitch` has returned to 1, the splicer runs on until it has worked off its delay.
   const bool runs = guide.pitch != 1 || (is_running_ && !splicer_.rests());
   if (!std::exchange(is_running_, runs) && runs) {
     history_.restart(-static_cast<Frame>(history_.capacity()));
@@ -23,7 +24,8 @@ void ResidualResampler::play(ComplexPlanes& residual, const Guide& guide) noexce
   history_.discard_before(history_.begin() + static_cast<Frame>(residual.length()));
   history_.append(residual.rows(), residual.length());
 
-  // Noise has nothing but formants to move.
+  // Noise has no pitch, only a spectral envelope. So the further `formants` holds the envelope in
+  // place, the less the residual is resampled.
   const double pitch = Splicer::within_reach(guide.pitch);
   const double speed = guide.reshapes ? std::pow(pitch, 1 - guide.formants) : pitch;
   splicer_.play(history_,

@@ -9,38 +9,45 @@ namespace {
 
 using simd::kernels;
 
-/// The phase between a tone's channels is averaged over this long. A quicker one would follow the
-/// beats between the resonators that feed it.
-constexpr double kPlacementSeconds = 0.25;
+/// The phases between a note's channels are averaged over this long. With a shorter time they would
+/// follow the beats between the resonators that feed it.
+constexpr double kImageSeconds = 0.25;
 
-/// A tone's power follows that of its resonators. When it has grown or shrunk by these ratios, a
-/// note has begun or ended, and it follows in these times, so that nothing is late or rings on.
+/// A note has begun if its resonators have this many times the power of its oscillator.
 constexpr float kRiseRatio = 1.5F;
+/// A note has ended if its oscillator has this many times the power of its resonators.
 constexpr float kFallRatio = 20;
+/// The envelope's attack time at the beginning of a note, short enough that the note is not late.
 constexpr double kRiseSeconds = 0.003;
+/// The envelope's release time at the end of a note, short enough that the note does not ring on.
 constexpr double kFallSeconds = 0.008;
-/// A tone that ends before it is kGuessSeconds old was a wrong first guess, and goes at once.
-constexpr float kGuessSeconds = 0.07F;
-constexpr double kDropSeconds = 0.002;
-/// Smaller changes in a dense mix are mostly beats, which would put side bands beside the note, so
-/// they are followed slowly. A mix is dense if the resonators leave this share of its power.
-/// That is worth ten points of a song's share in key.
+/// A note that ends within this time of its beginning was a wrong first estimate of a partial.
+constexpr float kWrongNoteSeconds = 0.07F;
+/// The release time of such a wrong note.
+constexpr double kQuickFallSeconds = 0.002;
+/// The envelope's time constant in a dense mix, between a note's beginning and its end. Changes
+/// there are mostly beats, which would put side bands beside the note. Smoothing them brings ten
+/// percentage points more of a song's energy into key.
 constexpr double kSteadySeconds = 0.14;
-constexpr float kDenseShare = 0.02F;
-/// A new tone slows down only over this long, or it would take over 60 ms to be in tune.
+/// A mix counts as fully dense if the resonators leave this share of its power unexplained.
+constexpr float kDenseResidualShare = 0.02F;
+/// A new note's envelope slows down to kSteadySeconds only over this time. If it were slow from the
+/// start, the note would take over 60 ms to be in tune.
 constexpr float kSettledSeconds = 0.15F;
 
-/// A tone follows a note that moves by less than this share in a block, as in a glide.
-constexpr double kContinuation = 0.01;
+/// An oscillator goes along with a target that moves by less than this share of its frequency at
+/// once, as in a glide. After a greater move, the target gets another oscillator.
+constexpr double kGlideShare = 0.01;
 
-/// A tone that is no longer fed ends 100 dB under full scale.
+/// An oscillator that is no longer fed is removed under this amplitude, -100 dBFS.
 constexpr float kLeastMagnitude = 1e-5F;
 
-/// Unlike std::lerp, it has no branches.
+/// Linear interpolation. Unlike std::lerp, it has no branches.
 float mix(float from, float to, float share) {
   return from + share * (to - from);
 }
 
+/// z / |z|, or `otherwise` if z is too small to have an angle.
 Complex unit(Complex z, Complex otherwise) {
   const float norm = std::norm(z);
   return norm > 1e-36F ? z * (1 / std::sqrt(norm)) : otherwise;
@@ -51,185 +58,204 @@ Complex unit(Complex z, Complex otherwise) {
 NoteBank::NoteBank(Format format, std::size_t block_frames)
     : channels_(format.channels),
       block_seconds_(static_cast<double>(block_frames) / format.rate),
-      image_step_(smoothing(block_seconds_, kPlacementSeconds)),
+      image_step_(smoothing(block_seconds_, kImageSeconds)),
       rise_step_(smoothing(block_seconds_, kRiseSeconds)),
       fall_step_(smoothing(block_seconds_, kFallSeconds)),
-      drop_step_(smoothing(block_seconds_, kDropSeconds)),
+      quick_fall_step_(smoothing(block_seconds_, kQuickFallSeconds)),
       steady_step_(smoothing(block_seconds_, kSteadySeconds)),
-      parts_(kCapacity * channels_),
+      note_channels_(kCapacity * channels_),
       turns_(1, kCapacity),
       carriers_(1, kCapacity) {
-  tones_.reserve(kCapacity);
+  notes_.reserve(kCapacity);
 }
 
-void NoteBank::aim(const ResonatorBank& bank, std::span<const Target> targets,
-                   simd::ConstSplit rotations, std::span<Share> shares) noexcept {
-  remove_silent_tones();
+void NoteBank::set_targets(const ResonatorBank& bank, std::span<const Target> targets,
+                           simd::ConstSplit rotations, std::span<Feed> feeds) noexcept {
+  remove_silent_notes();
   make_carriers();
-  blocks_ = std::max(blocks_, 1.0F);
+  blocks_since_targets_ = std::max(blocks_since_targets_, 1.0F);
   const auto partials = bank.partials();
+  // The partials ascend in frequency, so those from `first` up to `end` share a note.
   for (std::size_t first = 0, end = 0; first < partials.size(); first = end) {
-    std::size_t leader = first;
-    bool heard = false;
+    std::size_t strongest = first;
+    bool has_gain = false;
     for (end = first; end < partials.size() && targets[end].note_hz == targets[first].note_hz;
          ++end) {
-      if (partials[end].power > partials[leader].power) leader = end;
-      heard |= shares[end].gain > 0;
+      if (partials[end].power > partials[strongest].power) strongest = end;
+      has_gain |= feeds[end].gain > 0;
     }
-    if (!heard) continue;
-    const std::size_t tone =
-        tone_for(partials[leader].hz + targets[leader].beyond_shift_hz, shares[leader].tone);
+    if (!has_gain) continue;
+    const std::size_t note = note_for(partials[strongest].hz + targets[strongest].beyond_shift_hz,
+                                      feeds[strongest].note);
     for (std::size_t i = first; i < end; ++i) {
-      shares[i].tone = tone;
-      feed(bank, i, rotations[static_cast<std::ptrdiff_t>(i)], shares[i]);
+      feeds[i].note = note;
+      add_feed(bank, i, rotations[static_cast<std::ptrdiff_t>(i)], feeds[i]);
     }
   }
-  for (std::size_t t = 0; t < tones_.size(); ++t) place(t);
-  blocks_ = 0;
+  for (std::size_t t = 0; t < notes_.size(); ++t) update_image(t);
+  blocks_since_targets_ = 0;
 }
 
-/// Those that stay are no longer fed, until a resonator asks for them again.
-void NoteBank::remove_silent_tones() {
-  for (std::size_t t = tones_.size(); t-- > 0;) {
-    const auto sounds = [](const Part& part) { return part.magnitude > kLeastMagnitude; };
-    if (std::exchange(tones_[t].fed, false) || std::ranges::any_of(parts(t), sounds)) continue;
-    if (t + 1 < tones_.size()) std::ranges::copy(parts(tones_.size() - 1), parts(t).begin());
-    tones_[t] = tones_.back();
-    tones_.pop_back();
+/// Removes the oscillators that have died away. The rest count as not fed until note_for() finds
+/// them again.
+void NoteBank::remove_silent_notes() {
+  for (std::size_t t = notes_.size(); t-- > 0;) {
+    const auto sounds = [](const Channel& channel) { return channel.magnitude > kLeastMagnitude; };
+    if (std::exchange(notes_[t].is_fed, false) || std::ranges::any_of(channels_of(t), sounds))
+      continue;
+    if (t + 1 < notes_.size())
+      std::ranges::copy(channels_of(notes_.size() - 1), channels_of(t).begin());
+    notes_[t] = notes_.back();
+    notes_.pop_back();
   }
 }
 
 void NoteBank::make_carriers() {
-  for (std::size_t t = 0; t < tones_.size(); ++t)
-    turns_[0][t] = static_cast<float>(tones_[t].turns);
-  kernels().phasors(turns_[0], carriers_[0], tones_.size());
+  for (std::size_t t = 0; t < notes_.size(); ++t)
+    turns_[0][t] = static_cast<float>(notes_[t].turns);
+  kernels().phasors(turns_[0], carriers_[0], notes_.size());
 }
 
-std::size_t NoteBank::tone_for(double hz, std::size_t guess) {
-  if (guess < tones_.size() && std::abs(tones_[guess].hz - hz) < 1e-3) {
-    tones_[guess].fed = true;
+/// Returns the oscillator that is to play `hz`, and marks it as fed. That is the one which plays it
+/// already, or else a free one within kGlideShare, or else a new one. `guess` is tried first.
+std::size_t NoteBank::note_for(double hz, std::size_t guess) {
+  if (guess < notes_.size() && std::abs(notes_[guess].hz - hz) < 1e-3) {
+    notes_[guess].is_fed = true;
     return guess;
   }
-  std::size_t found = tones_.size();
-  double nearest_hz = kContinuation * std::abs(hz) + 1e-3;
-  for (std::size_t t = 0; t < tones_.size(); ++t) {
-    const double distance_hz = std::abs(tones_[t].hz - hz);
-    if (distance_hz < nearest_hz && (!tones_[t].fed || distance_hz < 1e-3)) {
+  std::size_t found = notes_.size();
+  double nearest_hz = kGlideShare * std::abs(hz) + 1e-3;
+  for (std::size_t t = 0; t < notes_.size(); ++t) {
+    const double distance_hz = std::abs(notes_[t].hz - hz);
+    if (distance_hz < nearest_hz && (!notes_[t].is_fed || distance_hz < 1e-3)) {
       nearest_hz = distance_hz;
       found = t;
     }
   }
   if (found == kCapacity) {
-    // One of those that are dying away goes on at the new note.
-    found = static_cast<std::size_t>(std::ranges::find(tones_, false, &Tone::fed) - tones_.begin());
-  } else if (found == tones_.size()) {
-    tones_.push_back({});
-    std::ranges::fill(parts(found), Part{});
+    // The bank is full, so an oscillator that is dying away is taken over.
+    found = static_cast<std::size_t>(std::ranges::find(notes_, false, &NoteOscillator::is_fed) -
+                                     notes_.begin());
+  } else if (found == notes_.size()) {
+    notes_.push_back({});
+    std::ranges::fill(channels_of(found), Channel{});
     carriers_[0].set(found, 1);
   }
-  // The block begins at the phase where the last one ended.
-  Tone& tone = tones_[found];
-  if (tone.age_seconds > 0) tone.turns += (hz - tone.hz) * block_seconds_ / 2;
-  tone.hz = hz;
-  tone.fed = true;
+  // The phase is kept for the middle of the block. A new frequency has to correct it, so that the
+  // block still begins at the phase where the last one ended.
+  NoteOscillator& note = notes_[found];
+  if (note.age_seconds > 0) note.turns += (hz - note.hz) * block_seconds_ / 2;
+  note.hz = hz;
+  note.is_fed = true;
   return found;
 }
 
-void NoteBank::feed(const ResonatorBank& bank, std::size_t i, Complex rotation, Share& share) {
+/// Adds resonator `i` to the stereo image of its note, and measures its phase error.
+void NoteBank::add_feed(const ResonatorBank& bank, std::size_t i, Complex rotation, Feed& feed) {
   const auto amplitude = [&](std::size_t c) {
     return bank.ends(c)[static_cast<std::ptrdiff_t>(i)];
   };
-  const std::span<Part> own = parts(share.tone);
-  const Complex to_tone = rotation * std::conj(carriers_[0][share.tone]);
-  Complex lead;
-  for (std::size_t c = 0; c < channels_; ++c) lead += own[c].image * std::conj(amplitude(c));
-  // Turned into phase with the note, so that only the differences between the channels count.
-  const Complex turn = unit(lead, to_tone);
-  share.lag = (turn * std::conj(to_tone)).imag();
+  const std::span<Channel> own = channels_of(feed.note);
+  const Complex to_note = rotation * std::conj(carriers_[0][feed.note]);
+  Complex alignment;
+  for (std::size_t c = 0; c < channels_; ++c) alignment += own[c].image * std::conj(amplitude(c));
+  // The resonator is turned into phase with the image so far, so that only the differences between
+  // its channels count.
+  const Complex turn = unit(alignment, to_note);
+  feed.phase_error = (turn * std::conj(to_note)).imag();
   for (std::size_t c = 0; c < channels_; ++c) {
-    const Complex value = share.gain * amplitude(c);
-    own[c].fed_image += turn * value;
-    own[c].fed_power += std::norm(value);
+    const Complex value = feed.gain * amplitude(c);
+    own[c].input_image += turn * value;
+    own[c].input_power += std::norm(value);
   }
   if (channels_ < 2) return;
-  tones_[share.tone].cross +=
-      blocks_ * image_step_ * square(share.gain) * (amplitude(0) * std::conj(amplitude(1))).real();
+  notes_[feed.note].cross_product += blocks_since_targets_ * image_step_ * square(feed.gain) *
+                                     (amplitude(0) * std::conj(amplitude(1))).real();
 }
 
-void NoteBank::place(std::size_t t) {
-  for (Part& part : parts(t)) {
-    part.image += blocks_ * image_step_ * (std::exchange(part.fed_image, 0) - part.image);
-    part.heading = unit(part.image, 1);
+/// Smooths the image of note `t` towards what add_feed() has summed, and sets its channels' phases.
+void NoteBank::update_image(std::size_t t) {
+  for (Channel& channel : channels_of(t)) {
+    channel.image += blocks_since_targets_ * image_step_ *
+                     (std::exchange(channel.input_image, 0) - channel.image);
+    channel.phasor = unit(channel.image, 1);
   }
-  if (channels_ > 1) spread(t);
-  for (Part& part : parts(t)) part.fed_power = 0;
+  if (channels_ > 1) match_correlation(t);
+  for (Channel& channel : channels_of(t)) channel.input_power = 0;
 }
 
-/// The images hold only what the channels have in common. Without this, reverb would close up.
-void NoteBank::spread(std::size_t t) {
-  Tone& tone = tones_[t];
-  Part& left = parts(t)[0];
-  Part& right = parts(t)[1];
-  const float step = blocks_ * image_step_;
-  tone.norm = (1 - step) * (tone.norm + step * std::sqrt(left.fed_power * right.fed_power));
-  tone.cross *= 1 - step;
-  const float cosine = tone.norm > 0 ? std::clamp(tone.cross / tone.norm, -1.0F, 1.0F) : 1;
+/// Sets the phases of the first two channels apart, until the cosine of the angle between them is
+/// the correlation that the resonators have. The image holds only what the channels have in common,
+/// so without this, reverb would collapse towards mono.
+void NoteBank::match_correlation(std::size_t t) {
+  NoteOscillator& note = notes_[t];
+  Channel& left = channels_of(t)[0];
+  Channel& right = channels_of(t)[1];
+  const float step = blocks_since_targets_ * image_step_;
+  note.magnitude_product = (1 - step) * (note.magnitude_product +
+                                         step * std::sqrt(left.input_power * right.input_power));
+  note.cross_product *= 1 - step;
+  const float cosine = note.magnitude_product > 0
+                           ? std::clamp(note.cross_product / note.magnitude_product, -1.0F, 1.0F)
+                           : 1;
   const Complex wanted(cosine, std::sqrt(1 - square(cosine)));
   const Complex apart = unit(right.image * std::conj(left.image), 1);
   const Complex half = unit(1.0F + wanted * std::conj(apart), 1);
-  tone.spread += blocks_ * steady_step_ * (half - tone.spread);
-  const Complex turn = unit(tone.spread, 1);
-  left.heading *= std::conj(turn);
-  right.heading *= turn;
+  note.spread += blocks_since_targets_ * steady_step_ * (half - note.spread);
+  const Complex turn = unit(note.spread, 1);
+  left.phasor *= std::conj(turn);
+  right.phasor *= turn;
 }
 
-void NoteBank::play(const ResonatorBank& bank, std::span<const Share> shares,
+void NoteBank::play(const ResonatorBank& bank, std::span<const Feed> feeds,
                     Oscillators& output) noexcept {
-  ++blocks_;
+  ++blocks_since_targets_;
   for (std::size_t c = 0; c < channels_; ++c) {
     const simd::ConstSplit ends = bank.ends(c);
-    for (std::size_t i = 0; i < shares.size(); ++i) {
-      if (shares[i].gain > 0)
-        parts(shares[i].tone)[c].fed_power +=
-            square(shares[i].gain) * (square(ends.re[i]) + square(ends.im[i]));
+    for (std::size_t i = 0; i < feeds.size(); ++i) {
+      if (feeds[i].gain > 0)
+        channels_of(feeds[i].note)[c].input_power +=
+            square(feeds[i].gain) * (square(ends.re[i]) + square(ends.im[i]));
     }
   }
 
   make_carriers();
-  const float density = std::min(bank.unexplained_share() / kDenseShare, 1.0F);
-  for (std::size_t t = 0; t < tones_.size(); ++t) render(t, density, output);
+  const float density = std::min(bank.residual_share() / kDenseResidualShare, 1.0F);
+  for (std::size_t t = 0; t < notes_.size(); ++t) render(t, density, output);
 }
 
+/// Runs the envelope follower of note `t` for one block, and adds its oscillator to `output`.
+/// `density` goes from 0 for clean sinusoids to 1 for a dense mix.
 void NoteBank::render(std::size_t t, float density, Oscillators& output) {
-  Tone& tone = tones_[t];
+  NoteOscillator& note = notes_[t];
   const Complex carrier = carriers_[0][t];
-  const std::size_t oscillator = output.add(tone.hz * block_seconds_);
+  const std::size_t oscillator = output.add(note.hz * block_seconds_);
 
-  float fed = 0;
-  float sounding = 0;
-  for (const Part& part : parts(t)) {
-    fed += part.fed_power;
-    sounding += square(part.magnitude);
+  float input_power = 0;
+  float output_power = 0;
+  for (const Channel& channel : channels_of(t)) {
+    input_power += channel.input_power;
+    output_power += square(channel.magnitude);
   }
-  const float fall_step = tone.age_seconds < kGuessSeconds ? drop_step_ : fall_step_;
-  const bool rises = fed > kRiseRatio * sounding;
+  const float fall_step = note.age_seconds < kWrongNoteSeconds ? quick_fall_step_ : fall_step_;
+  const bool rises = input_power > kRiseRatio * output_power;
   const float step = rises ? rise_step_
-                     : kFallRatio * fed < sounding
+                     : kFallRatio * input_power < output_power
                          ? fall_step
                          : mix(rise_step_, steady_step_,
-                               density * std::min(tone.age_seconds * (1 / kSettledSeconds), 1.0F));
+                               density * std::min(note.age_seconds * (1 / kSettledSeconds), 1.0F));
   for (std::size_t c = 0; c < channels_; ++c) {
-    Part& part = parts(t)[c];
-    const float power = std::exchange(part.fed_power, 0);
-    // Rising in power would put a corner at the start of a note.
-    part.magnitude = rises ? mix(part.magnitude, std::sqrt(power), step)
-                           : std::sqrt(mix(square(part.magnitude), power, step));
-    const Complex start = std::exchange(part.amplitude, part.magnitude * part.heading);
+    Channel& channel = channels_of(t)[c];
+    const float power = std::exchange(channel.input_power, 0);
+    // An attack is smoothed in amplitude. Smoothed in power, it would start with a corner.
+    channel.magnitude = rises ? mix(channel.magnitude, std::sqrt(power), step)
+                              : std::sqrt(mix(square(channel.magnitude), power, step));
+    const Complex start = std::exchange(channel.amplitude, channel.magnitude * channel.phasor);
     output.starts(c).set(oscillator, carrier * start);
-    output.changes(c).set(oscillator, carrier * (part.amplitude - start));
+    output.changes(c).set(oscillator, carrier * (channel.amplitude - start));
   }
-  tone.turns = wrap_turns(tone.turns + tone.hz * block_seconds_);
-  tone.age_seconds += static_cast<float>(block_seconds_);
+  note.turns = wrap_turns(note.turns + note.hz * block_seconds_);
+  note.age_seconds += static_cast<float>(block_seconds_);
 }
 
 }  // namespace hpshift

@@ -12,12 +12,14 @@ RecentSpectrum::RecentSpectrum(std::size_t size, std::size_t channels, std::size
       fft_(size),
       bins_(1, size / 2 + 1),
       power_(1, size / 2 + 1) {
+  // The window is two halves of Hann windows. The falling one takes this share of the length.
   constexpr double kFallingShare = 0.2;
   for (std::size_t n = 0; n < size; ++n) {
     const double x = (static_cast<double>(n) + 0.5) / static_cast<double>(size);
     window_[n] = static_cast<float>(
         square(std::sin(kPi / 2 * std::min(x / (1 - kFallingShare), (1 - x) / kFallingShare))));
   }
+  // This scale makes the bin of a real sinusoid hold its amplitude.
   const float scale = 2 / std::accumulate(window_.begin(), window_.end(), 0.0F);
   for (float& w : window_) w *= scale;
   reset();

@@ -10,8 +10,11 @@
 
 namespace hpshift {
 
-/// The power spectrum of the recent past of a signal. Its window rises slowly and falls quickly, so
-/// that it tells close partials apart and still sees a new one at once.
+/// The power spectrum of a signal's last `size` frames. Blocks go in, and an FFT is taken on
+/// request.
+///
+/// The window is asymmetric: it rises slowly and falls quickly. Its length resolves close partials,
+/// and its late peak shows a new partial soon after it has begun.
 class RecentSpectrum {
  public:
   RecentSpectrum(std::size_t size, std::size_t channels, std::size_t block_frames);
@@ -22,6 +25,7 @@ class RecentSpectrum {
   void append(const ComplexPlanes& block) noexcept;
 
   /// The power in each bin, summed over the channels. A sinusoid peaks at its squared amplitude.
+  /// The result lasts until the next call.
   std::span<const float> measure() noexcept;
 
  private:

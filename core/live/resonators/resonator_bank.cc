@@ -9,59 +9,68 @@ namespace {
 
 using simd::kernels;
 
-/// How quickly a resonator takes up the error, how quickly it is retuned, and how quickly the
-/// frequency that chooses its note follows. Quicker, and partials 35 Hz apart no longer come to
-/// rest.
-constexpr double kFollowSeconds = 0.0095;
+/// The time constant with which a resonator's amplitude takes up the error. With a shorter one,
+/// partials 35 Hz apart keep disturbing each other.
+constexpr double kAmplitudeSeconds = 0.0095;
+/// The time constant with which a resonator's frequency follows its partial. It has the same limit.
 constexpr double kRetuneSeconds = 0.02;
-constexpr double kSmoothSeconds = 0.004;
+/// The time constant that takes the jitter out of the frequency by which a note is chosen.
+constexpr double kFrequencySmoothingSeconds = 0.004;
 
-/// Resonators that one block cannot tell apart all take up the same error. Their steps together
-/// stay under this; at 2 the bank would be unstable.
-constexpr float kMostLoad = 1.5F;
+/// Resonators that one block cannot tell apart all take up the same error, so their step sizes add
+/// up. The sum for a block is held under this. At 2, the LMS rule would be unstable.
+constexpr float kMostSummedStep = 1.5F;
 
-/// Two resonators keep this far apart.
+/// A new resonator keeps at least this far from all others.
 constexpr double kLeastGapHz = 26;
-/// Without this, noise would draw resonators to too few places to sound in key.
+/// Above 1 kHz the least gap is this share of the frequency instead. Without that, the resonators
+/// would crowd into a few places in noise, too few for it to sound in key.
 constexpr double kLeastGapRatio = 0.025;
-/// Within this share of that gap they have found the same partial.
+/// Two resonators that come within this share of the least gap are on one partial, and are merged.
 constexpr double kMergeShare = 0.6;
-/// Two resonators merge within this wider share of the gap if one of them is dwarfed.
-constexpr double kDwarfedMergeShare = 1.2;
-/// A resonator is dwarfed if it has less than this share of its neighbour's power.
-constexpr float kDwarfedShare = 0.03F;
+/// They are merged within this wider share of the gap if one of them is masked by the other.
+constexpr double kMaskedMergeShare = 1.2;
+/// A resonator is masked if it has less than this share of its neighbour's power, -15 dB.
+constexpr float kMaskedPowerShare = 0.03F;
+/// No resonator starts below this frequency, and one that sinks to half of it is removed.
 constexpr double kLowestHz = 25;
 
-/// How many new partials a search takes, and how long each has to prove itself.
-constexpr std::size_t kRecruitsPerSearch = 3;
-constexpr std::uint32_t kTrialBlocks = 12;
+/// The most resonators that one search adds.
+constexpr std::size_t kMostNewPerSearch = 3;
+/// A resonator starts from silence. For this many blocks, 17 ms, it is not removed for being weak.
+constexpr std::uint32_t kGraceBlocks = 12;
 
-/// Shares of the recent power, for a partial to get a resonator and to lose it.
-constexpr float kRecruitShare = 2e-4F;
-constexpr float kRetireShare = 5e-6F;
-/// A peak under this share of the strongest one in the error may be only its side lobe, whose
-/// resonator would sound out of key.
+/// A peak in the residual gets a resonator if it has this share of the signal's power, -37 dB.
+constexpr float kBirthPowerShare = 2e-4F;
+/// A resonator is removed when it falls under this share of the signal's power, -53 dB.
+constexpr float kDeathPowerShare = 5e-6F;
+/// A peak with less than this share of the power of the strongest new one, -17 dB, has to wait. It
+/// may be only a side lobe, whose resonator would sound out of key.
 constexpr float kSideLobeShare = 0.02F;
-/// The skirt of a partial is this many Hz over the distance, times its amplitude. Resonators in
-/// there would keep a new note from settling within 60 ms.
+/// A partial that has just begun has a spectral skirt: at a distance of d Hz, its amplitude times
+/// this over d. Peaks under the skirt get no resonator, since those would keep a new note from
+/// settling within 60 ms.
 constexpr double kSkirtHz = 10;
-constexpr float kSilence = 1e-12F;
+/// A power under this, -120 dBFS, is silence.
+constexpr float kSilentPower = 1e-12F;
+/// The time constant of the smoothed powers of the signal and of the residual.
 constexpr double kRecentSeconds = 0.05;
 
-/// What a new partial has to beat to take a resonator's place.
+/// The power that a new partial has to exceed to take this resonator's place in a full bank.
 float power_to_replace(const ResonatorBank::Resonator& r) {
-  return r.age_blocks > kTrialBlocks && !r.is_leaving ? r.power : HUGE_VALF;
+  return r.age_blocks > kGraceBlocks && !r.is_fading_out ? r.power : HUGE_VALF;
 }
 
-double room_hz(double hz) {
+double least_gap_hz(double hz) {
   return std::max(kLeastGapHz, kLeastGapRatio * hz);
 }
 
+/// Whether two neighbours have come so close that they are tracking the same partial.
 bool share_a_partial(const ResonatorBank::Resonator& low, const ResonatorBank::Resonator& high) {
   const double gap_hz = high.hz - low.hz;
   const auto [weaker, stronger] = std::minmax(low.power, high.power);
-  return gap_hz <
-         (weaker < kDwarfedShare * stronger ? kDwarfedMergeShare : kMergeShare) * room_hz(high.hz);
+  return gap_hz < (weaker < kMaskedPowerShare * stronger ? kMaskedMergeShare : kMergeShare) *
+                      least_gap_hz(high.hz);
 }
 
 }  // namespace
@@ -72,14 +81,14 @@ ResonatorBank::ResonatorBank(Format format, std::size_t block_frames, std::size_
       block_frames_(block_frames),
       block_seconds_(static_cast<double>(block_frames) / format.rate),
       bin_hz_(format.rate / static_cast<double>(window_frames)),
-      recent_step_(smoothing(block_seconds_, kRecentSeconds)),
-      smooth_step_(smoothing(block_seconds_, kSmoothSeconds)),
+      power_smoothing_(smoothing(block_seconds_, kRecentSeconds)),
+      frequency_smoothing_(smoothing(block_seconds_, kFrequencySmoothingSeconds)),
       oscillators_(kCapacity, format.channels, block_frames),
       ends_(format.channels, kCapacity),
-      error_(format.channels, block_frames),
+      residual_(format.channels, block_frames),
       phasors_(1, kCapacity),
       rows_(kRows, kCapacity),
-      unexplained_(window_frames, format.channels, block_frames),
+      residual_spectrum_(window_frames, format.channels, block_frames),
       peaks_(window_frames / 4 + 1) {
   resonators_.reserve(kCapacity);
   partials_.reserve(kCapacity);
@@ -88,59 +97,65 @@ ResonatorBank::ResonatorBank(Format format, std::size_t block_frames, std::size_
 void ResonatorBank::reset() noexcept {
   resonators_.clear();
   partials_.clear();
-  unexplained_.reset();
+  residual_spectrum_.reset();
   blocks_ = 0;
-  recent_power_ = recent_error_ = 0;
+  recent_power_ = recent_residual_power_ = 0;
 }
 
 void ResonatorBank::follow(const ComplexPlanes& signal, float signal_power) noexcept {
-  recent_power_ += recent_step_ * (signal_power - recent_power_);
+  recent_power_ += power_smoothing_ * (signal_power - recent_power_);
 
-  move_on();
+  retune_and_advance();
   if (++blocks_ % kBlocksPerSearch == 0) search();
   correct(signal);
-  unexplained_.append(error_);
-  recent_error_ += recent_step_ * (mean_power(error_.rows()) - recent_error_);
+  residual_spectrum_.append(residual_);
+  recent_residual_power_ +=
+      power_smoothing_ * (mean_power(residual_.rows()) - recent_residual_power_);
 }
 
 std::span<const Partial> ResonatorBank::take_partials() noexcept {
   partials_.resize(resonators_.size());
   for (std::size_t i = 0; i < resonators_.size(); ++i) {
     Resonator& r = resonators_[i];
-    partials_[i] = {r.smooth_hz, r.power, std::exchange(r.previous, static_cast<std::int32_t>(i))};
+    partials_[i] = {r.smoothed_hz, r.power,
+                    std::exchange(r.previous, static_cast<std::int32_t>(i))};
   }
   return partials_;
 }
 
-/// Retunes each resonator, and carries it to the middle of the new block.
-void ResonatorBank::move_on() {
+/// Retunes each resonator by the angle of its last update. Then predicts its amplitudes for the new
+/// block, by advancing their phases from the middle of the last block to the middle of this one.
+void ResonatorBank::retune_and_advance() {
   const float* corrected = rows_[kCorrectedTurns];
   float* turns = rows_[kScratch];
   const double nyquist_hz = rate_ / 2;
   const double half_block = block_seconds_ / 2;
-  const double smooth_step = smooth_step_;
+  const double smooth_step = frequency_smoothing_;
   for (Resonator& r : resonators_) {
-    // The first corrections only find the phase, and say nothing of the frequency.
+    // A new resonator's first updates only find the phase, and say nothing of the frequency.
     const double retuned_hz = *corrected++ * (++r.age_blocks > 2 ? 1 / kRetuneSeconds : 0);
     const double hz = std::min(std::max(r.hz + retuned_hz, 0.0), nyquist_hz);
     *turns++ = static_cast<float>(wrap_turns((r.hz + hz) * half_block));
     r.hz = hz;
-    r.smooth_hz += smooth_step * (hz - r.smooth_hz);
+    r.smoothed_hz += smooth_step * (hz - r.smoothed_hz);
   }
   kernels().phasors(rows_[kScratch], phasors_[0], resonators_.size());
   for (std::size_t c = 0; c < channels_; ++c)
     kernels().rotate(ends_[c], phasors_[0], oscillators_.starts(c), resonators_.size());
 }
 
+/// Removes the resonators that have faded out, chooses the next to go, and adds new ones.
 void ResonatorBank::search() {
-  std::erase_if(resonators_, [](const Resonator& r) { return r.is_leaving; });
+  std::erase_if(resonators_, [](const Resonator& r) { return r.is_fading_out; });
   std::ranges::sort(resonators_, {}, &Resonator::hz);
-  retire();
-  // In a dense mix, one newcomer matters little, and half as often will do.
-  const bool may_wait = resonators_.size() > kCapacity / 2 && blocks_ % (2 * kBlocksPerSearch) != 0;
-  if (recent_power_ > kSilence && !may_wait) recruit();
+  mark_for_removal();
+  // In a dense mix one more partial matters little, so every other search saves the FFT.
+  const bool skips_new_partials =
+      resonators_.size() > kCapacity / 2 && blocks_ % (2 * kBlocksPerSearch) != 0;
+  if (recent_power_ > kSilentPower && !skips_new_partials) add_new_partials();
 
-  // The rows follow to the new places. A newcomer's values come from the margin, and are 0.
+  // The arrays are put into the resonators' new order. A new resonator reads index -1, which lies
+  // in the row's margin and holds 0.
   static_assert(Partial::kNew == -1);
   const auto reorder = [&](float* row) {
     std::ranges::transform(resonators_, rows_[kScratch],
@@ -151,29 +166,32 @@ void ResonatorBank::search() {
     reorder(oscillators_.starts(c).re);
     reorder(oscillators_.starts(c).im);
   }
-  if (may_wait) {
-    reorder(rows_[kStep]);
+  if (skips_new_partials) {
+    reorder(rows_[kStepSize]);
   } else {
-    share_out_steps();
+    normalise_step_sizes();
   }
 }
 
+/// The LMS update: subtracts the prediction from the block, and corrects each amplitude by the
+/// correlation of that error with its wave. Also measures each resonator's power, and the angle of
+/// its update over all channels.
 void ResonatorBank::correct(const ComplexPlanes& signal) {
   const std::size_t count = resonators_.size();
   oscillators_.clear();
   for (const Resonator& r : resonators_) oscillators_.add(r.hz * block_seconds_);
   oscillators_.generate();
-  error_ = signal;
-  oscillators_.add_starts(-1, error_);
-  oscillators_.correlate(error_);
+  residual_ = signal;
+  oscillators_.add_starts(-1, residual_);
+  oscillators_.correlate(residual_);
 
-  const float* steps = rows_[kStep];
-  const auto take_up = [&](const float* start, float* change, float* end) {
+  const float* steps = rows_[kStepSize];
+  const auto update = [&](const float* start, float* change, float* end) {
     for (std::size_t i = 0; i < count; ++i) end[i] = start[i] + (change[i] *= steps[i]);
   };
   for (std::size_t c = 0; c < channels_; ++c) {
-    take_up(starts(c).re, oscillators_.changes(c).re, ends_[c].re);
-    take_up(starts(c).im, oscillators_.changes(c).im, ends_[c].im);
+    update(starts(c).re, oscillators_.changes(c).re, ends_[c].re);
+    update(starts(c).im, oscillators_.changes(c).im, ends_[c].im);
     kernels().power(ends_[c], c > 0, rows_[kPower], count);
     const simd::Split turns = phasors_[0], end = ends_[c];
     const simd::ConstSplit start = starts(c);
@@ -183,25 +201,28 @@ void ResonatorBank::correct(const ComplexPlanes& signal) {
   }
   kernels().angles(phasors_[0], rows_[kCorrectedTurns], count);
   for (std::size_t i = 0; i < count; ++i) resonators_[i].power = rows_[kPower][i];
-  fade_those_leaving();
+  fade_out_resonators();
 
-  // Spread over the block, the corrections leave no steps, whose images would pass for partials.
-  oscillators_.add_changes(-1, error_);
+  // The update is ramped in over the block, and the residual is what that leaves. A step in
+  // amplitude at each block would have side bands, which the search would take for partials.
+  oscillators_.add_changes(-1, residual_);
 }
 
-/// What one lets go, a neighbour on the same partial takes up.
-void ResonatorBank::fade_those_leaving() {
-  // These shares of what is left make steps of 0.18, 0.36, 0.29 and 0.17. Even steps
-  // would have sharper corners, which click when a loud resonator is played at another frequency.
-  constexpr std::array<float, kBlocksPerSearch> kShares{0.18F, 0.44F, 0.63F, 1};
-  const float share = kShares.at(blocks_ % kBlocksPerSearch);
+/// Takes the resonators that are being removed to zero by the next search. If a neighbour is on the
+/// same partial, it is given the amplitude that they lose, so that the sum stays as it was.
+void ResonatorBank::fade_out_resonators() {
+  // The share of the remaining amplitude that goes in each block. That makes an S-curve, with steps
+  // of 0.18, 0.36, 0.29 and 0.17 of the whole. A straight line has sharper corners, which click
+  // when a loud resonator is played at another frequency.
+  constexpr std::array<float, kBlocksPerSearch> kFadeShares{0.18F, 0.44F, 0.63F, 1};
+  const float share = kFadeShares.at(blocks_ % kBlocksPerSearch);
   for (std::size_t i = 0; i < resonators_.size(); ++i) {
-    if (!resonators_[i].is_leaving) continue;
-    const auto inherits = [&](std::size_t j) {
-      return j < resonators_.size() && !resonators_[j].is_leaving &&
-             std::abs(resonators_[j].hz - resonators_[i].hz) < room_hz(resonators_[i].hz);
+    if (!resonators_[i].is_fading_out) continue;
+    const auto can_take_over = [&](std::size_t j) {
+      return j < resonators_.size() && !resonators_[j].is_fading_out &&
+             std::abs(resonators_[j].hz - resonators_[i].hz) < least_gap_hz(resonators_[i].hz);
     };
-    const std::size_t heir = inherits(i - 1) ? i - 1 : i + 1;
+    const std::size_t neighbour = can_take_over(i - 1) ? i - 1 : i + 1;
     for (std::size_t c = 0; c < channels_; ++c) {
       const Complex lost = share * ends_[c][i];
       const auto give = [&](std::size_t j, Complex amplitude) {
@@ -209,54 +230,61 @@ void ResonatorBank::fade_those_leaving() {
         ends_[c].add(static_cast<std::ptrdiff_t>(j), amplitude);
       };
       give(i, -lost);
-      if (inherits(heir)) give(heir, lost);
+      if (can_take_over(neighbour)) give(neighbour, lost);
     }
   }
 }
 
-void ResonatorBank::retire() {
+/// Starts to fade out each resonator that is too weak or too low, or is the weaker of two on one
+/// partial.
+void ResonatorBank::mark_for_removal() {
   Resonator* below = nullptr;
   for (Resonator& r : resonators_) {
     const bool faded =
-        r.age_blocks > kTrialBlocks && r.power < kRetireShare * recent_power_ + kSilence;
-    r.is_leaving = faded || r.hz < kLowestHz / 2;
-    if (below != nullptr && !r.is_leaving && share_a_partial(*below, r)) {
-      // Two have found the same partial. The stronger goes on, and chooses the note for both.
+        r.age_blocks > kGraceBlocks && r.power < kDeathPowerShare * recent_power_ + kSilentPower;
+    r.is_fading_out = faded || r.hz < kLowestHz / 2;
+    if (below != nullptr && !r.is_fading_out && share_a_partial(*below, r)) {
+      // The stronger goes on. The weaker takes its frequency, so that it fades out on the same
+      // note.
       const auto [weaker, stronger] =
           r.power > below->power ? std::pair(below, &r) : std::pair(&r, below);
-      weaker->is_leaving = true;
-      weaker->smooth_hz = stronger->smooth_hz;
+      weaker->is_fading_out = true;
+      weaker->smoothed_hz = stronger->smoothed_hz;
     }
-    if (!r.is_leaving) below = &r;
+    if (!r.is_fading_out) below = &r;
   }
 }
 
+/// Whether a peak of the residual is high enough, and far enough from all resonators, to get its
+/// own.
 bool ResonatorBank::has_room(double hz, float power) const {
-  const auto crowds = [&](const Resonator& r) {
-    return std::abs(hz - r.hz) < room_hz(hz) ||
+  const auto is_too_close = [&](const Resonator& r) {
+    return std::abs(hz - r.hz) < least_gap_hz(hz) ||
            power * square(hz - r.hz) < square(kSkirtHz) * r.power;
   };
-  // Its two neighbours rule out nearly every candidate, so they are asked first.
+  // The two neighbours rule out nearly every peak, so they are tested first.
   const auto above = std::ranges::lower_bound(resonators_, hz, {}, &Resonator::hz);
-  const bool beside = (above != resonators_.end() && crowds(*above)) ||
-                      (above != resonators_.begin() && crowds(above[-1]));
-  return hz >= kLowestHz && !beside && std::ranges::none_of(resonators_, crowds);
+  const bool beside = (above != resonators_.end() && is_too_close(*above)) ||
+                      (above != resonators_.begin() && is_too_close(above[-1]));
+  return hz >= kLowestHz && !beside && std::ranges::none_of(resonators_, is_too_close);
 }
 
 std::vector<ResonatorBank::Resonator>::iterator ResonatorBank::weakest() {
   return std::ranges::min_element(resonators_, {}, power_to_replace);
 }
 
-void ResonatorBank::recruit() {
-  const std::span<const float> power = unexplained_.measure();
+/// Gives resonators to the strongest peaks in the residual's spectrum that have room.
+void ResonatorBank::add_new_partials() {
+  const std::span<const float> power = residual_spectrum_.measure();
   struct Candidate {
     double hz;
     float power;
   };
-  std::array<Candidate, kRecruitsPerSearch> best{};
-  float threshold = std::max(kRecruitShare * recent_power_,
+  // The strongest peaks so far, in descending order of power.
+  std::array<Candidate, kMostNewPerSearch> best{};
+  float threshold = std::max(kBirthPowerShare * recent_power_,
                              resonators_.size() == kCapacity ? power_to_replace(*weakest()) : 0);
-  // No branch here could be predicted.
+  // Lists the local maxima above the threshold. It has no branch, since none could be predicted.
   std::size_t count = 0;
   for (std::size_t k = 1; k + 1 < power.size(); ++k) {
     peaks_[count] = k;
@@ -264,7 +292,7 @@ void ResonatorBank::recruit() {
   }
   for (const std::size_t k : std::span(peaks_).first(count)) {
     if (power[k] <= threshold) continue;
-    // A parabola through the logarithms of three bins.
+    // The peak's frequency is the top of a parabola through the log powers of three bins.
     const double below = std::log(power[k - 1] / power[k] + 1e-12F);
     const double above = std::log(power[k + 1] / power[k] + 1e-12F);
     const double hz =
@@ -279,8 +307,8 @@ void ResonatorBank::recruit() {
   for (const Candidate& candidate : best) {
     if (candidate.power <= kSideLobeShare * best[0].power) break;
     if (resonators_.size() == kCapacity) {
-      // That makes room for the next search.
-      if (Resonator& r = *weakest(); candidate.power > power_to_replace(r)) r.is_leaving = true;
+      // The weakest resonator is faded out, so that a later search has room for this partial.
+      if (Resonator& r = *weakest(); candidate.power > power_to_replace(r)) r.is_fading_out = true;
       continue;
     }
     resonators_.insert(std::ranges::lower_bound(resonators_, candidate.hz, {}, &Resonator::hz),
@@ -288,19 +316,23 @@ void ResonatorBank::recruit() {
   }
 }
 
-void ResonatorBank::share_out_steps() {
-  const float step = smoothing(block_seconds_, kFollowSeconds);
+/// Sets each resonator's step size. Where many waves are alike over a block, the step is divided by
+/// their summed overlap to keep the bank stable, much as NLMS divides by the power of its input.
+void ResonatorBank::normalise_step_sizes() {
+  const float step = smoothing(block_seconds_, kAmplitudeSeconds);
   std::array<float, kCapacity> cycles{};
   for (std::size_t i = 0; i < resonators_.size(); ++i)
     cycles[i] = static_cast<float>(resonators_[i].hz * block_seconds_);
-  // How alike two waves are over a block, as a smooth bound on sinc^2.
-  std::array<float, kCapacity> crowd{};
+  // Two waves that differ by d cycles in a block have a squared correlation of sinc^2(d). 1 / (1 +
+  // 4 d^2) is a smooth stand-in for that.
+  std::array<float, kCapacity> overlap{};
   for (std::size_t j = 0; j < resonators_.size(); ++j) {
     for (std::size_t i = 0; i < kCapacity; ++i)
-      crowd[i] += 1 / (1 + 4 * square(cycles[i] - cycles[j]));
+      overlap[i] += 1 / (1 + 4 * square(cycles[i] - cycles[j]));
   }
   for (std::size_t i = 0; i < resonators_.size(); ++i)
-    rows_[kStep][i] = std::min(step, kMostLoad / crowd[i]) / static_cast<float>(block_frames_);
+    rows_[kStepSize][i] =
+        std::min(step, kMostSummedStep / overlap[i]) / static_cast<float>(block_frames_);
 }
 
 }  // namespace hpshift
