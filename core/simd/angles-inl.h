@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-// Angles and logarithms. See kernels.h for what each computes. Highway 1.0 has no atan2, and its
-// sine and cosine reduce the range twice over, which turns make needless.
+// Angles and logarithms. See kernels.h for what each computes.
+//
+// Highway 1.0 has no atan2. Its sine and cosine each reduce their argument's range, which for an
+// angle in turns takes one rounding for both. So all three are written here, as Taylor series.
 
+/// atan2(im, re) in turns. The angle is found in the first octant, and then mirrored into its own.
 HWY_INLINE Vector angle_turns(Vector re, Vector im) {
   const Vector x = hn::Abs(re);
   const Vector y = hn::Abs(im);
@@ -25,7 +28,8 @@ HWY_INLINE Vector angle_turns(Vector re, Vector im) {
   return hn::CopySign(turns, im);
 }
 
-/// The coefficients of x^n in the series of the cosine, where n is even, and of the sine.
+/// The Taylor coefficients of x^n: those of the cosine where n is even, and of the sine where it is
+/// odd.
 constexpr std::array<float, 14> kSeries = [] {
   std::array<float, 14> series{};
   double term = 1;
@@ -36,6 +40,7 @@ constexpr std::array<float, 14> kSeries = [] {
   return series;
 }();
 
+/// The cosine and the sine of 2 pi turns.
 HWY_INLINE void cosine_and_sine(Vector turns, Vector& cosine, Vector& sine) {
   // Whole half turns only change the sign. What is left lies within a quarter turn of zero.
   const Vector halves = hn::Round(hn::Add(turns, turns));

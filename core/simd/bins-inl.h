@@ -64,6 +64,7 @@ inline void power(ConstSplit x, bool add, float* powers, std::size_t count) {
 
 inline std::size_t find_peaks(const float* power, std::size_t count, std::int32_t* peaks,
                               std::int32_t* troughs) {
+  // A peak is a bin that the power rises to and does not rise from. A trough is the opposite.
   const hn::RebindToSigned<Tag> integers;
   std::size_t found = 0;
   auto bins = hn::Iota(integers, 0);
@@ -93,6 +94,7 @@ HWY_INLINE std::int32_t bins_per_vector() {
 }
 
 inline std::int32_t strongest_bin(Run run, const float* power) {
+  // Each lane keeps its greatest power, and the first bin of the vector in which it met that.
   Vector most = all(-1);
   Vector where = all(0);
   for (std::int32_t k = run.first; k < run.end; k += bins_per_vector()) {
@@ -142,8 +144,9 @@ inline Complex cross_run(Run run, ConstSplit a, ConstSplit b) {
   return {total(re), total(im)};
 }
 
-/// The share that a region has of the bins of a vector, `index` bins from its first: the lower of
-/// two lines, each of which passes through a half at its end.
+/// The region's weights for the bins that lie `index` bins above its first. They are the lower of a
+/// rising and a falling line, clamped to the range from 0 to 1. Each line passes through 1/2 at its
+/// end of the region, with a slope of 1 for a hard end and 1/2 for a soft one.
 HWY_INLINE Vector region_share(const Region& region, Vector index) {
   const float rise = 1 - 0.5F * static_cast<float>(region.soft_below);
   const float fall = 1 - 0.5F * static_cast<float>(region.soft_above);
@@ -190,7 +193,8 @@ inline void move_regions(std::span<const MovedRegion> moves, const Planes& from,
 }
 
 inline void add_to_region(const Region& region, Complex gain, Split gains) {
-  // In aligned vectors, so that a neighbour's store can be passed on to this one's load.
+  // The vectors are aligned, so that the processor can forward what the neighbouring region has
+  // just stored straight to these loads.
   const std::int32_t first = (region.bins.first - 1) & -bins_per_vector();
   for (std::int32_t k = first; k <= region.bins.end; k += bins_per_vector()) {
     const Vector share = region_share(

@@ -16,6 +16,7 @@ HWY_BEFORE_NAMESPACE();
 namespace hpshift::simd::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
+/// Vectors of floats, as wide as the instruction set has them but no wider than kVectorFloats.
 using Tag = hn::CappedTag<float, kVectorFloats>;
 using Vector = hn::Vec<Tag>;
 constexpr Tag kTag;
@@ -26,20 +27,24 @@ HWY_INLINE Vector load(const float* from) {
 HWY_INLINE void store(Vector value, float* to) {
   hn::StoreU(value, kTag, to);
 }
+/// A vector with this value in every lane.
 HWY_INLINE Vector all(float value) {
   return hn::Set(kTag, value);
 }
+/// The sum of the lanes.
 HWY_INLINE float total(Vector value) {
   return hn::GetLane(hn::SumOfLanes(kTag, value));
 }
 HWY_INLINE std::size_t lanes() {
   return hn::Lanes(kTag);
 }
+/// The first `count` lanes of x, and zeros in the rest.
 HWY_INLINE Vector first_lanes(std::size_t count, Vector x) {
   return hn::IfThenElseZero(hn::FirstN(kTag, std::min(count, lanes())), x);
 }
 
-/// The totals of as many vectors as there are lanes, at a third of the cost of each alone.
+/// Horizontal sums in bulk. set() is given as many vectors as there are lanes, and lane i of take()
+/// is the sum of vector i. That costs a third of summing each alone.
 class Totals {  // NOLINT(*-member-init): every vector is set
  public:
   HWY_INLINE void set(std::size_t lane, Vector terms) { store(terms, &terms_[lane * lanes()]); }

@@ -1,18 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-// Kernels of the network. See kernels.h for what each computes.
+// Kernels of the two neural networks and their input features. See kernels.h for what each
+// computes.
 
-inline void raise_arches(const float* places, const float* heights, const float* reaches,
+inline void raise_arches(const float* centres, const float* heights, const float* half_widths,
                          std::size_t count, float* cells) {
   for (std::size_t i = 0; i < count; ++i) {
     if (heights[i] <= 0) continue;
-    const Vector bend = all(heights[i] / square(reaches[i]));
-    const auto last = static_cast<std::size_t>(static_cast<int>(places[i] + reaches[i]));
-    const auto first = static_cast<std::size_t>(static_cast<int>(places[i] - reaches[i]));
-    // In aligned vectors, a load takes all that the last store wrote and need not wait for it.
+    const Vector curvature = all(heights[i] / square(half_widths[i]));
+    const auto last = static_cast<std::size_t>(static_cast<int>(centres[i] + half_widths[i]));
+    const auto first = static_cast<std::size_t>(static_cast<int>(centres[i] - half_widths[i]));
+    // The vectors are aligned, so that the processor can forward the last parabola's stores
+    // straight to these loads.
     for (std::size_t c = first - first % lanes(); c <= last; c += lanes()) {
-      const Vector off = hn::Add(hn::Iota(kTag, 0), all(static_cast<float>(c) - places[i]));
-      store(hn::Max(load(cells + c), hn::NegMulAdd(hn::Mul(off, off), bend, all(heights[i]))),
+      const Vector off = hn::Add(hn::Iota(kTag, 0), all(static_cast<float>(c) - centres[i]));
+      store(hn::Max(load(cells + c), hn::NegMulAdd(hn::Mul(off, off), curvature, all(heights[i]))),
             cells + c);
     }
   }
@@ -20,6 +22,7 @@ inline void raise_arches(const float* places, const float* heights, const float*
 
 inline void dense(const float* inputs, std::size_t count, const float* weights, std::size_t width,
                   float least, float* outputs) {
+  // Two vectors of outputs for every row stay in registers, so that each weight is loaded once.
   for (std::size_t o = 0; o < width; o += 2 * lanes()) {
     const float* row = weights + o;
     Vector low[kDenseRows];   // NOLINT(*-avoid-c-arrays): std::array drops a vector's attributes
@@ -49,7 +52,7 @@ inline void dense_row(std::span<const float> inputs, const float* weights,
                       std::span<float> outputs) {
   const std::size_t width = outputs.size();
   for (std::size_t o = 0; o < width; o += lanes()) {
-    // Four sums side by side do not wait for each other.
+    // Four separate sums, so that no addition has to wait for the one before it.
     const float* row = weights + o;
     Vector first = load(row + inputs.size() * width);
     Vector second = all(0);
@@ -65,6 +68,7 @@ inline void dense_row(std::span<const float> inputs, const float* weights,
   }
 }
 
+/// 1 / (1 + exp(-x))
 HWY_INLINE Vector sigmoid(Vector x) {
   return hn::Div(all(1), hn::Add(all(1), hn::Exp(kTag, hn::Neg(hn::Clamp(x, all(-30), all(30))))));
 }
@@ -73,25 +77,26 @@ inline void update_gru(const float* from_input, const float* from_state, std::sp
   const std::size_t width = state.size();
   for (std::size_t i = 0; i < width; i += lanes()) {
     const Vector reset = sigmoid(hn::Add(load(from_input + i), load(from_state + i)));
-    const Vector kept =
+    const Vector update =
         sigmoid(hn::Add(load(from_input + width + i), load(from_state + width + i)));
     const Vector sum =
         hn::MulAdd(reset, load(from_state + 2 * width + i), load(from_input + 2 * width + i));
     // tanh(x) = 2 sigmoid(2 x) - 1
     const Vector candidate = hn::MulSub(all(2), sigmoid(hn::Add(sum, sum)), all(1));
-    store(hn::MulAdd(kept, hn::Sub(load(&state[i]), candidate), candidate), &state[i]);
+    store(hn::MulAdd(update, hn::Sub(load(&state[i]), candidate), candidate), &state[i]);
   }
 }
 
 inline void softmax(float* x, std::size_t whole) {
+  // Subtracting the greatest input changes no result, and keeps exp() from overflowing.
   Vector most = load(x);
   for (std::size_t i = 0; i < whole; i += lanes()) most = hn::Max(most, load(x + i));
   most = hn::MaxOfLanes(kTag, most);
   Vector sum = all(0);
   for (std::size_t i = 0; i < whole; i += lanes()) {
-    const Vector odds = hn::Exp(kTag, hn::Max(hn::Sub(load(x + i), most), all(-30)));
-    sum = hn::Add(sum, odds);
-    store(odds, x + i);
+    const Vector exponential = hn::Exp(kTag, hn::Max(hn::Sub(load(x + i), most), all(-30)));
+    sum = hn::Add(sum, exponential);
+    store(exponential, x + i);
   }
   const Vector scale = all(1 / total(sum));
   for (std::size_t i = 0; i < whole; i += lanes()) store(hn::Mul(load(x + i), scale), x + i);

@@ -6,7 +6,8 @@
 // only changes its sign, so all the work is done on one half.
 
 inline void oscillate(const float* turns_per_frame, std::size_t count, Waves waves) {
-  // The first vector of each wave is computed, and the rest turned on from it.
+  // The first vector of each wave is computed directly. Each further one is the one before it times
+  // a phasor, which advances it by a vector's length.
   const Vector time = hn::Add(hn::Iota(kTag, 0), all(0.5F));
   for (std::size_t first = 0; first < count; first += lanes()) {
     std::array<float, kVectorFloats> step_re{};
@@ -34,8 +35,9 @@ inline void oscillate(const float* turns_per_frame, std::size_t count, Waves wav
   }
 }
 
-/// Adds (even + odd) to the vector that lies `n` frames after the middle, and (even - odd) to its
-/// mirror image, each along a line that has `level` at the middle.
+/// Unfolds a result into both halves of a block. It adds even + odd to the vector that lies `n`
+/// frames after the middle, and even - odd to that vector's mirror image. Both are multiplied by a
+/// gain that is `level` at the middle, and rises by `slope` in a frame.
 HWY_INLINE void add_halves(Vector even, Vector odd, std::size_t n, float level, float slope,
                            float* middle) {
   const Vector time = hn::Add(hn::Iota(kTag, 0), all(static_cast<float>(n) + 0.5F));
@@ -73,7 +75,8 @@ inline void add_waves(Waves waves, ConstSplit weights, std::size_t count, float 
   }
 }
 
-/// The sum and the difference of the vector `n` frames after the middle and its mirror image.
+/// Folds a signal about the middle of the block. `even` is the vector that lies `n` frames after
+/// the middle plus its mirror image, and `odd` is that vector minus it.
 HWY_INLINE void fold_halves(const float* middle, std::size_t n, Vector& even, Vector& odd) {
   const Vector later = load(middle + n);
   const Vector earlier = hn::Reverse(kTag, load(middle - n - lanes()));

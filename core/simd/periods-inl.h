@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-// Kernels of the search for a period. See kernels.h for what each computes.
+// Kernels of the pitch tracker. See kernels.h for what each computes.
 
 inline void decimate(const float* x, std::size_t stride, std::span<const float> taps, float* output,
                      std::size_t whole) {
@@ -17,39 +17,39 @@ inline void decimate(const float* x, std::size_t stride, std::span<const float> 
 }
 
 inline void follow_likeness(const float* cross, const float* energy, const float* memory,
-                            Planes& sums, float* likeness) {
-  const Vector energy_now = all(energy[sums.length()]);
+                            Planes& sums, float* correlation) {
+  const Vector newest_energy = all(energy[sums.length()]);
   for (std::size_t j = 0; j < sums.length(); j += lanes()) {
-    const auto follow = [&](float* sum, Vector term) HWY_ATTR {
+    const auto integrate = [&](float* sum, Vector term) HWY_ATTR {
       store(hn::MulAdd(load(memory + j), load(sum), term), sum);
       return load(sum);
     };
-    const Vector norm = hn::MulAdd(follow(sums[1] + j, energy_now),
-                                   follow(sums[2] + j, load(energy + j)), all(1e-30F));
-    store(hn::Div(follow(sums[0] + j, load(cross + j)), hn::Sqrt(norm)), likeness + j);
+    const Vector norm = hn::MulAdd(integrate(sums[1] + j, newest_energy),
+                                   integrate(sums[2] + j, load(energy + j)), all(1e-30F));
+    store(hn::Div(integrate(sums[0] + j, load(cross + j)), hn::Sqrt(norm)), correlation + j);
   }
 }
 
-inline FitSums fit_sums(const float* now, const float* then, std::size_t count) {
-  Vector now_now = all(0), now_then = all(0), then_then = all(0);
-  Vector error_slope = all(0), then_slope = all(0), slope_slope = all(0);
+inline FitSums fit_sums(const float* current, const float* delayed, std::size_t count) {
+  Vector current_squared = all(0), current_by_delayed = all(0), delayed_squared = all(0);
+  Vector error_by_slope = all(0), delayed_by_slope = all(0), slope_squared = all(0);
   const float step = 2 / static_cast<float>(count);
   for (std::size_t n = 0; n < count; n += lanes()) {
-    const Vector place =
+    const Vector position =
         hn::MulAdd(hn::Iota(kTag, 0), all(step), all(step * (static_cast<float>(n) + 0.5F) - 1));
-    const Vector weight = hn::Max(hn::NegMulAdd(place, place, all(1)), all(0));
-    const Vector x = load(now + n);
-    const Vector y = load(then + n);
+    const Vector weight = hn::Max(hn::NegMulAdd(position, position, all(1)), all(0));
+    const Vector x = load(current + n);
+    const Vector y = load(delayed + n);
     const Vector slope =
-        hn::MulSub(hn::Sub(load(then + n + 1), load(then + n - 1)), all(8.0F / 12),
-                   hn::Mul(hn::Sub(load(then + n + 2), load(then + n - 2)), all(1.0F / 12)));
-    now_now = hn::MulAdd(hn::Mul(weight, x), x, now_now);
-    now_then = hn::MulAdd(hn::Mul(weight, x), y, now_then);
-    then_then = hn::MulAdd(hn::Mul(weight, y), y, then_then);
-    error_slope = hn::MulAdd(hn::Mul(weight, slope), hn::Sub(x, y), error_slope);
-    then_slope = hn::MulAdd(hn::Mul(weight, slope), y, then_slope);
-    slope_slope = hn::MulAdd(hn::Mul(weight, slope), slope, slope_slope);
+        hn::MulSub(hn::Sub(load(delayed + n + 1), load(delayed + n - 1)), all(8.0F / 12),
+                   hn::Mul(hn::Sub(load(delayed + n + 2), load(delayed + n - 2)), all(1.0F / 12)));
+    current_squared = hn::MulAdd(hn::Mul(weight, x), x, current_squared);
+    current_by_delayed = hn::MulAdd(hn::Mul(weight, x), y, current_by_delayed);
+    delayed_squared = hn::MulAdd(hn::Mul(weight, y), y, delayed_squared);
+    error_by_slope = hn::MulAdd(hn::Mul(weight, slope), hn::Sub(x, y), error_by_slope);
+    delayed_by_slope = hn::MulAdd(hn::Mul(weight, slope), y, delayed_by_slope);
+    slope_squared = hn::MulAdd(hn::Mul(weight, slope), slope, slope_squared);
   }
-  return {total(now_now),     total(now_then),   total(then_then),
-          total(error_slope), total(then_slope), total(slope_slope)};
+  return {total(current_squared), total(current_by_delayed), total(delayed_squared),
+          total(error_by_slope),  total(delayed_by_slope),   total(slope_squared)};
 }

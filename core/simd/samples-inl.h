@@ -52,7 +52,8 @@ inline void multiply(const float* a, const float* b, float* product, std::size_t
   }
 }
 
-// The sums below multiply and add apart: the chain of additions is then the shorter one.
+// The next two sums do not use a fused multiply-add. Each step has to wait for the sum of the step
+// before, and a plain addition has the shorter latency.
 
 inline float dot(const float* a, const float* b, std::size_t whole) {
   Vector sum = all(0);
@@ -100,15 +101,15 @@ inline std::array<float, 3> difference_energies(const float* x, std::size_t whol
 
 inline float overlap_add(const float* x, const float* window, float gain, float* sum,
                          std::size_t whole) {
-  Vector growth = all(0);
+  Vector added_energy = all(0);
   for (std::size_t i = 0; i < whole; i += lanes()) {
     const Vector added = hn::Mul(hn::Mul(load(x + i), all(gain)), load(window + i));
     const Vector before = load(sum + i);
     const Vector after = hn::Add(before, added);
     store(after, sum + i);
-    growth = hn::Add(growth, hn::Mul(added, hn::Add(before, after)));
+    added_energy = hn::Add(added_energy, hn::Mul(added, hn::Add(before, after)));
   }
-  return total(growth);
+  return total(added_energy);
 }
 
 inline float peak(const float* x, std::size_t count) {
@@ -143,7 +144,7 @@ inline float true_peaks(const float* x, const QuarterTaps& taps, float* peaks, s
 inline void resample(const float* x, std::size_t stride, const SincTaps& taps, double first,
                      double step, Planes& output, std::size_t count) {
   constexpr std::size_t kTaps = SincTaps::kTaps;
-  // In phases, with 32 bits for the fraction.
+  // Positions are fixed-point numbers. They count the filter's phases, with 32 bits of fraction.
   const auto fixed = [](double x) {
     return static_cast<std::int64_t>(x * SincTaps::kPhases * 0x1p32);
   };
@@ -151,7 +152,7 @@ inline void resample(const float* x, std::size_t stride, const SincTaps& taps, d
   const std::int64_t last = fixed(first) + advance * static_cast<std::int64_t>(count - 1);
   std::int64_t position = fixed(first);
   for (std::size_t done = 0; done < count; done += lanes()) {
-    // The filters for a vector of output, which serve all the rows.
+    // The filter for each sample in a vector of output is worked out once, and serves all the rows.
     HWY_ALIGN std::array<float, kVectorFloats * kTaps> filters;  // NOLINT(*-member-init)
     std::array<const float*, kVectorFloats> starts;              // NOLINT(*-member-init)
     for (std::size_t i = 0; i < lanes(); ++i, position = std::min(position + advance, last)) {
@@ -179,7 +180,7 @@ inline void resample(const float* x, std::size_t stride, const SincTaps& taps, d
 
 inline void filter(const float* x, const float* taps, std::size_t tap_count, float* output,
                    std::size_t whole) {
-  // Four sums side by side do not wait for each other.
+  // Four separate sums, so that no addition has to wait for the one before it.
   for (std::size_t n = 0; n < whole; n += lanes()) {
     Vector first = all(0);
     Vector second = first;
@@ -195,7 +196,8 @@ inline void filter(const float* x, const float* taps, std::size_t tap_count, flo
   }
 }
 
-/// The states of several sections stay in registers, and need not wait for each other.
+/// Runs a fixed number of sections over the block. Their states stay in registers, and the
+/// processor can overlap the work of one section with that of the next.
 template <std::size_t Sections>
 HWY_INLINE void allpass_sections(const float* coefficients, float* states, float* groups,
                                  std::size_t count) {

@@ -6,7 +6,8 @@
 
 namespace hpshift {
 
-/// A unique_ptr that can be copied, by the clone() of what it holds.
+/// A unique_ptr that can be copy-constructed. The copy gets its own object from T::clone(), so a
+/// class with a polymorphic member can keep its default copy constructor.
 template <class T>
 class Cloned : public std::unique_ptr<T> {
  public:

@@ -10,8 +10,9 @@
 
 namespace hpshift {
 
-/// Treats subnormal numbers as zero on this thread while it lives. Decaying filters would
-/// otherwise slow down many times over when the music stops.
+/// While an instance lives, this thread's floating-point unit treats subnormal numbers as zero.
+/// Decaying filters would otherwise slow down many times over when the music stops. The destructor
+/// restores the host's own mode. On a processor that is not listed here, it does nothing.
 class FlushToZero {
  public:
   FlushToZero() noexcept : saved_(read()) { write(saved_ | kFlags); }

@@ -14,21 +14,24 @@ namespace hpshift {
 /// A position in a stream, counted in frames.
 using Frame = std::int64_t;
 
-/// The frames from begin() to end() of a planar stream, contiguous in memory.
+/// A FIFO of planar audio that is addressed by position in the stream. It holds the frames from
+/// begin() up to end(). Unlike in a ring buffer, each channel is contiguous in memory: when the
+/// storage runs out, the contents are moved to its front.
 ///
 /// Asking for frames that it has no storage for, or adding more than its capacity, is a bug in the
 /// caller, and an assertion catches it in the tests. In a release build such a bug gives wrong
 /// samples, but never touches memory outside the queue.
 class SampleQueue {
  public:
-  /// More is set aside, so that the contents are seldom moved.
+  /// Holds up to `capacity` frames. The storage is half as large again, so that the contents seldom
+  /// have to be moved.
   SampleQueue(std::size_t channels, std::size_t capacity)
       : capacity_(capacity), planes_(channels, capacity + capacity / 2) {}
 
   std::size_t channels() const { return planes_.count(); }
   std::size_t size() const { return static_cast<std::size_t>(end_ - begin_); }
   std::size_t capacity() const { return capacity_; }
-  /// From a frame of one channel to the same of the next.
+  /// The distance in floats from a sample of one channel to the same sample of the next.
   std::size_t stride() const { return planes_.stride(); }
   Frame begin() const { return begin_; }
   Frame end() const { return end_; }
@@ -41,6 +44,7 @@ class SampleQueue {
     return planes_[checked(channel)] + offset_of(first, count);
   }
 
+  /// Empties the queue. The next frame that is added has the position `frame`.
   void restart(Frame frame) noexcept { origin_ = begin_ = end_ = frame; }
   void discard_before(Frame frame) noexcept { begin_ = std::clamp(frame, begin_, end_); }
 
@@ -66,7 +70,8 @@ class SampleQueue {
       std::fill_n(at(c, end_ - static_cast<Frame>(kept), kept), kept, 0.0F);
   }
 
-  /// Frames that `source` does not hold count as silence.
+  /// Appends `frames` frames of `source`, from its position `from` on. Any that it does not hold
+  /// count as silence.
   void append(const SampleQueue& source, Frame from, std::size_t frames) noexcept {
     const Frame from_end = from + static_cast<Frame>(frames);
     const Frame shift = end_ - from;
@@ -90,7 +95,7 @@ class SampleQueue {
       std::copy_n(rows[c], frames, at(c, first, frames));
   }
 
-  /// Grows, and keeps the contents.
+  /// Raises the capacity, and keeps the contents. It allocates if the queue has to grow.
   void reserve(std::size_t capacity) {
     if (capacity <= capacity_) return;
     SampleQueue larger(channels(), capacity);
@@ -100,14 +105,16 @@ class SampleQueue {
   }
 
  private:
+  /// The channel, or the last one if there is no such channel.
   std::size_t checked(std::size_t channel) const {
     assert(channel < channels());
     if (channels() == 0) std::terminate();
     return std::min(channel, channels() - 1);
   }
 
-  /// A range that lies outside the storage is moved into it. One that is longer than all of the
-  /// storage has no safe address, and stopping is better than overwriting the heap.
+  /// The index in storage of the frame `first`. A range that lies outside the storage is moved into
+  /// it. One that is longer than all of the storage has no safe address, and stopping is better
+  /// than overwriting the heap.
   Frame offset_of(Frame first, std::size_t count) const {
     if (count > planes_.length()) std::terminate();
     const auto last_offset = static_cast<Frame>(planes_.length() - count);

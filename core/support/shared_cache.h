@@ -9,7 +9,9 @@
 
 namespace hpshift {
 
-/// A constant T(arguments...), built once for as long as anybody in the process uses it.
+/// Returns a constant T(arguments...) that is shared by all callers with the same arguments, such
+/// as a table or an FFT plan. It is built for the first, and freed with the last. It locks and may
+/// allocate, so it belongs in constructors.
 template <class T, class... Arguments>
 std::shared_ptr<const T> shared_instance(Arguments... arguments) {
   static std::mutex mutex;

@@ -14,15 +14,15 @@
 
 namespace hpshift {
 
-/// Where std::from_chars is only for integers, as in libc++, this is the library that it comes
-/// from.
+/// decimal::from_chars reads a floating-point number in any locale. Where std::from_chars takes
+/// only integers, as in libc++, the fast_float library stands in for it.
 #ifdef __cpp_lib_to_chars
 namespace decimal = std;
 #else
 namespace decimal = fast_float;
 #endif
 
-/// The fewest digits that read back as the same number, in any locale.
+/// A number as text, with the fewest digits that read back as the same number, in any locale.
 inline std::string written(double value) {
   std::array<char, 32> digits{};
   return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value,
@@ -30,7 +30,7 @@ inline std::string written(double value) {
                              .ptr};
 }
 
-/// Removes `prefix` if the text starts with it.
+/// Removes `prefix` if the text starts with it, and says whether it did.
 inline bool skip(std::string_view& text, std::string_view prefix) {
   const bool found = text.starts_with(prefix);
   if (found) text.remove_prefix(prefix.size());
@@ -49,7 +49,8 @@ inline void skip_spaces(std::string_view& text) {
   }
 }
 
-/// Somebody else's bytes, made fit for a message: short, and printable ASCII.
+/// Untrusted text in quotes, made fit for a message: it is cut short, and every byte that is not
+/// printable ASCII becomes a question mark.
 inline std::string quoted(std::string_view text) {
   constexpr std::size_t kLongest = 40;
   std::string result = "\"";
@@ -57,7 +58,7 @@ inline std::string quoted(std::string_view text) {
   return result + (text.size() > kLongest ? "...\"" : "\"");
 }
 
-/// The same, but a short word is shown as it was typed, without quotes.
+/// Like quoted(), but a short, printable word is shown as it was typed, without quotes.
 inline std::string shown(std::string_view text) {
   const std::string in_quotes = quoted(text);
   const bool is_plain = !text.empty() && text.find(' ') == std::string_view::npos &&
@@ -65,7 +66,7 @@ inline std::string shown(std::string_view text) {
   return is_plain ? std::string(text) : in_quotes;
 }
 
-/// Only ASCII letters have a case here, in any locale.
+/// The lower case of an ASCII letter. Unlike std::tolower it does not depend on the locale.
 inline char small_letter(char c) {
   return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
 }
@@ -74,7 +75,7 @@ inline bool is_same_in_any_case(std::string_view a, std::string_view b) {
   return std::ranges::equal(a, b, {}, small_letter, small_letter);
 }
 
-/// As in GObject, an underscore in a name may stand for a dash.
+/// Whether `typed` spells `name`. As in GObject, an underscore may stand for a dash.
 inline bool is_same_name(std::string_view typed, std::string_view name) {
   return std::ranges::equal(typed, name, {}, [](char c) { return c == '_' ? '-' : c; });
 }

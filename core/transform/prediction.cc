@@ -11,13 +11,18 @@
 namespace hpshift {
 namespace {
 
-constexpr std::size_t kMostPast = 4096;
+/// The model is fitted to at most this many of the latest samples, which bounds the cost.
+constexpr std::size_t kMostPastFrames = 4096;
+/// The highest order of the model. Each sinusoid takes two poles.
 constexpr std::size_t kMostOrder = 256;
 
-/// Once this little is left unpredicted, a higher order would only fit rounding errors.
+/// The order stops growing once the prediction error is this share of the signal's power. A higher
+/// one would only fit rounding errors.
 constexpr double kLeastErrorShare = 1e-14;
 
-/// a[0] = 1, and the sum of a[i] x[n - i] is what cannot be predicted.
+/// Burg's recursion. Returns the prediction error filter a: a[0] is 1, and the sum of a[i] x[n - i]
+/// is the part of x[n] that cannot be predicted. Each round finds the reflection coefficient that
+/// minimises the forward and backward errors together, and adds one order.
 std::vector<double> error_filter(std::span<const float> past) {
   std::vector<double> forward(past.begin(), past.end());
   std::vector<double> backward = forward;
@@ -29,7 +34,7 @@ std::vector<double> error_filter(std::span<const float> past) {
     double product = 0;
     double energy = 1e-300;
     for (std::size_t n = 0; n < count; ++n) {
-      // Without a taper, a tone's frequency would depend on the phase that it starts at.
+      // A parabolic taper. Without it, a sinusoid's estimated frequency would depend on its phase.
       const auto taper = static_cast<double>((n + 1) * (count - n));
       product += taper * ahead[n] * backward[n];
       energy += taper * (square(ahead[n]) + square(backward[n]));
@@ -51,9 +56,10 @@ std::vector<double> error_filter(std::span<const float> past) {
 }  // namespace
 
 void predict(std::span<const float> past, std::span<float> future) {
-  past = past.last(std::min(past.size(), kMostPast));
+  past = past.last(std::min(past.size(), kMostPastFrames));
   const std::vector<double> filter = error_filter(past);
-  // The filter is stable, but after a sudden change it can ring louder than anything before.
+  // The model is stable, but after a sudden change it can ring louder than anything before. If it
+  // passes twice the peak of the past, the rest of the prediction is silence.
   double bound = 0;
   for (const float sample : past) bound = std::max(bound, 2.0 * std::abs(sample));
   std::vector<double> samples(past.begin(), past.end());

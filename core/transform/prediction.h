@@ -6,8 +6,9 @@
 
 namespace hpshift {
 
-/// Fills `future` with how `past` would go on, by linear prediction (Burg's method). Steady tones
-/// continue, and whatever cannot be foreseen dies away. Allocates.
+/// Extrapolates a signal: fills `future` with how `past` would go on. It fits an all-pole model by
+/// Burg's method of linear prediction, and runs that on with no input. Steady sinusoids continue,
+/// and whatever cannot be predicted dies away. It allocates.
 void predict(std::span<const float> past, std::span<float> future);
 
 }  // namespace hpshift

@@ -13,7 +13,7 @@
 namespace hpshift {
 namespace {
 
-/// FFTW's planner is not safe for threads.
+/// FFTW's planner is not thread-safe, so plans are made and destroyed under this lock.
 std::mutex planner_mutex;
 
 #ifndef HPSHIFT_PRIVATE_FFTW

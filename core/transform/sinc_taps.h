@@ -7,9 +7,9 @@
 
 namespace hpshift {
 
-/// The filters with which the `resample` kernel interpolates. They pass up to `cutoff` times half
-/// the rate of their input. The greater the `beta` of their Kaiser window, the more they reject
-/// above that, and the wider the transition is.
+/// Designs the polyphase filters of the `resample` kernel: a sinc under a Kaiser window, with each
+/// phase scaled to a gain of 1 at DC. They pass up to `cutoff` times the Nyquist frequency of their
+/// input. A greater `beta` rejects more above that, and widens the transition.
 inline simd::SincTaps make_sinc_taps(double cutoff, double beta) {
   using simd::SincTaps;
   constexpr double kHalfLength = SincTaps::kTaps / 2.0;

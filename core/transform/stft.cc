@@ -4,8 +4,8 @@
 
 #include "support/shared_cache.h"
 
-// The halves of a frame change places on the way in and out. That puts its centre at sample 0, so
-// that all bins of a steady partial have the same phase.
+// The halves of a frame change places on the way in and out (zero-phase windowing). That puts the
+// frame's centre at sample 0, so that the bins of a steady partial's main lobe have the same phase.
 
 namespace hpshift {
 
@@ -39,12 +39,15 @@ void Stft::transform(const float* frame, const float* window, simd::Split bins) 
 double Stft::untouched_energy(const SampleQueue& input, Frame first) const noexcept {
   double energy = 0;
   for (std::size_t c = 0; c < input.channels(); ++c) {
-    energy += kernels().weighted_energy(input.at(c, first, shape_.size), windows_->growth.data(),
-                                        shape_.size);
+    energy += kernels().weighted_energy(input.at(c, first, shape_.size),
+                                        windows_->energy_weights.data(), shape_.size);
   }
   return energy;
 }
 
+/// Transforms one channel back, into the FFT's samples. First, what lies in the margins below 0 Hz
+/// and above Nyquist is reflected into range. That also doubles the real part of the first and the
+/// last bin.
 void Stft::invert(simd::Split bins) noexcept {
   const auto half = static_cast<std::ptrdiff_t>(shape_.size / 2);
   const simd::ConstSplit value = bins;
@@ -55,24 +58,25 @@ void Stft::invert(simd::Split bins) noexcept {
   fft_.inverse(bins);
 }
 
-/// The frame begins at `samples[start]`, and goes round the end.
+/// Overlap-adds one channel, and returns the energy added. The frame begins at `samples[start]`,
+/// and wraps round at the end of the array.
 double Stft::add(std::size_t channel, const float* samples, std::size_t start, const float* window,
                  float gain) noexcept {
-  double growth = 0;
+  double added_energy = 0;
   for (std::size_t n = 0; n < shape_.size; n += shape_.hop()) {
-    growth += kernels().overlap_add(samples + (start + n) % shape_.size, window + n, gain,
-                                    sum_[channel] + slot(n), shape_.hop());
+    added_energy += kernels().overlap_add(samples + (start + n) % shape_.size, window + n, gain,
+                                          sum_[channel] + slot(n), shape_.hop());
   }
-  return growth;
+  return added_energy;
 }
 
 double Stft::synthesise(Spectra& spectra) noexcept {
-  double growth = 0;
+  double added_energy = 0;
   for (std::size_t c = 0; c < spectra.channels(); ++c) {
     invert(spectra[c]);
-    growth += add(c, fft_.samples(), shape_.size / 2, windows_->synthesis.data(), 1);
+    added_energy += add(c, fft_.samples(), shape_.size / 2, windows_->synthesis.data(), 1);
   }
-  return growth;
+  return added_energy;
 }
 
 void Stft::invert(Spectra& spectra, Planes& frames) noexcept {
@@ -84,21 +88,22 @@ void Stft::invert(Spectra& spectra, Planes& frames) noexcept {
 }
 
 double Stft::add(const Planes& frames, const float* window, float gain) noexcept {
-  double growth = 0;
-  for (std::size_t c = 0; c < frames.count(); ++c) growth += add(c, frames[c], 0, window, gain);
-  return growth;
+  double added_energy = 0;
+  for (std::size_t c = 0; c < frames.count(); ++c)
+    added_energy += add(c, frames[c], 0, window, gain);
+  return added_energy;
 }
 
 double Stft::add_piece(std::size_t channel, std::size_t n, const float* samples,
                        const float* window, std::size_t count) noexcept {
-  float growth = 0;
+  float added_energy = 0;
   for (std::size_t i = 0; i < count; ++i) {
     float& sum = sum_[channel][slot(n + i)];
     const float added = samples[i] * window[i];
-    growth += added * (2 * sum + added);
+    added_energy += added * (2 * sum + added);
     sum += added;
   }
-  return growth;
+  return added_energy;
 }
 
 double Stft::dot_with_pending(const Planes& frames) const noexcept {

@@ -7,16 +7,18 @@
 namespace hpshift {
 namespace {
 
-/// The windows keep their shape at any size, so a short frame serves to design for all.
+/// The taps are designed on a frame of this many samples. The windows have the same shape at any
+/// size, so the result serves for all.
 constexpr std::size_t kModelSize = 64;
 
-/// Least squares for real unknowns, from complex equations.
+/// Weighted linear least squares for real unknowns, from equations with complex coefficients.
 class NormalEquations {
  public:
   using Row = std::array<std::complex<double>, SubBinTaps::kMostTaps>;
 
   explicit NormalEquations(std::size_t count) : count_(count) {}
 
+  /// Adds the equation: the sum of row[i] x[i] = wanted.
   void add(const Row& row, double wanted, double weight) {
     for (std::size_t i = 0; i < count_; ++i) {
       for (std::size_t j = 0; j < count_; ++j) {
@@ -44,6 +46,7 @@ class NormalEquations {
 
  private:
   std::size_t count_;
+  /// The augmented matrix: column `count_` is the right-hand side.
   std::array<std::array<double, SubBinTaps::kMostTaps + 1>, SubBinTaps::kMostTaps> matrix_{};
 };
 
@@ -53,9 +56,13 @@ SubBinTaps::SubBinTaps(Window window, std::size_t overlap, std::size_t count, bo
                        double lambda)
     : count_(count), first_tap_(1 - static_cast<std::int32_t>(count) / 2) {
   struct Point {
+    /// The position in the frame, from -1/2 to 1/2.
     double x;
-    double passed;  // g
-    double wanted;  // w v
+    /// g(x): the windows that the result passes through.
+    double passed;
+    /// w(x) v(x): the shape of a frame that is left as it is.
+    double wanted;
+    /// exp(2 pi i x): the factor from one tap's term to the next one's.
     std::complex<double> next_tap;
   };
   std::array<Point, kModelSize> points{};
@@ -67,6 +74,8 @@ SubBinTaps::SubBinTaps(Window window, std::size_t overlap, std::size_t count, bo
                  std::polar(1.0, kTwoPi * (position - 0.5))};
   }
 
+  // For each fraction, every sample of a hop gives one equation for the overlap-added sum, and one
+  // of less weight for each of the frames that overlap there.
   const std::size_t hop = kModelSize / overlap;
   for (std::size_t row = 0; row <= kFractions; ++row) {
     const double fraction = static_cast<double>(row) / kFractions;

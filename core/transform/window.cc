@@ -7,17 +7,19 @@
 namespace hpshift {
 namespace {
 
-/// w = a[0] - a[1] cos(2 pi x) + a[2] cos(4 pi x)
+/// All three are cosine-sum windows: w(x) = a[0] - a[1] cos(2 pi x) + a[2] cos(4 pi x). Returns a.
 std::array<double, 3> cosine_terms(Window window) {
   if (window == Window::kHamming) return {0.54, 0.46, 0};
   if (window == Window::kBlackman) return {0.42, 0.5, 0.08};
   return {0.5, 0.5, 0};
 }
 
+/// The analysis window times the Hann window that the synthesis window is made from.
 double window_product(Window window, double position) {
   return analysis_window(window, position) * analysis_window(Window::kHann, position);
 }
 
+/// That product, summed over the frames that overlap at this position.
 double overlapped_product(Window window, std::size_t overlap, double position) {
   double sum = 0;
   for (std::size_t frame = 0; frame < overlap; ++frame) {
@@ -43,8 +45,9 @@ double window_lobe(Window window, double offset) {
 }
 
 float side_lobe_share(Window window) {
-  // From bin to bin, the skirt of a Hann window only falls.
+  // Sampled at the bins, the skirt of a Hann window only falls, and has no peaks.
   if (window == Window::kHann) return 0;
+  // These are -39 dB for the Hamming window, and -55 dB for the Blackman window.
   return window == Window::kHamming ? 1.3e-4F : 3e-6F;
 }
 
@@ -53,7 +56,7 @@ double synthesis_window(Window window, std::size_t overlap, double position) {
 }
 
 double kaiser_window(double x, double beta) {
-  // I0 by its series: libc++ has no std::cyl_bessel_i.
+  // The modified Bessel function I0, by its power series: libc++ has no std::cyl_bessel_i.
   const auto bessel = [](double y) {
     double sum = 1;
     double term = 1;
@@ -69,7 +72,7 @@ double windowed_sinc(double offset, double cutoff, double half_frames, double be
 }
 
 WindowTables::WindowTables(std::size_t size, std::size_t overlap, Window window)
-    : analysis(size), synthesis(size), growth(size) {
+    : analysis(size), synthesis(size), energy_weights(size) {
   const auto length = static_cast<double>(size);
   const std::size_t hop = size / overlap;
   double energy = 0;
@@ -82,7 +85,7 @@ WindowTables::WindowTables(std::size_t size, std::size_t overlap, Window window)
       const double v = analysis_window(Window::kHann, static_cast<double>(n) / length) / sum;
       analysis[n] = static_cast<float>(w);
       synthesis[n] = static_cast<float>(v / length);
-      growth[n] = static_cast<float>(w * v * (w * v + 2 * earlier_frames));
+      energy_weights[n] = static_cast<float>(w * v * (w * v + 2 * earlier_frames));
       earlier_frames += w * v;
       energy += w * w;
     }
@@ -94,7 +97,7 @@ WindowTables::WindowTables(std::size_t size, std::size_t overlap, Window window)
 
 double WindowTables::share_to_come(std::size_t hop, std::size_t n) const {
   double share = 1;
-  for (n += hop; n < growth.size(); n += hop) share -= growth[n];
+  for (n += hop; n < energy_weights.size(); n += hop) share -= energy_weights[n];
   return share;
 }
 

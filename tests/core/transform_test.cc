@@ -129,9 +129,9 @@ TEST_P(Kernel, MultipliesAndSums) {
          }));
 
   std::copy_n(c.re, kCount, out.re);
-  const float growth = k.overlap_add(a.re, b.re, 0.5F, out.re, kCount);
+  const float added_energy = k.overlap_add(a.re, b.re, 0.5F, out.re, kCount);
   expect_each(out, kCount, [&](std::size_t i) { return c.re[i] + 0.5 * a.re[i] * b.re[i]; });
-  expect(growth,
+  expect(added_energy,
          sum(0, kCount, [&](std::size_t i) { return square(out.re[i]) - square(c.re[i]); }));
 }
 
@@ -280,12 +280,12 @@ TEST_P(Kernel, MeasuresPeriods) {
   std::fill_n(out.re, 60, 2.0F);
   const simd::FitSums fit = k.fit_sums(out.re, more.re + 2, 37);
   const double weight = 37 * 2.0 / 3;
-  EXPECT_NEAR(fit.slope_slope / weight, 1, 1e-3);
-  EXPECT_NEAR(fit.now_now / weight, 4, 1e-2);
-  EXPECT_NEAR(fit.then_slope / weight, 20, 1e-2);
-  EXPECT_NEAR(fit.now_then / weight, 40, 0.1);
-  EXPECT_NEAR(fit.error_slope / weight, -18, 1e-2);
-  EXPECT_NEAR(fit.then_then / weight, 400 + 37 * 37 / 20.0, 0.5);
+  EXPECT_NEAR(fit.slope_squared / weight, 1, 1e-3);
+  EXPECT_NEAR(fit.current_squared / weight, 4, 1e-2);
+  EXPECT_NEAR(fit.delayed_by_slope / weight, 20, 1e-2);
+  EXPECT_NEAR(fit.current_by_delayed / weight, 40, 0.1);
+  EXPECT_NEAR(fit.error_by_slope / weight, -18, 1e-2);
+  EXPECT_NEAR(fit.delayed_squared / weight, 400 + 37 * 37 / 20.0, 0.5);
 }
 
 TEST_P(Kernel, RunsEightAllpassFilters) {
@@ -345,7 +345,7 @@ TEST_P(Kernel, RotatesInPlace) {
   expect_each(out, kCount, [&](std::size_t i) { return Exact(a[i]) * Exact(b[i]); });
 }
 
-TEST_P(Kernel, RaisesArches) {
+TEST_P(Kernel, DrawsParabolasAndKeepsTheHighest) {
   const std::array places{15.0F, 16.5F, 40.0F};
   k.raise_arches(places.data(), std::array{4.0F, 9.0F, 0.0F}.data(),
                  std::array{2.0F, 1.5F, 5.0F}.data(), places.size(), out.re);
@@ -354,7 +354,7 @@ TEST_P(Kernel, RaisesArches) {
   });
 }
 
-TEST_P(Kernel, TakesRowsThroughALayer) {
+TEST_P(Kernel, TakesRowsThroughADenseLayer) {
   constexpr std::size_t kInputs = 5;
   constexpr std::size_t kWidth = 64;
   std::vector<float> weights((kInputs + 1) * kWidth);
@@ -369,7 +369,7 @@ TEST_P(Kernel, TakesRowsThroughALayer) {
   }
 }
 
-TEST_P(Kernel, TakesOneRowThroughALayer) {
+TEST_P(Kernel, TakesOneRowThroughADenseLayer) {
   constexpr std::size_t kInputs = 12;
   constexpr std::size_t kWidth = 48;
   const Audio weights = noise(0.1, 1, 1);
@@ -398,7 +398,7 @@ TEST_P(Kernel, StepsAGatedRecurrentUnit) {
   }
 }
 
-TEST_P(Kernel, MakesSharesOfOddsOfAnySize) {
+TEST_P(Kernel, TakesTheSoftmaxOfInputsOfAnySize) {
   std::array<float, 32> x{};
   x.fill(-1000);
   x[3] = 500;
