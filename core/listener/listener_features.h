@@ -11,10 +11,20 @@
 
 namespace hpshift {
 
-/// Describes the last 64 ms of sound to the listener's network, by numbers of about unit size. None
-/// depends on the level of the recording. A change to any of them needs `scripts/learn listener`.
+/// Computes the input features of the listener's network from the last 64 ms of sound. They are
+/// scaled to about unit size, and none depends on the level of the recording. A change to any of
+/// them needs new weights from `scripts/learn listener`. In their order, they are:
 ///
-/// They tell a lone voice from company in three ways. A voice has one period in every band. Its
+///     17  the level of each band, against the total
+///      3  the total level, against the recent loudest, the recent softest and the last hop
+///     28  for each of 7 wider bands, 4 measures of how clear and how steady its partials are
+///      1  how little the spectrum's fine structure has changed since the last hop
+///      7  for each of the wider bands, how well it fits the strongest period
+///      4  the clarity of that period, its pitch, and 2 measures of the pitch's movement
+///      2  the rise of the treble since the last hop
+///      2  how far the channels differ
+///
+/// They tell a lone voice from a mix in three ways. A voice has one period in every band. Its
 /// harmonics keep moving, while those of instruments stay in place. And it has no sharp attacks.
 class ListenerFeatures {
  public:
@@ -29,6 +39,7 @@ class ListenerFeatures {
   std::span<const float> describe(const ListenerInput& input) noexcept;
 
  private:
+  /// Appends a feature.
   void add(float feature) { features_[0][count_++] = feature; }
   void add_levels();
   void add_steadiness();
@@ -43,21 +54,28 @@ class ListenerFeatures {
   Planes power_;
   Planes scratch_;
   Planes features_;
+  /// How many features of this hop have been appended.
   std::size_t count_ = 0;
 
-  /// The fine structure is the amplitude of each bin over the mean around it. This is a ring of
-  /// the latest hops.
+  /// The fine structure of the latest hops, as a ring buffer. It is the magnitude spectrum with its
+  /// envelope divided out and its local mean taken off, so that only the partials show.
   Planes fine_structures_;
+  /// The row of the ring buffer that holds the latest hop.
   std::size_t newest_ = 0;
-  /// Its recent mean, in which only partials that stay in place stand out.
-  Planes lasting_structure_;
+  /// The fine structure smoothed over time, in which only partials that stay in place stand out.
+  Planes mean_structure_;
+  /// The power of this hop from 78 Hz to 7.5 kHz.
   float total_power_ = 0;
+  /// The same in dB, kept for the next hop.
   float level_db_ = 0;
+  /// A peak follower on that level.
   float loudest_db_ = 0;
+  /// A follower of that level's minima.
   float softest_db_ = 0;
+  /// The last hop's pitch, in octaves above 200 Hz.
   float pitch_octaves_ = 0;
-  /// The last hop's greatest energy of slope, and of curvature, in a quarter of a hop.
-  std::array<float, 2> sharpness_{};
+  /// The greatest energy of the first, and of the second difference in a quarter of the last hop.
+  std::array<float, 2> treble_energies_{};
 };
 
 }  // namespace hpshift

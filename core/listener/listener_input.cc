@@ -10,8 +10,8 @@
 namespace hpshift {
 namespace {
 
-/// The resampler's filter is short, and lets some treble fold back. The network only needs to know
-/// that there is treble.
+/// The Kaiser beta of the resampler's filter. The filter is short and lets some treble alias, which
+/// does no harm: the network only needs to know that there is treble.
 constexpr double kListenerFilterBeta = 5;
 /// A hop whose mean square is under this, -120 dBFS, is silent.
 constexpr float kSilentMeanSquare = 1e-12F;
@@ -21,13 +21,13 @@ constexpr double kBalanceSeconds = 1.5;
 }  // namespace
 
 ListenerInput::ListenerInput(Format format)
-    : stride_(std::max<std::size_t>(frames_at(format.rate, 1), 1)),
-      hop_frames_(stride_ * static_cast<std::size_t>(std::lround(kHopSeconds * format.rate /
-                                                                 static_cast<double>(stride_)))),
+    : decimation_(std::max<std::size_t>(frames_at(format.rate, 1), 1)),
+      hop_frames_(decimation_ * static_cast<std::size_t>(std::lround(
+                                    kHopSeconds * format.rate / static_cast<double>(decimation_)))),
       downmix_(format.channels, kHopSeconds),
-      taps_(make_sinc_taps(std::min(kRate * static_cast<double>(stride_) / format.rate, 1.0),
+      taps_(make_sinc_taps(std::min(kRate * static_cast<double>(decimation_) / format.rate, 1.0),
                            kListenerFilterBeta)),
-      mono_(whole_vectors(hop_frames_ + simd::SincTaps::kTaps * stride_)),
+      mono_(whole_vectors(hop_frames_ + simd::SincTaps::kTaps * decimation_)),
       resampled_(1, kHop),
       window_(1, kWindow + kHop),
       energies_(format.channels),
@@ -49,17 +49,21 @@ void ListenerInput::take(const SampleQueue& audio, Frame end) noexcept {
   is_silent_ = energy < kSilentMeanSquare * static_cast<float>(mono_.size());
   if (energies_.size() > 1 && !is_silent_) compare_channels(audio, end);
 
-  for (std::size_t n = 0; stride_ > 1 && n < mono_.size() / stride_; ++n) {
-    const float* group = &mono_[n * stride_];
-    mono_[n] = std::accumulate(group, group + stride_, 0.0F) / static_cast<float>(stride_);
+  for (std::size_t n = 0; decimation_ > 1 && n < mono_.size() / decimation_; ++n) {
+    const float* group = &mono_[n * decimation_];
+    mono_[n] = std::accumulate(group, group + decimation_, 0.0F) / static_cast<float>(decimation_);
   }
-  const std::size_t frames = hop_frames_ / stride_;
+  const std::size_t frames = hop_frames_ / decimation_;
   simd::kernels().resample(mono_.data() + simd::SincTaps::kTaps / 2 - 1, 0, taps_, 0,
                            static_cast<double>(frames) / kHop, resampled_, kHop);
   window_.append(resampled_, kHop);
   window_.discard_before(window_.end() - static_cast<Frame>(kWindow));
 }
 
+/// Measures the incoherence and the change of balance. If all channels carry one signal, the
+/// amplitude of the mix is the sum of theirs, and the incoherence is the share by which the mix's
+/// energy falls short of that. The change of balance is half the summed differences between each
+/// channel's share of the energy now and its usual share.
 void ListenerInput::compare_channels(const SampleQueue& audio, Frame end) {
   const std::size_t frames = mono_.size();
   const float mean_step = smoothing(kHopSeconds, kBalanceSeconds);

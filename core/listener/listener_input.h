@@ -11,12 +11,15 @@
 
 namespace hpshift {
 
-/// Prepares a stream for the listener, 20 ms at a time: it mixes the channels, resamples them to
-/// 16 kHz, and keeps the last 64 ms. Before the mix, it measures how far the channels differ.
+/// The listener's front end. A stream of any rate and any channels goes in, 20 ms at a time. What
+/// comes out is its last 64 ms in mono at 16 kHz, and two measures of how far its channels differ.
 class ListenerInput {
  public:
+  /// The sample rate at which the listener works.
   static constexpr double kRate = 16000;
+  /// The samples of a hop at that rate, 20 ms.
   static constexpr std::size_t kHop = 320;
+  /// The samples of the analysis window, 64 ms.
   static constexpr std::size_t kWindow = 1024;
   static constexpr double kHopSeconds = kHop / kRate;
 
@@ -30,7 +33,7 @@ class ListenerInput {
 
   /// The last kWindow samples.
   const float* window() const { return window_.at(0, window_.begin(), kWindow); }
-  /// The hop holds nothing that could be heard.
+  /// Whether the last hop was under -120 dBFS.
   bool is_silent() const { return is_silent_; }
   /// From 0, if the channels carry one signal, towards 1, if they have nothing in common.
   float incoherence() const { return incoherence_; }
@@ -41,17 +44,20 @@ class ListenerInput {
  private:
   void compare_channels(const SampleQueue& audio, Frame end);
 
-  /// At high rates, this many frames are averaged into one before resampling.
-  std::size_t stride_;
+  /// From 88.2 kHz up, this many frames are averaged into one before resampling. Below, it is 1.
+  std::size_t decimation_;
   std::size_t hop_frames_;
   Downmix downmix_;
   simd::SincTaps taps_;
+  /// The downmix of a hop at the rate of the stream, with the extra frames that the resampler
+  /// reads.
   Floats mono_;
   Planes resampled_;
   SampleQueue window_;
 
-  /// For each channel: its energy in this hop, and the recent mean of that.
+  /// The energy of each channel in this hop.
   std::vector<float> energies_;
+  /// The smoothed energy of each channel.
   std::vector<float> mean_energies_;
   bool is_silent_ = true;
   float incoherence_ = 0;

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
 // Usage: describe-scene CHANNELS < interleaved floats at 16 kHz
-// Prints the input of the listener's network for every 20 ms, as a row of floats.
+//
+// Writes the input features of the listener's network to the standard output, as a row of raw
+// floats for every 20 ms. The training gets its features from here, so that they are computed by
+// the same code as in the effect.
 #include <cstdio>
 #include <cstdlib>
 
@@ -15,6 +18,7 @@ int main(int argc, char** argv) {
   ListenerInput input({ListenerInput::kRate, channels});
   ListenerFeatures features;
   SampleQueue audio(channels, 2 * kHop);
+  // The listener reads a little way back into the hop before.
   audio.append_silence(kHop);
 
   std::vector<float> samples(kHop * channels);

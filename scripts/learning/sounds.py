@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""The sounds that the listener's scenes are mixed from: recorded in Debian's packages, or made up.
+"""The sounds that the listener's training examples are mixed from.
 
-All are mono at 16 kHz, but for the recorded music, which has two channels.
+Speech and music are recordings from Debian's packages, and the rest is synthesised. All are mono at
+16 kHz, but for the recorded music, which has two channels.
 """
 import subprocess
 import tempfile
@@ -17,23 +18,27 @@ import music
 from music import Floats
 
 RATE = 16000
-# Made-up sounds have this length, and their controls have 100 steps in a second.
+# The length of a synthesised sound, in seconds and in steps of its controls, which are 10 ms.
 SECONDS, STEPS = music.SECONDS, music.STEPS
 FRAMES = RATE * SECONDS
 
 SHARE = Path("/usr/share")
 MUSIC_FOLDERS = ("asterisk/moh", "games/etr/music", "games/fillets-ng/music", "games/xmoto",
                  "games/frozen-bubble/snd", "games/neverball/bgm", "scummvm/drascula/audio")
+# Smaller files in those folders are sound effects and jingles.
 LEAST_MUSIC_BYTES = 400_000
-# The telephone prompts include beeps, silence and the cries of monkeys.
+# Telephone prompts with these words in their names are left out, since they hold no speech.
 NO_SPEECH = ("silence", "monkeys", "beep", "tone")
 
-# General MIDI programs that hold one note at a time, and that are plucked or struck.
+# General MIDI programs that hold one note at a time: solo strings, brass and woodwind.
 BOWED_AND_BLOWN = np.r_[40:43, 56:61, 64:74]
+# General MIDI programs whose notes ring on: pianos, vibraphone, guitars, basses and harp.
 PLUCKED = np.r_[0:8, 11, 24:29, 32:36, 46]
+# The keys of the General MIDI drum kit that might keep time. The closed hi-hat counts three times.
 HI_HATS_AND_CLICKS = (31, 33, 37, 42, 42, 42, 44, 46, 54, 69, 70, 75, 76, 77)
 
-# Lengthens each voiced stretch of an utterance, and then gives it a melody, both by PSOLA.
+# A Praat script that turns speech into singing, by PSOLA. It lengthens each voiced stretch by a
+# factor between `least` and `most`, and then replaces the pitch with a melody.
 PRAAT_SINGS = """form Sing
   positive least
   positive most
@@ -75,7 +80,11 @@ Save as WAV file: "song.wav"
 
 
 def utterances_by_speaker() -> list[list[Path]]:
-    """Five speakers of telephone prompts, and the actors of a game's dialogue, level by level."""
+    """Groups of up to 14 speech files, each group from one folder.
+
+    They are telephone prompts by five speakers, and a game's dialogue, which has a folder for each
+    level and language.
+    """
     folders = [*sorted((SHARE / "asterisk/sounds").iterdir()),
                *sorted((SHARE / "games/fillets-ng/sound").glob("*/[cn][sl]"))]
     groups = []
@@ -109,14 +118,16 @@ def spoken(paths: list[Path]) -> Floats:
 
 
 def per_frame(steps: ArrayLike) -> Floats:
+    """Interpolates a control from its steps of 10 ms to a value for each sample."""
     times = np.arange(FRAMES) * (100 / RATE)
     return np.asarray(np.interp(times, np.arange(STEPS), np.asarray(steps)), "f4")
 
 
 def melody(random: Generator, middle: float, is_human: bool) -> tuple[Floats, list[slice]]:
-    """The pitch in Hz for every step, around a MIDI note, and the steps of each note.
+    """A random melody around the MIDI note `middle`: its Hz at each step, and each note's steps.
 
-    A human scoops and wavers. A machine, as in a test signal, has only slides and a vibrato.
+    A human scoops up to each note, wavers, and brings the vibrato in gradually. A machine, as in a
+    test signal, has only slides and a constant vibrato.
     """
     longest = random.uniform(0.3, 3)
     borders = np.r_[0, np.cumsum(random.uniform(12, 100 * longest, 70)).astype(int)]
@@ -139,7 +150,11 @@ def melody(random: Generator, middle: float, is_human: bool) -> tuple[Floats, li
 
 
 def speech_made_to_sing(speech: Floats, seed: int) -> Floats:
-    """Debian has no recordings of lone singers. These have real throats and real consonants."""
+    """Five seconds of speech, which Praat stretches and gives a melody.
+
+    Debian has no recordings of lone singers. These stand in for them, with real voices and real
+    consonants.
+    """
     random = np.random.default_rng(seed)
     first = random.integers(max(len(speech) - 5 * RATE, 1))
     hz, _ = melody(random, random.uniform(47, 68), True)
@@ -156,7 +171,11 @@ def speech_made_to_sing(speech: Floats, seed: int) -> Floats:
 
 
 def made_up_singer(seed: int) -> Floats:
-    """From bass to soprano: harmonics under moving formants, with breath, consonants and rests."""
+    """A singer from bass to soprano, by additive synthesis.
+
+    The harmonics lie under four formants. A human one has rests and breath, and most also change
+    their vowel and have a hiss for a consonant at the start of a note.
+    """
     random = np.random.default_rng(seed)
     is_human = random.random() < 0.8
     hz, notes = melody(random, random.uniform(42, 79), is_human)
@@ -189,6 +208,7 @@ def made_up_singer(seed: int) -> Floats:
 
 
 def whistle(seed: int) -> Floats:
+    """A melody from C5 to C7 or so, on a sinusoid with two weak overtones."""
     random = np.random.default_rng(seed)
     hz, _ = melody(random, random.uniform(72, 96), random.random() < 0.7)
     phase = 2 * np.pi * np.cumsum(per_frame(hz), dtype="f8") / RATE
@@ -198,10 +218,12 @@ def whistle(seed: int) -> Floats:
 
 
 def from_music_rate(samples: Floats) -> Floats:
+    """Resamples from the rate of music.py to 16 kHz."""
     return np.asarray(signal.resample_poly(samples, RATE, music.RATE), "f4")
 
 
 def lone_instrument(is_plucked: bool, seed: int) -> Floats:
+    """A melody on one General MIDI instrument."""
     random = np.random.default_rng(seed)
     program = int(random.choice(PLUCKED if is_plucked else BOWED_AND_BLOWN))
     hz, notes = melody(random, random.uniform(48, 76), False)
@@ -221,7 +243,10 @@ def ensemble(seed: int) -> Floats:
 
 
 def steady_tones(counts: tuple[int, ...], is_chord: bool, seed: int) -> Floats:
-    """As a signal generator or an organ makes them, with one of these counts of harmonics."""
+    """A steady note or chord, as from a signal generator or an organ.
+
+    The number of harmonics in a note is drawn from `counts`.
+    """
     random = np.random.default_rng(seed)
     time, samples = np.arange(FRAMES) / RATE, np.zeros(FRAMES)
     count, slope = random.choice(counts), random.uniform(0, 1.5)
