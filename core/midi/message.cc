@@ -5,6 +5,7 @@
 namespace hpshift {
 namespace {
 
+/// Whether the controller with this number can change the notes that are held, or their pitch.
 bool is_followed(int number) {
   using namespace controller;
   return number == kDataEntry || number == kDataEntryFine || number == kSustain ||
@@ -15,7 +16,8 @@ bool is_followed(int number) {
 }  // namespace
 
 std::optional<MidiMessage> MidiMessage::read(std::span<const std::uint8_t> bytes) noexcept {
-  // With bytes after it, 0xFF is a meta event that has been copied out of a file.
+  // 0xFF alone is a system reset. With bytes after it, it is a meta event that has been copied out
+  // of a file.
   if (bytes.size() == 1 && bytes[0] == 0xFF) return MidiMessage{.kind = Kind::kSystemReset};
   if (bytes.size() < 3 || bytes[1] > 0x7F || bytes[2] > 0x7F) return std::nullopt;
   const auto message = [&](Kind kind, int value) {

@@ -12,23 +12,26 @@ namespace hpshift {
 struct MidiMessage {
   enum class Kind : std::uint8_t { kNoteOn, kNoteOff, kControl, kBend, kSystemReset };
 
-  /// Channels count from 0 here, and from 1 for users. General MIDI has its drums on this one.
+  /// General MIDI's drum channel. Channels count from 0 here, so users know it as channel 10.
   static constexpr std::uint8_t kDrumChannel = 9;
 
-  /// Reads one message, status byte first. Bytes to spare are ignored. So is a damaged message, and
-  /// one that cannot change the notes.
+  /// Reads one message, status byte first. Any bytes after it are ignored. The result is empty for
+  /// a damaged message, and for one that cannot change the notes. A note-on with a velocity of 0 is
+  /// read as a note-off.
   static std::optional<MidiMessage> read(std::span<const std::uint8_t> bytes) noexcept;
 
   bool is_note() const { return kind == Kind::kNoteOn || kind == Kind::kNoteOff; }
 
   Kind kind;
   std::uint8_t channel = 0;
-  /// The note, the value of the controller, or the bend from -8192 to 8191.
+  /// The note number, the value of the controller, or the pitch bend from -8192 to 8191.
   std::int16_t value = 0;
+  /// The number of the controller, for kControl.
   std::uint8_t controller = 0;
 };
 
-/// The controllers of MIDI 1.0 that are followed.
+/// The numbers of the MIDI 1.0 controllers that are followed. Data entry and the parameter numbers
+/// (RPN and NRPN) are among them because they set the tuning and the range of the pitch bend.
 namespace controller {
 inline constexpr int kDataEntry = 6;
 inline constexpr int kDataEntryFine = 38;
@@ -42,7 +45,7 @@ inline constexpr int kRegisteredFine = 100;
 inline constexpr int kRegistered = 101;
 inline constexpr int kAllSoundOff = 120;
 inline constexpr int kResetAll = 121;
-/// The four mode messages after it end the notes too.
+/// The four channel mode messages after this one, 124 to 127, end all notes too.
 inline constexpr int kAllNotesOff = 123;
 }  // namespace controller
 

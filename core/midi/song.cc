@@ -28,6 +28,7 @@ std::vector<Song::Part> Song::parts() const {
 }
 
 void Song::keep_only(std::size_t track) {
+  // For each track, the channels on which it has notes.
   std::vector<std::bitset<16>> plays(track_names.size());
   for (const Part& part : parts()) plays[part.track].set(part.channel);
   std::erase_if(events, [&](const Event& event) {

@@ -10,60 +10,69 @@
 namespace hpshift {
 namespace {
 
-/// RIFF and MacBinary put a header of their own before the file.
+/// The MIDI header is looked for this far into the file, since RIFF and MacBinary put one of their
+/// own before it.
 constexpr std::size_t kMostWrapperBytes = 4096;
+/// A chunk starts with four letters and its length in four bytes.
 constexpr std::size_t kChunkHeaderBytes = 8;
+/// The header counts the tracks in 16 bits.
 constexpr std::size_t kMostTracks = 0xFFFF;
+/// In a file of this format the tracks play one after the other, each with its own tempo map.
 constexpr std::uint32_t kSequentialFormat = 2;
+/// The tempo until the file sets one, 120 beats a minute.
 constexpr std::uint32_t kDefaultBeatMicroseconds = 500000;
-/// 30 years, which leaves room in 64 bits.
+/// Later times are clamped to this, about 30 years, so that they fit 64 bits with room to spare.
 constexpr double kLatestNanoseconds = 1e18;
 
-enum Meta { kTrackName = 0x03, kEndOfTrack = 0x2F, kTempo = 0x51 };
+enum MetaEventType { kTrackName = 0x03, kEndOfTrack = 0x2F, kTempo = 0x51 };
 
-/// Bytes that are read from the front.
+/// Reads a run of bytes from the front, and throws if they run out.
 class SongBytes {
  public:
-  /// `shortage` is what is wrong with the file if they run out.
-  SongBytes(std::string_view bytes, std::string shortage)
-      : rest_(bytes), shortage_(std::move(shortage)) {}
+  /// `error_at_end` is the message of that exception.
+  SongBytes(std::string_view bytes, std::string error_at_end)
+      : rest_(bytes), error_at_end_(std::move(error_at_end)) {}
 
   std::string_view rest() const { return rest_; }
 
   std::string_view take(std::size_t count) {
-    if (count > rest_.size()) throw std::invalid_argument(shortage_);
+    if (count > rest_.size()) throw std::invalid_argument(error_at_end_);
     const std::string_view taken = rest_.substr(0, count);
     rest_.remove_prefix(count);
     return taken;
   }
 
+  /// A big-endian number of `count` bytes.
   std::uint32_t number(std::size_t count) {
     std::uint32_t value = 0;
     for (const char byte : take(count)) value = value << 8 | static_cast<std::uint8_t>(byte);
     return value;
   }
 
-  /// Seven bits to a byte, of which there are four at most.
-  std::uint32_t varying_number() {
+  /// A delta time or a length: up to four bytes of seven bits, with the top bit set on all but the
+  /// last.
+  std::uint32_t variable_length_quantity() {
     std::uint32_t value = 0;
     for (int count = 0; count < 4; ++count) {
       const std::uint32_t byte = number(1);
       value = value << 7 | (byte & 0x7F);
       if (byte < 0x80) return value;
     }
-    throw std::invalid_argument(shortage_);
+    throw std::invalid_argument(error_at_end_);
   }
 
  private:
   std::string_view rest_;
-  std::string shortage_;
+  std::string error_at_end_;
 };
 
-/// An event before the tempo is known. It is a message, a new tempo, or the end of its track.
+/// An event whose time is still in ticks. It is a message, a change of tempo, or with neither of
+/// those the end of its track.
 struct TickedEvent {
   std::uint64_t tick;
   std::uint16_t track;
   std::optional<MidiMessage> message{};
+  /// The new tempo, or 0.
   std::uint32_t beat_microseconds = 0;
 };
 
@@ -74,22 +83,23 @@ std::string read_track(std::string_view chunk, std::uint16_t track,
   SongBytes bytes(chunk, damaged);
   std::string name;
   std::uint64_t tick = 0;
-  // By the standard, meta and system-exclusive events end a running status. Real files go on.
+  // The status of the last channel message, which later ones may leave out. By the standard, meta
+  // and system-exclusive events cancel it, but real files go on using it.
   std::uint8_t running_status = 0;
   while (!bytes.rest().empty()) {
-    tick += bytes.varying_number();
+    tick += bytes.variable_length_quantity();
     const bool has_status = bytes.rest().empty() || (bytes.rest()[0] & 0x80) != 0;
     const auto status = has_status ? static_cast<std::uint8_t>(bytes.number(1)) : running_status;
     if (status == 0xFF) {
       const std::uint32_t kind = bytes.number(1);
       if (kind == kEndOfTrack) break;
-      const std::string_view data = bytes.take(bytes.varying_number());
+      const std::string_view data = bytes.take(bytes.variable_length_quantity());
       if (kind == kTrackName && name.empty()) name = data.substr(0, data.find('\0'));
       if (kind == kTempo && data.size() >= 3)
         events.push_back(
             {.tick = tick, .track = track, .beat_microseconds = SongBytes(data, "").number(3)});
     } else if (status == 0xF0 || status == 0xF7) {
-      bytes.take(bytes.varying_number());
+      bytes.take(bytes.variable_length_quantity());
     } else if (status > 0xF0) {
       // Recorders leave in the clock and the song position, which have no place in a file.
       bytes.take(status == 0xF2 ? 2 : status == 0xF1 || status == 0xF3 ? 1 : 0);
@@ -97,8 +107,10 @@ std::string read_track(std::string_view chunk, std::uint16_t track,
       running_status = status;
       // Some editors write a velocity or a volume over 127, which players take as 127.
       const auto data = [&] { return static_cast<std::uint8_t>(std::min(bytes.number(1), 127U)); };
-      const bool is_short = (status & 0xE0) == 0xC0;
-      const std::array<std::uint8_t, 3> whole{status, data(), is_short ? std::uint8_t{0} : data()};
+      // Those are program change and channel pressure.
+      const bool has_one_data_byte = (status & 0xE0) == 0xC0;
+      const std::array<std::uint8_t, 3> whole{status, data(),
+                                              has_one_data_byte ? std::uint8_t{0} : data()};
       if (const auto message = MidiMessage::read(whole))
         events.push_back({.tick = tick, .track = track, .message = message});
     } else {
@@ -109,16 +121,19 @@ std::string read_track(std::string_view chunk, std::uint16_t track,
   return name;
 }
 
-/// The time of a tick: a share of a beat, or of a frame of SMPTE time, which no tempo changes.
+/// The length of a tick. The header's `division` gives the ticks in a beat. If its top bit is set,
+/// it gives SMPTE time instead, which no tempo changes: minus the frame rate in the high byte, and
+/// the ticks in a frame in the low one.
 double tick_nanoseconds(std::uint32_t division, std::uint32_t beat_microseconds) {
   if (division < 0x8000) return 1e3 * beat_microseconds / division;
   const std::uint32_t frames = 256 - (division >> 8);
   return 1e9 / (frames == 29 ? 30000.0 / 1001 : frames) / (division & 0xFF);
 }
 
-/// Gives times to events that share a tempo map, and appends them. Returns the time of the last.
-double play_out(std::vector<TickedEvent>& events, std::uint32_t division, double nanoseconds,
-                Song& song) {
+/// Moves events that share a tempo map to the song, with their ticks turned into times from
+/// `nanoseconds` on. Returns the time of the last.
+double apply_tempo_map(std::vector<TickedEvent>& events, std::uint32_t division, double nanoseconds,
+                       Song& song) {
   std::ranges::stable_sort(events, {}, &TickedEvent::tick);
   double step = tick_nanoseconds(division, kDefaultBeatMicroseconds);
   std::uint64_t tick = 0;
@@ -139,6 +154,7 @@ double play_out(std::vector<TickedEvent>& events, std::uint32_t division, double
 /// Where a note is repeated without a rest, many files begin the new one before they end the old,
 /// at the same tick. A keyboard would take that end for the new note's, so the two change places.
 void end_notes_before_they_repeat(std::vector<Song::Event>& events) {
+  // For each channel and key: its last event, if that was a note-on while the key was down.
   std::array<Song::Event*, std::size_t{16} * 128> repeats{};
   std::bitset<repeats.size()> down;
   for (Song::Event& event : events) {
@@ -185,9 +201,10 @@ Song read_song(std::string_view bytes) {
     if (!is_track) continue;
     song.track_names.push_back(
         read_track(chunk, static_cast<std::uint16_t>(song.track_names.size()), events));
-    if (format == kSequentialFormat) nanoseconds = play_out(events, division, nanoseconds, song);
+    if (format == kSequentialFormat)
+      nanoseconds = apply_tempo_map(events, division, nanoseconds, song);
   }
-  play_out(events, division, nanoseconds, song);
+  apply_tempo_map(events, division, nanoseconds, song);
   end_notes_before_they_repeat(song.events);
   return song;
 }

@@ -8,30 +8,37 @@
 
 namespace hpshift {
 
-/// Weights by their place in the octave, in steps of ten cents from C.
-class PitchCircle {
+/// A weight for each of the twelve pitch classes, from C up.
+using PitchClassWeights = std::array<double, 12>;
+
+/// A chroma vector, or pitch class profile: a histogram of pitches with their octaves folded
+/// together. Its bins are ten cents wide, so that it also shows the tuning of what went in.
+class Chroma {
  public:
-  /// `semitones` count from any C below.
+  /// Adds a weight at a pitch, in semitones above any C that lies below it.
   void add(double semitones, float weight) noexcept {
-    cells_[static_cast<std::size_t>(nearest_whole(semitones * kSteps)) % cells_.size()] += weight;
+    bins_[static_cast<std::size_t>(nearest_whole(semitones * kBinsPerSemitone)) % bins_.size()] +=
+        weight;
   }
-  /// Keeps a share of its own weights, and adds those of another times `gain`.
-  void blend(float kept, const PitchCircle& other, float gain) noexcept;
+  /// Sets each bin to `kept` times itself plus `gain` times that of `other`.
+  void blend(float kept, const Chroma& other, float gain) noexcept;
 
   float total() const;
-  /// The sum of the weights as phasors of their places between the semitones. Its angle gives the
-  /// concert pitch, and its length is their total if all agree.
+  /// The resultant vector of circular statistics, on a circle of one semitone: each weight is a
+  /// phasor whose angle is its distance from equal temperament. The angle of the sum is the mean
+  /// detuning. Its length is total() if all weights have the same detuning, and near 0 for noise.
   Complex resultant() const;
-  /// The length of that, over what the same peaks would give at random places.
+  /// The length of the resultant, over what the same peaks would give at random pitches. Well above
+  /// 1, the pitches keep to a grid of semitones.
   float significance() const;
-  /// The weight on each note name, if those lie `detuning` semitones up. What is midway between two
-  /// counts for neither.
-  std::array<double, 12> names(double detuning) const;
+  /// Folds the bins into twelve pitch classes that lie `detuning` semitones above the nominal ones.
+  /// A bin counts fully on a pitch class, and not at all midway between two.
+  PitchClassWeights pitch_classes(double detuning) const;
 
  private:
-  static constexpr std::size_t kSteps = 10;
+  static constexpr std::size_t kBinsPerSemitone = 10;
 
-  std::array<float, 12 * kSteps> cells_{};
+  std::array<float, 12 * kBinsPerSemitone> bins_{};
 };
 
 }  // namespace hpshift

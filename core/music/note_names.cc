@@ -13,10 +13,11 @@
 namespace hpshift {
 namespace {
 
-/// Letters at their semitones above C.
+/// The index of each letter is its pitch class. The spaces stand for the black keys.
 constexpr std::string_view kLetters = "c d ef g a b";
 constexpr std::string_view kCapitals = "C D EF G A B";
 
+/// What may follow a letter, and by how many semitones that moves the note.
 constexpr std::array<std::pair<std::string_view, int>, 15> kAccidentals{{
     {"#", 1},
     {"♯", 1},
@@ -35,23 +36,26 @@ constexpr std::array<std::pair<std::string_view, int>, 15> kAccidentals{{
     {"\uFE0F", 0},  // phones add this selector to a symbol
 }};
 
+/// The pitch classes as they are written out.
 constexpr std::array kSharpNames{"C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"};
 
-/// DJ programs number the circle of fifths like a clock, with a letter for major or minor.
-struct WheelRing {
+/// DJ programs number the circle of fifths like a clock, so that each hour is a fifth above the
+/// last. A letter after the hour selects the ring of the major or of the minor keys.
+struct KeyWheelRing {
   std::string_view letter;
   int scale;
   int root_at_twelve;
 };
-/// Camelot has A and B, and Open Key has m and d.
-constexpr std::array<WheelRing, 4> kWheelRings{{
+/// The Camelot notation has the rings A and B, and Open Key has m and d.
+constexpr std::array<KeyWheelRing, 4> kKeyWheelRings{{
     {.letter = "a", .scale = kMinorScale, .root_at_twelve = 1},
     {.letter = "b", .scale = kMajorScale, .root_at_twelve = 4},
     {.letter = "m", .scale = kMinorScale, .root_at_twelve = 2},
     {.letter = "d", .scale = kMajorScale, .root_at_twelve = 5},
 }};
 
-/// True if there were any.
+/// Removes spaces, commas and semicolons from the front of the text. Returns whether there were
+/// any.
 bool skip_separators(std::string_view& text) {
   const std::size_t size = text.size();
   do {
@@ -60,6 +64,7 @@ bool skip_separators(std::string_view& text) {
   return text.size() < size;
 }
 
+/// Removes one accidental from the front of the text, and returns its semitones.
 std::optional<int> take_accidental(std::string_view& text) {
   for (const auto& [sign, semitones] : kAccidentals) {
     if (skip(text, sign)) return semitones;
@@ -67,7 +72,9 @@ std::optional<int> take_accidental(std::string_view& text) {
   return std::nullopt;
 }
 
-std::optional<int> take_note(std::string_view& text) {
+/// Removes a letter, its accidentals and the separators after them from the front of the text,
+/// which must not be empty. Returns the pitch class, or nothing if the word is no note.
+std::optional<int> take_pitch_class(std::string_view& text) {
   const std::size_t letter = std::min(kLetters.find(text.front()), kCapitals.find(text.front()));
   if (letter == std::string_view::npos) return std::nullopt;
   text.remove_prefix(1);
@@ -85,7 +92,7 @@ NoteSet parse_notes(std::string_view text) {
   NoteSet notes = 0;
   while (!text.empty()) {
     const std::string_view word = text.substr(0, text.find_first_of(" \t\r\n,;"));
-    const auto note = take_note(text);
+    const auto note = take_pitch_class(text);
     if (!note) {
       throw std::invalid_argument(quoted(word) +
                                   " is not a note: write a letter from A to G, then # or b if "
@@ -98,6 +105,7 @@ NoteSet parse_notes(std::string_view text) {
 
 std::optional<Key> parse_key(std::string_view text, int usual_scale) noexcept {
   skip_spaces(text);
+  // The text is brought into the form of the scales' nicks: lower case, with dashes for spaces.
   std::array<char, 40> plain{};
   if (text.empty() || text.size() > plain.size()) return std::nullopt;
   std::ranges::transform(text, plain.begin(), [](char c) {
@@ -109,6 +117,7 @@ std::optional<Key> parse_key(std::string_view text, int usual_scale) noexcept {
   const int root = (static_cast<int>(letter) + take_accidental(rest).value_or(0) + 12) % 12;
   skip(rest, "-");
   if (rest.empty()) return Key{root, usual_scale};
+  // As in chord symbols, a capital M is major and a small one minor.
   if (rest == "maj" || (rest == "m" && text.ends_with('M'))) rest = "major";
   if (rest == "min" || rest == "m") rest = "minor";
   const auto* scale = std::ranges::find(kScales, rest, &Scale::nick);
@@ -124,7 +133,7 @@ std::optional<Key> parse_key_tag(std::string_view text) noexcept {
   if (error != std::errc{}) return parse_key(text);
   if (hour < 1 || hour > 12) return std::nullopt;
   const std::string_view letter = text.substr(static_cast<std::size_t>(last - text.data()));
-  for (const WheelRing& ring : kWheelRings) {
+  for (const KeyWheelRing& ring : kKeyWheelRings) {
     if (is_same_in_any_case(letter, ring.letter))
       return Key{.root = (ring.root_at_twelve + 7 * hour) % 12, .scale = ring.scale};
   }

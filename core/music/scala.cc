@@ -18,8 +18,9 @@ namespace {
 
 constexpr std::string_view kDigits = "0123456789";
 
-/// A line that is no comment, without its leading spaces.
+/// A line of the file that is no comment, without its leading spaces.
 struct TextLine {
+  /// Counted from 1, for messages.
   std::size_t number;
   std::string_view text;
 
@@ -29,7 +30,8 @@ struct TextLine {
   }
 };
 
-/// Only ASCII means anything in the format, so UTF-16 is cut down to Latin-1, and the rest left.
+/// Removes a byte-order mark, and turns UTF-16 into Latin-1, with "?" for what that lacks. UTF-8 is
+/// left as it is, since only ASCII means anything in the format.
 std::string to_single_bytes(std::string_view bytes) {
   skip(bytes, "\xEF\xBB\xBF");
   // Without a byte-order mark, UTF-16 shows by the zero half of its first character.
@@ -44,7 +46,9 @@ std::string to_single_bytes(std::string_view bytes) {
 }
 
 struct Contents {
-  std::vector<TextLine> lines;  // that are not blank
+  /// Those that are neither blank nor comments.
+  std::vector<TextLine> lines;
+  /// Whether a blank line comes before the first of them.
   bool starts_blank = false;
 };
 
@@ -65,7 +69,8 @@ Contents split_lines(std::string_view text) {
   return contents;
 }
 
-/// Nothing if there are no digits, or if they take more than 64 bits.
+/// Removes a whole number from the front of the text. The result is empty if there are no digits,
+/// or if they take more than 64 bits.
 std::optional<std::uint64_t> take_integer(std::string_view& text) {
   std::uint64_t value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
@@ -79,14 +84,17 @@ bool has_fraction(std::string_view text, std::string_view separators) {
          kDigits.find(text[1]) != std::string_view::npos;
 }
 
+/// The whole number that a line starts with, unless it goes on as cents or as a ratio.
 std::optional<std::uint64_t> count_in(const TextLine& line) {
   std::string_view text = line.text;
   const auto count = take_integer(text);
   return text.starts_with('.') || has_fraction(text, ",/") ? std::nullopt : count;
 }
 
-/// A blank line at the top is either an empty description or a stray one, and a description may
-/// well start with a number. The count has to agree with the lines that follow it.
+/// Whether the first line that is not blank is the description, and not the number of degrees. That
+/// takes a guess: a blank line at the top is either an empty description or a stray one, and a
+/// description may well start with a number. So it checks whether the first line's number agrees
+/// with the count of the lines after it, and whether the second line could be the number instead.
 bool has_description(const Contents& contents) {
   const std::vector<TextLine>& lines = contents.lines;
   const auto first = count_in(lines[0]);
@@ -96,6 +104,8 @@ bool has_description(const Contents& contents) {
   return contents.starts_blank ? second && !first_fits : second || !first_fits;
 }
 
+/// The pitch of a degree in cents. A number with a dot is in cents already. Any other is a ratio,
+/// such as 3/2 or just 2. Text after it is ignored.
 double cents_in(const TextLine& line) {
   std::string_view text = line.text;
   skip(text, "+");
@@ -142,7 +152,8 @@ NoteGrid parse_scala(std::string_view bytes) {
   if (present < count)
     lines[0].refuse("degrees are promised, but only " + std::to_string(present) + " follow");
 
-  // The last value is the period, and gives its place to the 1/1 that is implied.
+  // The last degree is the period at which the scale repeats, usually the octave. The grid wants
+  // the unison in its place, which the file leaves out.
   const double period = cents.back();
   cents.back() = 0;
   try {

@@ -8,7 +8,7 @@
 
 namespace hpshift {
 
-/// A set of the twelve notes: bit n stands for n semitones above the root.
+/// A set of pitch classes: bit n stands for the one n semitones above the root.
 using NoteSet = std::uint16_t;
 
 constexpr NoteSet note_set(std::initializer_list<int> semitones) {
@@ -18,7 +18,9 @@ constexpr NoteSet note_set(std::initializer_list<int> semitones) {
 }
 
 struct Scale {
+  /// The word that a user types, which is also the nick of the GStreamer enum.
   const char* nick;
+  /// The name that a host shows.
   const char* name;
   NoteSet notes;
 };
@@ -26,7 +28,8 @@ struct Scale {
 inline constexpr NoteSet kMajorNotes = note_set({0, 2, 4, 5, 7, 9, 11});
 inline constexpr NoteSet kMinorNotes = note_set({0, 2, 3, 5, 7, 8, 10});
 
-/// A scale's index is its public enum value: add new ones at the end.
+/// The values of the `scale` property. A scale's index is its public enum value: add new ones at
+/// the end.
 inline constexpr std::array kScales{
     Scale{"major", "Major", kMajorNotes},
     Scale{"minor", "Minor", kMinorNotes},
@@ -52,13 +55,16 @@ inline constexpr std::array kScales{
     Scale{"aeolian", "Aeolian (minor)", kMinorNotes},
 };
 
+/// Indices into kScales.
 inline constexpr int kMajorScale = 0;
 inline constexpr int kMinorScale = 1;
 inline constexpr int kChromaticScale = 12;
 
-/// A root in semitones above C, and an index into kScales.
+/// A scale on a root.
 struct Key {
+  /// The pitch class of the tonic, in semitones above C.
   int root = 0;
+  /// An index into kScales.
   int scale = kMajorScale;
   bool operator==(const Key&) const = default;
 };
