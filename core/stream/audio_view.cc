@@ -12,24 +12,27 @@
 namespace hpshift {
 namespace {
 
-/// 100 dB over full scale, which leaves room for floats that hold 16-bit values.
-constexpr float kAbsurd = 1e5F;
-/// 300 dB under full scale. Squares of smaller samples would be subnormal.
-constexpr float kInaudible = 1e-15F;
+/// A larger sample is taken for damage, and becomes silence. It is 100 dB over full scale, which
+/// leaves room for floats that hold 16-bit values.
+constexpr float kLargestSample = 1e5F;
+/// A smaller sample, 300 dB under full scale, becomes 0. Products of such samples would soon be
+/// subnormal.
+constexpr float kSmallestSample = 1e-15F;
 
-/// Less than this over full scale is rounding.
+/// Clipping is reported above this peak. Anything less is a rounding error on a full-scale signal.
 constexpr float kClipped = 1.0001F;
 
 /// A signed integer of `kBits`, kept in a `Word`.
 template <class Word, int kBits>
 struct Integer {
   static constexpr double kFullScale = 1LL << (kBits - 1);
-  /// Floats have too few bits for rounding and saturating at 24.
+  /// The type in which it is scaled and rounded. A float has too few bits to do that for 24 or 32.
   using Real = std::conditional_t<kBits == 16, float, double>;
 
   Word word;
 };
 
+/// The word of a packed 24-bit sample: the low three bytes of an int32_t.
 struct ThreeBytes {
   ThreeBytes() = default;
   explicit ThreeBytes(std::int32_t value) {
@@ -41,6 +44,7 @@ struct ThreeBytes {
     return value;
   }
 
+  /// The offset of those three bytes in an int32_t.
   static constexpr int kSpareByte = std::endian::native == std::endian::big ? 1 : 0;
   std::array<char, 3> bytes;
 };
@@ -53,12 +57,14 @@ float to_float(Sample sample) {
   return static_cast<float>(sample);
 }
 
-/// Whatever lies above its bits is ignored.
+/// Scales full scale to 1. The shift drops whatever the word holds above its `kBits`, and sets the
+/// sign.
 template <class Word, int kBits>
 float to_float(Integer<Word, kBits> sample) {
   return static_cast<float>(static_cast<std::int32_t>(sample.word) << (32 - kBits)) * 0x1p-31F;
 }
 
+/// Converts from a float. An integer is clipped, and rounded to the nearest.
 template <class Sample>
 Sample to_sample(float value) {
   if constexpr (std::floating_point<Sample>) {
@@ -91,6 +97,7 @@ void with_sample_type(SampleFormat format, Visit visit) {
   }
 }
 
+/// The fast path for interleaved stereo on the way in.
 template <class Sample>
 void import_pairs(const Sample* pairs, float* left, float* right, std::size_t frames) {
   if constexpr (std::is_same_v<Sample, float>) {
@@ -106,6 +113,7 @@ void import_pairs(const Sample* pairs, float* left, float* right, std::size_t fr
   }
 }
 
+/// The fast path for interleaved stereo on the way out.
 template <class Sample>
 void export_pairs(const float* left, const float* right, Sample* pairs, std::size_t frames) {
   if constexpr (std::is_same_v<Sample, float>) {
@@ -147,7 +155,8 @@ bool import_audio(InputView from, std::size_t offset, std::size_t frames,
   });
   bool damaged = false;
   for (std::size_t c = 0; c < to.channels(); ++c) {
-    damaged |= simd::kernels().sanitise(to.at(c, first, frames), frames, kInaudible, kAbsurd);
+    damaged |=
+        simd::kernels().sanitise(to.at(c, first, frames), frames, kSmallestSample, kLargestSample);
   }
   return !damaged;
 }

@@ -8,10 +8,11 @@
 
 namespace hpshift {
 
-/// kS24 is three bytes, and kS24In32 the low three of four.
+/// Floats and signed integers, by their bits. kS24 is packed into three bytes, and kS24In32 lies in
+/// the low three bytes of four.
 enum class SampleFormat { kF32, kF64, kS16, kS24, kS24In32, kS32 };
 
-/// Somebody else's audio, in native byte order.
+/// Points to a caller's audio buffer, in native byte order. `Void` is const for input.
 template <class Void>
 struct AudioView {
   SampleFormat format;
@@ -23,12 +24,14 @@ struct AudioView {
 using InputView = AudioView<const void>;
 using OutputView = AudioView<void>;
 
-/// Appends `frames` frames from `offset` on. Samples that are not numbers, or absurdly large,
-/// become silence, and then the result is false.
+/// Converts `frames` frames of the view, from its frame `offset` on, to planar floats, and appends
+/// them to the queue. Samples that are NaN, infinite or 100 dB over full scale become silence.
+/// Returns false if there were any.
 bool import_audio(InputView from, std::size_t offset, std::size_t frames, SampleQueue& to) noexcept;
 
-/// Moves the first `frames` frames of the queue to `offset`. Integers are rounded, and saturate,
-/// and then the result is false.
+/// Takes the first `frames` frames out of the queue, and writes them to the view from its frame
+/// `offset` on. Integers are rounded with no dither, and clipped at full scale. Returns false if
+/// any were clipped.
 bool export_audio(SampleQueue& from, std::size_t frames, OutputView to,
                   std::size_t offset) noexcept;
 

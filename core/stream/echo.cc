@@ -7,12 +7,13 @@
 namespace hpshift {
 namespace {
 
-/// Full damping is a low-pass filter at this frequency, and half of it one at four times as much.
-constexpr double kDarkestHz = 500;
+/// The cutoff of the low-pass filter at `echo-damping=1`. The cutoff is this over the square of the
+/// damping, so 2 kHz at a half.
+constexpr double kFullDampingHz = 500;
 
-/// Straight up to full scale, and never beyond twice that. Repeats that pile up in phase stay
-/// bounded whatever the effect does to them.
-float limit(float x) {
+/// Linear up to full scale, and from there a curve that never reaches twice that. So repeats that
+/// pile up in phase stay bounded, whatever the effect does to them.
+float soft_clip(float x) {
   return std::abs(x) <= 1 ? x : std::copysign(2 - 1 / std::abs(x), x);
 }
 
@@ -24,7 +25,7 @@ std::size_t wrap(Frame frame, std::size_t length) {
 
 Echo::Echo(Format format)
     : rate_(format.rate),
-      line_(format.channels, static_cast<std::size_t>(kLongestMs / 1000 * format.rate) + 1),
+      delay_line_(format.channels, static_cast<std::size_t>(kLongestMs / 1000 * format.rate) + 1),
       new_delay_share_(format.rate),
       feedback_(format.rate),
       damping_pole_(format.rate),
@@ -40,7 +41,8 @@ void Echo::set(const Settings& settings, double feedback_share, std::size_t leas
   wanted_delay_ = std::max<Frame>(std::llround(settings.echo_time_ms / 1000 * rate_),
                                   static_cast<Frame>(least_frames));
   const double damping = settings.echo_damping;
-  const double pole = damping > 0 ? std::exp(-kTwoPi * kDarkestHz / square(damping) / rate_) : 0;
+  const double pole =
+      damping > 0 ? std::exp(-kTwoPi * kFullDampingHz / square(damping) / rate_) : 0;
   if (!started_) {
     delay_ = wanted_delay_;
     new_delay_share_.jump(1);
@@ -64,14 +66,16 @@ void Echo::record(const SampleQueue& wet, Frame from) noexcept {
     const float gain = recorded_from_ == stream_start_
                            ? 1
                            : smoothstep(static_cast<float>(frame - recorded_from_) / fade_frames);
-    const std::size_t index = wrap(frame, line_.length());
-    for (std::size_t c = 0; c < line_.count(); ++c) line_[c][index] = gain * *wet.at(c, frame);
+    const std::size_t index = wrap(frame, delay_line_.length());
+    for (std::size_t c = 0; c < delay_line_.count(); ++c)
+      delay_line_[c][index] = gain * *wet.at(c, frame);
   }
 }
 
+/// The wet signal at this position in the stream, or silence if it was not recorded.
 float Echo::tap(std::size_t channel, Frame frame) const {
   return frame >= recorded_from_ && frame < recorded_end_
-             ? line_[channel][wrap(frame, line_.length())]
+             ? delay_line_[channel][wrap(frame, delay_line_.length())]
              : 0;
 }
 
@@ -79,7 +83,7 @@ void Echo::feed(SampleQueue& input, Frame from) noexcept {
   started_ = true;
   if (feedback_.rests_at(0)) return;
   for (Frame frame = from; frame < input.end(); ++frame) {
-    // Sliding the tap would bend the pitch, so a new time is faded in.
+    // Sliding the tap would bend the pitch, so a new delay time is crossfaded in.
     if (delay_ != wanted_delay_ && new_delay_share_.settled()) {
       old_delay_ = std::exchange(delay_, wanted_delay_);
       new_delay_share_.jump(0);
@@ -88,11 +92,11 @@ void Echo::feed(SampleQueue& input, Frame from) noexcept {
     const auto share = static_cast<float>(new_delay_share_.next());
     const auto feedback = static_cast<float>(feedback_.next());
     const auto pole = static_cast<float>(damping_pole_.next());
-    for (std::size_t c = 0; c < line_.count(); ++c) {
+    for (std::size_t c = 0; c < delay_line_.count(); ++c) {
       float repeat = tap(c, frame - delay_);
       if (share < 1) repeat = std::lerp(tap(c, frame - old_delay_), repeat, share);
       damped_[c] = repeat + pole * (damped_[c] - repeat);
-      *input.at(c, frame) += feedback * limit(damped_[c]);
+      *input.at(c, frame) += feedback * soft_clip(damped_[c]);
     }
   }
 }

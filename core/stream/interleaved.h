@@ -7,22 +7,27 @@
 
 #include "stream/processor.h"
 
-/// The loop that takes interleaved floats through a Processor, with the delay trimmed. The library
-/// and the command both run on it.
+/// The loops that take interleaved floats through a Processor, with its latency trimmed off. The
+/// library and the command both run on them.
 ///
-/// A `host` has two methods. before_write(Processor&) passes on the MIDI keys that are held, and
-/// after_hop(const Processor&) may look at the findings.
+/// The `host` is the caller's hook, and has two methods:
+///
+/// - before_write(Processor&) passes on the MIDI keys that are held.
+/// - after_hop(const Processor&) may read what the hop has found.
 namespace hpshift::interleaved {
 
-/// In frames.
+/// What one call of process() has done.
 struct Progress {
+  /// Frames of input.
   std::size_t consumed = 0;
+  /// Frames of output.
   std::size_t produced = 0;
   /// Some samples were not numbers, or absurdly large, and counted as silence.
   bool damaged = false;
 };
 
-/// Reads what is ready and fits into `output` from frame `offset` on, up to `most` frames.
+/// Reads up to `most` frames that are ready into `output`, from its frame `offset` on and as far as
+/// they fit. Returns how many it has read.
 inline std::size_t read(Processor& processor, std::span<float> output, std::size_t offset,
                         std::size_t most = SIZE_MAX) noexcept {
   const std::size_t room = output.size() / processor.format().channels - offset;
@@ -32,7 +37,7 @@ inline std::size_t read(Processor& processor, std::span<float> output, std::size
   return frames;
 }
 
-/// Goes on until the input is used up or the output is full.
+/// Writes input and reads output in turn, until the input is used up or the output is full.
 template <class Host>
 Progress process(Processor& processor, std::span<const float> input, std::span<float> output,
                  Host& host) {
@@ -52,8 +57,9 @@ Progress process(Processor& processor, std::span<const float> input, std::span<f
   }
 }
 
-/// Pushes out the frames that are held back, up to `end`, which is what output_due() was at the end
-/// of the input. Returns how many it has put into `output`, and 0 once there are no more.
+/// Drains the processor at the end of a stream, by writing silence until the output has reached
+/// `end`. That is what output_due() was at the end of the input. Returns how many frames it has put
+/// into `output`. It is to be called again until that is 0.
 template <class Host>
 std::size_t finish(Processor& processor, Frame end, std::span<float> output, Host& host) {
   std::size_t produced = 0;

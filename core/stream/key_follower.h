@@ -7,11 +7,12 @@
 
 namespace hpshift {
 
-/// Carries out the KeyChange of a stream, whose key is not known in advance.
+/// Carries out a KeyChange on a stream, whose key is not known in advance. The settings as the user
+/// gave them and the key finder's guesses go in, and the settings that are in force come out.
 ///
-/// For `key=auto`, the notes follow the key that is heard. For `to`, the sound passes untransposed
-/// until a tag or the sound gives the key. It then glides to its interval, and keeps that for the
-/// rest of the track.
+/// With `key=auto`, the scale follows the key that is heard. With `to`, the sound passes
+/// untransposed until a tag or the key finder gives its key. The pitch then glides to the interval
+/// between the two keys, and keeps that for the rest of the track.
 class KeyFollower {
  public:
   /// Forgets the key, so that the next track is judged by itself.
@@ -26,18 +27,21 @@ class KeyFollower {
  private:
   std::optional<Key> known_key(const KeyChange& change, std::optional<Key> tagged) const;
 
-  /// The finder's latest guess, how long it has had one, and the key that has been taken for good.
-  std::optional<Key> guessed_;
+  /// The key finder's latest guess.
+  std::optional<Key> guessed_key_;
+  /// How long `to` has been waiting for a guess to become sure.
   double guessing_seconds_ = 0;
-  std::optional<Key> taken_;
-  /// How far the glide has come. Nothing before the track's first audio, which needs no glide.
+  /// The key that `to` transposes from, once it has been chosen for this track.
+  std::optional<Key> locked_key_;
+  /// The present transposition, on its glide to the interval. It is empty before the track's first
+  /// audio, which starts at its interval with no glide.
   std::optional<double> semitones_;
 };
 
 /// Whether these settings leave music in the key that it is in, whichever that is.
 bool keeps_every_key(const Settings& settings);
-/// The key that music in the key `from` comes out in. Nothing if there is no one key to name, as
-/// after a frequency shift that is not snapped.
+/// The key in which music comes out that went in in the key `from`. It is empty if there is no one
+/// key to name, as after a frequency shift that is not snapped.
 std::optional<Key> key_of_output(Key from, const Settings& asked);
 
 }  // namespace hpshift

@@ -9,7 +9,8 @@
 namespace hpshift {
 namespace {
 
-/// From -1 to 1, the same for the same cycle.
+/// The sample-and-hold shape: a level from -1 to 1 that is a hash of the cycle's number, so that it
+/// is the same after a seek.
 double random_level(double cycle) {
   constexpr std::uint64_t kGoldenRatio = 0x9E3779B97F4A7C15;
   auto bits = static_cast<std::uint64_t>(static_cast<std::int64_t>(cycle)) + 1;
@@ -17,7 +18,8 @@ double random_level(double cycle) {
   return std::ldexp(static_cast<double>(bits >> 11), -52) - 1;
 }
 
-/// The regular shapes rise through zero, or jump to 1, at the start of a cycle.
+/// The waveform, from -1 to 1, after this many cycles. At the start of a cycle the sine, the
+/// triangle and the saw rise through zero, and the square jumps to 1.
 double shape_at(LfoShape shape, double cycles) {
   const double phase = wrap_turns(cycles);
   switch (shape) {

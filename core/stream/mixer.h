@@ -10,26 +10,30 @@
 
 namespace hpshift {
 
-/// Blends the dry signal into the wet. A hop's settings belong to a later frame than its output, so
-/// each new `mix` waits here until the output reaches it.
+/// The dry/wet mix: output = mix wet + (1 - mix) dry, with `mix` ramped.
+///
+/// The settings of a hop apply to a later frame than the output that the hop finishes. So each new
+/// value of `mix` waits in a queue until the output has reached its frame.
 class Mixer {
  public:
   explicit Mixer(double rate) : mix_(rate) { changes_.reserve(kCapacity); }
 
+  /// Sets the mix at once, and forgets the changes that are waiting.
   void reset(double mix) noexcept {
     changes_.clear();
     mix_.jump(mix);
     latest_ = mix;
   }
 
-  /// Goes to `mix` over the `frames` frames from `start`.
+  /// Queues a ramp to `mix` over the `frames` frames from `start`. If the queue is full the change
+  /// is left out, and a later call brings it.
   void schedule(double mix, Frame start, std::size_t frames) noexcept {
     if (mix == latest_ || changes_.size() == kCapacity) return;
     changes_.push_back({start, static_cast<double>(frames), mix});
     latest_ = mix;
   }
 
-  /// Works on the frames of `wet` from `from` on.
+  /// Mixes `dry` into the frames of `wet` from `from` on, in place.
   void apply(const SampleQueue& dry, SampleQueue& wet, Frame from) noexcept {
     if (changes_.empty() && mix_.rests_at(1)) return;
     std::array<float, 256> curve;  // NOLINT(*-member-init): filled as far as used
@@ -51,6 +55,8 @@ class Mixer {
   }
 
  private:
+  /// The most changes that can wait. Their storage is reserved, so that schedule() does not
+  /// allocate.
   static constexpr std::size_t kCapacity = 64;
 
   struct Change {
@@ -60,6 +66,7 @@ class Mixer {
   };
 
   Ramp mix_;
+  /// The value of the last change that was queued.
   double latest_ = 1;
   std::vector<Change> changes_;
 };

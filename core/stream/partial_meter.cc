@@ -13,21 +13,22 @@ PartialMeter::PartialMeter(StftShape shape, Format format)
       targets_(PartialFinder::capacity(shape)) {}
 
 void PartialMeter::reset(Frame first) noexcept {
-  first_ = first;
-  measured_.reset();
+  stream_start_ = first;
+  measured_end_.reset();
 }
 
 void PartialMeter::measure(const SampleQueue& input, Frame end, double ratio, double shift_hz,
                            Findings& findings) noexcept {
   const auto hop = static_cast<Frame>(stft_.shape().hop());
-  end -= (end - first_) % hop;
-  if (end <= first_) return;
-  if (measured_ != end) {
+  // The frames lie on a fixed grid, so that the answer does not depend on when it was last asked.
+  end -= (end - stream_start_) % hop;
+  if (end <= stream_start_) return;
+  if (measured_end_ != end) {
     const Frame start = end - static_cast<Frame>(stft_.shape().size);
     stft_.analyse(input, start - hop, earlier_);
     stft_.analyse(input, start, spectra_);
     finder_.find(spectra_, earlier_, hop, {});
-    measured_ = end;
+    measured_end_ = end;
   }
   findings.partials = finder_.peaks().partials;
   findings.targets = std::span(targets_).first(findings.partials.size());

@@ -10,8 +10,11 @@
 namespace hpshift {
 
 /// Finds the partials of the input for messages, meters and the key finder, at times when no engine
-/// does. It works only when it is asked, and its answer depends on the input alone. So it makes no
-/// difference to anything whether, or how often, somebody looks.
+/// does: during a solo or a plain shift. The input goes in, and a list of partials comes out.
+///
+/// It picks the peaks of an STFT frame, and takes their frequencies from the phase advance since
+/// the frame before, as the vocoder does. It works only when it is asked, and its answer depends on
+/// the input alone. So it makes no difference to anything whether, or how often, somebody asks.
 class PartialMeter {
  public:
   PartialMeter(StftShape shape, Format format);
@@ -31,11 +34,12 @@ class PartialMeter {
   Stft stft_;
   PartialFinder finder_;
   Spectra spectra_;
+  /// The spectra of the frame one hop before `spectra_`.
   Spectra earlier_;
   std::vector<Target> targets_;
-  Frame first_ = 0;
+  Frame stream_start_ = 0;
   /// The end of the frame whose partials the finder holds.
-  std::optional<Frame> measured_;
+  std::optional<Frame> measured_end_;
 };
 
 }  // namespace hpshift

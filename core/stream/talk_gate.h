@@ -14,7 +14,7 @@ class TalkGate {
 
   /// Whether talk is being passed, or the crossfade to that has begun.
   bool is_open() const { return is_open_; }
-  /// From 1 in music to 0 in talk.
+  /// The factor on `mix`: 1 in music, and 0 in talk.
   double effect_share() const;
 
  private:
