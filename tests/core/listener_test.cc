@@ -32,9 +32,9 @@ double share_of_yes(const Audio& audio, Listener::Question question, double from
   return yes / asked;
 }
 
-/// `company`, so many dB under `voice`.
-Audio under(const Audio& voice, const Audio& company, double decibels) {
-  return std::pow(10, (db(voice, company) - decibels) / 20) * company;
+/// The background, scaled to lie this many dB under the voice.
+Audio under(const Audio& voice, const Audio& background, double decibels) {
+  return std::pow(10, (db(voice, background) - decibels) / 20) * background;
 }
 
 Audio metronome(double seconds) {
@@ -67,14 +67,15 @@ TEST(Listener, HearsASingerAloneAtAnyRate) {
   }
 }
 
-TEST(Listener, HearsCompanyBehindAVoice) {
+TEST(Listener, HearsMusicOrAMetronomeBehindAVoice) {
   const Audio reader = dull_speech(3000);
-  for (const Audio& company : {music(7).channel(0), tones({262, 330, 392}, 7), metronome(7)}) {
-    EXPECT_LT(share_of_yes(reader + under(reader, company, 15), Listener::kIsAlone, 1.5), 0.15);
+  ASSERT_GT(share_of_yes(reader, Listener::kIsAlone, 1.5), 0.8);
+  for (const Audio& background : {music(7).channel(0), tones({262, 330, 392}, 7), metronome(7)}) {
+    EXPECT_LT(share_of_yes(reader + under(reader, background, 15), Listener::kIsAlone, 1.5), 0.15);
   }
 }
 
-TEST(Listener, TakesTwoPeopleOnAChannelEachForCompany) {
+TEST(Listener, DoesNotTakeTwoPeopleOnAChannelEachForOne) {
   const Audio reader = speech();
   EXPECT_LT(share_of_yes(interleave({reader.between(0, 3.5), reader.between(3.5, 7)}),
                          Listener::kIsAlone, 1),
@@ -100,10 +101,13 @@ TEST(LoneVoice, ASoftChordAfterItIsPureWithinASecond) {
     const Audio chord = under(reader, tones({220, 261.63, 329.63, 392}, 2), softer_db);
     const Audio output = render(reader.then(chord), "tempo=1 pitch=1.2");
     EXPECT_GT(purity(output.between(4, 4.7), {264, 313.956, 395.556, 470.4}), 30) << softer_db;
+    // Had the solo gone on, the chord would have been spliced.
+    const Audio spliced = render(reader.then(chord), "tempo=1 pitch=1.2 content=voice");
+    EXPECT_LT(purity(spliced.between(4, 4.7), {264, 313.956, 395.556, 470.4}), 20) << softer_db;
   }
 }
 
-TEST(LoneVoice, ContentOverrulesTheListenerEitherWay) {
+TEST(LoneVoice, ContentOverridesTheListenerEitherWay) {
   // Only the vocoder keeps a chord pure, and only resampling keeps the pulses of a voice.
   const Audio chord = tones({220, 261.63, 329.63});
   const auto chord_purity = [&](const char* content) {
@@ -122,12 +126,17 @@ TEST(LoneVoice, ContentOverrulesTheListenerEitherWay) {
 TEST(LoneVoice, KeepsEveryBeatOfAMetronomeAtDoubleSpeedAfterTheFirstFew) {
   const Audio reader = dull_speech(1500);
   const Audio input = reader + under(reader, metronome(7), 20);
-  const Audio clicks = high_pass(render(input, "tempo=2"), 5000);
-  for (int beat = 6; beat < 17; ++beat) {
-    EXPECT_GT(peak(clicks.between(0.2 * beat - 0.01, 0.2 * beat + 0.02)),
-              0.4 * peak(high_pass(input, 5000)))
-        << beat;
-  }
+  const double least_peak = 0.4 * peak(high_pass(input, 5000));
+  const auto beats_lost = [&](const std::string& settings) {
+    const Audio clicks = high_pass(render(input, settings), 5000);
+    int lost = 0;
+    for (int beat = 6; beat < 17; ++beat)
+      lost += peak(clicks.between(0.2 * beat - 0.01, 0.2 * beat + 0.02)) > least_peak ? 0 : 1;
+    return lost;
+  };
+  EXPECT_EQ(beats_lost("tempo=2"), 0);
+  // Taken for a lone voice, the sound is spliced, and that skips beats.
+  EXPECT_GT(beats_lost("tempo=2 content=voice"), 1);
 }
 
 TEST(LoneVoice, IsTunedAsWellAfterABumpOnTheMicrophone) {

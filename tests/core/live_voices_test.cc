@@ -31,6 +31,17 @@ TEST(LiveVoices, OvertonesLandOnMultiplesOfTheNoteAtAnyRate) {
   }
 }
 
+TEST(LiveVoices, TheResonatorsKeepANoteWholeToo) {
+  // A lone note is resampled as a solo, unless `content` says that it is music.
+  const Audio input = overtones(partials_of(203, harmonics(1, 8)));
+  const auto whole_note_purity = [&](const std::string& settings) {
+    return purity(render(input, "mode=live content=music shift=20 " + settings).steady(),
+                  partials_of(220, harmonics(1, 8)));
+  };
+  EXPECT_GT(whole_note_purity("harmonics=1"), 30);
+  EXPECT_LT(whole_note_purity("harmonics=0"), 15);
+}
+
 TEST(LiveVoices, ANoteIsInTuneWithin60Ms) {
   for (const double note_hz : {98.0, 220.0, 587.33}) {
     const Audio flat = held_vowel(note_hz * std::exp2(-45.0 / 1200), 0.3);
@@ -46,6 +57,8 @@ TEST(LiveVoices, AConsonantBetweenNotesPassesAtOnceAndAsNoise) {
   const Audio input = held_vowel(215, 0.4).then(silence(0.05)).then(hiss).then(silence(0.1));
   const Audio output = render(input, kLiveWhole);
   EXPECT_LT(db(output.between(0.46, 0.56) - input.between(0.46, 0.56), hiss), -15);
+  // The note before it was being tuned.
+  EXPECT_NEAR(quantile(Pitches(output.between(0.15, 0.35)).cents_from(220), 0.5), 0, 5);
 }
 
 TEST(LiveVoices, AConsonantAfterARestIsOnTimeUpToAFifthHigher) {
@@ -82,7 +95,7 @@ TEST(LiveVoices, VibratoIsKeptAsAskedAroundTheNote) {
   }
 }
 
-TEST(LiveVoices, TheNotesOfAChordGoTheirOwnWaysAndTiesDecideTheThird) {
+TEST(LiveVoices, EachNoteOfAChordMovesWholeAndTiesDecideTheThird) {
   const auto chord = [](double third_hz) {
     std::vector<double> hz;
     for (const double note_hz : {261.63, third_hz}) {
@@ -94,6 +107,9 @@ TEST(LiveVoices, TheNotesOfAChordGoTheirOwnWaysAndTiesDecideTheThird) {
   for (const auto& [ties, third_hz] : {std::pair{"down", 311.13}, {"up", 349.23}}) {
     const Audio output = render(major, kLiveWhole + "scale=minor ties=" + ties).steady();
     EXPECT_GT(purity(output, chord(third_hz)), 25) << ties;
+    // Snapped one by one, the third harmonics land on the scale and not on their notes.
+    const Audio apart = render(major, std::string("mode=live scale=minor ties=") + ties).steady();
+    EXPECT_LT(purity(apart, chord(third_hz)), 15) << ties;
   }
 }
 
@@ -121,6 +137,15 @@ TEST(LiveVoices, PitchMovesNoiseToo) {
     const Audio output = render(band, "mode=live strength=0 pitch=" + std::to_string(pitch));
     EXPECT_GT(db(low_pass(high_pass(output, 3000 * pitch), 6000 * pitch), output), -0.3) << pitch;
   }
+}
+
+TEST(LiveVoices, FormantsStayWhileTheResonatorsMoveThePitch) {
+  const std::string settings = "mode=live content=music strength=0 pitch=1.5";
+  const auto formant_hz = [&](const std::string& more) {
+    return strongest_hz(high_pass(render(held_vowel(108, 2), settings + more).steady(), 330));
+  };
+  EXPECT_NEAR(formant_hz(""), 648 * 1.5, 2);
+  EXPECT_NEAR(formant_hz(" formants=1"), 650, 90);
 }
 
 TEST(LiveVoices, FormantsStayWhileThePitchMoves) {

@@ -7,6 +7,8 @@
 
 #include "common.h"
 #include "simd/kernels.h"
+#include "transform/allpass_pair.h"
+#include "transform/prediction.h"
 #include "transform/stft.h"
 
 namespace hpshift::test {
@@ -29,6 +31,7 @@ TEST(Stft, ReconstructsExactlyForEveryWindowAndOverlap) {
         stft.synthesise(spectra);
         stft.finish_frame(output);
       }
+      ASSERT_GT(output.size(), 4 * size);
       for (Frame n = size; n < output.end(); ++n)
         ASSERT_NEAR(*output.at(0, n), *input.at(0, n), 2e-7) << overlap;
     }
@@ -49,6 +52,39 @@ TEST(RealFft, MatchesTheDefinition) {
           std::polar(1.0, -kTwoPi * static_cast<double>(k * n) / size) * double{signal.samples[n]};
     EXPECT_LT(std::abs(Exact(bins[0][k]) - sum), 2e-5) << k;
   }
+}
+
+TEST(AllpassPair, MakesASignalOfSteadyMagnitudeFromASinusoid) {
+  // Any of the negative frequency that is left beats with the positive one.
+  constexpr std::size_t kBlock = 64;
+  for (const double hz : {35.0, 1000.0, 22000.0}) {
+    AllpassPair hilbert(kRate, 1, kBlock);
+    ComplexPlanes block(1, kBlock);
+    double worst = 0;
+    for (std::size_t first = 0; first < kRate; first += kBlock) {
+      for (std::size_t n = 0; n < kBlock; ++n) {
+        const double phase = kTwoPi * hz * static_cast<double>(first + n) / kRate;
+        block[0].re[n] = block[0].im[n] = static_cast<float>(std::sin(phase));
+      }
+      hilbert.process(block);
+      for (std::size_t n = 0; n < kBlock && first > kRate / 2; ++n)
+        worst = std::max(worst, std::abs(std::abs(Exact(block[0][n])) - 1));
+    }
+    EXPECT_LT(20 * std::log10(worst), -70) << hz;
+  }
+}
+
+TEST(Prediction, ContinuesAChordAndLetsNoiseDieAway) {
+  const auto continued = [](const Audio& past) {
+    Audio future = silence(0.02);
+    predict(past.samples, future.samples);
+    return future;
+  };
+  const Audio chord = tones({220, 277.18, 1320}, 1);
+  const Audio truth = chord.between(0.5, 0.52);
+  EXPECT_LT(db(continued(chord.between(0, 0.5)) - truth, truth), -30);
+  const Audio hiss = noise(0.5, 1);
+  EXPECT_LT(db(continued(hiss).between(0.01, 0.02), hiss), -15);
 }
 
 /// Each instruction set that this machine has, against plain loops.
