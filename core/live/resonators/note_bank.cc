@@ -26,8 +26,8 @@ constexpr float kWrongNoteSeconds = 0.07F;
 /// The release time of such a wrong note.
 constexpr double kQuickFallSeconds = 0.002;
 /// The envelope's time constant in a dense mix, between a note's beginning and its end. Changes
-/// there are mostly beats, which would put side bands beside the note. Smoothing them brings ten
-/// percentage points more of a song's energy into key.
+/// there are mostly beats, which would put side bands beside the note. Smoothing them raises the
+/// share of a song that is in key by ten percentage points.
 constexpr double kSteadySeconds = 0.14;
 /// A mix counts as fully dense if the resonators leave this share of its power unexplained.
 constexpr float kDenseResidualShare = 0.02F;
@@ -92,27 +92,28 @@ void NoteBank::set_targets(const ResonatorBank& bank, std::span<const Target> ta
       add_feed(bank, i, rotations[static_cast<std::ptrdiff_t>(i)], feeds[i]);
     }
   }
-  for (std::size_t t = 0; t < notes_.size(); ++t) update_image(t);
+  for (std::size_t index = 0; index < notes_.size(); ++index) update_image(index);
   blocks_since_targets_ = 0;
 }
 
 /// Removes the oscillators that have died away. The rest count as not fed until note_for() finds
 /// them again.
 void NoteBank::remove_silent_notes() {
-  for (std::size_t t = notes_.size(); t-- > 0;) {
+  for (std::size_t index = notes_.size(); index-- > 0;) {
     const auto sounds = [](const Channel& channel) { return channel.magnitude > kLeastMagnitude; };
-    if (std::exchange(notes_[t].is_fed, false) || std::ranges::any_of(channels_of(t), sounds))
+    if (std::exchange(notes_[index].is_fed, false) ||
+        std::ranges::any_of(channels_of(index), sounds))
       continue;
-    if (t + 1 < notes_.size())
-      std::ranges::copy(channels_of(notes_.size() - 1), channels_of(t).begin());
-    notes_[t] = notes_.back();
+    if (index + 1 < notes_.size())
+      std::ranges::copy(channels_of(notes_.size() - 1), channels_of(index).begin());
+    notes_[index] = notes_.back();
     notes_.pop_back();
   }
 }
 
 void NoteBank::make_carriers() {
-  for (std::size_t t = 0; t < notes_.size(); ++t)
-    turns_[0][t] = static_cast<float>(notes_[t].turns);
+  for (std::size_t index = 0; index < notes_.size(); ++index)
+    turns_[0][index] = static_cast<float>(notes_[index].turns);
   kernels().phasors(turns_[0], carriers_[0], notes_.size());
 }
 
@@ -125,11 +126,11 @@ std::size_t NoteBank::note_for(double hz, std::size_t guess) {
   }
   std::size_t found = notes_.size();
   double nearest_hz = kGlideShare * std::abs(hz) + 1e-3;
-  for (std::size_t t = 0; t < notes_.size(); ++t) {
-    const double distance_hz = std::abs(notes_[t].hz - hz);
-    if (distance_hz < nearest_hz && (!notes_[t].is_fed || distance_hz < 1e-3)) {
+  for (std::size_t index = 0; index < notes_.size(); ++index) {
+    const double distance_hz = std::abs(notes_[index].hz - hz);
+    if (distance_hz < nearest_hz && (!notes_[index].is_fed || distance_hz < 1e-3)) {
       nearest_hz = distance_hz;
-      found = t;
+      found = index;
     }
   }
   if (found == kCapacity) {
@@ -173,24 +174,24 @@ void NoteBank::add_feed(const ResonatorBank& bank, std::size_t i, Complex rotati
                                      (amplitude(0) * std::conj(amplitude(1))).real();
 }
 
-/// Smooths the image of note `t` towards what add_feed() has summed, and sets its channels' phases.
-void NoteBank::update_image(std::size_t t) {
-  for (Channel& channel : channels_of(t)) {
+/// Smooths the image of one note towards what add_feed() has summed, and sets its channels' phases.
+void NoteBank::update_image(std::size_t index) {
+  for (Channel& channel : channels_of(index)) {
     channel.image += blocks_since_targets_ * image_step_ *
                      (std::exchange(channel.input_image, 0) - channel.image);
     channel.phasor = unit(channel.image, 1);
   }
-  if (channels_ > 1) match_correlation(t);
-  for (Channel& channel : channels_of(t)) channel.input_power = 0;
+  if (channels_ > 1) match_correlation(index);
+  for (Channel& channel : channels_of(index)) channel.input_power = 0;
 }
 
 /// Sets the phases of the first two channels apart, until the cosine of the angle between them is
 /// the correlation that the resonators have. The image holds only what the channels have in common,
 /// so without this, reverb would collapse towards mono.
-void NoteBank::match_correlation(std::size_t t) {
-  NoteOscillator& note = notes_[t];
-  Channel& left = channels_of(t)[0];
-  Channel& right = channels_of(t)[1];
+void NoteBank::match_correlation(std::size_t index) {
+  NoteOscillator& note = notes_[index];
+  Channel& left = channels_of(index)[0];
+  Channel& right = channels_of(index)[1];
   const float step = blocks_since_targets_ * image_step_;
   note.magnitude_product = (1 - step) * (note.magnitude_product +
                                          step * std::sqrt(left.input_power * right.input_power));
@@ -198,6 +199,8 @@ void NoteBank::match_correlation(std::size_t t) {
   const float cosine = note.magnitude_product > 0
                            ? std::clamp(note.cross_product / note.magnitude_product, -1.0F, 1.0F)
                            : 1;
+  // As unit phasors: the angle that is wanted between the channels, the one that the image has, and
+  // half of their difference, by which each channel has to turn.
   const Complex wanted(cosine, std::sqrt(1 - square(cosine)));
   const Complex apart = unit(right.image * std::conj(left.image), 1);
   const Complex half = unit(1.0F + wanted * std::conj(apart), 1);
@@ -221,19 +224,19 @@ void NoteBank::play(const ResonatorBank& bank, std::span<const Feed> feeds,
 
   make_carriers();
   const float density = std::min(bank.residual_share() / kDenseResidualShare, 1.0F);
-  for (std::size_t t = 0; t < notes_.size(); ++t) render(t, density, output);
+  for (std::size_t index = 0; index < notes_.size(); ++index) render(index, density, output);
 }
 
-/// Runs the envelope follower of note `t` for one block, and adds its oscillator to `output`.
+/// Runs the envelope follower of one note for one block, and adds its oscillator to `output`.
 /// `density` goes from 0 for clean sinusoids to 1 for a dense mix.
-void NoteBank::render(std::size_t t, float density, Oscillators& output) {
-  NoteOscillator& note = notes_[t];
-  const Complex carrier = carriers_[0][t];
+void NoteBank::render(std::size_t index, float density, Oscillators& output) {
+  NoteOscillator& note = notes_[index];
+  const Complex carrier = carriers_[0][index];
   const std::size_t oscillator = output.add(note.hz * block_seconds_);
 
   float input_power = 0;
   float output_power = 0;
-  for (const Channel& channel : channels_of(t)) {
+  for (const Channel& channel : channels_of(index)) {
     input_power += channel.input_power;
     output_power += square(channel.magnitude);
   }
@@ -245,7 +248,7 @@ void NoteBank::render(std::size_t t, float density, Oscillators& output) {
                          : mix(rise_step_, steady_step_,
                                density * std::min(note.age_seconds * (1 / kSettledSeconds), 1.0F));
   for (std::size_t c = 0; c < channels_; ++c) {
-    Channel& channel = channels_of(t)[c];
+    Channel& channel = channels_of(index)[c];
     const float power = std::exchange(channel.input_power, 0);
     // An attack is smoothed in amplitude. Smoothed in power, it would start with a corner.
     channel.magnitude = rises ? mix(channel.magnitude, std::sqrt(power), step)

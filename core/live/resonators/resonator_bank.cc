@@ -12,7 +12,8 @@ using simd::kernels;
 /// The time constant with which a resonator's amplitude takes up the error. With a shorter one,
 /// partials 35 Hz apart keep disturbing each other.
 constexpr double kAmplitudeSeconds = 0.0095;
-/// The time constant with which a resonator's frequency follows its partial. It has the same limit.
+/// The time constant with which a resonator's frequency follows its partial. A shorter one also
+/// keeps close partials from coming to rest.
 constexpr double kRetuneSeconds = 0.02;
 /// The time constant that takes the jitter out of the frequency by which a note is chosen.
 constexpr double kFrequencySmoothingSeconds = 0.004;
@@ -28,10 +29,12 @@ constexpr double kLeastGapHz = 26;
 constexpr double kLeastGapRatio = 0.025;
 /// Two resonators that come within this share of the least gap are on one partial, and are merged.
 constexpr double kMergeShare = 0.6;
-/// They are merged within this wider share of the gap if one of them is masked by the other.
-constexpr double kMaskedMergeShare = 1.2;
-/// A resonator is masked if it has less than this share of its neighbour's power, -15 dB.
-constexpr float kMaskedPowerShare = 0.03F;
+/// Two resonators are merged within this wider share of the gap if one is far weaker than the
+/// other.
+constexpr double kUnequalMergeShare = 1.2;
+/// A resonator counts as far weaker if it has less than this share of its neighbour's power, -15
+/// dB.
+constexpr float kFarWeakerShare = 0.03F;
 /// No resonator starts below this frequency, and one that sinks to half of it is removed.
 constexpr double kLowestHz = 25;
 
@@ -69,7 +72,7 @@ double least_gap_hz(double hz) {
 bool share_a_partial(const ResonatorBank::Resonator& low, const ResonatorBank::Resonator& high) {
   const double gap_hz = high.hz - low.hz;
   const auto [weaker, stronger] = std::minmax(low.power, high.power);
-  return gap_hz < (weaker < kMaskedPowerShare * stronger ? kMaskedMergeShare : kMergeShare) *
+  return gap_hz < (weaker < kFarWeakerShare * stronger ? kUnequalMergeShare : kMergeShare) *
                       least_gap_hz(high.hz);
 }
 
@@ -133,8 +136,8 @@ void ResonatorBank::retune_and_advance() {
   const double smooth_step = frequency_smoothing_;
   for (Resonator& r : resonators_) {
     // A new resonator's first updates only find the phase, and say nothing of the frequency.
-    const double retuned_hz = *corrected++ * (++r.age_blocks > 2 ? 1 / kRetuneSeconds : 0);
-    const double hz = std::min(std::max(r.hz + retuned_hz, 0.0), nyquist_hz);
+    const double correction_hz = *corrected++ * (++r.age_blocks > 2 ? 1 / kRetuneSeconds : 0);
+    const double hz = std::min(std::max(r.hz + correction_hz, 0.0), nyquist_hz);
     *turns++ = static_cast<float>(wrap_turns((r.hz + hz) * half_block));
     r.hz = hz;
     r.smoothed_hz += smooth_step * (hz - r.smoothed_hz);
@@ -193,11 +196,12 @@ void ResonatorBank::correct(const ComplexPlanes& signal) {
     update(starts(c).re, oscillators_.changes(c).re, ends_[c].re);
     update(starts(c).im, oscillators_.changes(c).im, ends_[c].im);
     kernels().power(ends_[c], c > 0, rows_[kPower], count);
-    const simd::Split turns = phasors_[0], end = ends_[c];
+    // The angle of the update is that of end conj(start), summed over the channels.
+    const simd::Split products = phasors_[0], end = ends_[c];
     const simd::ConstSplit start = starts(c);
     for (std::size_t i = 0; i < count; ++i)
-      turns.set(i,
-                (c > 0 ? turns[i] : 0) + end[i] * std::conj(start[static_cast<std::ptrdiff_t>(i)]));
+      products.set(
+          i, (c > 0 ? products[i] : 0) + end[i] * std::conj(start[static_cast<std::ptrdiff_t>(i)]));
   }
   kernels().angles(phasors_[0], rows_[kCorrectedTurns], count);
   for (std::size_t i = 0; i < count; ++i) resonators_[i].power = rows_[kPower][i];
@@ -244,8 +248,7 @@ void ResonatorBank::mark_for_removal() {
         r.age_blocks > kGraceBlocks && r.power < kDeathPowerShare * recent_power_ + kSilentPower;
     r.is_fading_out = faded || r.hz < kLowestHz / 2;
     if (below != nullptr && !r.is_fading_out && share_a_partial(*below, r)) {
-      // The stronger goes on. The weaker takes its frequency, so that it fades out on the same
-      // note.
+      // The weaker takes the stronger one's frequency, so that it fades out on the same note.
       const auto [weaker, stronger] =
           r.power > below->power ? std::pair(below, &r) : std::pair(&r, below);
       weaker->is_fading_out = true;
@@ -323,8 +326,8 @@ void ResonatorBank::normalise_step_sizes() {
   std::array<float, kCapacity> cycles{};
   for (std::size_t i = 0; i < resonators_.size(); ++i)
     cycles[i] = static_cast<float>(resonators_[i].hz * block_seconds_);
-  // Two waves that differ by d cycles in a block have a squared correlation of sinc^2(d). 1 / (1 +
-  // 4 d^2) is a smooth stand-in for that.
+  // Two waves that differ by d cycles in a block have a squared correlation of sinc^2(d).
+  // A smooth stand-in for that is 1 / (1 + 4 d^2).
   std::array<float, kCapacity> overlap{};
   for (std::size_t j = 0; j < resonators_.size(); ++j) {
     for (std::size_t i = 0; i < kCapacity; ++i)
