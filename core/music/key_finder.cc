@@ -54,8 +54,6 @@ constexpr double kLongestChallengeSeconds = 4;
 
 /// Talk or silence of this length may be the end of a song.
 constexpr double kBreakSeconds = 1.5;
-/// After such a break, all the old evidence is scaled down to the weight of this much new sound.
-constexpr float kSecondsKeptOverBreak = 0.5F;
 
 /// The confidence is the key's correlation times a factor. This is the factor for a key that fits
 /// no better than the runner-up.
@@ -173,9 +171,7 @@ void KeyFinder::pass_over(double seconds) noexcept {
   if (scope_ == Scope::kPiece || break_seconds_ < kBreakSeconds || song_seconds_ == 0) return;
   // A lone singer rests between phrases, and stays in the key.
   if (has_key_ && is_sung()) return;
-  const float kept = has_key_ ? std::min(kSecondsKeptOverBreak / partials_.total(), 1.0F) : 0;
-  partials_.blend(kept, {}, 0);
-  voice_.blend(kept, {}, 0);
+  partials_ = voice_ = {};
   song_seconds_ = lead_seconds_ = 0;
   if (!has_key_) evidence_seconds_ = 0;
 }

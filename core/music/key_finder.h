@@ -58,7 +58,7 @@ class KeyFinder {
   /// Ends a step that stands for `seconds` of sound, and updates the guess.
   void finish_step(double seconds) noexcept;
   /// Lets time go by in which there is no music. After a longer break another song may follow, so
-  /// most of the evidence is dropped.
+  /// the evidence is dropped. The key stands until the new evidence favours another.
   void pass_over(double seconds) noexcept;
 
   /// Empty until a key has been found.
