@@ -73,8 +73,6 @@ constexpr double kLoudestSeconds = 2;
 /// Evidence has a key only above this Chroma::significance(). The peaks of noise and drums gather
 /// on the semitones no more than chance would have it.
 constexpr double kLeastSignificance = 1.8;
-/// A concert pitch is reported, and allowed for, only above this agreement.
-constexpr float kLeastAgreement = 0.05F;
 
 /// The input counts as a lone voice if one has this share of the evidence.
 constexpr float kSungShare = 0.5F;
@@ -205,8 +203,7 @@ void KeyFinder::update_guess(double seconds) {
     return;
   }
   const Complex resultant = partials_.resultant();
-  const bool has_concert_pitch = !sung && std::abs(resultant) > kLeastAgreement * partials_.total();
-  const double detuning = has_concert_pitch ? std::arg(resultant) / kTwoPi : 0;
+  const double detuning = sung ? 0 : std::arg(resultant) / kTwoPi;
   Correlations correlations = key_correlations((sung ? voice_ : partials_).pitch_classes(detuning),
                                                sung, std::abs(resultant) / partials_.total());
   const std::optional<std::size_t> chosen = scope_ == Scope::kPiece
@@ -224,7 +221,7 @@ void KeyFinder::update_guess(double seconds) {
       .key = key_of(*chosen),
       .runner_up = key_of(best_of(correlations)),
       .confidence = in_key * confidence * std::min(evidence_seconds_ / kFullEvidenceSeconds, 1.0),
-      .detuning = has_concert_pitch ? std::optional(detuning) : std::nullopt,
+      .detuning = sung ? std::nullopt : std::optional(detuning),
       .is_sung = sung};
 }
 

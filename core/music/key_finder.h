@@ -27,8 +27,8 @@ class KeyFinder {
     /// From 0 to 1. It grows with the key's correlation, with its margin over the runner-up, and
     /// with the amount of evidence.
     double confidence = 0;
-    /// How far the concert pitch lies above the nominal one, in semitones. It is empty if the
-    /// partials do not agree on one, and for a lone singer, who is no reference.
+    /// How far the concert pitch lies above the nominal one, in semitones. It is empty for a lone
+    /// singer, who is no reference.
     std::optional<double> detuning{};
     /// Whether the guess rests on the notes of a lone voice, and not on all partials.
     bool is_sung = false;
