@@ -11,7 +11,7 @@ using simd::kernels;
 
 /// The phases between a note's channels are averaged over this long. With a shorter time they would
 /// follow the beats between the resonators that feed it.
-constexpr double kImageSeconds = 0.25;
+constexpr double kNoteImageSeconds = 0.25;
 
 /// A note has begun if its resonators have this many times the power of its oscillator.
 constexpr float kRiseRatio = 1.5F;
@@ -58,7 +58,7 @@ Complex unit(Complex z, Complex otherwise) {
 NoteBank::NoteBank(Format format, std::size_t block_frames)
     : channels_(format.channels),
       block_seconds_(static_cast<double>(block_frames) / format.rate),
-      image_step_(smoothing(block_seconds_, kImageSeconds)),
+      image_step_(smoothing(block_seconds_, kNoteImageSeconds)),
       rise_step_(smoothing(block_seconds_, kRiseSeconds)),
       fall_step_(smoothing(block_seconds_, kFallSeconds)),
       quick_fall_step_(smoothing(block_seconds_, kQuickFallSeconds)),
