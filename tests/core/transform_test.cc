@@ -7,6 +7,8 @@
 
 #include "common.h"
 #include "simd/kernels.h"
+#include "transform/allpass_pair.h"
+#include "transform/prediction.h"
 #include "transform/stft.h"
 
 namespace hpshift::test {
@@ -29,6 +31,7 @@ TEST(Stft, ReconstructsExactlyForEveryWindowAndOverlap) {
         stft.synthesise(spectra);
         stft.finish_frame(output);
       }
+      ASSERT_GT(output.size(), 4 * size);
       for (Frame n = size; n < output.end(); ++n)
         ASSERT_NEAR(*output.at(0, n), *input.at(0, n), 2e-7) << overlap;
     }
@@ -49,6 +52,39 @@ TEST(RealFft, MatchesTheDefinition) {
           std::polar(1.0, -kTwoPi * static_cast<double>(k * n) / size) * double{signal.samples[n]};
     EXPECT_LT(std::abs(Exact(bins[0][k]) - sum), 2e-5) << k;
   }
+}
+
+TEST(AllpassPair, MakesASignalOfSteadyMagnitudeFromASinusoid) {
+  // Any of the negative frequency that is left beats with the positive one.
+  constexpr std::size_t kBlock = 64;
+  for (const double hz : {35.0, 1000.0, 22000.0}) {
+    AllpassPair hilbert(kRate, 1, kBlock);
+    ComplexPlanes block(1, kBlock);
+    double worst = 0;
+    for (std::size_t first = 0; first < kRate; first += kBlock) {
+      for (std::size_t n = 0; n < kBlock; ++n) {
+        const double phase = kTwoPi * hz * static_cast<double>(first + n) / kRate;
+        block[0].re[n] = block[0].im[n] = static_cast<float>(std::sin(phase));
+      }
+      hilbert.process(block);
+      for (std::size_t n = 0; n < kBlock && first > kRate / 2; ++n)
+        worst = std::max(worst, std::abs(std::abs(Exact(block[0][n])) - 1));
+    }
+    EXPECT_LT(20 * std::log10(worst), -70) << hz;
+  }
+}
+
+TEST(Prediction, ContinuesAChordAndLetsNoiseDieAway) {
+  const auto continued = [](const Audio& past) {
+    Audio future = silence(0.02);
+    predict(past.samples, future.samples);
+    return future;
+  };
+  const Audio chord = tones({220, 277.18, 1320}, 1);
+  const Audio truth = chord.between(0.5, 0.52);
+  EXPECT_LT(db(continued(chord.between(0, 0.5)) - truth, truth), -30);
+  const Audio hiss = noise(0.5, 1);
+  EXPECT_LT(db(continued(hiss).between(0.01, 0.02), hiss), -15);
 }
 
 /// Each instruction set that this machine has, against plain loops.
@@ -129,9 +165,9 @@ TEST_P(Kernel, MultipliesAndSums) {
          }));
 
   std::copy_n(c.re, kCount, out.re);
-  const float growth = k.overlap_add(a.re, b.re, 0.5F, out.re, kCount);
+  const float added_energy = k.overlap_add(a.re, b.re, 0.5F, out.re, kCount);
   expect_each(out, kCount, [&](std::size_t i) { return c.re[i] + 0.5 * a.re[i] * b.re[i]; });
-  expect(growth,
+  expect(added_energy,
          sum(0, kCount, [&](std::size_t i) { return square(out.re[i]) - square(c.re[i]); }));
 }
 
@@ -280,12 +316,12 @@ TEST_P(Kernel, MeasuresPeriods) {
   std::fill_n(out.re, 60, 2.0F);
   const simd::FitSums fit = k.fit_sums(out.re, more.re + 2, 37);
   const double weight = 37 * 2.0 / 3;
-  EXPECT_NEAR(fit.slope_slope / weight, 1, 1e-3);
-  EXPECT_NEAR(fit.now_now / weight, 4, 1e-2);
-  EXPECT_NEAR(fit.then_slope / weight, 20, 1e-2);
-  EXPECT_NEAR(fit.now_then / weight, 40, 0.1);
-  EXPECT_NEAR(fit.error_slope / weight, -18, 1e-2);
-  EXPECT_NEAR(fit.then_then / weight, 400 + 37 * 37 / 20.0, 0.5);
+  EXPECT_NEAR(fit.slope_squared / weight, 1, 1e-3);
+  EXPECT_NEAR(fit.current_squared / weight, 4, 1e-2);
+  EXPECT_NEAR(fit.delayed_by_slope / weight, 20, 1e-2);
+  EXPECT_NEAR(fit.current_by_delayed / weight, 40, 0.1);
+  EXPECT_NEAR(fit.error_by_slope / weight, -18, 1e-2);
+  EXPECT_NEAR(fit.delayed_squared / weight, 400 + 37 * 37 / 20.0, 0.5);
 }
 
 TEST_P(Kernel, RunsEightAllpassFilters) {
@@ -345,7 +381,7 @@ TEST_P(Kernel, RotatesInPlace) {
   expect_each(out, kCount, [&](std::size_t i) { return Exact(a[i]) * Exact(b[i]); });
 }
 
-TEST_P(Kernel, RaisesArches) {
+TEST_P(Kernel, DrawsParabolasAndKeepsTheHighest) {
   const std::array places{15.0F, 16.5F, 40.0F};
   k.raise_arches(places.data(), std::array{4.0F, 9.0F, 0.0F}.data(),
                  std::array{2.0F, 1.5F, 5.0F}.data(), places.size(), out.re);
@@ -354,7 +390,7 @@ TEST_P(Kernel, RaisesArches) {
   });
 }
 
-TEST_P(Kernel, TakesRowsThroughALayer) {
+TEST_P(Kernel, TakesRowsThroughADenseLayer) {
   constexpr std::size_t kInputs = 5;
   constexpr std::size_t kWidth = 64;
   std::vector<float> weights((kInputs + 1) * kWidth);
@@ -369,7 +405,7 @@ TEST_P(Kernel, TakesRowsThroughALayer) {
   }
 }
 
-TEST_P(Kernel, TakesOneRowThroughALayer) {
+TEST_P(Kernel, TakesOneRowThroughADenseLayer) {
   constexpr std::size_t kInputs = 12;
   constexpr std::size_t kWidth = 48;
   const Audio weights = noise(0.1, 1, 1);
@@ -398,7 +434,7 @@ TEST_P(Kernel, StepsAGatedRecurrentUnit) {
   }
 }
 
-TEST_P(Kernel, MakesSharesOfOddsOfAnySize) {
+TEST_P(Kernel, TakesTheSoftmaxOfInputsOfAnySize) {
   std::array<float, 32> x{};
   x.fill(-1000);
   x[3] = 500;
