@@ -7,9 +7,11 @@
 namespace hpshift {
 namespace {
 
-/// A channel changes its sign once the other sign would give the mix this many times the power.
+/// A channel's polarity is flipped once the flipped mix would have this many times the power. The
+/// wide margin keeps unrelated channels, whose sum and difference are equally loud, from flipping
+/// back and forth.
 constexpr float kPolarityRatio = 4;
-/// The time over which that power is averaged.
+/// The time constant with which the powers of the two mixes are averaged.
 constexpr double kPolaritySeconds = 0.2;
 
 }  // namespace

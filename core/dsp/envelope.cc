@@ -8,24 +8,27 @@
 namespace hpshift {
 namespace {
 
-/// What lies higher counts as in the last cell.
+/// The envelope ends here. Partials above this frequency count as lying in the last cell.
 constexpr double kEnvelopeTopHz = 16000;
 
-/// Each point of a line is the mean over at least this much, and this share of its frequency. In a
-/// mix, a finer envelope would follow the single notes, and the gains would flutter.
+/// Each point of a curve is a mean over at least this many Hz. In a mix, a finer envelope would
+/// follow the single notes, and the gains that come from it would flutter.
 constexpr double kLeastWidthHz = 100;
+/// For the same reason, each point is a mean over at least this share of its frequency.
 constexpr double kLeastWidthShare = 0.04;
 
-/// As shares of the spacing: the sides of the trapezium that takes in a harmonic, and of the
-/// triangle that takes in a gap.
+/// A harmonic is measured under a trapezium that is one spacing wide at half its height. Each
+/// sloping side takes this share of the spacing.
 constexpr double kHarmonicSlope = 0.8;
+/// A gap is measured under a triangle, each side of which takes this share of the spacing. That
+/// keeps it clear of the harmonics on either side.
 constexpr double kGapSlope = 0.3;
 
 }  // namespace
 
 Envelope::Envelope(double rate)
     : cells_(static_cast<std::size_t>(std::min(rate / 2, kEnvelopeTopHz) / kCellHz) + 3),
-      lines_(2, cells_.size()) {}
+      curves_(2, cells_.size()) {}
 
 void Envelope::clear() noexcept {
   std::ranges::fill(cells_, 0.0);
@@ -39,16 +42,18 @@ void Envelope::trace(double spacing_hz, double lowest_hz) noexcept {
   total_ = sum;
   const double spacing = bounded(spacing_hz / kCellHz, 0.0, static_cast<double>(cells_.size()));
   const double lowest = lowest_hz / kCellHz;
-  trace_line(spacing, lowest, 1, kHarmonicSlope, {lines_[0], lines_.length()});
-  std::copy_n(lines_[0], lines_.length(), lines_[1]);
+  trace_curve(spacing, lowest, 1, kHarmonicSlope, {curves_[0], curves_.length()});
+  // Where the harmonics are too close to have gaps between them, the two curves are the same.
+  std::copy_n(curves_[0], curves_.length(), curves_[1]);
   if (spacing_hz < kLeastWidthHz) return;
   const auto cells_with_gaps =
-      std::min(static_cast<std::size_t>(spacing / kLeastWidthShare), lines_.length());
-  trace_line(spacing, lowest - spacing / 2, kGapSlope, kGapSlope, {lines_[1], cells_with_gaps});
+      std::min(static_cast<std::size_t>(spacing / kLeastWidthShare), curves_.length());
+  trace_curve(spacing, lowest - spacing / 2, kGapSlope, kGapSlope, {curves_[1], cells_with_gaps});
 }
 
-/// The mean under a trapezium, which is `width` cells wide at half its height.
-float Envelope::density_db(double place, double width, double slope) const {
+/// The mean power per Hz, in dB, under a trapezium that is centred on `position` and `width` wide
+/// at half its height, and whose sides are each `slope` wide. All three are in cells.
+float Envelope::density_db(double position, double width, double slope) const {
   const auto sums_at = [&](double at) {
     if (at < 0) return cells_[0] - at * total_;
     const auto cell = static_cast<std::size_t>(static_cast<int>(at));
@@ -57,18 +62,20 @@ float Envelope::density_db(double place, double width, double slope) const {
   };
   const double outer = (width + slope) / 2;
   const double inner = (width - slope) / 2;
-  const double power = sums_at(place - outer) - sums_at(place - inner) - sums_at(place + inner) +
-                       sums_at(place + outer);
+  const double power = sums_at(position - outer) - sums_at(position - inner) -
+                       sums_at(position + inner) + sums_at(position + outer);
   const double floor = 1e-13 * total_ + 1e-30;
   constexpr float kDbPerOctave = 3.0103F;
   return kDbPerOctave *
          std::log2(static_cast<float>(std::max(power / (width * slope), floor) / kCellHz));
 }
 
-/// Where the harmonics are too close to tell apart, both lines are the same smooth one.
-void Envelope::trace_line(double spacing, double first, double width_share, double slope_share,
-                          std::span<float> line) const {
-  const int count = static_cast<int>(line.size());
+/// Measures the density at cell `first` and at every `spacing` cells above it, and fills `curve`
+/// with straight lines between those points. The two shares give the trapezium's shape. Where the
+/// spacing is under the least width, the points lie that width apart, which gives a smooth curve.
+void Envelope::trace_curve(double spacing, double first, double width_share, double slope_share,
+                           std::span<float> curve) const {
+  const int count = static_cast<int>(curve.size());
   double next = bounded<double>(first, 1, count);
   double from = -1;
   float from_db = 0;
@@ -78,9 +85,9 @@ void Envelope::trace_line(double spacing, double first, double width_share, doub
                          ? density_db(next, least, least)
                          : density_db(next, width_share * spacing, slope_share * spacing);
     const float slope = k == 0 ? 0 : (db - from_db) / static_cast<float>(next - from);
-    const auto place = static_cast<float>(next);
+    const auto position = static_cast<float>(next);
     for (const int end = std::min(static_cast<int>(next) + 1, count); k < end; ++k)
-      line[static_cast<std::size_t>(k)] = db + slope * (static_cast<float>(k) - place);
+      curve[static_cast<std::size_t>(k)] = db + slope * (static_cast<float>(k) - position);
     from = next;
     from_db = db;
     next += std::max(least, spacing);

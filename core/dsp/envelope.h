@@ -11,45 +11,57 @@
 
 namespace hpshift {
 
-/// The spectral envelope of a sound, in cells of about 20 Hz. It is a line in dB through the
-/// harmonics, to which the breath between them adds only its own small power. A second line runs
-/// through that breath.
+/// The spectral envelope of a list of partials. Partials go in through add(), and after trace() the
+/// level can be read at any frequency.
+///
+/// The envelope is a curve that joins the levels of the harmonics by straight lines in dB, as in
+/// Paul's SEEVOC estimator (1981). Each point is the mean power density over one spacing of the
+/// harmonics, so the noise between them adds only its own small power. A second curve joins the
+/// gaps between the harmonics, and so gives the level of that noise, which in a voice is breath.
 class Envelope {
  public:
   explicit Envelope(double rate);
 
+  /// Removes all partials. It has to come between one trace() and the next add().
   void clear() noexcept;
+  /// Adds a partial, whose power is shared between the two nearest cells.
   void add(double hz, float power) noexcept {
-    const double place = bounded(hz / kCellHz, 0.0, static_cast<double>(cells_.size() - 2));
-    const auto cell = static_cast<std::size_t>(static_cast<int>(place));
-    const double above = power * (place - static_cast<int>(place));
+    const double position = bounded(hz / kCellHz, 0.0, static_cast<double>(cells_.size() - 2));
+    const auto cell = static_cast<std::size_t>(static_cast<int>(position));
+    const double above = power * (position - static_cast<int>(position));
     cells_[cell] += power - above;
     cells_[cell + 1] += above;
   }
-  /// `spacing_hz` lies between the harmonics. Under the first, at `lowest_hz`, the lines are level.
+  /// Works out both curves, for harmonics that lie `spacing_hz` apart from `lowest_hz` up. Below
+  /// the lowest harmonic the curves are flat.
   void trace(double spacing_hz, double lowest_hz) noexcept;
 
-  /// The power for each Hz.
-  float harmonics_db(double hz) const { return read(lines_[0], hz); }
-  float breath_db(double hz) const { return read(lines_[1], hz); }
+  /// The power per Hz, in dB, on the curve through the harmonics.
+  float harmonics_db(double hz) const { return interpolate(curves_[0], hz); }
+  /// The power per Hz, in dB, on the curve through the gaps between the harmonics.
+  float breath_db(double hz) const { return interpolate(curves_[1], hz); }
 
  private:
+  /// The frequency axis is divided into cells of this width.
   static constexpr double kCellHz = 21.5;
 
-  float read(const float* line, double hz) const {
-    const auto place =
-        static_cast<float>(bounded(hz / kCellHz, 0.0, static_cast<double>(lines_.length() - 2)));
-    const int cell = static_cast<int>(place);
-    return line[cell] + (place - static_cast<float>(cell)) * (line[cell + 1] - line[cell]);
+  float interpolate(const float* curve, double hz) const {
+    const auto position =
+        static_cast<float>(bounded(hz / kCellHz, 0.0, static_cast<double>(curves_.length() - 2)));
+    const int cell = static_cast<int>(position);
+    return curve[cell] + (position - static_cast<float>(cell)) * (curve[cell + 1] - curve[cell]);
   }
-  float density_db(double place, double width, double slope) const;
-  void trace_line(double spacing, double first, double width_share, double slope_share,
-                  std::span<float> line) const;
+  float density_db(double position, double width, double slope) const;
+  void trace_curve(double spacing, double first, double width_share, double slope_share,
+                   std::span<float> curve) const;
 
-  /// The power in each cell. Tracing leaves in its place the sum of the sums of the power above it.
+  /// Before trace(), the power in each cell. Afterwards, that power summed twice from the top down,
+  /// from which the sum under any trapezium takes four look-ups.
   std::vector<double> cells_;
+  /// The power of all partials.
   double total_ = 0;
-  Planes lines_;
+  /// The curve through the harmonics, and the one through the gaps, in dB for each cell.
+  Planes curves_;
 };
 
 }  // namespace hpshift

@@ -10,22 +10,30 @@
 
 namespace hpshift {
 
-/// The gains that give partials, where they land, the envelope that `formants` and `formant-shift`
-/// ask for. They leave the power as it was.
+/// Keeps or shifts the formants, by a gain for each partial. The partials and their targets go in,
+/// and the gains come out.
+///
+/// Moving the partials takes their spectral envelope along. This class measures the envelope before
+/// and after the move, and gives each partial the difference between the envelope that `formants`
+/// and `formant-shift` ask for and the one that the move has made, at the frequency where it lands.
+/// The gains are then scaled together so that the total power stays the same.
 class Formants {
  public:
-  Formants(std::size_t capacity, double rate) : before_(rate), after_(rate), gains_(capacity) {}
+  Formants(std::size_t capacity, double rate)
+      : input_envelope_(rate), moved_envelope_(rate), gains_(capacity) {}
 
-  /// An amplitude for each partial.
+  /// Returns a factor for the amplitude of each partial. The span is valid until the next call.
   std::span<const float> gains(std::span<const Partial> partials, std::span<const Target> targets,
                                const Guide& guide) noexcept;
 
  private:
-  double trace(std::span<const Partial> partials, std::span<const Target> targets,
-               const Guide& guide);
+  double trace_envelopes(std::span<const Partial> partials, std::span<const Target> targets,
+                         const Guide& guide);
 
-  Envelope before_;
-  Envelope after_;
+  /// The envelope of the partials where they are in the input.
+  Envelope input_envelope_;
+  /// The envelope of the same partials at their targets, before any gain.
+  Envelope moved_envelope_;
   std::vector<float> gains_;
 };
 

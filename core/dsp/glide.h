@@ -6,16 +6,21 @@
 
 namespace hpshift {
 
-/// The note that a partial or a voice is on, and how far from it its target still is.
+/// The portamento of one partial, for the `glide` property: the note that the partial is on, and
+/// how far it still has to slide. Targets keeps one for each partial from hop to hop.
 struct Glide {
+  /// The note that the partial is snapped to, or 0 if it has none yet.
   float note_hz = 0;
-  /// The note that `steps` takes it to.
+  /// The note that is played for it, which is another one if `steps` is set.
   float target_hz = 0;
+  /// How far the slide still is from `target_hz`.
   float cents = 0;
+  /// How far the slide goes in one hop.
   float step_cents = 0;
 
-  /// Goes one hop along a straight line, in cents, that takes `glide_ms` from where the note
-  /// changed to `hz`, which stands for the `chosen_hz`. Returns the frequency reached.
+  /// Advances the slide by one hop, and returns the frequency that it has reached. `chosen_hz` and
+  /// `hz` are the new values of `note_hz` and `target_hz`. When the target changes, a new slide
+  /// starts from where the old one was, and runs straight in cents for `glide_ms`.
   double head_for(double chosen_hz, double hz, double glide_ms, double hop_seconds) {
     const auto next_hz = static_cast<float>(hz);
     if (glide_ms == 0 || note_hz == 0) {

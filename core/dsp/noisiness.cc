@@ -7,14 +7,17 @@
 namespace hpshift {
 namespace {
 
-/// The floor is the mean level, in dB, of this many bins on one side.
+/// The noise floor on each side of a partial is the mean level, in dB, of this many bins.
 constexpr std::ptrdiff_t kFloorBins = 20;
 
-/// Peaks of noise lie some 6 dB above that mean, and seldom 11 dB for two frames running.
+/// A partial with no more prominence than this is noise. Peaks of noise lie some 6 dB above the
+/// floor, and seldom this far for two frames running.
 constexpr float kNoiseDb = 11;
+/// A partial with at least this prominence is a tone. Between the two bounds the rating slides.
 constexpr float kToneDb = 15;
 
-/// A strong tone's history counts as no more than this, so that noise after it is known at once.
+/// The prominence that is carried to the next hop is limited to this, so that noise which follows a
+/// strong tone is recognised at once.
 constexpr float kRememberedDb = 24;
 
 }  // namespace
@@ -32,20 +35,21 @@ std::span<const float> Noisiness::rate(std::span<const Partial> partials,
   for (std::size_t i = 0; i < partials.size(); ++i) {
     const std::ptrdiff_t bin = nearest_whole(partials[i].hz * bins_per_hz_);
     const SpectralFloor::Sides sides = floor.around(std::min(bin, last_bin), 1, kFloorBins);
-    // The higher side counts, or the rim of a band of noise would pass for a tone.
+    // The higher of the two floors counts, or the edge of a band of noise would pass for a tone.
     float prominence = -std::max(sides.below_db, sides.above_db);
-    if (known_ && partials[i].previous != Partial::kNew) {
+    if (has_history_ && partials[i].previous != Partial::kNew) {
       prominence =
           (prominence + last_prominence_[static_cast<std::size_t>(partials[i].previous)]) / 2;
     }
     prominence_[i] = prominence;
   }
-  // In a loop of their own these have no branches, which could not be predicted.
+  // In a loop of their own, the compiler does these clamps without branches, which the processor
+  // could not predict.
   for (std::size_t i = 0; i < partials.size(); ++i) {
     noisiness_[i] = smoothstep((kToneDb - prominence_[i]) / (kToneDb - kNoiseDb));
     prominence_[i] = std::min(prominence_[i], kRememberedDb);
   }
-  known_ = true;
+  has_history_ = true;
   return {noisiness_.data(), partials.size()};
 }
 

@@ -6,19 +6,24 @@
 
 namespace hpshift {
 
-/// While a phase has no reason to advance it goes back to zero at this rate, so that settings that
-/// change nothing come to give the input itself, whatever went before.
+/// A phase rotation that has no reason to advance returns to zero at this many turns a second. So
+/// settings that change nothing soon give the input itself, whatever was set before. On the way
+/// back, the sound is shifted by this many Hz for a quarter of a second at the most.
 inline constexpr double kHomingHz = 2;
 
-/// The phase, in turns, of the carrier that shifts everything by the same number of Hz.
+/// The phase accumulator of the frequency shifter's carrier, which moves everything by the same
+/// number of Hz.
 class ShiftPhase {
  public:
+  /// The phase in turns, from -0.5 to 0.5.
   double turns() const { return turns_; }
 
-  /// Returns the turns added. `may_home` says that nothing else is being done to the sound.
-  double advance(double hz, double seconds, bool may_home) noexcept {
+  /// Advances the phase by a shift of `hz` over `seconds`, and returns the turns that were added.
+  /// Without a shift the phase returns to zero, if `may_return` says that nothing else is being
+  /// done to the sound.
+  double advance(double hz, double seconds, bool may_return) noexcept {
     const double step =
-        hz == 0 && may_home ? approach(turns_, 0.0, kHomingHz * seconds) - turns_ : hz * seconds;
+        hz == 0 && may_return ? approach(turns_, 0.0, kHomingHz * seconds) - turns_ : hz * seconds;
     turns_ = wrap_turns(turns_ + step);
     return step;
   }

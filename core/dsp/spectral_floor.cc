@@ -10,7 +10,8 @@ SpectralFloor::SpectralFloor(std::size_t bins) : level_db_(1, bins), running_sum
 
 void SpectralFloor::measure(std::span<const float> power) noexcept {
   simd::kernels().decibels(power.data(), level_db_[0], power.size());
-  // Four bins are summed apart from the total, so that each does not wait for the last.
+  // Each four bins are first summed among themselves, so that only one addition in four has to wait
+  // for the running total.
   const float* level = level_db_[0];
   float* sums = running_sum_[0];
   float total = 0;

@@ -9,10 +9,13 @@
 
 namespace hpshift {
 
-/// The level of a spectrum in dB, and its mean beside any bin.
+/// The local noise floor of a spectrum. A power spectrum goes in, and for any bin the mean level in
+/// dB of the bins on either side comes out. A running sum makes each query take the same time,
+/// however many bins it covers.
 class SpectralFloor {
  public:
-  /// The mean levels on the two sides of a bin, less its own.
+  /// The mean levels below and above a bin, relative to the level of that bin. Both are negative at
+  /// a peak.
   struct Sides {
     float below_db;
     float above_db;
@@ -20,10 +23,11 @@ class SpectralFloor {
 
   explicit SpectralFloor(std::size_t bins);
 
-  /// Takes in the power of each bin.
+  /// Takes in the power of each bin of a new spectrum.
   void measure(std::span<const float> power) noexcept;
 
-  /// Over `width` bins on each side, from `distance` bins away.
+  /// The mean over `width` bins on each side of `bin`, beginning `distance` bins away from it. Near
+  /// an end of the spectrum, the range is moved inwards to fit.
   Sides around(std::ptrdiff_t bin, std::ptrdiff_t distance, std::ptrdiff_t width) const {
     const auto last_start = static_cast<std::ptrdiff_t>(level_db_.length()) - width;
     const auto mean_from = [&](std::ptrdiff_t first) {
@@ -38,6 +42,7 @@ class SpectralFloor {
 
  private:
   Planes level_db_;
+  /// For each bin, the sum of the levels up to and including it.
   Planes running_sum_;
 };
 

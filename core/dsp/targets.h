@@ -12,58 +12,67 @@
 
 namespace hpshift {
 
-/// Decides the output frequency of each partial, for every engine:
+/// The pitch quantiser of both engines. The partials of a hop go in, and a Target for each comes
+/// out. A partial at frequency f goes to
 ///
 ///     g = pitch f + shift,   out = (g + snap (n - g)) m / n
 ///
-/// where n is the note nearest to g, and m the one that is `steps` from it.
+/// where n is the note nearest to g, m is the note that lies `steps` from n, and snap is
+/// `strength`, or less for noise. This class also applies `glide` and `edges`, and blends in the
+/// harmonic targets when notes are kept whole.
 class Targets {
  public:
-  /// A partial keeps its note until it is 9 cents past the midpoint to the next. That stops warble;
-  /// much more, and a wrong first guess sticks for good.
-  static constexpr double kHoldRatio = 1.005212;
+  /// A partial keeps its note until it is past the midpoint to the next by this ratio, which is 9
+  /// cents. That stops a partial near the midpoint from warbling between two notes. With much more,
+  /// a wrong first choice would stick for good.
+  static constexpr double kHysteresisRatio = 1.005212;
 
   struct Limits {
     double nyquist_hz;
-    /// How far inside an edge `edges=clamp` holds a partial.
+    /// `edges=clamp` holds a partial this far above 0 Hz, or this far below `nyquist_hz`.
     double margin_hz;
+    /// The time from one call of assign() to the next while a glide runs.
     double hop_seconds;
   };
 
   Targets(std::size_t capacity, Limits limits);
 
-  /// `noisiness` runs from 0 for a tone to 1 for noise. It is empty unless the guide rates noise.
+  /// Decides the targets of a new hop. `noisiness` has a rating for each partial, from 0 for a tone
+  /// to 1 for noise, or is empty if all count as tones.
   void assign(std::span<const Partial> partials, std::span<const float> noisiness,
-              const Courses& courses, const Guide& guide) noexcept;
+              const Courses& harmonic_targets, const Guide& guide) noexcept;
 
+  /// The targets of the last call, one for each partial.
   std::span<const Target> all() const { return {targets_.data(), count_}; }
   const Target& operator[](std::size_t i) const { return targets_[i]; }
 
  private:
-  /// How far each partial is drawn to its note.
-  struct Pull {
+  /// How far each partial is pulled to its note, from 0 to 1.
+  struct SnapAmount {
     double strength;
-    /// What is taken off that for noise.
-    double noise_relief;
+    /// What `snap-noise` takes off the strength for a partial that is pure noise.
+    double noise_reduction;
     std::span<const float> noisiness;
 
     float noisiness_of(std::size_t i) const { return noisiness.empty() ? 0 : noisiness[i]; }
-    double of(std::size_t i) const { return strength - noise_relief * noisiness_of(i); }
+    double of(std::size_t i) const { return strength - noise_reduction * noisiness_of(i); }
   };
 
-  void assign_one(std::size_t i, const Partial& partial, const Pull& pull, const Guide& guide,
-                  int& nearest);
-  std::size_t assign_clear_cases(std::size_t i, std::span<const Partial> partials, Pull pull,
-                                 const Guide& guide, int note);
+  void assign_one(std::size_t i, const Partial& partial, const SnapAmount& amount,
+                  const Guide& guide, int& nearest);
+  std::size_t assign_same_note(std::size_t i, std::span<const Partial> partials, SnapAmount amount,
+                               const Guide& guide, int note);
   std::size_t assign_unsnapped(std::size_t i, std::span<const Partial> partials, const Guide& guide,
                                int note);
-  void redirect(std::size_t i, const Partial& partial, const Course& course, const Guide& guide);
+  void apply_harmonic_target(std::size_t i, const Partial& partial,
+                             const HarmonicTarget& harmonic_target, const Guide& guide);
   bool cross_edge(double& hz, Edges edges, Target& target) const;
 
   Limits limits_;
   std::vector<Target> targets_;
-  std::vector<Glide> memory_;
-  std::vector<Glide> previous_;
+  /// The note and the glide of each partial, in this hop and in the one before.
+  std::vector<Glide> glides_;
+  std::vector<Glide> last_glides_;
   std::size_t count_ = 0;
 };
 

@@ -30,7 +30,8 @@ Frame ShiftEngine::reset(Frame first_output) noexcept {
   return first_output - lookahead_frames_ - static_cast<Frame>(shape_.size - shape_.hop());
 }
 
-/// Takes in what the next frame holds before its last hop.
+/// Begins in the middle of a stream. The onset detector and the delay line start at the beginning
+/// of the next frame, and the delay line is filled up to that frame's last hop.
 void ShiftEngine::start(const SampleQueue& input) {
   const Frame first = input.end() - lookahead_frames_ - static_cast<Frame>(shape_.size);
   onsets_.reset(first);
@@ -39,7 +40,8 @@ void ShiftEngine::start(const SampleQueue& input) {
   is_running_ = true;
 }
 
-const SampleQueue& ShiftEngine::framed(const SampleQueue& input) {
+/// Returns the input delayed by the lookahead, so that it ends where this hop's frame does.
+const SampleQueue& ShiftEngine::delay(const SampleQueue& input) {
   if (lookahead_frames_ == 0) return input;
   delayed_.append(input, delayed_.end(), shape_.hop());
   delayed_.discard_before(delayed_.end() - static_cast<Frame>(shape_.size));
@@ -49,10 +51,10 @@ const SampleQueue& ShiftEngine::framed(const SampleQueue& input) {
 void ShiftEngine::process(const SampleQueue& input, const TimeMap& /*time*/, const Guide& guide,
                           SampleQueue& output) noexcept {
   if (!is_running_) start(input);
-  const SampleQueue& frames = framed(input);
-  const Frame first = frames.end() - static_cast<Frame>(shape_.size);
-  onsets_.scan(frames);
-  vocoder_.render(frames, {.first = first, .nominal = first}, onsets_.onsets(), guide, output);
+  const SampleQueue& delayed = delay(input);
+  const Frame first = delayed.end() - static_cast<Frame>(shape_.size);
+  onsets_.scan(delayed);
+  vocoder_.render(delayed, {.first = first, .nominal = first}, onsets_.onsets(), guide, output);
 }
 
 void ShiftEngine::skip(const SampleQueue& /*input*/, const TimeMap& /*time*/,

@@ -8,10 +8,12 @@
 
 namespace hpshift {
 
-/// The windowed modes at the speed of the input: each hop in gives a hop out.
+/// The engine of hpshift's windowed modes. It runs the vocoder at the speed of the input, so each
+/// hop that goes in gives one hop of output.
 class ShiftEngine final : public Engine {
  public:
-  /// The frames end `lookahead_frames` before the input does.
+  /// The vocoder works `lookahead_frames` behind the end of the input. It makes no use of that
+  /// time, but has to stay in step with the solo stage, which does.
   ShiftEngine(StftShape shape, Format format, std::size_t lookahead_frames);
 
   static Timing timing(StftShape shape, std::size_t lookahead_frames);
@@ -26,11 +28,11 @@ class ShiftEngine final : public Engine {
 
  private:
   void start(const SampleQueue& input);
-  const SampleQueue& framed(const SampleQueue& input);
+  const SampleQueue& delay(const SampleQueue& input);
 
   StftShape shape_;
   Frame lookahead_frames_;
-  /// With a lookahead, the input up to the end of the frame.
+  /// With a lookahead, a copy of the input that ends where the vocoder's frame does.
   SampleQueue delayed_;
   OnsetDetector onsets_;
   Vocoder vocoder_;

@@ -8,8 +8,8 @@
 namespace hpshift {
 namespace {
 
-/// At the fastest tempo an output frame spans `reach` windows of input, and the frames that are
-/// bent around an attack lie a little further out.
+/// How much past input is needed. At the fastest tempo, one frame of output stands for `reach`
+/// windows of input, and frames that are aligned with an onset lie a little further out.
 std::size_t history_frames(StftShape shape, std::size_t reach) {
   return (reach + 2) * shape.size;
 }
@@ -17,6 +17,7 @@ std::size_t history_frames(StftShape shape, std::size_t reach) {
 }  // namespace
 
 std::size_t StretchEngine::reach_for(double tempo) {
+  // The whole range of the `tempo` property fits in this, so a change of it needs no new engine.
   constexpr double kLeastReach = 4;
   return std::bit_ceil(
       static_cast<std::size_t>(std::ceil(std::max({tempo, 1 / tempo, kLeastReach}))));
@@ -32,7 +33,8 @@ StretchEngine::StretchEngine(StftShape shape, Format format, std::size_t reach)
 Timing StretchEngine::timing(StftShape shape, std::size_t reach, double tempo) {
   const auto size = static_cast<double>(shape.size);
   const auto hop = static_cast<double>(shape.hop());
-  // In whole hops, so that it does not change with every step of a tempo that glides.
+  // The latency is rounded up to whole hops, so that it does not change with every step of a tempo
+  // that glides.
   const double held_hops = std::ceil((std::max(size, size / tempo) + hop / tempo) / hop);
   return {.hop = shape.hop(),
           .latency = static_cast<std::size_t>(held_hops) * shape.hop(),
@@ -50,12 +52,13 @@ Frame StretchEngine::reset(Frame first_output) noexcept {
   return first_output - static_cast<Frame>(shape_.size - shape_.hop());
 }
 
-/// For the next frame of output, as long as that is not bent around an attack.
+/// Whether the next frame of output is due, the input reaches to the end of its nominal position,
+/// and the output has room for it. A frame that is aligned with an onset may need more input.
 bool StretchEngine::has_input_for_frame(const SampleQueue& input, const TimeMap& time,
                                         const SampleQueue& output) const {
   const auto size = static_cast<Frame>(shape_.size);
-  // Until its successor has taken over, the tempo may lie beyond this engine's reach, and fill the
-  // output.
+  // The output can fill up while the tempo lies beyond this engine's reach, until a new engine has
+  // taken over.
   return static_cast<double>(output.end() + size) <= time.to_output(input.end()) &&
          std::llround(time.to_input(output.end() + size / 2)) + size / 2 <= input.end() &&
          output.size() + shape_.hop() <= output.capacity();
@@ -74,11 +77,11 @@ void StretchEngine::process(const SampleQueue& input, const TimeMap& time, const
   while (has_input_for_frame(input, time, output)) {
     const Frame centre = output.end() + size / 2;
     const double nominal = time.to_input(centre);
-    const double bent =
-        std::lerp(nominal, bend_around_attacks(time, centre, nominal), guide.transients);
-    const Source source{.first = first_of(bent), .nominal = first_of(nominal)};
-    if (source.first + size > input.end()) return;
-    vocoder_.render(input, source, onsets_.onsets(), guide, output);
+    const double aligned =
+        std::lerp(nominal, align_with_onsets(time, centre, nominal), guide.transients);
+    const FramePosition position{.first = first_of(aligned), .nominal = first_of(nominal)};
+    if (position.first + size > input.end()) return;
+    vocoder_.render(input, position, onsets_.onsets(), guide, output);
   }
 }
 
@@ -88,29 +91,35 @@ void StretchEngine::skip(const SampleQueue& input, const TimeMap& time,
   while (has_input_for_frame(input, time, output)) output.append_silence(shape_.hop());
 }
 
-double StretchEngine::bend_around_attacks(const TimeMap& time, Frame output_centre,
-                                          double input_centre) const {
+/// Returns the centre in the input for the frame whose centre in the output is `output_centre`, and
+/// whose nominal centre in the input is `input_centre`.
+///
+/// If an onset is due within the output frame, the input frame is placed so that the onset lies at
+/// the same distance from its centre. Of several, the nearest counts. Soft onsets are ignored.
+double StretchEngine::align_with_onsets(const TimeMap& time, Frame output_centre,
+                                        double input_centre) const {
   const double half = static_cast<double>(shape_.size) / 2;
   double nearest = half;
   double earliest = -HUGE_VAL;
   double latest = HUGE_VAL;
-  std::optional<double> locked;
-  double at = -HUGE_VAL;
+  std::optional<double> aligned_centre;
+  double onset_at = -HUGE_VAL;
   for (const Onset& onset : onsets_.onsets()) {
-    if (onset.soft || static_cast<double>(onset.frame) < at + same_hit_frames_) continue;
-    at = static_cast<double>(onset.frame);
-    const double since = static_cast<double>(output_centre) - time.to_output(onset.frame);
-    if (std::abs(since) < nearest) {
-      nearest = std::abs(since);
-      locked = at + since;
-    } else if (since > 0) {
-      earliest = at + half;
+    if (onset.soft || static_cast<double>(onset.frame) < onset_at + same_hit_frames_) continue;
+    onset_at = static_cast<double>(onset.frame);
+    const double since_onset = static_cast<double>(output_centre) - time.to_output(onset.frame);
+    if (std::abs(since_onset) < nearest) {
+      nearest = std::abs(since_onset);
+      aligned_centre = onset_at + since_onset;
+    } else if (since_onset > 0) {
+      earliest = onset_at + half;
     } else {
-      latest = std::min(latest, at - half);
+      latest = std::min(latest, onset_at - half);
     }
   }
-  if (locked) return *locked;
-  // An attack that is not due in this frame is kept out of it, or it would be heard twice.
+  if (aligned_centre) return *aligned_centre;
+  // An onset that is not due in this frame is kept out of it, or it would be heard twice. If the
+  // gap between two onsets is shorter than a frame, the frame lies midway.
   return earliest <= latest ? std::clamp(input_centre, earliest, latest) : (earliest + latest) / 2;
 }
 

@@ -8,12 +8,17 @@
 
 namespace hpshift {
 
-/// The windowed modes at another speed. Each output frame is analysed at the time in the input that
-/// it stands for, except near an attack: all frames that hold one take it at its own speed, so that
-/// they agree on where it is.
+/// The engine of hpstretch, which changes the tempo with the vocoder. A hop of input goes in, and
+/// as many hops of output come out as the tempo makes due, which may be none.
+///
+/// The output frames lie one hop apart, and each is analysed at the time in the input that it
+/// stands for. Near an onset that rule is suspended. All the frames that hold the onset advance
+/// through the input by exactly a hop, so that they agree on where the hit is, and do not smear or
+/// repeat it. The frames around them make up the time.
 class StretchEngine final : public Engine {
  public:
-  /// The reach that a tempo needs: the engine is built for tempos from 1 / reach to reach.
+  /// An engine's buffers are sized for tempos from 1 / reach to reach. Returns the reach that
+  /// `tempo` needs, which is a power of two.
   static std::size_t reach_for(double tempo);
 
   StretchEngine(StftShape shape, Format format, std::size_t reach);
@@ -31,10 +36,12 @@ class StretchEngine final : public Engine {
  private:
   bool has_input_for_frame(const SampleQueue& input, const TimeMap& time,
                            const SampleQueue& output) const;
-  double bend_around_attacks(const TimeMap& time, Frame output_centre, double input_centre) const;
+  double align_with_onsets(const TimeMap& time, Frame output_centre, double input_centre) const;
 
   StftShape shape_;
+  /// How many samples of past input the engine may read.
   std::size_t history_frames_;
+  /// kSameHitSeconds, in samples.
   double same_hit_frames_;
   OnsetDetector onsets_;
   Vocoder vocoder_;

@@ -19,15 +19,17 @@ void Vocoder::reset() noexcept {
   synthesiser_.reset();
 }
 
-void Vocoder::render(const SampleQueue& input, Source source, std::span<const Onset> onsets,
-                     const Guide& guide, SampleQueue& output) noexcept {
+void Vocoder::render(const SampleQueue& input, FramePosition position,
+                     std::span<const Onset> onsets, const Guide& guide,
+                     SampleQueue& output) noexcept {
   way_ = guide.way;
-  const std::optional<Analysis> heard = analyser_.analyse(input, source, onsets, guide);
+  const std::optional<Analysis> analysis = analyser_.analyse(input, position, onsets, guide);
   const Voices voices = voice_finder_.find(analyser_.partials(), guide);
-  if (!heard) return synthesiser_.render_silence(guide, output);
-  const Plan plan = planner_.decide(*heard, voices, guide);
-  synthesiser_.render(*heard, plan, output);
-  if (guide.strength > 0) synthesiser_.compare_width(input, source.first, output);
+  if (!analysis) return synthesiser_.render_silence(guide, output);
+  const Plan plan = planner_.decide(*analysis, voices, guide);
+  synthesiser_.render(*analysis, plan, output);
+  // Only snapping changes the stereo width, so it is not measured otherwise.
+  if (guide.strength > 0) synthesiser_.compare_width(input, position.first, output);
 }
 
 Findings Vocoder::findings() const noexcept {

@@ -10,99 +10,122 @@
 namespace hpshift {
 namespace {
 
-/// A smaller share is no vote.
+/// A partial votes for a fundamental only if the network gives that more than this share of it.
 constexpr float kLeastVoteShare = 0.05F;
 
-/// In an ensemble, a note name with less than this share of the last seconds is taken for the
-/// overtones of others. Without that, a piece in minor would be heard to have major thirds, and be
-/// changed.
-constexpr float kUnusedShare = 0.009F;
+/// In an ensemble, votes for a pitch class are faded out if it has had less than this share of the
+/// recent usage. They are probably overtones of other notes. The fifth harmonic is a major third,
+/// so without this rule a piece in minor would seem to have major thirds, and would be changed.
+constexpr float kRarePitchClassShare = 0.009F;
+/// The time constant over which the usage of the pitch classes is averaged.
 constexpr double kUsageSeconds = 5;
 
-/// Votes are counted in cells, and follow a voice that lies this near.
+/// The resolution of the histogram of votes. The height of a cell is that pitch's salience.
 constexpr int kCellsPerSemitone = 4;
-constexpr double kFollowSemitones = 0.6;
-/// A voice needs this share of the strongest voice's votes.
-constexpr float kLeastSupport = 0.06F;
-/// A voice needs this share of all the power.
+/// A voice takes all the free votes that lie within this distance of its peak in the histogram.
+constexpr double kCaptureSemitones = 0.6;
+/// The search for voices stops at peaks that have only this share of the highest peak's salience.
+constexpr float kLeastSalience = 0.06F;
+/// A voice needs this share of the power of all partials.
 constexpr float kLeastDominance = 0.008F;
-/// The squares of the shares in a voice's votes have to add up to this.
+/// The squared shares of a voice's votes have to add up to this. One sure vote is enough, while the
+/// many unsure votes that noise gives are not.
 constexpr float kLeastCertainty = 0.75F;
 
-/// A vote this near to the median of a voice's votes refines its pitch.
+/// Votes within this distance of the median, 1 cent, are averaged to refine a voice's pitch.
 constexpr double kRefiningSemitones = 0.01;
-/// A vote this near to the median counts as an exact harmonic.
+/// A vote within this distance of the median, 4 cents, counts as an exact harmonic of the voice.
 constexpr double kExactSemitones = 0.04;
-/// In a voice's roughness, no vote counts as further from the median than this.
-constexpr double kRoughestSemitones = 0.2;
+/// The spread of a voice is the mean distance of its votes from their median. No vote counts as
+/// further off than this, so that an outlier does not dominate it.
+constexpr double kMostSpreadSemitones = 0.2;
+/// Outside an ensemble, an exact harmonic with at least this share is attributed wholly to its
+/// voice.
 constexpr float kLikelyShare = 0.3F;
 
-/// The doubt about a voice grows as its harmonics disagree, and with the crowding.
-constexpr float kDoubtPerRoughness = 2;
-constexpr float kDoubtPerCrowding = 2;
-constexpr float kLeastDoubt = 0.02F;
-constexpr float kMostDoubt = 0.4F;
-/// In an ensemble only a lead is believed at all. That has this share of the power, and is no bass.
+/// The uncertainty of a voice's pitch grows by this many semitones for each semitone of spread.
+constexpr float kUncertaintyPerSpread = 2;
+/// It also grows by this many semitones times the ensemble score, since other notes disturb the
+/// measurement.
+constexpr float kUncertaintyPerScore = 2;
+/// This much is taken off the uncertainty, so that a clean voice has none, and is tuned by its own
+/// pitch exactly.
+constexpr float kIgnoredUncertainty = 0.02F;
+/// Outside an ensemble, the uncertainty is no more than this many semitones.
+constexpr float kMostUncertainty = 0.4F;
+/// In an ensemble, only the measured pitch of a lead is used. A lead has more than this share of
+/// the power.
 constexpr float kLeadDominance = 0.25F;
+/// A lead lies above this frequency. A bass is often as strong, but its pitch is measured less
+/// exactly.
 constexpr double kLowestLeadHz = 100;
-constexpr float kLeadDoubt = 0.6F;
+/// The uncertainty of a lead, in semitones. VoiceTuner begins to use the measured pitch at half of
+/// this.
+constexpr float kLeadUncertainty = 0.6F;
 
-/// A voice with this share of the power takes every unclaimed partial, from an octave under it up.
+/// A voice with this share of the power counts as alone. It takes along all the partials from an
+/// octave below it upwards that no other voice has, such as its breath and its weak overtones.
 constexpr float kAloneDominance = 0.7F;
-/// A voice takes those partials only while the crowding is no more than this.
-constexpr float kAloneCrowding = 0.05F;
+/// No voice counts as alone while the ensemble score is above this.
+constexpr float kAloneMostScore = 0.05F;
 
-/// Presence builds up over this long, so that a stray voice in noise has none.
-constexpr double kPresenceRiseSeconds = 0.12;
-/// It fades over this long, if it has not become complete.
-constexpr double kPresenceFallSeconds = 1;
-/// Once complete, it fades over this long. In a wall of distorted guitars a voice is found only now
-/// and then, and without presence the whole mix would be snapped as noise.
-constexpr double kCompletePresenceFallSeconds = 6;
+/// The activity builds up over this long, so that a stray voice in noise gives next to none.
+constexpr double kActivityRiseSeconds = 0.12;
+/// If the activity has not reached 1, it fades over this long.
+constexpr double kActivityFallSeconds = 1;
+/// Once the activity has reached 1, it fades over this long. In a wall of distorted guitars a voice
+/// is found only now and then, and in between the whole mix would be snapped as noise.
+constexpr double kFullActivityFallSeconds = 6;
+/// The reported activity rises this many times as steeply as the ramp, around its middle. So it is
+/// 0 up to 0.3 of the ramp, and 1 from 0.7 on.
+constexpr double kActivitySteepness = 2.5;
 
 }  // namespace
 
 VoiceFinder::VoiceFinder(std::size_t capacity, Resolution resolution)
-    : hop_seconds_(resolution.hop_seconds), network_(capacity, resolution), crowd_(hop_seconds_) {
+    : hop_seconds_(resolution.hop_seconds),
+      network_(capacity, resolution),
+      ensemble_(hop_seconds_) {
   for (std::size_t h = 1; h < harmonic_semitones_.size(); ++h)
     harmonic_semitones_[h] = semitones_in(static_cast<double>(h));
-  votes_.reserve(Surroundings::kMostPicked * static_cast<std::size_t>(1 / kLeastVoteShare));
-  followers_.reserve(votes_.capacity());
+  votes_.reserve(HarmonicFeatures::kMostPicked * static_cast<std::size_t>(1 / kLeastVoteShare));
+  candidate_votes_.reserve(votes_.capacity());
   voices_.reserve(kMostVoices);
-  claims_.reserve(capacity);
+  attributions_.reserve(capacity);
 }
 
 void VoiceFinder::reset() noexcept {
   network_.reset();
-  usage_ = {};
-  crowd_.reset();
+  pitch_class_usage_ = {};
+  ensemble_.reset();
   voices_.clear();
-  presence_ = 0;
-  was_present_ = false;
+  activity_ = 0;
+  was_fully_active_ = false;
 }
 
 Voices VoiceFinder::find(std::span<const Partial> partials, const Guide& guide) noexcept {
   voices_.clear();
   if (guide.way != Way::kNotes) return {};
   collect_votes(partials);
-  doubt_rare_names();
-  const Crowd::Sample sample = elect(partials, guide.most_voices);
-  if (!voices_.empty()) crowd_.judge(sample);
-  settle_claims(partials);
+  suppress_rare_pitch_classes();
+  const EnsembleDetector::VoteTotals totals = pick_voices(partials, guide.most_voices);
+  if (!voices_.empty()) ensemble_.update(totals);
+  attribute_partials(partials);
 
-  const double fall_seconds = was_present_ ? kCompletePresenceFallSeconds : kPresenceFallSeconds;
-  presence_ = voices_.empty() ? approach(presence_, 0.0, hop_seconds_ / fall_seconds)
-                              : approach(presence_, 1.0, hop_seconds_ / kPresenceRiseSeconds);
-  was_present_ = presence_ == 1 || (was_present_ && presence_ > 0);
+  const double fall_seconds = was_fully_active_ ? kFullActivityFallSeconds : kActivityFallSeconds;
+  activity_ = voices_.empty() ? approach(activity_, 0.0, hop_seconds_ / fall_seconds)
+                              : approach(activity_, 1.0, hop_seconds_ / kActivityRiseSeconds);
+  was_fully_active_ = activity_ == 1 || (was_fully_active_ && activity_ > 0);
   return {.all = voices_,
-          .claims = claims_,
-          .presence = static_cast<float>(smoothstep(0.5 + 2.5 * (presence_ - 0.5))),
-          .detuning = crowd_.detuning()};
+          .claims = attributions_,
+          .activity = static_cast<float>(smoothstep(0.5 + kActivitySteepness * (activity_ - 0.5))),
+          .tuning_offset = ensemble_.tuning_offset()};
 }
 
+/// Runs the network, and turns each share that it gives into a vote.
 void VoiceFinder::collect_votes(std::span<const Partial> partials) {
-  const Network::Answers answers = network_.hear(partials);
-  const double detuning = crowd_.detuning().value_or(0);
+  const HarmonicNetwork::Answers answers = network_.classify(partials);
+  const double tuning_offset = ensemble_.tuning_offset().value_or(0);
   votes_.clear();
   for (std::size_t a = 0; a < answers.partials.size(); ++a) {
     const Partial& partial = partials[answers.partials[a]];
@@ -112,130 +135,151 @@ void VoiceFinder::collect_votes(std::span<const Partial> partials) {
       const float share = answers.shares[a][h];
       if (share <= kLeastVoteShare) continue;
       const double fundamental = semitones - harmonic_semitones_[h];
-      if (fundamental < 1 || fundamental > Claim::kFirstVoice - 2) continue;
-      const auto semitone = static_cast<std::uint32_t>(nearest_whole(fundamental - detuning));
+      // The fundamental has to lie far enough within the range of MIDI for its cells to fit in the
+      // histogram.
+      if (fundamental < 1 || fundamental > Attribution::kFirstVoice - 2) continue;
+      const auto semitone = static_cast<std::uint32_t>(nearest_whole(fundamental - tuning_offset));
       votes_.push_back({.semitones = fundamental,
                         .partial = answers.partials[a],
-                        .claim = {.fundamental = semitone, .share = share},
+                        .attribution = {.fundamental = semitone, .share = share},
                         .power = share * partial.power,
                         .weight = share * weight});
     }
   }
 }
 
-void VoiceFinder::doubt_rare_names() {
+/// Updates the usage of the pitch classes, and in an ensemble weakens the votes for the rare ones.
+void VoiceFinder::suppress_rare_pitch_classes() {
   std::array<float, 12> now{};
   for (const Vote& vote : votes_)
-    now[vote.claim.fundamental % 12] += square(vote.weight) * vote.claim.share;
+    now[vote.attribution.fundamental % 12] += square(vote.weight) * vote.attribution.share;
   const float total = std::reduce(now.begin(), now.end(), 1e-30F);
   const float step = smoothing(hop_seconds_, kUsageSeconds);
   for (std::size_t n = 0; n < now.size(); ++n)
-    usage_[n] += step * (square(now[n] / total) - usage_[n]);
-  if (!crowd_.detuning()) return;
-  const float unused = kUnusedShare * std::reduce(usage_.begin(), usage_.end(), 1e-30F);
+    pitch_class_usage_[n] += step * (square(now[n] / total) - pitch_class_usage_[n]);
+  if (!ensemble_.tuning_offset()) return;
+  const float rare = kRarePitchClassShare *
+                     std::reduce(pitch_class_usage_.begin(), pitch_class_usage_.end(), 1e-30F);
   for (Vote& vote : votes_) {
-    const float kept = smoothstep(usage_[vote.claim.fundamental % 12] / unused);
-    for (float* part : {&vote.claim.share, &vote.power, &vote.weight}) *part *= kept;
+    const float kept = smoothstep(pitch_class_usage_[vote.attribution.fundamental % 12] / rare);
+    for (float* value : {&vote.attribution.share, &vote.power, &vote.weight}) *value *= kept;
   }
 }
 
-Crowd::Sample VoiceFinder::elect(std::span<const Partial> partials, std::size_t most_voices) {
-  Crowd::Sample sample;
-  std::array<float, Claim::kFirstVoice * kCellsPerSemitone> support{};
+/// Builds the histogram of the votes, and makes voices of its peaks from the highest down. Returns
+/// the totals that EnsembleDetector needs.
+EnsembleDetector::VoteTotals VoiceFinder::pick_voices(std::span<const Partial> partials,
+                                                      std::size_t most_voices) {
+  EnsembleDetector::VoteTotals totals;
+  std::array<float, Attribution::kFirstVoice * kCellsPerSemitone> salience{};
   for (const Vote& vote : votes_) {
-    sample.all += vote.weight;
-    if (vote.claim.share > 0.5F) crowd_.vote(vote.semitones, vote.weight);
-    float* cell = support.data() + nearest_whole(vote.semitones * kCellsPerSemitone);
+    totals.all += vote.weight;
+    // The concert pitch is estimated only from each partial's likeliest fundamental.
+    if (vote.attribution.share > 0.5F) ensemble_.add_vote(vote.semitones, vote.weight);
+    // Each vote is spread over five cells, as a parabola.
+    float* cell = salience.data() + nearest_whole(vote.semitones * kCellsPerSemitone);
     for (int d = -2; d <= 2; ++d) cell[d] += vote.weight * (1 - static_cast<float>(d * d) / 6);
   }
   const float all_power = std::transform_reduce(partials.begin(), partials.end(), 1e-30F,
                                                 std::plus{}, std::mem_fn(&Partial::power));
 
-  const float least = kLeastSupport * simd::kernels().peak(support.data(), support.size());
+  const float least = kLeastSalience * simd::kernels().peak(salience.data(), salience.size());
   while (voices_.size() < most_voices) {
-    const int best = simd::kernels().strongest_bin({0, support.size()}, support.data());
-    if (support[static_cast<std::size_t>(best)] <= least) break;
-    std::fill(support.begin() + std::max(best - 3, 0), support.begin() + best + 4, 0.0F);
+    const int best = simd::kernels().strongest_bin({0, salience.size()}, salience.data());
+    if (salience[static_cast<std::size_t>(best)] <= least) break;
+    // The peak is cleared whether or not it becomes a voice.
+    std::fill(salience.begin() + std::max(best - 3, 0), salience.begin() + best + 4, 0.0F);
 
-    followers_.clear();
+    candidate_votes_.clear();
     float certainty = 0;
     float power = 0;
     for (Vote& vote : votes_) {
-      if (std::abs(vote.semitones - 1.0 / kCellsPerSemitone * best) > kFollowSemitones ||
-          vote.claim.fundamental >= Claim::kFirstVoice)
+      if (std::abs(vote.semitones - 1.0 / kCellsPerSemitone * best) > kCaptureSemitones ||
+          vote.attribution.fundamental >= Attribution::kFirstVoice)
         continue;
-      followers_.push_back(&vote);
-      certainty += square(vote.claim.share);
+      candidate_votes_.push_back(&vote);
+      certainty += square(vote.attribution.share);
       power += vote.power;
     }
     if (certainty >= kLeastCertainty && power >= kLeastDominance * all_power)
-      voices_.push_back(measure(partials, power, power / all_power, sample));
+      voices_.push_back(make_voice(partials, power, power / all_power, totals));
   }
-  return sample;
+  return totals;
 }
 
-/// Makes the next voice of the followers. Their median is not drawn off by a harmonic that is
-/// shared with another voice, or by the stretched ones of a piano.
-Voice VoiceFinder::measure(std::span<const Partial> partials, float power, float dominance,
-                           Crowd::Sample& sample) {
-  std::ranges::sort(followers_, {}, &Vote::semitones);
+/// Makes the next voice of `candidate_votes_`, attributes those votes to it, and adds them to
+/// `totals`.
+///
+/// The pitch is the median of the votes, weighted by power. Unlike a mean, it is not pulled off by
+/// a harmonic that is shared with another voice, or by the stretched harmonics of a piano.
+Voice VoiceFinder::make_voice(std::span<const Partial> partials, float power, float dominance,
+                              EnsembleDetector::VoteTotals& totals) {
+  std::ranges::sort(candidate_votes_, {}, &Vote::semitones);
   float below = 0;
-  const double median = (*std::ranges::find_if(followers_, [&](const Vote* vote) {
+  const double median = (*std::ranges::find_if(candidate_votes_, [&](const Vote* vote) {
                           return (below += vote->power) >= 0.49F * power;
                         }))->semitones;
 
   double refinement = 0;
   double precision = 1e-300;
   float weight = 1e-30F;
-  float roughness = 0;
-  for (Vote* vote : followers_) {
-    vote->claim.fundamental = static_cast<std::uint32_t>(Claim::kFirstVoice + voices_.size());
+  float spread = 0;
+  for (Vote* vote : candidate_votes_) {
+    vote->attribution.fundamental =
+        static_cast<std::uint32_t>(Attribution::kFirstVoice + voices_.size());
     const double off = vote->semitones - median;
-    const double precise =
+    // An error of so many Hz is fewer cents at a high harmonic, so the weight grows with the square
+    // of the frequency.
+    const double vote_precision =
         std::abs(off) < kRefiningSemitones ? vote->weight * square(partials[vote->partial].hz) : 0;
-    refinement += precise * off;
-    precision += precise;
+    refinement += vote_precision * off;
+    precision += vote_precision;
     weight += vote->weight;
-    roughness += vote->weight * static_cast<float>(std::min(std::abs(off), kRoughestSemitones));
+    spread += vote->weight * static_cast<float>(std::min(std::abs(off), kMostSpreadSemitones));
     if (std::abs(off) > kExactSemitones) continue;
-    sample.exact += vote->weight;
-    // Among a few notes, that is no coincidence.
-    if (crowd_.detuning() || vote->claim.share < kLikelyShare) continue;
-    vote->claim.share = 1;
+    totals.exact += vote->weight;
+    // Among only a few notes, an exact harmonic is no coincidence.
+    if (ensemble_.tuning_offset() || vote->attribution.share < kLikelyShare) continue;
+    vote->attribution.share = 1;
     power += partials[vote->partial].power - vote->power;
   }
-  if (voices_.empty()) sample.first = weight;
+  if (voices_.empty()) totals.strongest_voice = weight;
 
   Voice voice{.hz = 440 * ratio_of(median + refinement / precision - 69),
               .power = power,
               .dominance = dominance};
-  if (crowd_.detuning()) {
+  if (ensemble_.tuning_offset()) {
     const bool leads = voice.dominance > kLeadDominance && voice.hz > kLowestLeadHz;
-    voice.doubt = leads ? kLeadDoubt : HUGE_VALF;
+    voice.uncertainty_semitones = leads ? kLeadUncertainty : HUGE_VALF;
   } else {
-    const float doubt =
-        kDoubtPerRoughness * roughness / weight + kDoubtPerCrowding * crowd_.crowding();
-    voice.doubt = std::clamp(doubt * (1 - square(voice.dominance)) - kLeastDoubt, 0.0F, kMostDoubt);
+    // The more of the sound a voice is, the less the rest can disturb its pitch.
+    const float uncertainty =
+        kUncertaintyPerSpread * spread / weight + kUncertaintyPerScore * ensemble_.score();
+    voice.uncertainty_semitones = std::clamp(
+        uncertainty * (1 - square(voice.dominance)) - kIgnoredUncertainty, 0.0F, kMostUncertainty);
   }
   return voice;
 }
 
-void VoiceFinder::settle_claims(std::span<const Partial> partials) {
-  claims_.assign(partials.size(), {});
+/// Gives each partial its largest attributions, and then lets a voice that is alone take the rest.
+void VoiceFinder::attribute_partials(std::span<const Partial> partials) {
+  attributions_.assign(partials.size(), {});
   for (const Vote& vote : votes_) {
-    Claim claim = vote.claim;
-    for (Claim& held : claims_[vote.partial]) {
-      if (claim.share > held.share) std::swap(claim, held);
+    // An insertion into the sorted list, from which the smallest drops out.
+    Attribution attribution = vote.attribution;
+    for (Attribution& kept : attributions_[vote.partial]) {
+      if (attribution.share > kept.share) std::swap(attribution, kept);
     }
   }
-  if (crowd_.crowding() > kAloneCrowding || voices_.empty() ||
+  if (ensemble_.score() > kAloneMostScore || voices_.empty() ||
       voices_[0].dominance < kAloneDominance)
     return;
   for (std::size_t i = 0; i < partials.size(); ++i) {
-    const Claim& first = claims_[i][0];
-    const bool is_others = first.fundamental > Claim::kFirstVoice && first.share > 0.5F;
-    if (!is_others && partials[i].hz > voices_[0].hz / 2)
-      claims_[i] = {Claim{.fundamental = Claim::kFirstVoice, .share = 1}};
+    const Attribution& largest = attributions_[i][0];
+    const bool is_of_other_voice =
+        largest.fundamental > Attribution::kFirstVoice && largest.share > 0.5F;
+    if (!is_of_other_voice && partials[i].hz > voices_[0].hz / 2)
+      attributions_[i] = {Attribution{.fundamental = Attribution::kFirstVoice, .share = 1}};
   }
 }
 

@@ -4,7 +4,7 @@
 #include "common.h"
 #include "key_listener.h"
 #include "voices.h"
-#include "voices/network.h"
+#include "voices/harmonic_network.h"
 
 namespace hpshift::test {
 namespace {
@@ -73,7 +73,7 @@ TEST(Ways, AVoiceIsFoundWithinASecondAfterLongMusic) {
   }
 }
 
-TEST(Network, NumbersTheHarmonicsOfTwoNotes) {
+TEST(HarmonicNetwork, NumbersTheHarmonicsOfTwoNotes) {
   Dice dice(35);
   int right = 0;
   int asked = 0;
@@ -89,9 +89,9 @@ TEST(Network, NumbersTheHarmonicsOfTwoNotes) {
     for (const auto& [hz, h] : numbered)
       partials.push_back({hz, 0.01F / static_cast<float>(h * h), Partial::kNew});
 
-    Network network(partials.size(), {.bin_hz = 5.4, .hop_seconds = 0.046});
-    for (int hop = 0; hop < 8; ++hop) network.hear(partials);
-    const Network::Answers answers = network.hear(partials);
+    HarmonicNetwork network(partials.size(), {.bin_hz = 5.4, .hop_seconds = 0.046});
+    for (int hop = 0; hop < 8; ++hop) network.classify(partials);
+    const HarmonicNetwork::Answers answers = network.classify(partials);
     ASSERT_EQ(answers.partials.size(), partials.size());
     for (std::size_t i = 0; i < partials.size(); ++i, ++asked)
       right += static_cast<int>(answers.shares[i].at(numbered[i].second) > 0.5F);

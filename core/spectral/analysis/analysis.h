@@ -11,42 +11,50 @@
 
 namespace hpshift {
 
-/// The first input frames of the windows that a hop is made from.
-struct Source {
-  /// What is heard. Without stretching it moves on by a hop each time.
+/// Where a frame lies in the input. Both values are the first sample of a window, and they differ
+/// only while stretching.
+struct FramePosition {
+  /// The frame that is analysed. Without stretching it advances by one hop each time.
   Frame first;
-  /// What sets the level: where `first` would be if it were not bent around attacks.
+  /// Where the frame would lie if it were not aligned with an onset. The output's level is matched
+  /// to the input's there.
   Frame nominal;
 };
 
-/// The onset that matters most in a frame, where a new sound enters.
-struct Entry {
-  /// In frames from the start of the window.
+/// The most prominent onset within a frame, and what was sounding before it.
+struct FrameOnset {
+  /// In samples from the start of the frame.
   double position;
-  /// The power that each bin had before it.
+  /// The power of each bin in an earlier frame, which ended before the onset.
   std::span<const float> background;
-  /// Tells what came in suddenly, and may be empty: see AttackExtractor::shares_before.
-  std::span<const float> shares_before;
+  /// For each bin of the short attack frame, the power just before the onset over that just after.
+  /// It is empty if it was not measured; see AttackExtractor::power_ratios.
+  std::span<const float> power_ratios;
 };
 
-/// What one frame of input holds. It is valid until the next is analysed.
+/// All that Analyser has found in one frame. It points into the analyser, and is valid until the
+/// next frame is analysed.
 struct Analysis {
-  /// Without what `bypassed` has taken out.
+  /// The spectrum of each channel, without the attacks and without what `bypassed` holds.
   const Spectra& spectra;
-  /// Of the same size, for the later stages to work in.
+  /// Spectra of the same size, which a later stage may overwrite.
   Spectra& scratch;
+  /// DC and the frequencies outside the band, which go into the output as they are.
   const Bypass& bypassed;
   Peaks peaks;
-  /// The phase, in turns, that each partial has lost because the input moved on by other than a
-  /// hop. Empty if it moved by a hop.
-  std::span<const float> slip;
+  /// For each partial, the phase in turns that has to be added because the output has advanced by a
+  /// hop while the input has advanced by more or less. It is empty if the input advanced by a hop
+  /// too.
+  std::span<const float> stretch_turns;
   /// The attacks that have been taken out of the input since the last frame.
   std::span<const Attack> attacks;
-  std::optional<Entry> entry;
+  /// Nothing if the frame has no onset that needs a gate.
+  std::optional<FrameOnset> onset;
   /// The energy that the frame would add to the output if it were left as it is.
   double energy;
-  /// The frame is only to be shifted, which is exact, and leaves no attack or level to mend.
-  bool exact;
+  /// Every partial of the frame moves by the same number of Hz. That is exact: it neither smears an
+  /// attack nor changes the level.
+  bool is_plain_shift;
 };
 
 }  // namespace hpshift

@@ -12,7 +12,7 @@ Bypass::Bypass(StftShape shape, Format format, const WindowTables& windows)
       outside_(format.channels, shape.bins()) {}
 
 void Bypass::reset() noexcept {
-  std::ranges::fill(dc_, Offset{});
+  std::ranges::fill(dc_, DcOffset{});
 }
 
 void Bypass::take(Spectra& spectra, const Band& band) noexcept {
@@ -35,17 +35,17 @@ void Bypass::put_back(Spectra& spectra) const noexcept {
 
 void Bypass::take_dc(Spectra& spectra) {
   for (std::size_t c = 0; c < spectra.channels(); ++c) {
-    // Bin 0 alone hears a bass note at 80 Hz only 60 dB down. Adding bin 1 is like windowing once
-    // more with Hann, and puts it 85 dB down.
+    // In bin 0 alone, a bass note at 80 Hz leaks in only 60 dB down. Adding bin 1 is like applying
+    // a second Hann window, and puts it 85 dB down.
     const simd::ConstSplit bins = spectra[c];
     const float estimate = (2 * bins.re[0] + bins.re[1]) / (2 + dc_lobe_[1]);
-    // Only what has been there for a while is DC. The rest is the flank of a low note or of a hit,
-    // and taking that out would spread it over the frame.
-    Offset& offset = dc_[c];
+    // Only what has been there for a while is DC. The rest is leakage from a low note or from a
+    // hit, and taking that out would spread it over the frame.
+    DcOffset& offset = dc_[c];
     offset.estimates[next_estimate_] = estimate;
     const auto [least, most] = std::ranges::minmax(offset.estimates);
-    const float reach = kDrift * std::abs(std::clamp(0.0F, least, most));
-    offset.steady = std::clamp(estimate, -reach, reach);
+    const float limit = kMostDcGrowth * std::abs(std::clamp(0.0F, least, most));
+    offset.steady = std::clamp(estimate, -limit, limit);
   }
   next_estimate_ = (next_estimate_ + 1) % kSteadyFrames;
   add_dc(spectra, -1);
@@ -60,6 +60,8 @@ void Bypass::add_dc(Spectra& spectra, float sign) const {
 
 void Bypass::take_outside(Spectra& spectra, const Band& band) {
   if (band != band_) {
+    // An edge is at least as wide as the main lobe of a sinusoid. A sharper one would cut lobes
+    // apart.
     constexpr double kLeastEdgeBins = 4;
     band_ = band;
     outside_end_ = 0;

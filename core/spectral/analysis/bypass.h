@@ -9,8 +9,9 @@
 
 namespace hpshift {
 
-/// Takes out of a frame what must stay as it is, and puts it back at the end: DC, and whatever lies
-/// outside the band.
+/// Sets aside the parts of a frame that have to stay as they are: a DC offset, and the frequencies
+/// that `band-low` and `band-high` protect. take() removes them from the input's spectra, and
+/// put_back() adds them to the output's.
 class Bypass {
  public:
   Bypass(StftShape shape, Format format, const WindowTables& windows);
@@ -19,18 +20,24 @@ class Bypass {
   void take(Spectra& spectra, const Band& band) noexcept;
   void put_back(Spectra& spectra) const noexcept;
 
-  /// The summed power of the bins outside the band, and what its soft edges lose by splitting a
-  /// partial into two that no longer agree in phase.
+  /// The summed power of what was taken out as lying outside the band.
   double outside_power() const { return outside_power_; }
+  /// The power that is lost in the band's soft edges. A partial there is split into two parts,
+  /// which added by amplitude in the input. Once one of them has moved, they add only by power.
   double split_power() const { return split_power_; }
 
  private:
+  /// An offset counts as DC once it has kept its sign for this many frames.
   static constexpr std::size_t kSteadyFrames = 8;
-  /// An offset that drifts is followed up to this many times the least that it has lately been.
-  static constexpr float kDrift = 3;
+  /// The DC that is taken out is at most this many times the smallest estimate in those frames.
+  /// That follows an offset which drifts, but not a sudden swing.
+  static constexpr float kMostDcGrowth = 3;
 
-  struct Offset {
+  /// The DC offset of one channel.
+  struct DcOffset {
+    /// A ring of the estimates from the last frames.
     std::array<float, kSteadyFrames> estimates{};
+    /// The offset that was taken out of this frame.
     float steady = 0;
   };
 
@@ -39,14 +46,17 @@ class Bypass {
   void add_dc(Spectra& spectra, float sign) const;
 
   double bin_hz_;
+  /// What a constant signal gives in the first three bins, under the analysis window.
   std::array<float, 3> dc_lobe_;
-  std::vector<Offset> dc_;
+  std::vector<DcOffset> dc_;
   std::size_t next_estimate_ = 0;
 
   bool has_band_ = false;
+  /// The band that `inside_share_` was worked out for.
   Band band_;
+  /// For each bin, the share of its amplitude that is processed.
   Floats inside_share_;
-  /// From this bin on, all is inside.
+  /// All bins from this one up lie wholly inside the band.
   std::size_t outside_end_ = 0;
   Spectra outside_;
   double outside_power_ = 0;

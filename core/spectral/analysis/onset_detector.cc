@@ -10,24 +10,28 @@
 namespace hpshift {
 namespace {
 
+/// The energy is measured in blocks of the largest power of two of samples that fits in this time.
 constexpr double kBlockSeconds = 0.0015;
 
-/// Long enough to bridge the pulses of a low voice or a bass.
+/// The time constant of the peak followers. It is long enough to bridge the pulses of a low voice
+/// or a bass, each of which would otherwise be an onset.
 constexpr double kPeakSeconds = 0.04;
 
-/// The factors by which an onset, and a soft one, rise over those peaks. Without the soft ones,
-/// drums in a dense mix lose 0.3 dB more of their punch.
-constexpr float kLeap = 4;
-constexpr float kSwell = 1.6F;
-/// A soft onset comes this many blocks after any other at the soonest.
-constexpr Frame kSwellGapBlocks = 14;
+/// A hard onset has this many times the energy of the recent peak, which is 6 dB more.
+constexpr float kHardRise = 4;
+/// A soft onset has this many times the energy of the recent peak, which is 2 dB more. Without soft
+/// onsets, drums in a dense mix lose 0.3 dB more of their punch.
+constexpr float kSoftRise = 1.6F;
+/// A soft onset has to come more than this many blocks, about 20 ms, after any other onset.
+constexpr Frame kSoftGapBlocks = 14;
 
-/// Nothing masks the pre-echo of a hit that comes out of near silence. From this leap on it counts
-/// as stronger in proportion, up to this many times.
-constexpr float kFreshLeap = 30;
+/// Nothing masks the pre-echo of a hit that comes out of near silence, so such a hit needs the gate
+/// most. If the treble rises by more than this factor, the onset's strength grows in proportion.
+constexpr float kRiseFromSilence = 30;
+/// The strength of an onset grows by no more than this factor for coming out of silence.
 constexpr float kMostContrast = 100;
 
-/// Nothing below -100 dBFS is an attack.
+/// Nothing below this level, -100 dBFS, is an onset.
 constexpr float kLeastMeanSquare = 1e-10F;
 
 }  // namespace
@@ -42,17 +46,19 @@ OnsetDetector::OnsetDetector(double rate, std::size_t hop_frames, std::size_t sp
 
 void OnsetDetector::reset(Frame first) noexcept {
   scanned_ = first;
-  trackers_ = {};
-  swell_ = {};
-  slopes_ = {};
+  followers_ = {};
+  soft_follower_ = {};
+  slope_energies_ = {};
   onsets_.clear();
 }
 
-bool OnsetDetector::rises(Tracker& tracker, float energy, float factor) const {
-  tracker.peak = std::max(tracker.peak * peak_decay_, tracker.recent.front());
-  std::shift_left(tracker.recent.begin(), tracker.recent.end(), 1);
-  tracker.recent.back() = energy;
-  return energy > factor * tracker.peak + kLeastMeanSquare * static_cast<float>(block_frames_);
+/// Feeds the energy of a new block to `follower`, and returns whether it exceeds the peak by
+/// `factor`.
+bool OnsetDetector::rises(PeakFollower& follower, float energy, float factor) const {
+  follower.peak = std::max(follower.peak * peak_decay_, follower.recent.front());
+  std::shift_left(follower.recent.begin(), follower.recent.end(), 1);
+  follower.recent.back() = energy;
+  return energy > factor * follower.peak + kLeastMeanSquare * static_cast<float>(block_frames_);
 }
 
 void OnsetDetector::scan(const SampleQueue& input) noexcept {
@@ -63,34 +69,37 @@ void OnsetDetector::scan(const SampleQueue& input) noexcept {
     for (std::size_t c = 0; c < input.channels(); ++c) {
       const auto channel =
           simd::kernels().difference_energies(input.at(c, scanned_, block_frames_), block_frames_);
-      for (std::size_t b = 0; b < trackers_.size(); ++b) energies[b] += channel[b];
+      for (std::size_t b = 0; b < followers_.size(); ++b) energies[b] += channel[b];
     }
-    const float contrast = energies[2] / (kFreshLeap * trackers_[2].peak + kLeastMeanSquare);
-    bool leapt = false;
-    for (std::size_t b = 0; b < trackers_.size(); ++b)
-      leapt |= rises(trackers_[b], energies[b], kLeap);
-    std::shift_left(slopes_.begin(), slopes_.end(), 1);
-    slopes_.back() = energies[1];
-    const bool swelled =
-        rises(swell_, std::accumulate(slopes_.begin(), slopes_.end(), 0.0F), kSwell);
-    note(leapt, swelled, energies[1] * std::clamp(contrast, 1.0F, kMostContrast));
+    const float contrast = energies[2] / (kRiseFromSilence * followers_[2].peak + kLeastMeanSquare);
+    bool is_hard = false;
+    for (std::size_t b = 0; b < followers_.size(); ++b)
+      is_hard |= rises(followers_[b], energies[b], kHardRise);
+    std::shift_left(slope_energies_.begin(), slope_energies_.end(), 1);
+    slope_energies_.back() = energies[1];
+    const bool is_soft =
+        rises(soft_follower_, std::accumulate(slope_energies_.begin(), slope_energies_.end(), 0.0F),
+              kSoftRise);
+    record(is_hard, is_soft, energies[1] * std::clamp(contrast, 1.0F, kMostContrast));
   }
 }
 
-void OnsetDetector::note(bool leapt, bool swelled, float strength) {
+/// Updates the list with what the current block has shown. A hard onset replaces a soft one that
+/// came just before it. A block within the rise of the last onset only adds to its strength.
+void OnsetDetector::record(bool is_hard, bool is_soft, float strength) {
   const auto block = static_cast<Frame>(block_frames_);
   const auto rise_blocks = static_cast<Frame>(kRiseBlocks);
   const Frame blocks_since =
-      onsets_.empty() ? kSwellGapBlocks + 1 : (scanned_ - onsets_.back().frame) / block;
-  const Onset leap{.frame = scanned_, .strength = strength, .soft = false};
-  if (leapt && blocks_since <= rise_blocks + 1 && onsets_.back().soft) {
-    onsets_.back() = leap;
+      onsets_.empty() ? kSoftGapBlocks + 1 : (scanned_ - onsets_.back().frame) / block;
+  const Onset hard{.frame = scanned_, .strength = strength, .soft = false};
+  if (is_hard && blocks_since <= rise_blocks + 1 && onsets_.back().soft) {
+    onsets_.back() = hard;
   } else if (blocks_since <= rise_blocks) {
     onsets_.back().strength += strength;
-  } else if (leapt) {
-    onsets_.push_back(leap);
-  } else if (swelled && blocks_since > kSwellGapBlocks) {
-    // It began in the middle of the blocks that showed it.
+  } else if (is_hard) {
+    onsets_.push_back(hard);
+  } else if (is_soft && blocks_since > kSoftGapBlocks) {
+    // The onset is put in the middle of the blocks whose sum showed it.
     onsets_.push_back({.frame = scanned_ - 2 * block, .strength = strength, .soft = true});
   }
 }

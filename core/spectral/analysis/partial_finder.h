@@ -6,18 +6,20 @@
 #include <vector>
 
 #include "engine/partial.h"
-#include "spectral/analysis/pools.h"
+#include "spectral/analysis/merge_planner.h"
 #include "transform/spectra.h"
 #include "transform/stft.h"
 
 namespace hpshift {
 
-/// The partials of a frame, and where each lies in its spectrum.
+/// The partials of a frame, and where each lies in the spectrum.
 struct Peaks {
   std::span<const Partial> partials;
+  /// For each partial, the bin of its peak.
   std::span<const std::int32_t> peak_bins;
+  /// Partial i has the bins from borders[i] up to, and without, borders[i + 1]. That is its region.
   std::span<const std::int32_t> borders;
-  /// The power in each bin.
+  /// The power in each bin, summed over the channels.
   std::span<const float> power;
 
   /// The bins of the partials from `first` up to, and without, `end`.
@@ -25,14 +27,16 @@ struct Peaks {
     return {borders[first], borders[end]};
   }
 
-  /// The bins of one partial, with soft ends where the troughs are wide.
+  /// The region of one partial. An end that lies in a wide trough is marked as soft, and is then
+  /// crossfaded with the neighbour over two bins.
   simd::Region region(std::size_t i) const {
     return {.bins = bins(i, i + 1),
             .soft_below = has_wide_trough(i),
             .soft_above = has_wide_trough(i + 1)};
   }
 
-  /// The trough below a partial lies out on the skirts of both of its neighbours.
+  /// Whether the trough below a partial lies outside the main lobes of the peaks on both sides of
+  /// it.
   bool has_wide_trough(std::size_t partial) const {
     constexpr std::int32_t kSkirtBins = 4;
     return partial > 0 && partial < partials.size() &&
@@ -41,23 +45,32 @@ struct Peaks {
   }
 };
 
-/// Finds the partials of a frame: the peaks of the power summed over all channels. Each owns the
-/// bins from the trough below it to the trough above.
+/// Finds the partials of a frame by peak picking. Two spectra a short time apart go in, and Peaks
+/// come out.
+///
+/// Each local maximum of the power, summed over all channels, is a partial. Its region, which
+/// Laroche and Dolson call the region of influence, runs from the trough below it to the trough
+/// above. Its frequency is the phase vocoder's instantaneous frequency, from the phase advance at
+/// the peak. It continues the partial of the frame before in whose region its peak lies.
 class PartialFinder {
  public:
+  /// `unit_power` is the summed power in the bins of a sinusoid of amplitude 1.
   PartialFinder(StftShape shape, double rate, float unit_power);
 
-  /// White noise has a peak in 28% of its bins. Only a comb has more than this, and is thinned.
+  /// The most partials that a frame can have. White noise has a peak in 28% of its bins. Only a
+  /// comb spectrum has more than this, and its peaks are then merged in pairs.
   static std::size_t capacity(StftShape shape) { return shape.bins() / 3; }
 
   void reset() noexcept;
 
-  /// `earlier` is the frame `frames_earlier` before `spectra`; the phase advance gives the true
-  /// frequency. Of peaks that are pooled only the strongest is kept, and it owns the bins of all.
+  /// Finds the partials of `spectra`. `earlier` is the frame that lies `frames_earlier` samples
+  /// before it. Peaks are merged as `merges` allows: the strongest is kept, and its region takes in
+  /// those of the others.
   void find(const Spectra& spectra, const Spectra& earlier, Frame frames_earlier,
-            const Pooling& pooling) noexcept;
+            const PeakMerging& merges) noexcept;
 
-  /// For each partial, the turns that it makes in this time.
+  /// For each partial, the phase in turns through which it advances in this time. The result shares
+  /// its storage with that of phase_lead().
   std::span<const float> turns_in(double seconds) noexcept;
 
   /// For each partial, the phase in turns by which `a` leads `b` at its peak.
@@ -70,7 +83,7 @@ class PartialFinder {
             .power = power(0)};
   }
 
-  /// The power in each bin, of this frame or of one up to `overlap` hops ago.
+  /// The power in each bin, of this frame or of one up to `overlap` frames ago.
   std::span<const float> power(std::size_t hops_ago) const {
     return {power_[(newest_ + power_.count() - hops_ago) % power_.count()], power_.length()};
   }
@@ -79,17 +92,20 @@ class PartialFinder {
   void find_peaks(const Spectra& spectra);
   void thin_out();
   void absorb_side_lobes(float share);
-  void pool_peaks(std::span<const simd::Run> pools);
-  void bundle_weak_peaks(const Pooling& pooling);
+  void merge_runs(std::span<const simd::Run> runs);
+  void merge_weak_peaks(const PeakMerging& merges);
   void mark_owners();
 
   StftShape shape_;
   double bin_hz_;
   float peak_to_power_;
 
-  Planes power_;  // a ring of frames
+  /// A ring of the power spectra of the last frames, in which row `newest_` is the current one.
+  Planes power_;
   std::size_t newest_ = 0;
-  std::vector<std::int16_t> owners_;  // the partial that each bin belongs to
+  /// For each bin, the index of the partial whose region it lies in. It links the next frame's
+  /// partials to these.
+  std::vector<std::int16_t> owners_;
 
   std::size_t count_ = 0;
   std::vector<Partial> partials_;

@@ -6,37 +6,47 @@
 #include <span>
 
 #include "engine/guide.h"
-#include "spectral/planning/clusters.h"
 #include "spectral/planning/gate_planner.h"
+#include "spectral/planning/note_groups.h"
 
 namespace hpshift {
 
-/// All that has been decided about a frame. It is valid until the next is decided.
+/// All that Planner has decided about a frame, for Synthesiser to carry out. It points into the
+/// planner, and is valid until the next frame is planned.
 struct Plan {
   const Guide& guide;
-  /// One for each partial.
+  /// Where each partial goes. With `harmonics`, this is where its retuned part goes.
   std::span<const Target> targets;
-  /// An amplitude for each partial, or empty if all are 1.
+  /// The formant correction: a factor for each partial's amplitude, or empty if all are 1.
   std::span<const float> gains;
-  /// With whole notes, the targets are only for a share of each partial.
-  Courses courses;
+  /// With `harmonics`, how each partial is split into a retuned part and a remainder.
+  Courses harmonic_targets;
+  /// The voices of the frame.
   std::span<const Voice> voices;
+  /// The frequency that the fundamental of each voice goes to.
   std::span<const double> voice_hz;
-  const Clusters& clusters;
+  const NoteGroups& groups;
+  /// Nothing unless a new sound begins within the frame.
   std::optional<Gate> gate;
   /// The energy that the frame should add to the output.
   double energy;
 
-  LayerGains stamp_layers(std::size_t cluster) const {
-    return gate ? gate->clusters[cluster] : LayerGains{};
+  /// How a note group is divided between the layers. Without a gate, all is sustained.
+  LayerGains group_layers(std::size_t group) const {
+    return gate ? gate->groups[group] : LayerGains{};
   }
-  LayerGains move_layers(std::size_t partial) const {
+  /// The same for a single partial.
+  LayerGains partial_layers(std::size_t partial) const {
     return gate ? gate->partials[partial] : LayerGains{};
   }
-  /// It only shifts, which needs no gate and leaves no level to mend.
-  bool is_common_way_exact() const { return courses.common_ratio == 1 && gains.empty(); }
-  float own_share(std::size_t partial) const {
-    return courses.each.empty() ? 1 : courses.each[partial].share;
+  /// The remainder moves by `shift` alone and keeps its level. That is exact, so it needs neither
+  /// the gate nor any make-up gain.
+  bool is_remainder_only_shifted() const {
+    return harmonic_targets.remainder_ratio == 1 && gains.empty();
+  }
+  /// The share of a partial's power that goes to its target. Without `harmonics` that is all of it.
+  float retuned_share(std::size_t partial) const {
+    return harmonic_targets.each.empty() ? 1 : harmonic_targets.each[partial].retuned_share;
   }
   float gain(std::size_t partial) const { return gains.empty() ? 1 : gains[partial]; }
 };

@@ -11,33 +11,36 @@ Planner::Planner(StftShape shape, Format format)
                                                 .margin_hz = shape.bin_hz(format.rate),
                                                 .hop_seconds = shape.hop_seconds(format.rate)}),
       hop_seconds_(shape.hop_seconds(format.rate)),
-      tuner_(PartialFinder::capacity(shape), hop_seconds_, true),
+      tuner_(PartialFinder::capacity(shape), hop_seconds_, /*splits_partials=*/true),
       formants_(PartialFinder::capacity(shape), format.rate),
-      clusters_(PartialFinder::capacity(shape)),
+      groups_(PartialFinder::capacity(shape)),
       gate_(shape, format.rate) {}
 
-Plan Planner::decide(const Analysis& heard, const Voices& found, const Guide& guide) noexcept {
-  const std::span<const Partial> partials = heard.peaks.partials;
-  Courses courses;
+Plan Planner::decide(const Analysis& analysis, const Voices& found, const Guide& guide) noexcept {
+  const std::span<const Partial> partials = analysis.peaks.partials;
+  Courses harmonic_targets;
   if (guide.way == Way::kNotes) {
     tuner_.follow(found, guide);
-    courses = tuner_.tune(partials, found, hop_seconds_, guide);
+    harmonic_targets = tuner_.tune(partials, found, hop_seconds_, guide);
   }
-  targets_.assign(partials, rate_noisiness(heard.peaks, guide.rates_noise && !courses.overrule),
-                  courses, guide);
-  clusters_.gather(heard.peaks, targets_.all(), courses.each, guide.stamps || heard.entry);
+  targets_.assign(partials,
+                  rate_noisiness(analysis.peaks, guide.rates_noise && !harmonic_targets.overrule),
+                  harmonic_targets, guide);
+  groups_.gather(analysis.peaks, targets_.all(), harmonic_targets.each,
+                 guide.stamps || analysis.onset);
   return {.guide = guide,
           .targets = targets_.all(),
           .gains = guide.reshapes ? formants_.gains(partials, targets_.all(), guide)
                                   : std::span<const float>{},
-          .courses = courses,
+          .harmonic_targets = harmonic_targets,
           .voices = found.all,
           .voice_hz = tuner_.output_hz(),
-          .clusters = clusters_,
-          .gate = gate_.plan(heard, clusters_, targets_.all(), guide),
-          .energy = heard.energy * surviving_share(heard)};
+          .groups = groups_,
+          .gate = gate_.plan(analysis, groups_, targets_.all(), guide),
+          .energy = analysis.energy * surviving_share(analysis)};
 }
 
+/// Returns the noisiness of each partial, or an empty span if it is not needed.
 std::span<const float> Planner::rate_noisiness(const Peaks& peaks, bool is_needed) {
   if (!is_needed) {
     noisiness_.forget();
@@ -47,18 +50,19 @@ std::span<const float> Planner::rate_noisiness(const Peaks& peaks, bool is_neede
   return noisiness_.rate(peaks.partials, floor_);
 }
 
-/// The share of the frame's power that is meant to reach the output.
-double Planner::surviving_share(const Analysis& heard) const {
+/// The share of the frame's power that is meant to reach the output. What is dropped at an edge, or
+/// lost in the soft edges of the band, must not be made up by the level control.
+double Planner::surviving_share(const Analysis& analysis) const {
   const auto power_in = [&](simd::Run run) {
     float sum = 0;
-    simd::kernels().sum_runs({&run, 1}, heard.peaks.power.data(), &sum);
+    simd::kernels().sum_runs({&run, 1}, analysis.peaks.power.data(), &sum);
     return sum;
   };
-  double lost = heard.bypassed.split_power();
-  for (const simd::Run run : clusters_.dropped_bins()) lost += power_in(run);
+  double lost = analysis.bypassed.split_power();
+  for (const simd::Run run : groups_.dropped_bins()) lost += power_in(run);
   if (lost <= 0) return 1;
-  const double all = power_in({0, static_cast<std::int32_t>(heard.peaks.power.size())}) +
-                     heard.bypassed.outside_power() + heard.bypassed.split_power();
+  const double all = power_in({0, static_cast<std::int32_t>(analysis.peaks.power.size())}) +
+                     analysis.bypassed.outside_power() + analysis.bypassed.split_power();
   return 1 - lost / all;
 }
 

@@ -10,20 +10,24 @@
 
 namespace hpshift {
 
-/// Decides where each partial goes, and how loud it is there.
+/// The third stage of the vocoder. The analysis of a frame and its voices go in, and a Plan comes
+/// out: where each partial goes, how loud it is there, and whether it has to wait for an onset. It
+/// changes no audio.
 class Planner {
  public:
   Planner(StftShape shape, Format format);
 
   void reset() noexcept { tuner_.reset(); }
-  Plan decide(const Analysis& heard, const Voices& found, const Guide& guide) noexcept;
+  Plan decide(const Analysis& analysis, const Voices& found, const Guide& guide) noexcept;
 
+  /// Where the partials of the last frame went.
   std::span<const Target> targets() const { return targets_.all(); }
+  /// Where the fundamentals of its voices went.
   std::span<const double> voice_hz() const { return tuner_.output_hz(); }
 
  private:
   std::span<const float> rate_noisiness(const Peaks& peaks, bool is_needed);
-  double surviving_share(const Analysis& heard) const;
+  double surviving_share(const Analysis& analysis) const;
 
   SpectralFloor floor_;
   Noisiness noisiness_;
@@ -31,7 +35,7 @@ class Planner {
   double hop_seconds_;
   VoiceTuner tuner_;
   Formants formants_;
-  Clusters clusters_;
+  NoteGroups groups_;
   GatePlanner gate_;
 };
 

@@ -9,21 +9,25 @@
 
 namespace hpshift {
 
-/// Where the stamper and the mover draw, and with what compensation. For the two layers, see Gate.
+/// The output spectra of one frame while they are being filled, with the corrections of level and
+/// width that apply to them. Gate explains why there are two layers.
 struct Layers {
-  Spectra& held;
-  /// Null if it would not be heard.
-  Spectra* fresh;
-  /// What a wholly unsteady partial's amplitude gains, to keep the level.
+  /// What was sounding before the onset, or everything if the frame has no gate.
+  Spectra& sustained;
+  /// What is new at the onset. It is null if there is no gate, or if the gate stays shut in this
+  /// frame.
+  Spectra* onset;
+  /// From FrameLevel: the share by which the amplitude of a wholly unsteady partial is raised.
   float make_up;
-  /// What the diffuse part of a wholly unsteady stamp gains, to keep the stereo width.
+  /// From FrameWidth: the share by which the side of a diffuse and wholly unsteady note is raised.
   float widening;
-  /// Of what has been drawn so far.
-  PowerTally drawn;
+  /// The power that has been put into the layers so far, which goes back to FrameLevel.
+  PowerTally tally;
 
-  /// For something that goes wholly into one.
-  Spectra* of(LayerGains gains) const { return gains.held > 0 ? &held : fresh; }
-  float compensation(float unsteadiness) const { return 1 + make_up * unsteadiness; }
+  /// The layer for a partial that goes wholly into one of them. Null means that it is left out.
+  Spectra* of(LayerGains gains) const { return gains.sustained > 0 ? &sustained : onset; }
+  /// The factor for the amplitude of a partial that is this unsteady.
+  float make_up_gain(float unsteadiness) const { return 1 + make_up * unsteadiness; }
 };
 
 }  // namespace hpshift

@@ -7,21 +7,30 @@
 namespace hpshift {
 namespace {
 
-/// Harmonics up to this number overlap if they lie within this many bins.
+/// Only harmonics up to this number are separated. Higher ones are weak, and an error in the
+/// fundamental puts them too far off for the fit.
 constexpr int kOverlapHarmonics = 10;
+/// Two harmonics overlap if they lie less than this many bins apart.
 constexpr double kOverlapBins = 5;
+/// No more pairs than this are separated in one frame, which bounds the work. The strongest voices
+/// come first.
 constexpr std::size_t kMostPairs = 48;
-/// Two harmonics whose moves differ by less are left together.
+/// Two harmonics are left together if the distances that they move differ by no more than this many
+/// bins.
 constexpr double kTogetherBins = 0.5;
 
-/// The window's lobe is tabulated this far on either side, at this many steps to a bin.
+/// The window's transform is tabulated for this many bins on either side of a sinusoid, which
+/// covers the bins of any fit.
 constexpr int kLobeReachBins = 13;
+/// That table has this many entries for each bin.
 constexpr int kLobeSteps = 32;
 
-/// The share of the power that two steady sinusoids are not expected to explain.
+/// The strength of the regularisation: the share of a pair's power that two steady sinusoids are
+/// not expected to explain.
 constexpr float kMisfit = 0.03F;
-/// Parts of one peak add by amplitude, and once apart only by power. An exponent of a half would
-/// make that up if the expectations were right.
+/// Two parts of one peak add by amplitude, but once they are apart they add only by power. So each
+/// is raised by the share that the fit has given to the other, to this exponent. A half would
+/// restore the power if the expected powers were right.
 constexpr float kMakeUpExponent = 0.7F;
 
 }  // namespace
@@ -36,31 +45,33 @@ OverlapSplitter::OverlapSplitter(StftShape shape, double rate, const SubBinTaps&
   last_pairs_.reserve(kMostPairs);
 }
 
-const Spectra& OverlapSplitter::split(const Analysis& heard, const Plan& plan, Rotations& rotations,
-                                      Layers& layers) noexcept {
+const Spectra& OverlapSplitter::split(const Analysis& analysis, const Plan& plan,
+                                      Rotations& rotations, Layers& layers) noexcept {
   std::swap(pairs_, last_pairs_);
   pairs_.clear();
-  if (plan.courses.overrule) find_pairs(plan, heard.spectra.length());
-  if (pairs_.empty()) return heard.spectra;
+  if (plan.harmonic_targets.overrule) find_pairs(plan, analysis.spectra.length());
+  if (pairs_.empty()) return analysis.spectra;
 
-  heard.scratch = heard.spectra;
-  const std::span<const std::int32_t> borders = heard.peaks.borders.subspan(1);
+  analysis.scratch = analysis.spectra;
+  const std::span<const std::int32_t> borders = analysis.peaks.borders.subspan(1);
   for (Pair& pair : pairs_) {
     std::array<std::size_t, 2> partials{};
     for (std::size_t s = 0; s < 2; ++s) {
       partials[s] = static_cast<std::size_t>(
           std::ranges::upper_bound(borders, nearest_whole(pair[s].hz / bin_hz_)) - borders.begin());
-      turn(pair[s], partials[s], plan, rotations);
+      advance_rotation(pair[s], partials[s], plan, rotations);
     }
-    lift(pair, heard.scratch, [&](std::size_t s, std::size_t channel, Complex amplitude) {
-      if (Spectra* output = layers.of(plan.move_layers(partials[s])))
+    separate(pair, analysis.scratch, [&](std::size_t s, std::size_t channel, Complex amplitude) {
+      if (Spectra* output = layers.of(plan.partial_layers(partials[s])))
         taps_.at((pair[s].hz + pair[s].distance_hz) / bin_hz_)
             .add(plan.gain(partials[s]) * phasor(pair[s].turns) * amplitude, (*output)[channel]);
     });
   }
-  return heard.scratch;
+  return analysis.scratch;
 }
 
+/// Lists the overlapping harmonics of every two voices. A harmonic is in one pair at the most, and
+/// has to lie clear of the ends of the spectrum, before and after it has moved.
 void OverlapSplitter::find_pairs(const Plan& plan, std::size_t bins) {
   const auto harmonic = [&](std::size_t v, double number) {
     const Voice& voice = plan.voices[v];
@@ -93,15 +104,17 @@ void OverlapSplitter::find_pairs(const Plan& plan, std::size_t bins) {
   }
 }
 
-/// A harmonic keeps a rotation of its own, since it may have no partial to inherit one from.
-void OverlapSplitter::turn(Harmonic& harmonic, std::size_t partial, const Plan& plan,
-                           Rotations& rotations) const {
+/// Sets the phase rotation of a harmonic that lies in the region of `partial`. It continues that of
+/// the same harmonic in the last frame, since a harmonic may have no peak of its own to carry a
+/// rotation. Failing that, it starts from the partial's.
+void OverlapSplitter::advance_rotation(Harmonic& harmonic, std::size_t partial, const Plan& plan,
+                                       Rotations& rotations) const {
   const auto is_near = [&](double hz, double other_hz) {
     return std::abs(hz - other_hz) < kTogetherBins / 2 * bin_hz_;
   };
   if (harmonic.distance_hz == 0) return;
   harmonic.turns = rotations.of(partial);
-  if (plan.move_layers(partial).restarts) return;
+  if (plan.partial_layers(partial).resets_phase) return;
   for (const Pair& pair : last_pairs_) {
     for (const Harmonic& last : pair) {
       if (is_same_pitch(last.hz, harmonic.hz) && is_near(last.distance_hz, harmonic.distance_hz))
@@ -109,55 +122,61 @@ void OverlapSplitter::turn(Harmonic& harmonic, std::size_t partial, const Plan& 
             wrap_turns(last.turns + (last.distance_hz + harmonic.distance_hz) / 2 * hop_seconds_);
     }
   }
-  if (is_near(plan.courses.each[partial].distance_hz, harmonic.distance_hz))
+  if (is_near(plan.harmonic_targets.each[partial].distance_hz, harmonic.distance_hz))
     rotations.set(partial, harmonic.turns);
 }
 
+/// The lobes of the two harmonics, in the bins from `first` on.
 std::array<OverlapSplitter::Lobe, 2> OverlapSplitter::lobes_of(const Pair& pair,
                                                                std::ptrdiff_t first) const {
   std::array<Lobe, 2> lobes{};
   for (std::size_t s = 0; s < 2; ++s) {
-    const double place =
+    const double position =
         (static_cast<double>(first) - pair[s].hz / bin_hz_ + kLobeReachBins) * kLobeSteps;
-    const float* table = lobe_table_.data() + static_cast<std::size_t>(place);
-    const auto between = static_cast<float>(place - std::floor(place));
+    const float* table = lobe_table_.data() + static_cast<std::size_t>(position);
+    const auto between = static_cast<float>(position - std::floor(position));
     for (std::size_t k = 0; k < kBins; ++k, table += kLobeSteps)
       lobes[s][k] = table[0] + between * (table[1] - table[0]);
   }
   return lobes;
 }
 
-template <class Draw>
-void OverlapSplitter::lift(const Pair& pair, Spectra& rest, Draw draw) const {
+/// Fits the two harmonics of `pair` to each channel of `rest`, and subtracts them from it. Calls
+/// emit(index in the pair, channel, complex amplitude) for each.
+template <class Emit>
+void OverlapSplitter::separate(const Pair& pair, Spectra& rest, Emit emit) const {
   const std::ptrdiff_t first =
       static_cast<std::ptrdiff_t>((pair[0].hz + pair[1].hz) / 2 / bin_hz_ - kBins / 2.0) + 1;
   const std::array<Lobe, 2> lobes = lobes_of(pair, first);
   const auto dot = [](const Lobe& lobe, const float* x) {
     return std::inner_product(lobe.begin(), lobe.end(), x, 0.0F);
   };
-  // The normal equations are [held[0], cross; cross, held[1]].
+  // The matrix of the normal equations is [diagonal[0], cross; cross, diagonal[1]].
   const float cross = dot(lobes[0], lobes[1].data());
   const float expected = pair[0].expected_power + pair[1].expected_power;
-  std::array<float, 2> own{};
-  std::array<float, 2> held{};
+  std::array<float, 2> lobe_energy{};
+  std::array<float, 2> diagonal{};
   for (std::size_t s = 0; s < 2; ++s) {
-    own[s] = dot(lobes[s], lobes[s].data());
-    held[s] = own[s] * (1 + kMisfit * expected / pair[s].expected_power);
+    lobe_energy[s] = dot(lobes[s], lobes[s].data());
+    diagonal[s] = lobe_energy[s] * (1 + kMisfit * expected / pair[s].expected_power);
   }
-  const float determinant = held[0] * held[1] - square(cross);
+  const float determinant = diagonal[0] * diagonal[1] - square(cross);
 
   for (std::size_t c = 0; c < rest.channels(); ++c) {
     float* re = rest[c].re + first;
     float* im = rest[c].im + first;
-    const std::array seen{Complex(dot(lobes[0], re), dot(lobes[0], im)),
-                          Complex(dot(lobes[1], re), dot(lobes[1], im))};
+    const std::array projections{Complex(dot(lobes[0], re), dot(lobes[0], im)),
+                                 Complex(dot(lobes[1], re), dot(lobes[1], im))};
     for (std::size_t s = 0; s < 2; ++s) {
-      const Complex amplitude = (held[1 - s] * seen[s] - cross * seen[1 - s]) / determinant;
+      const Complex amplitude =
+          (diagonal[1 - s] * projections[s] - cross * projections[1 - s]) / determinant;
       for (std::size_t k = 0; k < kBins; ++k) re[k] -= amplitude.real() * lobes[s][k];
       for (std::size_t k = 0; k < kBins; ++k) im[k] -= amplitude.imag() * lobes[s][k];
-      const float found_alone = own[s] / held[s];
-      const float found_together = (held[1 - s] * own[s] - square(cross)) / determinant;
-      draw(s, c, std::pow(found_alone / found_together, kMakeUpExponent) * amplitude);
+      // How much of this harmonic the fit would recover if it were fitted alone, and how much it
+      // does beside the other.
+      const float gain_alone = lobe_energy[s] / diagonal[s];
+      const float gain_in_pair = (diagonal[1 - s] * lobe_energy[s] - square(cross)) / determinant;
+      emit(s, c, std::pow(gain_alone / gain_in_pair, kMakeUpExponent) * amplitude);
     }
   }
 }

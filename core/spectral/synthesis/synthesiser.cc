@@ -10,104 +10,114 @@ Synthesiser::Synthesiser(StftShape shape, Format format)
     : stft_(shape, format.channels),
       taps_(shared_instance<SubBinTables>(shape.window, shape.overlap)),
       rotations_(PartialFinder::capacity(shape), shape.hop_seconds(format.rate)),
-      common_rotations_(PartialFinder::capacity(shape), shape.hop_seconds(format.rate)),
+      remainder_rotations_(PartialFinder::capacity(shape), shape.hop_seconds(format.rate)),
       splitter_(shape, format.rate, taps_->draw),
-      stamper_(shape, format, taps_->draw, stft_.windows().unit_power),
-      mover_(shape, format.rate, taps_->move),
+      additive_(shape, format, taps_->draw, stft_.windows().unit_power),
+      peak_shifter_(shape, format.rate, taps_->move),
       attacks_(shape, format),
       width_(shape.hop_seconds(format.rate)),
-      held_(format.channels, shape.bins()),
-      fresh_(shape, format.channels) {}
+      sustained_(format.channels, shape.bins()),
+      onset_layer_(shape, format.channels) {}
 
 void Synthesiser::reset() noexcept {
   stft_.reset();
   rotations_.reset();
-  fall_silent();
+  forget_sound();
 }
 
-void Synthesiser::fall_silent() {
-  stamper_.rest();
+void Synthesiser::forget_sound() {
+  additive_.skip_frame();
   level_.reset();
   width_.reset();
 }
 
 void Synthesiser::render_silence(const Guide& guide, SampleQueue& output) noexcept {
-  fall_silent();
+  forget_sound();
   rotations_.advance({}, {}, {}, guide);
   stft_.finish_frame(output);
 }
 
-void Synthesiser::render(const Analysis& heard, const Plan& plan, SampleQueue& output) noexcept {
-  if (heard.exact && plan.gains.empty()) level_.reset();
-  rotations_.advance(heard.peaks.partials, plan.targets, heard.slip, plan.guide);
+void Synthesiser::render(const Analysis& analysis, const Plan& plan, SampleQueue& output) noexcept {
+  // A plain shift keeps the level by itself, and a make-up left from before would spoil it.
+  if (analysis.is_plain_shift && plan.gains.empty()) level_.reset();
+  rotations_.advance(analysis.peaks.partials, plan.targets, analysis.stretch_turns, plan.guide);
 
-  // A few notes that move could not make up for a whole mix without being bent out of shape.
+  // If the remainder takes no make-up, the make-up is multiplied by the share of the power that is
+  // retuned. A few retuned notes could not correct the level of a whole mix without being strongly
+  // modulated.
   Layers layers{
-      .held = held_,
-      .fresh = plan.gate && plan.gate->opens ? &fresh_.open() : nullptr,
-      .make_up = level_.make_up() * (plan.is_common_way_exact() ? plan.courses.own_share : 1),
+      .sustained = sustained_,
+      .onset = plan.gate && plan.gate->opens ? &onset_layer_.begin_frame() : nullptr,
+      .make_up = level_.make_up() *
+                 (plan.is_remainder_only_shifted() ? plan.harmonic_targets.retuned_power_share : 1),
       .widening = width_.widening(),
-      .drawn = {}};
-  for (const Attack& attack : heard.attacks) {
-    level_.owe(attack.energy);
-    level_.pay(attacks_.add(attack, plan.guide, rotations_.common(), stft_));
+      .tally = {}};
+  for (const Attack& attack : analysis.attacks) {
+    level_.add_wanted(attack.energy);
+    level_.add_produced(attacks_.add(attack, plan.guide, rotations_.shift_turns(), stft_));
   }
-  level_.owe(plan.energy);
-  draw(heard, plan, layers);
-  heard.bypassed.put_back(held_);
-  level_.pay(stft_.synthesise(held_));
-  if (layers.fresh != nullptr) level_.pay(fresh_.add(*plan.gate, level_, stft_));
+  level_.add_wanted(plan.energy);
+  fill_layers(analysis, plan, layers);
+  analysis.bypassed.put_back(sustained_);
+  level_.add_produced(stft_.synthesise(sustained_));
+  if (layers.onset != nullptr) level_.add_produced(onset_layer_.add(*plan.gate, level_, stft_));
 
-  level_.finish_frame(plan.energy, layers.drawn);
+  level_.finish_frame(plan.energy, layers.tally);
   stft_.finish_frame(output);
 }
 
-void Synthesiser::draw(const Analysis& heard, const Plan& plan, Layers& layers) {
-  layers.held.clear();
-  if (plan.gate) restart(plan);
-  if (plan.guide.way == Way::kNotes) advance_common(heard, plan);
-  const Spectra& spectra = splitter_.split(heard, plan, rotations_, layers);
+void Synthesiser::fill_layers(const Analysis& analysis, const Plan& plan, Layers& layers) {
+  layers.sustained.clear();
+  if (plan.gate) reset_phases(plan);
+  if (plan.guide.way == Way::kNotes) advance_remainder(analysis, plan);
+  const Spectra& spectra = splitter_.split(analysis, plan, rotations_, layers);
 
   if (plan.guide.stamps) {
-    rotations_.set(stamper_.stamp(heard, plan, rotations_, layers));
+    rotations_.set(additive_.render(analysis, plan, rotations_, layers));
   } else {
-    stamper_.rest();
+    additive_.skip_frame();
   }
   if (plan.guide.snaps_all) {
-    mover_.rest();
+    peak_shifter_.skip_frame();
   } else {
-    mover_.move(heard, spectra, plan, rotations_, layers);
+    peak_shifter_.render(analysis, spectra, plan, rotations_, layers);
   }
   if (plan.guide.way == Way::kNotes)
-    mover_.move_common(heard, spectra, plan, rotations_.common(), common_rotations_, layers);
+    peak_shifter_.render_remainder(analysis, spectra, plan, rotations_.shift_turns(),
+                                   remainder_rotations_, layers);
 }
 
-/// A partial that begins to be divided does so in phase.
-void Synthesiser::advance_common(const Analysis& heard, const Plan& plan) {
-  const std::span<const Partial> partials = heard.peaks.partials;
-  const double ratio = plan.courses.common_ratio;
-  common_rotations_.advance(partials, ratio);
+/// Advances the phase rotations of the remainders. While a partial is all remainder, or goes wholly
+/// to a target of its own, the rotation of its unused part follows that of the other. So the two
+/// parts are in phase when the partial begins to be split.
+void Synthesiser::advance_remainder(const Analysis& analysis, const Plan& plan) {
+  const std::span<const Partial> partials = analysis.peaks.partials;
+  const double ratio = plan.harmonic_targets.remainder_ratio;
+  remainder_rotations_.advance(partials, ratio);
   for (std::size_t i = 0; i < partials.size(); ++i) {
-    const Course& course = plan.courses.each[i];
-    if (plan.move_layers(i).restarts)
-      common_rotations_.set(i, (ratio - 1) * partials[i].hz * plan.gate->since_restart_seconds);
-    if (course.share == 0) rotations_.set(i, rotations_.common() + common_rotations_.offset_of(i));
-    if (course.share == 1 && course.weight < 1) common_rotations_.set(i, rotations_.offset_of(i));
+    const HarmonicTarget& harmonic_target = plan.harmonic_targets.each[i];
+    if (plan.partial_layers(i).resets_phase)
+      remainder_rotations_.set(i, (ratio - 1) * partials[i].hz * plan.gate->since_reset_seconds);
+    if (harmonic_target.retuned_share == 0)
+      rotations_.set(i, rotations_.shift_turns() + remainder_rotations_.offset_of(i));
+    if (harmonic_target.retuned_share == 1 && harmonic_target.weight < 1)
+      remainder_rotations_.set(i, rotations_.offset_of(i));
   }
 }
 
-/// Brings what has come in with an onset into phase with its attack.
-void Synthesiser::restart(const Plan& plan) {
+/// Resets the phase rotation of what is new at an onset, so that it is in phase with its attack at
+/// the moment when it takes over.
+void Synthesiser::reset_phases(const Plan& plan) {
   const Gate& gate = *plan.gate;
-  const auto restart_partial = [&](std::size_t i) {
+  const auto reset_partial = [&](std::size_t i) {
     rotations_.set(
-        i, rotations_.common() + plan.targets[i].beyond_shift_hz * gate.since_restart_seconds);
+        i, rotations_.shift_turns() + plan.targets[i].beyond_shift_hz * gate.since_reset_seconds);
   };
-  for (std::size_t n = 0; n < gate.clusters.size(); ++n) {
-    if (gate.clusters[n].restarts) restart_partial(plan.clusters.all()[n].leader);
+  for (std::size_t n = 0; n < gate.groups.size(); ++n) {
+    if (gate.groups[n].resets_phase) reset_partial(plan.groups.all()[n].strongest);
   }
   for (std::size_t i = 0; i < gate.partials.size(); ++i) {
-    if (gate.partials[i].restarts) restart_partial(i);
+    if (gate.partials[i].resets_phase) reset_partial(i);
   }
 }
 

@@ -1,34 +1,37 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-#include "spectral/synthesis/gated_layer.h"
+#include "spectral/synthesis/onset_layer.h"
 
 namespace hpshift {
 
-GatedLayer::GatedLayer(StftShape shape, std::size_t channels)
+OnsetLayer::OnsetLayer(StftShape shape, std::size_t channels)
     : spectra_(channels, shape.bins()), frames_(channels, shape.size), window_(shape.size) {}
 
-Spectra& GatedLayer::open() noexcept {
+Spectra& OnsetLayer::begin_frame() noexcept {
   spectra_.clear();
   return spectra_;
 }
 
-double GatedLayer::add(const Gate& gate, const FrameLevel& level, Stft& output) noexcept {
+double OnsetLayer::add(const Gate& gate, const FrameLevel& level, Stft& output) noexcept {
   output.invert(spectra_, frames_);
   shape_window(gate, output.windows().synthesis);
-  double own = 0;
+  double layer_energy = 0;
   for (std::size_t c = 0; c < frames_.count(); ++c) {
     simd::kernels().multiply(frames_[c], window_.data(), frames_[c], window_.size());
-    own += simd::kernels().dot(frames_[c], frames_[c], window_.size());
+    layer_energy += simd::kernels().dot(frames_[c], frames_[c], window_.size());
   }
+  // The window has been applied, so the overlap-add is given a flat one.
   std::ranges::fill(window_, 1.0F);
-  // A faster tempo owes less energy, but the attack gives up little of its own.
+  // At a faster tempo the output should have less energy than the input, but a hit does not get
+  // shorter. So a layer that includes the attack is lowered by no more than this, about 1 dB.
   constexpr float kLeastAttackGain = 0.88F;
-  const float gain = level.settling_gain(own, output.dot_with_pending(frames_));
+  const float gain = level.balancing_gain(layer_energy, output.dot_with_pending(frames_));
   return output.add(frames_, window_.data(),
-                    gate.holds_attack ? std::max(gain, kLeastAttackGain) : gain);
+                    gate.includes_attack ? std::max(gain, kLeastAttackGain) : gain);
 }
 
-void GatedLayer::shape_window(const Gate& gate, const Floats& synthesis) {
+/// Sets `window_` to the synthesis window times the gate, which opens along a smooth step.
+void OnsetLayer::shape_window(const Gate& gate, const Floats& synthesis) {
   const auto size = static_cast<double>(window_.size());
   const auto first = static_cast<int>(std::clamp(gate.start, 0.0, size));
   const auto end = static_cast<int>(std::clamp(gate.start + gate.length, 0.0, size));
