@@ -25,6 +25,7 @@ constexpr int kCellsPerSemitone = 4;
 /// A voice takes all the free votes that lie within this distance of its peak in the histogram.
 constexpr double kCaptureSemitones = 0.6;
 /// The search for voices stops at peaks that have only this share of the highest peak's salience.
+/// That only saves time, since lower peaks hardly ever pass the two tests below.
 constexpr float kLeastSalience = 0.06F;
 /// A voice needs this share of the power of all partials.
 constexpr float kLeastDominance = 0.008F;
@@ -32,7 +33,11 @@ constexpr float kLeastDominance = 0.008F;
 /// many unsure votes that noise gives are not.
 constexpr float kLeastCertainty = 0.75F;
 
-/// Votes within this distance of the median, 1 cent, are averaged to refine a voice's pitch.
+/// The median of a voice's votes is where they reach this share of its power. It is just under a
+/// half, so that rounding does not choose between two votes of equal power.
+constexpr float kMedianShare = 0.49F;
+/// Votes within this distance of the median, 1 cent, are averaged to refine a voice's pitch. That
+/// makes a steady note at 110 Hz 4 dB purer.
 constexpr double kRefiningSemitones = 0.01;
 /// A vote within this distance of the median, 4 cents, counts as an exact harmonic of the voice.
 constexpr double kExactSemitones = 0.04;
@@ -217,7 +222,7 @@ Voice VoiceFinder::make_voice(std::span<const Partial> partials, float power, fl
   std::ranges::sort(candidate_votes_, {}, &Vote::semitones);
   float below = 0;
   const double median = (*std::ranges::find_if(candidate_votes_, [&](const Vote* vote) {
-                          return (below += vote->power) >= 0.49F * power;
+                          return (below += vote->power) >= kMedianShare * power;
                         }))->semitones;
 
   double refinement = 0;

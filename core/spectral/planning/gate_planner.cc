@@ -33,8 +33,9 @@ constexpr float kLeastOpenShare = 0.22F;
 /// With peak shifting, the gate begins to open this long before the onset, and takes at least this
 /// long.
 constexpr double kEarlySeconds = 0.001;
-/// With peak shifting, the gate takes one cycle of the new sound's mean frequency to open, since
-/// any quicker would click. But it takes no longer than this.
+/// With peak shifting, the gate takes one cycle of the new sound's mean frequency to open, but no
+/// longer than this. If it always opened in a millisecond, a transposed bass drum would click up to
+/// 45 dB louder.
 constexpr double kSlowestSeconds = 0.01;
 
 /// The share of a steady sound's energy, under a Hann window, that lies after position `x`. That
