@@ -7,6 +7,8 @@
 namespace hpshift::test {
 namespace {
 
+/// The notes of each scale in semitones above its root, written out apart from the core's own
+/// table.
 const std::map<std::string, std::vector<int>> kDegrees{
     {"major", {0, 2, 4, 5, 7, 9, 11}},
     {"ionian", {0, 2, 4, 5, 7, 9, 11}},
@@ -31,15 +33,22 @@ const std::map<std::string, std::vector<int>> kDegrees{
     {"japanese", {0, 1, 5, 7, 8}},
     {"spanish", {0, 1, 3, 4, 5, 6, 8, 10}}};
 
-TEST(Accuracy, ShiftsAndSnapsAsTheManualSays) {
-  const Audio input = tones({440, 880, 1320});
-  EXPECT_GT(purity(render(input, "shift=100 strength=0").steady(), {540, 980, 1420}), 90);
-  EXPECT_GT(purity(render(input, "shift=100").steady(), {523.251131, 987.766603, 1396.912926}), 90);
-  EXPECT_GT(purity(render(input, "shift=100 strength=0.5").steady(),
-                   {531.625565, 983.883301, 1408.456463}),
-            80);
+/// Expects a test tone at its full level at each of these frequencies, and little else. The purity
+/// alone would not show that a tone is missing.
+void expect_tones(const Audio& output, const std::vector<double>& hz, double least_purity) {
+  for (const double each : hz)
+    EXPECT_NEAR(level_at(output.steady(), each), 0, 0.1) << each << " Hz";
+  EXPECT_GT(purity(output.steady(), hz), least_purity) << hz.front() << " Hz";
 }
 
+TEST(Accuracy, ShiftsAndSnapsAsTheManualSays) {
+  const Audio input = tones({440, 880, 1320});
+  expect_tones(render(input, "shift=100 strength=0"), {540, 980, 1420}, 90);
+  expect_tones(render(input, "shift=100"), {523.251131, 987.766603, 1396.912926}, 90);
+  expect_tones(render(input, "shift=100 strength=0.5"), {531.625565, 983.883301, 1408.456463}, 80);
+}
+
+/// Shifts and snaps one random tone, and expects its pitch, its level and its purity to be right.
 void expect_random_tone_is_exact(Dice& dice, const std::string& settings, int rate,
                                  double least_purity) {
   double hz = 0;
@@ -115,6 +124,8 @@ TEST(Accuracy, ChordsStayPure) {
   EXPECT_GT(chord_purity({220, 277.18, 329.63}, 70), 70);
   EXPECT_GT(chord_purity({220, 277.18, 329.63}, 70, "mode=quality"), 85);
   EXPECT_GT(chord_purity({82.4}, 25), 85);
+  expect_tones(render(tones({220, 277.18, 329.63}), "shift=70"),
+               {midi_hz(62), midi_hz(65), midi_hz(67)}, 70);
 }
 
 TEST(Accuracy, APlainShiftOfMusicIsIdealModulation) {
@@ -169,6 +180,15 @@ TEST(Traps, CollidingPartialsAddByPowerWhateverTheirPhases) {
   }
 }
 
+TEST(Traps, TheGateDoesNotClickWhenItOpensOnABassDrum) {
+  // The input has nothing above 1 kHz, so whatever comes out there is a click.
+  for (const char* name : {"bd_808", "bd_haus"}) {
+    const Audio input = low_pass(recording(name, 1).channel(0), 300);
+    const Audio output = render(input, "tempo=1 pitch=0.7 content=music");
+    EXPECT_LT(20 * std::log10(peak(high_pass(output, 1000))), -75) << name;
+  }
+}
+
 TEST(Edges, DropRemovesWhatCrosses) {
   for (const std::string engine : kEngines) {
     for (const auto& [hz, shift] :
@@ -185,16 +205,11 @@ TEST(Edges, DropRemovesWhatCrosses) {
 
 TEST(Edges, ReflectMirrors) {
   for (const std::string engine : kEngines) {
-    EXPECT_GT(
-        purity(render(tones({20000}), engine + "edges=reflect strength=0 shift=5000").steady(),
-               {19100}),
-        60);
-    EXPECT_GT(purity(render(tones({300}), engine + "edges=reflect strength=0 shift=-1000").steady(),
-                     {700}),
-              60);
-    EXPECT_GT(
-        purity(render(tones({300}), engine + "edges=reflect shift=-1000").steady(), {midi_hz(77)}),
-        60);
+    SCOPED_TRACE(engine);
+    const std::string reflect = engine + "edges=reflect ";
+    expect_tones(render(tones({20000}), reflect + "strength=0 shift=5000"), {19100}, 60);
+    expect_tones(render(tones({300}), reflect + "strength=0 shift=-1000"), {700}, 60);
+    expect_tones(render(tones({300}), reflect + "shift=-1000"), {midi_hz(77)}, 60);
   }
 }
 
@@ -212,7 +227,8 @@ TEST(Edges, DcStaysWhereItIs) {
   for (const std::string engine : kEngines) {
     const Audio offset = (0.1 / kAmplitude) * tones({0});
     const Audio output = render(offset + tones({1000}), engine + "shift=200 strength=0");
-    EXPECT_GT(purity((output - offset).steady(), {1200}), 60) << engine;
+    SCOPED_TRACE(engine);
+    expect_tones(output - offset, {1200}, 60);
   }
 }
 

@@ -12,11 +12,16 @@ namespace {
 
 const std::string kWhole = " harmonics=1 ";
 
-/// These harmonics of `hz` come out as the same ones of `wanted_hz`, with this purity.
+/// Expects that each of these harmonics of `hz` comes out as the same harmonic of `wanted_hz`, as
+/// loud as it went in. Returns their purity, which alone would not show that one is missing.
 double whole_purity(double hz, const std::vector<int>& numbers, double wanted_hz,
                     const std::string& settings) {
-  return purity(render(overtones(partials_of(hz, numbers)), kWhole + settings).steady(),
-                partials_of(wanted_hz, numbers));
+  const Audio output = render(overtones(partials_of(hz, numbers)), kWhole + settings).steady();
+  for (const int h : numbers) {
+    EXPECT_NEAR(level_at(output, h * wanted_hz), 20 * std::log10(1.0 * numbers.front() / h), 0.1)
+        << "harmonic " << h << " of " << hz << " Hz with " << settings;
+  }
+  return purity(output, partials_of(wanted_hz, numbers));
 }
 
 /// The fundamentals that are found in each hop.
@@ -211,11 +216,21 @@ TEST(Harmonics, ASlideIsFollowedWithoutAJumpOfAnOctave) {
     EXPECT_NEAR(cents(hops[hop][0], pitch(static_cast<double>(hop - 1) * 1024 / kRate)), 0, 20)
         << hop;
   }
+
+  // The shift is added to the fundamental that was found, so a wrong octave would change it.
+  const Audio output = render(vowel(pitch, 2.5), kWhole + "shift=40 strength=0");
+  for (int step = 3; step < 23; ++step) {
+    const double time = step / 10.0;
+    const Pitches around(output.between(time - 0.04, time + 0.04));
+    EXPECT_NEAR(quantile(around.cents_from(pitch(time) + 40), 0.5), 0, 40) << time;
+  }
 }
 
 TEST(Harmonics, SpeechKeepsItsPulses) {
   const Audio input = speech();
-  EXPECT_GT(pulses(render(input, kWhole + "scale=pentatonic-minor")), 0.7 * pulses(input));
+  const Audio tuned = render(input, kWhole + "scale=pentatonic-minor");
+  EXPECT_GT(pulses(tuned), 0.7 * pulses(input));
+  EXPECT_LT(quantile(Pitches(tuned).cents_off(kPentatonic), 0.5), 15);
   EXPECT_LT(pulses(render(input, "scale=pentatonic-minor")), 0.2 * pulses(input));
 }
 
@@ -253,6 +268,7 @@ TEST(Harmonics, KeepAttacksLevelAndWidth) {
     const Audio output = render(input, kSnap + kWhole);
     EXPECT_NEAR(db(output, input), 0, 0.1);
     EXPECT_NEAR(width(output), width(input), 0.5);
+    EXPECT_GT(db(output - input, input), 0) << "the sound was left as it was";
   }
 }
 
@@ -286,8 +302,14 @@ TEST(Voices, LimitsHowManyAreKeptWhole) {
 
 TEST(Stretch, SpeechKeepsItsPulses) {
   const Audio input = speech();
-  for (const char* settings : {"tempo=0.75", "tempo=1.25", "tempo=2", "tempo=1 pitch=1.2"})
-    EXPECT_GT(pulses(render(input, settings)), 0.65 * pulses(input)) << settings;
+  const double input_hz = quantile(Pitches(input).hz, 0.5);
+  for (const auto& [tempo, pitch] : {std::pair{0.75, 1.0}, {1.25, 1.0}, {2.0, 1.0}, {1.0, 1.2}}) {
+    const std::string settings = word("tempo", tempo) + word("pitch", pitch);
+    const Audio output = render(input, settings);
+    EXPECT_GT(pulses(output), 0.65 * pulses(input)) << settings;
+    EXPECT_NEAR(output.seconds(), input.seconds() / tempo, 1e-3) << settings;
+    EXPECT_NEAR(cents(quantile(Pitches(output).hz, 0.5), pitch * input_hz), 0, 50) << settings;
+  }
 }
 
 TEST(Stretch, ANoteThatHoldsIsNotBentByAVoiceThatMoves) {
