@@ -12,7 +12,7 @@ NoteGroups::NoteGroups(std::size_t capacity) {
 }
 
 void NoteGroups::gather(const Peaks& peaks, std::span<const Target> targets,
-                        std::span<const HarmonicTarget> harmonic_targets, bool by_note) noexcept {
+                        std::span<const HarmonicTarget> harmonic_targets) noexcept {
   const std::span<const Partial> all = peaks.partials;
   const auto power = [&](std::size_t i) {
     const bool is_mixed = !harmonic_targets.empty() && harmonic_targets[i].weight < 1;
@@ -24,10 +24,7 @@ void NoteGroups::gather(const Peaks& peaks, std::span<const Target> targets,
     const double note_hz = targets[first].note_hz;
     std::uint32_t strongest = first;
     float most = power(first);
-    const auto belongs = [&](const Target& target) {
-      return by_note ? target.note_hz == note_hz : target.dropped == targets[first].dropped;
-    };
-    for (end = first + 1; end < all.size() && belongs(targets[end]); ++end) {
+    for (end = first + 1; end < all.size() && targets[end].note_hz == note_hz; ++end) {
       strongest = power(end) > most ? end : strongest;
       most = std::max(most, power(end));
     }

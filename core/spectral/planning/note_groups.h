@@ -37,10 +37,9 @@ class NoteGroups {
 
   explicit NoteGroups(std::size_t capacity);
 
-  /// Groups the partials of a new frame. Dropped partials go into no group. Unless `by_note` is
-  /// set, neighbours are grouped whatever their notes.
+  /// Groups the partials of a new frame. Dropped partials go into no group.
   void gather(const Peaks& peaks, std::span<const Target> targets,
-              std::span<const HarmonicTarget> harmonic_targets, bool by_note) noexcept;
+              std::span<const HarmonicTarget> harmonic_targets) noexcept;
 
   /// The groups, in ascending order of their notes.
   std::span<const NoteGroup> all() const { return groups_; }

@@ -26,8 +26,7 @@ Plan Planner::decide(const Analysis& analysis, const Voices& found, const Guide&
   targets_.assign(partials,
                   rate_noisiness(analysis.peaks, guide.rates_noise && !harmonic_targets.overrule),
                   harmonic_targets, guide);
-  groups_.gather(analysis.peaks, targets_.all(), harmonic_targets.each,
-                 guide.stamps || analysis.onset);
+  groups_.gather(analysis.peaks, targets_.all(), harmonic_targets.each);
   return {.guide = guide,
           .targets = targets_.all(),
           .gains = guide.reshapes ? formants_.gains(partials, targets_.all(), guide)
