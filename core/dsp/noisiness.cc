@@ -16,10 +16,6 @@ constexpr float kNoiseDb = 11;
 /// A partial with at least this prominence is a tone. Between the two bounds the rating slides.
 constexpr float kToneDb = 15;
 
-/// The prominence that is carried to the next hop is limited to this, so that noise which follows a
-/// strong tone is recognised at once.
-constexpr float kRememberedDb = 24;
-
 }  // namespace
 
 Noisiness::Noisiness(std::size_t capacity, double bin_hz)
@@ -43,12 +39,10 @@ std::span<const float> Noisiness::rate(std::span<const Partial> partials,
     }
     prominence_[i] = prominence;
   }
-  // In a loop of their own, the compiler does these clamps without branches, which the processor
-  // could not predict.
-  for (std::size_t i = 0; i < partials.size(); ++i) {
+  // In a loop of its own, the compiler clamps this without branches, which the processor could not
+  // predict.
+  for (std::size_t i = 0; i < partials.size(); ++i)
     noisiness_[i] = smoothstep((kToneDb - prominence_[i]) / (kToneDb - kNoiseDb));
-    prominence_[i] = std::min(prominence_[i], kRememberedDb);
-  }
   has_history_ = true;
   return {noisiness_.data(), partials.size()};
 }
