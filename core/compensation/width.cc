@@ -66,13 +66,13 @@ void BlockWidth::reset() noexcept {
   gain_ = 1;
 }
 
-void BlockWidth::listen(const ComplexPlanes& input) noexcept {
+void BlockWidth::measure_input(const ComplexPlanes& input) noexcept {
   if (input.channels() < 2) return;
   meter_.add_input(input[0].re, input[1].re, input.length());
   feedback_meter_.add_input(input[0].re, input[1].re, input.length());
 }
 
-void BlockWidth::check(const ComplexPlanes& output) noexcept {
+void BlockWidth::measure_output(const ComplexPlanes& output) noexcept {
   if (output.channels() > 1)
     feedback_meter_.add_output(output[0].re, output[1].re, output.length());
 }

@@ -70,7 +70,7 @@ class FrameWidth {
 /// The live engine's width control, which is a gain on the side signal. Resonators overshoot most
 /// on what is loudest, and that is mostly in the middle, so without it the output is too narrow.
 ///
-/// For each block, call listen(), apply() and check() in that order.
+/// For each block, call measure_input(), apply() and measure_output() in that order.
 class BlockWidth {
  public:
   explicit BlockWidth(double block_seconds);
@@ -79,11 +79,11 @@ class BlockWidth {
   /// The gain is back at 1, so the control can be switched off without a step.
   bool rests() const { return std::abs(gain_ - 1) < 1e-4F; }
   /// Measures the block as it comes into the engine.
-  void listen(const ComplexPlanes& input) noexcept;
+  void measure_input(const ComplexPlanes& input) noexcept;
   /// Measures the processed block, and scales its side in place.
   void apply(ComplexPlanes& signal) noexcept;
   /// Measures the block as it leaves the engine, for the feedback.
-  void check(const ComplexPlanes& output) noexcept;
+  void measure_output(const ComplexPlanes& output) noexcept;
 
  private:
   /// Compares the input with the processed signal before the gain.

@@ -18,19 +18,24 @@ constexpr float kToneDb = 15;
 
 }  // namespace
 
-Noisiness::Noisiness(std::size_t capacity, double bin_hz)
-    : bins_per_hz_(1 / bin_hz),
+Noisiness::Noisiness(std::size_t capacity, std::size_t bins, double bin_hz)
+    : floor_(bins),
+      bins_per_hz_(1 / bin_hz),
       prominence_(capacity),
       last_prominence_(capacity),
       noisiness_(capacity) {}
 
 std::span<const float> Noisiness::rate(std::span<const Partial> partials,
-                                       const SpectralFloor& floor) noexcept {
+                                       bool are_needed) noexcept {
+  if (!are_needed) {
+    has_history_ = false;
+    return {};
+  }
   std::swap(prominence_, last_prominence_);
-  const auto last_bin = static_cast<std::ptrdiff_t>(floor.bins()) - 1;
+  const auto last_bin = static_cast<std::ptrdiff_t>(floor_.bins()) - 1;
   for (std::size_t i = 0; i < partials.size(); ++i) {
     const std::ptrdiff_t bin = nearest_whole(partials[i].hz * bins_per_hz_);
-    const SpectralFloor::Sides sides = floor.around(std::min(bin, last_bin), 1, kFloorBins);
+    const SpectralFloor::Sides sides = floor_.around(std::min(bin, last_bin), 1, kFloorBins);
     // The higher of the two floors counts, or the edge of a band of noise would pass for a tone.
     float prominence = -std::max(sides.below_db, sides.above_db);
     if (has_history_ && partials[i].previous != Partial::kNew) {

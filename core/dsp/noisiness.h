@@ -18,18 +18,19 @@ namespace hpshift {
 /// of noise is seldom high twice running.
 class Noisiness {
  public:
-  Noisiness(std::size_t capacity, double bin_hz);
+  Noisiness(std::size_t capacity, std::size_t bins, double bin_hz);
 
-  /// Returns a rating for each partial, from 0 for a tone to 1 for noise. The span is valid until
-  /// the next call.
-  std::span<const float> rate(std::span<const Partial> partials,
-                              const SpectralFloor& floor) noexcept;
+  /// Takes in the power of each bin of a new spectrum. Until the next, the partials are rated in
+  /// it.
+  void measure(std::span<const float> power) noexcept { floor_.measure(power); }
 
-  /// Call this for a hop in which rate() is not called. The next partials then link to a list that
-  /// this class has not seen, and are rated without their history.
-  void forget() noexcept { has_history_ = false; }
+  /// Call this for every hop. It returns a rating for each partial, from 0 for a tone to 1 for
+  /// noise, which is valid until the next call. Unless the ratings are needed it returns none, and
+  /// the next partials are then rated without their history.
+  std::span<const float> rate(std::span<const Partial> partials, bool are_needed) noexcept;
 
  private:
+  SpectralFloor floor_;
   double bins_per_hz_;
   /// In dB, for each partial of this hop.
   std::vector<float> prominence_;

@@ -9,7 +9,7 @@ namespace hpshift {
 /// A phase rotation that has no reason to advance returns to zero at this many turns a second. So
 /// settings that change nothing soon give the input itself, whatever was set before. On the way
 /// back, the sound is shifted by this many Hz for a quarter of a second at the most.
-inline constexpr double kHomingHz = 2;
+inline constexpr double kPhaseReturnHz = 2;
 
 /// The phase accumulator of the frequency shifter's carrier, which moves everything by the same
 /// number of Hz.
@@ -22,8 +22,9 @@ class ShiftPhase {
   /// Without a shift the phase returns to zero, if `may_return` says that nothing else is being
   /// done to the sound.
   double advance(double hz, double seconds, bool may_return) noexcept {
-    const double step =
-        hz == 0 && may_return ? approach(turns_, 0.0, kHomingHz * seconds) - turns_ : hz * seconds;
+    const double step = hz == 0 && may_return
+                            ? approach(turns_, 0.0, kPhaseReturnHz * seconds) - turns_
+                            : hz * seconds;
     turns_ = wrap_turns(turns_ + step);
     return step;
   }

@@ -19,7 +19,7 @@ Targets::Targets(std::size_t capacity, Limits limits)
     : limits_(limits), targets_(capacity), glides_(capacity), last_glides_(capacity) {}
 
 void Targets::assign(std::span<const Partial> partials, std::span<const float> noisiness,
-                     const Courses& harmonic_targets, const Guide& guide) noexcept {
+                     const HarmonicTargets& harmonic_targets, const Guide& guide) noexcept {
   std::swap(glides_, last_glides_);
   count_ = partials.size();
   const SnapAmount amount{.strength = guide.strength,
@@ -31,7 +31,7 @@ void Targets::assign(std::span<const Partial> partials, std::span<const float> n
   for (std::size_t i = 0; i < partials.size();) {
     assign_one(i, partials[i], amount, guide, nearest);
     ++i;
-    if (harmonic_targets.overrule || (guide.strength == 0 && guide.steps == 0)) {
+    if (harmonic_targets.replaces_all || (guide.strength == 0 && guide.steps == 0)) {
       i = assign_unsnapped(i, partials, guide, nearest);
     } else if (guide.glide_ms == 0 && guide.steps == 0) {
       i = assign_same_note(i, partials, amount, guide, nearest);

@@ -40,7 +40,7 @@ class Targets {
   /// Decides the targets of a new hop. `noisiness` has a rating for each partial, from 0 for a tone
   /// to 1 for noise, or is empty if all count as tones.
   void assign(std::span<const Partial> partials, std::span<const float> noisiness,
-              const Courses& harmonic_targets, const Guide& guide) noexcept;
+              const HarmonicTargets& harmonic_targets, const Guide& guide) noexcept;
 
   /// The targets of the last call, one for each partial.
   std::span<const Target> all() const { return {targets_.data(), count_}; }

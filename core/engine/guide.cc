@@ -56,43 +56,44 @@ Guide Guide::of(Job job, const Settings& settings, const Circumstances& now) noe
   const bool holds_formants = settings.formants > 0 && !(is_live ? plain_shift : unmoved);
   const bool reshapes = settings.formant_shift != 1 || holds_formants;
   const bool only_shifts = plain_shift && settings.tempo == 1 && !reshapes;
-  return {.way = harmonics > 0 ? Way::kNotes
-                 : only_shifts ? Way::kShift
-                               : Way::kPartials,
-          .solo_rule = suits_resampling(settings, plain_pitch)
-                           ? rule_for_one_voice(settings, is_live)
-                           : SoloRule::kNever,
-          .pitch = settings.pitch,
-          .shift_hz = shift_hz,
-          .notes = now.notes,
-          .strength = strength,
-          .steps = steps,
-          .snap_noise = settings.snap_noise,
-          .glide_ms = settings.glide_ms,
-          .edges = settings.edges,
-          .band = settings.band(),
-          .formants = settings.formants,
-          .formant_shift = settings.formant_shift,
-          .reshapes = reshapes,
-          .transients = settings.transients,
-          .most_voices = settings.voices,
-          .harmonics = harmonics,
-          .vibrato = settings.vibrato,
-          .parts = parts_for(settings, now),
-          .backing = now.backing,
-          .leans_to_backing =
-              settings.backing.gives_notes && (!now.has_keys || settings.harmony.follows_midi),
-          .plain_pitch = plain_pitch,
-          .plain_shift = plain_shift,
-          .neutral = unmoved && settings.formant_shift == 1,
-          .keeps_tempo = settings.tempo == 1,
-          .snaps_all = snaps_all,
-          .stamps = merging(static_cast<float>(strength)) > 0 || settings.edges == Edges::kClamp,
-          .stamps_onsets = merging(static_cast<float>(strength * (1 - harmonics))) > 0,
-          .rates_noise =
-              strength > 0 && (settings.snap_noise < 1 || settings.glide_ms > 0 || harmonics > 0),
-          .pools_notes = snaps_all && settings.pitch == 1 && settings.formants == 0 &&
-                         settings.formant_shift == 1 && steps == 0 && settings.glide_ms == 0};
+  return {
+      .way = harmonics > 0 ? Way::kNotes
+             : only_shifts ? Way::kShift
+                           : Way::kPartials,
+      .solo_rule = suits_resampling(settings, plain_pitch) ? rule_for_one_voice(settings, is_live)
+                                                           : SoloRule::kNever,
+      .pitch = settings.pitch,
+      .shift_hz = shift_hz,
+      .notes = now.notes,
+      .strength = strength,
+      .steps = steps,
+      .snap_noise = settings.snap_noise,
+      .glide_ms = settings.glide_ms,
+      .edges = settings.edges,
+      .band = settings.band(),
+      .formants = settings.formants,
+      .formant_shift = settings.formant_shift,
+      .reshapes = reshapes,
+      .transients = settings.transients,
+      .most_voices = settings.voices,
+      .harmonics = harmonics,
+      .vibrato = settings.vibrato,
+      .parts = parts_for(settings, now),
+      .backing = now.backing,
+      .leans_to_backing =
+          settings.backing.gives_notes && (!now.has_keys || settings.harmony.follows_midi),
+      .plain_pitch = plain_pitch,
+      .plain_shift = plain_shift,
+      .neutral = unmoved && settings.formant_shift == 1,
+      .keeps_tempo = settings.tempo == 1,
+      .snaps_all = snaps_all,
+      .uses_additive =
+          additive_share_of(static_cast<float>(strength)) > 0 || settings.edges == Edges::kClamp,
+      .additive_at_onsets = additive_share_of(static_cast<float>(strength * (1 - harmonics))) > 0,
+      .rates_noise =
+          strength > 0 && (settings.snap_noise < 1 || settings.glide_ms > 0 || harmonics > 0),
+      .merges_peaks_by_note = snaps_all && settings.pitch == 1 && settings.formants == 0 &&
+                              settings.formant_shift == 1 && steps == 0 && settings.glide_ms == 0};
 }
 
 }  // namespace hpshift

@@ -95,12 +95,12 @@ struct Guide {
   /// Every partial goes all the way to its note, so none has to be moved.
   bool snaps_all;
   /// Some partials may be drawn as stamps, and those that come in with an onset will be.
-  bool stamps;
-  bool stamps_onsets;
+  bool uses_additive;
+  bool additive_at_onsets;
   /// Tones and noise go different ways, and have to be told apart.
   bool rates_noise;
   /// Neighbouring peaks that go to one note may be taken as one partial.
-  bool pools_notes;
+  bool merges_peaks_by_note;
 };
 
 }  // namespace hpshift

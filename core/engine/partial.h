@@ -46,7 +46,7 @@ struct Target {
 /// Partials that are snapped to the same note end up at one frequency, where they would reinforce
 /// or cancel each other by the chance of their phases. So both engines play such a note as a single
 /// sinusoid with the sum of their powers, and fade over to that as `snap` approaches 1.
-inline float merging(float snap) {
+inline float additive_share_of(float snap) {
   // Below this, partials of one note stay far enough apart to add by power on their own.
   constexpr float kStart = 0.875F;
   return std::max(0.0F, (snap - kStart) / (1 - kStart));

@@ -46,7 +46,7 @@ struct HarmonicTarget {
 };
 
 /// The harmonic targets of all the partials of one hop. VoiceTuner makes them.
-struct Courses {
+struct HarmonicTargets {
   /// One target for each partial, or none if `harmonics` is 0.
   std::span<const HarmonicTarget> each{};
   /// The frequencies of the remainder are multiplied by this, and then shifted. It is 1 unless
@@ -55,7 +55,7 @@ struct Courses {
   /// The share of the hop's whole power that is retuned.
   float retuned_power_share = 1;
   /// Every target has a weight of 1, so no partial needs a note of its own.
-  bool overrule = false;
+  bool replaces_all = false;
 };
 
 }  // namespace hpshift

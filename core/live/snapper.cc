@@ -23,8 +23,7 @@ Snapper::Snapper(Format format, std::size_t block_frames, std::size_t window_fra
     : block_seconds_(resolution.block_seconds),
       bank_(format, block_frames, window_frames),
       spectrum_(window_frames, format.channels, block_frames),
-      floor_(window_frames / 2 + 1),
-      noisiness_(ResonatorBank::kCapacity, resolution.bin_hz),
+      noisiness_(ResonatorBank::kCapacity, window_frames / 2 + 1, resolution.bin_hz),
       voices_(resolution.bin_hz, resolution.block_seconds),
       targets_(ResonatorBank::kCapacity,
                {format.rate / 2, kEdgeMarginHz, resolution.block_seconds}),
@@ -71,12 +70,12 @@ void Snapper::process(const Guide& guide, ComplexPlanes& signal) noexcept {
   }
   const float power = mean_power(signal.rows());
   if (!bypass_.rests_at(1)) track_partials(guide, signal, power);
-  width_.listen(signal);
+  width_.measure_input(signal);
   play(guide, signal);
   width_.apply(signal);
   // The power of partials that were dropped at an edge is not made up for.
   level_.apply(is_bypassed ? power : std::max(power - dropped_power(), 0.0F), signal.rows());
-  width_.check(signal);
+  width_.measure_output(signal);
 }
 
 /// Runs the analysis on a block whose mean power is `power`, and renews the targets if that is due.
@@ -94,20 +93,14 @@ void Snapper::track_partials(const Guide& guide, const ComplexPlanes& signal, fl
 /// Finds the voices among the partials, and chooses the output frequency of each partial.
 void Snapper::choose_targets(const Guide& guide) {
   const std::span<const Partial> partials = bank_.take_partials();
-  const Courses courses = voices_.follow(bank_, std::exchange(seconds_since_targets_, 0), guide);
-  targets_.assign(partials, rate_noisiness(guide.rates_noise && !courses.overrule), courses, guide);
+  const HarmonicTargets harmonic_targets =
+      voices_.follow(bank_, std::exchange(seconds_since_targets_, 0), guide);
+  const bool rates_noise = guide.rates_noise && !harmonic_targets.replaces_all;
+  if (rates_noise && bank_.has_searched()) noisiness_.measure(spectrum_.measure());
+  targets_.assign(partials, noisiness_.rate(bank_.partials(), rates_noise), harmonic_targets,
+                  guide);
   guide_of_targets_ = guide;
   has_sent_targets_ = false;
-}
-
-/// For each partial, 0 for a sinusoid up to 1 for noise. The list is empty unless it `is_needed`.
-std::span<const float> Snapper::rate_noisiness(bool is_needed) {
-  if (!is_needed) {
-    noisiness_.forget();
-    return {};
-  }
-  if (bank_.has_searched()) floor_.measure(spectrum_.measure());
-  return noisiness_.rate(bank_.partials(), floor_);
 }
 
 /// Replaces the block by the resampled residual plus the sinusoids at their targets.

@@ -53,16 +53,14 @@ class Snapper {
   void stop_tracking();
   void track_partials(const Guide& guide, const ComplexPlanes& signal, float power);
   void choose_targets(const Guide& guide);
-  std::span<const float> rate_noisiness(bool is_needed);
   void play(const Guide& guide, ComplexPlanes& signal);
   void play_partials(const Guide& guide, ComplexPlanes& output);
   float dropped_power() const;
 
   double block_seconds_;
   ResonatorBank bank_;
-  /// The spectrum of the input, from which `floor_` and `noisiness_` tell sinusoids from noise.
+  /// The spectrum of the input, from which `noisiness_` tells sinusoids from noise.
   RecentSpectrum spectrum_;
-  SpectralFloor floor_;
   Noisiness noisiness_;
   VoiceFollower voices_;
   Targets targets_;

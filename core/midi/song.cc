@@ -7,21 +7,21 @@
 
 namespace hpshift {
 
-std::vector<Song::Part> Song::parts() const {
-  std::map<std::pair<std::size_t, std::uint8_t>, Part> found;
+std::vector<Song::TrackChannel> Song::track_channels() const {
+  std::map<std::pair<std::size_t, std::uint8_t>, TrackChannel> found;
   for (const auto& [time, message, track] : events) {
     if (message.kind != MidiMessage::Kind::kNoteOn) continue;
-    const Part first{.track = track,
-                     .channel = message.channel,
-                     .lowest_note = message.value,
-                     .highest_note = message.value,
-                     .notes = 0};
-    Part& part = found.try_emplace({track, message.channel}, first).first->second;
+    const TrackChannel first{.track = track,
+                             .channel = message.channel,
+                             .lowest_note = message.value,
+                             .highest_note = message.value,
+                             .notes = 0};
+    TrackChannel& part = found.try_emplace({track, message.channel}, first).first->second;
     part.lowest_note = std::min<int>(part.lowest_note, message.value);
     part.highest_note = std::max<int>(part.highest_note, message.value);
     ++part.notes;
   }
-  std::vector<Part> parts;
+  std::vector<TrackChannel> parts;
   parts.reserve(found.size());
   for (const auto& [place, part] : found) parts.push_back(part);
   return parts;
@@ -30,7 +30,7 @@ std::vector<Song::Part> Song::parts() const {
 void Song::keep_only(std::size_t track) {
   // For each track, the channels on which it has notes.
   std::vector<std::bitset<16>> plays(track_names.size());
-  for (const Part& part : parts()) plays[part.track].set(part.channel);
+  for (const TrackChannel& part : track_channels()) plays[part.track].set(part.channel);
   std::erase_if(events, [&](const Event& event) {
     return event.track != track &&
            (event.message.is_note() || plays[event.track][event.message.channel]);

@@ -20,7 +20,7 @@ struct Song {
   };
 
   /// A summary of the notes that one track plays on one channel.
-  struct Part {
+  struct TrackChannel {
     std::size_t track;
     std::uint8_t channel;
     int lowest_note;
@@ -30,7 +30,7 @@ struct Song {
   };
 
   /// One for each track and channel that has notes, sorted by track and then by channel.
-  std::vector<Part> parts() const;
+  std::vector<TrackChannel> track_channels() const;
 
   /// Removes the notes of all tracks but this one, and the controllers that go with them. Another
   /// track's controllers stay if that track has no notes on their channel, since files often keep

@@ -241,8 +241,8 @@ struct Kernels {
   ///     sums[2][j] = memory[j] sums[2][j] + energy[j]
   ///
   /// Then correlation[j] = sums[0][j] / sqrt(sums[1][j] sums[2][j]).
-  void (*follow_likeness)(const float* cross, const float* energy, const float* memory,
-                          Planes& sums, float* correlation);
+  void (*running_correlation)(const float* cross, const float* energy, const float* memory,
+                              Planes& sums, float* correlation);
   /// The sums over `count` samples, under a parabolic (Welch) window. The slope is a five-point
   /// derivative, so `delayed` is read two samples beyond either end.
   FitSums (*fit_sums)(const float* current, const float* delayed, std::size_t count);
@@ -254,8 +254,8 @@ struct Kernels {
   ///     cells[c] = max(cells[c], heights[i] (1 - ((c - centres[i]) / half_widths[i])^2))
   ///
   /// The cells must not be negative, and no parabola may reach below index 0.
-  void (*raise_arches)(const float* centres, const float* heights, const float* half_widths,
-                       std::size_t count, float* cells);
+  void (*draw_parabolas)(const float* centres, const float* heights, const float* half_widths,
+                         std::size_t count, float* cells);
   /// A fully connected layer for kDenseRows rows of `count` inputs each: outputs = max(inputs
   /// weights + bias, least). A `least` of 0 makes that a ReLU. `weights` has a row of `width` for
   /// each input, and then a row for the bias. `width` is a multiple of 32.

@@ -3,8 +3,8 @@
 // Kernels of the two neural networks and their input features. See kernels.h for what each
 // computes.
 
-inline void raise_arches(const float* centres, const float* heights, const float* half_widths,
-                         std::size_t count, float* cells) {
+inline void draw_parabolas(const float* centres, const float* heights, const float* half_widths,
+                           std::size_t count, float* cells) {
   for (std::size_t i = 0; i < count; ++i) {
     if (heights[i] <= 0) continue;
     const Vector curvature = all(heights[i] / square(half_widths[i]));

@@ -16,8 +16,8 @@ inline void decimate(const float* x, std::size_t stride, std::span<const float> 
   }
 }
 
-inline void follow_likeness(const float* cross, const float* energy, const float* memory,
-                            Planes& sums, float* correlation) {
+inline void running_correlation(const float* cross, const float* energy, const float* memory,
+                                Planes& sums, float* correlation) {
   const Vector newest_energy = all(energy[sums.length()]);
   for (std::size_t j = 0; j < sums.length(); j += lanes()) {
     const auto integrate = [&](float* sum, Vector term) HWY_ATTR {

@@ -173,7 +173,7 @@ void PeriodTracker::correlate() {
   kernels().multiply(now + 1 - step_, now + 1 - step_, scratch_[0], 2 * step_);
   kernels().filter(scratch_[0], ones_.data(), step_, newest, step_);
   kernels().filter(now - lags_, now, step_, scratch_[0], lags_);
-  kernels().follow_likeness(scratch_[0], energies_[0], memory_[0], sums_, likeness_[0]);
+  kernels().running_correlation(scratch_[0], energies_[0], memory_[0], sums_, likeness_[0]);
 }
 
 /// The lag is 0 if the signal is like itself at no lag.

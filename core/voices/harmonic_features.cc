@@ -168,10 +168,10 @@ void HarmonicFeatures::fill_axis() {
   float* prominences = axis_[kProminences];
   float* recent_levels = axis_[kRecentLevels];
   for (float* axis : {levels, prominences}) std::fill_n(axis, kCells + kVectorFloats, 0.0F);
-  simd::kernels().raise_arches(per_partial_[kPosition], per_partial_[kLevel],
-                               per_partial_[kWideReach], count_, levels);
-  simd::kernels().raise_arches(per_partial_[kPosition], per_partial_[kProminence],
-                               per_partial_[kNarrowReach], count_, prominences);
+  simd::kernels().draw_parabolas(per_partial_[kPosition], per_partial_[kLevel],
+                                 per_partial_[kWideReach], count_, levels);
+  simd::kernels().draw_parabolas(per_partial_[kPosition], per_partial_[kProminence],
+                                 per_partial_[kNarrowReach], count_, prominences);
   Cell* cells = cells_.data();
   const float step = rise_step_;
   for (std::size_t c = kLowestCell; c < kCells; ++c) {

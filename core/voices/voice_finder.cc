@@ -122,7 +122,7 @@ Voices VoiceFinder::find(std::span<const Partial> partials, const Guide& guide) 
                               : approach(activity_, 1.0, hop_seconds_ / kActivityRiseSeconds);
   was_fully_active_ = activity_ == 1 || (was_fully_active_ && activity_ > 0);
   return {.all = voices_,
-          .claims = attributions_,
+          .attributions = attributions_,
           .activity = static_cast<float>(smoothstep(0.5 + kActivitySteepness * (activity_ - 0.5))),
           .tuning_offset = ensemble_.tuning_offset()};
 }

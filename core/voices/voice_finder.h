@@ -27,14 +27,14 @@ struct Attribution {
 
 /// The largest attributions of one partial, in descending order of their shares. What they leave of
 /// its power is noise.
-using Claims = std::array<Attribution, 4>;
+using Attributions = std::array<Attribution, 4>;
 
 /// The notes that sound in one hop, and which partials belong to them.
 struct Voices {
   /// The voices, beginning with the one that has the most votes.
   std::span<const Voice> all{};
   /// The attributions of each partial.
-  std::span<const Claims> claims{};
+  std::span<const Attributions> attributions{};
   /// Whether notes are sounding, from 0 to 1. It is 1 while there are voices and for a while after,
   /// and 0 in noise or in drums alone.
   float activity = 0;
@@ -96,7 +96,7 @@ class VoiceFinder {
   std::array<float, 12> pitch_class_usage_{};
   EnsembleDetector ensemble_;
   std::vector<Voice> voices_;
-  std::vector<Claims> attributions_;
+  std::vector<Attributions> attributions_;
   /// Ramps up while there are voices and down while there are none. Voices::activity is a steeper
   /// function of it.
   double activity_ = 0;

@@ -101,8 +101,8 @@ void VoiceTuner::follow(const Voices& voices, const Guide& guide) noexcept {
   }
 }
 
-Courses VoiceTuner::tune(std::span<const Partial> partials, const Voices& voices, double seconds,
-                         const Guide& guide) noexcept {
+HarmonicTargets VoiceTuner::tune(std::span<const Partial> partials, const Voices& voices,
+                                 double seconds, const Guide& guide) noexcept {
   if (std::exchange(cached_for_, guide) != guide) {
     const double pitch = semitones_in(guide.pitch);
     // At full strength the remainder is transposed by `pitch` rounded to whole semitones, and
@@ -120,7 +120,7 @@ Courses VoiceTuner::tune(std::span<const Partial> partials, const Voices& voices
   const float weight = static_cast<float>(guide.harmonics) * voices.activity;
   // A partial that belongs to no note is snapped by itself while the weight is low. As the weight
   // nears 1, it is faded over into the remainder.
-  const float unattributed_share = splits_partials_ ? 1 - merging(weight) : 1;
+  const float unattributed_share = splits_partials_ ? 1 - additive_share_of(weight) : 1;
   float all_power = 1e-30F;
   float retuned_power = 0;
   harmonic_targets_.resize(partials.size());
@@ -128,15 +128,15 @@ Courses VoiceTuner::tune(std::span<const Partial> partials, const Voices& voices
     harmonic_targets_[i] = {.distance_hz = (remainder_ratio_ - 1) * partials[i].hz + guide.shift_hz,
                             .retuned_share = unattributed_share,
                             .weight = weight};
-    if (voices.claims[i][0].share > 0)
-      split_partial(partials[i].hz, voices.claims[i], guide, harmonic_targets_[i]);
+    if (voices.attributions[i][0].share > 0)
+      split_partial(partials[i].hz, voices.attributions[i], guide, harmonic_targets_[i]);
     all_power += partials[i].power;
     retuned_power += partials[i].power * harmonic_targets_[i].retuned_share;
   }
   return {.each = harmonic_targets_,
           .remainder_ratio = remainder_ratio_,
           .retuned_power_share = retuned_power / all_power,
-          .overrule = weight == 1};
+          .replaces_all = weight == 1};
 }
 
 /// Returns the ratio for voice `v`. There are two candidates: the ratio that its measured pitch
@@ -180,7 +180,7 @@ double VoiceTuner::ratio_for(std::size_t fundamental, const Guide& guide) {
 /// Works out the target of a partial at `hz` that belongs to notes. `harmonic_target` comes in set
 /// for the remainder. The shares of all the notes that have to move make up the retuned part, which
 /// goes where the largest of them does.
-void VoiceTuner::split_partial(double hz, const Claims& attributions, const Guide& guide,
+void VoiceTuner::split_partial(double hz, const Attributions& attributions, const Guide& guide,
                                HarmonicTarget& harmonic_target) {
   double retuned_distance_hz = harmonic_target.distance_hz;
   float attributed = 0;
@@ -203,7 +203,7 @@ void VoiceTuner::split_partial(double hz, const Claims& attributions, const Guid
   // A partial that is still partly snapped by itself is not split. It moves as a whole, to the
   // weighted mean of its two destinations.
   harmonic_target.retuned_share =
-      splits_partials_ ? std::lerp(1.0F, retuned, merging(harmonic_target.weight)) : 1;
+      splits_partials_ ? std::lerp(1.0F, retuned, additive_share_of(harmonic_target.weight)) : 1;
   if (retuned > 0)
     harmonic_target.distance_hz += retuned / harmonic_target.retuned_share *
                                    (retuned_distance_hz - harmonic_target.distance_hz);

@@ -31,8 +31,8 @@ class VoiceTuner {
   void follow(const Voices& voices, const Guide& guide) noexcept;
   /// Works out the targets. Call it once or more after each follow(), `seconds` apart, with
   /// attributions in `voices` that match `partials`. The result is valid until the next call.
-  Courses tune(std::span<const Partial> partials, const Voices& voices, double seconds,
-               const Guide& guide) noexcept;
+  HarmonicTargets tune(std::span<const Partial> partials, const Voices& voices, double seconds,
+                       const Guide& guide) noexcept;
 
   /// The frequency that the fundamental of each voice goes to.
   std::span<const double> output_hz() const { return output_hz_; }
@@ -54,7 +54,7 @@ class VoiceTuner {
   std::size_t track_for(double semitones);
   double tune_voice(std::size_t v, const Voice& voice, double seconds, const Guide& guide);
   double ratio_for(std::size_t fundamental, const Guide& guide);
-  void split_partial(double hz, const Claims& attributions, const Guide& guide,
+  void split_partial(double hz, const Attributions& attributions, const Guide& guide,
                      HarmonicTarget& harmonic_target);
 
   double hop_seconds_;
@@ -70,7 +70,7 @@ class VoiceTuner {
   double input_offset_ = 0;
   /// How far the input lies above the scale, in semitones, or 0 if that is too little to correct.
   double tuning_error_ = 0;
-  /// See Courses::remainder_ratio.
+  /// See HarmonicTargets::remainder_ratio.
   double remainder_ratio_ = 1;
   /// The ratio of each fundamental, by its number in Attribution. Those of the semitones are worked
   /// out when first needed, and are 0 until then.

@@ -122,8 +122,8 @@ TEST(Song, OneTrackKeepsItsNotesAndTheControllersThatWereSetApart) {
                         track({0, 0xFF, 3, 2, 'L', 'a', 0, 0x90, 60, 9, 100, 67, 9}) +
                         track({0, 0x90, 40, 9, 0, 0xE0, 0, 64, 0, 0x99, 36, 9}));
   EXPECT_EQ(song.track_names, (std::vector<std::string>{"", "La", ""}));
-  ASSERT_EQ(song.parts().size(), 3U);
-  const Song::Part lead = song.parts()[0];
+  ASSERT_EQ(song.track_channels().size(), 3U);
+  const Song::TrackChannel lead = song.track_channels()[0];
   EXPECT_EQ(std::tuple(lead.track, lead.lowest_note, lead.highest_note, lead.notes),
             std::tuple(1U, 60, 67, 2U));
   song.keep_only(1);

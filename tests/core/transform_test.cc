@@ -305,7 +305,7 @@ TEST_P(Kernel, MeasuresPeriods) {
 
   Planes sums(3, 32);
   std::transform(c.re, c.re + 33, c.re, [](float x) { return x + 2; });
-  for (const float* cross : {a.re, a.im}) k.follow_likeness(cross, c.re, b.re, sums, out.re);
+  for (const float* cross : {a.re, a.im}) k.running_correlation(cross, c.re, b.re, sums, out.re);
   for (std::size_t j = 0; j < 32; ++j) {
     EXPECT_NEAR(out.re[j] * (1 + b.re[j]) * std::sqrt(c.re[32] * c.re[j]),
                 b.re[j] * a.re[j] + a.im[j], 1e-5);
@@ -383,8 +383,8 @@ TEST_P(Kernel, RotatesInPlace) {
 
 TEST_P(Kernel, DrawsParabolasAndKeepsTheHighest) {
   const std::array places{15.0F, 16.5F, 40.0F};
-  k.raise_arches(places.data(), std::array{4.0F, 9.0F, 0.0F}.data(),
-                 std::array{2.0F, 1.5F, 5.0F}.data(), places.size(), out.re);
+  k.draw_parabolas(places.data(), std::array{4.0F, 9.0F, 0.0F}.data(),
+                   std::array{2.0F, 1.5F, 5.0F}.data(), places.size(), out.re);
   expect_each(out, kCount, [](std::size_t i) {
     return i == 14 ? 3.0 : i == 15 ? 4.0 : i == 16 || i == 17 ? 8.0 : 0.0;
   });

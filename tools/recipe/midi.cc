@@ -30,7 +30,7 @@ std::string track_name(const Song& song, std::size_t track) {
 /// By its number, its whole name, or else a part of its name, in either case.
 std::size_t find_track(const Song& song, const std::string& wanted, const Path& path) {
   std::array<std::set<std::size_t>, 3> found;
-  for (const Song::Part& part : song.parts()) {
+  for (const Song::TrackChannel& part : song.track_channels()) {
     const std::string name = folded(track_name(song, part.track));
     if (std::to_string(part.track + 1) == wanted) found[0].insert(part.track);
     if (name == folded(wanted)) found[1].insert(part.track);
@@ -52,8 +52,8 @@ Song load_song(const Path& path, const std::optional<std::string>& track, unsign
   if (track) song.keep_only(find_track(song, *track, path));
   std::set<std::size_t> tracks;
   std::set<int> channels;
-  const std::vector<Song::Part> parts = song.parts();
-  for (const Song::Part& part : parts) {
+  const std::vector<Song::TrackChannel> parts = song.track_channels();
+  for (const Song::TrackChannel& part : parts) {
     if (channel == 0 ? part.channel == MidiMessage::kDrumChannel : part.channel + 1U != channel)
       continue;
     tracks.insert(part.track);
@@ -78,7 +78,7 @@ Song load_song(const Path& path, const std::optional<std::string>& track, unsign
 void list_tracks(const Path& path) {
   const Song song = read_file(path);
   print("Track  Channel  Range       Notes  Name");
-  for (const Song::Part& part : song.parts()) {
+  for (const Song::TrackChannel& part : song.track_channels()) {
     const std::string range =
         part.channel == MidiMessage::kDrumChannel
             ? "drums"

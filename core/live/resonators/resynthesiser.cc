@@ -45,7 +45,7 @@ void Resynthesiser::set_targets(const ResonatorBank& bank, std::span<const Targe
   for (std::size_t i = 0; i < targets.size(); ++i) {
     const Target& target = targets[i];
     const float gain = target.dropped ? 0 : gains.empty() ? 1 : gains[i];
-    const float merged = merging(target.snap);
+    const float merged = additive_share_of(target.snap);
     const auto previous = static_cast<std::size_t>(bank.partials()[i].previous);
     const bool is_known = previous < last_rotations_.size();
     // The target is that of the partial's smoothed frequency. Of the resonator's deviation from
@@ -63,7 +63,7 @@ void Resynthesiser::set_targets(const ResonatorBank& bank, std::span<const Targe
   // A phase-locked loop: the error against the note's oscillator bends the frequency.
   for (std::size_t i = 0; i < targets.size(); ++i)
     rotations_[i].steady_step +=
-        alignment_turns_ * merging(targets[i].snap) * feeds_[i].phase_error;
+        alignment_turns_ * additive_share_of(targets[i].snap) * feeds_[i].phase_error;
 }
 
 /// Works out each rotation's step for this block, and its phasor at the middle of the block.
@@ -75,7 +75,8 @@ void Resynthesiser::make_phasors(const ResonatorBank& bank) {
     rotation.step = rotation.steady_step + rotation.deviation_factor * deviation;
     // A partial that is not moved drifts back to its original phase.
     if (rotation.step == 0)
-      rotation.step = approach(rotation.turns, 0.0, kHomingHz * block_seconds_) - rotation.turns;
+      rotation.step =
+          approach(rotation.turns, 0.0, kPhaseReturnHz * block_seconds_) - rotation.turns;
     turns_[0][i] = static_cast<float>(rotation.turns + rotation.step / 2);
   }
   kernels().phasors(turns_[0], phasors_[0], rotations_.size());

@@ -11,7 +11,7 @@ namespace hpshift {
 /// Plays the resonators at their target frequencies, by additive synthesis. The bank's amplitudes
 /// and a target for each resonator go in, and a block of analytic signal comes out.
 ///
-/// A resonator takes one of two paths, or a mix of both as merging() says:
+/// A resonator takes one of two paths, or a mix of both as additive_share_of() says:
 ///
 /// - It is multiplied by a phase rotation that advances at the difference between its output and
 ///   input frequencies. That keeps its own fluctuations in level and in pitch.

@@ -29,8 +29,8 @@ void VoiceFollower::reset() noexcept {
   search_count_ = 0;
 }
 
-Courses VoiceFollower::follow(const ResonatorBank& bank, double seconds,
-                              const Guide& guide) noexcept {
+HarmonicTargets VoiceFollower::follow(const ResonatorBank& bank, double seconds,
+                                      const Guide& guide) noexcept {
   const std::span<const Partial> partials = bank.partials();
   if (guide.way != Way::kNotes) {
     if (search_count_ > 0) reset();
@@ -39,18 +39,18 @@ Courses VoiceFollower::follow(const ResonatorBank& bank, double seconds,
   if (bank.has_searched() && search_count_++ % kSearchesPerVoiceHop == 0) {
     found_ = finder_.find(partials, guide);
     tuner_.follow(found_, guide);
-    std::ranges::copy(found_.claims, claims_.begin());
+    std::ranges::copy(found_.attributions, claims_.begin());
   } else if (bank.has_searched()) {
     // The search has reordered the resonators. A new one belongs to no fundamental yet.
     const std::array last = claims_;
     std::ranges::transform(partials, claims_.begin(), [&](const Partial& partial) {
       return partial.previous == Partial::kNew
-                 ? Claims{}
+                 ? Attributions{}
                  : last.at(static_cast<std::size_t>(partial.previous));
     });
   }
   found_.all = voices();
-  found_.claims = claims_;
+  found_.attributions = claims_;
   return tuner_.tune(partials, found_, seconds, guide);
 }
 

@@ -24,7 +24,7 @@ class VoiceFollower {
 
   /// To be called after each ResonatorBank::take_partials(), `seconds` after the last call. The
   /// result is empty unless the guide keeps notes whole.
-  Courses follow(const ResonatorBank& bank, double seconds, const Guide& guide) noexcept;
+  HarmonicTargets follow(const ResonatorBank& bank, double seconds, const Guide& guide) noexcept;
   std::span<const Voice> voices() const { return finder_.voices(); }
   /// The output frequency of each voice.
   std::span<const double> voice_hz() const { return tuner_.output_hz(); }
@@ -37,7 +37,7 @@ class VoiceFollower {
   /// The finder's latest result.
   Voices found_;
   /// Which fundamentals each resonator belongs to, in the bank's present order.
-  std::array<Claims, ResonatorBank::kCapacity> claims_{};
+  std::array<Attributions, ResonatorBank::kCapacity> claims_{};
 };
 
 }  // namespace hpshift

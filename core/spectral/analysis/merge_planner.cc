@@ -38,7 +38,7 @@ MergePlanner::MergePlanner(StftShape shape, double rate)
 }
 
 PeakMerging MergePlanner::plan(const Guide& guide) noexcept {
-  if (guide.pools_notes) return {.runs = find_runs(guide)};
+  if (guide.merges_peaks_by_note) return {.runs = find_runs(guide)};
 
   // A noise band moves as a whole, so snapping cannot pull its peaks together, and a higher pitch
   // opens gaps between the bands. Both call for narrower bands.

@@ -73,8 +73,8 @@ Gate GatePlanner::place(const FrameOnset& onset, const Guide& guide) const {
   const double fade_start =
       onset.position + static_cast<double>(attack_.fade_start - attack_.onset);
   const double in_phase = guide.plain_pitch ? onset.position : fade_start + fade / 2;
-  return {.start = guide.stamps_onsets ? fade_start : onset.position - kEarlySeconds * rate_,
-          .length = guide.stamps_onsets ? fade : kEarlySeconds * rate_,
+  return {.start = guide.additive_at_onsets ? fade_start : onset.position - kEarlySeconds * rate_,
+          .length = guide.additive_at_onsets ? fade : kEarlySeconds * rate_,
           .leak = static_cast<float>(1 - guide.transients),
           .includes_attack = guide.plain_pitch,
           .since_reset_seconds = (size_ / 2 - in_phase) / rate_};
@@ -121,7 +121,7 @@ std::optional<Gate> GatePlanner::plan(const Analysis& analysis, const NoteGroups
         .resets_phase = is_onset_ahead && old_share < kResetShare};
   }
   if (new_power_times_hz <= 0) return std::nullopt;
-  if (!guide.stamps_onsets)
+  if (!guide.additive_at_onsets)
     gate.length =
         std::clamp(new_power / new_power_times_hz, kEarlySeconds, kSlowestSeconds) * rate_;
   return gate;

@@ -20,7 +20,7 @@ struct Plan {
   /// The formant correction: a factor for each partial's amplitude, or empty if all are 1.
   std::span<const float> gains;
   /// With `harmonics`, how each partial is split into a retuned part and a remainder.
-  Courses harmonic_targets;
+  HarmonicTargets harmonic_targets;
   /// The voices of the frame.
   std::span<const Voice> voices;
   /// The frequency that the fundamental of each voice goes to.

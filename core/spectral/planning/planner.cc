@@ -5,8 +5,7 @@
 namespace hpshift {
 
 Planner::Planner(StftShape shape, Format format)
-    : floor_(shape.bins()),
-      noisiness_(PartialFinder::capacity(shape), shape.bin_hz(format.rate)),
+    : noisiness_(PartialFinder::capacity(shape), shape.bins(), shape.bin_hz(format.rate)),
       targets_(PartialFinder::capacity(shape), {.nyquist_hz = format.rate / 2,
                                                 .margin_hz = shape.bin_hz(format.rate),
                                                 .hop_seconds = shape.hop_seconds(format.rate)}),
@@ -18,14 +17,14 @@ Planner::Planner(StftShape shape, Format format)
 
 Plan Planner::decide(const Analysis& analysis, const Voices& found, const Guide& guide) noexcept {
   const std::span<const Partial> partials = analysis.peaks.partials;
-  Courses harmonic_targets;
+  HarmonicTargets harmonic_targets;
   if (guide.way == Way::kNotes) {
     tuner_.follow(found, guide);
     harmonic_targets = tuner_.tune(partials, found, hop_seconds_, guide);
   }
-  targets_.assign(partials,
-                  rate_noisiness(analysis.peaks, guide.rates_noise && !harmonic_targets.overrule),
-                  harmonic_targets, guide);
+  const bool rates_noise = guide.rates_noise && !harmonic_targets.replaces_all;
+  if (rates_noise) noisiness_.measure(analysis.peaks.power);
+  targets_.assign(partials, noisiness_.rate(partials, rates_noise), harmonic_targets, guide);
   groups_.gather(analysis.peaks, targets_.all(), harmonic_targets.each);
   return {.guide = guide,
           .targets = targets_.all(),
@@ -37,16 +36,6 @@ Plan Planner::decide(const Analysis& analysis, const Voices& found, const Guide&
           .groups = groups_,
           .gate = gate_.plan(analysis, groups_, targets_.all(), guide),
           .energy = analysis.energy * surviving_share(analysis)};
-}
-
-/// Returns the noisiness of each partial, or an empty span if it is not needed.
-std::span<const float> Planner::rate_noisiness(const Peaks& peaks, bool is_needed) {
-  if (!is_needed) {
-    noisiness_.forget();
-    return {};
-  }
-  floor_.measure(peaks.power);
-  return noisiness_.rate(peaks.partials, floor_);
 }
 
 /// The share of the frame's power that is meant to reach the output. What is dropped at an edge, or

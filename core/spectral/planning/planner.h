@@ -26,10 +26,8 @@ class Planner {
   std::span<const double> voice_hz() const { return tuner_.output_hz(); }
 
  private:
-  std::span<const float> rate_noisiness(const Peaks& peaks, bool is_needed);
   double surviving_share(const Analysis& analysis) const;
 
-  SpectralFloor floor_;
   Noisiness noisiness_;
   Targets targets_;
   double hop_seconds_;

@@ -100,7 +100,7 @@ void AdditiveSynthesiser::list_sinusoids(const Analysis& analysis, const Plan& p
   for (std::uint32_t n = 0; n < groups.size(); ++n) {
     const Target& target = plan.targets[groups[n].strongest];
     Sinusoid sinusoid{.hz = target.hz,
-                      .additive_share = merging(target.snap),
+                      .additive_share = additive_share_of(target.snap),
                       .group = n,
                       .strongest = groups[n].strongest,
                       .first_run = groups[n].first_range,
@@ -123,7 +123,7 @@ void AdditiveSynthesiser::list_weighted_runs(const Analysis& analysis, const Pla
   float sum = 0;
   bool any_additive = false;
   plan.groups.for_each_partial(group, [&](std::size_t i) {
-    const float additive = merging(plan.targets[i].snap);
+    const float additive = additive_share_of(plan.targets[i].snap);
     any_additive |= additive > 0;
     const float weight = square(plan.gain(i) * (i == group.strongest ? 1 : additive));
     if (weight == 0) return;

@@ -49,7 +49,7 @@ const Spectra& OverlapSplitter::split(const Analysis& analysis, const Plan& plan
                                       Rotations& rotations, Layers& layers) noexcept {
   std::swap(pairs_, last_pairs_);
   pairs_.clear();
-  if (plan.harmonic_targets.overrule) find_pairs(plan, analysis.spectra.length());
+  if (plan.harmonic_targets.replaces_all) find_pairs(plan, analysis.spectra.length());
   if (pairs_.empty()) return analysis.spectra;
 
   analysis.scratch = analysis.spectra;

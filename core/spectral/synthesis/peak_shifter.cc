@@ -60,7 +60,7 @@ void PeakShifter::render(const Analysis& analysis, const Spectra& input, const P
       // This is the part that additive synthesis leaves. A note's strongest partial is in phase
       // with its sinusoid, so the two are crossfaded by amplitude. The others are not, and fade by
       // power.
-      const float additive = merging(plan.targets[i].snap);
+      const float additive = additive_share_of(plan.targets[i].snap);
       const float share =
           i == group.strongest || additive == 0 ? 1 - additive : std::sqrt(1 - square(additive));
       Spectra* output = layers.of(plan.partial_layers(i));

@@ -23,7 +23,7 @@ void Rotations::advance(std::span<const Partial> partials, std::span<const Targe
     double offset =
         previous == Partial::kNew ? 0 : last_offsets_[static_cast<std::size_t>(previous)];
     if (targets[i].beyond_shift_hz == 0 && may_return) {
-      offset = approach(offset, 0.0, kHomingHz * seconds);
+      offset = approach(offset, 0.0, kPhaseReturnHz * seconds);
     } else {
       offset = wrap_turns(offset + targets[i].beyond_shift_hz * seconds +
                           (stretch_turns.empty() ? 0 : stretch_turns[i]));
@@ -39,7 +39,7 @@ void Rotations::advance(std::span<const Partial> partials, double ratio) noexcep
     const double offset =
         previous == Partial::kNew ? 0 : last_offsets_[static_cast<std::size_t>(previous)];
     offsets_[i] = static_cast<float>(
-        ratio == 1 ? approach(offset, 0.0, kHomingHz * hop_seconds_)
+        ratio == 1 ? approach(offset, 0.0, kPhaseReturnHz * hop_seconds_)
                    : wrap_turns(offset + (ratio - 1) * partials[i].hz * hop_seconds_));
   }
 }

@@ -72,7 +72,7 @@ void Synthesiser::fill_layers(const Analysis& analysis, const Plan& plan, Layers
   if (plan.guide.way == Way::kNotes) advance_remainder(analysis, plan);
   const Spectra& spectra = splitter_.split(analysis, plan, rotations_, layers);
 
-  if (plan.guide.stamps) {
+  if (plan.guide.uses_additive) {
     rotations_.set(additive_.render(analysis, plan, rotations_, layers));
   } else {
     additive_.skip_frame();
