@@ -115,7 +115,6 @@ bool Element::push(EventPtr event) {
 }
 
 void Element::automate(GstClockTime centre, GstClockTime next) {
-  if (!gst_object_has_active_control_bindings(object())) return;
   const Element* const outer = std::exchange(automating, this);
   if (job_ == Job::kShift) {
     gst_object_sync_values(object(), centre);

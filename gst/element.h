@@ -49,6 +49,7 @@ class Element final : private Host {
   GstFlowReturn push(BufferPtr buffer) override;
   bool push(EventPtr event) override;
   GstObject* object() const override { return GST_OBJECT_CAST(owner_); }
+  bool has_controllers() const override { return gst_object_has_active_control_bindings(object()); }
   void automate(GstClockTime centre, GstClockTime next) override;
   void update(Settings& settings) override;
   void follow_side_inputs(Processor& processor, const InputClock& clock) override;

@@ -18,8 +18,8 @@ constexpr double kMostDetuningSemitones = 0.35;
 
 /// Whether the output is drawn to, or stepped along, a set of notes other than the chromatic scale.
 bool snaps_to_a_key(const Settings& settings) {
-  const bool has_all_notes =
-      !settings.auto_key && !settings.notes && !settings.scala && settings.scale == kChromaticScale;
+  const bool has_all_notes = !settings.auto_key && !settings.notes && !settings.scala &&
+                             !settings.backing.gives_notes && settings.scale == kChromaticScale;
   return (settings.strength > 0 || settings.steps != 0) && !has_all_notes;
 }
 
@@ -90,7 +90,8 @@ std::optional<Key> key_of_output(Key from, const Settings& asked) {
 
   std::optional<Key> key;
   if (snaps_to_a_key(settings)) {
-    if (settings.notes || settings.scala || settings.strength < 1) return std::nullopt;
+    if (settings.notes || settings.scala || settings.backing.gives_notes || settings.strength < 1)
+      return std::nullopt;
     const bool follows_input = settings.auto_key && !settings.key_change;
     key = follows_input ? from : Key{.root = settings.root, .scale = settings.scale};
   } else {

@@ -46,11 +46,17 @@ Processor::Processor(Job job, Format format, const Settings& settings)
   // They are chosen on first use, which must not be in the middle of processing.
   simd::kernels();
   reset();
-  set(settings);
+  apply(settings);
   maintain();
 }
 
 void Processor::set(const Settings& settings) {
+  // Hosts call this for every hop. A stretch goes on regardless, since TimeMap may have had to put
+  // off its last change of tempo.
+  if (job_ == Job::kStretch || settings != asked_) apply(settings);
+}
+
+void Processor::apply(const Settings& settings) {
   asked_ = settings;
   if (job_ == Job::kShift) asked_.tempo = 1;
   settings_ = key_follower_.settings_for(asked_);
@@ -144,7 +150,7 @@ void Processor::interrupt(Frame first) noexcept {
   limiter_.reset(first);
   mixer_.reset(wet_share());
   if (echo_) echo_->reset(first);
-  seam_.reset();
+  crossfade_.reset();
   listens_ = lookahead_waits_ = false;
   lookahead_settled_ = first;
 }
@@ -195,7 +201,8 @@ bool Processor::read(OutputView audio, std::size_t offset, std::size_t frames) n
 }
 
 Processor Processor::finish_early(const std::function<void(Processor&)>& before_write) {
-  const auto fade_frames = static_cast<std::size_t>(Seam::kFadeSeconds * format_.rate);
+  const auto fade_frames =
+      static_cast<std::size_t>(PredictionCrossfade::kFadeSeconds * format_.rate);
   const Frame end = output_due() + static_cast<Frame>(fade_frames);
   const auto output_frames = static_cast<double>(latency_frames() + fade_frames);
   const SampleQueue& past = lanes_.current().input;
@@ -218,8 +225,8 @@ Processor Processor::finish_early(const std::function<void(Processor&)>& before_
     done += known;
     copy.advance(frames);
   }
-  seam_.emplace(copy.ready_, output_due(), fade_frames);
-  seam_->apply(ready_, ready_.begin(), finished_);
+  crossfade_.emplace(copy.ready_, output_due(), fade_frames);
+  crossfade_->apply(ready_, ready_.begin(), finished_);
   return copy;
 }
 
@@ -246,7 +253,7 @@ void Processor::advance(std::size_t frames) noexcept {
   if (job_ == Job::kShift) mixer_.apply(dry_, ready_, collected);
   dry_.discard_before(job_ == Job::kShift ? ready_.end() : dry_.end());
   const Frame was_finished = std::exchange(finished_, limiter_.apply(ready_, settings_));
-  if (seam_) seam_->apply(ready_, was_finished, finished_);
+  if (crossfade_) crossfade_->apply(ready_, was_finished, finished_);
 }
 
 void Processor::run_hop(Lane& lane) noexcept {

@@ -16,7 +16,7 @@
 #include "stream/limiter.h"
 #include "stream/mixer.h"
 #include "stream/note_source.h"
-#include "stream/seam.h"
+#include "stream/prediction_crossfade.h"
 #include "stream/talk_gate.h"
 
 namespace hpshift {
@@ -114,7 +114,7 @@ class Processor {
 
   Frame frames_written() const { return dry_.end(); }
   Frame frames_read() const {
-    return seam_ ? std::max(seam_->frame(), ready_.begin()) : ready_.begin();
+    return crossfade_ ? std::max(crossfade_->frame(), ready_.begin()) : ready_.begin();
   }
   /// The position in the output that the input has reached.
   Frame output_due() const { return std::llround(time_.to_output(frames_written())); }
@@ -141,6 +141,7 @@ class Processor {
   }
 
  private:
+  void apply(const Settings& settings);
   void follow_tempo() noexcept;
   void note_new_lookahead() noexcept;
   void follow_key(double seconds) noexcept;
@@ -173,7 +174,7 @@ class Processor {
   Lfo lfo_;
   NoteSource notes_;
   std::optional<Echo> echo_;
-  std::optional<Seam> seam_;
+  std::optional<PredictionCrossfade> crossfade_;
   Listener listener_;
   TalkGate talk_gate_;
   /// The listener was asked something in the last hop.

@@ -41,6 +41,7 @@ void DelayedStream::set_format(const GstAudioInfo& info) {
   clock_.set_rate(info.rate);
   timeline_.set_sample_rate(info.rate);
   outlet_.set_format(info);
+  latency_frames_.reset();
   publish_latency();
 }
 
@@ -109,12 +110,15 @@ void DelayedStream::join(const GstBuffer& buffer) {
 }
 
 void DelayedStream::feed(const MappedAudio& audio, bool silent) {
+  const InputView input = audio.input();
+  has_controllers_ = host_.has_controllers();
+  clock_.forget_before(processor_->control_frame() - info_.rate);
   for (std::size_t done = 0; done < audio.frames() && outlet_.flow() != GST_FLOW_FLUSHING;) {
     prepare_write(*processor_, false);
     const std::size_t frames = std::min(processor_->frames_wanted(), audio.frames() - done);
     if (silent) {
       processor_->write_silence(frames);
-    } else if (!processor_->write(audio.input(), done, frames) &&
+    } else if (!processor_->write(input, done, frames) &&
                !std::exchange(warned_of_samples_, true)) {
       host_.warn(
           "The input has samples that are not numbers, or absurdly large. They count as silence.");
@@ -231,15 +235,20 @@ bool DelayedStream::pass_in_turn(EventPtr event) {
   return true;
 }
 
-void DelayedStream::prepare_write(Processor& processor, bool draining) {
+/// Reads the controllers for the hop that is being written, and tells the LFO its stream time.
+void DelayedStream::follow_stream_time(Processor& processor) {
   const Frame centre = processor.control_frame();
-  if (std::exchange(automated_frame_, centre) != centre) {
-    const double seconds = clock_.stream_seconds(centre);
+  if (std::exchange(automated_frame_, centre) == centre) return;
+  const double seconds = clock_.stream_seconds(centre);
+  if (has_controllers_)
     host_.automate(clock_time(seconds),
                    clock_time(clock_.stream_seconds(processor.frames_written())));
-    processor.set_control_time(seconds);
-    if (!draining) clock_.forget_before(centre - info_.rate);
-  }
+  processor.set_control_time(seconds);
+}
+
+void DelayedStream::prepare_write(Processor& processor, bool draining) {
+  update_settings();
+  if (has_controllers_ || settings_.lfo_depth_hz != 0) follow_stream_time(processor);
   follow_settings(processor, draining);
   host_.follow_side_inputs(processor, clock_);
   if (!draining) publish_duration(info_.rate);
@@ -254,23 +263,28 @@ void DelayedStream::update_settings() {
 
 void DelayedStream::follow_settings(Processor& processor, bool draining) {
   update_settings();
-  // The silence that drains the stream is no part of it.
-  if (!draining) {
-    EventPtr segment =
-        timeline_.set_tempo(settings_.tempo, clock_.at(processor.frames_written()).pts);
-    if (segment) outlet_.hold(processor.output_due(), std::move(segment));
+  if (job_ == Job::kStretch) {
+    // The silence that drains the stream is no part of it.
+    if (!draining) {
+      EventPtr segment =
+          timeline_.set_tempo(settings_.tempo, clock_.at(processor.frames_written()).pts);
+      if (segment) outlet_.hold(processor.output_due(), std::move(segment));
+    }
+    Settings settings = settings_;
+    settings.tempo = timeline_.speed();
+    processor.set(settings);
+  } else {
+    processor.set(settings_);
   }
-  Settings settings = settings_;
-  settings.tempo = timeline_.speed();
-  processor.set(settings);
   processor.maintain();
   if (std::exchange(logged_framing_, processor.framing()) != processor.framing())
     GST_INFO_OBJECT(host_.object(), "engine: %s", processor.framing().description().c_str());
 }
 
 void DelayedStream::publish_latency() {
-  const GstClockTime latency =
-      gst_util_uint64_scale_int_ceil(processor_->latency_frames(), GST_SECOND, info_.rate);
+  const std::size_t frames = processor_->latency_frames();
+  if (std::exchange(latency_frames_, frames) == frames) return;
+  const GstClockTime latency = gst_util_uint64_scale_int_ceil(frames, GST_SECOND, info_.rate);
   if (latency == latency_) return;
   GST_INFO_OBJECT(host_.object(), "latency: %" GST_TIME_FORMAT, GST_TIME_ARGS(latency));
   latency_ = latency;

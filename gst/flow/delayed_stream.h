@@ -17,6 +17,8 @@ namespace hpshift::gst {
 /// held but the stream's.
 class Host : public Sink {
  public:
+  /// Asked once for each buffer.
+  virtual bool has_controllers() const = 0;
   /// Lets controllers set the properties for a hop. The stream times are those of the centre of its
   /// frame, and of the next frame of input.
   virtual void automate(GstClockTime centre, GstClockTime next) = 0;
@@ -68,6 +70,7 @@ class DelayedStream {
   bool pass_in_turn(EventPtr event);
 
   void prepare_write(Processor& processor, bool draining);
+  void follow_stream_time(Processor& processor);
   void update_settings();
   void follow_settings(Processor& processor, bool draining);
   void publish_latency();
@@ -84,11 +87,13 @@ class DelayedStream {
   DurationNotices notices_;
   Outlet outlet_;
 
+  bool has_controllers_ = false;
   std::optional<Frame> automated_frame_;
   std::optional<Framing> logged_framing_;
   bool empty_discont_ = false;
   bool warned_of_samples_ = false;
   bool warned_of_clipping_ = false;
+  std::optional<std::size_t> latency_frames_;
   std::atomic<GstClockTime> latency_ = GST_CLOCK_TIME_NONE;
 };
 

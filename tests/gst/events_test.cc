@@ -209,6 +209,7 @@ struct Downstream : hpshift::gst::Host {
   }
   bool push(hpshift::gst::EventPtr /*event*/) override { return true; }
   GstObject* object() const override { return nullptr; }
+  bool has_controllers() const override { return false; }
   void automate(GstClockTime /*centre*/, GstClockTime /*next*/) override {}
   void update(hpshift::Settings& /*settings*/) override {}
   void follow_side_inputs(hpshift::Processor& /*processor*/,

@@ -60,8 +60,8 @@ std::size_t bins_with_notes(StftShape shape, double rate) {
   return std::min(static_cast<std::size_t>(top_bin) + kNoiseBins, shape.bins());
 }
 
-Backing::Weights weights_of(const PitchCircle& chroma, double a4_hz) {
-  const std::array sums = chroma.names(semitones_in(a4_hz / 440));
+Backing::Weights weights_of(const Chroma& chroma, double a4_hz) {
+  const std::array sums = chroma.pitch_classes(semitones_in(a4_hz / 440));
   const double strongest = std::ranges::max(sums) + 1e-30;
   Backing::Weights weights{};
   std::ranges::transform(sums, weights.begin(),
@@ -105,7 +105,7 @@ bool BackingAnalyser::hear(std::span<const float>& samples) noexcept {
   if (input_.size() < hop) return false;
 
   measure_spectrum();
-  PitchCircle chroma;
+  Chroma chroma;
   if (const float share = sum_peaks(chroma); share > 0) {
     follow_key();
     follow_notes(chroma, share);
@@ -128,7 +128,7 @@ void BackingAnalyser::measure_spectrum() {
 
 /// Adds the peaks to `chroma`, and shows them to the key finder. Returns how much the hop counts,
 /// from 0 for a rest to 1.
-float BackingAnalyser::sum_peaks(PitchCircle& chroma) {
+float BackingAnalyser::sum_peaks(Chroma& chroma) {
   const double bin_hz = stft_.shape().bin_hz(format_.rate);
   const auto for_each_peak = [&](auto visit) {
     const auto lowest = static_cast<std::size_t>(std::min(kLowestBackingHz / bin_hz, 1e9));
@@ -175,8 +175,8 @@ void BackingAnalyser::follow_key() {
 }
 
 /// Every hop weighs the same, however loud it is, but for the `share` by which it counts.
-void BackingAnalyser::follow_notes(const PitchCircle& chroma, float share) {
-  const auto average = [&](PitchCircle& mean, double seconds) {
+void BackingAnalyser::follow_notes(const Chroma& chroma, float share) {
+  const auto average = [&](Chroma& mean, double seconds) {
     const float step = share * smoothing(hop_seconds_, seconds);
     mean.blend(1 - step, chroma, step / chroma.total());
     return weights_of(mean, backing_.a4_hz);

@@ -37,9 +37,9 @@ class BackingAnalyser {
 
  private:
   void measure_spectrum();
-  float sum_peaks(PitchCircle& chroma);
+  float sum_peaks(Chroma& chroma);
   void follow_key();
-  void follow_notes(const PitchCircle& chroma, float share);
+  void follow_notes(const Chroma& chroma, float share);
 
   Format format_;
   Stft stft_;
@@ -55,8 +55,8 @@ class BackingAnalyser {
   /// The summed peaks of the loudest recent hop.
   float loud_total_ = 0;
   /// The short and the long average of the chromagram.
-  PitchCircle chord_;
-  PitchCircle recent_;
+  Chroma chord_;
+  Chroma recent_;
   KeyFinder key_finder_{KeyFinder::Scope::kStream};
   /// How much the key finder has been shown since its last step.
   double key_step_seconds_ = 0;

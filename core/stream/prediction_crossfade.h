@@ -13,13 +13,13 @@ namespace hpshift {
 /// so it makes them from a linear prediction of the input. If the stream then goes on, the real
 /// output may not quite join what was handed out. This class keeps a few more milliseconds of the
 /// predicted output, and fades from that to the real one.
-class Seam {
+class PredictionCrossfade {
  public:
   /// The length of the crossfade.
   static constexpr double kFadeSeconds = 0.005;
 
   /// The `predicted` output has been handed out up to `frame`, and reaches `fade_frames` past that.
-  Seam(const SampleQueue& predicted, Frame frame, std::size_t fade_frames)
+  PredictionCrossfade(const SampleQueue& predicted, Frame frame, std::size_t fade_frames)
       : frame_(frame), predicted_(predicted.channels(), kComparedFrames + fade_frames) {
     const Frame first = std::max(predicted.begin(), frame - kComparedFrames);
     predicted_.restart(first);
