@@ -10,15 +10,20 @@ project('hpshift', 'c', 'cpp',
 cpp = meson.get_compiler('cpp')
 pkgconfig = import('pkgconfig')
 
-# A private FFTW would leak its planner, and a shared one goes on calling the lock that the core
-# installs, so the code must never be unloaded.
+# The library and the plugins must never be unloaded. A private copy of FFTW would leak its planner
+# each time, and a shared FFTW would go on calling the lock that the core has installed in it.
 stay_loaded = cpp.get_supported_link_arguments('-Wl,-z,nodelete')
 
-# GStreamer's own macros mix enumerations.
+# A C compiler does not link the C++ runtime by itself, so the pkg-config files name it for programs
+# that link a static library.
+uses_libcxx = cpp.get_define('_LIBCPP_VERSION', prefix: '#include <version>') != ''
+cpp_runtime = [uses_libcxx ? '-lc++' : '-lstdc++', '-lm']
+
+# GStreamer's own macros combine values of different enumerations, which C++20 deprecates.
 add_project_arguments(cpp.get_supported_arguments('-Wno-deprecated-enum-enum-conversion'), language: 'cpp')
 
-# Every 64-bit ARM has NEON. Highway's test for it also asks for AES, which a Raspberry Pi 3 or 4
-# lacks and no kernel uses, so that test is left out.
+# Every 64-bit ARM processor has NEON, so Highway need not choose an instruction set at run time. Its
+# test for NEON also asks for AES, which a Raspberry Pi 3 or 4 lacks and our SIMD code never uses.
 if host_machine.cpu_family() == 'aarch64'
   add_project_arguments('-DHWY_COMPILE_ONLY_STATIC', language: 'cpp')
 endif

@@ -19,7 +19,10 @@ summary('Private copy of FFTW', private_fftw, bool_yn: true)
 if private_fftw
   fftw_libraries = [fftw_dep.partial_dependency(compile_args: true), fftw_archive]
 else
-  fftw_libraries = [fftw_dep, cpp.find_library('fftw3f_threads', dirs: fftw_dirs)]
+  # FFTW's threads library has no pkg-config file. It is linked by its name, because find_library()
+  # would put the path of the shared library into our own pkg-config files, even for static linking.
+  cpp.find_library('fftw3f_threads', dirs: fftw_dirs)
+  fftw_libraries = [fftw_dep, declare_dependency(link_args: ['-L' + fftw_dirs, '-lfftw3f_threads'])]
 endif
 core_libraries = [fftw_libraries, dependency('libhwy', version: '>= 1.0.3'), dependency('threads')]
 if cpp.get_define('__cpp_lib_to_chars', prefix: '#include <version>') == ''
@@ -169,7 +172,11 @@ core_library = library('hpshift-core', 'library/c_api.cc', 'library/effect.cc',
 install_headers('include/hpshift/hpshift.h', 'include/hpshift/hpshift-c.h', subdir: 'hpshift')
 hpshift_core_dep = declare_dependency(link_with: core_library, include_directories: 'include')
 meson.override_dependency('hpshift-core', hpshift_core_dep)
+
+# The shared library brings the C++ runtime with it. The static one needs it named: always if it is
+# the only library, and otherwise for `pkg-config --static`.
 pkgconfig.generate(core_library,
   description: 'Tuning, frequency shifting and time stretching, for C and C++',
-  libraries: get_option('default_library') == 'static' ? ['-lstdc++', '-lm'] : [],
+  libraries: get_option('default_library') == 'static' ? cpp_runtime : [],
+  libraries_private: cpp_runtime,
 )

@@ -47,7 +47,7 @@ meson.override_dependency('gsthpshift', gsthpshift_dep)
 if get_option('default_library') != 'shared'
   pkgconfig.generate(plugin,
     description: 'The hpshift GStreamer plugin, for static linking',
-    libraries: ['-lstdc++', '-lm'],
+    libraries: cpp_runtime,
     install_dir: plugin_dir / 'pkgconfig',
   )
 endif
