@@ -13,12 +13,14 @@
 namespace hpshift::tool {
 namespace {
 
+/// What has become of one file of a batch.
 enum Outcome { kWritten, kFailed, kCopied, kDoneAlready };
 
-/// Converts or copies one file, unless that has been done. Throws if it fails.
+/// Converts or copies one file, unless that has been done already. Throws if it fails.
 Outcome process(const BatchFile& file, const Batch& batch, const Recipe& recipe,
                 const Originals& originals, const std::function<void(double)>& progress) {
-  // A copy that lies in a folder which is also read is an input by now, and cannot be made again.
+  // If the output folder is also being read, a cover that an earlier run copied there now counts as
+  // an input, and may not be overwritten. That is no error if it is up to date.
   if (file.is_copied && originals.contains(file.output) &&
       (file.is_done || is_same_file(file.input, file.output)))
     return kDoneAlready;
@@ -37,6 +39,7 @@ Outcome process(const BatchFile& file, const Batch& batch, const Recipe& recipe,
         {.input = file.input, .output = file.output, .kbits = batch.kbits, .origin = file.origin},
         recipe, progress);
   }
+  // Tell the user of a name that they would not expect: one with a number, or in another format.
   if (file.output.stem() != file.input.stem() ||
       (batch.ending.empty() && file.output.extension() != file.input.extension()))
     complain(file.input.string() + ": it is written as " + file.output.string());
@@ -46,6 +49,7 @@ Outcome process(const BatchFile& file, const Batch& batch, const Recipe& recipe,
 }  // namespace
 
 bool convert_all(const Batch& batch, const Recipe& recipe, Originals originals) {
+  // This throws for an unknown --format, before anything is written.
   if (!batch.ending.empty()) Container::of(batch.ending);
   std::error_code error;
   std::filesystem::create_directories(batch.folder, error);
@@ -55,9 +59,10 @@ bool convert_all(const Batch& batch, const Recipe& recipe, Originals originals) 
   for (const BatchFile& file : files) originals.add(file.input, "an input");
   name_outputs(files, batch.skips_existing);
 
-  // A file that an interruption keeps from its turn counts as failed.
+  // Every file counts as failed until it is done, so an interruption leaves the rest failed.
   std::vector<Outcome> outcomes(files.size(), kFailed);
   std::atomic<std::size_t> next = 0;
+  // For the progress bar. It includes the finished fractions of the files that are under way.
   std::atomic<double> files_done = 0;
   const auto work = [&] {
     for (std::size_t i = next++; i < files.size() && !is_interrupted(); i = next++) {
@@ -75,6 +80,7 @@ bool convert_all(const Batch& batch, const Recipe& recipe, Originals originals) 
   };
   std::vector<std::jthread> workers(std::min<std::size_t>(g_get_num_processors(), files.size()));
   for (std::jthread& worker : workers) worker = std::jthread(work);
+  // Destroying a jthread waits for it to finish.
   workers.clear();
 
   const auto count = [&](Outcome outcome) -> std::size_t {

@@ -12,21 +12,27 @@ namespace {
 
 namespace fs = std::filesystem;
 
+/// Files that belong with an album, such as covers and booklets, and are copied as they are.
 constexpr const char* kCompanionEndings = "^\\.(jpe?g|png|gif|webp|bmp|tiff?|avif|pdf|txt|nfo)$";
-/// Such a file is audio even if it cannot be read, and so fails instead of being passed over.
+/// Audio and video formats that the command reads but does not write. A file with such an ending
+/// counts as audio even if it cannot be decoded, so that it is reported as failed and not as
+/// skipped.
 constexpr const char* kMediaEndings =
     "^\\.(wave|bwf|w64|rf64|aifc|caf|au|ape|tta|mpc|ds[df]|dff|spx|mp2|ac3|dts|amr|wm[av]|avi|3gp|"
     "mpe?g|m2?ts)$";
 
-/// A title may begin with dots too, but then hardly with one dot and a letter.
+/// A name is hidden if it begins with a dot and then a letter or an underscore. A dot alone is not
+/// enough, since the title of a song may begin with "...".
 bool is_hidden(const Path& path) {
   return matches(path.filename(), "^\\.[a-z_]");
 }
 
+/// Whether a file is to be converted, by its ending or else by its content.
 bool is_media(const Path& path) {
   if (Container::find(path) != nullptr || matches(path.extension(), kMediaEndings)) return true;
   try {
-    // A playlist would bring its songs a second time, and FFmpeg guesses wildly at unknown files.
+    // FFmpeg has to be sure of the format, since it makes wild guesses at unknown files. Playlists
+    // are left out, because their songs would be converted twice.
     const Decoder decoder(path);
     return decoder.file().probe_score > AVPROBE_SCORE_RETRY &&
            !matches(decoder.file().iformat->name, "^(hls|concat|dash|imf)$");
@@ -46,14 +52,16 @@ Collection::Collection(const std::vector<Path>& inputs, Path output_folder, std:
                                      : add_audio(input, output_folder_);
 }
 
-/// A file keeps its format if that can be written, and otherwise becomes FLAC.
-void Collection::add_audio(const Path& input, const Path& mirror) {
+/// Adds a file to convert. Without --format it keeps its own format if the command can write that,
+/// and otherwise becomes FLAC.
+void Collection::add_audio(const Path& input, const Path& destination) {
   const std::string own = Container::find(input) != nullptr ? input.extension() : ".flac";
-  files.push_back({input, mirror / (input.stem().string() + (ending_.empty() ? own : ending_))});
+  files.push_back(
+      {input, destination / (input.stem().string() + (ending_.empty() ? own : ending_))});
 }
 
-/// `mirror` is the folder that takes the outputs of this one.
-void Collection::search(const Path& folder, const Path& mirror) {
+/// Adds the contents of `folder`, in the order of their names. Their outputs go to `destination`.
+void Collection::search(const Path& folder, const Path& destination) {
   std::set<fs::directory_entry> entries;
   std::error_code error;
   for (fs::directory_iterator entry(folder, error), end; !error && entry != end;
@@ -68,11 +76,11 @@ void Collection::search(const Path& folder, const Path& mirror) {
     if (is_same_file(path, output_folder_)) continue;
     const bool is_file = !is_hidden(path) && entry.is_regular_file(error);
     if (!is_hidden(path) && entry.is_directory(error) && !entry.is_symlink(error)) {
-      search(path, mirror / path.filename());
+      search(path, destination / path.filename());
     } else if (is_file && matches(path.extension(), kCompanionEndings)) {
-      files.push_back({.input = path, .wanted = mirror / path.filename(), .is_copied = true});
+      files.push_back({.input = path, .wanted = destination / path.filename(), .is_copied = true});
     } else if (is_file && is_media(path)) {
-      add_audio(path, mirror);
+      add_audio(path, destination);
     } else {
       complain(path.string() + (is_hidden(path) ? " is hidden" : " is no audio") +
                ", and is passed over");

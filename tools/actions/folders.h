@@ -6,20 +6,24 @@
 
 namespace hpshift::tool {
 
-/// What the files and folders of a batch hold.
+/// Finds the files of a batch. The inputs of --into go in, which may be files or folders. Out comes
+/// a list of the files to convert or to copy, each with the output path that it would like to have.
 struct Collection {
-  /// The folder that is written to is no part of it. What cannot be read gets a line. `ending` is
-  /// that of the outputs, or empty for each file's own.
+  /// Searches the folders and their subfolders, except for the output folder. Prints a line for
+  /// each entry that is skipped or cannot be read. `ending` chooses the format of all outputs, or
+  /// is empty for each file to keep its own.
   Collection(const std::vector<Path>& inputs, Path output_folder, std::string ending);
 
   std::vector<BatchFile> files;
-  /// Hidden files and folders, links to folders, and all other files.
+  /// The number of entries that were skipped: hidden ones, links to folders, and files that are
+  /// neither audio nor copied along.
   std::size_t passed_over = 0;
+  /// The number of folders that could not be listed.
   std::size_t unreadable = 0;
 
  private:
-  void search(const Path& folder, const Path& mirror);
-  void add_audio(const Path& input, const Path& mirror);
+  void search(const Path& folder, const Path& destination);
+  void add_audio(const Path& input, const Path& destination);
 
   Path output_folder_;
   std::string ending_;

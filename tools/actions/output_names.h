@@ -4,41 +4,49 @@
 
 #include "system/files.h"
 
-/// Which output of a batch belongs to which input. Two inputs may want the same name, and the one
-/// that gets it must be the same in every run, whatever has been added or taken away since. So each
-/// output records its input in an extended attribute.
+/// Decides which output of a batch belongs to which input. Two inputs may want the same name, as
+/// song.wav and song.flac do when both become MP3. Each must get the same output in every run,
+/// whatever files have been added or removed since. So an output records its input in an extended
+/// attribute.
 namespace hpshift::tool {
 
-/// The input that an output was made from, as two checksums that give away no names.
+/// Identifies the input that an output was made from. It consists of two checksums, so that the
+/// output reveals no paths.
 struct Origin {
   static Origin of_input(const Path& input);
-  /// Nothing if the file has no record.
+  /// Reads the record that record_on() has left on a file. Nothing if it has none.
   static std::optional<Origin> recorded_on(const Path& output);
   void record_on(const WholeFile& output) const;
 
-  /// Of the input's full path, which stays when the file is edited.
+  /// A checksum of the input's absolute path. It stays the same when the file is edited.
   std::string place;
-  /// Of its name, its size and samples of its bytes, which stay when its folder is moved.
+  /// A checksum of the input's file name, its size and excerpts of its bytes. It stays the same
+  /// when the file's folder is moved.
   std::string content;
 };
 
+/// One file of a batch.
 struct BatchFile {
   Path input;
+  /// The path that the output gets unless another file has a claim to it.
   Path wanted;
-  /// It is a cover, a booklet or the like, and no audio.
+  /// The file is not audio but a cover, a booklet or the like, and is copied as it is.
   bool is_copied = false;
 
-  /// name_outputs() fills in the rest.
+  // name_outputs() fills in the following fields.
+
   Origin origin{};
   Path output{};
-  /// The output is there, was made from this input, and is not older than it.
+  /// The output exists, was made from this input, and is not older than the input.
   bool is_done = false;
 };
 
-/// Gives each input a name of its own, also where a disk does not tell capitals from small letters.
-/// An input keeps the output that it has from an earlier run. Otherwise it gets the name that it
-/// wants, with a number if that is taken. With `spares_others`, a name is also taken by the output
-/// of an input that is not part of this run.
-void name_outputs(std::vector<BatchFile>& files, bool spares_others);
+/// Gives each file an output path of its own. Paths that differ only in case count as the same, as
+/// they do on some file systems.
+///
+/// An input keeps the output that it got in an earlier run. Otherwise it gets the path that it
+/// wants, with a number added if that is taken. With `keeps_other_outputs`, a path also counts as
+/// taken if it holds the output of an input that is not part of this run.
+void name_outputs(std::vector<BatchFile>& files, bool keeps_other_outputs);
 
 }  // namespace hpshift::tool

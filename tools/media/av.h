@@ -12,9 +12,10 @@ extern "C" {
 
 #include "system/files.h"
 
-/// Ownership of FFmpeg's objects, and its errors.
+/// Small helpers for FFmpeg's C libraries: smart pointers, and exceptions for error codes.
 namespace hpshift::tool::av {
 
+/// The deleter of Owned.
 struct Free {
   void operator()(AVCodecContext* codec) const { avcodec_free_context(&codec); }
   void operator()(AVFrame* frame) const { av_frame_free(&frame); }
@@ -25,6 +26,7 @@ struct Free {
     av_free(io->buffer);
     avio_context_free(&io);
   }
+  /// One type serves for input and for output files, but they are closed differently.
   void operator()(AVFormatContext* format) const {
     if (format->iformat != nullptr) return avformat_close_input(&format);
     avio_closep(&format->pb);
@@ -35,7 +37,7 @@ struct Free {
 template <class T>
 using Owned = std::unique_ptr<T, Free>;
 
-/// Returns the result of a call unless it is an error, which it throws.
+/// Throws FFmpeg's description of `result` if it is an error code, and otherwise returns it.
 template <class Thrown = Failure>
 int check(int result) {
   if (result >= 0) return result;
@@ -44,7 +46,7 @@ int check(int result) {
   throw Thrown(text.data());
 }
 
-/// Channels at the places of a mask, or with no places if that is 0.
+/// A channel layout with the loudspeaker positions in `mask`. A mask of 0 leaves them unspecified.
 inline AVChannelLayout layout_of(int channels, std::uint64_t mask) {
   AVChannelLayout layout{};
   layout.order = mask != 0 ? AV_CHANNEL_ORDER_NATIVE : AV_CHANNEL_ORDER_UNSPEC;
@@ -53,12 +55,15 @@ inline AVChannelLayout layout_of(int channels, std::uint64_t mask) {
   return layout;
 }
 
+/// The value of a metadata tag, or an empty string if there is none.
 inline std::string entry(const AVDictionary* metadata, const char* key) {
   const AVDictionaryEntry* found = av_dict_get(metadata, key, nullptr, 0);
   return found != nullptr ? found->value : "";
 }
 
-/// The frames to be skipped at the start of a packet, and then those at its end, in 32 bits each.
+/// A packet's "skip samples" side data, which is added if the packet has none. It begins with two
+/// little-endian numbers of 32 bits: the sample frames to drop from the start of the decoded
+/// packet, and those to drop from its end.
 inline std::uint8_t* skip_data(AVPacket& packet) {
   constexpr std::size_t kSkipBytes = 10;
   std::uint8_t* skip = av_packet_get_side_data(&packet, AV_PKT_DATA_SKIP_SAMPLES, nullptr);
@@ -66,6 +71,7 @@ inline std::uint8_t* skip_data(AVPacket& packet) {
                          : av_packet_new_side_data(&packet, AV_PKT_DATA_SKIP_SAMPLES, kSkipBytes);
 }
 
+/// FFmpeg presents cover art as a video stream of one picture.
 inline bool is_cover(const AVStream& stream) {
   return (stream.disposition & AV_DISPOSITION_ATTACHED_PIC) != 0;
 }

@@ -5,29 +5,35 @@
 namespace hpshift::tool {
 namespace {
 
-/// A step back of more than the first, or on by more than the second, is a new clock and no gap.
+/// Timestamps that step back by more than this have been restarted. A smaller step is an overlap.
 constexpr double kLongestOverlapSeconds = 0.5;
+/// Timestamps that step ahead by more than this have been restarted. A smaller step is a gap in the
+/// recording, and is kept.
 constexpr double kLongestGapSeconds = 600;
 
 }  // namespace
 
-void Clock::retime(AVPacket& packet, const AVFormatContext& file) {
+void ContinuousClock::retime(AVPacket& packet, const AVFormatContext& file) {
   const AVStream& stream = *file.streams[packet.stream_index];
-  // In other formats a picture may well stand still for so long.
-  const bool may_leap = (file.iformat->flags & AVFMT_TS_DISCONT) != 0 || !av::is_video(stream);
+  // A video may show one picture for longer than kLongestGapSeconds. So a step ahead in a video
+  // track counts as a restart only in formats that are known for restarts, such as MPEG-TS.
+  const bool may_jump_ahead =
+      (file.iformat->flags & AVFMT_TS_DISCONT) != 0 || !av::is_video(stream);
   const double tick = av_q2d(stream.time_base);
   double offset = offset_seconds_;
-  // Subtitles come too seldom to tell.
+  // Only audio and video are watched for restarts. Subtitles come too seldom, and just take the
+  // latest offset.
   if (packet.dts != AV_NOPTS_VALUE &&
       (av::is_video(stream) || stream.codecpar->codec_type == AVMEDIA_TYPE_AUDIO)) {
     const double seconds = static_cast<double>(packet.dts) * tick;
     Track& track = tracks_.try_emplace(stream.index, Track{seconds + offset, offset}).first->second;
-    const auto runs_on = [&](double with_offset) {
+    const auto is_continuous = [&](double with_offset) {
       const double step = seconds + with_offset - track.next_seconds;
-      return step > -kLongestOverlapSeconds && (step < kLongestGapSeconds || !may_leap);
+      return step > -kLongestOverlapSeconds && (step < kLongestGapSeconds || !may_jump_ahead);
     };
-    if (!runs_on(track.offset_seconds)) {
-      if (!runs_on(offset_seconds_)) offset_seconds_ = track.next_seconds - seconds;
+    if (!is_continuous(track.offset_seconds)) {
+      // If another track has met this restart already, its offset is used, to keep the two in sync.
+      if (!is_continuous(offset_seconds_)) offset_seconds_ = track.next_seconds - seconds;
       track.offset_seconds = offset_seconds_;
     }
     offset = track.offset_seconds;

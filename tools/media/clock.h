@@ -8,20 +8,25 @@
 
 namespace hpshift::tool {
 
-/// Gives the tracks of a file one clock that runs on, where that of the file starts again or leaps.
-class Clock {
+/// Repairs timestamps that jump, as they do where .ts pieces have been joined. The packets of a
+/// file go in. They come out with an offset added to their timestamps, so that each track continues
+/// without a jump and the tracks stay in sync.
+class ContinuousClock {
  public:
-  /// For every packet of the file, in its order.
+  /// Corrects a packet's timestamps. Call it for every packet, in the order of the file.
   void retime(AVPacket& packet, const AVFormatContext& file);
 
  private:
   struct Track {
+    /// The corrected time at which the track's next packet is expected.
     double next_seconds;
+    /// What is being added to this track's timestamps.
     double offset_seconds;
   };
 
+  /// By stream index.
   std::map<int, Track> tracks_;
-  /// That of the track which has leapt last. The others follow it when they leap too.
+  /// The offset of the track that jumped most recently. The others adopt it when they jump too.
   double offset_seconds_ = 0;
 };
 

@@ -11,11 +11,14 @@
 namespace hpshift::tool {
 namespace {
 
+/// ID3's picture type for a front cover. The back cover is the next number.
 constexpr int kFrontCover = 3;
-constexpr std::array kApeKinds{"Other",  "Icon",      "Other Icon", "Front",
-                               "Back",   "Leaflet",   "Media",      "Lead Artist",
-                               "Artist", "Conductor", "Band",       "Composer"};
+/// APE's names for ID3's picture types, from type 0 on.
+constexpr std::array kApePictureTypes{"Other",  "Icon",      "Other Icon", "Front",
+                                      "Back",   "Leaflet",   "Media",      "Lead Artist",
+                                      "Artist", "Conductor", "Band",       "Composer"};
 
+/// Recognises an image format by its magic bytes. Empty if it is none of the usual ones.
 std::string media_type_of(const TagLib::ByteVector& bytes) {
   for (const auto& [mark, at, type] : {std::tuple{"\xFF\xD8", 0U, "jpeg"},
                                        {"PNG", 1U, "png"},
@@ -32,12 +35,14 @@ std::string media_type_of(const TagLib::ByteVector& bytes) {
 
 std::string ape_name(int kind) {
   const auto number = static_cast<std::size_t>(kind);
-  return std::string("Cover Art (") + kApeKinds.at(number < kApeKinds.size() ? number : 0) + ")";
+  return std::string("Cover Art (") +
+         kApePictureTypes.at(number < kApePictureTypes.size() ? number : 0) + ")";
 }
 
 std::vector<Cover> covers_of(const Decoder& source, TagLib::File* file,
                              const TagLib::ID3v2::Tag* id3, const TagLib::APE::Tag* ape) {
   std::vector<Cover> covers;
+  // TagLib and FFmpeg often find the same picture, which is kept only once.
   const auto add = [&](const TagLib::ByteVector& bytes, const TagLib::String& label,
                        const TagLib::String& description, int kind) -> Cover& {
     const auto same = std::ranges::find(covers, bytes, &Cover::bytes);
@@ -58,8 +63,9 @@ std::vector<Cover> covers_of(const Decoder& source, TagLib::File* file,
     if (const auto* picture = dynamic_cast<const TagLib::ID3v2::AttachedPictureFrame*>(frame))
       add(picture->picture(), picture->mimeType(), picture->description(), picture->type());
   }
-  for (int kind = 0; ape != nullptr && kind < std::ssize(kApeKinds); ++kind) {
-    // The name of a file comes first.
+  for (int kind = 0; ape != nullptr && kind < std::ssize(kApePictureTypes); ++kind) {
+    // An APE item normally holds a file name, a zero byte and then the image. Some have only the
+    // image.
     const TagLib::ByteVector item =
         ape->itemListMap().value(TagLib::String(ape_name(kind)).upper()).binaryData();
     const auto start = static_cast<unsigned>(media_type_of(item).empty() ? item.find('\0') + 1 : 0);

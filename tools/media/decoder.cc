@@ -12,16 +12,22 @@ namespace {
 
 constexpr std::size_t kPacketsAhead = 4;
 constexpr int kIoBytes = 1 << 16;
-/// Some headers count the delay and the padding too. This much less audio is a loss.
+/// Audio counts as damaged if it is shorter than its header says by more than this. Some tolerance
+/// is needed, because some headers count the encoder's delay and padding too.
 constexpr double kLeastLossSeconds = 0.1;
-/// Where a demuxer has complained, this much less is a loss already.
-constexpr double kLeastSkippedSeconds = 0.03;
+/// The same tolerance, once the demuxer has logged an error.
+constexpr double kLeastLossAfterErrorSeconds = 0.03;
+/// The most padding that an encoder is expected to add: four MP3 packets of 1152 sample frames.
 constexpr std::int64_t kMostPaddingFrames = 4608;
-/// No codec has frames as long as this, so such a duration comes from a damaged header.
-constexpr std::int64_t kLongestFrameSeconds = 30;
+/// No codec has packets longer than this, so a longer duration comes from a damaged header.
+constexpr std::int64_t kLongestPacketSeconds = 30;
 
-/// FFmpeg tells a file's format from its first megabyte. Behind a tag of that size it sees no
-/// audio, and guesses by the file's name. So the audio behind a long tag is shown to it directly.
+/// Detects the format of a file that begins with a long ID3 tag, such as one with a large cover.
+/// FFmpeg looks only at the first megabyte. If that is all tag, it guesses from the file's name, so
+/// here it is shown the bytes after the tag instead.
+///
+/// Sets `format` if one is recognised, and returns FFmpeg's score of confidence. After a short tag
+/// or none, it leaves `format` alone.
 int probe_behind_tag(std::istream& file, std::uint64_t tag_bytes, const AVInputFormat*& format) {
   constexpr std::uint64_t kLongTagBytes = 1 << 18;
   if (tag_bytes < kLongTagBytes) return 0;
@@ -32,25 +38,30 @@ int probe_behind_tag(std::istream& file, std::uint64_t tag_bytes, const AVInputF
                          .buf = reinterpret_cast<unsigned char*>(bytes.data()),
                          .buf_size = size,
                          .mime_type = nullptr};
-  // A weak sign is enough only if all of the audio has been seen.
+  // The score that a format has to beat. A weak match is enough only if these bytes are all the
+  // audio.
   int score = size < kIoBytes ? 0 : AVPROBE_SCORE_RETRY;
   format = av_probe_input_format2(&data, 1, &score);
   return score;
 }
 
-/// The frames of these codecs have checksums. Their decoders refuse a frame that fails the check
-/// only if they are told to be strict.
+/// Whether every packet of this codec has a checksum. FFmpeg's decoders refuse a packet with a
+/// wrong one only if they are told to be strict.
 bool has_checksums(AVCodecID codec) {
   return codec == AV_CODEC_ID_FLAC || codec == AV_CODEC_ID_WAVPACK || codec == AV_CODEC_ID_TTA ||
          codec == AV_CODEC_ID_APE || codec == AV_CODEC_ID_TAK;
 }
 
+/// FFmpeg has one demuxer, named "mov,mp4,m4a,...", for the whole family.
 bool is_mp4(const AVFormatContext& file) {
   return std::string_view(file.iformat->name).starts_with("mov");
 }
 
-/// The decoder makes the best of a frame of MP3 or MP2 that is cut short, and says nothing.
+/// Whether a packet of MP3 or MP2 is shorter than the bit rate in its header implies. FFmpeg
+/// decodes such a truncated packet as best it can, and reports nothing.
 bool is_short_mpeg_frame(const AVPacket& packet, const AVCodecContext& codec) {
+  // The bit rates by their index in the header: for MPEG-2 (under 32 kHz), for MPEG-1 layer 3, and
+  // for MPEG-1 layer 2.
   constexpr std::array<std::array<int, 16>, 3> kKbits{
       {{0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160, 0},
        {0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0},
@@ -63,13 +74,15 @@ bool is_short_mpeg_frame(const AVPacket& packet, const AVCodecContext& codec) {
          packet.size < (is_layer_3 && has_low_rate ? 72000 : 144000) * kbits / codec.sample_rate;
 }
 
-/// AMR codes a pause as frames of noise or of nothing, which FFmpeg takes for errors.
+/// Whether a packet of AMR is comfort noise or "no data", which is how that codec stores a pause.
+/// FFmpeg would take it for an error.
 bool is_amr_pause(const AVPacket& packet, AVCodecID codec) {
   const int kind = packet.data[0] >> 3 & 15;
   return (codec == AV_CODEC_ID_AMR_NB && kind >= 8) || (codec == AV_CODEC_ID_AMR_WB && kind >= 9);
 }
 
-/// What follows the last frame of an MP3 and is no damage.
+/// Whether a packet of an MP3 file is really a tag or zero padding, which often follows the audio
+/// and is no damage.
 bool is_trailing_tag(const AVPacket& packet) {
   const std::string_view bytes(reinterpret_cast<const char*>(packet.data),
                                static_cast<std::size_t>(packet.size));
@@ -81,22 +94,24 @@ bool is_trailing_tag(const AVPacket& packet) {
 }  // namespace
 
 void take_over_av_log() {
-  av_log_set_callback([](void* speaker, int level, const char*, va_list) {
-    if (level > AV_LOG_ERROR || speaker == nullptr ||
-        *static_cast<const AVClass**>(speaker) != avformat_get_class())
+  // Every FFmpeg context begins with a pointer to its class. Decoder::open_link() has put the
+  // address of its flag into the `opaque` field of its demuxer.
+  av_log_set_callback([](void* context, int level, const char*, va_list) {
+    if (level > AV_LOG_ERROR || context == nullptr ||
+        *static_cast<const AVClass**>(context) != avformat_get_class())
       return;
-    if (void* has_complained = static_cast<AVFormatContext*>(speaker)->opaque)
-      *static_cast<bool*>(has_complained) = true;
+    if (void* logged_error = static_cast<AVFormatContext*>(context)->opaque)
+      *static_cast<bool*>(logged_error) = true;
   });
 }
 
-Decoder::Decoder(const Path& path, bool decodes)
+Decoder::Decoder(const Path& path, bool decodes_audio)
     : path_(path),
       bytes_(path, std::ios::binary),
       framing_(FileFraming::of(bytes_, std::filesystem::file_size(path))) {
-  if (framing_.borders.back() == 0) throw Failure("it is empty");
+  if (framing_.link_borders.back() == 0) throw Failure("it is empty");
   open_link();
-  if (!decodes) return;
+  if (!decodes_audio) return;
   next();
   if (has_frame_) return;
   if (audio_->codecpar->codec_id == AV_CODEC_ID_FLAC &&
@@ -105,15 +120,16 @@ Decoder::Decoder(const Path& path, bool decodes)
   throw Failure(is_damaged() ? "it is damaged or cut off" : "it has no audio");
 }
 
-/// libavformat gives up on a link of another rate or with other channels, and leaves the delay of a
-/// later link in. So it is shown each link as a file of its own.
+/// Opens the next link. libavformat cannot read a chained Ogg file well by itself: it gives up at a
+/// link with another sample rate or other channels, and does not trim the delay of later links. So
+/// these callbacks present each link to it as a file of its own.
 void Decoder::open_link() {
   file_.reset();
-  begin_ = position_ = framing_.borders[link_];
-  end_ = framing_.borders[++link_];
+  link_begin_ = position_ = framing_.link_borders[links_opened_];
+  link_end_ = framing_.link_borders[++links_opened_];
   const auto read = [](void* data, std::uint8_t* to, int most) {
     auto& self = *static_cast<Decoder*>(data);
-    const std::uint64_t left = self.end_ - std::min(self.position_, self.end_);
+    const std::uint64_t left = self.link_end_ - std::min(self.position_, self.link_end_);
     const std::string bytes =
         bytes_at(self.bytes_, self.position_, std::min<std::uint64_t>(most, left));
     std::ranges::copy(bytes, to);
@@ -127,32 +143,34 @@ void Decoder::open_link() {
     auto& self = *static_cast<Decoder*>(data);
     if (whence == AVSEEK_SIZE) return static_cast<std::int64_t>(self.link_bytes());
     if (whence != SEEK_SET || offset < 0) return AVERROR(EINVAL);
-    self.position_ = self.begin_ + static_cast<std::uint64_t>(offset);
+    self.position_ = self.link_begin_ + static_cast<std::uint64_t>(offset);
     return offset;
   };
   io_.reset(avio_alloc_context(static_cast<std::uint8_t*>(av_malloc(kIoBytes)), kIoBytes, 0, this,
                                read, nullptr, seek));
 
-  ahead_.clear();
+  packets_ahead_.clear();
   is_all_read_ = false;
-  file_ = open_file(framing_.has_wrapped ? "ignore_length" : nullptr);
+  file_ = open_file(framing_.has_wrapped_size ? "ignore_length" : nullptr);
   const bool is_known = file_ && avformat_find_stream_info(file_.get(), nullptr) >= 0;
   stop_if_interrupted();
   if (!is_known)
     throw Failure("it is damaged or cut off, or no kind of audio that FFmpeg reads from a file");
-  demuxer_has_complained_ = false;
-  file_->opaque = &demuxer_has_complained_;
+  demuxer_logged_error_ = false;
+  file_->opaque = &demuxer_logged_error_;
   open_codec();
 }
 
-/// Null if it cannot be opened. `option` is one of the demuxer's, to be switched on.
+/// Opens a demuxer, or returns null. `option` is the name of a demuxer option to switch on, or
+/// null.
 av::Owned<AVFormatContext> Decoder::open_file(const char* option) {
   AVFormatContext* file = avformat_alloc_context();
-  // A second look at the same file must not disturb the first.
+  // The main demuxer reads through our callbacks. A second one opens the file for itself, so as not
+  // to move the first one's position.
   if (!file_) file->pb = io_.get();
   file->flags |= AVFMT_FLAG_GENPTS;
   file->interrupt_callback.callback = [](void*) { return is_interrupted() ? 1 : 0; };
-  // A playlist may name other files, but nothing on a network.
+  // A playlist may refer to other local files, but must not make FFmpeg use the network.
   av_opt_set(file, "protocol_whitelist", "file", 0);
   AVDictionary* options = nullptr;
   if (option != nullptr) av_dict_set(&options, option, "1", 0);
@@ -164,13 +182,14 @@ av::Owned<AVFormatContext> Decoder::open_file(const char* option) {
   return av::Owned<AVFormatContext>(file);
 }
 
+/// Finds the first audio track of the current link, and opens a decoder for it.
 void Decoder::open_codec() {
   const auto found = std::ranges::find(streams(), AVMEDIA_TYPE_AUDIO, [](const AVStream* stream) {
     return stream->codecpar->codec_type;
   });
   if (found == streams().end()) throw Failure("it has no audio");
   audio_ = *found;
-  if (link_ == 1) first_title_ = av::entry(audio_->metadata, "title");
+  if (links_opened_ == 1) first_title_ = av::entry(audio_->metadata, "title");
   has_other_titles_ |= av::entry(audio_->metadata, "title") != first_title_;
   const AVCodecParameters& coding = *audio_->codecpar;
   const AVCodec* codec = avcodec_find_decoder(coding.codec_id);
@@ -184,10 +203,12 @@ void Decoder::open_codec() {
   if (has_checksums(coding.codec_id)) codec_->err_recognition |= AV_EF_EXPLODE;
   if (avcodec_open2(codec_.get(), codec, nullptr) < 0) throw Failure("its header is damaged");
 
-  frames_ = 0;
+  decoded_frames_ = 0;
   find_stated_length();
 }
 
+/// Sets `stated_frames_` from the most exact source that the file has. A length that FFmpeg has
+/// only estimated from the bit rate does not count.
 void Decoder::find_stated_length() {
   const AVCodecParameters& coding = *audio_->codecpar;
   const auto in_frames = [&](std::int64_t time) {
@@ -196,20 +217,24 @@ void Decoder::find_stated_length() {
   const bool is_stated = audio_->duration > 0 && coding.sample_rate > 0 &&
                          file_->duration_estimation_method != AVFMT_DURATION_FROM_BITRATE;
   stated_frames_ = is_stated ? in_frames(audio_->duration) : 0;
-  // iTunes gives the delay, the padding and the length in a tag, in hexadecimal.
+  // iTunes' tag iTunSMPB has four hexadecimal numbers: one that is unused, the encoder's delay, its
+  // padding, and the true length. It is needed for an MP3 without a LAME header, in which FFmpeg
+  // finds no delay (so the start time is 0).
   std::istringstream gapless(av::entry(file_->metadata, "iTunSMPB"));
   std::array<std::int64_t, 4> numbers{};
   for (std::int64_t& number : numbers) gapless >> std::hex >> number;
   const auto [unused, delay, padding, length] = numbers;
   if (coding.codec_id == AV_CODEC_ID_MP3 && audio_->start_time <= 0 && length > 0 && delay >= 0 &&
       padding >= 0 && delay + padding < 2 * kMostPaddingFrames) {
+    // An MP3 decoder adds a delay of its own, which iTunes counts as part of the padding.
     constexpr std::int64_t kDecoderDelayFrames = 529;
-    itunes_delay_ = delay + std::min(padding, kDecoderDelayFrames);
+    itunes_delay_frames_ = delay + std::min(padding, kDecoderDelayFrames);
     stated_frames_ = length;
   }
   if (!is_stated || !is_mp4(*file_) || coding.codec_id != AV_CODEC_ID_AAC) return;
 
-  // An edit list is often rounded to a millisecond. The track's own length, less the delay, is not.
+  // FFmpeg takes the length of an MP4 from its edit list, which is often rounded to a millisecond.
+  // The track's own length, less the delay, is exact, and is used if the two agree within 2 ms.
   const av::Owned<AVFormatContext> unedited = open_file("ignore_editlist");
   const AVIndexEntry* first = avformat_index_get_entry(audio_, 0);
   if (unedited && first != nullptr && std::cmp_less(audio_->index, unedited->nb_streams)) {
@@ -224,7 +249,7 @@ void Decoder::next() {
   while (!(has_frame_ = next_in_link())) {
     check_length();
     try {
-      if (link_ == links()) return;
+      if (links_opened_ == links()) return;
       open_link();
     } catch (const Failure&) {
       stop_if_interrupted();
@@ -234,17 +259,18 @@ void Decoder::next() {
   }
 }
 
+/// Puts the next block of samples into `frame_`. Returns false at the end of the link.
 bool Decoder::next_in_link() {
   while (codec_) {
     stop_if_interrupted();
     const int result = avcodec_receive_frame(codec_.get(), frame_.get());
     if (result == AVERROR_EOF) break;
-    if (result == AVERROR(EAGAIN) && feed()) return true;
+    if (result == AVERROR(EAGAIN) && feed_decoder()) return true;
     damaged_ |= result < 0 && result != AVERROR(EAGAIN);
     if (result < 0) continue;
     damaged_ |= frame_->decode_error_flags != 0;
     trim_padding();
-    frames_ += frame_->nb_samples;
+    decoded_frames_ += frame_->nb_samples;
     if (frame_->nb_samples > 0) return true;
   }
   return false;
@@ -255,7 +281,7 @@ av::Owned<AVPacket> Decoder::read_packet() {
   av::Owned<AVPacket> packet(av_packet_alloc());
   const int result = is_all_read_ ? AVERROR_EOF : av_read_frame(file_.get(), packet.get());
   is_all_read_ = result < 0;
-  // Some demuxers have no other way to say that the file is over.
+  // An error at the very end of the file is no damage: some demuxers report the end in that way.
   damaged_ |= is_all_read_ && result != AVERROR_EOF && avio_feof(io_.get()) == 0;
   if (is_all_read_) return nullptr;
   clock_.retime(*packet, *file_);
@@ -263,23 +289,24 @@ av::Owned<AVPacket> Decoder::read_packet() {
 }
 
 void Decoder::read_ahead() {
-  while (ahead_.size() < kPacketsAhead) {
+  while (packets_ahead_.size() < kPacketsAhead) {
     av::Owned<AVPacket> packet = read_packet();
     if (!packet) return;
     if (packet->stream_index == audio_->index && packet->size > 0)
-      ahead_.push_back(std::move(packet));
+      packets_ahead_.push_back(std::move(packet));
   }
 }
 
-/// Returns true if it has made the next frame itself.
-bool Decoder::feed() {
+/// Sends the next packet to FFmpeg's decoder, or tells it that there are no more. Returns true if
+/// it has put silence into `frame_` in place of that packet.
+bool Decoder::feed_decoder() {
   read_ahead();
-  if (ahead_.empty()) {
+  if (packets_ahead_.empty()) {
     avcodec_send_packet(codec_.get(), nullptr);
     return false;
   }
-  const av::Owned<AVPacket> packet = std::move(ahead_.front());
-  ahead_.pop_front();
+  const av::Owned<AVPacket> packet = std::move(packets_ahead_.front());
+  packets_ahead_.pop_front();
   const AVCodecID codec = codec_->codec_id;
   const bool is_mpeg = codec == AV_CODEC_ID_MP3 || codec == AV_CODEC_ID_MP2;
   if (is_mpeg && is_trailing_tag(*packet)) return false;
@@ -288,25 +315,29 @@ bool Decoder::feed() {
     make_silence(*packet, codec_->sample_rate / kPacketsPerSecond);
     return true;
   }
-  if (itunes_delay_ > 0)
+  // Have FFmpeg skip the delay that iTunes states.
+  if (itunes_delay_frames_ > 0)
     GST_WRITE_UINT32_LE(av::skip_data(*packet),
-                        static_cast<guint32>(std::exchange(*itunes_delay_, 0)));
+                        static_cast<guint32>(std::exchange(*itunes_delay_frames_, 0)));
+  // Where trim_padding() trims the end, FFmpeg must not trim it too.
   if (std::uint8_t* skip = av_packet_get_side_data(packet.get(), AV_PKT_DATA_SKIP_SAMPLES, nullptr);
-      skip != nullptr && knows_end())
+      skip != nullptr && trims_own_padding())
     GST_WRITE_UINT32_LE(skip + 4, 0);
-  // Plain samples are read in pieces of one size, so the last is short in a whole file too.
+  // FFmpeg marks a short packet as corrupt. That means nothing for PCM, which is read in pieces of
+  // one size, so that the last piece is short even in an intact file.
   damaged_ |= (packet->flags & AV_PKT_FLAG_CORRUPT) != 0 && av_get_bits_per_sample(codec) == 0;
   const bool is_refused = avcodec_send_packet(codec_.get(), packet.get()) < 0;
   damaged_ |= is_refused || (is_mpeg && is_short_mpeg_frame(*packet, *codec_));
-  if (!is_refused || !has_checksums(codec) || frames_ == 0) return false;
-  // Silence takes the place of a frame that fails its check, so that the rest stays in time.
+  if (!is_refused || !has_checksums(codec) || decoded_frames_ == 0) return false;
+  // Silence replaces a packet that fails its checksum, so that the audio after it stays in time.
   const std::int64_t lost =
       av_rescale_q(packet->duration, audio_->time_base, {1, codec_->sample_rate});
-  if (lost <= 0 || lost > kLongestFrameSeconds * codec_->sample_rate) return false;
+  if (lost <= 0 || lost > kLongestPacketSeconds * codec_->sample_rate) return false;
   make_silence(*packet, static_cast<int>(lost));
   return true;
 }
 
+/// Fills `frame_` with silence, at the timestamp of `packet`.
 void Decoder::make_silence(const AVPacket& packet, int frames) {
   av_frame_unref(frame_.get());
   frame_->format = codec_->sample_fmt;
@@ -317,43 +348,50 @@ void Decoder::make_silence(const AVPacket& packet, int frames) {
   av::check(av_frame_get_buffer(frame_.get(), 0));
   av_samples_set_silence(frame_->extended_data, 0, frames, codec_->ch_layout.nb_channels,
                          codec_->sample_fmt);
-  frames_ += frame_->nb_samples;
+  decoded_frames_ += frame_->nb_samples;
 }
 
-/// FFmpeg leaves the padding on the AAC of an MP4, and takes too much or too little off Ogg Vorbis,
-/// though both state their length.
-bool Decoder::knows_end() const {
-  if (itunes_delay_) return true;
+/// Whether this class trims the encoder's padding, instead of leaving that to FFmpeg. FFmpeg leaves
+/// the padding on AAC in MP4 and on iTunes' MP3s, and trims too much or too little from Ogg Vorbis,
+/// although all of these state their length.
+bool Decoder::trims_own_padding() const {
+  if (itunes_delay_frames_) return true;
   const bool is_ogg = file_->iformat->name == std::string_view("ogg");
   return stated_frames_ > 0 && (is_ogg ? codec_->codec_id == AV_CODEC_ID_VORBIS
                                        : is_mp4(*file_) && codec_->codec_id == AV_CODEC_ID_AAC);
 }
 
+/// Shortens one of the last blocks, so that the audio ends at its stated length.
 void Decoder::trim_padding() {
-  const std::int64_t left = stated_frames_ - frames_;
-  if (knows_end() && is_all_read_ && left >= 0 &&
+  const std::int64_t left = stated_frames_ - decoded_frames_;
+  if (trims_own_padding() && is_all_read_ && left >= 0 &&
       frame_->sample_rate == audio_->codecpar->sample_rate)
     frame_->nb_samples = static_cast<int>(std::min<std::int64_t>(left, frame_->nb_samples));
 }
 
-/// Audio that is shorter than its header says is damaged. A demuxer skips what it cannot parse and
-/// only logs that, so once it has complained the file has to show that nothing is missing.
+/// At the end of a link, marks the file as damaged if the audio was shorter than its header says.
+///
+/// A demuxer skips what it cannot parse, and only logs an error. After such an error the tolerance
+/// is smaller, and a file that states no length counts as damaged, since nothing shows that it is
+/// complete. Without such an error a video is not checked, since its audio may well end before its
+/// stated length.
 void Decoder::check_length() {
   if (!codec_) return;
   std::int64_t promised = stated_frames_;
   double allowed = std::max(kLeastLossSeconds * codec_->sample_rate, double{kMostPaddingFrames});
-  if (demuxer_has_complained_) {
+  if (demuxer_logged_error_) {
     if (promised == 0 && file_->duration > 0)
       promised = av_rescale(file_->duration, codec_->sample_rate, AV_TIME_BASE);
     damaged_ |= promised == 0;
-    allowed = kLeastSkippedSeconds * codec_->sample_rate;
+    allowed = kLeastLossAfterErrorSeconds * codec_->sample_rate;
   } else if (std::ranges::any_of(streams(), [](auto* stream) { return av::is_video(*stream); })) {
     return;
   }
-  // The length of an Ogg whose clock begins late may count from 0.
+  // An Ogg file whose timestamps begin late may state its end time as its length. So it is no
+  // damage if what is missing equals the start time.
   const double start =
       std::max(static_cast<double>(audio_->start_time), 0.0) * av_q2d(audio_->time_base);
-  const auto missing = static_cast<double>(promised - frames_);
+  const auto missing = static_cast<double>(promised - decoded_frames_);
   damaged_ |= missing > allowed && std::abs(missing - start * codec_->sample_rate) > allowed;
 }
 
@@ -363,7 +401,7 @@ std::optional<double> Decoder::frame_seconds() const {
 }
 
 double Decoder::share_done() const {
-  return static_cast<double>(position_) / static_cast<double>(framing_.borders.back());
+  return static_cast<double>(position_) / static_cast<double>(framing_.link_borders.back());
 }
 
 }  // namespace hpshift::tool

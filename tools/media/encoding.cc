@@ -33,16 +33,19 @@ constexpr std::array<Container, 19> kContainers{{
     {".ogv", Codec::kVorbis, "ogg", Family::kOgg, true},
 }};
 
-/// In the order of Codec.
-struct CodecFacts {
+/// What a codec can hold.
+struct CodecLimits {
+  /// For messages.
   const char* name;
+  /// FFmpeg's name for the encoder. PCM has one for each depth, and so none here.
   const char* encoder;
   int most_channels;
   int highest_rate;
-  /// It takes only kUsualRates.
+  /// The codec accepts only the sample rates of kStandardRates.
   bool has_fixed_rates;
 };
-constexpr std::array<CodecFacts, 8> kCodecs{
+/// In the order of the enumeration Codec.
+constexpr std::array<CodecLimits, 8> kCodecs{
     {{"WAV", nullptr, Format::kMaxChannels, Format::kMaxRate, false},
      {"FLAC", "flac", 8, Format::kMaxRate, false},
      {"Vorbis", "libvorbis", Format::kMaxChannels, 192000, false},
@@ -51,21 +54,23 @@ constexpr std::array<CodecFacts, 8> kCodecs{
      {"AAC", "aac", 6, 96000, true},
      {"ALAC", "alac", 8, Format::kMaxRate, false},
      {"WavPack", "wavpack", 8, Format::kMaxRate, false}}};
-constexpr std::array kUsualRates{8000,  11025, 12000, 16000, 22050, 24000,
-                                 32000, 44100, 48000, 64000, 88200, 96000};
+constexpr std::array kStandardRates{8000,  11025, 12000, 16000, 22050, 24000,
+                                    32000, 44100, 48000, 64000, 88200, 96000};
 
-const CodecFacts& facts_of(Codec codec) {
+const CodecLimits& limits_of(Codec codec) {
   return kCodecs.at(static_cast<std::size_t>(codec));
 }
 
-/// What a channel gets at the least, and from a lossless source, in kb/s at 44.1 kHz. A lean source
-/// gets no more than this many times its own.
+/// Encoding lossy audio again loses more of it, so a low bit rate is raised, but by no more than
+/// this factor.
 constexpr double kMostGrowth = 1.5;
-constexpr double kLeastKbits = 96;
+/// The bit rate that a low one is raised towards, in kb/s for each channel at 44.1 kHz.
+constexpr double kTargetKbits = 96;
+/// The bit rate for a lossless source, in kb/s for each channel at 44.1 kHz.
 constexpr double kFromLosslessKbits = 128;
 
-/// libvorbis refuses many bit rates but no quality. These are the nominal rates for a channel of
-/// stereo at 44.1 kHz, at qualities of 0, 1 and so on.
+/// The nominal bit rates of Vorbis at the qualities 0 to 10, in kb/s for each channel of stereo at
+/// 44.1 kHz. libvorbis refuses many bit rates but accepts every quality, so it is given a quality.
 constexpr std::array kVorbisKbits{32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 240};
 
 bool is_lossy(Codec codec) {
@@ -73,6 +78,7 @@ bool is_lossy(Codec codec) {
          codec == Codec::kAac;
 }
 
+/// The factor by which audio at a sample rate under 44.1 kHz needs fewer bits.
 double share_of_full_rate(int rate) {
   return std::min(1.0, rate / 44100.0);
 }
@@ -80,12 +86,15 @@ double share_of_full_rate(int rate) {
 bool is_lossless(const Decoder& source) {
   const AVCodecID codec = source.audio().codecpar->codec_id;
   const AVCodecDescriptor& facts = *avcodec_descriptor_get(codec);
-  // DTS may be either, and DSD has more in it than 16 bits hold.
+  // FFmpeg lists DTS as both lossy and lossless, and it is taken for lossy. It lists DSD as lossy,
+  // but DSD deserves more than the 16 bits that a lossy source gets.
   return ((facts.props & AV_CODEC_PROP_LOSSLESS) != 0 && codec != AV_CODEC_ID_DTS) ||
          std::string_view(facts.name).starts_with("dsd");
 }
 
-/// A container that holds several kinds of codec keeps the source's kind where it can.
+/// Chooses the codec. MP4 keeps an ALAC source as ALAC. Matroska, except for WebM, keeps a lossless
+/// source lossless with FLAC. Otherwise it takes Opus, unless that would mean resampling or the
+/// source is Vorbis.
 Codec codec_for(const Container& container, const Decoder& source) {
   const AVCodecID given = source.audio().codecpar->codec_id;
   if (container.family == Family::kMp4 && given == AV_CODEC_ID_ALAC) return Codec::kAlac;
@@ -95,7 +104,7 @@ Codec codec_for(const Container& container, const Decoder& source) {
                                                                              : Codec::kVorbis;
 }
 
-/// The one arrangement that a codec has for this many channels.
+/// The loudspeaker positions that a codec prescribes for this number of channels. 0 beyond eight.
 std::uint64_t usual_mask(Codec codec, int channels) {
   const bool is_xiph = codec == Codec::kVorbis || codec == Codec::kOpus;
   const std::array<std::uint64_t, 8> masks{
@@ -110,7 +119,9 @@ std::uint64_t usual_mask(Codec codec, int channels) {
   return channels <= 8 ? masks.at(static_cast<std::size_t>(channels - 1)) : 0;
 }
 
-/// From the header, or else from the size of a file that holds nothing else.
+/// The bit rate of the source's audio in kb/s, or 0 if it is not known. It is taken from the
+/// header. If that has none, or only Vorbis's nominal one, it is also estimated from the size of
+/// the file, provided that the file has no other track.
 double kbits_of(const Decoder& source) {
   auto bytes = static_cast<double>(source.link_bytes());
   bool is_alone = source.file().duration > 0;
@@ -118,7 +129,7 @@ double kbits_of(const Decoder& source) {
     bytes -= stream->attached_pic.size;
     is_alone &= stream == &source.audio() || av::is_cover(*stream);
   }
-  // Headers and framing are no audio.
+  // A rough allowance for the headers, and for the container's overhead on each packet.
   constexpr double kHeaderBytes = 4000;
   constexpr double kPayloadShare = 0.97;
   const double seconds = static_cast<double>(source.file().duration) / AV_TIME_BASE;
@@ -165,7 +176,7 @@ Encoding::Encoding(const Container& container, const Decoder& source, Layout wid
 }
 
 void Encoding::choose_layout(Layout source, Remarks& remarks) {
-  const CodecFacts& facts = facts_of(codec_);
+  const CodecLimits& facts = limits_of(codec_);
   const std::string limit = std::string(facts.name) + " holds " +
                             std::to_string(facts.most_channels) + " channels at most";
   layout_ = source.workable();
@@ -173,7 +184,8 @@ void Encoding::choose_layout(Layout source, Remarks& remarks) {
   if (is_lossy(codec_) || codec_ == Codec::kAlac)
     layout_.mask = usual_mask(codec_, layout_.channels);
   if (layout_.channels < source.channels) {
-    // What is asked for losslessly is not mixed down behind the user's back.
+    // A downmix needs the loudspeaker positions. And whoever chooses a lossless format does not
+    // want to lose channels.
     if (source.mask == 0 || !is_lossy(codec_))
       throw Failure("it has " + std::to_string(source.channels) + " channels, and " + limit);
     remarks.push_back(limit + ", so the " + std::to_string(source.channels) + " are mixed down");
@@ -186,10 +198,10 @@ void Encoding::choose_layout(Layout source, Remarks& remarks) {
                       " gives them other places");
   }
 
-  // Opus is always decoded at its highest rate.
+  // Opus is always decoded at 48 kHz, whatever went in.
   layout_.rate =
       codec_ == Codec::kOpus ? facts.highest_rate : std::min(layout_.rate, facts.highest_rate);
-  if (facts.has_fixed_rates) layout_.rate = *std::ranges::lower_bound(kUsualRates, layout_.rate);
+  if (facts.has_fixed_rates) layout_.rate = *std::ranges::lower_bound(kStandardRates, layout_.rate);
   if (layout_.rate != source.rate)
     remarks.push_back("the rate goes from " + std::to_string(source.rate) + " to " +
                       std::to_string(layout_.rate) + " Hz");
@@ -212,13 +224,16 @@ void Encoding::choose_depth(const Decoder& source, Remarks& remarks) {
 
 void Encoding::choose_bit_rate(const Decoder& source, double asked, Remarks& remarks) {
   const auto [rate, channels, mask] = layout_;
-  const double full = channels * share_of_full_rate(rate);
-  const double sources = is_lossless(source) ? 0 : kbits_of(source);
-  const double lean = sources > 0 ? kMostGrowth * sources : HUGE_VAL;
-  const double wanted = asked > 0 ? asked
-                        : is_lossless(source)
-                            ? full * kFromLosslessKbits
-                            : std::max(sources, std::min(full * kLeastKbits, lean));
+  const double full_rate_channels = channels * share_of_full_rate(rate);
+  const double source_kbits = is_lossless(source) ? 0 : kbits_of(source);
+  const double most_grown_kbits = source_kbits > 0 ? kMostGrowth * source_kbits : HUGE_VAL;
+  const double wanted =
+      asked > 0 ? asked
+      : is_lossless(source)
+          ? full_rate_channels * kFromLosslessKbits
+          : std::max(source_kbits, std::min(full_rate_channels * kTargetKbits, most_grown_kbits));
+  // The lowest of the scaled steps that reaches the wanted bit rate, or else the highest one that
+  // does not exceed `most`.
   const auto first_that_reaches = [&](const auto& steps, double scale, double most) {
     double chosen = 0;
     for (const int step : steps) {
@@ -231,23 +246,24 @@ void Encoding::choose_bit_rate(const Decoder& source, double asked, Remarks& rem
     constexpr std::array kSteps{32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320};
     kbits = first_that_reaches(kSteps, 1, rate >= 32000 ? 320 : rate >= 16000 ? 160 : 64);
   } else if (codec_ == Codec::kVorbis) {
-    kbits = first_that_reaches(kVorbisKbits, full, HUGE_VAL);
+    kbits = first_that_reaches(kVorbisKbits, full_rate_channels, HUGE_VAL);
   } else {
-    // AAC has at most six bits for a sample.
-    constexpr double kLeastOfAll = 6;
+    // Opus and AAC accept any bit rate within limits. The upper one is 256 kb/s for each channel of
+    // Opus, and six bits for each sample of AAC.
+    constexpr double kLeastKbitsPerChannel = 6;
     kbits =
-        std::min(std::max(wanted, kLeastOfAll * channels),
+        std::min(std::max(wanted, kLeastKbitsPerChannel * channels),
                  codec_ == Codec::kOpus ? 256.0 * channels : std::floor(0.006 * rate * channels));
   }
   kbits_per_second_ = static_cast<int>(std::ceil(kbits));
   if (asked > 0 && (kbits < asked - 1 || kbits > kMostGrowth * asked)) {
     remarks.push_back("the bit rate is " + std::to_string(kbits_per_second_) +
-                      " kb/s, the nearest that " + facts_of(codec_).name + " allows");
-  } else if (asked == 0 && kbits < sources - 1 &&
+                      " kb/s, the nearest that " + limits_of(codec_).name + " allows");
+  } else if (asked == 0 && kbits < source_kbits - 1 &&
              channels == source.frame()->ch_layout.nb_channels) {
-    remarks.push_back("the bit rate goes from " + std::to_string(std::lround(sources)) + " to " +
-                      std::to_string(kbits_per_second_) + " kb/s, the most that " +
-                      facts_of(codec_).name + " allows");
+    remarks.push_back("the bit rate goes from " + std::to_string(std::lround(source_kbits)) +
+                      " to " + std::to_string(kbits_per_second_) + " kb/s, the most that " +
+                      limits_of(codec_).name + " allows");
   }
 }
 
@@ -255,7 +271,7 @@ av::Owned<AVCodecContext> Encoding::open_encoder(bool global_header) const {
   const std::string pcm = depth_ == 8 ? "pcm_u8"
                                       : (is_float_ ? "pcm_f" : "pcm_s") + std::to_string(depth_) +
                                             (container_.family == Family::kAiff ? "be" : "le");
-  const std::string name = codec_ == Codec::kPcm ? pcm : facts_of(codec_).encoder;
+  const std::string name = codec_ == Codec::kPcm ? pcm : limits_of(codec_).encoder;
   const AVCodec* codec = avcodec_find_encoder_by_name(name.c_str());
   if (codec == nullptr) throw WriteFailure("FFmpeg has been built without the encoder " + name);
 

@@ -6,33 +6,39 @@
 
 namespace hpshift::tool {
 
-/// What the outermost framing of a file tells, and libavformat does not.
+/// What the container's own structure (Ogg pages, RIFF chunks, ID3 tags) says about a file. These
+/// are facts that libavformat does not report, so they are read from the bytes directly.
 struct FileFraming {
+  /// Examines a file of `size` bytes.
   static FileFraming of(std::istream& file, std::uint64_t size);
 
-  /// Where each link of a chained Ogg begins, and where the last one ends. Any other file is one
-  /// link.
-  std::vector<std::uint64_t> borders;
-  /// The length of the ID3 tags in front of the audio.
+  /// The byte offset at which each link of a chained Ogg file begins, and then the offset at which
+  /// the last one ends. Any other file is one link, which may end before the file's trailing tags.
+  std::vector<std::uint64_t> link_borders;
+  /// The size of the ID3v2 tags in front of the audio.
   std::uint64_t leading_tag_bytes = 0;
+  /// The file ends sooner than its structure says it should.
   bool is_cut_off = false;
   /// A page of an Ogg file fails its checksum.
   bool has_bad_page = false;
-  /// It is a WAV of more than 4 GB, whose sizes have wrapped.
-  bool has_wrapped = false;
+  /// The file is a plain WAV of more than 4 GB, so that its 32-bit size fields have overflowed.
+  bool has_wrapped_size = false;
 };
 
-/// A chunk of a WAV file.
+/// Where one chunk of a WAV file is.
 struct Chunk {
+  /// Four characters, such as "data" or "cue ".
   std::string name;
+  /// The offset of the chunk's body, after its header of eight bytes.
   std::uint64_t start;
   std::uint64_t size;
 };
 
-/// Those of a RIFF or RF64 file, with the true size of its audio. None for any other file.
+/// The chunks of a WAV or RF64 file of `size` bytes, or none for any other file. The size of the
+/// "data" chunk is corrected if the file leaves it open or it has overflowed.
 std::vector<Chunk> chunks_of(std::istream& file, std::uint64_t size);
 
-/// The number in `count` bytes, with the lowest first. Bytes beyond the end count as 0.
+/// Reads an unsigned little-endian number of `count` bytes. Bytes beyond the end count as 0.
 std::uint64_t little_endian(std::string_view bytes, std::size_t at, std::size_t count = 4);
 
 }  // namespace hpshift::tool

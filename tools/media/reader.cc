@@ -9,11 +9,14 @@
 namespace hpshift::tool {
 namespace {
 
-/// Matroska rounds its times to a millisecond, and some recorders are far rougher. So a gap is at
-/// least the first where there is a picture, and else the second.
-constexpr double kLeastGapSeconds = 0.02;
-constexpr double kLeastLoneGapSeconds = 0.15;
-/// Three times the default, which leaves the band flat up to 20 kHz at 44.1 kHz.
+/// The shortest gap that is filled in audio that has to stay in sync with other tracks. Anything
+/// shorter is taken for rounding: Matroska's timestamps are only exact to a millisecond.
+constexpr double kLeastGapInSyncSeconds = 0.02;
+/// The shortest gap that is filled in audio that stands alone. It is longer because some recorders
+/// write very rough timestamps, and a false gap would be heard.
+constexpr double kLeastGapSeconds = 0.15;
+/// The length of the resampling filter. Three times FFmpeg's default keeps the response flat up to
+/// 20 kHz at a sample rate of 44.1 kHz.
 constexpr int kResamplerTaps = 96;
 
 }  // namespace
@@ -46,7 +49,7 @@ std::optional<std::vector<float>> Reader::read(std::size_t least_frames) {
   while (samples.size() < least_frames * channels && decoder_.frame() != nullptr) {
     const AVFrame& frame = *decoder_.frame();
     const double gap = gap_seconds();
-    const double least = keeps_sync_ ? kLeastGapSeconds : kLeastLoneGapSeconds;
+    const double least = keeps_sync_ ? kLeastGapInSyncSeconds : kLeastGapSeconds;
     is_in_gap_ = gap * layout_.rate >= 1 && (is_in_gap_ || gap > least);
     if (is_in_gap_) {
       const std::size_t silent =
@@ -55,10 +58,11 @@ std::optional<std::vector<float>> Reader::read(std::size_t least_frames) {
       frames_ += silent;
       continue;
     }
-    // Sound that overlaps, as where two pieces are joined, would fall behind the picture.
-    if (!keeps_sync_ ||
-        -gap < 2 * kLeastGapSeconds + static_cast<double>(frame.nb_samples) / frame.sample_rate) {
-      adapt(frame, samples);
+    // A block that lies wholly in the past is dropped, as happens where two joined pieces overlap.
+    // Keeping it would make the audio fall behind the video.
+    if (!keeps_sync_ || -gap < 2 * kLeastGapInSyncSeconds +
+                                   static_cast<double>(frame.nb_samples) / frame.sample_rate) {
+      match_converter_to(frame, samples);
       convert(&frame, samples);
     }
     decoder_.next();
@@ -67,12 +71,14 @@ std::optional<std::vector<float>> Reader::read(std::size_t least_frames) {
   return samples;
 }
 
+/// How much later the current block's timestamp is than the end of the output so far. It is
+/// negative if they overlap.
 double Reader::gap_seconds() const {
   const std::optional<double> due = decoder_.frame_seconds();
   return origin_seconds_ && due ? *due - *origin_seconds_ - seconds() : 0;
 }
 
-/// With null, appends what the resampler still holds.
+/// Converts a block and appends it to `samples`. With null, it flushes the resampler instead.
 void Reader::convert(const AVFrame* frame, std::vector<float>& samples) {
   if (!converter_) return;
   const int given = frame != nullptr ? frame->nb_samples : 0;
@@ -89,7 +95,9 @@ void Reader::convert(const AVFrame* frame, std::vector<float>& samples) {
   frames_ += made;
 }
 
-void Reader::adapt(const AVFrame& frame, std::vector<float>& samples) {
+/// Sets up a new converter if this block's format differs from the last one's. What the old
+/// converter still holds is first appended to `samples`.
+void Reader::match_converter_to(const AVFrame& frame, std::vector<float>& samples) {
   const Layout given = Layout::of(frame);
   if (given == converted_layout_ && frame.format == converted_format_) return;
   convert(nullptr, samples);
@@ -100,6 +108,7 @@ void Reader::adapt(const AVFrame& frame, std::vector<float>& samples) {
   converted_format_ = frame.format;
 
   AVChannelLayout to = av::layout_of(layout_.channels, layout_.mask);
+  // With the same number of channels, nothing is remixed, whatever their positions are.
   AVChannelLayout from =
       given.channels == layout_.channels ? to : av::layout_of(given.channels, given.mask);
   SwrContext* converter = nullptr;
@@ -107,6 +116,7 @@ void Reader::adapt(const AVFrame& frame, std::vector<float>& samples) {
                                 static_cast<AVSampleFormat>(frame.format), given.rate, 0, nullptr));
   converter_.reset(converter);
   av_opt_set_int(converter, "filter_size", kResamplerTaps, 0);
+  // A downmix is scaled so that it cannot clip.
   av_opt_set_double(converter, "rematrix_maxval", 1, 0);
   if (swr_init(converter) < 0) throw Failure("its rate or its channels cannot be converted");
 }

@@ -19,23 +19,31 @@
 namespace hpshift::tool {
 namespace {
 
-/// Patterns for a common name, an ID3 frame, an MP4 item or a WAV chunk. The first is for what
-/// describes the old file, or is written anew.
-constexpr const char* kOfTheOldFile =
+// Each of the following patterns is matched against TagLib's format-independent names, and against
+// the names of ID3 frames, MP4 items and WAV chunks.
+
+/// Tags that describe how the source was encoded, or that the output gets afresh. They are dropped
+/// without a remark.
+constexpr const char* kTechnicalTags =
     "^((wm/"
     ")?encod(er|ing).*|length|duration|bps|number_of_.*|_statistics.*|chapter\\d+.*|waveformatext.*"
     "|major_brand|minor_version|compatible_brands|handler_name|vendor_id|"
     ".*itunsmpb|.*Encoding Params|©too|TLEN|TSSE|MLLT|SEEK|ASPI|fmt |data|fact|ds64|junk|pad "
     "|fllr|peak|levl|md5 |id3 )$";
-constexpr const char* kLoudness =
+/// Measurements of the audio, which any processing makes untrue: loudness, and fingerprints.
+constexpr const char* kLoudnessTags =
     "replaygain|r128_|itunnorm|mp3gain|fingerprint|^(RVA2|RVAD|RGAD)$";
-constexpr const char* kKey = "^(.*:)?((initial)?key|TKEY|acid)$";
-constexpr const char* kTempo = "^(bpm|tempo|tmpo|cuesheet|TBPM|SYLT|SYTC|ETCO|acid)$";
-/// These are carried as covers, chapters or common names.
-constexpr const char* kCarriedOtherwise =
+/// Tags that state the musical key.
+constexpr const char* kKeyTags = "^(.*:)?((initial)?key|TKEY|acid)$";
+/// Tags that state the tempo, or that hold times which retime() cannot correct.
+constexpr const char* kTempoTags = "^(bpm|tempo|tmpo|cuesheet|TBPM|SYLT|SYTC|ETCO|acid)$";
+/// Tags whose content reaches another format as covers, chapters or format-independent tags, so
+/// that they do not count as lost.
+constexpr const char* kTagsCarriedOtherwise =
     "^(APIC|covr|cover art.*|WM/Picture|CHAP.*|CTOC.*|cue |LIST|bext)$";
 
-/// TagLib trusts the ending of a name, and FFmpeg knows better what the file is.
+/// A read-only file that reports a name with the given ending. TagLib chooses its parser by the
+/// ending, and the real name may have a wrong one, or none.
 class NamedStream : public TagLib::FileStream {
  public:
   NamedStream(const Path& path, const std::string& ending)
@@ -46,7 +54,8 @@ class NamedStream : public TagLib::FileStream {
   std::string name_;
 };
 
-/// Empty if TagLib is not to be asked.
+/// The ending that makes TagLib parse the format which FFmpeg has detected. Empty if TagLib is not
+/// to read this file, so that FFmpeg's tags are used.
 std::string ending_for_taglib(const Decoder& source) {
   const std::string format = source.file().iformat->name;
   if (format.starts_with("mov")) return "mp4";
@@ -63,7 +72,8 @@ std::string ending_for_taglib(const Decoder& source) {
                                        : "";
 }
 
-/// TagLib tells them only of a whole tag.
+/// The format-independent tags that one ID3 frame stands for. TagLib gives those only for a whole
+/// tag, so the frame is lent to an empty one.
 TagLib::PropertyMap properties_of(TagLib::ID3v2::Frame& frame) {
   TagLib::ID3v2::Tag alone;
   alone.addFrame(&frame);
@@ -72,7 +82,8 @@ TagLib::PropertyMap properties_of(TagLib::ID3v2::Frame& frame) {
   return properties;
 }
 
-/// The times of synchronised lyrics, as in [01:02.50] for a line and <01:02.50> for a word.
+/// Divides the times in synchronised (LRC) lyrics by the tempo. They look like [01:02.50] for a
+/// line, and like <01:02.50> for a word.
 TagLib::String retimed_lyrics(const TagLib::String& lyrics, double tempo) {
   g_autoptr(GRegex) time = g_regex_new(R"((?<=[[<])(\d+):(\d\d(\.\d+)?)(?=[]>]))", {}, {}, nullptr);
   const auto replace = [](const GMatchInfo* found, GString* result, void* its_tempo) -> gboolean {
@@ -111,26 +122,29 @@ SourceTags::SourceTags(const Path& its_path, const Decoder& source, Change its_c
       change(its_change),
       rate(source.frame()->sample_rate),
       chapters(chapters_in(source.file(), change.tempo)) {
-  open(source);
+  read_with_taglib(source);
   const std::string_view format = source.file().iformat->name;
   const AVDictionary* own = source.audio().metadata;
-  // TagLib reads only the commonest fields of a WAV, and none that a phone gives to a video.
-  read_ffmpegs(format == "ogg" ? own : source.file().metadata,
-               properties.isEmpty() || !wav_chunks.empty() ? "" : "^location$");
+  // FFmpeg's tags fill in for TagLib. All of them are needed if TagLib has found none, and for a
+  // WAV, of which it reads only the commonest fields. Otherwise only the location is, which phones
+  // record in a video.
+  add_ffmpeg_tags(format == "ogg" ? own : source.file().metadata,
+                  properties.isEmpty() || !wav_chunks.empty() ? "" : "^location$");
   if (format != "ogg") language = av::entry(own, "language");
   if (format.starts_with("matroska")) {
     track_title = av::entry(own, "title");
-    read_ffmpegs(own, "^(?!language$|title$)");
+    add_ffmpeg_tags(own, "^(?!language$|title$)");
   }
   covers = covers_of(source, file.file(), id3, ape);
-  drop_untrue(remarks);
+  drop_outdated(remarks);
   if (change.tempo != 1 || change.rate != rate) retime();
 }
 
-void SourceTags::open(const Decoder& source) {
+/// Fills in all that TagLib can read, and the list of a WAV's chunks.
+void SourceTags::read_with_taglib(const Decoder& source) {
   std::ifstream bytes(path, std::ios::binary);
   wav_chunks = chunks_of(bytes, std::filesystem::file_size(path));
-  for (const Chunk& chunk : wav_chunks) unnamed.push_back(chunk.name);
+  for (const Chunk& chunk : wav_chunks) format_specific.push_back(chunk.name);
   const std::string ending = ending_for_taglib(source);
   if (ending.empty()) return;
   stream = std::make_unique<NamedStream>(path, ending);
@@ -140,7 +154,7 @@ void SourceTags::open(const Decoder& source) {
   if (auto* mpeg = dynamic_cast<TagLib::MPEG::File*>(file.file())) {
     if (mpeg->hasID3v2Tag()) id3 = mpeg->ID3v2Tag();
     if (mpeg->hasAPETag()) ape = mpeg->APETag();
-    // The oldest kind of tag may have a field that the newer ones lack.
+    // An MP3 can have up to three tags. APE and ID3v1 may have a field that ID3v2 lacks.
     for (const TagLib::Tag* other : std::array<TagLib::Tag*, 2>{ape, mpeg->ID3v1Tag()}) {
       for (const auto& [name, values] :
            other != nullptr ? other->properties() : TagLib::PropertyMap()) {
@@ -162,21 +176,24 @@ void SourceTags::open(const Decoder& source) {
   } else if (auto* movie = dynamic_cast<TagLib::MP4::File*>(file.file());
              movie && movie->hasMP4Tag()) {
     mp4 = movie->tag();
+    // This item names the source's encoder.
     mp4->removeItem("\251too");
     properties = mp4->properties();
   }
+  // Of the tags that TagLib has no name for, an MP4's free-form text can go under its own name.
   for (const TagLib::String& name : TagLib::StringList(properties.unsupportedData())) {
     const std::string plain = name.to8Bit(true);
     if (mp4 != nullptr && plain.starts_with(kMp4FreeForm) &&
         !mp4->item(name).toStringList().isEmpty()) {
       properties.insert(text(plain.substr(kMp4FreeForm.size())), mp4->item(name).toStringList());
     } else {
-      unnamed.push_back(plain.substr(plain.starts_with("UNKNOWN/") ? 8 : 0));
+      format_specific.push_back(plain.substr(plain.starts_with("UNKNOWN/") ? 8 : 0));
     }
   }
 }
 
-void SourceTags::read_ffmpegs(const AVDictionary* metadata, const char* pattern) {
+/// Adds those of FFmpeg's tags whose names match `pattern`, unless `properties` has them already.
+void SourceTags::add_ffmpeg_tags(const AVDictionary* metadata, const char* pattern) {
   for (const AVDictionaryEntry* entry = nullptr;
        (entry = av_dict_get(metadata, "", entry, AV_DICT_IGNORE_SUFFIX)) != nullptr;) {
     const auto* other = std::ranges::find(kFfmpegNames, lower_case(entry->key),
@@ -187,48 +204,52 @@ void SourceTags::read_ffmpegs(const AVDictionary* metadata, const char* pattern)
   }
 }
 
-void SourceTags::drop_untrue(Remarks& remarks) {
+/// Removes the tags that would be wrong in the output, from every form in which they are held here.
+void SourceTags::drop_outdated(Remarks& remarks) {
   std::set<std::string> kinds;
-  const auto is_untrue = [&](const std::string& name) {
-    const char* kind = matches(name, kLoudness)                     ? "loudness"
-                       : matches(name, kKey) && !change.keeps_key   ? "key"
-                       : matches(name, kTempo) && change.tempo != 1 ? "tempo"
-                                                                    : nullptr;
+  const auto is_outdated = [&](const std::string& name) {
+    const char* kind = matches(name, kLoudnessTags)                     ? "loudness"
+                       : matches(name, kKeyTags) && !change.keeps_key   ? "key"
+                       : matches(name, kTempoTags) && change.tempo != 1 ? "tempo"
+                                                                        : nullptr;
     if (kind != nullptr) kinds.insert(kind);
-    return kind != nullptr || matches(name, kOfTheOldFile);
+    return kind != nullptr || matches(name, kTechnicalTags);
   };
-  const auto untrue_among = [&](const auto& map) {
+  const auto outdated_among = [&](const auto& map) {
     TagLib::StringList names;
     for (const auto& entry : map) {
-      if (is_untrue(entry.first.to8Bit(true))) names.append(entry.first);
+      if (is_outdated(entry.first.to8Bit(true))) names.append(entry.first);
     }
     return names;
   };
-  for (const TagLib::String& name : untrue_among(properties)) properties.erase(name);
+  for (const TagLib::String& name : outdated_among(properties)) properties.erase(name);
   if (ape != nullptr) {
-    for (const TagLib::String& name : untrue_among(ape->itemListMap())) ape->removeItem(name);
+    for (const TagLib::String& name : outdated_among(ape->itemListMap())) ape->removeItem(name);
   }
   if (mp4 != nullptr) {
-    for (const TagLib::String& name : untrue_among(mp4->itemMap())) mp4->removeItem(name);
+    for (const TagLib::String& name : outdated_among(mp4->itemMap())) mp4->removeItem(name);
   }
   if (id3 != nullptr) {
     for (auto* frame : std::vector(id3->frameList().begin(), id3->frameList().end())) {
-      if (is_untrue(TagLib::String(frame->frameID()).to8Bit()) ||
-          !untrue_among(properties_of(*frame)).isEmpty())
+      if (is_outdated(TagLib::String(frame->frameID()).to8Bit()) ||
+          !outdated_among(properties_of(*frame)).isEmpty())
         id3->removeFrame(frame);
     }
   }
-  // The audio's own chunk marks the file as a WAV.
-  std::erase_if(wav_chunks,
-                [&](const Chunk& chunk) { return chunk.name != "data" && is_untrue(chunk.name); });
-  std::erase_if(unnamed, [&](const std::string& name) {
-    return is_untrue(name) || matches(name, kCarriedOtherwise);
+  // The "data" chunk stays in the list, since a list that is not empty marks the source as a WAV.
+  std::erase_if(wav_chunks, [&](const Chunk& chunk) {
+    return chunk.name != "data" && is_outdated(chunk.name);
+  });
+  std::erase_if(format_specific, [&](const std::string& name) {
+    return is_outdated(name) || matches(name, kTagsCarriedOtherwise);
   });
   if (!kinds.empty())
     remarks.push_back("the tags for " + joined({kinds.begin(), kinds.end()}, " and ") +
                       " no longer hold, and are dropped");
 }
 
+/// Corrects the loop points, which count sample frames, and the times in lyrics, for the output's
+/// tempo and sample rate.
 void SourceTags::retime() {
   const auto retimed = [&](const TagLib::String& name, TagLib::StringList values) {
     for (TagLib::String& value : values) {

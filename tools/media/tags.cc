@@ -27,11 +27,12 @@ namespace {
 using namespace TagLib;
 using Family = Container::Family;
 
-/// TagLib fills shared tables on first use, without a lock of its own. Every call of it comes
-/// through a method of Tags, and each of those holds this.
+/// Serialises all use of TagLib, which fills shared tables on first use and has no lock of its own.
+/// Every call into TagLib comes through a method of Tags, and each of those holds this mutex.
 std::mutex taglib_mutex;
 
-/// Vorbis comments have the number of tracks apart, where ID3 and MP4 say "3/12".
+/// Joins TRACKNUMBER=3 and TRACKTOTAL=12, as Vorbis comments have them, into "3/12", as ID3 and MP4
+/// do. The same goes for discs.
 PropertyMap with_totals(PropertyMap properties) {
   for (const String kind : {"TRACK", "DISC"}) {
     const String number = properties.value(kind + "NUMBER").toString();
@@ -43,7 +44,8 @@ PropertyMap with_totals(PropertyMap properties) {
   return properties;
 }
 
-/// CHAPTER001=00:01:30.500 and CHAPTER001NAME=Title
+/// The source's tags as Vorbis comments. Each chapter adds two, such as CHAPTER001=00:01:30.500 and
+/// CHAPTER001NAME=Title.
 PropertyMap as_comments(const SourceTags& source) {
   PropertyMap comments = source.properties;
   for (int number = 0; const Chapter& chapter : source.chapters) {
@@ -67,8 +69,11 @@ std::unique_ptr<FLAC::Picture> as_picture(const Cover& cover) {
   return picture;
 }
 
+/// Adds a CHAP frame for each chapter, and a CTOC frame that lists them.
 void add_id3_chapters(const std::vector<Chapter>& chapters, ID3v2::Tag& tag) {
+  // A CTOC frame counts its entries in one byte.
   constexpr unsigned kMostListed = 255;
+  // As a chapter's byte offset, this tells a player to go by its time instead.
   constexpr unsigned kNoOffset = 0xFFFFFFFF;
   ByteVectorList listed;
   for (int number = 0; const Chapter& chapter : chapters) {
@@ -89,7 +94,8 @@ void add_id3_chapters(const std::vector<Chapter>& chapters, ID3v2::Tag& tag) {
   tag.addFrame(contents);
 }
 
-/// The source is left without them.
+/// Moves all ID3 frames out of the source's tag into `tag`. Chapters get their new times, and lose
+/// their byte offsets.
 void move_id3_frames(const SourceTags& source, ID3v2::Tag& tag) {
   for (auto* frame : std::vector(source.id3->frameList().begin(), source.id3->frameList().end())) {
     source.id3->removeFrame(frame, false);
@@ -106,9 +112,11 @@ void move_id3_frames(const SourceTags& source, ID3v2::Tag& tag) {
   }
 }
 
+/// Fills `tag` with the source's own ID3 frames, and with new frames for its other tags and covers.
 void fill_id3(const SourceTags& source, ID3v2::Tag& tag) {
   if (source.id3 != nullptr) move_id3_frames(source, tag);
-  // Setting the properties of a tag would delete frames, so only those that it lacks are made.
+  // setProperties() would delete frames that are there already. So the missing ones are made in a
+  // second tag, and moved over.
   PropertyMap lacking = source.id3 != nullptr ? source.properties : with_totals(source.properties);
   ID3v2::Tag more;
   more.setProperties(lacking.erase(tag.properties()));
@@ -128,6 +136,7 @@ void fill_id3(const SourceTags& source, ID3v2::Tag& tag) {
   }
 }
 
+/// ID3v2.3 if the source has that or an older version, and otherwise ID3v2.4.
 ID3v2::Version id3_version(const SourceTags& source) {
   return source.id3 != nullptr && source.id3->header()->majorVersion() < 4 ? ID3v2::v3 : ID3v2::v4;
 }
@@ -136,9 +145,10 @@ void check_saved(bool saved) {
   if (!saved) throw WriteFailure("its tags could not be saved");
 }
 
-/// MP3 and ADTS are bare frames, with tags in front of them and behind them. TagLib's own way to
-/// save would first search the audio for old tags, and cut out whatever looks like one.
-void write_around_frames(const SourceTags& source, const Path& path) {
+/// Tags an MP3 or ADTS file. These have no container, so ID3v2 goes in front of the audio, and the
+/// APE and ID3v1 tags of an MP3 source go behind it. TagLib's save() is not used: it would search
+/// the audio for old tags first, and cut out whatever happens to look like one.
+void write_around_bare_audio(const SourceTags& source, const Path& path) {
   ID3v2::Tag tag;
   fill_id3(source, tag);
   if (tag.frameList("CHAP").isEmpty()) add_id3_chapters(source.chapters, tag);
@@ -146,11 +156,11 @@ void write_around_frames(const SourceTags& source, const Path& path) {
   ByteVector behind;
   if (const auto* old = dynamic_cast<const MPEG::File*>(source.file.file())) {
     if (source.ape != nullptr && !source.ape->isEmpty()) behind.append(source.ape->render());
-    ID3v1::Tag oldest_kind;
-    Tag::duplicate(&tag, &oldest_kind);
-    if (old->hasID3v1Tag() && !oldest_kind.isEmpty()) behind.append(oldest_kind.render());
+    ID3v1::Tag id3v1;
+    Tag::duplicate(&tag, &id3v1);
+    if (old->hasID3v1Tag() && !id3v1.isEmpty()) behind.append(id3v1.render());
   }
-  // Even an empty tag is written, since many programs know an MP3 by it.
+  // The tag is written even if it is empty, since many programs recognise an MP3 by it.
   const ByteVector in_front = tag.render(id3_version(source));
 
   const std::uintmax_t size = std::filesystem::file_size(path) + in_front.size() + behind.size();
@@ -165,9 +175,10 @@ void write_around_frames(const SourceTags& source, const Path& path) {
 
 void write_wav(const SourceTags& source, const Path& path, int rate) {
   ID3v2::Tag tag;
+  // A WAV source that has no ID3 chunk does not get one.
   const bool wants_id3 = source.id3 != nullptr || source.wav_chunks.empty();
   if (wants_id3) fill_id3(source, tag);
-  // Chapters become cue points, and would be there twice.
+  // The chapters of other formats become cue points, and must not be in the ID3 chunk as well.
   if (source.wav_chunks.empty()) {
     for (const char* name : {"CHAP", "CTOC"}) tag.removeFrames(name);
   }
@@ -195,12 +206,14 @@ void write_wavpack(const SourceTags& source, const Path& path) {
   check_saved(file.save());
 }
 
-/// In capitals, and without what formats write differently: spaces, marks and leading zeros.
-String bare(const String& value) {
+/// A tag's value in a form for comparing: in capitals, and without the spaces, separators and
+/// leading zeros that formats write differently. T is a separator too, as in 2020-01-02T10:00.
+String normalised(const String& value) {
   g_autoptr(GRegex) marks = g_regex_new(R"(\b0+(?=\d)|[\s/;:,T-])", {}, {}, nullptr);
   return text(take(g_regex_replace(marks, value.upper().toCString(true), -1, 0, "", {}, nullptr)));
 }
 
+/// Writes Vorbis comments and pictures into a FLAC, Ogg Vorbis or Opus file.
 template <class XiphFile>
 void write_xiph(const SourceTags& source, const Path& path) {
   XiphFile file(path.c_str(), false);
@@ -224,6 +237,7 @@ void write_mp4(const SourceTags& source, const Path& path) {
     for (const auto& [name, item] : source.mp4->itemMap()) tag.setItem(name, item);
   }
   if (source.mp4 == nullptr || source.mp4->isEmpty()) {
+    // setProperties() returns the tags that MP4 has no atom for. They become free-form items.
     for (const auto& [name, values] : tag.setProperties(with_totals(source.properties)))
       tag.setItem(std::string(kMp4FreeForm) + name, values);
     MP4::CoverArtList covers;
@@ -241,6 +255,7 @@ void write_mp4(const SourceTags& source, const Path& path) {
   check_saved(file.save());
 }
 
+/// Gives the chapters to FFmpeg's muxer, which frees them.
 void add_chapters(const std::vector<Chapter>& chapters, AVFormatContext& file) {
   file.chapters = static_cast<AVChapter**>(av_calloc(chapters.size(), sizeof(void*)));
   for (const Chapter& chapter : chapters) {
@@ -255,6 +270,7 @@ void add_chapters(const std::vector<Chapter>& chapters, AVFormatContext& file) {
   }
 }
 
+/// Adds a cover to a Matroska file, as an attachment.
 void attach(const Cover& cover, AVFormatContext& file) {
   AVStream* stream = avformat_new_stream(&file, nullptr);
   stream->codecpar->codec_type = AVMEDIA_TYPE_ATTACHMENT;
@@ -296,8 +312,8 @@ void Tags::give_to_muxer(const Container& container, AVFormatContext& file) {
         av_dict_set(&file.metadata, name, source_->properties[name].front().toCString(true), 0);
     }
   }
-  muxer_has_all_ = is_matroska || is_ogg_video;
-  if (!muxer_has_all_) return;
+  muxer_writes_all_ = is_matroska || is_ogg_video;
+  if (!muxer_writes_all_) return;
   for (const auto& [name, values] : is_matroska ? source_->properties : as_comments(*source_)) {
     const auto* other = std::ranges::find(kFfmpegNames, name.to8Bit(),
                                           [](const auto& names) { return names.second; });
@@ -314,8 +330,9 @@ void Tags::write(const Encoding& encoding, const Path& path) {
   const std::scoped_lock lock(taglib_mutex);
   const SourceTags& source = *source_;
   const Family family = encoding.container().family;
-  if (muxer_has_all_) return;
-  if (family == Family::kMp3 || family == Family::kAdts) return write_around_frames(source, path);
+  if (muxer_writes_all_) return;
+  if (family == Family::kMp3 || family == Family::kAdts)
+    return write_around_bare_audio(source, path);
   if (family == Family::kWav) return write_wav(source, path, encoding.layout().rate);
   if (family == Family::kAiff) return write_aiff(source, path);
   if (family == Family::kWavPack) return write_wavpack(source, path);
@@ -336,17 +353,19 @@ void Tags::compare(const Decoder& output, const Container& container, Remarks& r
   const auto lose = [&](const std::string& name) {
     if (std::ranges::count(lost, name) == 0) lost.push_back(name);
   };
-  // A value may have gone under another name, or have been joined to others.
+  // A value may have been stored under another name, or joined to other values. So each is searched
+  // for in all of the output's values together.
   String all = text(written.track_title);
   for (const auto& [name, values] : written.properties) all += "\t" + values.toString("\t");
-  all = bare(all);
+  all = normalised(all);
   for (const auto& [name, values] : source.properties) {
-    if (std::ranges::any_of(values, [&](const String& value) { return all.find(bare(value)) < 0; }))
+    if (std::ranges::any_of(values,
+                            [&](const String& value) { return all.find(normalised(value)) < 0; }))
       lose(name.to8Bit(true));
   }
-  if (all.find(bare(text(source.track_title))) < 0) lose("the title of the track");
-  for (const std::string& name : source.unnamed) {
-    if (std::ranges::count(written.unnamed, name) == 0) lose(name);
+  if (all.find(normalised(text(source.track_title))) < 0) lose("the title of the track");
+  for (const std::string& name : source.format_specific) {
+    if (std::ranges::count(written.format_specific, name) == 0) lose(name);
   }
   for (const std::string& name :
        written.id3 != nullptr ? id3_frames_ : std::vector<std::string>()) {

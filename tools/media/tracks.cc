@@ -12,7 +12,8 @@ extern "C" {
 namespace hpshift::tool {
 namespace {
 
-/// FFmpeg 6.1 has moved it into the codec's parameters, which are copied with it.
+/// A stream's side data, such as its rotation. From FFmpeg 6.1 on it is part of the codec
+/// parameters, and is copied along with them.
 std::span<const AVPacketSideData> side_data_of(const AVStream& stream) {
 #if LIBAVCODEC_VERSION_INT >= AV_VERSION_INT(60, 31, 100)
   return {stream.codecpar->coded_side_data,
@@ -22,10 +23,12 @@ std::span<const AVPacketSideData> side_data_of(const AVStream& stream) {
 #endif
 }
 
-AVStream& add_like(const AVStream& from, AVFormatContext& file) {
+/// Adds a stream to `file` that has the codec parameters of `from`.
+AVStream& add_stream_like(const AVStream& from, AVFormatContext& file) {
   AVStream& to = *avformat_new_stream(&file, nullptr);
   av::check(avcodec_parameters_copy(to.codecpar, from.codecpar));
-  // Apple's players know HEVC only by the tag that their own files have.
+  // The codec tag (FourCC) is kept if the output's format knows it. Apple's players accept HEVC
+  // only with the tag of their own files, which is not the one that FFmpeg would choose.
   const bool keeps_tag =
       av_codec_get_id(file.oformat->codec_tag, from.codecpar->codec_tag) == from.codecpar->codec_id;
   if (!keeps_tag) to.codecpar->codec_tag = 0;
@@ -33,13 +36,14 @@ AVStream& add_like(const AVStream& from, AVFormatContext& file) {
   return to;
 }
 
-/// A muxer's own lists are wrong both ways, so it is asked to begin a file with this track.
-bool holds(const Container& container, const AVStream& stream) {
+/// Whether a format can hold a track. A muxer's own list of codecs has errors in both directions,
+/// so this tries it out, by writing a header into memory.
+bool can_hold(const Container& container, const AVStream& stream) {
   if (stream.codecpar->codec_type == AVMEDIA_TYPE_DATA) return false;
   if (stream.codecpar->codec_type == AVMEDIA_TYPE_ATTACHMENT)
     return container.muxer == std::string_view("matroska");
   const av::Owned<AVFormatContext> trial = container.make_file();
-  add_like(stream, *trial);
+  add_stream_like(stream, *trial);
   av::check(avio_open_dyn_buf(&trial->pb));
   const bool begins = avformat_write_header(trial.get(), nullptr) >= 0;
   std::uint8_t* bytes = nullptr;
@@ -56,15 +60,16 @@ TrackCopier::TrackCopier(const Decoder& source, const Container& container, doub
   int left_out = 0;
   for (const AVStream* stream : source.streams()) {
     const AVCodecParameters& track = *stream->codecpar;
-    // An MP4 keeps its chapters in a track.
+    // An MP4 stores its chapters as a text track. Tags carries them over.
     const bool is_chapters =
         track.codec_type == AVMEDIA_TYPE_DATA && track.codec_tag == MKTAG('t', 'e', 'x', 't');
     if (stream == &source.audio() || av::is_cover(*stream) || is_chapters) continue;
-    const bool fits = container.holds_video && source.links() == 1 && holds(container, *stream);
-    // Other audio would not keep up with a new tempo, and Theora is timed by its own header.
-    const bool follows = tempo == 1 || (track.codec_type != AVMEDIA_TYPE_AUDIO &&
-                                        track.codec_id != AV_CODEC_ID_THEORA);
-    if (fits && follows) {
+    const bool fits = container.holds_video && source.links() == 1 && can_hold(container, *stream);
+    // Scaling timestamps does not change the tempo of audio, nor that of Theora video, whose frame
+    // rate is in its own header.
+    const bool can_follow_tempo = tempo == 1 || (track.codec_type != AVMEDIA_TYPE_AUDIO &&
+                                                 track.codec_id != AV_CODEC_ID_THEORA);
+    if (fits && can_follow_tempo) {
       add(*stream);
     } else if (!av::is_video(*stream)) {
       ++left_out;
@@ -86,11 +91,12 @@ TrackCopier::TrackCopier(const Decoder& source, const Container& container, doub
 }
 
 void TrackCopier::add(const AVStream& from) {
-  AVStream* to = &add_like(from, file_);
+  AVStream* to = &add_stream_like(from, file_);
   to->disposition = from.disposition;
   to->sample_aspect_ratio = from.sample_aspect_ratio;
   to->avg_frame_rate = av_d2q(av_q2d(from.avg_frame_rate) * tempo_, 1 << 20);
   av_dict_copy(&to->metadata, from.metadata, 0);
+  // Matroska's tag for the length of a track would be out of date.
   av_dict_set(&to->metadata, "DURATION", nullptr, 0);
 #if LIBAVCODEC_VERSION_INT < AV_VERSION_INT(60, 31, 100)
   for (const AVPacketSideData& data : side_data_of(from))
@@ -117,7 +123,9 @@ void TrackCopier::copy_until(double seconds) {
   }
 }
 
+/// Writes one packet, with its timestamps counted from the origin and divided by the tempo.
 void TrackCopier::copy(AVPacket& packet, Track& track) {
+  // The pattern finds the karaoke and animation codes of ASS, and the inline timestamps of WebVTT.
   if (tempo_ != 1 && track.stream->codecpar->codec_type == AVMEDIA_TYPE_SUBTITLE)
     has_stale_times_ |= matches({packet.data, packet.data + packet.size},
                                 R"(\\(k[fo]?\d|(t|move|fade?)\()|<[\d:]+\.\d+>)");
@@ -131,12 +139,14 @@ void TrackCopier::copy(AVPacket& packet, Track& track) {
     if (*time != AV_NOPTS_VALUE) *time = ticks(seconds(*time) - *origin_seconds_);
   }
   packet.duration = ticks(seconds(packet.duration));
-  // Matroska keeps no times of decoding, and FFmpeg can work them out only after the first frames.
+  // Matroska stores no decoding timestamps, and FFmpeg can work them out only after the first few
+  // frames. For those they are estimated here.
   if (packet.dts == AV_NOPTS_VALUE) {
     const std::int64_t shown = packet.pts == AV_NOPTS_VALUE ? 0 : packet.pts;
     packet.dts = track.last_dts ? *track.last_dts + ticks(track.frame_seconds)
                                 : shown - ticks(track.lead_seconds);
   }
+  // Decoding timestamps must never fall, and most muxers want them to rise.
   const int least_step = (file_.oformat->flags & AVFMT_TS_NONSTRICT) != 0 ? 0 : 1;
   if (track.last_dts) packet.dts = std::max(packet.dts, *track.last_dts + least_step);
   packet.pts = std::max(packet.pts, packet.dts);

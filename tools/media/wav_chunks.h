@@ -6,9 +6,11 @@
 
 namespace hpshift::tool {
 
-/// Appends to a finished WAV or RF64 file what goes with its audio. From a WAV that is every chunk,
-/// with its loops and cue points at their new places. From any other file it is the common tags and
-/// the chapters. `id3` may be empty.
+/// Appends the metadata chunks to a finished WAV or RF64 file, whose sample rate is `rate`.
+///
+/// If the source is a WAV too, its chunks are copied, with loops and cue points moved to their new
+/// positions. Otherwise its common tags become an INFO list, and its chapters become cue points.
+/// `id3` is a rendered ID3v2 tag to append as well, and may be empty.
 void append_wav_chunks(const Path& path, const SourceTags& source, int rate,
                        const TagLib::ByteVector& id3);
 

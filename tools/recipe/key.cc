@@ -9,18 +9,23 @@
 namespace hpshift::tool {
 namespace {
 
-/// Under this confidence, about every other key of a real record is wrong.
+/// Under this confidence the user is also told the second-best key, since on real records about
+/// half of such guesses are wrong.
 constexpr double kDoubtfulConfidence = 0.75;
-/// A concert pitch within this of 440 Hz cannot be told from it.
+/// A measured concert pitch this close to the expected one is within the error of the measurement,
+/// and is ignored.
 constexpr double kSameTuningSemitones = 0.04;
 
 /// FFmpeg's names for the key tags of ID3, Vorbis comments, APE and MP4, in any case.
 constexpr std::array kKeyTagNames{"TKEY", "initialkey", "key"};
 
-/// What a file tells of its key.
+/// All that one pass through a file reveals about its key.
 struct KeyEvidence {
+  /// The key that the tags name.
   std::optional<Key> tagged;
+  /// The key that is detected in the file as a whole.
   std::optional<KeyFinder::Guess> guess;
+  /// The pitches of the first voice, for finding changes of key.
   KeySectionFinder singer;
 };
 
@@ -34,7 +39,9 @@ std::optional<Key> tagged_key(const Decoder& decoder) {
   return std::nullopt;
 }
 
-KeyEvidence examine(const AudioFile& input, double tuning_hz) try {
+/// Runs the whole file through the effect, only for the partials and the voices that it finds. The
+/// output is thrown away.
+KeyEvidence gather_evidence(const AudioFile& input, double tuning_hz) try {
   const Recipe listening({"harmonics=1", "scale=chromatic", "limiter=false"});
   AutoKey finder(KeyFinder::Scope::kPiece);
   Decoder decoder(input.path());
@@ -56,22 +63,23 @@ KeyEvidence examine(const AudioFile& input, double tuning_hz) try {
   input.fail(failure);
 }
 
-std::string described(const KeyFinder::Guess& guess) {
+std::string description_of(const KeyFinder::Guess& guess) {
   return name_of(guess.key) + take(g_strdup_printf(" (confidence %.2f)", guess.confidence));
 }
 
+/// The word with which the user would name this key, such as key=Am.
 std::string word_of(Key key) {
   return "key=" + root_name(key.root) + (key.scale == kMinorScale ? "m" : "");
 }
 
-/// "C major (confidence 0.81), and from 2:10 in C# major (confidence 0.78)".
-std::string described(const std::vector<KeySection>& sections) {
+/// For example "C major (confidence 0.81), and from 2:10 in C# major (confidence 0.78)".
+std::string description_of(const std::vector<KeySection>& sections) {
   std::string line;
   for (const KeySection& section : sections) {
     const long seconds = std::lround(section.start_seconds);
     if (!line.empty())
       line += take(g_strdup_printf(", and from %ld:%02ld in ", seconds / 60, seconds % 60));
-    line += described(section.guess);
+    line += description_of(section.guess);
   }
   return line;
 }
@@ -79,7 +87,7 @@ std::string described(const std::vector<KeySection>& sections) {
 }  // namespace
 
 FoundKey find_key(const AudioFile& input, double tuning_hz, bool follows_changes) {
-  const auto [tagged, guess, singer] = examine(input, tuning_hz);
+  const auto [tagged, guess, singer] = gather_evidence(input, tuning_hz);
   FoundKey found;
   std::string line = input.name().string() + " is in ";
   if (tagged) {
@@ -89,7 +97,7 @@ FoundKey find_key(const AudioFile& input, double tuning_hz, bool follows_changes
     found.key = guess->key;
     if (follows_changes && guess->is_sung) found.sections = singer.sections();
     if (found.sections.size() < 2) found.sections = {{.start_seconds = 0, .guess = *guess}};
-    line += described(found.sections);
+    line += description_of(found.sections);
   } else {
     throw Failure(input.name().string() + " has no key to be heard; name one, as in key=Am");
   }
@@ -105,8 +113,8 @@ FoundKey find_key(const AudioFile& input, double tuning_hz, bool follows_changes
 
 void print_key(const Path& path, const Recipe& recipe) {
   const std::optional<KeyFinder::Guess> guess =
-      examine(AudioFile(path), recipe.shift().settings().tuning_hz).guess;
-  print(path.string() + ": " + (guess ? described(*guess) : "no key"));
+      gather_evidence(AudioFile(path), recipe.shift().settings().tuning_hz).guess;
+  print(path.string() + ": " + (guess ? description_of(*guess) : "no key"));
   if (guess && guess->confidence < kDoubtfulConfidence)
     complain(path.string() + " may also be in " + name_of(guess->runner_up));
 }

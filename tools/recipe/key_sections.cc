@@ -7,14 +7,14 @@
 namespace hpshift::tool {
 namespace {
 
-/// A change of key is believed if it brings this much more singing into the scale.
+/// A change of key is accepted only if it brings at least this much more singing into the scale.
 constexpr double kChangeCostSeconds = 2;
-/// Pitches count from a C ten octaves down, so that all are positive.
+/// Pitches are counted from a C ten octaves below the reference C, so that all are positive.
 constexpr double kLowCDivisor = 1024;
 
-/// How much a pitch speaks against the major scale on this root: 1 on a note outside it, and 0 on a
-/// note inside it or midway between two semitones.
-double foreignness(double semitones, std::size_t root) {
+/// How strongly a pitch speaks against the major scale on `root`. It is 0 if the nearest semitone
+/// is in the scale. Otherwise it goes from 1, exactly on that semitone, to 0, midway to the next.
+double out_of_scale_cost(double semitones, std::size_t root) {
   const auto degree =
       static_cast<int>((std::lround(semitones) + 12 - static_cast<long>(root)) % 12);
   return (kMajorNotes & note_set({degree})) != 0 ? 0 : square(std::cos(kPi * semitones));
@@ -32,7 +32,8 @@ void KeySectionFinder::listen(const Findings& found, double start_seconds, doubl
   }
 }
 
-/// For each sung hop, the root of the major scale that has its key's notes.
+/// The Viterbi search. Returns the scale of each sung hop, as the root of a major scale. A minor
+/// key has the notes of its relative major, so twelve states are enough.
 std::vector<std::size_t> KeySectionFinder::best_scales() const {
   std::array<double, 12> costs{};
   const auto cheapest = [&] {
@@ -43,10 +44,11 @@ std::vector<std::size_t> KeySectionFinder::best_scales() const {
     const std::size_t best = cheapest();
     const double cost_of_change = costs[best] + kChangeCostSeconds;
     for (std::size_t root = 0; root < 12; ++root) {
-      // Of equally good moments to change at, the latest is taken: the first foreign note.
+      // A tie counts as a change here, so that of equally good moments to change the latest is
+      // taken. That is the first note outside the old scale.
       came_from[i][root] = static_cast<std::uint8_t>(costs[root] < cost_of_change ? root : best);
       costs[root] = std::min(costs[root], cost_of_change) +
-                    sung_[i].seconds * foreignness(sung_[i].semitones, root);
+                    sung_[i].seconds * out_of_scale_cost(sung_[i].semitones, root);
     }
   }
   std::vector<std::size_t> roots(sung_.size());
@@ -60,6 +62,7 @@ std::vector<KeySection> KeySectionFinder::sections() const {
   std::vector<KeySection> sections;
   for (std::size_t i = 0; i < sung_.size();) {
     const std::size_t first = i;
+    // The search gives only the set of notes. A KeyFinder names the key, major or minor.
     KeyFinder finder(KeyFinder::Scope::kPiece);
     for (; i < sung_.size() && roots[i] == roots[first]; ++i) {
       finder.hear(sung_[i].semitones, 1);

@@ -9,38 +9,39 @@
 
 namespace hpshift::tool {
 
-/// A stretch of a take that stays in one key. It lasts until the next one starts.
+/// A part of a recording that stays in one key. It lasts until the next section starts.
 struct KeySection {
-  /// Too weak a guess to move a singer's notes by.
+  /// Whether the key is too uncertain to tune a singer to.
   bool is_weak() const { return guess.confidence < KeyFinder::kWeakConfidence; }
 
   double start_seconds = 0;
   KeyFinder::Guess guess;
 };
 
-/// Finds where a lone singer changes key. The pitches of a whole take go in, and its sections come
-/// out. The Viterbi algorithm chooses the series of scales that leaves the least singing outside
-/// them, with a cost for each change.
+/// Finds where a lone singer changes key. The pitches of a whole recording go in, and its sections
+/// come out. The Viterbi algorithm chooses the sequence of scales that leaves the least singing
+/// outside them, with a cost for each change of scale.
 class KeySectionFinder {
  public:
-  /// For each hop, with the time in the take that it describes. The notes count from `a4_hz`.
+  /// Takes the findings of one hop, which describe `hop_seconds` of the recording from
+  /// `start_seconds` on. `a4_hz` is the concert pitch.
   void listen(const Findings& found, double start_seconds, double hop_seconds, double a4_hz);
 
-  /// The first starts at 0. There are none if nothing was sung.
+  /// The sections in their order, of which the first starts at 0. Empty if nothing was sung.
   std::vector<KeySection> sections() const;
 
  private:
   /// A hop in which the voice had a pitch.
-  struct Sung {
+  struct SungHop {
     double start_seconds;
     double seconds;
-    /// Above a low C.
+    /// The pitch, in semitones above a C that is lower than any voice.
     double semitones;
   };
 
   std::vector<std::size_t> best_scales() const;
 
-  std::vector<Sung> sung_;
+  std::vector<SungHop> sung_;
 };
 
 }  // namespace hpshift::tool

@@ -15,13 +15,14 @@
 namespace hpshift::tool {
 namespace {
 
-/// Copies up to the end. Returns 0, or the number of the error. A signal is noticed at once.
+/// Copies from one descriptor to another until the first ends. Returns 0, or an errno value. It
+/// polls with a timeout, so that Ctrl-C is noticed even while a pipe has nothing to give.
 int copy_bytes(int from, int to) {
-  constexpr int kPatienceMs = 50;
+  constexpr int kPollTimeoutMs = 50;
   std::vector<char> bytes(1 << 16);
   pollfd source{.fd = from, .events = POLLIN, .revents = 0};
   while (!is_interrupted()) {
-    if (poll(&source, 1, kPatienceMs) <= 0) continue;
+    if (poll(&source, 1, kPollTimeoutMs) <= 0) continue;
     const ssize_t count = read(from, bytes.data(), bytes.size());
     if (count == 0) return 0;
     if (count < 0 && errno != EAGAIN && errno != EINTR) return errno;
@@ -34,8 +35,9 @@ int copy_bytes(int from, int to) {
   return EINTR;
 }
 
-/// The same between two files that it opens. Opening a named pipe does not wait for its writer.
-int pour(const Path& from, const Path& to) {
+/// Opens two files, either of which may be a standard stream, and calls copy_bytes(). The source is
+/// opened with O_NONBLOCK, since opening a named pipe would otherwise wait for its writer.
+int copy_file_contents(const Path& from, const Path& to) {
   const int source =
       from == kStandardStream ? dup(STDIN_FILENO) : open(from.c_str(), O_RDONLY | O_NONBLOCK);
   const int sink = to == kStandardStream ? dup(STDOUT_FILENO) : open(to.c_str(), O_WRONLY);
@@ -96,17 +98,19 @@ WholeFile::WholeFile(const Path& name) : name_(name), target_(name) {
   if (!is_stream && !exists && errno != ENOENT) fail(errno);
   if (exists && !S_ISREG(old.st_mode)) throw Failure(name.string() + " is not a regular file");
   if (exists && access(name.c_str(), W_OK) != 0) fail(errno);
-  // stat() has refused a loop. The last link may lead to a file that is not there yet.
+  // Follow symbolic links by hand, since the last one may lead to a file that does not exist yet.
+  // They cannot form a loop: stat() would have failed.
   while (!is_stream && std::filesystem::is_symlink(target_))
     target_ = target_.parent_path() / std::filesystem::read_symlink(target_);
 
   const Path folder = is_stream ? Path(g_get_tmp_dir()) : target_.parent_path() / ".";
+  // A file that replaces another stays private until commit() gives it the old file's permissions.
   const int mode = is_stream || exists ? 0600 : 0666;
-  if (open_nameless(folder, mode)) return;
-  partial_ = folder / ".hpshift-XXXXXX";
-  descriptor_ = g_mkstemp_full(partial_.data(), O_WRONLY | O_CLOEXEC, mode);
+  if (open_unnamed(folder, mode)) return;
+  temporary_path_ = folder / ".hpshift-XXXXXX";
+  descriptor_ = g_mkstemp_full(temporary_path_.data(), O_WRONLY | O_CLOEXEC, mode);
   if (descriptor_ < 0) fail(errno);
-  hidden_name_ = partial_;
+  hidden_name_ = temporary_path_;
 }
 
 WholeFile::~WholeFile() {
@@ -114,21 +118,25 @@ WholeFile::~WholeFile() {
   if (!hidden_name_.empty()) unlink(hidden_name_.c_str());
 }
 
-bool WholeFile::open_nameless([[maybe_unused]] const Path& folder, [[maybe_unused]] int mode) {
+/// Opens a file that has no name, with Linux's O_TMPFILE. Libraries that need a path reach it
+/// through /proc. Returns false if either is not available.
+bool WholeFile::open_unnamed([[maybe_unused]] const Path& folder, [[maybe_unused]] int mode) {
 #ifdef O_TMPFILE
   descriptor_ = open(folder.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, mode);
   if (descriptor_ < 0) return false;
-  partial_ = "/proc/self/fd/" + std::to_string(descriptor_);
-  if (access(partial_.c_str(), W_OK) == 0) return true;
+  temporary_path_ = "/proc/self/fd/" + std::to_string(descriptor_);
+  if (access(temporary_path_.c_str(), W_OK) == 0) return true;
   close(descriptor_);
 #endif
   return false;
 }
 
-/// A link replaces no file, so if there is one it goes by way of a hidden name.
-void WholeFile::link_nameless() {
+/// Gives the unnamed file a name. linkat() cannot replace a file, so if the target exists, the file
+/// gets a hidden name, which commit() then renames to the target.
+void WholeFile::link_unnamed() {
   Path name = target_;
-  while (linkat(AT_FDCWD, partial_.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) != 0) {
+  while (linkat(AT_FDCWD, temporary_path_.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) !=
+         0) {
     if (errno != EEXIST) fail(errno);
     name.replace_filename(".hpshift-" + std::to_string(g_random_int()));
   }
@@ -136,7 +144,7 @@ void WholeFile::link_nameless() {
 }
 
 void WholeFile::fill_from(const Path& other) const {
-  if (const int error = pour(other, partial_); error != 0) fail(error);
+  if (const int error = copy_file_contents(other, temporary_path_); error != 0) fail(error);
 }
 
 void WholeFile::set_attribute([[maybe_unused]] const char* name,
@@ -146,35 +154,38 @@ void WholeFile::set_attribute([[maybe_unused]] const char* name,
 #endif
 }
 
-void WholeFile::take_over_permissions() const {
+/// Copies the owner, the mode and the access control list from the file that is being replaced, if
+/// there is one.
+void WholeFile::inherit_permissions() const {
   struct stat old {};
   if (stat(target_.c_str(), &old) != 0) return;
-  // Only root may give a file away, but its group is often one of ours.
+  // Only root may change a file's owner. Other users can at least set the group, if they are in it.
   if (fchown(descriptor_, old.st_uid, old.st_gid) != 0)
     std::ignore = fchown(descriptor_, static_cast<uid_t>(-1), old.st_gid);
   fchmod(descriptor_, old.st_mode & 0777);
 #ifdef __linux__
-  // The mode alone is not enough: with an access control list, its group bits are the list's mask.
-  // And a list that the new file has inherited from its folder must not stay.
+  // Copying the mode is not enough. On a file with an access control list, the mode's group bits
+  // are the list's mask, so without the list they could give the group more rights than it had. A
+  // list that the new file has inherited from its folder is removed for the same reason.
   constexpr const char* kAccessList = "system.posix_acl_access";
   fremovexattr(descriptor_, kAccessList);
   for (const char* name : {kAccessList, "system.nfs4_acl", "security.selinux"}) {
     if (const std::optional<std::string> value = attribute_of(target_, name))
       set_attribute(name, *value);
   }
-  if (attribute_of(partial_, kAccessList) != attribute_of(target_, kAccessList))
+  if (attribute_of(temporary_path_, kAccessList) != attribute_of(target_, kAccessList))
     throw Failure(name_.string() + " cannot be replaced, as its access control list would be lost");
 #endif
 }
 
 void WholeFile::commit() {
   if (name_ == kStandardStream) {
-    if (const int error = pour(partial_, name_); error != 0) fail(error);
+    if (const int error = copy_file_contents(temporary_path_, name_); error != 0) fail(error);
     return;
   }
-  take_over_permissions();
+  inherit_permissions();
   if (fsync(descriptor_) != 0) fail(errno);
-  if (hidden_name_.empty()) link_nameless();
+  if (hidden_name_.empty()) link_unnamed();
   if (!hidden_name_.empty() && rename(hidden_name_.c_str(), target_.c_str()) != 0) fail(errno);
   hidden_name_.clear();
 }
@@ -196,7 +207,7 @@ InputFile::InputFile(const Path& name) : name_(name) {
     if (std::filesystem::is_regular_file(name)) return;
   }
   copy_ = std::make_unique<WholeFile>(kStandardStream);
-  const int error = pour(name, path());
+  const int error = copy_file_contents(name, path());
   if (error == ENOSPC) throw Failure(name.string() + " gave more than the temporary folder holds");
   if (error != 0) fail(error);
 }

@@ -27,6 +27,7 @@ Owned<GstElement> Pipeline::operator[](const char* name) const {
 
 void Pipeline::start() {
   if (gst_element_set_state(element_.get(), GST_STATE_PLAYING) != GST_STATE_CHANGE_FAILURE) return;
+  // The cause is on the bus, and wait() throws it.
   wait();
   throw Failure("GStreamer could not start");
 }
@@ -45,20 +46,21 @@ bool Pipeline::wait() {
   std::string first_line(error->message, std::strcspn(error->message, "\n"));
   if (first_line.ends_with('.')) first_line.pop_back();
   if (is_error) throw Failure(first_line);
-  const bool of_the_card = matches(G_OBJECT_TYPE_NAME(message->src), "sink");
-  complain((of_the_card ? "the sound card cannot be used: " : "") + first_line);
+  const bool is_from_sink = matches(G_OBJECT_TYPE_NAME(message->src), "sink");
+  complain((is_from_sink ? "the sound card cannot be used: " : "") + first_line);
   return true;
 }
 
 AudioFile::AudioFile(const Path& name) : file_(name) {
   std::ifstream bytes(file_.path(), std::ios::binary);
   const std::string header = bytes_at(bytes, 0, 12);
+  // A Standard MIDI File begins with MThd. RMID is the same inside a RIFF container.
   if (!header.starts_with("MThd") && !header.ends_with("RMID")) return;
-  played_ = std::make_unique<WholeFile>(kStandardStream);
+  rendered_ = std::make_unique<WholeFile>(kStandardStream);
   try {
     Pipeline pipeline("filesrc name=in ! decodebin ! audioconvert ! wavenc ! filesink name=out");
     g_object_set(pipeline["in"].get(), "location", file_.path().c_str(), nullptr);
-    g_object_set(pipeline["out"].get(), "location", played_->partial().c_str(), nullptr);
+    g_object_set(pipeline["out"].get(), "location", rendered_->partial().c_str(), nullptr);
     for (pipeline.start(); pipeline.wait();) continue;
   } catch (const Failure& failure) {
     throw Failure(name.string() +

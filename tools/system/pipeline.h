@@ -6,41 +6,46 @@
 
 namespace hpshift::tool {
 
-/// A GStreamer pipeline, for the two things that FFmpeg's libraries do not do: playing to the sound
-/// card, and playing a MIDI file on a synthesiser.
+/// Runs a GStreamer pipeline. The command needs one for the two things that it does not get from
+/// FFmpeg's libraries: playing to the sound card, and rendering a MIDI file with a synthesiser.
 class Pipeline {
  public:
-  /// Throws if a plugin is missing.
+  /// Takes a description as gst-launch-1.0 does. Throws a Failure if a plugin is missing.
   explicit Pipeline(const char* description);
   Pipeline(const Pipeline&) = delete;
   Pipeline& operator=(const Pipeline&) = delete;
   ~Pipeline();
 
+  /// The element of this name.
   Owned<GstElement> operator[](const char* name) const;
   void start();
-  /// Waits for a moment, and says what its elements warn of. Returns false once the stream has
-  /// ended, and throws the cause of an error.
+  /// Waits up to 10 ms for a message on the bus. A warning is printed, and an error is thrown as a
+  /// Failure. Returns false when the stream has ended.
   bool wait();
 
  private:
   Owned<GstElement> element_;
 };
 
-/// A file of audio that can be read twice. If it is a MIDI file, that is how it sounds.
+/// An InputFile that is to be read as audio. If it is a MIDI file, it is first rendered to a
+/// temporary WAV file.
 class AudioFile {
  public:
   explicit AudioFile(const Path& name);
 
-  /// What the user calls it, and what opens it.
+  /// The name that the user gave, for messages.
   const Path& name() const { return file_.name(); }
-  Path path() const { return played_ ? Path(played_->partial()) : file_.path(); }
+  /// The path to read the audio from.
+  Path path() const { return rendered_ ? Path(rendered_->partial()) : file_.path(); }
+  /// Throws `cause` again, with the file's name in front.
   [[noreturn]] void fail(const Failure& cause) const {
     throw Failure(name().string() + " could not be processed: " + cause.what());
   }
 
  private:
   InputFile file_;
-  std::unique_ptr<WholeFile> played_;
+  /// The rendering of a MIDI file. Null for any other input.
+  std::unique_ptr<WholeFile> rendered_;
 };
 
 }  // namespace hpshift::tool

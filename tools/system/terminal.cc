@@ -16,9 +16,12 @@ namespace {
 const std::string kClearLine = "\r\33[K";
 
 std::atomic<bool> interrupted = false;
-std::mutex screen;
+/// Keeps the lines of different threads apart, and guards `shows_progress`.
+std::mutex screen_mutex;
 bool shows_progress = false;
 
+/// Replaces invalid UTF-8 and control characters, so that a file name or a tag cannot send escape
+/// sequences to the terminal. Cuts the text off after `most_characters`.
 std::string printable(const std::string& text, std::size_t most_characters = SIZE_MAX) {
   const std::string valid = take(g_utf8_make_valid(text.data(), static_cast<gssize>(text.size())));
   std::string result;
@@ -30,8 +33,9 @@ std::string printable(const std::string& text, std::size_t most_characters = SIZ
   return result;
 }
 
+/// Writes text, after erasing the progress bar if one is shown.
 void put(std::FILE* stream, const std::string& text) {
-  const std::scoped_lock lock(screen);
+  const std::scoped_lock lock(screen_mutex);
   if (shows_progress) std::fputs(kClearLine.c_str(), stderr);
   shows_progress = false;
   std::fputs(text.c_str(), stream);
@@ -43,14 +47,14 @@ void put(std::FILE* stream, const std::string& text) {
 void catch_signals() {
   for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
     struct sigaction action {};
-    // What nohup has had ignored stays so.
+    // A signal that the parent process has had ignored, as nohup does, stays ignored.
     if (sigaction(signal, nullptr, &action) == 0 && action.sa_handler == SIG_IGN) continue;
-    // Without SA_RESTART, a call that waits for a pipe returns at once.
+    // SA_RESTART is not set, so that a system call that is waiting for a pipe returns at once.
     action = {};
     action.sa_handler = [](int) { interrupted = true; };
     sigaction(signal, &action, nullptr);
   }
-  // Writing then fails with an error instead.
+  // A closed pipe or a limit on file size then makes write() fail, instead of killing the program.
   for (const int signal : {SIGPIPE, SIGXFSZ}) std::signal(signal, SIG_IGN);
 }
 
@@ -77,7 +81,7 @@ void show_progress(double share, const std::string& label) {
   share = std::clamp(share, 0.0, 1.0);
   std::string bar(static_cast<std::size_t>(share * kCells), '#');
   bar.resize(kCells, ' ');
-  const std::scoped_lock lock(screen);
+  const std::scoped_lock lock(screen_mutex);
   std::fprintf(stderr, "%s[%s] %3.0f%% %s", kClearLine.c_str(), bar.c_str(), 100 * share,
                printable(label, kLabelCharacters).c_str());
   shows_progress = true;
@@ -87,10 +91,10 @@ void hide_progress() {
   put(stderr, "");
 }
 
-void show_status(const std::string& line, bool anew) {
+void show_status(const std::string& line, bool on_new_line) {
   constexpr std::size_t kStatusCharacters = 78;
-  if (anew || isatty(STDOUT_FILENO) == 0) return print(line);
-  // Remembers the cursor, goes up, and comes back.
+  if (on_new_line || isatty(STDOUT_FILENO) == 0) return print(line);
+  // The escape sequences save the cursor, move it up one line, and restore it afterwards.
   put(stdout, "\0337\33[A" + kClearLine + printable(line, kStatusCharacters) + "\0338");
 }
 

@@ -6,22 +6,28 @@
 
 namespace hpshift::tool {
 
-/// From here on, Ctrl-C and its like only set a flag, so that files can be cleared away.
+/// Makes SIGINT (Ctrl-C), SIGTERM and SIGHUP set a flag instead of killing the program, so that it
+/// can remove its temporary files. Every long loop has to check that flag.
 void catch_signals();
+/// Whether one of those signals has arrived.
 bool is_interrupted();
+/// Throws a Failure if one of those signals has arrived.
 void stop_if_interrupted();
 
-/// A line on the standard output, or on the standard error after the program's name. Nothing in it
-/// can steer a terminal or start another line. For any thread.
+/// Prints one line on the standard output. Control characters in it are replaced, so it can neither
+/// steer the terminal nor begin another line. Any thread may call it.
 void print(const std::string& line);
+/// Like print(), but on the standard error and after "hpshift: ". For errors and for notices.
 void complain(const std::string& line);
 
-/// A bar for a share from 0 to 1, if the standard error is a terminal. Any line takes its place.
+/// Draws a progress bar for a `share` from 0 to 1, if the standard error is a terminal. The next
+/// line that is printed erases it.
 void show_progress(double share, const std::string& label);
 void hide_progress();
 
-/// The line above the one that is being typed, if the standard output is a terminal. Otherwise a
-/// line of its own.
-void show_status(const std::string& line, bool anew);
+/// Shows the status line of --play. On a terminal it overwrites the line above the cursor, so as
+/// not to disturb what the user is typing. With `on_new_line`, or without a terminal, it is printed
+/// as an ordinary line.
+void show_status(const std::string& line, bool on_new_line);
 
 }  // namespace hpshift::tool

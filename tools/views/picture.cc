@@ -11,17 +11,18 @@
 namespace hpshift::tool {
 namespace {
 
-/// In pixels.
-constexpr int kPanelWidth = 900;
-constexpr int kPanelHeight = Spectrogram::kRows;
-constexpr int kPitchHeight = 320;
-constexpr int kLeft = 44;
-constexpr int kRight = 76;
-constexpr int kAbove = 28;
-constexpr int kBelow = 22;
+// The size of a panel, and the margins for its labels, in pixels.
+constexpr int kPanelWidthPixels = 900;
+constexpr int kPanelHeightPixels = Spectrogram::kRows;
+constexpr int kPitchHeightPixels = 320;
+constexpr int kLeftMargin = 44;
+constexpr int kRightMargin = 76;
+constexpr int kTopMargin = 28;
+constexpr int kBottomMargin = 22;
 
+/// The colours span this range of levels, down from the strongest point of either spectrogram.
 constexpr float kRangeDb = 60;
-/// Few shades make a small file.
+/// Levels are rounded to this many steps, since few colours make a small PNG file.
 constexpr float kShades = 32;
 
 using Surface = std::unique_ptr<cairo_surface_t, decltype(&cairo_surface_destroy)>;
@@ -35,7 +36,8 @@ float strongest_power(const Spectrogram& spectrogram) {
   return most;
 }
 
-/// From black through violet and orange to nearly white.
+/// The colour map, as 0xRRGGBB. A `share` from 0 to 1 goes from black through violet and orange to
+/// nearly white.
 guint32 colour(float share) {
   const auto channel = [&](float value) {
     return static_cast<guint32>(255 * std::clamp(value, 0.0F, 1.0F));
@@ -46,23 +48,25 @@ guint32 colour(float share) {
   return channel(1.5F * share - 0.05F) << 16 | channel(share * share * share) << 8 | channel(blue);
 }
 
+/// Paints a spectrogram into the panel at `top`. A pixel that covers several columns shows the
+/// strongest of them. `full_power` gets the brightest colour.
 void paint(cairo_surface_t* surface, int top, const Spectrogram& spectrogram, float full_power) {
   cairo_surface_flush(surface);
   const std::size_t columns = spectrogram.columns();
   for (std::size_t row = 0; row < Spectrogram::kRows; ++row) {
-    const std::ptrdiff_t y = top + kPanelHeight - 1 - static_cast<std::ptrdiff_t>(row);
+    const std::ptrdiff_t y = top + kPanelHeightPixels - 1 - static_cast<std::ptrdiff_t>(row);
     auto* pixels = reinterpret_cast<guint32*>(cairo_image_surface_get_data(surface) +
                                               y * cairo_image_surface_get_stride(surface));
-    for (std::size_t x = 0; x < kPanelWidth; ++x) {
-      const std::size_t first = x * columns / kPanelWidth;
+    for (std::size_t x = 0; x < kPanelWidthPixels; ++x) {
+      const std::size_t first = x * columns / kPanelWidthPixels;
       const std::size_t end =
-          std::min(std::max((x + 1) * columns / kPanelWidth, first + 1), columns);
+          std::min(std::max((x + 1) * columns / kPanelWidthPixels, first + 1), columns);
       float power = 1e-30F;
       for (std::size_t column = first; column < end; ++column)
         power = std::max(power, spectrogram.power(column, row));
       const float share =
           std::clamp(1 + 10 * std::log10(power / full_power) / kRangeDb, 0.0F, 1.0F);
-      pixels[kLeft + x] = colour(std::round(share * kShades) / kShades);
+      pixels[kLeftMargin + x] = colour(std::round(share * kShades) / kShades);
     }
   }
   cairo_surface_mark_dirty(surface);
@@ -73,24 +77,27 @@ void label(cairo_t* pen, double x, double y, const std::string& text) {
   cairo_show_text(pen, take(g_utf8_make_valid(text.c_str(), -1)).c_str());
 }
 
+/// Labels each C with its name and its frequency, labels the time axis, and puts a tick on both
+/// sides of the panel for each of the `notes`.
 void draw_axes(cairo_t* pen, int top, double seconds, const std::vector<double>& notes) {
   const auto y_of = [&](double note) {
-    return top + kPanelHeight - (note - Spectrogram::kLowestNote) * Spectrogram::kRowsPerNote;
+    return top + kPanelHeightPixels - (note - Spectrogram::kLowestNote) * Spectrogram::kRowsPerNote;
   };
   cairo_set_source_rgb(pen, 0.85, 0.85, 0.85);
   for (int note = 36; note < Spectrogram::kHighestNote; note += 12) {
     label(pen, 6, y_of(note) + 4, take(g_strdup_printf("C%d", note / 12 - 1)));
-    label(pen, kLeft + kPanelWidth + 16, y_of(note) + 4,
+    label(pen, kLeftMargin + kPanelWidthPixels + 16, y_of(note) + 4,
           std::to_string(std::lround(440 * ratio_of(note - 69))) + " Hz");
   }
   constexpr int kTimeLabels = 6;
   for (int i = 0; i <= kTimeLabels; ++i) {
-    label(pen, kLeft + kPanelWidth * i / double{kTimeLabels} - 8, top + kPanelHeight + 15,
+    label(pen, kLeftMargin + kPanelWidthPixels * i / double{kTimeLabels} - 8,
+          top + kPanelHeightPixels + 15,
           take(g_strdup_printf(seconds < 60 ? "%.1f s" : "%.0f s", seconds * i / kTimeLabels)));
   }
   cairo_set_source_rgb(pen, 0.3, 0.9, 1);
   for (const double note : notes) {
-    for (const int x : {kLeft - 11, kLeft + kPanelWidth + 1})
+    for (const int x : {kLeftMargin - 11, kLeftMargin + kPanelWidthPixels + 1})
       cairo_rectangle(pen, x, std::floor(y_of(note)), 10, 1);
   }
   cairo_fill(pen);
@@ -110,11 +117,12 @@ Chain::Watcher Picture::start(Layout layout, bool tunes_a_voice) {
   return [this](const Processor& processor) { watch(processor); };
 }
 
-/// Notes from MIDI change all the time, and are not marked.
+/// Records the voice's pitch, and the notes of the latest key. Notes from MIDI are not marked,
+/// since they change all the time.
 void Picture::watch(const Processor& processor) {
   if (pitch_) pitch_->watch(processor);
   if (processor.follows_keys()) {
-    pitch_is_of_input_ = true;
+    pitch_has_input_times_ = true;
     notes_.clear();
   } else if (std::exchange(key_, processor.key()) != processor.key()) {
     notes_.clear();
@@ -130,11 +138,12 @@ void Picture::watch(const Processor& processor) {
 void Picture::draw(bool marks_notes, const std::string& caption) {
   before_->finish();
   after_->finish();
-  constexpr int kEach = kAbove + kPanelHeight + kBelow;
-  const int first = pitch_ ? kAbove + kPitchHeight : 0;
-  const Surface surface(cairo_image_surface_create(CAIRO_FORMAT_RGB24, kLeft + kPanelWidth + kRight,
-                                                   first + 2 * kEach),
-                        cairo_surface_destroy);
+  constexpr int kPanelWithMargins = kTopMargin + kPanelHeightPixels + kBottomMargin;
+  const int first = pitch_ ? kTopMargin + kPitchHeightPixels : 0;
+  const Surface surface(
+      cairo_image_surface_create(CAIRO_FORMAT_RGB24, kLeftMargin + kPanelWidthPixels + kRightMargin,
+                                 first + 2 * kPanelWithMargins),
+      cairo_surface_destroy);
   const std::unique_ptr<cairo_t, decltype(&cairo_destroy)> pen(cairo_create(surface.get()),
                                                                cairo_destroy);
   cairo_set_font_size(pen.get(), 12);
@@ -144,16 +153,16 @@ void Picture::draw(bool marks_notes, const std::string& caption) {
     paint(surface.get(), top, spectrogram, full_power);
     draw_axes(pen.get(), top, spectrogram.seconds(), notes);
     cairo_set_source_rgb(pen.get(), 1, 1, 1);
-    label(pen.get(), kLeft, top - 8, title);
+    label(pen.get(), kLeftMargin, top - 8, title);
   };
   if (pitch_) {
-    pitch_->draw(pen.get(), {kLeft, kAbove, kPanelWidth, kPitchHeight}, notes,
-                 (pitch_is_of_input_ ? before_ : after_)->seconds());
+    pitch_->draw(pen.get(), {kLeftMargin, kTopMargin, kPanelWidthPixels, kPitchHeightPixels}, notes,
+                 (pitch_has_input_times_ ? before_ : after_)->seconds());
     cairo_set_source_rgb(pen.get(), 1, 1, 1);
-    label(pen.get(), kLeft, kAbove - 8, "Pitch: as sung in grey, and as tuned in orange");
+    label(pen.get(), kLeftMargin, kTopMargin - 8, "Pitch: as sung in grey, and as tuned in orange");
   }
-  panel(first + kAbove, *before_, "Before");
-  panel(first + kEach + kAbove, *after_, "After " + caption);
+  panel(first + kTopMargin, *before_, "Before");
+  panel(first + kPanelWithMargins + kTopMargin, *after_, "After " + caption);
   const cairo_status_t status = cairo_surface_write_to_png(surface.get(), file_.partial().c_str());
   if (status != CAIRO_STATUS_SUCCESS)
     throw Failure(file_.name().string() + " cannot be written: " + cairo_status_to_string(status));

@@ -10,19 +10,23 @@
 
 namespace hpshift::tool {
 
-/// The spectrograms before and after the effect, with the notes that it snaps to. A voice that is
-/// tuned has its pitch drawn above them.
+/// Draws the PNG file of --picture. The audio before and after the effect goes in, and two
+/// spectrograms come out, with marks at the notes that the effect snaps to. If a voice is tuned, a
+/// third panel above them shows its pitch as sung and as tuned.
 class Picture {
  public:
-  /// Throws if it cannot be written.
+  /// Throws a Failure if the name does not end in .png, or the file cannot be written.
   explicit Picture(const Path& path);
 
-  /// Returns what is to watch the effect, for its notes and the voice.
+  /// Call this before any audio is added. The Chain has to call the result after each hop, so that
+  /// the picture learns the target notes and the pitch of the voice.
   Chain::Watcher start(Layout layout, bool tunes_a_voice);
   void add_input(std::span<const float> samples) { before_->add(samples); }
   void add_output(std::span<const float> samples) { after_->add(samples); }
 
+  /// Writes the image after the last audio. `caption` goes into the title of the output's panel.
   void draw(bool marks_notes, const std::string& caption);
+  /// Gives the file its name.
   void commit() { file_.commit(); }
 
  private:
@@ -32,10 +36,12 @@ class Picture {
   std::optional<Spectrogram> before_;
   std::optional<Spectrogram> after_;
   std::optional<PitchCurves> pitch_;
-  /// With MIDI, a voice is tuned before its tempo is changed.
-  bool pitch_is_of_input_ = false;
-  /// As MIDI numbers.
+  /// The pitch curves are on the input's time axis, not the output's. That is so with MIDI notes,
+  /// for which a voice is tuned before its tempo is changed.
+  bool pitch_has_input_times_ = false;
+  /// The notes to mark, as MIDI note numbers, which may have a fraction.
   std::vector<double> notes_;
+  /// The key that `notes_` was worked out for.
   std::optional<Key> key_;
 };
 

@@ -9,17 +9,19 @@
 namespace hpshift::tool {
 namespace {
 
-/// A column is one hop, or as many as fill this time.
+/// At first, a column is the smallest number of hops that lasts at least this long.
 constexpr double kLeastColumnSeconds = 0.01;
 constexpr std::size_t kMostColumns = 8192;
-/// A curve is broken where it leaps further than this, in semitones.
+/// A curve is drawn with a break where it leaps this far or further.
 constexpr float kLeapSemitones = 5;
 /// The panel spans every pitch that the voice has held for this long. What is shorter is a scoop or
 /// a mistake of the pitch tracker, and may leave the panel.
 constexpr double kHeldSeconds = 0.06;
 /// A pitch counts as held while it stays within this range.
 constexpr float kHeldSemitones = 2;
+/// The room above the highest pitch and below the lowest.
 constexpr double kMarginSemitones = 1.5;
+/// The least distance between two note names. Grid lines that are closer get no name.
 constexpr double kLabelPixels = 11;
 
 }  // namespace
@@ -47,6 +49,7 @@ void PitchCurves::Curve::halve() {
 
 void PitchCurves::watch(const Processor& processor) {
   const double hop_seconds = static_cast<double>(processor.hop_frames()) / processor.format().rate;
+  // The middle of the hop that has just been finished.
   const double seconds =
       static_cast<double>(processor.control_frame()) / processor.format().rate - hop_seconds / 2;
   if (seconds < 0) return;
@@ -96,7 +99,7 @@ void PitchCurves::draw(cairo_t* pen, Area area, std::vector<double> notes, doubl
 
   const auto stroke = [&](const Curve& curve) {
     cairo_new_path(pen);
-    // After a pause, any pitch is a leap from this.
+    // Any pitch is a leap from this, so the curve has a break at each pause.
     constexpr float kNoPitch = -HUGE_VALF;
     float last = kNoPitch;
     for (std::size_t i = 0; i < curve.columns.size(); ++i) {
@@ -107,6 +110,7 @@ void PitchCurves::draw(cairo_t* pen, Area area, std::vector<double> notes, doubl
       }
       const double middle = first_seconds_ + (static_cast<double>(i) + 0.5) * column_seconds_;
       const double x = area.left + area.width * middle / seconds;
+      // A column is a vertical stroke, which begins at the end that is nearer to the last one.
       const bool falls = last > (range.lowest + range.highest) / 2;
       for (const float pitch :
            {falls ? range.highest : range.lowest, falls ? range.lowest : range.highest}) {

@@ -13,10 +13,12 @@
 
 namespace hpshift::tool {
 
-/// The pitch of a voice before and after it was tuned, in a fixed amount of memory: when the
-/// columns run out, each two become one.
+/// Records and draws the pitch of a voice before and after tuning. The effect's findings for each
+/// hop go in, and two curves come out. Time is divided into columns. When their number reaches a
+/// limit, neighbours are merged in pairs, so that memory does not grow with the length.
 class PitchCurves {
  public:
+  /// A rectangle, in pixels.
   struct Area {
     double left;
     double top;
@@ -24,15 +26,16 @@ class PitchCurves {
     double height;
   };
 
-  /// After each hop.
+  /// Records the pitches of the hop that the processor has just finished.
   void watch(const Processor& processor);
 
-  /// Draws them over lines for the `notes`, which are MIDI numbers. With none, every semitone has a
-  /// line.
+  /// Draws both curves, over a grid line for each of the `notes` (MIDI note numbers). If there are
+  /// no notes, every semitone gets a line. The width of the area stands for `seconds`.
   void draw(cairo_t* pen, Area area, std::vector<double> notes, double seconds) const;
 
  private:
-  /// From the lowest to the highest pitch of some time, as MIDI numbers. It is empty in a pause.
+  /// The lowest and the highest pitch in some span of time, as MIDI note numbers. It is empty if
+  /// nothing was sung.
   struct Range {
     float lowest = HUGE_VALF;
     float highest = -HUGE_VALF;
@@ -45,22 +48,25 @@ class PitchCurves {
   };
 
   struct Curve {
-    /// `pitch` is a MIDI number, or nothing in a pause.
+    /// Adds the pitch of one hop, as a MIDI note number, or nothing in a pause.
     void add(std::size_t column, double seconds, std::optional<float> pitch);
+    /// Merges the columns in pairs.
     void halve();
 
     std::vector<Range> columns;
-    /// All pitches, and those that were held for long enough to be notes.
+    /// The range of all pitches.
     Range all;
+    /// The range of the pitches that were held for long enough to be notes.
     Range held;
-    /// The pitches since the voice last moved far, and when that was.
+    /// The range of the pitch that is being held now.
     Range steady;
+    /// When the voice began to hold that pitch.
     double steady_since_seconds = 0;
   };
 
   Curve before_;
   Curve after_;
-  /// Where the first column begins.
+  /// The time at which the first column begins.
   double first_seconds_ = 0;
   /// How long each column lasts. It is 0 before the first hop.
   double column_seconds_ = 0;

@@ -5,11 +5,13 @@
 namespace hpshift::tool {
 namespace {
 
-/// What is shorter is a scoop or a consonant. Left out, it goes by the scale again.
+/// A note shorter than this is a scoop or a consonant, and is not written. When the file is given
+/// back, such a moment has no MIDI note, and is tuned to the scale as before.
 constexpr double kLeastWrittenSeconds = 0.1;
+/// The input counts as a lone voice if more than this share of its amplitude was treated as one.
 constexpr double kLeastSoloShare = 0.5;
 
-const Path& midi_name(const Path& path) {
+const Path& checked_midi_name(const Path& path) {
   if (!matches(path.filename(), "\\.midi?$"))
     throw Failure(path.string() + " cannot take the notes: its name must end in .mid");
   return path;
@@ -17,18 +19,19 @@ const Path& midi_name(const Path& path) {
 
 }  // namespace
 
-SungNotes::SungNotes(const Path& path) : file_(midi_name(path)) {}
+SungNotes::SungNotes(const Path& path) : file_(checked_midi_name(path)) {}
 
 void SungNotes::hear(const Processor& processor) {
   const Findings found = processor.findings();
   double power = 0;
   for (const Partial& partial : found.partials) power += partial.power;
-  heard_ += std::sqrt(power);
-  heard_alone_ += found.way == Way::kSolo ? std::sqrt(power) : 0;
+  total_amplitude_ += std::sqrt(power);
+  solo_amplitude_ += found.way == Way::kSolo ? std::sqrt(power) : 0;
   if (!found.note_hz) return;
   channel_ = std::max<long>(processor.settings().midi_channel, 1) - 1;
 
-  // A hop goes by the keys that are held around its centre. That of the next is known by now.
+  // A hop follows the MIDI notes that are held at its centre. control_frame() is already the centre
+  // of the next hop, so this hop's note runs from its own centre up to there.
   const auto seconds_at = [&](Frame frame) {
     return static_cast<double>(std::max<Frame>(frame, 0)) / processor.format().rate;
   };
@@ -53,7 +56,7 @@ void SungNotes::write(Remarks& remarks) {
   file << write_melody(notes_, channel_);
   if (!file.flush())
     throw Failure(file_.name().string() + " cannot be written: " + g_strerror(errno));
-  if (heard_alone_ <= kLeastSoloShare * heard_)
+  if (solo_amplitude_ <= kLeastSoloShare * total_amplitude_)
     remarks.push_back("it is no lone voice, so " + file_.name().string() +
                       " has few notes or none");
 }

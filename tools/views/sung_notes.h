@@ -8,27 +8,31 @@
 
 namespace hpshift::tool {
 
-/// The notes that a lone voice is tuned to, as a Standard MIDI File. Played back with
-/// midi-octaves=played, each takes effect in the very hop in which it was chosen.
+/// Writes the file of --write-midi. The effect's findings for each hop go in, and a Standard MIDI
+/// File comes out, with the notes that a lone voice was tuned to. If that file is given back with
+/// --midi and midi-octaves=played, each note takes effect in the same hop in which it was chosen.
 class SungNotes {
  public:
-  /// Throws if it cannot be written.
+  /// Throws a Failure if the name is not that of a MIDI file, or the file cannot be written.
   explicit SungNotes(const Path& path);
 
-  /// After each hop.
+  /// Records the note of the hop that the processor has just finished.
   void hear(const Processor& processor);
-  /// Says if the input was no lone voice.
+  /// Writes the notes after the last hop. Adds a remark if the input was not mostly a lone voice.
   void write(Remarks& remarks);
+  /// Gives the file its name.
   void commit() { file_.commit(); }
 
  private:
   WholeFile file_;
-  /// From 0 to 15. It is the one that `midi-channel` listens to, so that the file is heard again.
+  /// The MIDI channel to write on, from 0 to 15. It is the one that `midi-channel` names, so that
+  /// the same settings will follow the file when it is given back.
   long channel_ = 0;
   std::vector<MelodyNote> notes_;
-  /// The summed amplitude of the hops: of all, and of those of a solo.
-  double heard_ = 0;
-  double heard_alone_ = 0;
+  /// The input's amplitude, summed over all hops.
+  double total_amplitude_ = 0;
+  /// The input's amplitude, summed over the hops that were treated as a lone voice.
+  double solo_amplitude_ = 0;
 };
 
 }  // namespace hpshift::tool
