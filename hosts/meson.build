@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 
-# Hosts do not look in a folder for the architecture, such as lib/x86_64-linux-gnu.
+# Plugin hosts search lib/ladspa and lib/lv2, and not a multiarch folder such as lib/x86_64-linux-gnu.
 hosts_libdir = get_option('libdir').startswith('lib/') ? 'lib' : get_option('libdir')
 
 ports_includes = include_directories('.')
@@ -17,11 +17,13 @@ ports_dep = declare_dependency(
 
 subdir('ladspa')
 
-# Hosts take everything in the build's lv2 folder for a bundle, so all else is built here.
+# LV2_PATH can point at the build's lv2 folder, and hosts take everything in it for a bundle. So only
+# the two bundles are built there, and all that they are made from is built here.
 lv2_dep = dependency('lv2', version: '>= 1.18', required: get_option('lv2'))
 lv2_bundles = []
 if lv2_dep.found()
-  # It runs during the build, so it is made for this machine, and from the tables alone.
+  # This program writes the Turtle files during the build, so a cross build compiles it for the build
+  # machine. It needs only the tables of parameters and presets, and none of the core's libraries.
   add_languages('cpp', native: true)
   describe = executable('describe',
     'lv2/describe.cc', 'lv2/describe_plugin.cc', 'lv2/describe_presets.cc', port_table_sources,

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-// Writes the bundle's Turtle files from the table of parameters and the built-in presets.
+// An LV2 host learns a plugin's ports and presets from text files in the Turtle language. This
+// program runs during the build, and writes those files for one bundle from the table of parameters
+// and the built-in presets.
+//
 // Usage: describe effect|tuner VERSION BINARY MANIFEST.ttl PLUGINS.ttl PRESETS.ttl
 #include <fstream>
 #include <iostream>
@@ -24,6 +27,7 @@ constexpr const char* kPrefixes = R"(@prefix atom: <http://lv2plug.in/ns/ext/ato
 @prefix urid: <http://lv2plug.in/ns/ext/urid#> .
 )";
 
+/// Opens a Turtle file and writes its prefixes. Any later error in writing throws.
 std::ofstream start_file(const char* path) {
   std::ofstream file;
   file.exceptions(std::ios::failbit | std::ios::badbit);

@@ -12,22 +12,24 @@
 namespace hpshift::lv2 {
 namespace {
 
-struct Preset {
+/// A preset as LV2 has it: values for ports.
+struct PortPreset {
   std::string name;
   std::string comment;
-  /// By the symbol of the port.
+  /// The values, by the symbols of their ports.
   std::map<std::string, double> values;
 };
 
-std::vector<Preset> effect_presets(const Face& face) {
-  std::vector<Preset> presets;
-  for (const hpshift::Preset& built_in : built_in_presets()) {
+/// The built-in presets, with each property translated into its port.
+std::vector<PortPreset> effect_presets(const Face& control_set) {
+  std::vector<PortPreset> presets;
+  for (const Preset& built_in : built_in_presets()) {
     presets.push_back({built_in.name, built_in.comment, {}});
     for (const auto& [parameter, value] : built_in.values) {
       const std::string name = parameter->name;
       const auto control = std::ranges::find(
-          face.controls, name, [](const ControlPort& each) { return each.parameter.name; });
-      if (control == face.controls.end())
+          control_set.controls, name, [](const ControlPort& each) { return each.parameter.name; });
+      if (control == control_set.controls.end())
         throw std::runtime_error("a preset sets " + name + ", which has no port");
       presets.back().values[control->symbol] = value;
     }
@@ -35,7 +37,7 @@ std::vector<Preset> effect_presets(const Face& face) {
   return presets;
 }
 
-std::vector<Preset> tuner_presets() {
+std::vector<PortPreset> tuner_presets() {
   return {
       {"Natural", "In tune, with slides and vibrato kept", {}},
       {"Gentle", "Most of the way to the note", {{"amount", 70}, {"speed", 80}, {"vibrato", 100}}},
@@ -48,13 +50,17 @@ std::vector<Preset> tuner_presets() {
       {"Lighter", "The same notes from a smaller throat", {{"formant", 3}}}};
 }
 
-/// Each sets the ports that are `shared`, so that they can follow in any order.
-void write_presets(std::vector<Preset> presets, const Face& face,
-                   const std::set<std::string>& shared, const std::string& prefix,
+/// Writes the presets to `out`, and lists them in `manifest`. Their URIs begin with `prefix`, and
+/// they apply to the URIs in `plugins`.
+///
+/// A preset that has no value for a port in `always_set` gets that port's default. So it sounds the
+/// same whichever preset was loaded before it.
+void write_presets(std::vector<PortPreset> presets, const Face& control_set,
+                   const std::set<std::string>& always_set, const std::string& prefix,
                    const std::string& plugins, std::ostream& manifest, std::ostream& out) {
-  for (Preset& preset : presets) {
-    for (const ControlPort& control : face.controls) {
-      if (shared.contains(control.symbol))
+  for (PortPreset& preset : presets) {
+    for (const ControlPort& control : control_set.controls) {
+      if (always_set.contains(control.symbol))
         preset.values.emplace(control.symbol, control.default_value);
     }
     std::string uri = "<" + prefix + preset.name + ">";
@@ -80,16 +86,19 @@ std::string uri_of(std::size_t variant) {
 
 void describe_presets(std::ostream& manifest, std::ostream& out) {
   const Face effect = effect_face(Host::kLv2);
-  const std::vector<Preset> presets = effect_presets(effect);
-  // A host cannot take back what one preset has lent, so all presets set it. They all set the pitch
-  // too, of which `semitones` is a part.
-  std::set<std::string> shared{"semitones"};
+  const std::vector<PortPreset> presets = effect_presets(effect);
+  // In the element, a property that only some presets set (kLentByPresets) is restored when another
+  // preset is loaded. An LV2 host cannot do that, so here all presets set such a port. They also
+  // reset `semitones`, since it adds to `pitch`, which they all set.
+  std::set<std::string> always_set{"semitones"};
   for (const ControlPort& control : effect.controls) {
-    const auto sets_it = [&](const Preset& each) { return each.values.contains(control.symbol); };
+    const auto sets_it = [&](const PortPreset& each) {
+      return each.values.contains(control.symbol);
+    };
     if (control.parameter.has(Parameter::kLentByPresets) && std::ranges::any_of(presets, sets_it))
-      shared.insert(control.symbol);
+      always_set.insert(control.symbol);
   }
-  write_presets(presets, effect, shared, "urn:hpshift:preset:", uri_of(0) + ", " + uri_of(1),
+  write_presets(presets, effect, always_set, "urn:hpshift:preset:", uri_of(0) + ", " + uri_of(1),
                 manifest, out);
 }
 

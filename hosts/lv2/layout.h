@@ -8,10 +8,13 @@
 
 namespace hpshift::lv2 {
 
+/// One of the LV2 plugins. The plugins' code and the program that writes their Turtle files both
+/// read this, and so agree about the ports.
 struct Variant {
   const char* uri;
   const char* name;
   std::size_t channels;
+  /// Makes the plugin's control set.
   Face (*face)(Host);
 };
 
@@ -20,7 +23,7 @@ inline constexpr std::array<Variant, 3> kVariants{
      {"urn:hpshift:stereo", "hpshift (stereo)", 2, effect_face},
      {"urn:hpshift:tune", "hpshift tuner", 1, tuner_face}}};
 
-/// The MIDI input comes first. The other ports are those of a PortEffect, from 1 on.
+/// The MIDI input is the first port. Port n + 1 of the plugin is port n of its PortEffect.
 inline constexpr std::size_t kMidiPort = 0;
 
 }  // namespace hpshift::lv2

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
+// The three LV2 plugins: the whole effect in mono and in stereo, and the tuner. Each is a
+// PortEffect behind LV2's C interface, with a MIDI input added.
 #include <lv2/atom/util.h>
 #include <lv2/core/lv2_util.h>
 #include <lv2/midi/midi.h>
@@ -11,11 +13,14 @@
 namespace hpshift::lv2 {
 namespace {
 
+/// What an LV2_Handle points to.
 struct Instance {
-  Face face;
+  Face control_set;
   std::unique_ptr<PortEffect> effect;
+  /// The buffer of the MIDI port, or null if the host has not connected it.
   const LV2_Atom_Sequence* events = nullptr;
-  /// 0 if the host maps no URIs. There is then no MIDI.
+  /// The number by which this host marks MIDI events. It is 0 if the host lacks the feature
+  /// urid:map, and MIDI is then ignored.
   LV2_URID midi_event = 0;
 };
 
@@ -30,9 +35,9 @@ LV2_Handle instantiate(const LV2_Descriptor* /*descriptor*/, double rate, const 
   if (const auto* map =
           static_cast<const LV2_URID_Map*>(lv2_features_data(features, LV2_URID__map)))
     instance->midi_event = map->map(map->handle, LV2_MIDI__MidiEvent);
-  instance->face = kVariants[Index].face(Host::kLv2);
-  instance->effect =
-      PortEffect::make({.rate = rate, .channels = kVariants[Index].channels}, instance->face);
+  instance->control_set = kVariants[Index].face(Host::kLv2);
+  instance->effect = PortEffect::make({.rate = rate, .channels = kVariants[Index].channels},
+                                      instance->control_set);
   return instance->effect ? instance.release() : nullptr;
 } catch (const std::exception&) {
   return nullptr;

@@ -6,7 +6,7 @@
 
 namespace hpshift {
 
-/// A number that a plugin shows.
+/// Describes one control output of a plugin: a number that the host displays.
 struct MeterPort {
   const char* symbol;
   const char* title;
@@ -14,9 +14,11 @@ struct MeterPort {
   int maximum;
 };
 
+/// The meters, in the order of their ports, which is public.
 enum Meter { kHeardNote, kHeardCents, kKeyRoot, kKeyScale, kReduction };
 
-/// In the order of Meter, which is public. The note is a MIDI number, or 0 if none is heard.
+/// Indexed by Meter. `heard_note` is a MIDI note number, or 0 if no note is heard. `key_root` and
+/// `key_scale` are values of the properties `root` and `scale`, and `reduction` is in dB.
 inline constexpr std::array<MeterPort, 5> kMeters{{{"heard_note", "Note heard", 0, 127},
                                                    {"heard_cents", "Off by", -50, 50},
                                                    {"key_root", "Key in use", 0, 11},

@@ -7,26 +7,26 @@
 namespace hpshift {
 namespace {
 
-/// A partial under -60 dB is not shown as a note.
+/// The note meter ignores a partial with less power than this, which is -60 dB.
 constexpr float kLeastHeardPower = 1e-6F;
 
 }  // namespace
 
-std::unique_ptr<PortEffect> PortEffect::make(Format format, const Face& face) noexcept {
+std::unique_ptr<PortEffect> PortEffect::make(Format format, const Face& control_set) noexcept {
   try {
     if (format.rate >= Format::kMinRate && format.rate <= Format::kMaxRate)
-      return std::make_unique<PortEffect>(format, face);
+      return std::make_unique<PortEffect>(format, control_set);
   } catch (const std::exception&) {
-    // Null is all that a host can be told.
+    // Neither plugin API has a way to give the host a reason.
   }
   return nullptr;
 }
 
-PortEffect::PortEffect(Format format, const Face& face)
-    : face_(face),
+PortEffect::PortEffect(Format format, const Face& control_set)
+    : control_set_(control_set),
       channels_(format.channels),
-      ports_(first_control_port(format.channels) + face.controls.size() + kMeters.size()),
-      last_values_(face.controls.size(), NAN),
+      ports_(first_control_port(format.channels) + control_set.controls.size() + kMeters.size()),
+      last_values_(control_set.controls.size(), NAN),
       note_grid_(std::make_shared<NoteGrid>(NoteSet{0xFFF})),
       processor_(Job::kShift, format, settings_),
       delay_(processor_, midi_) {
@@ -55,14 +55,16 @@ void PortEffect::run(std::size_t frames) noexcept {
     transposed.pitch = find_parameter(Job::kShift, "pitch")
                            ->nearest_usable(settings_.pitch * ratio_of(semitones_));
   delay_.set(transposed, !is_enabled_);
+  // Audio is processed only if every audio port is connected.
   if (std::count(ports_.data(), ports_.data() + latency_port(channels_), nullptr) == 0)
     delay_.run(ports_.data(), ports_.data() + channels_, frames);
   if (float* latency = ports_[latency_port(channels_)])
     *latency = static_cast<float>(delay_.frames());
-  show_meters();
+  write_meters();
 }
 
-/// The pitch of the voice or the strongest partial, as a MIDI number.
+/// The pitch of the strongest voice in the input, as a MIDI note number with a fraction. With
+/// harmonics=0 no voices are looked for, and the strongest partial is taken. 0 if there is none.
 double PortEffect::heard_note() const {
   const Findings found = processor_.findings(settings_.harmonics == 0 ? Findings::kWithPartials
                                                                       : Findings::kVoicesOnly);
@@ -76,7 +78,7 @@ double PortEffect::heard_note() const {
   return hz > 0 ? note_of(hz, settings_.tuning_hz) : 0;
 }
 
-void PortEffect::show_meters() {
+void PortEffect::write_meters() {
   const auto show = [&](Meter meter, double value) {
     const MeterPort& range = kMeters.at(meter);
     if (float* port = ports_[meter_port(meter)])
@@ -90,10 +92,11 @@ void PortEffect::show_meters() {
   show(kReduction, processor_.take_gain_reduction_db());
 }
 
+/// Applies the controls whose values have changed since the last block.
 void PortEffect::read_controls() {
   NoteSet notes = notes_;
-  for (std::size_t i = 0; i < face_.controls.size(); ++i) {
-    const ControlPort& control = face_.controls[i];
+  for (std::size_t i = 0; i < control_set_.controls.size(); ++i) {
+    const ControlPort& control = control_set_.controls[i];
     const float* port = ports_[control_port(i)];
     const float value = port != nullptr ? *port : NAN;
     if (std::exchange(last_values_[i], value) == value) continue;
@@ -109,7 +112,7 @@ void PortEffect::read_controls() {
       control.parameter.set(settings_, meaning);
     }
   }
-  face_.complete(settings_);
+  control_set_.complete(settings_);
   if (std::exchange(notes_, notes) == notes) return;
   if (notes != 0) note_grid_->lay_out(notes);
   settings_.notes = notes != 0 ? note_grid_ : nullptr;
