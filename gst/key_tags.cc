@@ -12,7 +12,8 @@
 namespace hpshift::gst {
 namespace {
 
-/// GST_TAG_MUSICAL_KEY, which ID3's TKEY becomes. Its name is in a library that is not linked.
+/// The value of GST_TAG_MUSICAL_KEY, which ID3's TKEY becomes. The macro belongs to GStreamer's tag
+/// library, which the plugin does not otherwise need.
 constexpr const char* kMusicalKeyTag = "musical-key";
 
 GstTagList* tags_of(GstEvent* event) {
@@ -29,14 +30,15 @@ std::vector<std::string> strings_in(const GstTagList* tags, const char* tag) {
   return strings;
 }
 
-/// Vorbis comments that GStreamer has no name for come as they are, such as INITIALKEY=Am.
+/// Whether an "extended comment" names the key. GStreamer passes on the Vorbis comments that it has
+/// no tag for in that form, as in INITIALKEY=Am.
 bool is_key_comment(std::string_view comment) {
   const std::string_view name = comment.substr(0, comment.find('='));
   return name != comment &&
          (is_same_in_any_case(name, "initialkey") || is_same_in_any_case(name, "key"));
 }
 
-/// The values of all the key tags in an event, readable or not.
+/// The values of all key tags in an event, whether or not they can be understood.
 std::vector<std::string> key_texts(GstEvent* event) {
   if (GST_EVENT_TYPE(event) != GST_EVENT_TAG) return {};
   std::vector<std::string> texts = strings_in(tags_of(event), kMusicalKeyTag);
@@ -46,7 +48,8 @@ std::vector<std::string> key_texts(GstEvent* event) {
   return texts;
 }
 
-/// A copy of a tag event with this value in each key tag, or without those tags.
+/// A copy of a tag event in which every key tag has the value `text`. With no text, the copy has no
+/// key tags.
 EventPtr with_key_text(GstEvent* event, const std::optional<std::string>& text) {
   const GstTagList* old = tags_of(event);
   GstTagList* tags = gst_tag_list_copy(old);
@@ -68,6 +71,8 @@ EventPtr with_key_text(GstEvent* event, const std::optional<std::string>& text) 
   return copy;
 }
 
+/// The tag event as it has to go downstream. A key tag that cannot be understood is kept only if
+/// the settings change no key at all.
 EventPtr with_key_of_output(GstEvent* event, const Settings& settings) {
   const std::optional<Key> from = key_in_tags(event);
   const std::optional<Key> to = from ? key_of_output(*from, settings) : std::nullopt;

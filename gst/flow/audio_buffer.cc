@@ -13,8 +13,9 @@ bool is_planar(const GstAudioInfo& info) {
   return info.layout == GST_AUDIO_LAYOUT_NON_INTERLEAVED;
 }
 
-/// Whether a meta is still true of the same audio in other memory.
-bool lasts(const GstMeta& meta) {
+/// Whether a meta can be copied, and is still true of the same audio in another buffer. Its tags
+/// say what it depends on, and the elements change neither the channels nor the sample rate.
+bool is_lasting(const GstMeta& meta) {
   const GType api = meta.info->api;
   if (api == GST_AUDIO_META_API_TYPE || api == GST_AUDIO_CLIPPING_META_API_TYPE ||
       api == GST_PARENT_BUFFER_META_API_TYPE || meta.info->transform_func == nullptr)
@@ -35,14 +36,15 @@ void copy_lasting_metas(GstBuffer* from, GstBuffer* to) {
   gpointer state = nullptr;
   while (GstMeta* meta = gst_buffer_iterate_meta(from, &state)) {
     GstMetaTransformCopy whole{.region = FALSE, .offset = 0, .size = static_cast<gsize>(-1)};
-    if (lasts(*meta)) meta->info->transform_func(to, meta, from, _gst_meta_transform_copy, &whole);
+    if (is_lasting(*meta))
+      meta->info->transform_func(to, meta, from, _gst_meta_transform_copy, &whole);
   }
 }
 
 BufferPtr lasting_metas(GstBuffer* buffer) {
   gpointer state = nullptr;
   while (const GstMeta* meta = gst_buffer_iterate_meta(buffer, &state)) {
-    if (!lasts(*meta)) continue;
+    if (!is_lasting(*meta)) continue;
     BufferPtr carrier(gst_buffer_new());
     copy_lasting_metas(buffer, carrier.get());
     return carrier;
@@ -60,6 +62,7 @@ Allocation Allocation::ask(GstPad* source) {
     GstAllocator* allocator = nullptr;
     gst_query_parse_nth_allocation_param(query, i, &allocator, &allocation.params);
     allocation.allocator.reset(allocator);
+    // An allocator with CUSTOM_ALLOC cannot be used through gst_allocator_alloc().
     if (allocator == nullptr || !GST_OBJECT_FLAG_IS_SET(allocator, GST_ALLOCATOR_FLAG_CUSTOM_ALLOC))
       return allocation;
   }
@@ -92,7 +95,7 @@ SampleFormat MappedAudio::format() const {
   }
 }
 
-// There is no GstBufferPool: it makes system calls whenever it runs empty, which costs more than
+// No GstBufferPool is used. A pool makes system calls whenever it runs empty, which costs more than
 // the allocation that it saves.
 BufferPtr new_audio_buffer(const GstAudioInfo& info, const Allocation& allocation,
                            std::size_t frames) {
@@ -135,15 +138,17 @@ BufferPtr join_audio_buffers(const GstAudioInfo& info, const Allocation& allocat
 }
 
 BufferPtr FrameAligner::align(BufferPtr buffer, const GstAudioInfo& info) {
+  // A buffer with a GstAudioMeta states its own number of frames.
   if (gst_buffer_get_audio_meta(buffer.get()) != nullptr) return buffer;
-  if (rest_ && !GST_BUFFER_IS_DISCONT(buffer.get())) {
-    buffer.reset(gst_buffer_append(rest_.release(), buffer.release()));
+  if (leftover_bytes_ && !GST_BUFFER_IS_DISCONT(buffer.get())) {
+    buffer.reset(gst_buffer_append(leftover_bytes_.release(), buffer.release()));
   }
-  rest_.reset();
+  leftover_bytes_.reset();
   const gsize size = gst_buffer_get_size(buffer.get());
   const gsize extra = size % static_cast<gsize>(info.bpf);
   if (extra == 0) return buffer;
-  rest_.reset(gst_buffer_copy_region(buffer.get(), GST_BUFFER_COPY_MEMORY, size - extra, extra));
+  leftover_bytes_.reset(
+      gst_buffer_copy_region(buffer.get(), GST_BUFFER_COPY_MEMORY, size - extra, extra));
   return BufferPtr(gst_buffer_copy_region(
       buffer.get(), static_cast<GstBufferCopyFlags>(GST_BUFFER_COPY_ALL), 0, size - extra));
 }

@@ -12,8 +12,9 @@ Job job_of(GstPreset* preset) {
   return gst_hp_filter_get_element(preset).job();
 }
 
-/// Calls use() with the store. Whatever goes wrong becomes a warning, once the store is let go: a
-/// handler may well ask for presets.
+/// Opens the preset store, and returns what use(store) returns, or false if it throws. Problems are
+/// posted as warnings, but only after the store has been closed: a handler of the warning may
+/// itself ask for presets, and would deadlock.
 template <class Use>
 bool with_store(GstPreset* preset, Use use) {
   std::vector<std::string> complaints;
@@ -36,7 +37,8 @@ gchar** to_strv(const std::vector<std::string>& names) {
   return g_strv_builder_end(list);
 }
 
-/// Only what makes the sound: the default would also save the element's name and parent.
+/// Lists only the properties that affect the sound. GStreamer's default would also have the
+/// element's name and parent.
 gchar** get_property_names(GstPreset* preset) {
   std::vector<std::string> names;
   for (const Parameter& parameter : parameters(job_of(preset))) names.emplace_back(parameter.name);
@@ -58,6 +60,8 @@ gboolean save_preset(GstPreset* preset, const gchar* name) {
       entries_of(gst_hp_filter_get_element(preset).properties().words().as_preset());
   return with_store(preset, [&](PresetStore& store) {
     check_preset_name(name);
+    // Saving over a preset keeps its metadata, such as the comment. New entries take precedence.
+    // `to` is a setting that is stored as metadata, so an old value of it must not stay.
     if (store.all().contains(name)) {
       for (const auto& entry : store.all().at(name)) {
         if (entry.first.starts_with(kMetaPrefix) && entry.first != meta_key("to"))
@@ -100,7 +104,7 @@ gboolean delete_preset(GstPreset* preset, const gchar* name) {
 gboolean set_meta(GstPreset* preset, const gchar* name, const gchar* tag, const gchar* value) {
   return with_store(preset, [&](PresetStore& store) {
     check_preset_name(name);
-    // An empty value hides one that is built in.
+    // Null is stored as an empty value, so that it also hides the value of a built-in preset.
     const auto [key, line] = meta_entry(tag, value != nullptr ? value : "");
     store.set_entry(name, key, line);
     store.write();

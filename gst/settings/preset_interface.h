@@ -6,11 +6,11 @@
 
 namespace hpshift::gst {
 
-/// Sets up the GstPreset interface of a GstHpFilter.
+/// Implements the GstPreset interface for both elements, on top of PresetStore.
 ///
-/// GStreamer's own implementation finds a plugin's presets only under its own prefix, garbles text
-/// with spaces, and writes over a file that it could not read. This keeps its files and their
-/// format.
+/// GStreamer's default implementation is not used, for three reasons. It finds a plugin's presets
+/// only under GStreamer's own prefix, it garbles text that has spaces, and it overwrites a file
+/// that it could not read. This one uses the same files, in the same format.
 void init_presets(gpointer interface, gpointer data);
 
 }  // namespace hpshift::gst

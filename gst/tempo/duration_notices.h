@@ -11,28 +11,35 @@
 
 namespace hpshift::gst {
 
-/// Keeps track of what has to be said again when hpstretch's duration changes: a message, and the
-/// tables of contents. While the tempo glides that is due once a second, and once at the end.
+/// Decides when hpstretch announces a new duration. A change of tempo changes the duration of the
+/// stream and the times of its chapters. The element then has to post a duration-changed message,
+/// and to send the tables of contents again. A gliding tempo changes at every hop, so these notices
+/// are spaced out.
 class DurationNotices {
  public:
   void reset() { *this = {}; }
+  /// Records that the duration has changed.
   void note_change() { changed_ = true; }
 
-  /// Takes a table of contents in the times of the input.
+  /// Keeps a table of contents from upstream, with the input's times, for sending again.
   void remember(GstEvent* event) {
     g_autoptr(GstToc) toc = nullptr;
     gst_event_parse_toc(event, &toc, nullptr);
     tocs_[gst_toc_get_scope(toc)].reset(gst_event_new_toc(toc, TRUE));
   }
 
-  /// Returns true, once, if a notice is due. `spacing` is 0 at the end of the stream.
+  /// Returns true if the duration has changed and the last notice was at least `spacing` frames
+  /// before `now`. The caller then has to give the notice.
   bool take_due(Frame now, Frame spacing) {
-    if (!changed_ || (last_ && now >= *last_ && now < *last_ + spacing)) return false;
-    last_ = now;
+    if (!changed_ ||
+        (last_notice_frame_ && now >= *last_notice_frame_ && now < *last_notice_frame_ + spacing))
+      return false;
+    last_notice_frame_ = now;
     changed_ = false;
     return true;
   }
 
+  /// The latest table of contents of each scope, marked as an update. They have the input's times.
   std::vector<EventPtr> tocs() const {
     std::vector<EventPtr> events;
     for (const auto& [scope, event] : tocs_) events.emplace_back(gst_event_ref(event.get()));
@@ -41,7 +48,7 @@ class DurationNotices {
 
  private:
   bool changed_ = false;
-  std::optional<Frame> last_;
+  std::optional<Frame> last_notice_frame_;
   std::map<GstTocScope, EventPtr> tocs_;
 };
 

@@ -7,9 +7,11 @@
 namespace hpshift::gst {
 namespace {
 
+/// The direction of a conversion: Times::to_output or Times::to_input.
 using Convert = GstClockTime (Times::*)(GstClockTime) const;
 
-/// A position in time or in frames. Other formats stay, and so does -1, which stands for none.
+/// Converts a position in nanoseconds or in frames. A position in any other format is returned as
+/// it is, and so is -1, which means "none".
 gint64 converted(gint64 value, GstFormat format, const Times& times, Convert convert) {
   if (value < 0 || (format != GST_FORMAT_TIME && format != GST_FORMAT_DEFAULT)) return value;
   const guint64 per_second =
@@ -20,6 +22,8 @@ gint64 converted(gint64 value, GstFormat format, const Times& times, Convert con
       gst_util_uint64_scale_round((times.*convert)(time), per_second, GST_SECOND));
 }
 
+/// Takes ownership of a new event, and gives it the sequence number and the running-time offset of
+/// the one that it replaces.
 EventPtr in_place_of(const EventPtr& original, GstEvent* event) {
   gst_event_set_seqnum(event, gst_event_get_seqnum(original.get()));
   gst_event_set_running_time_offset(event, gst_event_get_running_time_offset(original.get()));
@@ -66,6 +70,7 @@ GstEvent* retimed_toc(GstEvent* event, const Times& times) {
   return gst_event_new_toc(toc, updated);
 }
 
+/// Returns null if the tags have no duration, and so need no change.
 GstEvent* retimed_tags(GstEvent* event, const Times& times) {
   GstTagList* tags = nullptr;
   guint64 duration = 0;
@@ -77,6 +82,7 @@ GstEvent* retimed_tags(GstEvent* event, const Times& times) {
   return gst_event_new_tag(tags);
 }
 
+/// Returns null for a seek in a format other than time or frames, which needs no change.
 GstEvent* retimed_seek(GstEvent* event, const Times& times) {
   double rate = 1;
   GstFormat format = GST_FORMAT_UNDEFINED;
@@ -89,12 +95,14 @@ GstEvent* retimed_seek(GstEvent* event, const Times& times) {
   gst_event_parse_seek(event, &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
   gst_event_parse_seek_trickmode_interval(event, &interval);
   if (format != GST_FORMAT_TIME && format != GST_FORMAT_DEFAULT) return nullptr;
-  const auto place = [&](GstSeekType type, gint64 value) -> gint64 {
+  // A position that counts from the end is a distance, and is only scaled.
+  const auto seek_position = [&](GstSeekType type, gint64 value) -> gint64 {
     return type == GST_SEEK_TYPE_END ? std::llround(static_cast<double>(value) * times.tempo)
                                      : converted(value, format, times, &Times::to_input);
   };
-  GstEvent* seek = gst_event_new_seek(rate, format, flags, start_type, place(start_type, start),
-                                      stop_type, place(stop_type, stop));
+  GstEvent* seek =
+      gst_event_new_seek(rate, format, flags, start_type, seek_position(start_type, start),
+                         stop_type, seek_position(stop_type, stop));
   if (seek != nullptr)
     gst_event_set_seek_trickmode_interval(seek, divided(interval, 1 / times.tempo));
   return seek;
@@ -108,6 +116,7 @@ GstEvent* retimed_qos(GstEvent* event, const Times& times) {
   gst_event_parse_qos(event, &type, &proportion, &lateness, &time);
   time = times.running_to_input(time);
   lateness = std::llround(static_cast<double>(lateness) * times.tempo);
+  // gst_event_new_qos() refuses a lateness that would lead back to before time 0.
   if (GST_CLOCK_TIME_IS_VALID(time))
     lateness = std::max(lateness, -static_cast<GstClockTimeDiff>(time));
   return gst_event_new_qos(type, proportion, lateness, time);
@@ -158,7 +167,8 @@ EventPtr retime_upstream(EventPtr event, const Times& times) {
       retimed = retimed_seek(event.get(), times);
       break;
     case GST_EVENT_QOS:
-      // Parsing it adds the pads' offset to its time, so the new one has none.
+      // gst_event_parse_qos() has added the running-time offset to the time already, so the new
+      // event must not carry that offset again.
       retimed = in_place_of(event, retimed_qos(event.get(), times)).release();
       gst_event_set_running_time_offset(retimed, 0);
       return EventPtr(retimed);

@@ -4,17 +4,21 @@
 
 #include "tempo/timeline.h"
 
-/// Every event and query that carries a time, from one side of hpstretch to the other. Those that
-/// carry none come back as they are.
+/// Translates the times in events and queries that cross hpstretch, between the input's timeline
+/// and the stretched one of the output. Those that carry no time are left as they are.
 namespace hpshift::gst {
 
-/// A gap, a segment-done, a table of contents or tags. The timeline maps segments itself.
+/// Translates a gap, a segment-done event, a table of contents or a duration tag to the output's
+/// times. Segment events are translated by Timeline::enter() instead.
 EventPtr retime_downstream(EventPtr event, const Timeline& timeline, double tempo);
 
-/// A seek, QoS, the latency, or the moment of an instant rate change.
+/// Translates a seek, a QoS event, a latency event or the time of an instant rate change to the
+/// input's times.
 EventPtr retime_upstream(EventPtr event, const Times& times);
 
-/// Turns the answer that one side gave into one for the other.
+/// Translates the answer to a duration, position, seeking, segment or buffering query, in place. A
+/// query that arrived at the source pad was answered upstream, and gets the output's times. One
+/// that arrived at the sink pad gets the input's.
 void retime_answer(GstQuery* query, GstPadDirection asked_at, const Times& times);
 
 }  // namespace hpshift::gst

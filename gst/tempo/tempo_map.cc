@@ -9,19 +9,24 @@
 namespace hpshift::gst {
 namespace {
 
-/// A knot that lies this near to the line between its neighbours is no bend, but rounding.
+/// A knot this close to the straight line between its neighbours marks no change of tempo, only
+/// rounding, and is removed.
 constexpr GstClockTimeDiff kStraightNanoseconds = 2;
 
-/// A tempo that glides bends at every hop. Beyond this many knots, the older half is thinned.
+/// A gliding tempo adds a knot at every hop. At this many knots, every second one of the older half
+/// is removed, to limit memory.
 constexpr std::size_t kMostKnots = 4096;
 
-/// A double would lose nanoseconds after a hundred days.
+/// Multiplies nanoseconds without overflow. It uses long double, since a double no longer holds
+/// every nanosecond after about a hundred days.
 gint64 multiplied(gint64 value, long double factor) {
   constexpr long double kMost = G_MAXINT64 - 1024;
   return std::llround(std::clamp(static_cast<long double>(value) * factor, -kMost, kMost));
 }
 
-GstClockTime carried(GstClockTime time, GstClockTime from, GstClockTime to, long double factor) {
+/// Returns to + (time - from) * factor, or 0 if that is negative.
+GstClockTime extrapolated(GstClockTime time, GstClockTime from, GstClockTime to,
+                          long double factor) {
   if (!GST_CLOCK_TIME_IS_VALID(time)) return time;
   const gint64 since = multiplied(GST_CLOCK_DIFF(from, time), factor);
   return since < 0 && static_cast<GstClockTime>(-since) > to
@@ -29,15 +34,18 @@ GstClockTime carried(GstClockTime time, GstClockTime from, GstClockTime to, long
              : to + static_cast<GstClockTime>(since);
 }
 
+/// One of a knot's two times: &Knot::input or &Knot::output.
 using Side = GstClockTime Knot::*;
 
-GstClockTime between(Knot a, Knot b, GstClockTime time, Side from, Side to) {
+/// Converts `time` from one side to the other, along the line through two knots.
+GstClockTime interpolated(Knot a, Knot b, GstClockTime time, Side from, Side to) {
   return a.*to + gst_util_uint64_scale_round(time - a.*from, b.*to - a.*to, b.*from - a.*from);
 }
 
+/// Converts a time that lies before the last knot.
 GstClockTime look_up(const std::vector<Knot>& knots, GstClockTime time, Side from, Side to) {
   const auto after = std::ranges::upper_bound(knots, time, {}, from);
-  return between(after[-1], *after, time, from, to);
+  return interpolated(after[-1], *after, time, from, to);
 }
 
 }  // namespace
@@ -47,11 +55,11 @@ GstClockTime divided(GstClockTime time, double divisor) {
 }
 
 GstClockTime Knot::to_output(GstClockTime time, double tempo) const {
-  return carried(time, input, output, 1.0L / tempo);
+  return extrapolated(time, input, output, 1.0L / tempo);
 }
 
 GstClockTime Knot::to_input(GstClockTime time, double tempo) const {
-  return carried(time, output, input, tempo);
+  return extrapolated(time, output, input, tempo);
 }
 
 GstClockTime TempoMap::to_output(GstClockTime input, double tempo) const {
@@ -70,7 +78,7 @@ void TempoMap::reach(Knot knot) {
   if (knot.input == 0 || knot.output == 0) return;
   if (knots_.size() > 1) {
     const GstClockTime on_line =
-        between(knots_.end()[-2], knot, reached().input, &Knot::input, &Knot::output);
+        interpolated(knots_.end()[-2], knot, reached().input, &Knot::input, &Knot::output);
     if (std::abs(GST_CLOCK_DIFF(on_line, reached().output)) <= kStraightNanoseconds)
       knots_.pop_back();
   }
