@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
-/* Tunes a voice block by block, as an audio callback would. The singer is a buzz at 226 Hz.
+/* Tunes a voice block by block, as an audio callback would. A buzz at 226 Hz stands in for the
+ * singer, and is pulled to the A at 220 Hz.
  *
  *   cc callback.c $(pkg-config --cflags --libs hpshift-core) -o callback
  */

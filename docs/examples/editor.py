@@ -18,7 +18,8 @@ from gi.repository import GES  # noqa: E402
 
 def main(path: str, start: str, seconds: str, sink: str = "autoaudiosink") -> None:
     GES.init()
-    # GES knows only its own list of effects that change time, and only the host can add to it.
+    # GES has to be told that this property changes the length of a clip. A plugin cannot tell it,
+    # so the application must.
     GES.Effect.register_rate_property("hpstretch", "tempo")
 
     timeline = GES.Timeline.new()

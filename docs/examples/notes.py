@@ -22,7 +22,7 @@ def note_name(hz: float) -> str:
 
 
 def show(report: Gst.Structure) -> None:
-    """The partials come strongest first, and several may share a note."""
+    """Prints the key and up to eight notes. The message lists the strongest partials first."""
     notes = dict.fromkeys(note_name(hz) for hz in report["output-frequency"])
     key = f"{report['root']} {report['scale']}"
     line = f"{report['stream-time'] / Gst.SECOND:6.1f} s  {key:14}{' '.join(list(notes)[:8]):40}"
@@ -46,6 +46,7 @@ def main(path: str, sink: str = "autoaudiosink") -> int:
         if message and message.has_name("hpshift"):
             report = message.get_structure()
             show(report)
+            # The root counts semitones from C, and seven of them are a fifth.
             effect.props.root = 7 * (report["stream-time"] // (SECONDS_IN_A_KEY * Gst.SECOND)) % 12
 
     player.set_state(Gst.State.NULL)

@@ -10,7 +10,8 @@
 
 static void sweep_shift(GstElement* effect) {
   g_autoptr(GstControlSource) wave = gst_lfo_control_source_new();
-  /* A plain binding maps 0 to 1 onto the whole range, -20000 to 20000 Hz. */
+  /* The binding maps the wave's 0 to 1 onto the property's whole range, -20000 to 20000 Hz. So an
+   * offset of 0.5 is no shift, and the amplitude is 200 Hz out of 40000. */
   g_object_set(wave, "waveform", GST_LFO_WAVEFORM_TRIANGLE, "frequency", 0.125, "offset", 0.5,
                "amplitude", 200.0 / 40000, NULL);
   gst_object_add_control_binding(GST_OBJECT(effect),

@@ -2,8 +2,9 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """A practice player: loops a passage of a song, and shows its key.
 
-While it plays, type speed=0.75 or semitones=-2, and press Enter. The speed is the rate of a seek,
-so positions stay those of the song, and the loop points with them.
+While it plays, type speed=0.75 or semitones=-2, and press Enter. The speed is set as the playback
+rate of a seek, and not with hpstretch's property tempo. In that way, positions and the loop points
+keep referring to the original song.
 """
 import argparse
 import sys
@@ -31,7 +32,8 @@ class Player:
         self.stretch = self.playbin.props.audio_filter.get_by_name("stretch")
 
     def play_from(self, position: int, flags: int = 0) -> None:
-        """A segment seek ends with a message in place of the end of the stream."""
+        """Plays to the end of the passage. Unless this is the last turn it uses a segment seek,
+        which ends with a SEGMENT_DONE message instead of the end of the stream."""
         flags |= Gst.SeekFlags.ACCURATE | (Gst.SeekFlags.SEGMENT if self.turns_left != 1 else 0)
         if not self.playbin.seek(self.speed, Gst.Format.TIME, Gst.SeekFlags(flags),
                                  Gst.SeekType.SET, position, Gst.SeekType.SET, self.end):

@@ -17,8 +17,9 @@ import gi
 gi.require_version("Gst", "1.0")
 from gi.repository import GLib, Gst  # noqa: E402
 
-# The encoder needs one format, and hpshift joins tracks without a seam when it has one too.
-# identity hides the segment of each new track, at which the encoder would flush.
+# Every track is converted to one format. The encoder needs that, and hpshift then plays through a
+# change of track without a break. identity hides the new segment with which each track begins,
+# since the encoder would flush at it and leave a gap.
 CHAIN = """
     audioconvert ! audioresample ! audio/x-raw,format=F32LE,rate=44100,channels=2
     ! hpshift name=effect shift=100 talk=pass limiter=true ! identity single-segment=true

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 
-/* Carries the plugin within the program, so that nothing has to be installed beside it.
+/* Links the plugin into the program, so that it need not be installed. This needs hpshift as a
+ * static library: see docs/embedding.md.
  *
  *   cc static.c $(pkg-config --cflags --libs gsthpshift) -o static
  */

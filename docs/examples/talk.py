@@ -1,11 +1,11 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Speaks phrases through hpshift as they come, with pauses between, as push-to-talk does.
+"""Plays phrases through hpshift as they arrive, with pauses between them, as in push-to-talk.
 
     talk.py [SINK] < names of raw files: mono, 16 bits, 16 kHz
 
-hpshift cannot know that a phrase has ended, and would keep its last 60 ms for the next one. A gap
-event after each phrase lets them out.
+hpshift cannot know that a phrase has ended. Because of its latency, it would hold the last 60 ms
+back until the next phrase came. A gap event after each phrase makes it push them out at once.
 """
 import sys
 from pathlib import Path
@@ -24,7 +24,7 @@ CHAIN = """
 
 
 def say(source: Gst.Element, samples: bytes, start: int) -> int:
-    """Returns the running time at which the phrase ends."""
+    """Pushes one phrase at the running time `start`, and returns the time at which it ends."""
     phrase = Gst.Buffer.new_wrapped(samples)
     phrase.pts, phrase.duration = start, len(samples) * Gst.SECOND // BYTES_PER_SECOND
     end: int = phrase.pts + phrase.duration

@@ -36,6 +36,7 @@ def tune(audio: NDArray[np.float32], rate: int, **settings: object) -> NDArray[n
                                            str(value).encode()))
         check(library.hpshift_process(effect, audio.ctypes, frames, tuned.ctypes, frames,
                                       byref(progress)))
+        # The effect holds back the last frames, because of its latency. Finishing gives them.
         rest = tuned[progress.produced:]
         check(library.hpshift_finish(effect, rest.ctypes, c_size_t(len(rest)), byref(c_size_t())))
     finally:
