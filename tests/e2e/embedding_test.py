@@ -125,5 +125,19 @@ class Install(Case):
         self.assertEqual(self.succeed("./tuner", LD_LIBRARY_PATH=library.parent).stdout,
                          "226 Hz became 220 Hz, 63 frames late\n")
 
+    def test_static_linking_gets_the_cpp_runtime_and_no_shared_library(self):
+        flags = self.succeed("pkg-config", "--static", "--libs",
+                             BUILD / "meson-private/hpshift-core.pc").stdout
+        self.assertRegex(flags, r"-l(std)?c\+\+")
+        self.assertNotRegex(flags, r"\.so\b")
+
+    def test_the_debian_symbols_file_lists_what_the_library_exports(self):
+        listing = self.succeed("nm", "-DC", "--defined-only", BUILD / "core/libhpshift-core.so")
+        exported = {line.split(maxsplit=2)[2] for line in listing.stdout.splitlines()}
+        entries = re.findall(r'^ (?:\((.*?)\)")?(.*)@Base',
+                             (SOURCE / "debian/libhpshift-core1.symbols").read_text(), re.M)
+        other_size = "arch-bits=32" if sys.maxsize > 2 ** 32 else "arch-bits=64"
+        self.assertEqual(exported, {name for tags, name in entries if other_size not in tags})
+
 
 main()

@@ -145,8 +145,8 @@ void name_outputs(std::vector<BatchFile>& files, bool keeps_other_outputs) {
         offer(file, name);
     }
   }
-  // A file that is itself at its wanted path gets no number. The caller will refuse to overwrite
-  // it.
+  // An input that is itself at its wanted path gets no number. It is not overwritten: convert_all()
+  // protects every input.
   for (BatchFile& file : files) {
     if (is_same_file(file.input, file.wanted)) taken.insert(folded(file.output = file.wanted));
   }
