@@ -395,7 +395,7 @@ void Decoder::check_length() {
   damaged_ |= missing > allowed && std::abs(missing - start * codec_->sample_rate) > allowed;
 }
 
-std::optional<double> Decoder::frame_seconds() const {
+std::optional<double> Decoder::frame_timestamp_seconds() const {
   if (frame_->best_effort_timestamp == AV_NOPTS_VALUE || links() > 1) return std::nullopt;
   return static_cast<double>(frame_->best_effort_timestamp) * av_q2d(audio_->time_base);
 }

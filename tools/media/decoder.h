@@ -43,7 +43,7 @@ class Decoder {
   const AVFrame* frame() const { return has_frame_ ? frame_.get() : nullptr; }
   /// The timestamp of the current block. Nothing if it has none, or if the file is chained, since
   /// each link has its own clock.
-  std::optional<double> frame_seconds() const;
+  std::optional<double> frame_timestamp_seconds() const;
   /// Decodes the next block.
   void next();
 

@@ -85,11 +85,11 @@ double share_of_full_rate(int rate) {
 
 bool is_lossless(const Decoder& source) {
   const AVCodecID codec = source.audio().codecpar->codec_id;
-  const AVCodecDescriptor& facts = *avcodec_descriptor_get(codec);
+  const AVCodecDescriptor& descriptor = *avcodec_descriptor_get(codec);
   // FFmpeg lists DTS as both lossy and lossless, and it is taken for lossy. It lists DSD as lossy,
   // but DSD deserves more than the 16 bits that a lossy source gets.
-  return ((facts.props & AV_CODEC_PROP_LOSSLESS) != 0 && codec != AV_CODEC_ID_DTS) ||
-         std::string_view(facts.name).starts_with("dsd");
+  return ((descriptor.props & AV_CODEC_PROP_LOSSLESS) != 0 && codec != AV_CODEC_ID_DTS) ||
+         std::string_view(descriptor.name).starts_with("dsd");
 }
 
 /// Chooses the codec. MP4 keeps an ALAC source as ALAC. Matroska, except for WebM, keeps a lossless
@@ -176,11 +176,11 @@ Encoding::Encoding(const Container& container, const Decoder& source, Layout wid
 }
 
 void Encoding::choose_layout(Layout source, Remarks& remarks) {
-  const CodecLimits& facts = limits_of(codec_);
-  const std::string limit = std::string(facts.name) + " holds " +
-                            std::to_string(facts.most_channels) + " channels at most";
+  const CodecLimits& limits = limits_of(codec_);
+  const std::string limit = std::string(limits.name) + " holds " +
+                            std::to_string(limits.most_channels) + " channels at most";
   layout_ = source.workable();
-  layout_.channels = std::min(source.channels, facts.most_channels);
+  layout_.channels = std::min(source.channels, limits.most_channels);
   if (is_lossy(codec_) || codec_ == Codec::kAlac)
     layout_.mask = usual_mask(codec_, layout_.channels);
   if (layout_.channels < source.channels) {
@@ -190,18 +190,19 @@ void Encoding::choose_layout(Layout source, Remarks& remarks) {
       throw Failure("it has " + std::to_string(source.channels) + " channels, and " + limit);
     remarks.push_back(limit + ", so the " + std::to_string(source.channels) + " are mixed down");
   } else if (is_lossy(codec_) && (layout_.mask & ~source.mask & AV_CH_LOW_FREQUENCY) != 0) {
-    remarks.push_back(std::string(facts.name) + " takes the fourth channel for a subwoofer, and " +
+    remarks.push_back(std::string(limits.name) + " takes the fourth channel for a subwoofer, and " +
                       "keeps only its bass; .flac or .wav would keep it whole");
   } else if (source.mask != 0 && source.mask != layout_.mask &&
              source.mask != AV_CH_LAYOUT_5POINT1 && source.mask != AV_CH_LAYOUT_5POINT0) {
-    remarks.push_back("the channels keep their order, but " + std::string(facts.name) +
+    remarks.push_back("the channels keep their order, but " + std::string(limits.name) +
                       " gives them other places");
   }
 
   // Opus is always decoded at 48 kHz, whatever went in.
   layout_.rate =
-      codec_ == Codec::kOpus ? facts.highest_rate : std::min(layout_.rate, facts.highest_rate);
-  if (facts.has_fixed_rates) layout_.rate = *std::ranges::lower_bound(kStandardRates, layout_.rate);
+      codec_ == Codec::kOpus ? limits.highest_rate : std::min(layout_.rate, limits.highest_rate);
+  if (limits.has_fixed_rates)
+    layout_.rate = *std::ranges::lower_bound(kStandardRates, layout_.rate);
   if (layout_.rate != source.rate)
     remarks.push_back("the rate goes from " + std::to_string(source.rate) + " to " +
                       std::to_string(layout_.rate) + " Hz");

@@ -74,7 +74,7 @@ std::optional<std::vector<float>> Reader::read(std::size_t least_frames) {
 /// How much later the current block's timestamp is than the end of the output so far. It is
 /// negative if they overlap.
 double Reader::gap_seconds() const {
-  const std::optional<double> due = decoder_.frame_seconds();
+  const std::optional<double> due = decoder_.frame_timestamp_seconds();
   return origin_seconds_ && due ? *due - *origin_seconds_ - seconds() : 0;
 }
 

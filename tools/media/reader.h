@@ -32,7 +32,7 @@ class Reader {
       : decoder_(decoder),
         layout_(layout),
         keeps_sync_(origin_seconds.has_value()),
-        origin_seconds_(origin_seconds ? origin_seconds : decoder.frame_seconds()),
+        origin_seconds_(origin_seconds ? origin_seconds : decoder.frame_timestamp_seconds()),
         widest_(Layout::of(*decoder.frame())) {}
 
   /// The next `least_frames` sample frames or somewhat more, and fewer at the end of the file.

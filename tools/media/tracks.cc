@@ -82,7 +82,7 @@ TrackCopier::TrackCopier(const Decoder& source, const Container& container, doub
     }
   }
   if (origin_seconds_) {
-    origin_seconds_ = std::min(*origin_seconds_, source.frame_seconds().value_or(0));
+    origin_seconds_ = std::min(*origin_seconds_, source.frame_timestamp_seconds().value_or(0));
     source_.emplace(source.path(), false);
   }
   if (left_out > 0)

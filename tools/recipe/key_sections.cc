@@ -25,7 +25,7 @@ double out_of_scale_cost(double semitones, std::size_t root) {
 void KeySectionFinder::listen(const Findings& found, double start_seconds, double hop_seconds,
                               double a4_hz) {
   if (!found.voices.empty() && found.voices[0].hz > 0) {
-    sung_.push_back(
+    sung_hops_.push_back(
         {.start_seconds = std::max(start_seconds, 0.0),
          .seconds = hop_seconds,
          .semitones = semitones_in(found.voices[0].hz * kLowCDivisor / root_hz(0, a4_hz))});
@@ -39,8 +39,8 @@ std::vector<std::size_t> KeySectionFinder::best_scales() const {
   const auto cheapest = [&] {
     return static_cast<std::size_t>(std::ranges::min_element(costs) - costs.begin());
   };
-  std::vector<std::array<std::uint8_t, 12>> came_from(sung_.size());
-  for (std::size_t i = 0; i < sung_.size(); ++i) {
+  std::vector<std::array<std::uint8_t, 12>> came_from(sung_hops_.size());
+  for (std::size_t i = 0; i < sung_hops_.size(); ++i) {
     const std::size_t best = cheapest();
     const double cost_of_change = costs[best] + kChangeCostSeconds;
     for (std::size_t root = 0; root < 12; ++root) {
@@ -48,11 +48,11 @@ std::vector<std::size_t> KeySectionFinder::best_scales() const {
       // taken. That is the first note outside the old scale.
       came_from[i][root] = static_cast<std::uint8_t>(costs[root] < cost_of_change ? root : best);
       costs[root] = std::min(costs[root], cost_of_change) +
-                    sung_[i].seconds * out_of_scale_cost(sung_[i].semitones, root);
+                    sung_hops_[i].seconds * out_of_scale_cost(sung_hops_[i].semitones, root);
     }
   }
-  std::vector<std::size_t> roots(sung_.size());
-  for (std::size_t i = sung_.size(), root = cheapest(); i-- > 0; root = came_from[i][root])
+  std::vector<std::size_t> roots(sung_hops_.size());
+  for (std::size_t i = sung_hops_.size(), root = cheapest(); i-- > 0; root = came_from[i][root])
     roots[i] = root;
   return roots;
 }
@@ -60,16 +60,16 @@ std::vector<std::size_t> KeySectionFinder::best_scales() const {
 std::vector<KeySection> KeySectionFinder::sections() const {
   const std::vector<std::size_t> roots = best_scales();
   std::vector<KeySection> sections;
-  for (std::size_t i = 0; i < sung_.size();) {
+  for (std::size_t i = 0; i < sung_hops_.size();) {
     const std::size_t first = i;
     // The search gives only the set of notes. A KeyFinder names the key, major or minor.
     KeyFinder finder(KeyFinder::Scope::kPiece);
-    for (; i < sung_.size() && roots[i] == roots[first]; ++i) {
-      finder.hear(sung_[i].semitones, 1);
-      finder.hear_alone(sung_[i].semitones, 1);
-      finder.finish_step(sung_[i].seconds);
+    for (; i < sung_hops_.size() && roots[i] == roots[first]; ++i) {
+      finder.hear(sung_hops_[i].semitones, 1);
+      finder.hear_alone(sung_hops_[i].semitones, 1);
+      finder.finish_step(sung_hops_[i].seconds);
     }
-    sections.push_back({.start_seconds = first == 0 ? 0 : sung_[first].start_seconds,
+    sections.push_back({.start_seconds = first == 0 ? 0 : sung_hops_[first].start_seconds,
                         .guess = finder.guess().value_or(KeyFinder::Guess{})});
   }
   return sections;

@@ -41,7 +41,7 @@ class KeySectionFinder {
 
   std::vector<std::size_t> best_scales() const;
 
-  std::vector<SungHop> sung_;
+  std::vector<SungHop> sung_hops_;
 };
 
 }  // namespace hpshift::tool
