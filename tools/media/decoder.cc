@@ -203,7 +203,7 @@ void Decoder::open_codec() {
   if (has_checksums(coding.codec_id)) codec_->err_recognition |= AV_EF_EXPLODE;
   if (avcodec_open2(codec_.get(), codec, nullptr) < 0) throw Failure("its header is damaged");
 
-  decoded_frames_ = 0;
+  decoded_frames_ = block_end_frames_ = 0;
   find_stated_length();
 }
 
@@ -266,11 +266,14 @@ bool Decoder::next_in_link() {
     const int result = avcodec_receive_frame(codec_.get(), frame_.get());
     if (result == AVERROR_EOF) break;
     if (result == AVERROR(EAGAIN) && feed_decoder()) return true;
-    damaged_ |= result < 0 && result != AVERROR(EAGAIN);
+    if (result < 0 && result != AVERROR(EAGAIN)) {
+      damaged_ = true;
+      if (replace_refused_audio(AV_NOPTS_VALUE, 0)) return true;
+    }
     if (result < 0) continue;
     damaged_ |= frame_->decode_error_flags != 0;
     trim_padding();
-    decoded_frames_ += frame_->nb_samples;
+    count_block();
     if (frame_->nb_samples > 0) return true;
   }
   return false;
@@ -312,7 +315,7 @@ bool Decoder::feed_decoder() {
   if (is_mpeg && is_trailing_tag(*packet)) return false;
   if (is_amr_pause(*packet, codec)) {
     constexpr int kPacketsPerSecond = 50;
-    make_silence(*packet, codec_->sample_rate / kPacketsPerSecond);
+    make_silence(packet->pts, codec_->sample_rate / kPacketsPerSecond);
     return true;
   }
   // Have FFmpeg skip the delay that iTunes states.
@@ -328,26 +331,50 @@ bool Decoder::feed_decoder() {
   damaged_ |= (packet->flags & AV_PKT_FLAG_CORRUPT) != 0 && av_get_bits_per_sample(codec) == 0;
   const bool is_refused = avcodec_send_packet(codec_.get(), packet.get()) < 0;
   damaged_ |= is_refused || (is_mpeg && is_short_mpeg_frame(*packet, *codec_));
-  if (!is_refused || !has_checksums(codec) || decoded_frames_ == 0) return false;
-  // Silence replaces a packet that fails its checksum, so that the audio after it stays in time.
-  const std::int64_t lost =
-      av_rescale_q(packet->duration, audio_->time_base, {1, codec_->sample_rate});
+  return is_refused && replace_refused_audio(packet->pts, packet->duration);
+}
+
+/// Puts silence into `frame_` in place of audio that has failed its checksum, so that the audio
+/// after it stays in time. Returns false if it cannot tell how much is missing.
+///
+/// The arguments are those of the refused packet, if they are known. FFmpeg 7 joins a corrupt FLAC
+/// block and its neighbours into one packet that has neither. The silence then lasts until the
+/// timestamp of the next packet.
+bool Decoder::replace_refused_audio(std::int64_t timestamp, std::int64_t duration) {
+  if (!has_checksums(codec_->codec_id) || decoded_frames_ == 0) return false;
+  const AVRational one_frame{1, codec_->sample_rate};
+  std::int64_t lost = av_rescale_q(duration, audio_->time_base, one_frame);
+  if (lost <= 0 && !packets_ahead_.empty() && packets_ahead_.front()->pts != AV_NOPTS_VALUE) {
+    lost = av_sat_sub64(av_rescale_q(packets_ahead_.front()->pts, audio_->time_base, one_frame),
+                        block_end_frames_);
+  }
   if (lost <= 0 || lost > kLongestPacketSeconds * codec_->sample_rate) return false;
-  make_silence(*packet, static_cast<int>(lost));
+  make_silence(timestamp, static_cast<int>(lost));
   return true;
 }
 
-/// Fills `frame_` with silence, at the timestamp of `packet`.
-void Decoder::make_silence(const AVPacket& packet, int frames) {
+/// Fills `frame_` with silence.
+void Decoder::make_silence(std::int64_t timestamp, int frames) {
   av_frame_unref(frame_.get());
   frame_->format = codec_->sample_fmt;
   av::check(av_channel_layout_copy(&frame_->ch_layout, &codec_->ch_layout));
   frame_->sample_rate = codec_->sample_rate;
   frame_->nb_samples = frames;
-  frame_->best_effort_timestamp = packet.pts;
+  frame_->best_effort_timestamp = timestamp;
   av::check(av_frame_get_buffer(frame_.get(), 0));
   av_samples_set_silence(frame_->extended_data, 0, frames, codec_->ch_layout.nb_channels,
                          codec_->sample_fmt);
+  count_block();
+}
+
+/// Advances the counts of sample frames by the block in `frame_`.
+void Decoder::count_block() {
+  // The first block's timestamp is not used. If that packet has none, FFmpeg makes up a wrong one.
+  if (decoded_frames_ > 0 && frame_->best_effort_timestamp != AV_NOPTS_VALUE) {
+    block_end_frames_ =
+        av_rescale_q(frame_->best_effort_timestamp, audio_->time_base, {1, codec_->sample_rate});
+  }
+  block_end_frames_ = av_sat_add64(block_end_frames_, frame_->nb_samples);
   decoded_frames_ += frame_->nb_samples;
 }
 

@@ -66,7 +66,9 @@ class Decoder {
   bool next_in_link();
   void read_ahead();
   bool feed_decoder();
-  void make_silence(const AVPacket& packet, int frames);
+  bool replace_refused_audio(std::int64_t timestamp, std::int64_t duration);
+  void make_silence(std::int64_t timestamp, int frames);
+  void count_block();
   bool trims_own_padding() const;
   void trim_padding();
   void check_length();
@@ -102,6 +104,8 @@ class Decoder {
   bool damaged_ = false;
   /// The sample frames that this link has given so far.
   std::int64_t decoded_frames_ = 0;
+  /// Where the last block ended by the file's timestamps, in sample frames.
+  std::int64_t block_end_frames_ = 0;
   /// The length of this link according to its header, in sample frames. 0 if it states none.
   std::int64_t stated_frames_ = 0;
   /// Is set for an MP3 that has gapless information only in iTunes' tag. It is the delay that has
