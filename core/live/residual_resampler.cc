@@ -20,7 +20,7 @@ void ResidualResampler::play(ComplexPlanes& residual, const Guide& guide) noexce
     splicer_.reset();
   }
   if (!runs) return;
-  const auto due = static_cast<double>(history_.end());
+  const auto position = static_cast<double>(history_.end());
   history_.discard_before(history_.begin() + static_cast<Frame>(residual.length()));
   history_.append(residual.rows(), residual.length());
 
@@ -29,12 +29,12 @@ void ResidualResampler::play(ComplexPlanes& residual, const Guide& guide) noexce
   const double pitch = Splicer::within_reach(guide.pitch);
   const double speed = guide.reshapes ? std::pow(pitch, 1 - guide.formants) : pitch;
   splicer_.play(history_,
-                {.due = due,
+                {.position = position,
                  .tempo = 1,
                  .ratio = speed,
                  .speed = speed,
                  .period_frames = 0,
-                 .returns_to_due = speed == 1,
+                 .returns_to_position = speed == 1,
                  .catches_attacks = true},
                 residual.rows());
 }

@@ -13,26 +13,29 @@ namespace {
 constexpr double kSemitonesPerStep = 12.0 / 7;
 /// A part looks this many notes above and below its usual place.
 constexpr int kNotesTried = 4;
-/// It strays no further from there than this, which takes a third up to a fifth.
+/// A part strays no further than this from its usual place, which takes a third up to a fifth.
 constexpr double kMostStraySemitones = 3.6;
-/// It comes no nearer to the lead than this, just under a minor third, unless its steps say so.
+/// A part comes no nearer to the lead than this, just under a minor third, unless its steps say so.
 constexpr double kLeastGapSemitones = 2.5;
 /// Two notes within this many semitones are the same.
 constexpr double kUnisonSemitones = 0.25;
 
-// A note scores 1 for being the strongest of the backing's chord. These add to that.
-/// The most for a note that the backing has played much of late, and so is in its key.
+/// A note scores 1 for being the strongest of the backing's chord, and the scores below add to
+/// that. This is the most that it gains for having been played much of late, and so being in the
+/// key.
 constexpr double kKeyScore = 0.2;
-/// The most for a note whose neighbour the backing plays instead, with which it would clash.
+/// The most that a note loses if the backing plays its neighbour instead, with which it would
+/// clash.
 constexpr double kClashScore = -0.25;
-/// For each semitone that a note lies from the part's usual place.
+/// What a note loses for each semitone that it lies from the part's usual place.
 constexpr double kStrayScore = -0.06;
-/// For the note that a part has, while the lead holds its own.
+/// What the note that a part already has gains while the lead holds its own.
 constexpr double kHoldScore = 0.55;
-/// For the note that a part has, when the lead moves: a common tone is the smoothest voice leading.
+/// What it gains when the lead moves, since a common tone is the smoothest voice leading.
 constexpr double kCommonToneScore = 0.15;
-/// For the interval to another voice, by its semitones within the octave. A minor second is harsh,
-/// a major second and a tritone less so, and an octave adds nothing to the chord.
+/// What a note loses for its interval to another voice, by the semitones of that within the octave.
+/// A minor second is harsh, a major second and a tritone less so, and an octave adds nothing to the
+/// chord.
 constexpr std::array<double, 12> kIntervalScores{-0.4, -0.8, -0.3, 0, 0,    0,
                                                  -0.2, 0,    0,    0, -0.2, -0.6};
 

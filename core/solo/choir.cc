@@ -62,7 +62,7 @@ void Choir::reset(Frame first) noexcept {
 }
 
 void Choir::play(const SampleQueue& input, const PitchTrack& track, const SoloVoice& lead,
-                 double due, const Guide& guide, bool is_alone) noexcept {
+                 double position, const Guide& guide, bool is_alone) noexcept {
   const std::optional<double> lead_note_hz = lead.tuner().note_hz();
   const bool sings = guide.parts && guide.parts->level > 0 && is_alone && lead_note_hz &&
                      track.now().voiced && track.now().period.full_clarity > kLeastVowelClarity;
@@ -70,14 +70,14 @@ void Choir::play(const SampleQueue& input, const PitchTrack& track, const SoloVo
     arranger_.choose(*lead_note_hz, *guide.parts, guide.backing);
 
   if (sings || !is_silent()) {
-    HarmonyPart::Cue cue{.due = due,
+    HarmonyPart::Cue cue{.position = position,
                          .lead_semitones = 0,
                          .lead_note_hz = lead_note_hz.value_or(0),
                          .note_hz = 0,
                          .glide_seconds = guide.glide_ms / 1000,
                          .formant_shift = guide.formant_shift};
     if (sings) {
-      const double sung = track.semitones_at(due + static_cast<double>(block_.length()) / 2);
+      const double sung = track.semitones_at(position + static_cast<double>(block_.length()) / 2);
       cue.lead_semitones = sung + lead.tuner().correction(sung, guide);
       seat(*guide.parts);
     }

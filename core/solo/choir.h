@@ -22,10 +22,10 @@ class Choir {
 
   /// The next block that is played belongs at `first` in the output.
   void reset(Frame first) noexcept;
-  /// Plays the block that `lead` has just played, which stands for the input from `due` on. Unless
-  /// the voice `is_alone`, the parts fade out.
-  void play(const SampleQueue& input, const PitchTrack& track, const SoloVoice& lead, double due,
-            const Guide& guide, bool is_alone) noexcept;
+  /// Plays the block that `lead` has just played, which stands for the input from `position` on.
+  /// Unless the voice `is_alone`, the parts fade out.
+  void play(const SampleQueue& input, const PitchTrack& track, const SoloVoice& lead,
+            double position, const Guide& guide, bool is_alone) noexcept;
   /// Mixes the parts into `output`, which holds the lead, from `first` to its end.
   void mix_into(SampleQueue& output, Frame first) noexcept;
 

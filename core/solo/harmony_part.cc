@@ -37,9 +37,9 @@ bool HarmonyPart::play(const SampleQueue& input, const PitchTrack& track, const 
   fade_ =
       approach(fade_, sings ? 1.0F : 0.0F, static_cast<float>(block_seconds_ / kPartFadeSeconds));
 
-  move_.due = cue.due;
-  splicer_.play(input, move_, block);
-  level_.apply(power_at(input, cue.due, block.length()), block);
+  request_.position = cue.position;
+  splicer_.play(input, request_, block);
+  level_.apply(power_at(input, cue.position, block.length()), block);
   return true;
 }
 
@@ -61,13 +61,13 @@ void HarmonyPart::follow_pitch(const PitchTrack& track, const Cue& cue) {
   wander_phase_ = wrap_turns(wander_phase_ + block_seconds_ / wander_seconds_);
   const double wander = kWanderSemitones * (4 * std::abs(wander_phase_) - 1);
 
-  const double middle = cue.due + block_seconds_ * rate_ / 2;
-  const double sung = track.semitones_at(middle + splicer_.lead_frames());
-  move_ = {.due = cue.due,
-           .tempo = 1,
-           .ratio = ratio_of(cue.lead_semitones + interval + glide_semitones_ + wander - sung),
-           .speed = cue.formant_shift,
-           .period_frames = rate_ / ratio_of(sung)};
+  const double middle = cue.position + block_seconds_ * rate_ / 2;
+  const double sung = track.semitones_at(middle + splicer_.read_offset_frames());
+  request_ = {.position = cue.position,
+              .tempo = 1,
+              .ratio = ratio_of(cue.lead_semitones + interval + glide_semitones_ + wander - sung),
+              .speed = cue.formant_shift,
+              .period_frames = rate_ / ratio_of(sung)};
 }
 
 }  // namespace hpshift

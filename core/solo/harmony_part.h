@@ -15,7 +15,7 @@ class HarmonyPart {
   /// What a block is to be.
   struct Cue {
     /// The place in the input that the block stands for.
-    double due;
+    double position;
     /// The pitch at which the lead comes out there, in semitones above 1 Hz.
     double lead_semitones;
     /// The note that the lead is tuned to.
@@ -56,7 +56,7 @@ class HarmonyPart {
   double glide_seconds_ = 0;
   /// From 0 to 1 in each cycle of the wandering.
   double wander_phase_ = 0;
-  Splicer::Move move_{};
+  Splicer::Request request_{};
 };
 
 }  // namespace hpshift

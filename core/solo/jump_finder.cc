@@ -9,10 +9,12 @@
 namespace hpshift {
 namespace {
 
-/// The coarse search runs at about 6 kHz.
+/// The search first runs on every eighth sample, at about 6 kHz, and is then refined at the full
+/// rate.
 constexpr std::size_t kCoarseStrideAt44100 = 8;
+/// The length of the anti-aliasing filter for that, in low-rate samples.
 constexpr std::size_t kCoarseTapsPerStride = 4;
-/// The share of its band that its filter passes.
+/// The cutoff of that filter, as a share of half the low rate.
 constexpr double kCoarseCutoff = 0.6;
 
 }  // namespace
@@ -98,14 +100,15 @@ float JumpFinder::compare(const float* here, const float* there, std::size_t len
   return kernels.dot(here, here, length);
 }
 
-/// The jump counts from the first that was compared, and may lie between two.
+/// Returns the jump with the greatest similarity. It counts from the first one that was compared,
+/// and a parabola places it between two samples.
 JumpFinder::Jump JumpFinder::best_of(std::size_t jumps, float energy_here) {
-  float* likeness = rows_[kScratch];
+  float* similarity = rows_[kScratch];
   for (std::size_t j = 0; j < jumps; ++j)
-    likeness[j] = 2 * rows_[kCrosses][j] / (energy_here + rows_[kEnergies][j] + 1e-30F);
-  const float* best = std::max_element(likeness, likeness + jumps);
-  Jump jump{.frames = static_cast<double>(best - likeness), .likeness = *best};
-  if (best > likeness && best + 1 < likeness + jumps) {
+    similarity[j] = 2 * rows_[kCrosses][j] / (energy_here + rows_[kEnergies][j] + 1e-30F);
+  const float* best = std::max_element(similarity, similarity + jumps);
+  Jump jump{.frames = static_cast<double>(best - similarity), .similarity = *best};
+  if (best > similarity && best + 1 < similarity + jumps) {
     const float rise = best[0] - best[-1];
     const float fall = best[0] - best[1];
     jump.frames += (rise - fall) / (2 * (rise + fall));

@@ -11,24 +11,28 @@ namespace hpshift {
 /// where the splice falls. It needs no pitch, so it also serves a creak and the start of a vowel.
 class JumpFinder {
  public:
-  /// No jump is longer than this, and no comparison reads further than this beyond the jump.
+  /// No jump is longer than this.
   static constexpr double kLongestSeconds = 0.04;
+  /// The length of the two pieces of waveform that are compared.
   static constexpr double kComparedSeconds = 0.012;
 
   struct Jump {
-    /// Negative if it goes back.
+    /// The length of the jump, which is negative if it goes back.
     double frames;
-    /// The correlation of the two waveforms, up to 1. It is lower too if their levels differ.
-    float likeness;
+    /// The correlation of the two waveforms, up to 1. A difference in their levels lowers it too.
+    float similarity;
   };
 
   explicit JumpFinder(double rate);
 
-  /// The best jump from `place`, between two that have the same sign. It compares what follows
-  /// either end of the jump, or, if the source does not reach so far, the latest that it has.
+  /// Returns the best jump from `place`, of those from `least` to `most` frames. Those two have the
+  /// same sign. It compares what follows either end of the jump or, if the source does not reach so
+  /// far, the latest audio that there is.
   Jump find(const SampleQueue& source, Frame place, Frame least, Frame most) noexcept;
 
  private:
+  /// The waveform at the place, that at the far ends of the jumps, and for each jump the product of
+  /// the two and the energy of the second.
   enum Row { kHere, kThere, kCrosses, kEnergies, kScratch, kRows };
 
   float compare(const float* here, const float* there, std::size_t length, std::size_t jumps);
@@ -37,7 +41,7 @@ class JumpFinder {
   /// The coarse search takes one sample in this many, after a low-pass filter.
   std::size_t stride_;
   Floats low_pass_;
-  /// How many of those samples are compared.
+  /// How many samples at that low rate are compared.
   std::size_t coarse_length_;
   Frame longest_;
   Planes rows_;

@@ -10,74 +10,82 @@
 
 namespace hpshift {
 
-/// One step of a melody.
-struct Moment {
+/// One measurement of a voice's pitch.
+struct PitchPoint {
   Period period;
-  /// The period is that of a voice.
+  /// The period is that of a voice, and not of noise or silence.
   bool voiced = false;
-  /// Its pitch, in semitones above 1 Hz.
+  /// The pitch, in semitones above 1 Hz.
   double semitones = 0;
-  /// Its amplitude over that of the voice's recent loud notes.
+  /// The amplitude, over that of the voice's recent loud notes.
   float loudness = 0;
 
+  /// How much the point counts towards the mean of its note.
   float weight() const { return voiced ? std::min(loudness, 1.0F) : 0; }
 };
 
-/// The recent moments of a voice, which are numbered from 0 in the order in which they came, and
-/// how they fall into sung notes. It knows no scale.
+/// Cuts a pitch curve into the notes that were sung, with no regard to any scale. Points go in one
+/// at a time, and are numbered from 0 in that order. The span of the note around any recent point
+/// can be read out.
 ///
 /// The notes are the steps of the staircase that fits the pitch best, by least squares, if each cut
-/// between two has a cost. A vibrato or a scoop gains less than that by being cut up.
+/// between two notes has a cost. A vibrato or a scoop gains less than that cost by being cut up.
+/// This is optimal partitioning (Jackson and others, 2005), carried out as the points arrive.
 class Melody {
  public:
-  /// The moments from `begin` up to, and without, `end`.
+  /// The points from `begin` up to, but not including, `end`.
   struct Span {
     std::ptrdiff_t begin;
     std::ptrdiff_t end;
   };
 
-  /// A pause of this long ends a phrase.
+  /// A pause of this length ends a phrase.
   static constexpr double kPauseSeconds = 0.03;
 
-  /// It keeps `ahead_seconds` beyond the past that a note is judged by.
+  /// The points come `step_seconds` apart. Beyond the past that a note is judged by, it keeps
+  /// `ahead_seconds` more, for a caller that looks ahead.
   Melody(double step_seconds, double ahead_seconds);
 
   void clear() noexcept;
-  void append(const Moment& moment) noexcept;
+  void append(const PitchPoint& point) noexcept;
 
-  std::ptrdiff_t begin() const { return std::max<std::ptrdiff_t>(end_ - std::ssize(moments_), 0); }
+  std::ptrdiff_t begin() const { return std::max<std::ptrdiff_t>(end_ - std::ssize(points_), 0); }
   std::ptrdiff_t end() const { return end_; }
-  const Moment& operator[](std::ptrdiff_t number) const { return moments_[slot(number)]; }
+  const PitchPoint& operator[](std::ptrdiff_t number) const { return points_[slot(number)]; }
   std::ptrdiff_t steps_in(double seconds) const { return nearest_whole(seconds / step_seconds_); }
   double seconds_of(Span span) const {
     return static_cast<double>(span.end - span.begin) * step_seconds_;
   }
 
-  /// The note that a moment lies in, going by all that has been heard since.
+  /// The note that a point lies in, going by all that has been heard since.
   Span note_at(std::ptrdiff_t number) const;
 
  private:
-  /// For each moment at which the last note may have begun: the weight and the mean of that note,
-  /// and the least that the phrase then costs.
+  /// Each candidate is a point at which the last note may have begun. For each, the rows have the
+  /// summed weight of that note, its mean pitch, and the least cost of the phrase with such a note.
   enum Row { kWeight, kMean, kCost, kRows };
 
   std::size_t slot(std::ptrdiff_t number) const {
-    return static_cast<std::size_t>(number) & (moments_.size() - 1);
+    return static_cast<std::size_t>(number) & (points_.size() - 1);
   }
-  std::ptrdiff_t find_start(const Moment& moment);
+  std::ptrdiff_t find_start(const PitchPoint& point);
 
   double step_seconds_;
-  std::vector<Moment> moments_;
-  /// For each, where the last note began as it looked then.
+  /// A ring of the recent points.
+  std::vector<PitchPoint> points_;
+  /// For each point, where the last note seemed to begin when that point came in.
   std::vector<std::ptrdiff_t> note_starts_;
   std::ptrdiff_t end_ = 0;
+  /// How many unvoiced points have come in a row.
   std::ptrdiff_t unvoiced_ = 0;
 
-  /// The first is the best of the old guesses, and the others are the latest moments in turn.
-  std::vector<std::ptrdiff_t> guessed_starts_;
-  Planes guesses_;
+  /// The number of each candidate's point. The first is the best of the old candidates, and the
+  /// others are a ring of the latest points.
+  std::vector<std::ptrdiff_t> candidate_starts_;
+  Planes candidates_;
+  /// The place of the newest candidate in that ring.
   std::size_t newest_ = 0;
-  /// Of the recent pitch around its note, in semitones squared.
+  /// The recent variance of the pitch around its note, in semitones squared.
   float variance_ = 0;
 };
 

@@ -5,41 +5,49 @@
 namespace hpshift {
 namespace {
 
-/// What is shorter than this and leads into a longer note is a scoop, and is moved with that note.
+/// A sung note that is shorter than this and leads into a longer one is a scoop, and is moved with
+/// the longer note.
 constexpr double kLeastNoteSeconds = 0.1;
 
-/// The mean of a note is taken over this long on either side, and over the second at least, which
-/// is more than a cycle of any vibrato. A long note gets up to twice as much of its past. The mean
-/// keeps off the note's start, if enough has been heard.
+/// The mean of a note is taken over this long on either side of the present. A long note gets up to
+/// twice as much of its past.
 constexpr double kSideSeconds = 0.17;
+/// The mean is taken over this long at least, which is more than a cycle of any vibrato.
 constexpr double kLeastMeanSeconds = 0.21;
-constexpr double kUnsettledSeconds = 0.12;
+/// For this long at the start of a note, the pitch has not settled. The mean is centred after that,
+/// if enough has been heard.
+constexpr double kNoteAttackSeconds = 0.12;
 
-/// A voice keeps its note past the midpoint to the next by this share of the square of the step: 10
-/// cents for a semitone, and 40 for a whole tone or more. So it never keeps one while it is within
-/// 30 cents of another. It keeps none before the second time, when its mean is still in doubt.
-constexpr double kKeptStepShare = 0.1;
-constexpr double kUnheldSeconds = 0.06;
+/// A voice keeps its note past the midpoint to the next, by this many semitones times the square of
+/// the step between them. That is 10 cents for a semitone, and 40 for a whole tone or more. So it
+/// never keeps one note while it is within 30 cents of another.
+constexpr double kHysteresisPerSquaredStep = 0.1;
+/// There is no hysteresis for this long at the start of a note, while its mean is still in doubt.
+constexpr double kNoHysteresisSeconds = 0.06;
 
-/// A note of which little is known may be a scoop, or half a cycle of a wide vibrato. If the voice
-/// is to keep its movement, its correction fades in over the first time. A correction beyond the
-/// second is a leap that somebody has asked for, and so is one by `ties`.
+/// A note of which little has been heard may be a scoop, or half a cycle of a wide vibrato. So if
+/// the voice is to keep its movement, its correction fades in over this time.
 constexpr double kFadeInSeconds = 0.15;
+/// A larger correction than this is a leap that somebody has asked for, and is made at once. So is
+/// one that `ties` has decided.
 constexpr double kMostFadedSemitones = 1.5;
-/// Until this much of a note is known its mean lags, and is drawn up to this far to the voice.
-constexpr double kSureSeconds = 0.45;
-constexpr double kDoubtSemitones = 0.2;
+/// Until this much of a note has been heard, its mean lags behind a voice that is still sliding.
+constexpr double kSettledMeanSeconds = 0.45;
+/// To make up for that lag, the mean is drawn towards the present pitch, by no more than this.
+constexpr double kMeanLagSemitones = 0.2;
 
-/// Further than this from its mean, the voice is on its way to another note, and is not held back.
-constexpr double kReachSemitones = 1.2;
+/// Further than this from its mean, the voice is on its way to another note, and is not pulled
+/// back.
+constexpr double kMostFlattenedSemitones = 1.2;
 
-/// For this long at the start of a note, a creak or a dropout may be heard as a subharmonic.
+/// For this long at the start of a note, a creak or a dropout may be measured as a subharmonic.
 constexpr double kSubharmonicSeconds = 0.12;
-/// It is taken for one if the voice would then be moved about as far as it has lately been, within
-/// this many semitones.
-constexpr double kUsualMoveSemitones = 3;
-/// The time over which that usual move is averaged. A subharmonic itself must hardly change it.
-constexpr double kUsualMoveSeconds = 1.2;
+/// A pitch is taken for a subharmonic if a multiple of it would need the voice's usual correction,
+/// to within this many semitones.
+constexpr double kUsualCorrectionSemitones = 3;
+/// The time over which that usual correction is averaged. It is long, so that a subharmonic itself
+/// hardly changes it.
+constexpr double kUsualCorrectionSeconds = 1.2;
 
 /// Of two notes, the one that a backing has played twice as much moves the midpoint between them by
 /// this much. So a sour note falls into the key, and one that is sung well stays, in the key or
@@ -60,11 +68,14 @@ double lean_towards(double hz, double rival_hz, const Backing& backing) {
                     -kMostLeanSemitones, kMostLeanSemitones);
 }
 
-/// The notes of MIDI and those of a scale differ by rounding, or by a bend's last bit.
+/// The same note from MIDI and from a scale may differ by rounding, or by the last bit of a pitch
+/// bend.
 bool is_same_note(double hz, double other_hz) {
   return std::abs(hz - other_hz) < 2e-5 * hz;
 }
 
+/// The sung note that the point `now` is tuned with. For a scoop, that is the note which it leads
+/// into.
 Melody::Span sung_note(const Melody& melody, std::ptrdiff_t now) {
   const auto is_note = [&](Melody::Span span) {
     return melody.seconds_of(span) >= kLeastNoteSeconds;
@@ -75,10 +86,12 @@ Melody::Span sung_note(const Melody& melody, std::ptrdiff_t now) {
   return is_note(next) ? next : own;
 }
 
+/// The mean pitch of a sung note around the point `now`, weighted by loudness and by a smooth
+/// window.
 double mean_of(const Melody& melody, Melody::Span note, std::ptrdiff_t now) {
   const std::ptrdiff_t side = melody.steps_in(kSideSeconds);
   const std::ptrdiff_t peak =
-      std::min(std::max(note.begin + melody.steps_in(kUnsettledSeconds), now), note.end - 1);
+      std::min(std::max(note.begin + melody.steps_in(kNoteAttackSeconds), now), note.end - 1);
   const std::ptrdiff_t past = std::clamp((peak - note.begin) / 2, side, 2 * side);
   const std::ptrdiff_t first =
       std::max({std::min(peak - past, note.end - melody.steps_in(kLeastMeanSeconds)), note.begin,
@@ -98,10 +111,10 @@ double mean_of(const Melody& melody, Melody::Span note, std::ptrdiff_t now) {
 
 }  // namespace
 
-/// In semitones.
+/// By how many semitones this choice moves a voice that has the pitch `semitones`.
 double MelodyTuner::Choice::correction(double semitones, const Guide& guide) const {
-  const double movement = std::clamp(semitones + heard_low_semitones - mean_semitones,
-                                     -kReachSemitones, kReachSemitones);
+  const double movement = std::clamp(semitones + subharmonic_semitones - mean_semitones,
+                                     -kMostFlattenedSemitones, kMostFlattenedSemitones);
   const double centre_hz = ratio_of(mean_semitones + (1 - guide.vibrato) * movement);
   const double hz = guide.pitch * centre_hz + guide.shift_hz;
   const double output_hz =
@@ -109,6 +122,7 @@ double MelodyTuner::Choice::correction(double semitones, const Guide& guide) con
   return semitones_in(std::max(output_hz, 1.0) / centre_hz);
 }
 
+/// The nearest note to `hz`, or its neighbour if hysteresis or the backing favours that.
 int MelodyTuner::note_for(double hz, bool may_hold, const Guide& guide) const {
   const Notes& notes = guide.notes;
   const int nearest = notes.nearest(hz);
@@ -122,7 +136,7 @@ int MelodyTuner::note_for(double hz, bool may_hold, const Guide& guide) const {
 
   // The other note reaches this far past the midpoint between the two.
   const double step = std::abs(semitones_in(notes.hz(nearest) / notes.hz(other)));
-  const double hysteresis = kKeptStepShare * square(std::min(step, 2.0));
+  const double hysteresis = kHysteresisPerSquaredStep * square(std::min(step, 2.0));
   double reach = holds(other) ? hysteresis : holds(nearest) ? -hysteresis : 0;
   if (guide.leans_to_backing) {
     reach = std::min(reach + lean_towards(notes.hz(other), notes.hz(nearest), *guide.backing),
@@ -131,8 +145,9 @@ int MelodyTuner::note_for(double hz, bool may_hold, const Guide& guide) const {
   return std::abs(semitones_in(hz / notes.hz(other))) < step / 2 + reach ? other : nearest;
 }
 
-/// By how many semitones a note was probably heard too low. That matters only if the notes do not
-/// repeat in each octave: the voice would be thrown up to where its note is played.
+/// Returns by how many semitones a note was probably measured too low. That matters only if the
+/// notes do not repeat in each octave, since the voice would then be thrown up to where its note
+/// is.
 double MelodyTuner::find_subharmonic(double semitones, bool is_young, double seconds,
                                      const Guide& guide) {
   const auto move_from = [&](double from) {
@@ -140,12 +155,13 @@ double MelodyTuner::find_subharmonic(double semitones, bool is_young, double sec
     return semitones_in(guide.notes.hz(guide.notes.nearest(hz)) / hz);
   };
   const double move = move_from(semitones);
-  const double usual = usual_move_semitones_.value_or(move);
-  usual_move_semitones_ = std::lerp(usual, move, std::min(seconds / kUsualMoveSeconds, 1.0));
-  if (!is_young || move - usual < 12 - kUsualMoveSemitones) return 0;
+  const double usual = usual_correction_semitones_.value_or(move);
+  usual_correction_semitones_ =
+      std::lerp(usual, move, std::min(seconds / kUsualCorrectionSeconds, 1.0));
+  if (!is_young || move - usual < 12 - kUsualCorrectionSemitones) return 0;
   for (const double harmonic : {2, 3, 4}) {
     const double up = semitones_in(harmonic);
-    if (std::abs(move_from(semitones + up) - usual) < kUsualMoveSemitones) return up;
+    if (std::abs(move_from(semitones + up) - usual) < kUsualCorrectionSemitones) return up;
   }
   return 0;
 }
@@ -154,25 +170,26 @@ void MelodyTuner::choose(const Melody& melody, std::ptrdiff_t now, double second
                          const Guide& guide, bool may_scoop) noexcept {
   const Melody::Span sung = sung_note(melody, now);
   const double semitones = melody[now].semitones;
-  const double heard_mean = mean_of(melody, sung, now);
-  const double heard_low =
-      may_scoop ? find_subharmonic(heard_mean, melody.seconds_of(sung) < kSubharmonicSeconds,
+  const double measured_mean = mean_of(melody, sung, now);
+  const double subharmonic =
+      may_scoop ? find_subharmonic(measured_mean, melody.seconds_of(sung) < kSubharmonicSeconds,
                                    seconds, guide)
                 : 0;
-  const double mean = heard_mean + heard_low;
+  const double mean = measured_mean + subharmonic;
   const double hz = std::max(guide.pitch * ratio_of(mean) + guide.shift_hz, 1.0);
   const int note = note_for(
-      hz, now - sung.begin > melody.steps_in(may_scoop ? kUnheldSeconds : kLeastMeanSeconds),
+      hz, now - sung.begin > melody.steps_in(may_scoop ? kNoHysteresisSeconds : kLeastMeanSeconds),
       guide);
   Choice next{.mean_semitones = mean,
-              .heard_low_semitones = heard_low,
+              .subharmonic_semitones = subharmonic,
               .note_hz = guide.notes.hz(note),
               .stepped_hz = guide.notes.hz(note, guide.steps)};
 
   if (may_scoop && sung.end == melody.end()) {
     const double known_seconds = melody.seconds_of(sung);
-    next.mean_semitones += std::max(1 - known_seconds / kSureSeconds, 0.0) *
-                           std::clamp(semitones - heard_mean, -kDoubtSemitones, kDoubtSemitones);
+    next.mean_semitones +=
+        std::max(1 - known_seconds / kSettledMeanSeconds, 0.0) *
+        std::clamp(semitones - measured_mean, -kMeanLagSemitones, kMeanLagSemitones);
     // A voice whose mean is taken to be on the note is not moved.
     const double off = semitones_in(next.note_hz / hz);
     if (std::abs(off) < kMostFadedSemitones && guide.notes.tie_ratio(note) == 1)

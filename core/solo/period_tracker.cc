@@ -12,43 +12,53 @@ namespace {
 
 using simd::kernels;
 
-/// The low rate is about 11 kHz. Its filters favour the fundamental, and keep hiss and hum out.
+/// The analysis runs on every fourth sample, at about 11 kHz.
 constexpr std::size_t kStrideAt44100 = 4;
+/// The length of the anti-aliasing filter, in low-rate samples.
 constexpr std::size_t kTapsPerStride = 8;
+/// The cutoff of the anti-aliasing filter.
 constexpr double kDecimationHz = 1800;
+/// A gentle low-pass at this frequency favours the fundamental over the formants and hiss.
 constexpr double kLowPassHz = 1000;
+/// A high-pass at this frequency keeps hum and rumble out.
 constexpr double kHighPassHz = 70;
 
-/// The correlation at a lag remembers this share of that lag, and no less than this long.
+/// The correlation at a lag is averaged over this many times that lag.
 constexpr double kMemoryShare = 1.2;
+/// No correlation is averaged over less than this time.
 constexpr double kLeastMemorySeconds = 0.012;
-/// The fit looks at a period and a half, and at least this long.
+/// The least-squares fit looks at this many periods.
 constexpr double kFitPeriods = 1.5;
+/// The fit looks at no less than this time.
 constexpr double kLeastFitSeconds = 0.008;
 
-/// Every multiple of a period is one too, so the shortest lag wins that leaves no more unexplained
-/// than this many times what the best does, plus a margin. The last winner has a wider one, without
-/// which a singer in a room would be lost four times as often.
-constexpr double kLeniency = 1.5;
+/// Every multiple of a period is a period too. So the shortest lag wins whose aperiodicity is no
+/// more than this many times that of the best lag, plus a margin.
+constexpr double kAperiodicityRatio = 1.5;
+/// That margin, for any lag but the last winner.
 constexpr double kLagMargin = 0.03;
+/// The margin for the last winner. Without a wider one, a singer in a room would be lost four times
+/// as often.
 constexpr double kHeldLagMargin = 0.2;
 
 /// Above this, the ringing of a formant or a hiss is likelier than a sung pitch.
 constexpr double kHighestVoiceHz = 1400;
-/// A whistle lies above this, and its period leaves no more than that share unexplained.
+/// A whistle may lie higher than a voice. Enough of its periods are fitted together to bring their
+/// frequency under this.
 constexpr double kLowestWhistleHz = 1200;
-constexpr float kMostUnexplainedOfWhistle = 0.08F;
+/// A sound counts as a whistle only if its aperiodicity is under this.
+constexpr float kMostWhistleAperiodicity = 0.08F;
 
-/// A lag that leaves this much unexplained, as in a mix, is not worth a fit.
-constexpr float kHopeless = 0.4F;
+/// A lag with a greater aperiodicity than this, as in a mix, is not worth a fit.
+constexpr float kMostFittedAperiodicity = 0.4F;
 
 constexpr float kNoEnergy = 1e-30F;
 
-/// The samples that interpolate between two, half of them on either side.
+/// The length of the filter that delays the signal by a fraction of a sample, for the fit.
 constexpr std::size_t kFitTaps = 8;
 
-/// Lagrange's, which are the most exact at low frequencies. A steady note needs its period to a
-/// millionth.
+/// The taps of a Lagrange interpolator, which is the most exact kind at low frequencies. A steady
+/// note needs its period to a millionth.
 std::array<float, kFitTaps> interpolating_taps(double fraction) {
   constexpr std::array<double, kFitTaps> kDenominators{-5040, 720, -240, 144,
                                                        -144,  240, -720, 5040};
@@ -83,7 +93,7 @@ PeriodTracker::PeriodTracker(Format format, std::size_t step_frames_at_44100)
       low_(1, 3 * lags_ + step_),
       memory_(1, lags_),
       sums_(3, lags_),
-      likeness_(1, lags_),
+      similarity_(1, lags_),
       energies_(1, lags_ + 1),
       ones_(step_, 1),
       peaks_(2 * (lags_ + kVectorFloats)),
@@ -99,7 +109,7 @@ PeriodTracker::PeriodTracker(Format format, std::size_t step_frames_at_44100)
     memory_[0][j] = 1 - smoothing(static_cast<double>(step_) / low_rate_, seconds);
   }
   // Below any correlation, as the search for peaks needs it.
-  std::fill_n(likeness_[0] - 1, lags_ + 2, -2.0F);
+  std::fill_n(similarity_[0] - 1, lags_ + 2, -2.0F);
   reset(0);
 }
 
@@ -119,9 +129,9 @@ const Period& PeriodTracker::follow(const SampleQueue& audio) noexcept {
   downmix_.mix(audio, end_, mixed_);
   decimate();
   correlate();
-  auto [lag, unexplained] = choose_lag();
+  auto [lag, aperiodicity] = choose_lag();
   // A whistle is fitted over several periods, since one is only a few samples long.
-  const bool is_whistle = unexplained < kMostUnexplainedOfWhistle && lag >= low_rate_ / kHighestHz;
+  const bool is_whistle = aperiodicity < kMostWhistleAperiodicity && lag >= low_rate_ / kHighestHz;
   const double periods = is_whistle ? std::ceil(low_rate_ / kLowestWhistleHz / lag) : 1;
   lag *= periods;
   const bool is_pitch = lag >= low_rate_ / kHighestVoiceHz;
@@ -131,7 +141,7 @@ const Period& PeriodTracker::follow(const SampleQueue& audio) noexcept {
   const auto window =
       static_cast<std::size_t>(std::max(kFitPeriods * lag, kLeastFitSeconds * low_rate_));
   period_ = {};
-  if (unexplained > kHopeless) {
+  if (aperiodicity > kMostFittedAperiodicity) {
     held_lag_ = lag;
   } else if (is_pitch) {
     const double first_fit = fit(lag, window);
@@ -147,6 +157,7 @@ const Period& PeriodTracker::follow(const SampleQueue& audio) noexcept {
   return period_;
 }
 
+/// Appends the step to the signal at the low rate.
 void PeriodTracker::decimate() {
   low_.discard_before(low_.end() - static_cast<Frame>(3 * lags_));
   float* low = low_.at(0, low_.extend(step_), step_);
@@ -161,11 +172,12 @@ void PeriodTracker::decimate() {
   poles_ = {smooth, rumble, more_rumble};
 }
 
-/// The last `count` samples at the low rate. All that is kept lies before them.
+/// The last `count` samples at the low rate. A caller may also read the older ones before them.
 const float* PeriodTracker::latest(std::size_t count) const {
   return low_.at(0, low_.begin(), low_.size()) + (low_.size() - count);
 }
 
+/// Adds the step to the running correlation at every lag.
 void PeriodTracker::correlate() {
   const float* now = latest(step_);
   // The energy of a step at each lag is known from the last, but for the shortest lags.
@@ -173,40 +185,41 @@ void PeriodTracker::correlate() {
   kernels().multiply(now + 1 - step_, now + 1 - step_, scratch_[0], 2 * step_);
   kernels().filter(scratch_[0], ones_.data(), step_, newest, step_);
   kernels().filter(now - lags_, now, step_, scratch_[0], lags_);
-  kernels().running_correlation(scratch_[0], energies_[0], memory_[0], sums_, likeness_[0]);
+  kernels().running_correlation(scratch_[0], energies_[0], memory_[0], sums_, similarity_[0]);
 }
 
 /// The lag is 0 if the signal is like itself at no lag.
 PeriodTracker::Peak PeriodTracker::choose_lag() {
   constexpr std::size_t kMostPeaks = 64;
-  constexpr float kLeastLikeness = 0.3F;
+  constexpr float kLeastSimilarity = 0.3F;
   std::array<Peak, kMostPeaks> peaks;  // NOLINT(*-member-init): filled as far as used
   std::size_t count = 0;
   float least = 1;
-  const float* likeness = likeness_[0];
+  const float* similarity = similarity_[0];
   for (std::size_t i =
-           kernels().find_peaks(likeness, lags_, peaks_.data(), &peaks_[peaks_.size() / 2]);
+           kernels().find_peaks(similarity, lags_, peaks_.data(), &peaks_[peaks_.size() / 2]);
        i-- > 0 && count < kMostPeaks;) {
     const auto j = static_cast<std::size_t>(peaks_[i]);
-    const float top = likeness[j];
-    if (top <= kLeastLikeness || j == 0 || j + 1 == lags_) continue;
-    const float longer = likeness[j - 1];
-    const float shorter = likeness[j + 1];
+    const float top = similarity[j];
+    if (top <= kLeastSimilarity || j == 0 || j + 1 == lags_) continue;
+    const float longer = similarity[j - 1];
+    const float shorter = similarity[j + 1];
     const float offset = (longer - shorter) / (2 * (2 * top - longer - shorter));
     peaks[count] = {.lag = static_cast<double>(lags_ - j) + offset,
-                    .unexplained = std::max(0.0F, 1 - top - offset * (longer - shorter) / 4)};
-    least = std::min(least, peaks[count++].unexplained);
+                    .aperiodicity = std::max(0.0F, 1 - top - offset * (longer - shorter) / 4)};
+    least = std::min(least, peaks[count++].aperiodicity);
   }
   for (const Peak& peak : std::span(peaks).first(count)) {
-    if (peak.unexplained <=
-        kLeniency * least + (is_same_pitch(peak.lag, held_lag_) ? kHeldLagMargin : kLagMargin))
+    if (peak.aperiodicity <= kAperiodicityRatio * least +
+                                 (is_same_pitch(peak.lag, held_lag_) ? kHeldLagMargin : kLagMargin))
       return peak;
   }
   return {};
 }
 
-/// Explains the last `window` samples by those a `lag` earlier and by their slope, which tells by
-/// how much the lag is off. Returns the better lag, and sets the clarity.
+/// Refines a lag by one Gauss-Newton step. It models the last `window` samples as a weighted sum of
+/// the signal one `lag` earlier and of that signal's slope. The weight of the slope tells by how
+/// much the lag is off. Returns the better lag, and sets the clarity.
 double PeriodTracker::fit(double lag, std::size_t window) {
   const float* now = latest(window);
   const double whole = std::ceil(lag);
@@ -227,6 +240,7 @@ double PeriodTracker::fit(double lag, std::size_t window) {
                     static_cast<double>(lags_));
 }
 
+/// Sets the period's `full_clarity` and its power, from the input at its own rate.
 void PeriodTracker::compare_full_band(const SampleQueue& audio) {
   const Frame lag = nearest_whole(period_.frames);
   const std::size_t window = whole_vectors(

@@ -7,26 +7,27 @@
 namespace hpshift {
 namespace {
 
-/// A period is that of a voice from this clarity on.
+/// A step is voiced if its period has at least this clarity.
 constexpr float kVoicedClarity = 0.72F;
-/// From this clarity over the whole band, a period is beyond doubt.
+/// Only a period with this clarity over the whole band counts towards the voice's lowest pitch.
 constexpr float kSureClarity = 0.9F;
 
 /// The power of the recent loud notes is forgotten with this time constant.
 constexpr double kLoudSeconds = 2;
 /// That power rises no faster than this, so that a bump on the microphone hardly raises it.
 constexpr double kLoudRiseDbPerSecond = 120;
-/// A note with this share of that power counts as loud.
+/// A step with this share of the power of the recent loud notes has a `loudness` of 1.
 constexpr float kLoudShare = 0.3F;
-/// With less than this share of it, a period is only the ringing of a voice that has stopped.
+/// With less than this share of the power of the recent loud notes, a period is only the room
+/// ringing after the voice has stopped.
 constexpr float kFaintShare = 1e-4F;
 /// Nothing under this power, -90 dBFS, is a voice.
 constexpr float kLeastVoicePower = 1e-9F;
 
-/// The lowest pitch of a voice is forgotten by this share in a second.
+/// The voice's lowest pitch is slowly forgotten: it may rise by this share in a second.
 constexpr double kRecoveryShare = 0.05;
 
-/// Beyond the last measurement, the pitch is carried on along its slope for this many steps.
+/// Beyond the last measurement, the pitch is extrapolated along its slope for this many steps.
 constexpr double kMostStepsAhead = 2;
 
 }  // namespace
@@ -91,13 +92,13 @@ std::ptrdiff_t PitchTrack::last_voiced_up_to(double place) const {
   return last;
 }
 
-/// Along the line through the two moments around it, if both are of one note.
+/// Interpolates between the two points around the place, if both belong to one note.
 double PitchTrack::semitones_at(double place) const {
   std::ptrdiff_t later = std::min(now_ + 1, melody_.end() - 1);
   while (later > melody_.begin() + 1 && melody_[later - 1].period.centre > place) --later;
   while (later + 1 < melody_.end() && melody_[later].period.centre < place) ++later;
-  const Moment& from = melody_[later - 1];
-  const Moment& to = melody_[later];
+  const PitchPoint& from = melody_[later - 1];
+  const PitchPoint& to = melody_[later];
   const double span = to.period.centre - from.period.centre;
   if (!from.voiced || !to.voiced || span <= 0 ||
       !is_same_pitch(from.period.frames, to.period.frames))

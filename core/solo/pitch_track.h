@@ -7,8 +7,11 @@
 
 namespace hpshift {
 
-/// The pitch of one voice over time. It is measured as far ahead as the input reaches, and read at
-/// the place that is being played, so that several outputs can share it.
+/// The pitch of one voice over time. Audio goes in, and the pitch, the voicing and the sung notes
+/// can be read out.
+///
+/// The pitch is measured as far ahead as the input reaches. It is read at the *present*, which is
+/// the place that is being played, so the lead and its harmony parts can share one track.
 class PitchTrack {
  public:
   /// The period is measured once in about `step_frames_at_44100`; see PeriodTracker. The input may
@@ -24,10 +27,11 @@ class PitchTrack {
 
   const Melody& melody() const { return melody_; }
   /// The last measurement that lies before the present.
-  const Moment& now() const { return melody_[now_]; }
-  /// The voice has had no pitch for long enough to end a phrase.
+  const PitchPoint& now() const { return melody_[now_]; }
+  /// True once the voice has had no pitch for long enough to end a phrase.
   bool pauses() const { return unvoiced_seconds_ > Melody::kPauseSeconds; }
-  /// The number of the last voiced moment from the present up to `place`, or else of the present.
+  /// The number in melody() of the last voiced point between the present and `place`. If there is
+  /// none, it is that of the present.
   std::ptrdiff_t last_voiced_up_to(double place) const;
   /// The pitch at a place near the present, in semitones above 1 Hz.
   double semitones_at(double place) const;
@@ -39,13 +43,14 @@ class PitchTrack {
   PeriodTracker tracker_;
   double step_seconds_;
   Melody melody_;
-  /// The power of the voice's recent loud notes, and the factors by which that may change in a
-  /// step.
+  /// A peak follower on the power, which stands for the voice's recent loud notes.
   float loud_power_ = 0;
+  /// The factors by which that follower may rise and fall in one step.
   float most_rise_;
   float decay_;
   double lowest_hz_ = 0;
 
+  /// The number in `melody_` of the present.
   std::ptrdiff_t now_ = 0;
   double unvoiced_seconds_ = HUGE_VAL;
 };

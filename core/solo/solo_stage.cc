@@ -10,13 +10,14 @@
 namespace hpshift {
 namespace {
 
-// These three count in frames at 44.1 and 48 kHz.
-/// The speed is set anew for each block.
+/// The speed of the resampling is set anew for each block of this many frames, at 44.1 or 48 kHz.
 constexpr std::size_t kSoloBlockFrames = 64;
-/// The period is measured once in a step. With no input to look ahead at, steps are half as long.
+/// The period is measured once in this many frames, at those rates. In `live`, which cannot look
+/// ahead, it is measured twice as often.
 constexpr std::size_t kSoloStepFrames = 256;
-/// The note is chosen once in a hop, as MIDI's keys are read, so that written notes give the same
-/// sound again. Very short hops share a choice.
+/// The note is chosen once in a hop, which is how often MIDI keys are read. So notes that are
+/// written to a MIDI file give the same sound when they are played back. Hops shorter than this
+/// share one choice.
 constexpr std::size_t kLeastChoiceFrames = 256;
 
 /// The pitch track starts this long before the solo does, so that the first block has a period.
@@ -98,15 +99,16 @@ void SoloStage::play_up_to(Frame end, const SampleQueue& input, const TimeMap& t
   const auto frames = static_cast<Frame>(block_.length());
   while (played_.end() < end) {
     // Each block goes on from just where the last one ended, also across a change of tempo.
-    const double due = time.to_input(played_.end());
+    const double position = time.to_input(played_.end());
     const double tempo = time.tempo_between(played_.end(), played_.end() + frames);
-    track_.move_to(due + tempo * static_cast<double>(frames) / 2);
-    voice_.play(input, track_, due, tempo, guide, block_);
+    track_.move_to(position + tempo * static_cast<double>(frames) / 2);
+    voice_.play(input, track_, position, tempo, guide, block_);
     played_.append(block_, block_.length());
-    choir_.play(input, track_, voice_, due, guide, wants_parts_);
+    choir_.play(input, track_, voice_, position, guide, wants_parts_);
   }
 }
 
+/// Crossfades from the engine's output to the solo, by `share_`.
 void SoloStage::blend(SampleQueue& output, Frame first) {
   const std::size_t frames = block_.length();
   assert((output.end() - first) % static_cast<Frame>(frames) == 0);

@@ -8,10 +8,12 @@
 
 namespace hpshift {
 
-/// The stage for a lone voice, in every mode of hpshift and hpstretch. It stands beside an engine
-/// and reads the same input. While a solo is asked for, it fades its own output in over the
-/// engine's, and once it covers that, the engine can rest. It also adds the harmony parts, to
-/// whichever of the two is heard.
+/// The stage for a lone voice, in every mode of hpshift and hpstretch. It stands beside an engine,
+/// reads the same input, and changes the engine's output in place.
+///
+/// While the input is a solo, the stage crossfades from the engine's output to its own, and once
+/// only its own is heard, the engine can rest. It also adds the harmony parts, to whichever of the
+/// two is heard.
 class SoloStage {
  public:
   /// What the input is taken to be in a hop, by the two rules of the Guide.
@@ -22,7 +24,7 @@ class SoloStage {
     bool gets_parts;
   };
 
-  /// `engine` is the timing of the engine beside it.
+  /// `engine` is the timing of the engine that it stands beside.
   SoloStage(Format format, const Timing& engine);
 
   /// The output of the stream begins at `first_output`.
@@ -34,7 +36,7 @@ class SoloStage {
   void finish_hop(const SampleQueue& input, const TimeMap& time, const Guide& guide,
                   SampleQueue& output, Frame first) noexcept;
 
-  /// A solo is asked for, and resampling can do it.
+  /// True while the input is a solo, and resampling can do what is asked.
   bool is_chosen() const { return wants_solo_ && is_possible_; }
   const SoloVoice& voice() const { return voice_; }
 
@@ -45,6 +47,7 @@ class SoloStage {
   void blend(SampleQueue& output, Frame first);
 
   double rate_;
+  /// See Timing for these two.
   Frame settings_lead_;
   Frame engine_settling_;
   Planes block_;
@@ -52,8 +55,8 @@ class SoloStage {
   SoloVoice voice_;
   Choir choir_;
   /// The settings of a hop apply at the centre of the vocoder's window, which lies ahead of the
-  /// output that is finished. The solo is played at that centre too, and waits here until it is
-  /// due.
+  /// output that is finished. The solo is played at that centre too, and waits here until the
+  /// output has caught up.
   SampleQueue played_;
   /// The solo's share of the output.
   Ramp share_;
@@ -61,11 +64,13 @@ class SoloStage {
   Frame first_output_ = 0;
   bool wants_solo_ = false;
   bool wants_parts_ = false;
+  /// The voice has been played up to the present, and can go on from there.
   bool is_playing_ = false;
   bool is_tracking_ = false;
+  /// False while the ratio is beyond the splicer's reach, or the voice lies under `band-low`.
   bool is_possible_ = true;
   bool engine_rests_ = false;
-  /// After a rest, the engine's output is whole again from this frame on.
+  /// After a rest, the engine's output can be used again from this frame on.
   Frame engine_ready_ = 0;
 };
 

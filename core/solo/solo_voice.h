@@ -10,28 +10,33 @@
 
 namespace hpshift {
 
-/// One output of the solo stage. From a voice and its pitch track it makes that voice at the pitch
-/// and tempo that a guide asks for, a block at a time. It resamples, which keeps every harmonic
-/// whole however quickly the voice moves; neither a spectrum nor resonators can do that.
+/// The lead of the solo stage. A voice and its pitch track go in, and that voice comes out at the
+/// pitch and tempo that the Guide asks for, a block at a time.
+///
+/// MelodyTuner says how far to move it, and Splicer resamples it. Resampling keeps every harmonic
+/// whole however quickly the voice moves, which neither a spectrum nor resonators can do.
 class SoloVoice {
  public:
-  /// The note is chosen once in `choice_frames`, which are whole blocks. If it `looks_ahead`, the
-  /// input reaches some periods beyond each block.
+  /// The note is chosen once in `choice_frames`, which is a whole number of blocks. `looks_ahead`
+  /// says that the input reaches some periods beyond each block, as it does in every mode but
+  /// `live`.
   SoloVoice(Format format, std::size_t block_frames, std::size_t choice_frames, bool looks_ahead);
 
-  /// Choices then fall `frames_to_choice` from now, and whole intervals before and after that.
+  /// Forgets everything. From now on, notes are chosen `frames_to_choice` ahead, and at whole
+  /// intervals before and after that.
   void reset(std::size_t frames_to_choice) noexcept;
 
-  /// False if it can do what the guide asks by comparing waveforms, with an empty pitch track.
+  /// False if comparing waveforms is enough for what the guide asks, so that the pitch track may be
+  /// empty.
   bool needs_pitch(const Guide& guide) const;
-  /// Fills `block`. It stands for the input from `due` on, which moves by `tempo` in each frame.
-  /// The present of the track is the middle of the block.
-  void play(const SampleQueue& input, const PitchTrack& track, double due, double tempo,
+  /// Fills `block`, which stands for the input from `position` on. That advances by `tempo` for
+  /// each frame. The track has to have been moved to the middle of the block.
+  void play(const SampleQueue& input, const PitchTrack& track, double position, double tempo,
             const Guide& guide, Planes& block) noexcept;
 
   /// False while the voice would have to move further than resampling can take it.
   bool is_within_reach() const { return ratio_ == Splicer::within_reach(ratio_); }
-  /// What the pitch is multiplied by.
+  /// The factor by which the pitch is being moved.
   double ratio() const { return ratio_; }
   const MelodyTuner& tuner() const { return tuner_; }
   /// The tuner has chosen its note anew in the last block.
@@ -39,8 +44,9 @@ class SoloVoice {
   Findings findings() const noexcept;
 
  private:
-  void tune(const PitchTrack& track, double due, double tempo, const Guide& guide);
-  Splicer::Move plan_move(const PitchTrack& track, double due, double tempo, const Guide& guide);
+  void tune(const PitchTrack& track, double position, double tempo, const Guide& guide);
+  Splicer::Request plan_request(const PitchTrack& track, double position, double tempo,
+                                const Guide& guide);
 
   double rate_;
   bool looks_ahead_;
@@ -58,8 +64,9 @@ class SoloVoice {
   double speed_ = 0;
   /// The voice as it is sung. Its frequency is 0 in a pause.
   Voice voice_;
-  /// The voice halfway between two choices, and where it went.
+  /// For the findings: the voice halfway between two choices.
   Voice reported_;
+  /// The pitch that it came out at there.
   double reported_hz_ = 0;
 };
 

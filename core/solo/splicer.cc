@@ -14,54 +14,64 @@ namespace {
 
 using simd::SincTaps;
 
-/// The filter reads this far on either side.
-constexpr double kReachFrames = SincTaps::kTaps / 2.0 + 1;
+/// The interpolation filter reads this far on either side of a place.
+constexpr double kFilterReachFrames = SincTaps::kTaps / 2.0 + 1;
 /// A place this near to a whole frame is taken to be on it.
 constexpr double kWholeFrameError = 1e-4;
-/// The lead stays within this many periods: more than one, so that it does not dither. While it
-/// waits for a better moment it may stray by this many more.
+/// The read offset stays within a range of this many periods. It is more than one, so that a jump
+/// does not land at the other end of the range, and set off a jump back.
 constexpr double kRangePeriods = 1.15;
-constexpr double kPatiencePeriods = 0.5;
-/// A fade takes a period of the output, and at least this long.
+/// While a splice is deferred, the read offset may leave its range by this many periods.
+constexpr double kDeferralPeriods = 0.5;
+/// A crossfade takes one period of the output, and at least this long.
 constexpr double kLeastFadeSeconds = 0.003;
 
-/// A fade is straight, which moves the level of a changing sound most evenly. Its ends are rounded
-/// over this long, or they would click.
+/// A crossfade is linear, which moves the level of a changing sound most evenly. Its corners are
+/// rounded over this long, or they would click.
 constexpr double kFadeCornerSeconds = 0.0005;
 
 /// A jump that is found by comparing waveforms is at least this long.
 constexpr double kShortestJumpSeconds = 0.004;
-/// It is no longer than this, one period of the lowest voice, unless the tempo asks for more.
+/// Such a jump is no longer than this, one period of the lowest voice, unless the tempo asks for
+/// more.
 constexpr double kLongestJumpSeconds = 0.02;
-/// Its fade lasts up to this many times as long as the jump, if the next jump leaves time for that.
+/// The crossfade of such a jump lasts up to this many times as long as the jump itself, if the next
+/// jump leaves time for that.
 constexpr double kFadeJumps = 2;
-/// Waveforms that are less alike than this at their best jump are noise.
-constexpr float kPeriodicLikeness = 0.7F;
-/// Hiss may be repeated from this many times as far back, where a repeat no longer has a pitch.
+/// If the waveforms correlate less than this even at the best jump, the sound is taken for noise.
+constexpr float kPeriodicSimilarity = 0.7F;
+/// Hiss may be repeated from this many times the longest jump back, where a repeat no longer gives
+/// it a pitch.
 constexpr double kHissJumps = 1.5;
 
-/// A block with this many times the power of the recent past is an attack. Jumps are then this
-/// short, and grow with what has been heard of the new sound.
+/// A block with this many times the power of the recent past is an attack.
 constexpr double kAttackRatio = 8;
+/// The time constant over which that recent power is averaged.
 constexpr double kRecentPowerSeconds = 0.015;
-constexpr double kHurriedSeconds = 0.0007;
+/// Right after an attack, jumps are this short. They then grow with the time since the attack, so
+/// that none reaches back to before it.
+constexpr double kAttackJumpSeconds = 0.0007;
 
-/// A grain is drawn towards its pulse by this share of the way, and by this share of a period at
-/// the most, which bends the pitch. The first few of a note go all the way.
+/// Each grain is moved towards the nearest glottal pulse, by this share of the distance.
 constexpr double kPulsePull = 0.3;
+/// A grain is moved by no more than this share of a period, since that bends the pitch. This much
+/// is 3.5 cents.
 constexpr double kMostPull = 0.002;
-constexpr std::size_t kFreeGrains = 2;
+/// The first grains of a note are moved all the way to their pulses.
+constexpr std::size_t kGrainsAlignedAtOnce = 2;
 
-/// Grains can have a DC offset. The filter that removes it goes this share of the way in a period
-/// of the output, which leaves the fundamental alone.
-constexpr double kOffsetPace = 0.5;
+/// Grains can have a DC offset. The high-pass filter that removes it settles by this share in one
+/// period of the output, which is slow enough to leave the fundamental alone.
+constexpr double kDcFilterStep = 0.5;
 
-/// The speeds up to which each filter serves. At a higher speed, more of the treble would pass half
-/// the rate.
+/// Reading faster moves the treble up, and what passed half the rate would alias. So there are
+/// several interpolation filters, and each serves up to one of these speeds.
 constexpr std::array kFilterSpeeds{1.08, 1.3, 1.6, 2.1, Splicer::kMostRatio};
+/// The cutoff of each of those filters, as a share of half the rate.
 constexpr std::array kFilterCutoffs{1.0, 0.78, 0.62, 0.46, 0.3};
 
-/// Rises from 0 at x <= 0 to 1 at x >= 1. It is straight but for this share at either end.
+/// Rises from 0 at x <= 0 to 1 at x >= 1. It is a straight line, but for the share `rounded` at
+/// either end, where it is a parabola.
 float rounded_ramp(float x, float rounded) {
   // Without comparisons, the compiler makes vector code of it.
   const auto above = [x](float edge) { return (x - edge + std::abs(x - edge)) / 2; };
@@ -71,8 +81,9 @@ float rounded_ramp(float x, float rounded) {
          (1 / (1 - rounded));
 }
 
-/// The circular centroid of the power in the period before `end`. Its angle says how far back from
-/// there the glottal pulse lies, and its length, from 0 to 1, how sharp that pulse is.
+/// Finds the glottal pulse in the period before `end`, as the circular mean of the power. The angle
+/// of the result says how far back from `end` the pulse lies. Its length, from 0 to 1, says how
+/// sharp the pulse is.
 Complex find_pulse(const SampleQueue& source, Frame end, double period) {
   // Eight sums side by side become vector code.
   constexpr std::size_t kSums = 8;
@@ -149,77 +160,80 @@ Splicer::Splicer(std::size_t rows, std::size_t block_frames, double rate, Period
     : block_frames_(block_frames),
       rate_(rate),
       least_fade_frames_(kLeastFadeSeconds * rate),
-      hurried_frames_(std::max(kHurriedSeconds * rate, 4.0)),
+      attack_jump_frames_(std::max(kAttackJumpSeconds * rate, 4.0)),
       recent_step_(smoothing(static_cast<double>(block_frames) / rate, kRecentPowerSeconds)),
       filters_(shared_instance<Filters>(8.0)),
       finder_(periods == Periods::kMayBeUnknown ? std::optional<JumpFinder>(rate) : std::nullopt),
-      entering_(rows, block_frames),
-      leaving_(rows, block_frames),
+      new_reading_(rows, block_frames),
+      old_reading_(rows, block_frames),
       gains_(2, block_frames),
-      offsets_(rows) {}
+      dc_levels_(rows) {}
 
 void Splicer::reset() noexcept {
-  lead_ = recent_power_ = grain_remainder_ = 0;
+  read_offset_ = recent_power_ = grain_remainder_ = 0;
   since_attack_frames_ = HUGE_VAL;
   splice_left_ = grains_ = 0;
   last_jump_ = kShortestJumpSeconds * rate_;
   random_.seed();
-  std::ranges::fill(offsets_, 0.0F);
-  has_offset_ = false;
+  std::ranges::fill(dc_levels_, 0.0F);
+  has_dc_ = false;
 }
 
-void Splicer::play(const SampleQueue& source, Move move, Planes& output) noexcept {
-  move.ratio = within_reach(move.ratio);
-  move.speed = within_reach(move.speed);
-  if (move.period_frames != 0 || move.ratio != move.speed || !finder_)
-    move.period_frames = bounded(move.period_frames, 2.0, static_cast<double>(source.size()));
-  heard_ahead_ = static_cast<double>(source.end()) - move.due -
-                 static_cast<double>(block_frames_) * move.tempo;
-  keep_up_with_attacks(source, move);
-  const bool in_grains = move.ratio != move.speed;
+void Splicer::play(const SampleQueue& source, Request request, Planes& output) noexcept {
+  request.ratio = within_reach(request.ratio);
+  request.speed = within_reach(request.speed);
+  if (request.period_frames != 0 || request.ratio != request.speed || !finder_)
+    request.period_frames = bounded(request.period_frames, 2.0, static_cast<double>(source.size()));
+  input_ahead_ = static_cast<double>(source.end()) - request.position -
+                 static_cast<double>(block_frames_) * request.tempo;
+  keep_up_with_attacks(source, request);
+  const bool in_grains = request.ratio != request.speed;
   if (!in_grains) grains_ = 0;
   for (std::size_t done = 0; done < block_frames_;) {
-    if (splice_left_ == 0 && in_grains) start_grain(source, move);
-    if (splice_left_ == 0 && !in_grains) consider_a_jump(source, move);
+    if (splice_left_ == 0 && in_grains) start_grain(source, request);
+    if (splice_left_ == 0 && !in_grains) consider_a_jump(source, request);
     const std::size_t frames =
         std::min(block_frames_ - done, splice_left_ > 0 ? splice_left_ : block_frames_);
-    lead_ = read(source, move, lead_, frames, entering_);
+    read_offset_ = read(source, request, read_offset_, frames, new_reading_);
     if (splice_left_ > 0) {
-      old_lead_ = read(source, move, old_lead_, frames, leaving_);
+      old_read_offset_ = read(source, request, old_read_offset_, frames, old_reading_);
       fade(frames);
     }
     for (std::size_t r = 0; r < output.count(); ++r)
-      std::copy_n(entering_[r], frames, output[r] + done);
+      std::copy_n(new_reading_[r], frames, output[r] + done);
     done += frames;
-    move.due += static_cast<double>(frames) * move.tempo;
+    request.position += static_cast<double>(frames) * request.tempo;
   }
-  if (in_grains || has_offset_)
-    remove_offset(in_grains ? static_cast<float>(kOffsetPace * move.ratio / move.period_frames) : 0,
-                  output);
+  if (in_grains || has_dc_)
+    remove_dc(
+        in_grains ? static_cast<float>(kDcFilterStep * request.ratio / request.period_frames) : 0,
+        output);
 }
 
-void Splicer::keep_up_with_attacks(const SampleQueue& source, const Move& move) {
-  const double power = power_at(source, move.due, block_frames_);
-  const bool is_attack = move.catches_attacks && power > kAttackRatio * recent_power_;
+/// Notes whether the block is an attack, and if so cuts short the splice that is under way.
+void Splicer::keep_up_with_attacks(const SampleQueue& source, const Request& request) {
+  const double power = power_at(source, request.position, block_frames_);
+  const bool is_attack = request.catches_attacks && power > kAttackRatio * recent_power_;
   recent_power_ += recent_step_ * (power - recent_power_);
   since_attack_frames_ = is_attack ? 0 : since_attack_frames_ + static_cast<double>(block_frames_);
-  const auto hurried = static_cast<std::size_t>(hurried_frames_);
-  if (!is_attack || splice_left_ <= hurried) return;
+  const auto shortened = static_cast<std::size_t>(attack_jump_frames_);
+  if (!is_attack || splice_left_ <= shortened) return;
   // The splice that is under way ends sooner.
-  const double share = static_cast<double>(hurried) / static_cast<double>(splice_left_);
+  const double share = static_cast<double>(shortened) / static_cast<double>(splice_left_);
   fade_frames_ *= share;
   splice_frames_ = static_cast<std::size_t>(std::ceil(share * static_cast<double>(splice_frames_)));
-  splice_left_ = hurried;
+  splice_left_ = shortened;
 }
 
-/// With a step of 0, what is left of it dies away.
-void Splicer::remove_offset(float step, Planes& output) {
+/// A one-pole high-pass filter with the coefficient `step`. With a step of 0, it only lets the DC
+/// level that it is still subtracting die away.
+void Splicer::remove_dc(float step, Planes& output) {
   constexpr float kGone = 1e-7F;
   const float kept = 1 - (step > 0 ? step : static_cast<float>(1 / least_fade_frames_));
   const float kept_twice = square(kept);
-  has_offset_ = false;
+  has_dc_ = false;
   for (std::size_t r = 0; r < output.count(); ++r) {
-    float offset = offsets_[r];
+    float offset = dc_levels_[r];
     // A one-pole low-pass follows the offset. It takes four frames at a time, so that only one
     // step in four has to wait for the last.
     for (float* x = output[r]; x < output[r] + block_frames_; x += 4) {
@@ -232,18 +246,19 @@ void Splicer::remove_offset(float step, Planes& output) {
       x[2] -= halfway;
       offset = square(kept_twice) * offset + (kept_twice * first_pair + second_pair);
     }
-    offsets_[r] = offset;
-    has_offset_ |= std::abs(offset) > kGone;
+    dc_levels_[r] = offset;
+    has_dc_ |= std::abs(offset) > kGone;
   }
 }
 
+/// Crossfades from the old reading to the new one, for the next `frames` of the splice.
 void Splicer::fade(std::size_t frames) {
   const auto step = static_cast<float>(1 / fade_frames_);
   const float since = step * static_cast<float>(splice_frames_ - splice_left_);
   const float until = step * static_cast<float>(splice_left_);
   // Waveforms that are unlike add by their power, so the middle of their fade is raised.
-  const float unlikeness = 2 * (1 - likeness_);
-  const float rounded = rounded_share_;
+  const float dissimilarity = 2 * (1 - similarity_);
+  const float rounded = corner_share_;
   float* in = gains_[0];
   float* out = gains_[1];
   for (int n = 0; n < static_cast<int>(frames); ++n) {
@@ -251,169 +266,179 @@ void Splicer::fade(std::size_t frames) {
     const float rising = rounded_ramp(1 - until + on, rounded);
     const float falling = rounded_ramp(1 - since - on, rounded);
     // Within 1% of 1 / sqrt(1 - lost), and far quicker.
-    const float lost = unlikeness * rising * falling;
+    const float lost = dissimilarity * rising * falling;
     const float gain = 1 + lost * (0.46F + 0.72F * lost);
     in[n] = gain * rising;
     out[n] = gain * falling;
   }
-  for (std::size_t r = 0; r < entering_.count(); ++r) {
-    float* row = entering_[r];
-    const float* old = leaving_[r];
+  for (std::size_t r = 0; r < new_reading_.count(); ++r) {
+    float* row = new_reading_[r];
+    const float* old = old_reading_[r];
     for (std::size_t n = 0; n < frames; ++n) row[n] = in[n] * row[n] + out[n] * old[n];
   }
   splice_left_ -= frames;
 }
 
-/// A grain is one period of the output. It ends on a pulse.
-void Splicer::start_grain(const SampleQueue& source, const Move& move) {
-  const double period = move.period_frames;
-  const double exact = period / move.ratio;
+/// Starts the next grain, which is one period of the output. A glottal pulse is to fall at its end.
+void Splicer::start_grain(const SampleQueue& source, const Request& request) {
+  const double period = request.period_frames;
+  const double exact = period / request.ratio;
   const double grain = std::max(1.0, std::round(exact + grain_remainder_));
   grain_remainder_ = std::max(grain_remainder_ + exact - grain, -1.0);
   splice_left_ = splice_frames_ = static_cast<std::size_t>(grain);
-  fade_frames_ = std::min(grain, period / move.speed);
-  likeness_ = 1;
-  rounded_share_ = 0.5F;
-  old_lead_ = lead_;
+  fade_frames_ = std::min(grain, period / request.speed);
+  similarity_ = 1;
+  corner_share_ = 0.5F;
+  old_read_offset_ = read_offset_;
   // The new grain is read one period of the input after the old one.
-  lead_ += exact * (move.ratio - move.speed);
+  read_offset_ += exact * (request.ratio - request.speed);
 
-  // It is drawn towards the nearest pulse.
-  const Frame end = std::clamp<Frame>(std::llround(move.due + period / 2),
+  // The grain is moved towards the nearest pulse.
+  const Frame end = std::clamp<Frame>(std::llround(request.position + period / 2),
                                       source.begin() + nearest_whole(period), source.end());
   const Complex pulse = find_pulse(source, end, period);
-  const double pulse_place =
-      (move.due - static_cast<double>(end)) + lead_ + (grain + grain_remainder_) * move.speed;
+  const double pulse_place = (request.position - static_cast<double>(end)) + read_offset_ +
+                             (grain + grain_remainder_) * request.speed;
   const double off = wrap_turns(pulse_place / period + std::arg(pulse) / kTwoPi);
-  lead_ -= period * (++grains_ <= kFreeGrains
-                         ? off
-                         : std::clamp(kPulsePull * std::abs(pulse) * off, -kMostPull, kMostPull));
+  read_offset_ -=
+      period * (++grains_ <= kGrainsAlignedAtOnce
+                    ? off
+                    : std::clamp(kPulsePull * std::abs(pulse) * off, -kMostPull, kMostPull));
 
-  // Whole periods are then added or taken away, so that it is on time halfway through the two
-  // grains for which it is read, and never reads past the end of the input.
-  const double drift = grain * (move.speed - move.tempo);
-  const double room = heard_ahead_ - kReachFrames - 2 * std::max(drift, 0.0);
+  // Whole periods are then added or taken away. That puts the reading on time halfway through the
+  // two grains for which it is heard, and keeps it from passing the end of the input.
+  const double drift = grain * (request.speed - request.tempo);
+  // The largest read offset that leaves enough input for a crossfade that begins a block from now.
+  const double room = input_ahead_ - kFilterReachFrames - 2 * std::max(drift, 0.0);
   const double most = std::min(period / 2 - drift, room);
-  lead_ -= period * std::ceil((lead_ - most) / period);
+  read_offset_ -= period * std::ceil((read_offset_ - most) / period);
 }
 
-/// Just after an attack, a jump stays within what has been heard of the new sound.
-double Splicer::longest_jump(const Move& move) const {
-  return move.catches_attacks ? std::max(since_attack_frames_, hurried_frames_) : HUGE_VAL;
+/// Just after an attack, a jump must not reach back to before it.
+double Splicer::longest_jump(const Request& request) const {
+  return request.catches_attacks ? std::max(since_attack_frames_, attack_jump_frames_) : HUGE_VAL;
 }
 
-void Splicer::consider_a_jump(const SampleQueue& source, const Move& move) {
-  const double drift = move.speed - move.tempo;
-  if (drift == 0 && lead_ == 0) return;
-  const bool has_period = move.period_frames > 0;
-  const double period = has_period ? move.period_frames : std::min(last_jump_, longest_jump(move));
+/// Starts a splice if the read offset has left its range.
+void Splicer::consider_a_jump(const SampleQueue& source, const Request& request) {
+  const double drift = request.speed - request.tempo;
+  if (drift == 0 && read_offset_ == 0) return;
+  const bool has_period = request.period_frames > 0;
+  const double period =
+      has_period ? request.period_frames : std::min(last_jump_, longest_jump(request));
   const double least_fade =
-      move.catches_attacks ? std::min(period, least_fade_frames_) : least_fade_frames_;
-  // A fade has to end before the next jump is due.
-  const double periods_of_fade = has_period || move.catches_attacks
-                                     ? 1 / std::max({1.0, move.speed, std::abs(drift)})
+      request.catches_attacks ? std::min(period, least_fade_frames_) : least_fade_frames_;
+  // A crossfade has to end before the next jump is due.
+  const double periods_of_fade = has_period || request.catches_attacks
+                                     ? 1 / std::max({1.0, request.speed, std::abs(drift)})
                                      : std::min(kFadeJumps, 1 / std::abs(drift));
   const double fade = std::max(periods_of_fade * period, least_fade);
-  if (move.returns_to_due) return start_splice(0, fade, 1);
+  if (request.returns_to_position) return start_splice(0, fade, 1);
 
   // It has to be able to read on to the end of a fade that begins a block from now.
-  const double room = heard_ahead_ - kReachFrames -
+  const double room = input_ahead_ - kFilterReachFrames -
                       std::max(drift, 0.0) * (fade + static_cast<double>(block_frames_));
-  const double patience = move.defers_splice ? kPatiencePeriods * period : 0;
+  const double deferral = request.defers_splice ? kDeferralPeriods * period : 0;
   const double most = std::min(kRangePeriods / 2 * period - drift * fade / 2, room);
   const double least = most - kRangePeriods * period;
-  const bool is_ahead = lead_ > std::min(most + patience, room);
-  if (!is_ahead && lead_ >= least - patience) return;
-  const double overdue = (is_ahead ? most : least) - lead_;
+  const bool is_ahead = read_offset_ > std::min(most + deferral, room);
+  if (!is_ahead && read_offset_ >= least - deferral) return;
+  const double excess = (is_ahead ? most : least) - read_offset_;
   if (has_period) {
-    start_splice(lead_ + std::copysign(period * std::ceil(std::abs(overdue) / period), overdue),
-                 fade, 1);
+    start_splice(
+        read_offset_ + std::copysign(period * std::ceil(std::abs(excess) / period), excess), fade,
+        1);
   } else {
-    start_matched_jump(source, move, overdue);
+    start_matched_jump(source, request, excess);
   }
 }
 
-/// `overdue` is the least jump that would bring the lead back within its range.
-void Splicer::start_matched_jump(const SampleQueue& source, const Move& move, double overdue) {
-  const double drift = move.speed - move.tempo;
-  const bool goes_back = overdue < 0;
-  const double room = heard_ahead_ - kReachFrames - lead_;
+/// Starts a splice to the place where the waveform is most alike. `excess` is the shortest jump
+/// that would bring the read offset back within its range.
+void Splicer::start_matched_jump(const SampleQueue& source, const Request& request, double excess) {
+  const double drift = request.speed - request.tempo;
+  const bool goes_back = excess < 0;
+  const double room = input_ahead_ - kFilterReachFrames - read_offset_;
   // The faster the reading drifts, the further it has to jump for a fade of any length.
   const double drifted = std::abs(drift) * least_fade_frames_;
-  const double wanted = std::max({kShortestJumpSeconds * rate_, drifted, std::abs(overdue)});
+  const double wanted = std::max({kShortestJumpSeconds * rate_, drifted, std::abs(excess)});
   double longest = std::min({std::max(kLongestJumpSeconds * rate_, 2 * wanted),
-                             JumpFinder::kLongestSeconds * rate_, longest_jump(move)});
+                             JumpFinder::kLongestSeconds * rate_, longest_jump(request)});
   if (!goes_back) longest = std::min(longest, room);
   const double shortest = std::min(wanted, longest / 2);
 
-  const double place = move.due + lead_;
+  const double place = request.position + read_offset_;
   const Frame least = std::llround(goes_back ? -longest : shortest);
   const Frame most = std::llround(goes_back ? -shortest : longest);
-  auto [jump, likeness] = finder_->find(source, std::llround(place), least, most);
-  if (likeness < kPeriodicLikeness) {
+  auto [jump, similarity] = finder_->find(source, std::llround(place), least, most);
+  if (similarity < kPeriodicSimilarity) {
     if (goes_back) {
       // Hiss that is repeated where it is most like itself, or at even distances, takes on a pitch.
       const double share = static_cast<double>(random_()) / std::minstd_rand::max();
-      jump = -std::lerp(shortest, move.catches_attacks ? longest : kHissJumps * longest, share);
-      likeness = 0;
+      jump = -std::lerp(shortest, request.catches_attacks ? longest : kHissJumps * longest, share);
+      similarity = 0;
     }
     // Reading between the samples dulls the top of a hiss, and only a period needs it.
     jump = std::round(place + jump) - place;
   }
-  last_jump_ = std::max(std::abs(jump), hurried_frames_);
-  if (std::abs(jump) < std::abs(overdue) && move.catches_attacks) jump = overdue;
+  last_jump_ = std::max(std::abs(jump), attack_jump_frames_);
+  if (std::abs(jump) < std::abs(excess) && request.catches_attacks) jump = excess;
 
   double fade = last_jump_ * std::min(kFadeJumps, 1 / std::abs(drift));
   if (drift > 0) fade = std::min(fade, room / drift);
-  start_splice(lead_ + jump, std::max(fade, hurried_frames_), std::clamp(likeness, 0.0F, 1.0F));
+  start_splice(read_offset_ + jump, std::max(fade, attack_jump_frames_),
+               std::clamp(similarity, 0.0F, 1.0F));
 }
 
-void Splicer::start_splice(double lead, double fade_frames, float likeness) {
-  if (lead == lead_) return;
-  old_lead_ = std::exchange(lead_, lead);
+void Splicer::start_splice(double read_offset, double fade_frames, float similarity) {
+  if (read_offset == read_offset_) return;
+  old_read_offset_ = std::exchange(read_offset_, read_offset);
   splice_left_ = splice_frames_ = static_cast<std::size_t>(fade_frames);
   fade_frames_ = std::floor(fade_frames);
-  likeness_ = likeness;
-  rounded_share_ = std::min(static_cast<float>(kFadeCornerSeconds * rate_ / fade_frames), 0.5F);
+  similarity_ = similarity;
+  corner_share_ = std::min(static_cast<float>(kFadeCornerSeconds * rate_ / fade_frames), 0.5F);
 }
 
-/// Returns the lead after those frames.
-double Splicer::read(const SampleQueue& source, const Move& move, double lead, std::size_t frames,
-                     Planes& output) const {
+/// Resamples `frames` frames into `output`, starting at the given read offset. Returns the read
+/// offset after them.
+double Splicer::read(const SampleQueue& source, const Request& request, double read_offset,
+                     std::size_t frames, Planes& output) const {
   const auto count = static_cast<double>(frames);
-  // Places count from the frame that is due. Counted from the start of the stream, they would lose
-  // their fractions as the days go by.
-  const auto origin = static_cast<Frame>(move.due);
-  const double due = move.due - static_cast<double>(origin);
+  // Places count from the frame at the position. Counted from the start of the stream, they would
+  // lose their fractions as the days go by.
+  const auto origin = static_cast<Frame>(request.position);
+  const double position = request.position - static_cast<double>(origin);
   const auto end = static_cast<double>(source.end() - origin);
-  const double earliest = static_cast<double>(source.begin() - origin) + kReachFrames;
+  const double earliest = static_cast<double>(source.begin() - origin) + kFilterReachFrames;
   // The reading may go no further than this, so that input is left for the rest of the block.
-  const double latest = due + count * move.tempo + heard_ahead_ - kReachFrames;
+  const double latest = position + count * request.tempo + input_ahead_ - kFilterReachFrames;
   // Rounding errors must not take the reading off a whole frame.
-  const double whole = std::round(due + lead);
-  const double first = std::abs(due + lead - whole) < kWholeFrameError ? whole : due + lead;
+  const double whole = std::round(position + read_offset);
+  const double first =
+      std::abs(position + read_offset - whole) < kWholeFrameError ? whole : position + read_offset;
   // Whole frames are copied if the speed is 1, or if the filter has too little input to go faster.
   const bool is_plain =
-      first == std::floor(first) && (move.speed == 1 || first + count * move.speed > latest);
+      first == std::floor(first) && (request.speed == 1 || first + count * request.speed > latest);
   if (is_plain && first >= earliest && first + count <= end) {
     for (std::size_t r = 0; r < output.count(); ++r)
       std::copy_n(source.at(r, origin + static_cast<Frame>(first), frames), frames, output[r]);
-    return first - due + count * (1 - move.tempo);
+    return first - position + count * (1 - request.tempo);
   }
-  // A sudden change of speed can bring it to either end, where it has to keep pace.
+  // A sudden change of speed can bring the reading to either end of the input. It then goes no
+  // faster than that end moves.
   const double from = bounded(first, earliest, latest);
-  const double to = bounded(from + count * move.speed, from, std::max(from, latest));
+  const double to = bounded(from + count * request.speed, from, std::max(from, latest));
   const double start = std::floor(from);
-  if (move.speed == 1 && from + count <= latest) {
+  if (request.speed == 1 && from + count <= latest) {
     read_at_unit_speed(source, origin + static_cast<Frame>(start), from - start,
                        filters_->for_speed(1), frames, output);
-    return from - due + count * (1 - move.tempo);
+    return from - position + count * (1 - request.tempo);
   }
   const auto span = static_cast<std::size_t>(to - start) + 1;
   simd::kernels().resample(source.at(0, origin + static_cast<Frame>(start), span), source.stride(),
-                           filters_->for_speed(move.speed), from - start, (to - from) / count,
+                           filters_->for_speed(request.speed), from - start, (to - from) / count,
                            output, frames);
-  return to - (due + count * move.tempo);
+  return to - (position + count * request.tempo);
 }
 
 }  // namespace hpshift

@@ -13,109 +13,127 @@
 
 namespace hpshift {
 
-/// The power, summed over the rows, of the frames from about `place` on.
+/// The mean power of `frames` frames from about `place` on, summed over the channels.
 float power_at(const SampleQueue& input, double place, std::size_t frames);
 
-/// Changes the pitch or the tempo of one voice in the time domain. It plays the voice faster or
-/// slower than it is due, and when it has drifted too far, it crossfades to a place that is a whole
-/// number of periods earlier or later. A periodic sound does not show such a splice.
+/// Changes the pitch or the tempo of one voice in the time domain. The input and a Request go in,
+/// and one block of output comes out.
 ///
-/// To keep the formants it plays at another speed than the pitch asks for, and makes up the
-/// difference with a splice between each two glottal pulses. That is PSOLA (Moulines and
-/// Charpentier, 1990), and each period of its output is called a grain.
+/// It works like a tape head that moves at its own speed. Each block stands for a *position* in the
+/// input. To raise the pitch the head reads faster than that position advances, so it drifts ahead
+/// of it. When this *read offset* has grown to about a period, the head crossfades to a place one
+/// period earlier. That is a *splice*, and a periodic sound does not show it. If the period is
+/// unknown, JumpFinder chooses the place, as in WSOLA.
+///
+/// To keep the formants, the head reads at the speed that they need, and the pitch is made by a
+/// splice between each two glottal pulses. That is PSOLA (Moulines and Charpentier, 1990), and each
+/// period of its output is called a *grain*.
 class Splicer {
  public:
-  /// The most by which it raises or lowers.
+  /// The largest factor by which the pitch or the formants can be raised or lowered.
   static constexpr double kMostRatio = 4;
-  /// How far it reads back from where it is due. At the lowest ratio a grain lasts four periods
-  /// and is read for two grains, after a start up to one period back. The longest period is 20 ms.
+  /// How far the splicer may read back from the position. At the lowest ratio a grain lasts four
+  /// periods, is read for the length of two grains, and may start one period back. The longest
+  /// period is 20 ms.
   static constexpr double kHistorySeconds = (2 * kMostRatio + 1) / 50;
   static double within_reach(double ratio) { return bounded(ratio, 1 / kMostRatio, kMostRatio); }
 
-  struct Move {
-    /// The place in the source that the block stands for, and how far that moves in a frame.
-    double due;
+  /// What one block is to be.
+  struct Request {
+    /// The place in the source, in frames, that the start of the block stands for.
+    double position;
+    /// How far that position advances for each frame of output.
     double tempo;
-    /// What the pitch is multiplied by.
+    /// The factor for the pitch.
     double ratio;
-    /// How far the reading moves in a frame, which is what the formants are multiplied by. If it
-    /// differs from the ratio, the sound is played in grains.
+    /// How far the reading advances for each frame of output, which is the factor for the formants.
+    /// If it differs from the ratio, the sound is played in grains.
     double speed;
     /// The period of the sound. If it is 0, each jump is found by comparing waveforms, and the
-    /// ratio has to be the speed.
+    /// ratio has to equal the speed.
     double period_frames;
     /// The period is unclear and a splice would be heard, so the reading may drift further first.
     bool defers_splice = false;
-    /// Nothing is to change, so the reading goes back to just where it is due.
-    bool returns_to_due = false;
-    /// At an attack the reading catches up at once, by short jumps, so that the attack is on time.
+    /// Nothing is to change, so the read offset goes back to 0, and the sound passes untouched.
+    bool returns_to_position = false;
+    /// At an attack, the reading catches up with the position at once, by short jumps, so that the
+    /// attack is on time. This is for input that cannot be looked ahead at.
     bool catches_attacks = false;
   };
 
-  /// Whether a Move may have a period of 0. Comparing waveforms takes memory.
+  /// Whether a Request may have a period of 0. Comparing waveforms takes memory.
   enum class Periods { kAlwaysKnown, kMayBeUnknown };
 
   Splicer(std::size_t rows, std::size_t block_frames, double rate,
           Periods periods = Periods::kMayBeUnknown);
 
   void reset() noexcept;
-  /// Fills a block in each row of `output`, from the same row of `source`. It reads only within
-  /// that, whatever the move asks for.
-  void play(const SampleQueue& source, Move move, Planes& output) noexcept;
+  /// Fills a block in each row of `output`, from the same row of `source`. It never reads outside
+  /// the source, whatever the request asks for.
+  void play(const SampleQueue& source, Request request, Planes& output) noexcept;
 
-  /// How far ahead of its due place it reads.
-  double lead_frames() const { return lead_; }
-  /// It leaves the signal as it is.
-  bool rests() const { return lead_ == 0 && splice_left_ == 0 && !has_offset_; }
+  /// How far ahead of the position the splicer is reading. It is negative if it lags.
+  double read_offset_frames() const { return read_offset_; }
+  /// True while the output is simply the input.
+  bool rests() const { return read_offset_ == 0 && splice_left_ == 0 && !has_dc_; }
 
  private:
   struct Filters;
 
-  void keep_up_with_attacks(const SampleQueue& source, const Move& move);
-  void consider_a_jump(const SampleQueue& source, const Move& move);
-  void start_matched_jump(const SampleQueue& source, const Move& move, double overdue);
-  void start_splice(double lead, double fade_frames, float likeness);
-  double longest_jump(const Move& move) const;
-  void start_grain(const SampleQueue& source, const Move& move);
-  double read(const SampleQueue& source, const Move& move, double lead, std::size_t frames,
-              Planes& output) const;
+  void keep_up_with_attacks(const SampleQueue& source, const Request& request);
+  void consider_a_jump(const SampleQueue& source, const Request& request);
+  void start_matched_jump(const SampleQueue& source, const Request& request, double excess);
+  void start_splice(double read_offset, double fade_frames, float similarity);
+  double longest_jump(const Request& request) const;
+  void start_grain(const SampleQueue& source, const Request& request);
+  double read(const SampleQueue& source, const Request& request, double read_offset,
+              std::size_t frames, Planes& output) const;
   void fade(std::size_t frames);
-  void remove_offset(float step, Planes& output);
+  void remove_dc(float step, Planes& output);
 
   std::size_t block_frames_;
   double rate_;
   double least_fade_frames_;
-  double hurried_frames_;
+  double attack_jump_frames_;
+  /// The coefficient of the one-pole smoother for `recent_power_`.
   double recent_step_;
   std::shared_ptr<const Filters> filters_;
   std::optional<JumpFinder> finder_;
+  /// Chooses how far back hiss is repeated from.
   std::minstd_rand random_;
-  Planes entering_;
-  Planes leaving_;
+  /// The samples from the place that is being read.
+  Planes new_reading_;
+  /// During a splice, the samples from the place that is being left.
+  Planes old_reading_;
+  /// The two gain curves of the crossfade between those.
   Planes gains_;
-  /// The mean of each row, which is not 0 if grains are cut shorter than a period.
-  std::vector<float> offsets_;
-  bool has_offset_ = false;
+  /// The DC level of each row. It is not 0 if grains are cut shorter than a period.
+  std::vector<float> dc_levels_;
+  bool has_dc_ = false;
 
-  /// How far the source reaches past the block.
-  double heard_ahead_ = 0;
+  /// How many frames the source reaches beyond the end of the block.
+  double input_ahead_ = 0;
+  /// The mean power of the input before this block, against which an attack stands out.
   double recent_power_ = 0;
   double since_attack_frames_ = HUGE_VAL;
-  double lead_ = 0;
-  /// The same for the place that is being left.
-  double old_lead_ = 0;
-  /// The length of the splice that is under way, and how much of it is left. The old reading fades
-  /// out over its first `fade_frames_`, and the new one fades in over its last.
+  double read_offset_ = 0;
+  /// During a splice, the read offset of the place that is being left.
+  double old_read_offset_ = 0;
+  /// The length of the splice that is under way.
   std::size_t splice_frames_ = 0;
+  /// How much of that splice is still to play. It is 0 between splices.
   std::size_t splice_left_ = 0;
+  /// The old reading fades out over this much at the start of the splice, and the new one fades in
+  /// over this much at its end. Only in a grain that lowers the pitch is it shorter than the
+  /// splice.
   double fade_frames_ = 0;
-  /// The correlation of the two waveforms that are being faded.
-  float likeness_ = 1;
-  /// The share of the fade at either end that is rounded.
-  float rounded_share_ = 0.5F;
+  /// The correlation of the two waveforms that are being crossfaded.
+  float similarity_ = 1;
+  /// The share of the fade, at either end, over which its corner is rounded.
+  float corner_share_ = 0.5F;
   /// The length of the last jump that was found by comparing waveforms.
   double last_jump_ = 0;
-  /// How many grains have followed each other.
+  /// How many grains have been played in a row.
   std::size_t grains_ = 0;
   /// Grains are whole frames long. This fraction of a frame is carried over to the next one.
   double grain_remainder_ = 0;

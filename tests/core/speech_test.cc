@@ -21,7 +21,7 @@ TEST(JumpFinder, FindsAWholeNumberOfPeriodsToAFractionOfAFrame) {
     for (const auto& [least, most] : {std::pair{near, far}, {-far, -near}}) {
       const JumpFinder::Jump jump = JumpFinder(rate).find(source, rate / 10, least, most);
       EXPECT_NEAR(std::remainder(jump.frames, rate / hz), 0, 0.2) << rate << ' ' << hz;
-      EXPECT_GT(jump.likeness, 0.9) << rate << ' ' << hz;
+      EXPECT_GT(jump.similarity, 0.9) << rate << ' ' << hz;
     }
   }
 }

@@ -52,13 +52,14 @@ TEST(WildRatios, TheSplicerPlaysOnlyWhatItIsGiven) {
   std::fill_n(source.at(0, source.extend(4096), 4096), 4096, 0.5F);
   Planes output(1, 64);
   for (const double wild : kWildRatios) {
-    for (double Splicer::Move::*field :
-         {&Splicer::Move::ratio, &Splicer::Move::speed, &Splicer::Move::period_frames}) {
+    for (double Splicer::Request::*field :
+         {&Splicer::Request::ratio, &Splicer::Request::speed, &Splicer::Request::period_frames}) {
       Splicer splicer(1, 64, kRate);
-      Splicer::Move move{.due = 1000, .tempo = 1, .ratio = 1.2, .speed = 0.9, .period_frames = 200};
-      move.*field = wild;
-      for (; move.due < 4000; move.due += 64) {
-        splicer.play(source, move, output);
+      Splicer::Request request{
+          .position = 1000, .tempo = 1, .ratio = 1.2, .speed = 0.9, .period_frames = 200};
+      request.*field = wild;
+      for (; request.position < 4000; request.position += 64) {
+        splicer.play(source, request, output);
         for (const float sample : std::span(output[0], 64)) ASSERT_LE(std::abs(sample), 1) << wild;
       }
     }
@@ -78,7 +79,7 @@ TEST(WildRatios, AnEnvelopeKeepsThemAtItsEnds) {
 TEST(WildRatios, ThePlaceOfAMovedPartialStaysWithinWholeNumbers) {
   const SubBinTables tables(Window::kHann, 4);
   for (const double wild : kWildRatios) {
-    const SubBinTaps::Placement placement = tables.move.at(wild);
+    const SubBinTaps::Placement placement = tables.request.at(wild);
     EXPECT_LT(std::abs(placement.first_bin), 1 << 25) << wild;
     for (const float tap : placement.taps) EXPECT_LT(std::abs(tap), 2) << wild;
   }
