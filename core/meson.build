@@ -72,6 +72,7 @@ core_sources = files(
   'music/scala.cc',
   'settings/harmony.cc',
   'settings/key_change.cc',
+  'settings/parameter_table.cc',
   'settings/parameters.cc',
   'settings/presets.cc',
   'settings/stored_presets.cc',
@@ -143,7 +144,9 @@ configure_file(input: 'settings/presets_text.h.in', output: 'presets_text.h',
 presets_file = files('settings/presets.prs')
 
 # Enough to list the parameters and the presets, for a program that runs during the build.
-parameter_sources = files('settings/parameters.cc', 'settings/presets.cc', 'settings/suggestions.cc')
+parameter_sources = files(
+  'settings/parameter_table.cc', 'settings/parameters.cc', 'settings/presets.cc', 'settings/suggestions.cc',
+)
 
 # The plugin and the public library each carry a copy, so the plugin is one file that works alone.
 core_includes = include_directories('.', 'include')
