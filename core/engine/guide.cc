@@ -7,20 +7,22 @@
 namespace hpshift {
 namespace {
 
-/// From here on, `harmonics` leaves the partials of a voice within a few cents of its harmonics.
-constexpr double kWholeVoiceShare = 0.9;
+/// From this value of `harmonics` up, the partials of a voice end within a few cents of its
+/// harmonics. Resampling the voice then gives practically the same result.
+constexpr double kLeastHarmonicsForSolo = 0.9;
 
-/// Resampling multiplies all of a voice by one ratio, and can spare no high frequencies.
+/// Whether resampling can do what the settings ask for, and there is something for it to do. It
+/// multiplies all frequencies by one ratio, and cannot leave the high ones alone.
 bool suits_resampling(const Settings& settings, bool plain_pitch) {
   if (settings.band_high_hz > 0) return false;
-  if (settings.harmonics >= kWholeVoiceShare) return true;
+  if (settings.harmonics >= kLeastHarmonicsForSolo) return true;
   const bool shifts = settings.shift_hz != 0 || settings.lfo_depth_hz != 0;
   const bool resizes = settings.pitch != 1 || settings.tempo != 1 || settings.formant_shift != 1;
   return plain_pitch && resizes && !shifts;
 }
 
-/// When the input counts as one voice. If it `takes_instruments`, one note at a time of any source
-/// does too.
+/// The condition under which the input counts as a lone voice. With `takes_instruments`, any source
+/// that plays one note at a time counts too.
 SoloRule rule_for_one_voice(const Settings& settings, bool takes_instruments) {
   if (settings.content == Content::kMusic) return SoloRule::kNever;
   if (settings.content == Content::kVoice) return SoloRule::kAlways;
@@ -52,7 +54,8 @@ Guide Guide::of(Job job, const Settings& settings, const Circumstances& now) noe
   const bool unmoved = plain_shift && settings.shift_hz == 0 && settings.lfo_depth_hz == 0;
   const bool snaps_all = strength == 1 && settings.snap_noise == 1 && harmonics == 0;
   const bool is_live = job == Job::kShift && settings.mode == Mode::kLive;
-  // The live engine shifts without resonators, and so has no envelope to hold.
+  // There are no formants to restore if nothing moves. The live engine does a plain shift without
+  // its resonators, and so has no envelope for that either.
   const bool holds_formants = settings.formants > 0 && !(is_live ? plain_shift : unmoved);
   const bool reshapes = settings.formant_shift != 1 || holds_formants;
   const bool only_shifts = plain_shift && settings.tempo == 1 && !reshapes;

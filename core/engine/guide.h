@@ -9,33 +9,43 @@
 
 namespace hpshift {
 
-/// What an engine is to do in one hop. It is decided once from the settings, and the stages read
-/// this and never the settings.
+/// The instructions for one hop: the settings, the notes in use, and the decisions that follow from
+/// them, such as which stages have work to do.
+///
+/// Guide::of() makes those decisions in one place. The engines and the solo stage read only the
+/// guide, and never the Settings. A field without a comment is the setting of the same name.
 struct Guide {
-  /// What the stream knows beyond its settings.
+  /// What a guide depends on apart from the settings. It can change from hop to hop.
   struct Circumstances {
+    /// The notes to snap to.
     Notes notes;
-    /// MIDI keys are held.
+    /// Whether any MIDI keys are held.
     bool has_keys = false;
+    /// What the backing has played, or null if there is none.
     const Backing* backing = nullptr;
-    /// Only if there are harmony parts: see Parts.
+    /// Becomes Parts::notes. It is empty if there are no harmony parts.
     std::optional<Notes> notes_of_parts{};
+    /// Becomes Parts::keys_hz.
     std::array<double, kMostParts> keys_hz{};
+    /// What the LFO adds to the shift in this hop.
     double lfo_hz = 0;
   };
 
-  /// What the harmony parts of a lone voice are to do.
+  /// The instructions for the harmony parts of a lone voice.
   struct Parts {
     Harmony harmony;
-    /// When the input counts as a lone voice. It need not be resampled itself.
+    /// The condition under which the parts sound. It can hold while the lead itself goes through
+    /// the engine.
     SoloRule rule;
     /// The notes that the parts may sing.
     Notes notes;
-    /// Those are all twelve semitones, because a backing gives the notes.
+    /// Whether `notes` has all twelve semitones, because a backing gives the notes.
     bool notes_are_chromatic;
-    /// For `harmony=midi`: the keys that are held, and 0 for the rest.
+    /// For `harmony=midi`, the frequencies of the MIDI keys that are held. Unused places are 0.
     std::array<double, kMostParts> keys_hz;
+    /// The setting `harmony-level`.
     double level;
+    /// The setting `harmony-spread`.
     double spread;
 
     bool operator==(const Parts&) const = default;
@@ -43,22 +53,27 @@ struct Guide {
 
   static Guide of(Job job, const Settings& settings, const Circumstances& now) noexcept;
 
-  /// Where `hz` goes if it is drawn to a note by `strength`, and then moved by `steps`.
+  /// The frequency that `hz` ends at if it is pulled towards `note` by `strength`, and then moved
+  /// along the scale by `steps`.
   double drawn_to(int note, double hz) const {
     return std::lerp(hz, notes.hz(note), strength) * notes.hz(note, steps) / notes.hz(note);
   }
 
   bool operator==(const Guide&) const = default;
 
-  /// The way of the engine, which is never kSolo, and when the solo stage takes over from it.
+  /// The method that the engine uses. It is never kSolo.
   Way way;
+  /// The condition under which the solo stage takes over from the engine.
   SoloRule solo_rule;
 
   // Where a partial or a voice goes.
   double pitch;
+  /// The shift, with the LFO added.
   double shift_hz;
   Notes notes;
+  /// The setting, or 0 while `midi-idle=pass` applies.
   double strength;
+  /// The setting, or 0 while `midi-idle=pass` applies.
   int steps;
   double snap_noise;
   double glide_ms;
@@ -68,38 +83,44 @@ struct Guide {
   Band band;
   double formants;
   double formant_shift;
-  /// One of those two has work to do.
+  /// Whether the spectral envelope has to be corrected, for `formants` or `formant_shift`.
   bool reshapes;
   double transients;
 
   // Voices.
   std::size_t most_voices;
-  /// How far a partial goes with its voice instead of going its own way, from 0 to 1.
+  /// How far a partial follows its fundamental instead of being snapped by itself, from 0 to 1.
   double harmonics;
   double vibrato;
+  /// Empty if there are no harmony parts.
   std::optional<Parts> parts;
 
-  /// Null if there is no backing. It is valid only during the hop.
+  /// What the backing has played, or null if there is none. It is valid only during the hop.
   const Backing* backing;
-  /// A voice that lies between two notes leans to the one that the backing plays more.
+  /// Whether a voice that lies between two notes prefers the one that the backing plays more.
   bool leans_to_backing;
 
-  // What all that comes to. Each of the first three implies the one before it.
-  /// Nothing is snapped or stepped: every partial goes to pitch f + shift.
+  // Special cases, in which stages can skip work. `neutral` implies `plain_shift`, and that implies
+  // `plain_pitch`.
+
+  /// Nothing is snapped or stepped, so a partial at f goes to pitch * f + shift.
   bool plain_pitch;
-  /// Every partial moves by the same number of Hz.
+  /// `pitch` is 1 as well, so every partial moves by the same number of Hz.
   bool plain_shift;
-  /// That number is 0 and stays so, and the envelope stays too.
+  /// There is no shift, no LFO and no formant shift either, so no frequency changes.
   bool neutral;
+  /// `tempo` is 1.
   bool keeps_tempo;
-  /// Every partial goes all the way to its note, so none has to be moved.
+  /// Every partial goes all the way to its note. All can then be synthesised as steady sinusoids,
+  /// and none needs peak shifting.
   bool snaps_all;
-  /// Some partials may be drawn as stamps, and those that come in with an onset will be.
+  /// Some partials may be synthesised as steady sinusoids, instead of by peak shifting.
   bool uses_additive;
+  /// That also goes for the partials that begin at an onset.
   bool additive_at_onsets;
-  /// Tones and noise go different ways, and have to be told apart.
+  /// Tones and noise are treated differently, so the noisiness of each partial has to be measured.
   bool rates_noise;
-  /// Neighbouring peaks that go to one note may be taken as one partial.
+  /// Neighbouring peaks that go to one note may be merged into one partial.
   bool merges_peaks_by_note;
 };
 

@@ -9,66 +9,73 @@
 
 namespace hpshift {
 
-/// Where each frame of input belongs in the output. A tempo holds for the input that arrives while
-/// it is set, so the length owed is known at once, and no rounding adds up.
+/// Maps positions in the input to positions in the output and back, while the tempo changes. The
+/// map is piecewise linear, with one segment for each tempo.
+///
+/// A tempo applies to the input that arrives while it is set. So the length of the output is known
+/// as soon as the input is written, and rounding errors do not add up.
 class TimeMap {
  public:
   TimeMap() {
-    stretches_.reserve(kCapacity);
+    segments_.reserve(kCapacity);
     reset(0, 1);
   }
 
+  /// Starts a new map, in which frame `first` of the input is frame `first` of the output.
   void reset(Frame first, double tempo) noexcept {
-    stretches_.assign(1, {static_cast<double>(first), static_cast<double>(first), tempo});
+    segments_.assign(1, {static_cast<double>(first), static_cast<double>(first), tempo});
   }
 
-  double tempo() const { return stretches_.back().tempo; }
+  double tempo() const { return segments_.back().tempo; }
 
-  /// Sets the tempo from `input` on, and forgets what lies before `oldest`. Of changes that come
-  /// faster than they can be kept, the later ones are ignored until there is room.
+  /// Sets the tempo from the frame `input` on, and forgets the segments that end before `oldest`.
+  /// If the map is full, the change is ignored, and the caller has to repeat it later.
   void set_tempo(double tempo, Frame input, Frame oldest) noexcept {
     if (tempo == this->tempo()) return;
-    stretches_.erase(stretches_.begin(), find(static_cast<double>(oldest), &Stretch::input));
+    segments_.erase(segments_.begin(), find(static_cast<double>(oldest), &Segment::input));
     const auto at = static_cast<double>(input);
-    if (stretches_.back().input == at) {
-      stretches_.back().tempo = tempo;
-    } else if (stretches_.size() < kCapacity) {
-      stretches_.push_back({at, to_output(input), tempo});
+    if (segments_.back().input == at) {
+      segments_.back().tempo = tempo;
+    } else if (segments_.size() < kCapacity) {
+      segments_.push_back({at, to_output(input), tempo});
     }
   }
 
   double to_output(Frame input) const {
-    const Stretch& stretch = *find(static_cast<double>(input), &Stretch::input);
-    return stretch.output + (static_cast<double>(input) - stretch.input) / stretch.tempo;
+    const Segment& segment = *find(static_cast<double>(input), &Segment::input);
+    return segment.output + (static_cast<double>(input) - segment.input) / segment.tempo;
   }
 
   double to_input(Frame output) const {
-    const Stretch& stretch = *find(static_cast<double>(output), &Stretch::output);
-    return stretch.input + (static_cast<double>(output) - stretch.output) * stretch.tempo;
+    const Segment& segment = *find(static_cast<double>(output), &Segment::output);
+    return segment.input + (static_cast<double>(output) - segment.output) * segment.tempo;
   }
 
   /// The mean tempo between two frames of output. It is exact if the tempo holds between them.
   double tempo_between(Frame first, Frame end) const {
-    const auto stretch = find(static_cast<double>(first), &Stretch::output);
-    if (stretch == find(static_cast<double>(end), &Stretch::output)) return stretch->tempo;
+    const auto segment = find(static_cast<double>(first), &Segment::output);
+    if (segment == find(static_cast<double>(end), &Segment::output)) return segment->tempo;
     return (to_input(end) - to_input(first)) / static_cast<double>(end - first);
   }
 
  private:
+  /// The most segments that are kept. Their room is reserved, so that set_tempo() never allocates.
   static constexpr std::size_t kCapacity = 256;
 
-  struct Stretch {
+  /// A run at one tempo, with the positions at which it begins.
+  struct Segment {
     double input;
     double output;
     double tempo;
   };
 
-  std::vector<Stretch>::const_iterator find(double position, double Stretch::*side) const {
-    return std::ranges::upper_bound(stretches_.begin() + 1, stretches_.end(), position, {}, side) -
-           1;
+  /// The segment that holds `position`, on the input or the output `side`. The first segment also
+  /// holds all earlier positions.
+  std::vector<Segment>::const_iterator find(double position, double Segment::*side) const {
+    return std::ranges::upper_bound(segments_.begin() + 1, segments_.end(), position, {}, side) - 1;
   }
 
-  std::vector<Stretch> stretches_;
+  std::vector<Segment> segments_;
 };
 
 }  // namespace hpshift

@@ -6,32 +6,36 @@
 
 namespace hpshift {
 
-/// How a hop goes through the effect. Each engine has the first three ways.
+/// The method by which a hop is processed: see "The four ways" in docs/algorithm.md. The first
+/// three are carried out by the engine, and the last by the solo stage.
 enum class Way {
-  /// All is shifted by the same number of Hz, which is exact.
+  /// Everything is shifted by the same number of Hz, which can be done exactly.
   kShift,
-  /// Each partial goes to its own target.
+  /// Each partial is moved to its own target.
   kPartials,
-  /// The network says whose harmonic each partial is, and the notes go to their targets whole.
+  /// The partials are grouped into notes by a network, and each note is moved with all its
+  /// harmonics.
   kNotes,
-  /// One voice is alone, and is resampled.
+  /// A lone voice is resampled in the time domain.
   kSolo,
 };
 
+/// The name of a way in the debug log.
 inline const char* name_of(Way way) {
   constexpr std::array kNames{"shift", "partials", "notes", "solo"};
   return kNames.at(static_cast<std::size_t>(way));
 }
 
-/// When the sound is taken as a solo.
+/// The condition under which the input is treated as a lone voice.
 enum class SoloRule {
   kNever,
   /// While the listener hears one voice and nothing else.
   kIfAlone,
-  /// The same, or one note at a time of any other source. Resonators follow those less well than
-  /// the vocoder does.
+  /// While it hears one note at a time, from a voice or any other source. The live mode uses this,
+  /// because its resonators follow an instrument less well than the vocoder does, and so do harmony
+  /// parts.
   kIfMonophonic,
-  /// While it hears one voice or instrument far above the rest, as a singer's own microphone does.
+  /// While it hears one voice or instrument far above the rest, as in a singer's own microphone.
   kIfLeading,
   kAlways,
 };

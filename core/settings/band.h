@@ -6,18 +6,20 @@
 
 namespace hpshift {
 
-/// The frequencies that are let into the effect. An edge at 0 is no limit.
+/// The frequency band that the effect works on, from `band-low` and `band-high`. Whatever lies
+/// outside it passes untouched. An edge at 0 Hz means that there is no limit on that side.
 struct Band {
   double low_hz = 0;
   double high_hz = 0;
 
   bool operator==(const Band&) const = default;
   bool is_limited() const { return low_hz > 0 || high_hz > 0; }
-  /// The edges have changed places, so what lies between them is kept out.
+  /// Whether the low edge lies above the high one. The band between the two then passes untouched,
+  /// and the effect works on the rest.
   bool protects_middle() const { return high_hz > 0 && low_hz > high_hz; }
 
-  /// The share of the amplitude at `hz` that is let in. An edge is a third of an octave wide, and
-  /// no narrower than `least_width_hz`.
+  /// The gain, from 0 to 1, with which a component at `hz` enters the effect. Each edge is a smooth
+  /// slope a third of an octave wide, and no narrower than `least_width_hz`.
   float share(double hz, double least_width_hz) const {
     const auto above = [&](double edge_hz) {
       constexpr double kThirdOctave = 0.2316;  // 2^(1/6) - 2^(-1/6)

@@ -9,14 +9,17 @@
 
 namespace hpshift {
 
+/// The most harmony parts that can sound at once.
 inline constexpr std::size_t kMostParts = 4;
+/// The furthest that a part can be set from the lead, in steps of the scale.
 inline constexpr int kMostPartSteps = 24;
 
 /// The harmony parts that are added to a lone voice, which is then called the lead.
 struct Harmony {
-  /// From text such as "2,4,-3", "midi" or "". Throws std::invalid_argument with the cause.
+  /// Reads the value of the word `harmony`, such as "2,4,-3", "midi", or "" for no parts. Throws
+  /// std::invalid_argument with the cause.
   static Harmony read(std::string_view text);
-  /// What read() takes for this harmony.
+  /// The text that read() would turn into this harmony.
   std::string text() const;
 
   /// How many parts there can be at once.
@@ -28,7 +31,7 @@ struct Harmony {
 
   /// How many steps of the scale each part lies above the lead, or below it. 0 is no part.
   std::array<int, kMostParts> steps{};
-  /// The parts sing the MIDI keys that are held, and the steps do not count.
+  /// Whether the parts sing the MIDI keys that are held. `steps` is then ignored.
   bool follows_midi = false;
 };
 

@@ -13,6 +13,7 @@
 namespace hpshift {
 namespace {
 
+/// Makes the parameter for a member of Settings. Its type follows from that of the member.
 template <auto Field>
 Parameter parameter(const char* name, const char* title, double minimum, double maximum,
                     const char* blurb) {
@@ -23,20 +24,23 @@ Parameter parameter(const char* name, const char* title, double minimum, double 
                          : std::is_same_v<Value, int>      ? Type::kInteger
                          : std::is_same_v<Value, bool>     ? Type::kSwitch
                                                            : Type::kChoice;
-  using Between = std::conditional_t<kType == Type::kNumber, double, int>;
-  return {name,
-          title,
-          blurb,
-          kType,
-          minimum,
-          maximum,
-          {},
-          [](const Settings& settings) -> double { return static_cast<Between>(settings.*Field); },
-          [](Settings& settings, double value) {
-            settings.*Field = static_cast<Value>(static_cast<Between>(value));
-          }};
+  // An enumeration is converted to and from double by way of int.
+  using Intermediate = std::conditional_t<kType == Type::kNumber, double, int>;
+  return {
+      name,
+      title,
+      blurb,
+      kType,
+      minimum,
+      maximum,
+      {},
+      [](const Settings& settings) -> double { return static_cast<Intermediate>(settings.*Field); },
+      [](Settings& settings, double value) {
+        settings.*Field = static_cast<Value>(static_cast<Intermediate>(value));
+      }};
 }
 
+/// The same for a member with named values, whose range is that of the `choices`.
 template <auto Field>
 Parameter parameter(const char* name, const char* title, const std::vector<Choice>& choices,
                     const char* blurb) {
@@ -50,19 +54,22 @@ Parameter parameter(const char* name, const char* title, const std::vector<Choic
 using Unit = Parameter::Unit;
 using enum Parameter::Flag;
 
+/// Adds a flag to a row of a table.
 Parameter operator|(Parameter parameter, Parameter::Flag flag) {
   parameter.flags |= flag;
   return parameter;
 }
 
+/// Gives a row its unit.
 Parameter in(Unit unit, Parameter parameter) {
   parameter.unit = unit;
   return parameter;
 }
 
+/// Marks a row as one whose change needs a new engine, and says which values it can take.
 Parameter reframing(Parameter parameter, double (*round)(double) = nullptr,
                     const char* usable_values = nullptr) {
-  parameter.reframes = true;
+  parameter.needs_new_engine = true;
   parameter.round = round;
   parameter.usable_values = usable_values;
   return parameter;
@@ -76,9 +83,12 @@ std::vector<Choice> scales() {
   return choices;
 }
 
-/// GStreamer takes a nick or a name, letter for letter, so each spelling needs an entry. A
-/// controller goes by the place in this list, so every root has four. gst-inspect-1.0 calls the
-/// default by its last entry.
+/// The spellings of the twelve roots. GStreamer matches a nick or a name letter for letter, so each
+/// spelling needs an entry.
+///
+/// Every root has exactly four, because a GstController maps its range evenly onto the entries of
+/// this list. gst-inspect-1.0 shows the default by its last entry, so that of C has to be a
+/// readable one.
 std::vector<Choice> roots() {
   // clang-format off
   return {
@@ -114,10 +124,13 @@ double nearest_power_of_two(double value) {
   return std::exp2(std::round(std::log2(value)));
 }
 
+/// Rounds to a power of two from 256 up, or to 0, which leaves the size to `mode`.
 double nearest_fft_size(double value) {
   constexpr double kLeast = 256;
   return value < kLeast / 2 ? 0 : nearest_power_of_two(std::max(value, kLeast));
 }
+
+// Both tables have the following rows.
 
 Parameter formants() {
   return parameter<&Settings::formants>(
@@ -152,9 +165,11 @@ Parameter ceiling() {
                                  "The highest true peak that the limiter lets through, in dBTP"));
 }
 
-/// The word `harmony` sets all four of these. Apart, they can be ports and follow controllers.
+/// The row for one harmony part. The word `harmony` sets all four at once. They are also separate
+/// parameters so that each can be a plugin port, or follow a controller.
 template <std::size_t Part>
 Parameter harmony_part(const char* name, const char* title) {
+  // The value is not a direct member of Settings, so `steps` only supplies the type.
   Parameter part = parameter<&Settings::steps>(
       name, title, -kMostPartSteps, kMostPartSteps,
       "Steps of the scale from a lone voice to one of its harmony parts (0: no part)");
@@ -164,6 +179,7 @@ Parameter harmony_part(const char* name, const char* title) {
 }
 
 Parameter harmony_midi() {
+  // The value is not a direct member of Settings, so `limiter` only supplies the type.
   Parameter midi = parameter<&Settings::limiter>(
       "harmony-midi", "Harmony from MIDI", 0, 1,
       "Harmony parts sing the MIDI keys that are held, while the lead keeps to the scale");
@@ -172,7 +188,8 @@ Parameter harmony_midi() {
   return midi | kLentByPresets;
 }
 
-/// The order is that of the plugins' ports, and public: add new ones at the end.
+/// The parameters of hpshift. Their order is that of the plugins' ports, and is public, so add new
+/// ones at the end.
 std::span<const Parameter> shift_parameters() {
   using S = Settings;
   static const std::vector<Parameter> parameters{
@@ -327,6 +344,7 @@ std::span<const Parameter> shift_parameters() {
   return parameters;
 }
 
+/// The parameters of hpstretch.
 std::span<const Parameter> stretch_parameters() {
   using S = Settings;
   static const std::vector<Parameter> parameters{
@@ -385,6 +403,7 @@ const Parameter& semitones_parameter() {
         "semitones", "Semitones", -24, 24,
         "Transposes, as pitch does. Nothing is snapped unless another property is about notes");
     pitch.unit = Unit::kSemitones;
+    // Rounding hides the error of the way through a ratio, so that a whole number reads back whole.
     pitch.get = [](const Settings& s) { return std::round(1e9 * semitones_in(s.pitch)) / 1e9; };
     pitch.set = [](Settings& s, double value) { s.pitch = ratio_of(value); };
     return pitch;

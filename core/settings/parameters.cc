@@ -15,7 +15,8 @@
 namespace hpshift {
 namespace {
 
-/// A decimal number, a hexadecimal whole one as gst-launch takes it, or a fraction such as 100/120.
+/// Reads a decimal number, a hexadecimal integer as gst-launch takes it, or a fraction such as
+/// 100/120.
 std::optional<double> number_in(std::string_view text) {
   if (const std::size_t slash = text.find('/'); slash != std::string_view::npos) {
     if (slash != text.rfind('/')) return std::nullopt;
@@ -35,7 +36,7 @@ std::optional<double> number_in(std::string_view text) {
   return error == std::errc{} && last == end ? std::optional(value) : std::nullopt;
 }
 
-/// 1 or 0, from any of the spellings that gst-launch takes for a switch.
+/// Reads a boolean as 1 or 0, in any of the spellings that gst-launch takes.
 std::optional<double> truth_in(std::string_view text) {
   for (const auto& [yes, no] : {std::pair{"true", "false"}, {"yes", "no"}, {"t", "f"}}) {
     if (is_same_in_any_case(text, yes)) return 1;
@@ -44,6 +45,7 @@ std::optional<double> truth_in(std::string_view text) {
   return number_in(text);
 }
 
+/// The error message for a value that cannot be used. `text` is that value as the user wrote it.
 std::string refusal(const Parameter& parameter, const std::string& text, double value) {
   const bool is_outside = value < parameter.minimum || value > parameter.maximum;
   return std::string(parameter.name) + "=" + text +
@@ -68,12 +70,13 @@ std::optional<Choice> Parameter::choice(std::string_view nick_or_name) const {
 double Parameter::read(std::string_view text) const {
   std::optional<double> value = type == Type::kSwitch ? truth_in(text) : number_in(text);
   if (const auto named = choice(text)) value = named->value;
-  if (value && !objection(*value)) return *value;
+  if (value && !why_unusable(*value)) return *value;
 
   const std::optional<double> meant = choices.empty() ? number_meant_by(text) : std::nullopt;
-  throw std::invalid_argument(
-      refusal(*this, shown(text), value.value_or(NAN)) +
-      (meant && !objection(*meant) ? "; write " + std::string(name) + "=" + text_of(*meant) : ""));
+  throw std::invalid_argument(refusal(*this, shown(text), value.value_or(NAN)) +
+                              (meant && !why_unusable(*meant)
+                                   ? "; write " + std::string(name) + "=" + text_of(*meant)
+                                   : ""));
 }
 
 std::string Parameter::text_of(double value) const {
@@ -102,7 +105,7 @@ double Parameter::nearest_usable(double value) const {
   return round != nullptr ? round(value) : value;
 }
 
-std::optional<std::string> Parameter::objection(double value) const {
+std::optional<std::string> Parameter::why_unusable(double value) const {
   if (nearest_usable(value) == value) return std::nullopt;
   return refusal(*this, written(value), value);
 }

@@ -10,6 +10,7 @@
 namespace hpshift {
 namespace {
 
+/// Parses the text of presets.prs, and completes each preset with the defaults that it has to set.
 std::vector<Preset> read_built_in_presets() {
   std::vector<Preset> presets;
   std::istringstream text(kPresetsText);

@@ -14,10 +14,11 @@
 
 namespace hpshift {
 
-/// Whether a stream keeps its length, or follows `tempo`.
+/// Which of the two effects a stream gets. A shift (hpshift) keeps the length of the stream, and a
+/// stretch (hpstretch) changes it by `tempo`.
 enum class Job { kShift, kStretch };
 
-// The order of each enum is public.
+// These are the values of the properties of the same names. Their numbers are public.
 enum class Mode { kLive, kLowLatency, kBalanced, kQuality };
 enum class Edges { kDrop, kClamp, kReflect };
 enum class MidiOctaves { kAll, kPlayed };
@@ -26,6 +27,7 @@ enum class Content { kAuto, kVoice, kMusic };
 enum class Talk { kProcess, kPass };
 enum class LfoShape { kSine, kTriangle, kSaw, kSquare, kRandom };
 
+/// The sample rate and the number of channels of a stream.
 struct Format {
   static constexpr int kMinRate = 8000;
   static constexpr int kMaxRate = 384000;
@@ -35,19 +37,23 @@ struct Format {
   std::size_t channels;
 };
 
+/// The upper limit of the property `voices`.
 inline constexpr std::size_t kMostVoices = 16;
 
-/// What is taken from a backing track, which is whatever the user has not named.
+/// What a backing track decides. It decides only what the user has not named.
 struct BackingUse {
-  /// If there is none, the other two are false as well.
+  /// Whether there is a backing at all. If not, the other two are false as well.
   bool is_there = false;
+  /// Whether the notes to snap to come from the backing, and not from `root` and `scale`.
   bool gives_notes = false;
+  /// Whether the frequency of A4 comes from the backing, and not from `tuning`.
   bool gives_concert_pitch = false;
 
   bool operator==(const BackingUse&) const = default;
 };
 
-/// Everything that a user can set, with its default. parameters.cc names and describes each.
+/// Everything that a user can set, with its default. Most fields are the property of the same name,
+/// which parameter_table.cc describes. Words fills in the others.
 struct Settings {
   double shift_hz = 0;
   double strength = 1;
@@ -85,13 +91,13 @@ struct Settings {
   BackingUse backing;
   double tuning_hz = 440;
   bool auto_key = false;
-  /// Notes counted from C, which override `scale` and `root`.
+  /// The grid of the property `notes`, counted from C, or null. It overrides `scale` and `root`.
   std::shared_ptr<const NoteGrid> notes;
-  /// A tuning counted from `root`, which overrides `scale` and `notes`.
+  /// The grid of `scala-file`, counted from `root`, or null. It overrides `scale` and `notes`.
   std::shared_ptr<const NoteGrid> scala;
-  /// What `to` or `key=auto` has left open until the key of the input is known.
+  /// What `to` or `key=auto` still has to do, once the key of the input is known.
   std::optional<KeyChange> key_change;
-  /// The key of the input, if a tag of the stream has named it. It counts for more than a guess.
+  /// The key of the input, if a tag of the stream has named it. It overrides the key that is heard.
   std::optional<Key> tagged_key;
   MidiOctaves midi_octaves = MidiOctaves::kAll;
   unsigned midi_channel = 0;
@@ -112,7 +118,7 @@ struct Settings {
   double ceiling_db = -1;
 
   Band band() const { return {.low_hz = band_low_hz, .high_hz = band_high_hz}; }
-  /// One singer is tuned as a whole.
+  /// Whether these settings tune a single singer, with all harmonics following the fundamental.
   bool tunes_a_voice() const { return voices == 1 && harmonics == 1 && strength > 0; }
   bool operator==(const Settings&) const = default;
 };

@@ -10,22 +10,27 @@
 namespace hpshift {
 namespace {
 
-/// Every release has saved at least these. A preset that has them all was saved, and not written by
-/// hand, so a setting that it lacks did not exist yet and sounded as its default does.
+/// The parameters that every release of hpshift has saved. A preset that has them all was saved by
+/// the element, and not written by hand. If it lacks some other setting, that did not exist yet,
+/// and has to get its default for the preset to sound as it did.
 constexpr std::array kAlwaysSavedOfShift{
     "shift",    "strength",  "scale",     "root",          "mix",
     "pitch",    "mode",      "fft-size",  "overlap",       "window",
     "edges",    "glide",     "tuning",    "transients",    "snap-noise",
     "formants", "auto-key",  "band-low",  "band-high",     "lfo-depth",
     "lfo-rate", "lfo-shape", "echo-time", "echo-feedback", "echo-damping"};
+/// The same for hpstretch.
 constexpr std::array kAlwaysSavedOfStretch{"tempo", "pitch", "formants", "transients", "mode"};
 
+/// Whether the element saved these entries, as opposed to a person writing them.
 bool was_saved(Job job, const PresetEntries& entries) {
   const auto is_there = [&](const char* name) { return entries.contains(name); };
   return job == Job::kShift ? std::ranges::all_of(kAlwaysSavedOfShift, is_there)
                             : std::ranges::all_of(kAlwaysSavedOfStretch, is_there);
 }
 
+/// Puts text in quotes. Quotes, per cent signs, backslashes and all bytes that are not printable
+/// ASCII become %XX.
 std::string escaped(std::string_view text) {
   constexpr std::string_view kDigits = "0123456789ABCDEF";
   std::string result = "\"";
@@ -38,7 +43,8 @@ std::string escaped(std::string_view text) {
   return result + '"';
 }
 
-/// Text that was written by hand may have no quotes, and a per cent sign that stands for itself.
+/// The reverse of escaped(). It also takes text that was written by hand, which may have no quotes,
+/// or a per cent sign that stands for itself.
 std::string unescaped(std::string_view text) {
   if (text.size() >= 2 && text.front() == '"' && text.back() == '"')
     text = text.substr(1, text.size() - 2);
@@ -56,6 +62,7 @@ std::string unescaped(std::string_view text) {
   return result;
 }
 
+/// The value of a text setting, which may be a plain entry or meta data.
 std::optional<std::string> text_in(const PresetEntries& entries, const std::string& name) {
   auto entry = entries.find(name);
   if (entry == entries.end()) entry = entries.find(meta_key(name));
@@ -73,13 +80,13 @@ StoredPreset::StoredPreset(Job job, const std::string& name, const PresetEntries
         !(job == Job::kShift && (key == "to" || key == "harmony")))
       unknown_names += " " + key;
   }
-  const bool is_whole = was_saved(job, entries);
+  const bool is_complete = was_saved(job, entries);
   for (const Parameter& parameter : parameters(job)) {
     const auto entry = entries.find(parameter.name);
     try {
       if (entry != entries.end()) {
         preset.values.emplace_back(&parameter, parameter.read(entry->second));
-      } else if (is_whole) {
+      } else if (is_complete) {
         preset.values.emplace_back(&parameter, parameter.default_value());
       }
     } catch (const std::invalid_argument& error) {

@@ -12,6 +12,7 @@
 namespace hpshift {
 namespace {
 
+/// The Levenshtein distance: how many letters have to be inserted, deleted or replaced.
 std::size_t edits_between(const std::string& a, const std::string& b) {
   std::vector<std::size_t> row(b.size() + 1);
   std::iota(row.begin(), row.end(), 0);
@@ -26,6 +27,7 @@ std::size_t edits_between(const std::string& a, const std::string& b) {
   return row.back();
 }
 
+/// The end of an error message, which offers the nearest name if one is near enough.
 std::string suggest_name(std::string_view typed, const std::vector<std::string>& names) {
   static const std::map<std::string, std::string> synonyms{
       {"speed", "tempo"},         {"rate", "tempo"},      {"stretch", "tempo"},
@@ -40,9 +42,9 @@ std::string suggest_name(std::string_view typed, const std::vector<std::string>&
   const std::string& nearest = *std::ranges::min_element(
       names, {}, [&](const std::string& name) { return edits_between(wanted, name); });
   // Two letters that have changed places are two edits.
-  const bool is_slip = edits_between(wanted, nearest) <=
+  const bool is_typo = edits_between(wanted, nearest) <=
                        (wanted.size() > 6 || std::ranges::is_permutation(wanted, nearest) ? 2 : 1);
-  return is_slip ? "; did you mean " + nearest + "?" : " (see hpshift --list)";
+  return is_typo ? "; did you mean " + nearest + "?" : " (see hpshift --list)";
 }
 
 }  // namespace
@@ -56,11 +58,11 @@ void refuse_preset(std::string_view typed, const std::vector<std::string>& names
 }
 
 std::optional<double> number_meant_by(std::string_view typed) {
-  std::string pointed(typed.substr(typed.starts_with('+') ? 1 : 0));
-  std::ranges::replace(pointed, ',', '.');
+  std::string with_point(typed.substr(typed.starts_with('+') ? 1 : 0));
+  std::ranges::replace(with_point, ',', '.');
   double number = 0;
-  const char* const end = pointed.data() + pointed.size();
-  const auto [after_number, error] = decimal::from_chars(pointed.data(), end, number);
+  const char* const end = with_point.data() + with_point.size();
+  const auto [after_number, error] = decimal::from_chars(with_point.data(), end, number);
   if (error != std::errc{}) return std::nullopt;
   std::string_view unit(after_number, end);
   skip_spaces(unit);

@@ -7,15 +7,17 @@
 #include <string_view>
 #include <vector>
 
-/// What to say to someone who has typed nearly the right thing.
+// Error messages that suggest what a user probably meant to type.
 namespace hpshift {
 
-/// These throw std::invalid_argument for a name that is none of `names`. The message suggests one
-/// of those, if `typed` is a slip for it or what musicians call it.
+/// Throws std::invalid_argument for a property that is none of `names`. The message suggests one of
+/// those if `typed` is a misspelling of it, or a common synonym such as "speed" for "tempo".
 [[noreturn]] void refuse_word(std::string_view typed, const std::vector<std::string>& names);
+/// The same for the name of a preset.
 [[noreturn]] void refuse_preset(std::string_view typed, const std::vector<std::string>& names);
 
-/// The number that is meant by one with a decimal comma, a per cent sign or a unit.
+/// The number that is meant by text with a decimal comma, a per cent sign or a unit, such as "0,5",
+/// "50%" or "100 Hz".
 std::optional<double> number_meant_by(std::string_view typed);
 
 }  // namespace hpshift

@@ -12,15 +12,17 @@ namespace hpshift {
 
 struct TuningParameter;
 
-/// The text that a TuningParameter was given, and the grid that it makes. That is null for empty
-/// text.
+/// A value of `notes` or `scala-file`: its text, and the notes that have been built from that. It
+/// has nothing to do with the property `tuning`, which is the frequency of A4.
 struct Tuning {
   const TuningParameter* parameter;
   std::string text;
+  /// Null if the text is empty.
   std::shared_ptr<const NoteGrid> grid;
 };
 
-/// A setting whose value is text, from which a grid of notes is built.
+/// Describes `notes` or `scala-file`, the two settings whose value is text from which a grid of
+/// notes is built. It is their counterpart of Parameter.
 struct TuningParameter {
   const char* name;
   const char* title;
@@ -28,12 +30,14 @@ struct TuningParameter {
   std::shared_ptr<const NoteGrid> Settings::*field;
   std::shared_ptr<const NoteGrid> (*build)(const std::string& text);
 
-  /// May read a file. Throws std::invalid_argument with a message for the user.
+  /// Builds the grid for `text`, which may mean reading a file. Throws std::invalid_argument with a
+  /// message for the user.
   Tuning read(const std::string& text) const;
 };
 
+/// Both of those for a shift, and none for a stretch.
 std::span<const TuningParameter> tunings(Job job);
-/// Null if the job has none of that name.
+/// The one of that name, or null if the job has none.
 const TuningParameter* find_tuning(Job job, std::string_view name);
 
 }  // namespace hpshift

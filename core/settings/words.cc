@@ -27,6 +27,7 @@ constexpr std::array kTextWords{
              "Adds up to four parts to a lone voice, each so many steps of the scale from it, such "
              "as 2,4,-3; or midi, for a part on each key that is held"}};
 
+/// Throws for a line that has both `to` and a pitch, which contradict each other.
 [[noreturn]] void refuse_pitch_beside(Destination to) {
   throw std::invalid_argument("to=" + shown(name_of(to)) +
                               " sets the pitch, so it does not go with semitones or pitch");
@@ -56,11 +57,12 @@ std::vector<std::string> word_names(Job job) {
 Words::Words(Job job) : job_(job), values_(default_settings(job)), settings_(values_) {
   if (parameters(job).size() > kMostParameters || tunings(job).size() > kMostTunings)
     throw std::length_error("Words has too few slots for the settings");
-  // The tables are built on first use, which must not be in set().
+  // These tables are built on first use. That allocates, so it must not be left to set().
   semitones_parameter();
   built_in_presets();
 }
 
+/// The parameter of that name. Throws, with a suggestion, if there is none.
 const Parameter& Words::parameter(std::string_view name) const {
   if (name == semitones_parameter().name) return semitones_parameter();
   if (const Parameter* found = find_parameter(job_, name)) return *found;
@@ -70,16 +72,17 @@ const Parameter& Words::parameter(std::string_view name) const {
   refuse_word(name, word_names(job_));
 }
 
-std::size_t Words::place_of(std::string_view name) const {
+std::size_t Words::index_of(std::string_view name) const {
   return static_cast<std::size_t>(find_parameter(job_, name) - parameters(job_).data());
 }
 
 bool Words::is_given(std::string_view name) const {
-  return slots_[place_of(name)].source == Source::kOwnWord;
+  return slots_[index_of(name)].source == Source::kOwnWord;
 }
 
-/// Returns false if the slot keeps its value, because a word of a higher kind has set it.
-bool Words::take_over(Slot& slot, Source source, bool changes) const {
+/// Records `source` as the origin of a slot's value, and returns true, unless a source of higher
+/// priority has set it within the line. `changes` says whether the new value differs from the old.
+bool Words::accept_source(Slot& slot, Source source, bool changes) const {
   const bool is_outranked = !has_line_ended_ && source < slot.source;
   if (is_outranked && !loads_over_line_) return false;
   slot.is_replaced = (is_outranked && changes) || (slot.is_replaced && source == Source::kPreset);
@@ -87,11 +90,13 @@ bool Words::take_over(Slot& slot, Source source, bool changes) const {
   return true;
 }
 
+/// Sets a parameter if the priority of `source` allows it, and returns whether it has. A new pitch
+/// turns `to` off.
 bool Words::assign(std::string_view name, double value, Source source) {
   const Parameter& target = parameter(name);
   const bool is_pitch = name == "pitch";
   const bool changes = target.get(values_) != value || (is_pitch && to_);
-  if (!take_over(slots_[place_of(name)], source, changes)) return false;
+  if (!accept_source(slots_[index_of(name)], source, changes)) return false;
   target.set(values_, value);
   if (is_pitch) to_.reset();
   return true;
@@ -100,7 +105,7 @@ bool Words::assign(std::string_view name, double value, Source source) {
 void Words::assign(const Tuning& tuning, Source source) {
   TuningSlot& slot = tuning_slots_[tuning.parameter - tunings(job_).data()];
   auto text = std::make_shared<const std::string>(tuning.text);
-  if (!take_over(slot, source, slot.text && *slot.text != *text)) return;
+  if (!accept_source(slot, source, slot.text && *slot.text != *text)) return;
   slot.text = std::move(text);
   values_.*tuning.parameter->field = tuning.grid;
   has_word_about_notes_ = true;
@@ -109,10 +114,12 @@ void Words::assign(const Tuning& tuning, Source source) {
 
 void Words::set(std::string_view name, double value) {
   const Parameter& given = parameter(name);
-  if (const auto objection = given.objection(value)) throw std::invalid_argument(*objection);
+  if (const auto why_unusable = given.why_unusable(value))
+    throw std::invalid_argument(*why_unusable);
   const bool is_semitones = &given == &semitones_parameter();
   if (is_semitones) value = ratio_of(value);
   if (is_semitones || name == "pitch") {
+    // Within the line, `to` owns the pitch. Only a neutral value may be set with it.
     if (to_ && is_given("pitch") && !has_line_ended_) {
       if (value != 1) refuse_pitch_beside(*to_);
       return;
@@ -137,8 +144,9 @@ void Words::set(std::string_view name, std::string_view text) {
 
 void Words::load(const Preset& preset) {
   preset_name_ = preset.name;
+  // Some values of the last preset hold only until this one.
   for (const Parameter& each : parameters(job_)) {
-    Slot& slot = slots_[place_of(each.name)];
+    Slot& slot = slots_[index_of(each.name)];
     if (!each.has(Parameter::kLentByPresets) || slot.source != Source::kPreset) continue;
     each.set(values_, each.default_value());
     slot.source = Source::kDefault;
@@ -146,7 +154,8 @@ void Words::load(const Preset& preset) {
   for (const auto& [each, value] : preset.values) {
     assign(each->name, value, Source::kPreset);
     if (each->name != std::string_view("scale")) continue;
-    // Every saved preset has a scale, so major is a choice only in the preset of that name.
+    // Every saved preset has a scale, and major is the default. So major counts as a choice only in
+    // the preset of that name.
     const bool is_chosen = value != kMajorScale || preset.name == "major";
     presets_scale_ = is_chosen ? std::optional(static_cast<int>(value)) : std::nullopt;
   }
@@ -168,7 +177,7 @@ std::string Words::end_line() {
   std::string names;
   if (std::exchange(has_line_ended_, true)) return names;
   for (const Parameter& each : parameters(job_)) {
-    if (slots_[place_of(each.name)].is_replaced) names.append(" ").append(each.name);
+    if (slots_[index_of(each.name)].is_replaced) names.append(" ").append(each.name);
   }
   for (std::size_t i = 0; i < tunings(job_).size(); ++i) {
     if (tuning_slots_[i].is_replaced) names.append(" ").append(tunings(job_)[i].name);
@@ -176,9 +185,10 @@ std::string Words::end_line() {
   return names;
 }
 
-/// After the line, a key that has yet to be found replaces what an earlier word has set.
+/// Lets the key that `key=auto` or `to` will find replace a value that its own word has set. That
+/// happens only after the line, when the latest word wins.
 void Words::yield_to_key(std::string_view name) {
-  Source& source = slots_[place_of(name)].source;
+  Source& source = slots_[index_of(name)].source;
   if (has_line_ended_) source = std::min(source, Source::kKey);
 }
 
@@ -199,18 +209,19 @@ void Words::set_key(std::string_view text) {
   name_key(*key, names_scale(text));
 }
 
-void Words::set_borrowed_key(Key key) {
+void Words::set_key_of_other_file(Key key) {
   name_key(key, !presets_scale_);
 }
 
+/// Sets the root from a named key, and the scale too if `sets_scale`.
 void Words::name_key(Key key, bool sets_scale) {
   assign("root", key.root, Source::kKey);
   assign("auto-key", 0, Source::kKey);
-  Slot& scale = slots_[place_of("scale")];
+  Slot& scale = slots_[index_of("scale")];
   if (sets_scale) {
     assign("scale", key.scale, Source::kKey);
   } else if (scale.source != Source::kOwnWord) {
-    // A root alone takes back the scale of an earlier key, and leaves the choice to a preset.
+    // A root alone drops the scale of an earlier `key`, and goes back to the preset's or to major.
     values_.scale = presets_scale_.value_or(kMajorScale);
     scale.source = Source::kPreset;
   }
@@ -219,6 +230,7 @@ void Words::name_key(Key key, bool sets_scale) {
   resolve();
 }
 
+/// Sets the word `to`. Empty text turns it off.
 void Words::set_destination(std::string_view text) {
   const std::optional<Destination> to = parse_destination(text);
   if (!to && !text.empty()) {
@@ -264,11 +276,12 @@ void Words::snap_only_if_asked() {
   resolve();
 }
 
+/// Collects what has to be done once the key of the input is known.
 KeyChange Words::key_change() const {
   const auto given = [&](const char* name, auto value) {
     return is_given(name) ? std::optional(value) : std::nullopt;
   };
-  // Beside `to`, `key` only says where the input is, and asks for no snapping.
+  // Together with `to`, `key` only says which key the input is in, and asks for no snapping.
   const bool key_snaps = key_word_ != KeyWord::kNone && !to_;
   return {
       .to = to_,
@@ -279,7 +292,8 @@ KeyChange Words::key_change() const {
       .always_snaps = !snaps_only_if_asked_ || has_word_about_notes_ || has_backing_ || key_snaps};
 }
 
-/// A value that a saved preset has brought counts as named unless it is the default.
+/// Works out what is left for a backing to decide. A saved preset has a value for every setting, so
+/// its values count as named by the user only where they differ from the defaults.
 BackingUse Words::backing_use() const {
   if (!has_backing_) return {};
   const Settings defaults;
@@ -292,6 +306,8 @@ BackingUse Words::backing_use() const {
       .is_there = true, .gives_notes = !names_notes, .gives_concert_pitch = !names_concert_pitch};
 }
 
+/// Works out the settings from the values that were set directly, by adding the effects of `key`,
+/// `to`, `semitones` and a backing.
 void Words::resolve() {
   settings_ = values_;
   if (job_ != Job::kShift) return;
@@ -299,7 +315,8 @@ void Words::resolve() {
   const KeyChange change = key_change();
   const std::optional<Key> from = source_key();
 
-  // A stream has to be ready for a change of mode before it knows whether it will need one.
+  // Going between major and minor needs the settings of the preset of that name. A stream has to
+  // have them from the start, before it knows whether the input needs that change.
   const bool may_change_mode = to_ && to_->scale && (!from || change.changes_mode(*from));
   if (may_change_mode && preset_name_.empty()) {
     const Preset& preset = built_in_preset(*to_->scale == kMinorScale ? "minor" : "major");
@@ -357,7 +374,7 @@ Preset Words::as_preset() const {
     preset.values.emplace_back(&each, each.get(settings_));
   for (const TuningParameter& each : tunings(job_))
     preset.tunings.push_back({&each, get_text(each.name), settings_.*each.field});
-  // No setting can stand for `to` while the key of the input is open.
+  // While the key of the input is unknown, `to` cannot be saved as a pitch, and is saved as it is.
   if (settings_.key_change) preset.to = to_;
   return preset;
 }

@@ -61,7 +61,7 @@ GParamSpec* make_spec(GObjectClass* klass, const Parameter& p) {
       break;
   }
   return g_param_spec_enum(p.name, p.title, p.blurb, register_enum(klass, p),
-                           static_cast<gint>(initial), p.reframes ? kPlain : kControllable);
+                           static_cast<gint>(initial), p.needs_new_engine ? kPlain : kControllable);
 }
 
 /// GLib converts a switch, a choice and a count to an int and back.

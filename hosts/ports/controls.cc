@@ -72,7 +72,7 @@ Face effect_face(Host host) {
   std::size_t before_meters = 0;
   for (const Parameter& parameter : parameters(Job::kShift)) {
     const std::string_view name = parameter.name;
-    if ((!parameter.reframes || name == "mode") &&
+    if ((!parameter.needs_new_engine || name == "mode") &&
         (host == Host::kLv2 || name.find("midi") == std::string_view::npos))
       ports.push_back({.symbol = parameter.name,
                        .parameter = parameter,

@@ -137,7 +137,7 @@ void Recipe::use_backing(BackingQueue backing) {
 void Recipe::hear_key_file() {
   if (!key_file_) return;
   const FoundKey found = find_key(AudioFile(*key_file_), shift_.settings().tuning_hz, false);
-  shift_.set_borrowed_key(found.key);
+  shift_.set_key_of_other_file(found.key);
   concert_pitch_hz_ = found.tuning_hz;
   key_file_.reset();
 }
@@ -157,7 +157,7 @@ Recipe Recipe::for_input(const AudioFile& input) const {
   if (!length_) return heard;
   const double seconds = seconds_of(input);
   const double tempo = seconds / seconds_in(*length_);
-  if (find_parameter(Job::kStretch, "tempo")->objection(tempo))
+  if (find_parameter(Job::kStretch, "tempo")->why_unusable(tempo))
     throw Failure(input.name().string() +
                   take(g_strdup_printf(" lasts %.1f s, so length=", seconds)) + *length_ +
                   " would need a tempo outside 0.25 to 4");
