@@ -8,9 +8,11 @@
 
 using hpshift::Effect;
 
+/// The object behind the C handle: an Effect, and what the C functions need to remember beside it.
 struct hpshift_effect {
   Effect effect;
   std::size_t channels;
+  /// Holds the last result of hpshift_get_text().
   std::string text{};
   /// 0 while no backing is open.
   std::size_t backing_channels = 0;
@@ -18,10 +20,11 @@ struct hpshift_effect {
 
 namespace {
 
-/// With room for a path.
+/// The message that hpshift_error() returns. It is long enough to hold a path, and has a fixed size
+/// so that it can also report a lack of memory.
 thread_local std::array<char, 4608> last_error;
 
-/// No exception gets past this.
+/// Runs `call`, and turns any exception into an error code and a message, so that none reaches C.
 template <class Call>
 int guarded(Call call) noexcept try {
   call();
@@ -32,19 +35,21 @@ int guarded(Call call) noexcept try {
   return dynamic_cast<const std::logic_error*>(&error) ? HPSHIFT_INVALID : HPSHIFT_FAILED;
 }
 
+/// Returns `pointer`, or throws if it is null. `what` names it in the message.
 template <class T>
-T* given(T* pointer, const char* what) {
+T* non_null(T* pointer, const char* what) {
   if (pointer == nullptr) throw std::invalid_argument(std::string(what) + " is NULL");
   return pointer;
 }
 
+/// A caller's buffer as a span. It may be null only if it is empty.
 template <class T>
 std::span<T> buffer(T* data, std::size_t size) {
-  return {size > 0 ? given(data, "a buffer") : data, size};
+  return {size > 0 ? non_null(data, "a buffer") : data, size};
 }
 
-Effect& of(hpshift_effect* effect) {
-  return given(effect, "the effect")->effect;
+Effect& effect_of(hpshift_effect* effect) {
+  return non_null(effect, "the effect")->effect;
 }
 
 Effect::Kind kind_of(int kind) {
@@ -52,12 +57,15 @@ Effect::Kind kind_of(int kind) {
   throw std::invalid_argument("the kind must be HPSHIFT_SHIFT or HPSHIFT_STRETCH");
 }
 
-/// Stores what make() returns, which is not called if there is no place for that.
+/// Stores the result of make() in the caller's `place`, with the error handling of guarded(). If
+/// `place` is null, make() is not called.
 template <class T, class Make>
-int deliver(T* place, Make make) noexcept {
-  return guarded([&] { given(place, "the place for the result"), *place = make(); });
+int store_result(T* place, Make make) noexcept {
+  return guarded([&] { non_null(place, "the place for the result"), *place = make(); });
 }
 
+/// A pointer to an item of what list() returns, or null if the index is past the end or list()
+/// throws.
 template <class List>
 auto item_at(std::size_t index, List list) noexcept {
   decltype(list().data()) item = nullptr;
@@ -80,7 +88,7 @@ const hpshift_choice* hpshift_preset_at(size_t index) {
 }
 
 int hpshift_new(int kind, int rate, int channels, hpshift_effect** effect) {
-  return deliver(effect, [&] {
+  return store_result(effect, [&] {
     return new hpshift_effect{{kind_of(kind), rate, channels}, static_cast<std::size_t>(channels)};
   });
 }
@@ -90,61 +98,62 @@ void hpshift_free(hpshift_effect* effect) {
 }
 
 int hpshift_prepare(hpshift_effect* effect) {
-  return guarded([&] { of(effect).prepare(); });
+  return guarded([&] { effect_of(effect).prepare(); });
 }
 
 int hpshift_reset(hpshift_effect* effect) {
-  return guarded([&] { of(effect).reset(); });
+  return guarded([&] { effect_of(effect).reset(); });
 }
 
 int hpshift_set(hpshift_effect* effect, const char* name, double value) {
-  return guarded([&] { of(effect).set(given(name, "the name"), value); });
+  return guarded([&] { effect_of(effect).set(non_null(name, "the name"), value); });
 }
 
 int hpshift_set_text(hpshift_effect* effect, const char* name, const char* text) {
-  return guarded([&] { of(effect).set(given(name, "the name"), given(text, "the text")); });
+  return guarded(
+      [&] { effect_of(effect).set(non_null(name, "the name"), non_null(text, "the text")); });
 }
 
 int hpshift_get(hpshift_effect* effect, const char* name, double* value) {
-  return deliver(value, [&] { return of(effect).get(given(name, "the name")); });
+  return store_result(value, [&] { return effect_of(effect).get(non_null(name, "the name")); });
 }
 
 int hpshift_get_text(hpshift_effect* effect, const char* name, const char** text) {
-  return deliver(text, [&] {
-    effect->text = of(effect).get_text(given(name, "the name"));
+  return store_result(text, [&] {
+    effect->text = effect_of(effect).get_text(non_null(name, "the name"));
     return effect->text.c_str();
   });
 }
 
 int hpshift_get_findings(hpshift_effect* effect, hpshift_findings* findings) {
-  return deliver(findings, [&] { return of(effect).findings(); });
+  return store_result(findings, [&] { return effect_of(effect).findings(); });
 }
 
 int hpshift_get_latency(hpshift_effect* effect, size_t* frames) {
-  return deliver(frames, [&] { return of(effect).latency_frames(); });
+  return store_result(frames, [&] { return effect_of(effect).latency_frames(); });
 }
 
 int hpshift_midi(hpshift_effect* effect, const unsigned char* message, size_t bytes) {
-  return guarded([&] { of(effect).midi(buffer(message, bytes)); });
+  return guarded([&] { effect_of(effect).midi(buffer(message, bytes)); });
 }
 
 int hpshift_open_backing(hpshift_effect* effect, int rate, int channels) {
   return guarded([&] {
-    of(effect).open_backing(rate, channels);
+    effect_of(effect).open_backing(rate, channels);
     effect->backing_channels = static_cast<std::size_t>(channels);
   });
 }
 
 int hpshift_close_backing(hpshift_effect* effect) {
   return guarded([&] {
-    of(effect).close_backing();
+    effect_of(effect).close_backing();
     effect->backing_channels = 0;
   });
 }
 
 int hpshift_backing(hpshift_effect* effect, const float* samples, size_t frames, size_t* taken) {
-  return deliver(taken, [&] {
-    Effect& own = of(effect);
+  return store_result(taken, [&] {
+    Effect& own = effect_of(effect);
     if (effect->backing_channels == 0)
       throw std::invalid_argument("there is no backing: call hpshift_open_backing() first");
     return own.backing(buffer(samples, frames * effect->backing_channels));
@@ -153,21 +162,21 @@ int hpshift_backing(hpshift_effect* effect, const float* samples, size_t frames,
 
 int hpshift_process(hpshift_effect* effect, const float* input, size_t input_frames, float* output,
                     size_t output_frames, hpshift_progress* progress) {
-  return deliver(progress, [&] {
+  return store_result(progress, [&] {
     const Effect::Progress done =
-        of(effect).process(buffer(input, input_frames * effect->channels),
-                           buffer(output, output_frames * effect->channels));
+        effect_of(effect).process(buffer(input, input_frames * effect->channels),
+                                  buffer(output, output_frames * effect->channels));
     return hpshift_progress{done.consumed, done.produced, done.damaged ? 1 : 0};
   });
 }
 
 int hpshift_finish(hpshift_effect* effect, float* output, size_t output_frames, size_t* produced) {
-  return deliver(produced, [&] {
-    return of(effect).finish(buffer(output, output_frames * effect->channels));
+  return store_result(produced, [&] {
+    return effect_of(effect).finish(buffer(output, output_frames * effect->channels));
   });
 }
 
 int hpshift_run(hpshift_effect* effect, const float* const* inputs, float* const* outputs,
                 size_t frames) {
-  return guarded([&] { of(effect).run(inputs, outputs, frames); });
+  return guarded([&] { effect_of(effect).run(inputs, outputs, frames); });
 }

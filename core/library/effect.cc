@@ -31,9 +31,11 @@ Job job_of(Effect::Kind kind) {
   return kind == Effect::Kind::kShift ? Job::kShift : Job::kStretch;
 }
 
-/// The settings of a job as the public headers show them, with one name for each choice.
+/// The parameters of a job, converted to the structs of the public headers. Each value of a choice
+/// is listed once, under its first name.
 struct Listing {
   explicit Listing(Job job) {
+    // These two arrays are in the order of Parameter::Type and Parameter::Unit.
     constexpr std::array kTypes{HPSHIFT_NUMBER, HPSHIFT_INTEGER, HPSHIFT_INTEGER, HPSHIFT_SWITCH,
                                 HPSHIFT_CHOICE};
     constexpr std::array kUnits{"", "Hz", "ms", "dB"};
@@ -50,12 +52,15 @@ struct Listing {
           {each.name, each.title, each.blurb, "", HPSHIFT_TEXT, 0, 0, 0, nullptr, 0});
   }
 
+  /// The settings point into these, and a deque never moves its elements as it grows.
   std::deque<std::vector<Choice>> choices;
   std::vector<hpshift_setting> settings;
 };
 
 }  // namespace
 
+/// Everything behind an Effect. Words makes the settings, and Processor does the work. process()
+/// drives the processor directly, and run() drives it through FixedDelay.
 struct Effect::State {
   State(Job its_job, Format format)
       : job(its_job),
@@ -66,6 +71,7 @@ struct Effect::State {
     follow_words();
   }
 
+  /// Sets a word. If the new settings need more memory than there is, the old ones come back.
   template <class Value>
   void set(std::string_view name, Value value) {
     const Words old = words;
@@ -79,6 +85,7 @@ struct Effect::State {
     }
   }
 
+  /// Passes the present settings on to the processor, and makes room for their latency.
   void follow_words() {
     const Settings& settings = words.settings();
     if (job == Job::kShift) {
@@ -89,20 +96,23 @@ struct Effect::State {
     in_callback ? delay.set(settings) : processor.set(settings);
   }
 
-  /// Starts a new stream if the last has ended, or went through the other call.
-  void go_on(bool as_callback) {
+  /// Prepares for a call of run() if `as_callback`, and otherwise of process(). It starts a new
+  /// stream if the last one has been finished, or was processed by the other of those two.
+  void begin_call(bool as_callback) {
     words.end_line();
     const bool changes = std::exchange(in_callback, as_callback) != as_callback;
     if (end || (changes && processor.frames_written() > 0)) start_stream();
     if (changes) follow_words();
   }
 
+  /// The loops in stream/interleaved.h call this before each write, and after_hop() after each hop.
   void before_write(Processor& /*processor*/) noexcept {
     processor.follow(midi);
     if (backing) processor.follow(backing->queue());
   }
   void after_hop(const Processor& /*processor*/) noexcept {}
 
+  /// Forgets the audio, so that the next frame of input is the first of a new stream.
   void start_stream() noexcept {
     processor.reset();
     processor.start_track();
@@ -120,10 +130,11 @@ struct Effect::State {
   MidiQueue midi;
   std::optional<BackingFeed> backing;
   FixedDelay delay;
+  /// Whether the stream goes through run(), and not through process().
   bool in_callback = false;
   /// Where the output ends, once finish() has been called.
   std::optional<Frame> end;
-  /// What has been played since then, for the next stream.
+  /// The MIDI that has come since finish() was called, which belongs to the next stream.
   Keyboard next_keys;
 };
 
@@ -204,6 +215,8 @@ void Effect::open_backing(int rate, int channels) {
       state_->processor.format().rate);
   feed.reset(state_->processor.frames_written());
   state_->backing = std::move(feed);
+  // Until the next write, findings() would otherwise give the key of an earlier backing.
+  state_->processor.set_backing({});
   state_->words.set_has_backing(true);
   state_->follow_words();
 }
@@ -221,14 +234,14 @@ std::size_t Effect::backing(std::span<const float> samples) noexcept {
 }
 
 Effect::Progress Effect::process(std::span<const float> input, std::span<float> output) noexcept {
-  state_->go_on(false);
+  state_->begin_call(false);
   const interleaved::Progress done =
       interleaved::process(state_->processor, input, output, *state_);
   return {.consumed = done.consumed, .produced = done.produced, .damaged = done.damaged};
 }
 
 std::size_t Effect::finish(std::span<float> output) noexcept {
-  if (state_->in_callback) state_->go_on(false);
+  if (state_->in_callback) state_->begin_call(false);
   if (!state_->end) state_->end = state_->processor.output_due();
   return interleaved::finish(state_->processor, *state_->end, output, *state_);
 }
@@ -240,7 +253,7 @@ void Effect::run(const float* const* inputs, float* const* outputs, std::size_t 
     return rows == nullptr || std::count(rows, rows + state_->channels, nullptr) > 0;
   };
   if (lacks(inputs) || lacks(outputs)) throw std::invalid_argument("a buffer is NULL");
-  state_->go_on(true);
+  state_->begin_call(true);
   state_->delay.run(inputs, outputs, frames);
 }
 

@@ -7,9 +7,10 @@
 namespace hpshift {
 namespace {
 
+/// The MIDI note number of middle C.
 constexpr double kMiddleC = 60;
 
-/// What a grid of kMostPitchClasses takes, which is more than MIDI has notes.
+/// The room for notes: kMostPitchClasses in every octave. That is more than MIDI has note numbers.
 constexpr std::size_t kMostHeldNotes = HeldNotes::kMostPitchClasses * NoteGrid::kOctaves;
 
 }  // namespace
@@ -43,6 +44,7 @@ void HeldNotes::follow(const Keyboard& keyboard, const Settings& settings) noexc
   if (!cents_.empty()) grid_.lay_out(cents_, octaves_ == MidiOctaves::kAll ? 1200 : 0);
 }
 
+/// Inserts a degree in its place, unless it is there already or there are `most` degrees.
 void HeldNotes::add(double cents, std::size_t most) {
   const auto place = std::ranges::lower_bound(cents_, cents);
   if (cents_.size() < most && (place == cents_.end() || *place != cents))

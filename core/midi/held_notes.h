@@ -7,21 +7,23 @@
 
 namespace hpshift {
 
-/// The notes of a keyboard as a grid, counted from middle C. Allocates only when it is constructed.
+/// Turns the sounding notes of a Keyboard into a NoteGrid to snap to, whose root is middle C. It
+/// allocates only when it is constructed.
 class HeldNotes {
  public:
-  /// Different pitches in an octave, which only bends can take beyond twelve. Further ones are left
-  /// out.
+  /// With `midi-octaves=all`, the most different pitches within an octave. Any further ones are
+  /// left out. Only bends and tunings on several channels can give more than twelve.
   static constexpr std::size_t kMostPitchClasses = 24;
 
   explicit HeldNotes(double rate);
 
+  /// Rebuilds the grid if the keyboard, or a setting that concerns it, has changed.
   void follow(const Keyboard& keyboard, const Settings& settings) noexcept;
 
   /// Null while no note is held.
   const NoteGrid* grid() const { return cents_.empty() ? nullptr : &grid_; }
-  /// The highest keys that are held, as ratios to middle C, in the octaves in which they are
-  /// played. The rest of the array is 0.
+  /// For `harmony=midi`: the highest notes that are held, as ratios to middle C, in the octaves in
+  /// which they are played. They are in no order, and unused places are 0.
   const std::array<double, kMostParts>& highest_keys() const { return highest_keys_; }
 
  private:
@@ -29,11 +31,15 @@ class HeldNotes {
   void add_to_highest(double ratio);
 
   double nyquist_hz_;
+
+  // What the grid was last built from.
   Keyboard keyboard_;
   MidiOctaves octaves_ = MidiOctaves::kAll;
   unsigned channel_ = 0;
   double tuning_hz_ = 0;
+
   std::array<double, kMostParts> highest_keys_{};
+  /// The degrees of the grid in cents from middle C, ascending and without repeats.
   std::vector<double> cents_;
   NoteGrid grid_;
 };

@@ -10,6 +10,7 @@ namespace {
 
 using namespace controller;
 
+/// The registered parameter numbers that are followed.
 enum Registered { kBendRange, kFineTuning, kCoarseTuning };
 
 }  // namespace
@@ -23,7 +24,7 @@ void Keyboard::receive(MidiMessage message) noexcept {
       channel.down |= key();
       break;
     case MidiMessage::Kind::kNoteOff:
-      channel.let_go(key());
+      channel.release_keys(key());
       break;
     case MidiMessage::Kind::kControl:
       channel.control(message.controller, message.value);
@@ -50,7 +51,7 @@ double Keyboard::Channel::semitones() const {
   return (range * bend + fine) / 8192 + (registered[kCoarseTuning].coarse - 64);
 }
 
-void Keyboard::Channel::let_go(Keys keys) {
+void Keyboard::Channel::release_keys(Keys keys) {
   if (sustain) sustained |= down & keys;
   down &= ~keys;
 }
@@ -63,7 +64,7 @@ void Keyboard::Channel::control(int number, int value) {
       if (!on) sustained.reset();
       break;
     case kSostenuto:
-      if (std::exchange(sostenuto, on) != on) caught = on ? down : Keys{};
+      if (std::exchange(sostenuto, on) != on) held_by_sostenuto = on ? down : Keys{};
       break;
     case kRegistered:
       selected.coarse = value;
@@ -76,17 +77,19 @@ void Keyboard::Channel::control(int number, int value) {
       selected = kNoParameter;
       break;
     case kAllSoundOff:
-      down = sustained = caught = {};
+      down = sustained = held_by_sostenuto = {};
       break;
     case kResetAll:
       reset_controllers();
       break;
     default:
-      if (number >= kAllNotesOff) let_go(down);
+      // The mode messages, which follow All Notes Off in number, release the keys as well.
+      if (number >= kAllNotesOff) release_keys(down);
       if (number <= kDataDecrement) enter_data(number, value);
   }
 }
 
+/// Applies a data entry, increment or decrement to the selected registered parameter.
 void Keyboard::Channel::enter_data(int number, int value) {
   if (selected.coarse != 0 || selected.fine > kCoarseTuning) return;
   Pair& data = registered[static_cast<std::size_t>(selected.fine)];
@@ -95,7 +98,8 @@ void Keyboard::Channel::enter_data(int number, int value) {
   } else if (number == kDataEntryFine) {
     data.fine = value;
   } else {
-    // A step is a cent of the range, the least unit of the fine tuning, or a whole semitone.
+    // One step is a cent of the bend range, the smallest unit of the fine tuning, or a semitone of
+    // the coarse tuning.
     const int base = selected.fine == kBendRange ? 100 : 128;
     const int step =
         (selected.fine == kCoarseTuning ? base : 1) * (number == kDataIncrement ? 1 : -1);
@@ -104,10 +108,11 @@ void Keyboard::Channel::enter_data(int number, int value) {
   }
 }
 
-/// Keys that are down stay so, and the registered parameters keep their values.
+/// Carries out Reset All Controllers. Keys that are down stay down, and the registered parameters
+/// keep their values.
 void Keyboard::Channel::reset_controllers() {
   sustain = sostenuto = false;
-  sustained = caught = {};
+  sustained = held_by_sostenuto = {};
   bend = 0;
   selected = kNoParameter;
 }

@@ -10,17 +10,20 @@
 
 namespace hpshift {
 
-/// The notes that MIDI messages have left sounding.
+/// The state of a MIDI instrument. Messages go in, and the notes that are sounding come out. For
+/// each of the 16 channels it follows the keys, the sustain and sostenuto pedals, the pitch bend
+/// and the tuning.
 class Keyboard {
  public:
   void receive(MidiMessage message) noexcept;
 
-  /// Lets go of the keys, the pedals and the wheel. A keyboard sends its bend range and its tuning
-  /// only once, so those stay.
+  /// Releases all keys and pedals, and centres the pitch bend. The bend range and the tuning stay,
+  /// because a sender sets those only once.
   void release() noexcept;
 
-  /// Calls visit() with each as a note number, bend and tuning included: 60 is middle C. `only` is
-  /// a channel from 1 to 16, or 0 for all but the drums'.
+  /// Calls visit() for each sounding note, with its MIDI note number (60 is middle C). The bend and
+  /// the tuning are included, so the number may have a fraction. `only` is a channel from 1 to 16,
+  /// or 0 for all but the drum channel.
   template <class Visit>
   void for_each_note(unsigned only, Visit visit) const {
     for (std::size_t c = 0; c < channels_.size(); ++c) {
@@ -40,42 +43,46 @@ class Keyboard {
   }
 
  private:
+  /// One bit for each MIDI note number.
   using Keys = std::bitset<128>;
 
-  /// A value of 14 bits, as two controllers set it.
+  /// A 14-bit value as its upper and lower 7 bits, which are set by separate controllers.
   struct Pair {
     int coarse;
     int fine;
     bool operator==(const Pair&) const = default;
   };
+  /// MIDI's null parameter number. While it is selected, data entry is ignored.
   static constexpr Pair kNoParameter{.coarse = 127, .fine = 127};
 
   struct Channel {
-    Keys sounding() const { return down | sustained | caught; }
-    /// By how much the bend and the tuning move every note.
+    Keys sounding() const { return down | sustained | held_by_sostenuto; }
+    /// The number of semitones by which the bend and the tuning move every note.
     double semitones() const;
-    void let_go(Keys keys);
+    void release_keys(Keys keys);
     void control(int number, int value);
     void enter_data(int number, int value);
     void reset_controllers();
     bool operator==(const Channel&) const = default;
 
     Keys down;
-    /// Let go while the sustain pedal was down.
+    /// The keys that were released while the sustain pedal was down.
     Keys sustained;
-    /// Down when the sostenuto pedal went down.
-    Keys caught;
+    /// The keys that were down when the sostenuto pedal was pressed.
+    Keys held_by_sostenuto;
     bool sustain = false;
     bool sostenuto = false;
+    /// The position of the pitch wheel, from -8192 to 8191.
     int bend = 0;
-    /// The registered parameter that data entry goes to, and the first three of them: the bend
-    /// range, the fine tuning and the coarse tuning.
+    /// The registered parameter number (RPN) that data entry goes to.
     Pair selected = kNoParameter;
+    /// The values of RPNs 0 to 2: the bend range, the fine tuning and the coarse tuning.
     std::array<Pair, 3> registered{{{2, 0}, {64, 0}, {64, 0}}};
   };
 
   std::array<Channel, 16> channels_{};
-  /// Those after them are as new. Keyboards are compared for every hop, and most are never played.
+  /// The channels from this one on have never had a message, and need not be compared. That saves
+  /// time, since keyboards are compared in every hop, and most are never played.
   std::size_t used_channels_ = 0;
 };
 

@@ -6,24 +6,27 @@
 
 namespace hpshift {
 
-/// Messages that wait for their time, in any unit, and the keyboard that they then play.
+/// A ring buffer of MIDI messages that wait for their time, and the Keyboard that they are then
+/// played on. The times may be in any unit. It never allocates.
 class MidiQueue {
  public:
   static constexpr std::size_t kCapacity = 1024;
 
-  /// If it is full, the oldest is played early. None is lost, so no note can stick.
+  /// Queues a message. If the queue is full, the oldest message is played early instead of being
+  /// dropped, so that no note can get stuck.
   void push(std::int64_t time, MidiMessage message) noexcept {
     if (is_full()) play_oldest();
     waiting_[(first_ + count_++) % kCapacity] = {.time = time, .message = message};
   }
 
-  /// In the order in which they came.
+  /// Plays the messages in the order in which they came, up to the first one that is not earlier
+  /// than `time`.
   void play_before(std::int64_t time) noexcept {
     while (count_ > 0 && waiting_[first_].time < time) play_oldest();
   }
 
   void release_keys() noexcept { keyboard_.release(); }
-  /// Forgets what is waiting, and goes on from these keys.
+  /// Drops the waiting messages, and continues from the state of `keyboard`.
   void reset(const Keyboard& keyboard = {}) noexcept {
     keyboard_ = keyboard;
     count_ = 0;

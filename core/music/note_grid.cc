@@ -13,12 +13,16 @@
 namespace hpshift {
 namespace {
 
+/// How far a grid extends on either side of its root.
 constexpr double kReachCents = (NoteGrid::kOctaves - 1) * 600.0;
+/// Degrees that are closer together than this are one note.
 constexpr double kSameNoteCents = 1e-6;
 
-/// Shares of the step between two notes, which counts as a whole tone at the most.
+/// `ties` moves a midpoint by this share of the step between its two notes.
 constexpr double kTieShare = 0.15;
-constexpr double kHoldShare = 0.25;
+/// Hysteresis is limited to this share of that step.
+constexpr double kMostHysteresisShare = 0.25;
+/// For those two shares, a step that is wider than a whole tone counts as a whole tone.
 constexpr double kWidestStepCents = 200;
 
 }  // namespace
@@ -52,10 +56,11 @@ void NoteGrid::lay_out(std::span<const double> degrees_cents, double period_cent
       const double cents = period * period_cents + degree;
       if (std::abs(cents) > 2 * kReachCents || cents - last < kSameNoteCents) continue;
       const double step_octaves = std::min(cents - last, kWidestStepCents) / 1200;
-      notes_.push_back({.ratio = std::exp2(cents / 1200),
-                        .lower_bound = std::exp2((cents + last) / 2400),
-                        .tie = static_cast<float>(std::exp2(kTieShare * step_octaves)),
-                        .most_hold = static_cast<float>(std::exp2(kHoldShare * step_octaves))});
+      notes_.push_back(
+          {.ratio = std::exp2(cents / 1200),
+           .lower_bound = std::exp2((cents + last) / 2400),
+           .tie = static_cast<float>(std::exp2(kTieShare * step_octaves)),
+           .most_hold = static_cast<float>(std::exp2(kMostHysteresisShare * step_octaves))});
       last = cents;
     }
   }

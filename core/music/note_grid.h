@@ -11,44 +11,51 @@
 
 namespace hpshift {
 
-/// Every note of a tuning over the whole range of audio, as ratios to its root near middle C.
-/// Being ratios, they serve any root and any frequency of A4.
+/// Every note of a scale or a tuning, in ascending order over the whole range of audio.
+///
+/// The notes are stored as ratios to the root in the octave of middle C. So one grid serves any
+/// root and any frequency of A4, and the class Notes turns it into Hz.
 class NoteGrid {
  public:
-  /// Notes in an octave, on average, beyond which a grid is refused.
+  /// A tuning with more notes than this in an average octave is refused.
   static constexpr double kMaxNotesPerOctave = 8192;
-  /// It has eleven either side of the root's own, which reach from under 1 Hz to over 192 kHz.
+  /// The octaves that a grid covers: the root's own, and eleven on either side. They reach from
+  /// under 1 Hz to over 192 kHz.
   static constexpr std::size_t kOctaves = 23;
 
-  /// The degrees, in any order and any period, repeat every `period_cents`.
-  /// Throws std::invalid_argument if the period is too small.
+  /// A grid whose degrees repeat every `period_cents`. They may be in any order, and may lie
+  /// outside the first period. Throws std::invalid_argument if the period is too small for them.
   NoteGrid(std::vector<double> degrees_cents, double period_cents);
-  /// There has to be at least one.
+  /// A grid of equal-tempered semitones that repeats in each octave. The set must not be empty.
   explicit NoteGrid(NoteSet notes);
 
-  /// Makes it anew from degrees that ascend within the period. With a period of 0 they do not
-  /// repeat. Allocates only for more notes than were reserved.
+  /// Rebuilds the grid from degrees that ascend within one period. With a period of 0 they do not
+  /// repeat. It allocates only if there are more notes than it has room for.
   void lay_out(std::span<const double> degrees_cents, double period_cents);
   void lay_out(NoteSet notes);
+  /// Makes room for this many notes in all octaves together.
   void reserve(std::size_t notes) { notes_.reserve(notes + 1); }
 
-  /// The grids of kScales, which the first call builds.
+  /// The grids of the scales in kScales, in the same order. The first call builds them.
   static std::span<const NoteGrid> of_scales();
 
   double ratio(int note) const { return notes_[static_cast<std::size_t>(note)].ratio; }
-  /// The midpoints, in cents, between a note and its neighbours.
+  /// The ratio that is midway, in cents, between a note and the one below it.
   double lower_bound(int note) const { return notes_[static_cast<std::size_t>(note)].lower_bound; }
+  /// The same for the note above.
   double upper_bound(int note) const { return lower_bound(note + 1); }
-  /// The ratios by which `ties` and a hold may move the midpoint below a note. Together they stop
-  /// short of the notes on either side, however close those are.
+  /// The factor by which `ties` moves the midpoint below a note.
   double tie(int note) const { return notes_[static_cast<std::size_t>(note)].tie; }
+  /// The greatest hysteresis at that midpoint, as a factor. Even together with tie(), it does not
+  /// reach the notes on either side, however close those are.
   double most_hold(int note) const { return notes_[static_cast<std::size_t>(note)].most_hold; }
-  /// A number that no other set of notes has had in this process. An address would not do, since a
-  /// new grid may be made where an old one was.
+  /// Identifies the present contents: each building of any grid gets a new number. The address
+  /// would not do for that, since a new grid may be made where an old one was.
   std::uint64_t layout() const { return layout_; }
   int size() const { return static_cast<int>(notes_.size()) - 1; }
 
-  /// The note that is nearest in cents. Quickest if it is `guess` or just above.
+  /// The note that is nearest to `ratio` in cents. The search is quickest if that is `guess` or
+  /// just above it.
   int nearest(double ratio, int guess = 0) const {
     if (ratio >= lower_bound(guess)) {
       for (int note = guess; note < guess + 3; ++note) {
@@ -68,7 +75,8 @@ class NoteGrid {
 
   int search(double ratio) const;
 
-  std::vector<Note> notes_;  // the last is only an upper bound, of infinity
+  /// The last entry is not a note. It gives the highest note an upper bound, of infinity.
+  std::vector<Note> notes_;
   std::uint64_t layout_ = 0;
 };
 

@@ -8,10 +8,14 @@
 
 namespace hpshift {
 
-/// Where a pitch goes that lies about midway between two notes. The order is public.
+/// Where a pitch goes that lies about midway between two notes. The numbers are public.
 enum class Ties { kNearest, kDown, kUp };
 
-/// The notes that are in use, in Hz, and the rules for choosing one.
+/// The notes that are snapped to, in Hz, and the rules for choosing one of them.
+///
+/// It is a cheap view of a NoteGrid at a root frequency, and the grid has to outlive it. A note is
+/// named by its index in the grid. Each note attracts the frequencies between two *borders*, which
+/// are the midpoints to its neighbours unless `ties` moves them.
 class Notes {
  public:
   struct Range {
@@ -27,18 +31,19 @@ class Notes {
   double root_hz() const { return root_hz_; }
   double hz(int note) const { return root_hz_ * grid_->ratio(note); }
 
-  /// The same note, or the last that there is on its side.
+  /// Clamps an index to the notes that the grid has.
   int within(int note) const { return std::clamp(note, 0, grid_->size() - 1); }
   /// The frequency of the note that is `steps` further up the scale.
   double hz(int note, int steps) const { return hz(within(note + steps)); }
-  /// By how much `ties` raises the border below a note.
+  /// The factor by which `ties` moves the border below a note.
   double tie_ratio(int note) const {
     return ties_ == Ties::kNearest ? 1
            : ties_ == Ties::kDown  ? grid_->tie(note)
                                    : 1 / grid_->tie(note);
   }
 
-  /// The note that a frequency goes to. Quickest if it is `guess` or the one above.
+  /// The note between whose borders `hz` lies. The search is quickest if that is `guess` or just
+  /// above it.
   int nearest(double hz, int guess = 0) const {
     const int note = grid_->nearest(hz / root_hz_, guess);
     if (ties_ == Ties::kDown && hz < border_hz(note)) return note - 1;
@@ -46,21 +51,25 @@ class Notes {
     return note;
   }
 
-  /// The frequencies for which no hold of up to `hold_ratio` can overrule a note.
+  /// The frequencies that go to `note` whichever note they had before. These are the ones that lie
+  /// inside its borders by more than the hysteresis, which is `hold_ratio` or the grid's limit.
   Range certain(int note, double hold_ratio) const {
     return {.low_hz = border_hz(note) * std::min(hold_ratio, grid_->most_hold(note)),
             .high_hz = border_hz(note + 1) / std::min(hold_ratio, grid_->most_hold(note + 1))};
   }
 
-  /// The `nearest` note to `hz`, unless its neighbour is at `held_hz` and has been left by less
-  /// than `hold_ratio`. Comparing frequencies, not numbers of notes, lets go when the key changes.
+  /// Chooses a note with hysteresis. It returns `nearest`, unless the last choice was a neighbour
+  /// of that, and `hz` has crossed the border between the two by less than `hold_ratio`.
+  ///
+  /// The last choice is passed as its frequency, `held_hz`. An index would mean another note after
+  /// a change of key.
   int hold(int nearest, double hz, float held_hz, double hold_ratio) const {
     const Range range = certain(nearest, hold_ratio);
     const int other = nearest + (hz < range.low_hz ? -1 : hz > range.high_hz ? 1 : 0);
     return held_hz == static_cast<float>(this->hz(other)) ? other : nearest;
   }
 
-  /// Between a note and the one below.
+  /// The border between a note and the one below it.
   double border_hz(int note) const {
     const double midpoint_hz = root_hz_ * grid_->lower_bound(note);
     if (ties_ == Ties::kNearest) return midpoint_hz;
@@ -69,6 +78,7 @@ class Notes {
 
  private:
   const NoteGrid* grid_;
+  /// It makes two Notes compare as different if the grid has been rebuilt in between.
   std::uint64_t layout_;
   double root_hz_;
   Ties ties_;

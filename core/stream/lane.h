@@ -11,37 +11,46 @@
 
 namespace hpshift {
 
-/// An engine and the solo stage beside it, with the input that they have yet to use and the output
-/// that has yet to be taken.
+/// One complete signal path for one Framing: an engine, the solo stage that runs beside it, and
+/// their queues of input and output. The caller appends to `input`, calls run_hop() when that has
+/// reached `hop_end`, and takes the wet signal from `output`.
+///
+/// A stream normally has one lane. It has two while it changes to another framing: see Lanes.
 class Lane {
  public:
   Lane(Framing framing, Format format);
 
   std::unique_ptr<Lane> clone() const { return std::make_unique<Lane>(*this); }
+  /// Forgets all audio. The next frame of input has the position `first_input`, and belongs at
+  /// `first_output` in the output.
   void reset(Frame first_input, Frame first_output) noexcept;
+  /// The timing at this tempo. It differs from the member `timing` only for a stretch.
   Timing timing_at(double rate, double tempo) const {
     return framing.kind == Framing::Kind::kStretch ? framing.timing(rate, tempo) : timing;
   }
 
-  /// Processes the hop with which `input` ends: by resampling if it is a solo, and else by the
-  /// engine.
+  /// Processes the hop with which `input` ends. A solo is resampled, and anything else goes through
+  /// the engine.
   void run_hop(const TimeMap& time, const Guide& guide, SoloStage::Verdict verdict) noexcept;
 
-  /// What the last hop found. Without partials it takes no time to get.
+  /// The analysis of the last hop. If partials are asked for and the engine has not looked for any,
+  /// they are measured now, which takes time.
   Findings findings(Findings::Detail detail) const noexcept;
 
   Framing framing;
+  /// The timing that the queues are sized for. For a stretch, it is that of the slowest tempo.
   Timing timing;
   SampleQueue input;
   SampleQueue output;
-  /// Where the hop that is being written ends.
+  /// The position in the input at which the hop that is being written ends.
   Frame hop_end = 0;
 
  private:
   Cloned<Engine> engine_;
   SoloStage solo_;
-  /// It only keeps its last measurement, to save doing that again.
+  /// It is mutable only because it caches its last measurement.
   mutable PartialMeter meter_;
+  /// The shift of the last hop, from which the meter works out where the partials went.
   double shift_hz_ = 0;
 };
 

@@ -11,7 +11,7 @@ Lanes::Lanes(Framing framing, Format format)
       current_(std::make_unique<Lane>(framing, format)),
       fade_frames_(static_cast<Frame>(kFadeSeconds * format.rate)) {}
 
-Timing Lanes::keep_ready(std::span<const Framing> framings) {
+Timing Lanes::build_spares(std::span<const Framing> framings) {
   spares_.clear();
   spares_.reserve(framings.size() + 1);
   Timing most = current_->timing;
@@ -25,6 +25,7 @@ Timing Lanes::keep_ready(std::span<const Framing> framings) {
   return most;
 }
 
+/// A lane for this framing: a spare one if there is one, and otherwise a new one.
 Cloned<Lane> Lanes::take(Framing framing) {
   const auto spare = std::ranges::find_if(
       spares_, [&](const Cloned<Lane>& lane) { return lane->framing == framing; });
@@ -34,7 +35,8 @@ Cloned<Lane> Lanes::take(Framing framing) {
   return lane;
 }
 
-void Lanes::put_away(Cloned<Lane>& lane) noexcept {
+/// Empties `lane`. It becomes a spare if there is room for one, and is otherwise freed.
+void Lanes::recycle(Cloned<Lane>& lane) noexcept {
   if (lane && spares_.size() < spares_.capacity()) spares_.emplace_back().swap(lane);
   lane.reset();
 }
@@ -46,25 +48,27 @@ void Lanes::reset(Frame first) noexcept {
 }
 
 void Lanes::maintain(Framing wanted, const TimeMap& time) {
-  put_away(retired_);
+  recycle(retired_);
   if (wanted == latest() || (incoming_ && collected_ > fade_start_)) return;
-  put_away(incoming_);
+  recycle(incoming_);
   if (wanted == current_->framing) return;
 
   Cloned<Lane> lane = take(wanted);
   const Frame now = current_->input.end();
+  // Before the first audio there is nothing to crossfade.
   if (now == first_) {
-    put_away(current_);
+    recycle(current_);
     current_ = std::move(lane);
     reset(first_);
     return;
   }
-  // The quicker of the two has to keep its output until the slower has caught up.
+  // The lane with less latency has to keep its output until the other has caught up.
   current_->output.reserve(current_->timing.burst + lane->timing.latency + lane->timing.hop);
   lane->output.reserve(lane->timing.burst + current_->timing.latency + current_->timing.hop);
   const Frame output_now = std::llround(time.to_output(now));
   lane->reset(now, output_now);
-  // The start of its input is an attack to the new engine, which must have passed out of its frame.
+  // The new engine takes the sudden start of its input for an attack. The crossfade waits until
+  // that has passed through.
   fade_start_ = output_now + static_cast<Frame>(lane->timing.warm_up);
   incoming_ = std::move(lane);
 }
@@ -88,6 +92,8 @@ void Lanes::collect(SampleQueue& wet) noexcept {
   const Frame from = collected_;
   const Frame fade_end = fade_start_ + fade_frames_;
   Frame end = current_->output.end();
+  // From the start of the crossfade on, both lanes have to have made a frame before it can be
+  // given.
   if (incoming_) end = std::min(end, std::clamp(incoming_->output.end(), fade_start_, fade_end));
   if (end > from) {
     wet.append(current_->output, from, static_cast<std::size_t>(end - from));
@@ -104,6 +110,7 @@ void Lanes::collect(SampleQueue& wet) noexcept {
   }
 }
 
+/// Crossfades the frames of `wet` from `from` on towards the output of the incoming lane.
 void Lanes::fade(SampleQueue& wet, Frame from) const {
   for (Frame frame = from; frame < collected_; ++frame) {
     const float share =

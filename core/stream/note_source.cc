@@ -9,7 +9,7 @@ namespace {
 
 constexpr NoteSet kAllNotes = kScales[kChromaticScale].notes;
 
-/// The notes of a key, counted from C.
+/// The pitch classes of a key, counted from C.
 NoteSet notes_of(Key key) {
   const unsigned from_root = kScales[static_cast<std::size_t>(key.scale)].notes;
   return static_cast<NoteSet>((from_root << key.root | from_root >> (12 - key.root)) & kAllNotes);
@@ -26,13 +26,15 @@ void NoteSource::update(const Settings& settings) noexcept {
   if (std::exchange(backing_notes_, notes) != notes) backing_grid_.lay_out(notes);
 }
 
-/// The more of the input's own melody is to be kept, the more notes it is allowed.
+/// The pitch classes that a backing allows. The more the settings keep of the input's own melody,
+/// the more notes it gets. "The backing" in docs/harmony.md has these rules as a table.
 NoteSet NoteSource::notes_of_backing(const Settings& settings) const {
-  // Steps need a scale to count in.
+  // `steps` needs a scale to count in.
   if (settings.steps != 0) return backing_.key ? notes_of(*backing_.key) : kAllNotes;
-  // Single partials go to the chord, as in a vocoder.
+  // Partials that are snapped one by one go to the chord, which sounds like a channel vocoder.
   if (settings.harmonics == 0) return backing_.chord_notes != 0 ? backing_.chord_notes : kAllNotes;
-  // A singer who is to sound natural may leave the key. MelodyTuner only leans towards it.
+  // A singer who is to sound natural may leave the key. MelodyTuner only favours the backing's
+  // notes.
   if (settings.tunes_a_voice() && settings.vibrato > 0) return kAllNotes;
   const bool is_sure = backing_.key && backing_.key_confidence >= KeyFinder::kWeakConfidence;
   return is_sure ? notes_of(*backing_.key) | backing_.chord_notes : kAllNotes;
@@ -56,7 +58,7 @@ double NoteSource::key_confidence(const Settings& settings) const {
 
 bool NoteSource::doubts_key(const Settings& settings) const {
   const std::optional<KeyChange>& change = settings.key_change;
-  // Steps need a scale to count in, and a scale that a word has chosen is no guess.
+  // The scale is kept if `steps` needs one to count in, or if the user has chosen it.
   const bool needs_scale =
       settings.steps != 0 || (change && (change->given_scale || change->presets_scale));
   return settings.tunes_a_voice() && !needs_scale && !settings.backing.gives_notes &&
@@ -69,24 +71,28 @@ double NoteSource::concert_pitch_hz(const Settings& settings) const {
   return settings.tuning_hz * ratio_of(guess ? guess->detuning.value_or(0) : 0);
 }
 
+/// The notes of `grid` from a root that lies `root` semitones above middle C, at the concert pitch
+/// in use.
 Notes NoteSource::on_root(const NoteGrid& grid, int root, const Settings& settings) const {
   const double a4_hz = settings.backing.gives_concert_pitch ? backing_.a4_hz : settings.tuning_hz;
   return {grid, root_hz(root, a4_hz), settings.ties};
 }
 
-/// The notes that neither MIDI nor a backing gives. If it `takes_all`, a key has every semitone.
-Notes NoteSource::scale_notes(const Settings& settings, bool takes_all) const {
+/// The notes of `scala-file`, of `notes`, or else of the key in use. With `is_chromatic`, the scale
+/// of that key is replaced by the chromatic one.
+Notes NoteSource::scale_notes(const Settings& settings, bool is_chromatic) const {
   const Key in_use = key(settings);
   if (settings.scala) return on_root(*settings.scala, in_use.root, settings);
   if (settings.notes) return on_root(*settings.notes, 0, settings);
-  const int scale = takes_all ? kChromaticScale : in_use.scale;
+  const int scale = is_chromatic ? kChromaticScale : in_use.scale;
   return on_root(scales_[static_cast<std::size_t>(scale)], in_use.root, settings);
 }
 
 Notes NoteSource::notes(const Settings& settings) const {
   if (follows_keys(settings)) return on_root(*held_.grid(), 0, settings);
   if (!settings.backing.gives_notes) return scale_notes(settings, doubts_key(settings));
-  // A named concert pitch may lie whole semitones from the backing's, whose notes must not move.
+  // If `tuning` is set, it may be a semitone or more from the backing's concert pitch, as 415 Hz is
+  // from 440. The root makes up for the whole semitones, so that the notes still match the backing.
   const double semitones =
       settings.backing.gives_concert_pitch ? 0 : semitones_in(backing_.a4_hz / settings.tuning_hz);
   return on_root(backing_grid_, static_cast<int>(std::lround(semitones)), settings);

@@ -13,10 +13,11 @@ namespace {
 /// needs an engine of its own, and changes the latency.
 constexpr double kLookaheadSettlingSeconds = 0.25;
 
-/// A chord of a backing is known about this long after it has begun. Reading the backing that far
-/// ahead puts the harmony on the new chord from its start.
+/// A chord of the backing is recognised about this long after it begins. Reading the backing this
+/// far ahead lets the harmony parts change together with the chord.
 constexpr double kBackingLeadSeconds = 0.3;
 
+/// The listener's question that decides a rule, or nothing if the rule needs no listening.
 std::optional<Listener::Question> question_for(SoloRule rule) {
   switch (rule) {
     case SoloRule::kIfAlone:
@@ -43,7 +44,7 @@ Processor::Processor(Job job, Format format, const Settings& settings)
       limiter_(format),
       notes_(format.rate),
       listener_(format) {
-  // They are chosen on first use, which must not be in the middle of processing.
+  // The SIMD kernels are chosen on first use, which must not be in the middle of processing.
   simd::kernels();
   reset();
   apply(settings);
@@ -51,15 +52,15 @@ Processor::Processor(Job job, Format format, const Settings& settings)
 }
 
 void Processor::set(const Settings& settings) {
-  // Hosts call this for every hop. A stretch goes on regardless, since TimeMap may have had to put
-  // off its last change of tempo.
-  if (job_ == Job::kStretch || settings != asked_) apply(settings);
+  // Hosts call this for every hop, so unchanged settings are skipped. Those of a stretch are always
+  // applied, since a full TimeMap may have ignored the last change of tempo.
+  if (job_ == Job::kStretch || settings != requested_) apply(settings);
 }
 
 void Processor::apply(const Settings& settings) {
-  asked_ = settings;
-  if (job_ == Job::kShift) asked_.tempo = 1;
-  settings_ = key_follower_.settings_for(asked_);
+  requested_ = settings;
+  if (job_ == Job::kShift) requested_.tempo = 1;
+  settings_ = key_follower_.settings_for(requested_);
   const Framing last = std::exchange(framing_, Framing::of(job_, settings_, format_.rate));
   if (frames_written() == first_) mixer_.reset(wet_share());
   if (settings_.echo_feedback > 0 && !echo_) {
@@ -67,12 +68,13 @@ void Processor::apply(const Settings& settings) {
     echo_->reset(first_);
   }
   follow_tempo();
-  if (framing_.lookahead_frames != last.lookahead_frames) note_new_lookahead();
+  if (framing_.lookahead_frames != last.lookahead_frames) debounce_lookahead();
   if (framing_ != last) maintain();
 }
 
-/// A change by itself takes effect at once. One that comes soon after another waits.
-void Processor::note_new_lookahead() noexcept {
+/// Is called when `lookahead` changes. A single change takes effect at once, but one that comes
+/// soon after another waits until the value has settled.
+void Processor::debounce_lookahead() noexcept {
   const Frame now = frames_written();
   lookahead_waits_ = now > first_ && now < lookahead_settled_;
   lookahead_settled_ = now + std::max(static_cast<Frame>(kLookaheadSettlingSeconds * format_.rate),
@@ -87,13 +89,14 @@ std::size_t Processor::prepare_for_any_mode() {
     settings.mode = mode;
     framings.push_back(Framing::of(job_, settings, format_.rate));
   }
-  const Timing most = lanes_.keep_ready(framings);
+  const Timing most = lanes_.build_spares(framings);
   dry_.reserve(most.hop + most.latency);
   if (!echo_) echo_.emplace(format_).reset(first_);
   maintain();
   return most.latency + Limiter::latency_frames(format_.rate);
 }
 
+/// Enters the present tempo in the time map, and lets that forget the input that no lane needs.
 void Processor::follow_tempo() noexcept {
   const Frame now = frames_written();
   std::size_t history = 0;
@@ -104,6 +107,7 @@ void Processor::follow_tempo() noexcept {
 void Processor::maintain() {
   lookahead_waits_ &= frames_written() < lookahead_settled_;
   Framing wanted = framing_;
+  // While the lookahead is settling, other changes of the framing go ahead with the old one.
   if (lookahead_waits_ && wanted.kind == lanes_.latest().kind)
     wanted.lookahead_frames = lanes_.latest().lookahead_frames;
   lanes_.maintain(wanted, time_);
@@ -121,6 +125,7 @@ void Processor::start_waiting_engine() noexcept try {
 
 void Processor::reset(Frame first) noexcept {
   notes_.auto_key().reset();
+  notes_.set_backing({});
   talk_gate_ = {};
   follow_key(0);
   restart(first);
@@ -185,9 +190,9 @@ void Processor::set_control_time(double stream_seconds) noexcept {
 
 bool Processor::write(InputView audio, std::size_t offset, std::size_t frames) noexcept {
   const FlushToZero guard;
-  const bool sound = import_audio(audio, offset, frames, dry_);
+  const bool is_valid = import_audio(audio, offset, frames, dry_);
   advance(frames);
-  return sound;
+  return is_valid;
 }
 
 void Processor::write_silence(std::size_t frames) noexcept {
@@ -230,9 +235,11 @@ Processor Processor::finish_early(const std::function<void(Processor&)>& before_
   return copy;
 }
 
-/// Takes the last `frames` frames of dry_ through the effect.
+/// Takes the last `frames` frames of dry_ through the effect. They must not go past the end of a
+/// hop.
 void Processor::advance(std::size_t frames) noexcept {
   const Frame from = dry_.end() - static_cast<Frame>(frames);
+  // The echo is added once, to the input of the first lane. A second lane copies that sum.
   const SampleQueue* fed = nullptr;
   lanes_.for_each([&](Lane& lane) {
     lane.input.append(fed != nullptr ? *fed : dry_, from, frames);
@@ -256,6 +263,8 @@ void Processor::advance(std::size_t frames) noexcept {
   if (crossfade_) crossfade_->apply(ready_, was_finished, finished_);
 }
 
+/// Runs one hop of a lane. The listener, the mixer and the key advance only with the lane that is
+/// heard, so that they do not run twice during a change of framing.
 void Processor::run_hop(Lane& lane) noexcept {
   const Frame control = control_frame(lane);
   const std::size_t hop = lane.timing.hop;
@@ -274,6 +283,8 @@ void Processor::run_hop(Lane& lane) noexcept {
   follow_key(seconds);
 }
 
+/// Gives the findings of a hop to the key finder of `auto-key`. Talk is no evidence of a key, and
+/// is skipped.
 void Processor::hear_key(double seconds) noexcept {
   std::optional<AutoKey>& auto_key = notes_.auto_key();
   if (!settings_.auto_key) return auto_key.reset();
@@ -285,11 +296,13 @@ void Processor::hear_key(double seconds) noexcept {
   }
 }
 
+/// Lets `to` or `key=auto` act on the key that has been heard so far.
 void Processor::follow_key(double seconds) noexcept {
-  key_follower_.advance(asked_, notes_.heard_key(), seconds);
-  if (asked_.key_change) settings_ = key_follower_.settings_for(asked_);
+  key_follower_.advance(requested_, notes_.heard_key(), seconds);
+  if (requested_.key_change) settings_ = key_follower_.settings_for(requested_);
 }
 
+/// Runs the listener on the latest hop, if any of its answers is needed.
 void Processor::listen(const Lane& lane, const Guide& guide) noexcept {
   Listener::Questions asked;
   for (const SoloRule rule :
@@ -301,8 +314,9 @@ void Processor::listen(const Lane& lane, const Guide& guide) noexcept {
   if (!listens_) return;
   const Frame end = lane.input.end() - static_cast<Frame>(lane.framing.lookahead_frames);
   if (!has_listened) {
-    // The windowed modes hear the first sound before they play it. The live mode has to guess, and
-    // so may a tuner, whose input is meant to be a singer.
+    // These are the answers until the listener has heard enough. The live mode plays the first
+    // sound before that, and assumes a single voice. So does a tuner, whose input is meant to be a
+    // singer. The other windowed settings can wait for the real answer.
     const auto expected = Listener::Questions()
                               .set(Listener::kIsMonophonic)
                               .set(Listener::kLeads)

@@ -19,33 +19,35 @@ constexpr double kLowestBackingHz = 70;
 /// Above this frequency there are mostly overtones.
 constexpr double kHighestBackingHz = 1500;
 
-/// The noise around a peak is the mean of this many bins on either side of it.
+/// The noise floor at a peak is the mean amplitude from this many bins below it to as many above.
 constexpr std::size_t kNoiseBins = 8;
-/// Of a peak's amplitude, what exceeds this many times that noise counts as tonal.
+/// The tonal amplitude of a peak is what it has beyond this multiple of the noise floor.
 constexpr float kTonalRatio = 2;
-/// A hop is a rest if less than this share of its peaks is tonal, as when only drums play.
+/// A hop is a rest if no more than this share of its peaks' amplitude is tonal, as when only drums
+/// play.
 constexpr float kLeastTonalShare = 0.1F;
-/// A hop counts in full from this tonal share on.
+/// A hop has its full weight in the averages from this tonal share up.
 constexpr float kFullTonalShare = 0.2F;
-/// A hop is a rest too if it has less than this share of the amplitude of the recent loudest.
+/// A hop is also a rest if its amplitude is below this share of the loudest recent hop's.
 constexpr float kRestShare = 0.03F;
-/// The time over which that loudest hop is forgotten.
+/// The time constant with which that loudest hop is forgotten.
 constexpr double kBackingLoudSeconds = 8;
 /// Peaks that add up to less than this amplitude, -80 dBFS, are always a rest.
 constexpr float kSilentBackingAmplitude = 1e-4F;
 
-/// The time constant of the average that is the chord.
+/// The time constant of the average that stands for the chord.
 constexpr double kChordSeconds = 0.22;
 /// The time constant of the average that shows the notes of the piece.
 constexpr double kRecentNotesSeconds = 8;
-/// A pitch class becomes a note of the chord at this share of the strongest one.
+/// A pitch class becomes a note of the chord when it reaches this share of the strongest one.
 constexpr float kJoinsChord = 0.42F;
-/// It stops being one below this share. An overtone seldom has as much.
+/// It stays one until it falls below this share, which a mere overtone seldom reaches.
 constexpr float kLeavesChord = 0.32F;
 
-/// The key finder makes up its mind once in this time.
+/// The key finder updates its estimate once in this time.
 constexpr double kBackingKeyStepSeconds = 0.18;
-/// The concert pitch moves only by this much or more, so that a singer's notes hold still.
+/// The concert pitch follows its estimate only in steps of at least this, so that a singer's notes
+/// hold still.
 constexpr double kLeastRetuningSemitones = 0.03;
 
 StftShape backing_shape(double rate) {
@@ -55,11 +57,13 @@ StftShape backing_shape(double rate) {
   return {.size = size, .overlap = 8, .window = Window::kHann};
 }
 
+/// How many bins are needed to find the peaks up to kHighestBackingHz, with their noise floors.
 std::size_t bins_with_notes(StftShape shape, double rate) {
   const double top_bin = std::min(kHighestBackingHz / shape.bin_hz(rate), 1e9);
   return std::min(static_cast<std::size_t>(top_bin) + kNoiseBins, shape.bins());
 }
 
+/// Folds a chroma into the twelve pitch classes at a concert pitch, with the strongest scaled to 1.
 Backing::Weights weights_of(const Chroma& chroma, double a4_hz) {
   const std::array sums = chroma.pitch_classes(semitones_in(a4_hz / 440));
   const double strongest = std::ranges::max(sums) + 1e-30;
@@ -113,7 +117,7 @@ bool BackingAnalyser::hear(std::span<const float>& samples) noexcept {
   return true;
 }
 
-/// Moves the hop of input into the window, and sets the amplitudes.
+/// Moves the hop of input into the window, and computes the amplitudes of its spectrum.
 void BackingAnalyser::measure_spectrum() {
   const StftShape shape = stft_.shape();
   downmix_.mix(input_, input_.end(),
@@ -126,8 +130,8 @@ void BackingAnalyser::measure_spectrum() {
     amplitudes_[k] = std::sqrt(scale * std::norm(spectrum_[0][k])) + 1e-15F;
 }
 
-/// Adds the peaks to `chroma`, and shows them to the key finder. Returns how much the hop counts,
-/// from 0 for a rest to 1.
+/// Adds the spectral peaks to `chroma`, and gives them to the key finder. Returns the weight of the
+/// hop, from 0 for a rest to 1. The peaks of a rest are not used.
 float BackingAnalyser::sum_peaks(Chroma& chroma) {
   const double bin_hz = stft_.shape().bin_hz(format_.rate);
   const auto for_each_peak = [&](auto visit) {
@@ -150,6 +154,7 @@ float BackingAnalyser::sum_peaks(Chroma& chroma) {
       tonal <= kLeastTonalShare * total)
     return 0;
 
+  // Pitches are counted from a C ten octaves below middle C, which keeps them positive.
   const double low_c_hz = root_hz(0, 440) / 1024;
   for_each_peak([&](std::size_t k, const float* bin) {
     // Under a Hann window, this gives the frequency of a steady sinusoid exactly.
@@ -161,6 +166,7 @@ float BackingAnalyser::sum_peaks(Chroma& chroma) {
   return smoothstep((tonal / total - kLeastTonalShare) / (kFullTonalShare - kLeastTonalShare));
 }
 
+/// Updates the key and the concert pitch, if enough audio has come since the last time.
 void BackingAnalyser::follow_key() {
   key_step_seconds_ += hop_seconds_;
   if (key_step_seconds_ < kBackingKeyStepSeconds) return;
@@ -174,7 +180,9 @@ void BackingAnalyser::follow_key() {
     backing_.a4_hz = 440 * ratio_of(*guess->detuning);
 }
 
-/// Every hop weighs the same, however loud it is, but for the `share` by which it counts.
+/// Adds a hop's chroma to both averages, and decides the notes of the chord with hysteresis. The
+/// chroma is normalised, so a loud hop counts no more than a quiet one. Its weight is `share`
+/// alone.
 void BackingAnalyser::follow_notes(const Chroma& chroma, float share) {
   const auto average = [&](Chroma& mean, double seconds) {
     const float step = share * smoothing(hop_seconds_, seconds);

@@ -12,13 +12,13 @@
 
 namespace hpshift {
 
-/// Listens to a backing track. Audio goes in, and about every 23 ms a new Backing comes out, which
-/// rests on the past alone.
+/// Finds the chord, the key and the concert pitch of a backing track. Audio goes in, and about
+/// every 23 ms a new Backing comes out, which depends only on the audio up to then.
 ///
-/// It makes a chromagram: the spectral peaks of the bass and the middle range are summed by pitch
-/// class. A short average of that is the chord, and a long one shows which notes belong to the
-/// piece. No chord is given a name. The same peaks go to a KeyFinder, for the key and the concert
-/// pitch. It allocates only when it is constructed.
+/// The method is a chromagram (Fujishima, 1999): the spectral peaks of the bass and the middle
+/// range are summed by pitch class. A short average of that stands for the chord, and a long one
+/// shows which notes belong to the piece. No chord is given a name. The same peaks go to a
+/// KeyFinder, for the key and the concert pitch. It allocates only when it is constructed.
 class BackingAnalyser {
  public:
   /// Any rate and any number of channels from 1 on will do.
@@ -28,7 +28,7 @@ class BackingAnalyser {
   Format format() const { return format_; }
 
   /// Takes interleaved samples up to the end of a hop, and removes them from the front of
-  /// `samples`. Returns true if the hop is complete, and so backing() is new.
+  /// `samples`. Returns true if that has completed the hop, so that backing() is a new state.
   bool hear(std::span<const float>& samples) noexcept;
 
   /// How many frames it has taken since the last reset.
@@ -44,21 +44,23 @@ class BackingAnalyser {
   Format format_;
   Stft stft_;
   double hop_seconds_;
-  /// The hop that is being filled, and the latest window of the downmix.
+  /// The samples of the hop that is being filled.
   SampleQueue input_;
   Downmix downmix_;
+  /// The latest window of the downmix.
   SampleQueue mono_;
   Spectra spectrum_;
   /// The amplitudes of the bins, as far up as notes are looked for.
   Floats amplitudes_;
 
-  /// The summed peaks of the loudest recent hop.
+  /// A peak follower on the summed amplitude of a hop's peaks, against which rests are recognised.
   float loud_total_ = 0;
-  /// The short and the long average of the chromagram.
+  /// The short average of the chromagram.
   Chroma chord_;
+  /// The long average.
   Chroma recent_;
   KeyFinder key_finder_{KeyFinder::Scope::kStream};
-  /// How much the key finder has been shown since its last step.
+  /// How much audio the key finder has been given since it last updated its estimate.
   double key_step_seconds_ = 0;
   Backing backing_;
 };

@@ -7,8 +7,8 @@
 
 namespace hpshift {
 
-/// A backing that the caller of an effect supplies, on the same thread as the input. It analyses
-/// the samples, and queues the results by the frames of the input that they go with. It allocates
+/// The backing of the library, whose caller supplies it on the same thread as the input. Samples go
+/// in, and a BackingQueue comes out whose times are positions in the effect's input. It allocates
 /// only when it is constructed.
 class BackingFeed {
  public:
@@ -17,14 +17,15 @@ class BackingFeed {
     queue_.reserve();
   }
 
-  /// Forgets everything. The next frame goes with frame `first` of the input.
+  /// Forgets everything. The next frame of the backing goes with position `first` of the input.
   void reset(Frame first) noexcept {
     analyser_.reset();
     queue_.reset();
     first_ = first;
   }
 
-  /// Takes interleaved samples until the queue is full. Returns the number of frames.
+  /// Analyses interleaved samples until they are used up or the queue is full. Returns the number
+  /// of frames that it has taken.
   std::size_t take(std::span<const float> samples) noexcept {
     const Frame before = analyser_.frames_heard();
     while (!queue_.is_full() && analyser_.hear(samples)) {
@@ -37,12 +38,14 @@ class BackingFeed {
   BackingQueue& queue() { return queue_; }
 
  private:
-  /// These last 24 s at 44.1 kHz, and 15 s or more at any usual rate.
+  /// The capacity of the queue. It lasts 24 s at 44.1 kHz, and 15 s or more at any usual rate.
   static constexpr std::size_t kMostStatesAhead = 1024;
 
   BackingAnalyser analyser_;
+  /// The input's sample rate divided by the backing's.
   double input_frames_per_frame_;
   BackingQueue queue_{kMostStatesAhead};
+  /// The position in the input at which the backing began.
   Frame first_ = 0;
 };
 

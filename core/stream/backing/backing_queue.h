@@ -9,17 +9,18 @@
 
 namespace hpshift {
 
-/// The states of a backing, each with the time from which it holds. They wait here until the audio
-/// that follows the backing has come that far. The times may have any unit.
+/// A queue of the states of a backing, each with the time from which it holds. The analysis runs
+/// ahead of the effect's input, and its results wait here until that input has caught up. The times
+/// may be in any unit.
 class BackingQueue {
  public:
-  /// It counts as full at `capacity` states. There are about 43 in a second.
+  /// is_full() is true once `capacity` states are waiting. There are about 43 in a second.
   explicit BackingQueue(std::size_t capacity) : capacity_(capacity) {}
 
-  /// With this room, push() does not allocate unless the queue is full.
+  /// Allocates enough that push() does not have to, as long as it is not called on a full queue.
   void reserve() { waiting_.reserve(2 * capacity_); }
 
-  /// It takes more than its capacity, if it has to.
+  /// Appends a state, even if the queue is full.
   void push(std::int64_t time, const Backing& backing) {
     if (first_ >= capacity_) {
       waiting_.erase(waiting_.begin(), waiting_.begin() + static_cast<std::ptrdiff_t>(first_));
@@ -28,17 +29,18 @@ class BackingQueue {
     waiting_.push_back({.time = time, .backing = backing});
   }
 
-  /// Moves on through the states that hold from `time` or earlier, in the order in which they came.
+  /// Advances now() through the states in the order in which they came, as long as they hold from
+  /// `time` or earlier.
   void play_up_to(std::int64_t time) noexcept {
     while (first_ < waiting_.size() && waiting_[first_].time <= time)
       now_ = waiting_[first_++].backing;
   }
-  /// Moves on early, as far as it takes to make room.
+  /// Advances now() ahead of time, until the queue is no longer full.
   void play_overflow() noexcept {
     while (is_full()) now_ = waiting_[first_++].backing;
   }
 
-  /// Forgets the states that have not been played.
+  /// Drops the waiting states, and keeps now().
   void drop_waiting() noexcept {
     waiting_.clear();
     first_ = 0;
@@ -50,7 +52,7 @@ class BackingQueue {
   }
 
   bool is_full() const { return waiting_.size() - first_ >= capacity_; }
-  /// The last state that has been played.
+  /// The present state, which is the last that has been played.
   const Backing& now() const { return now_; }
 
  private:
@@ -60,7 +62,8 @@ class BackingQueue {
   };
 
   std::size_t capacity_;
-  /// Those before `first_` have been played.
+  /// The states from index `first_` on are waiting. The earlier ones have been played, and push()
+  /// erases them in batches.
   std::vector<Timed> waiting_;
   std::size_t first_ = 0;
   Backing now_;
