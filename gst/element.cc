@@ -10,14 +10,18 @@
 namespace hpshift::gst {
 namespace {
 
+/// The sample rate for which the latency is reported until the caps are known.
 constexpr int kAssumedRate = 44100;
+/// The most warnings that are kept while the element has no bus.
 constexpr std::size_t kMostUnposted = 16;
 
-/// The element whose controllers this thread is reading.
+/// The element whose controllers this thread is applying. A controller sets a property just as an
+/// application does, and this is how set_property() tells the two apart.
 thread_local const Element* automating = nullptr;
 
-/// For GST_ELEMENT_ERROR and its like: text from a user need not be UTF-8.
+/// A string that GLib has allocated.
 using Text = std::unique_ptr<gchar, decltype(&g_free)>;
+/// Replaces whatever is not UTF-8. Bus messages have to be valid, and text from a user may not be.
 Text valid_text(const std::string& text) {
   return {g_utf8_make_valid(text.c_str(), -1), g_free};
 }
@@ -79,6 +83,7 @@ GstFlowReturn Element::push_input(BufferPtr buffer) {
     GST_DEBUG_OBJECT(owner_, "allocator: %" GST_PTR_FORMAT, allocation.allocator.get());
     stream_.set_allocation(std::move(allocation));
   }
+  // A change of the properties may change the key of the output, which its tags then have to name.
   if (const unsigned version = properties_.version();
       std::exchange(tags_version_, version) != version && key_tags_.has_any()) {
     for (EventPtr& tags : key_tags_.renew(properties_.settings())) stream_.push(std::move(tags));
@@ -108,7 +113,7 @@ GstFlowReturn Element::push(BufferPtr buffer) {
 
 bool Element::push(EventPtr event) {
   if (GST_EVENT_TYPE(event.get()) == GST_EVENT_FLUSH_STOP) reporter_.reset();
-  // The base class's segment has to stay that of the input.
+  // A segment bypasses the base class, which would take it for the segment of the input.
   if (GST_EVENT_TYPE(event.get()) == GST_EVENT_SEGMENT)
     return gst_pad_push_event(owner_->srcpad, event.release());
   return chain_up_(owner_, event.release());
@@ -120,7 +125,8 @@ void Element::automate(GstClockTime centre, GstClockTime next) {
     gst_object_sync_values(object(), centre);
   } else {
     const auto sync = [&](const Parameter& parameter) {
-      // A tempo holds for the input that arrives while it is set, so it is read further on.
+      // A tempo applies to the input that arrives while it is set. So it is read for the next frame
+      // of input, and the other properties for the centre of the window.
       const bool ahead = std::string_view(parameter.name) == "tempo";
       g_autoptr(GstControlBinding) binding =
           gst_object_get_control_binding(object(), parameter.name);
@@ -142,7 +148,7 @@ void Element::update(Settings& settings) {
 }
 
 void Element::follow_side_inputs(Processor& processor, const InputClock& clock) {
-  // Keys that were held when the pad was released have to be let go.
+  // This goes on after the pad has been released, until the keys that were held have been cleared.
   if (midi_.has_pad() || processor.has_keys()) {
     const Frame frame = processor.keys_frame();
     processor.set_keys(midi_.keys_before(clock.running_time(frame),
@@ -152,7 +158,7 @@ void Element::follow_side_inputs(Processor& processor, const InputClock& clock) 
     processor.set_backing(backing_.played_up_to(clock.running_time(processor.backing_frame())));
 }
 
-/// Tells the properties the key that is in use, while that depends on what is heard.
+/// Passes the key that is heard, in the input or in the backing, to the property `key`.
 void Element::show_key(const Processor& processor) {
   const Settings& settings = processor.settings();
   const bool is_heard =

@@ -15,10 +15,14 @@
 
 namespace hpshift::gst {
 
-/// The C++ half of a GstHpFilter: joins its properties, its bus and its source pad to the stream.
+/// The C++ object behind a GstHpFilter. The GObject's virtual functions call into it.
+///
+/// It owns the properties, the two side inputs and the DelayedStream that does the processing. As
+/// the Host of that stream, it supplies the settings for each hop, pushes the output on the source
+/// pad, and posts the messages on the bus.
 class Element final : private Host {
  public:
-  /// The base class's sink_event.
+  /// The type of the base class's sink_event function, which passes an event downstream.
   using ChainUp = gboolean (*)(GstBaseTransform*, GstEvent*);
 
   Element(GstBaseTransform* owner, Job job, ChainUp chain_up);
@@ -29,20 +33,24 @@ class Element final : private Host {
   BackingInput& backing() { return backing_; }
   Properties& properties() { return properties_; }
 
+  /// Sets a property, for the application or for a controller.
   void set_property(GParamSpec* spec, const GValue* value);
-  /// On the bus, or while there is none in the log as well.
+  /// Posts a warning about a property. If the element has no bus yet, the warning is logged now,
+  /// and posted when the element starts.
   void warn_of_setting(const std::string& message);
 
+  /// Returns false, and posts an error, if a property has a value that cannot be used.
   bool start();
   void stop();
 
-  /// Downstream will be asked for its allocator before the next buffer. For any thread.
+  /// Makes the element ask downstream for its allocator before the next buffer. Any thread may call
+  /// it.
   void renew_allocator() { needs_allocator_ = true; }
   GstFlowReturn push_input(BufferPtr buffer);
-  /// Any serialized event but CAPS.
+  /// Takes any serialized event but CAPS.
   bool push_input(EventPtr event);
 
-  /// Before caps are known, this is the figure for 44.1 kHz.
+  /// The element's own latency. Before the caps are known, it is that for 44.1 kHz.
   GstClockTime latency() const;
 
  private:
@@ -72,14 +80,18 @@ class Element final : private Host {
   KeyTags key_tags_;
   /// The version of the properties that the key tags were last corrected for.
   unsigned tags_version_ = 0;
+  /// The version of the properties that the stream's settings were last copied from.
   unsigned settings_version_ = 0;
+  /// The way that was last written to the debug log.
   std::optional<Way> way_;
+  /// The heard key that the properties were last told of.
   std::optional<Key> shown_key_;
   std::atomic<bool> needs_allocator_ = false;
-  /// The last times that controllers were read for.
+  /// The two stream times of the last call of automate(), which a control binding is given as its
+  /// last sync.
   GstClockTime synced_centre_ = GST_CLOCK_TIME_NONE;
   GstClockTime synced_next_ = GST_CLOCK_TIME_NONE;
-  /// Warnings from before there was a bus. Guarded by the object lock.
+  /// The warnings from before there was a bus. The object lock guards them.
   std::vector<std::string> unposted_;
 };
 

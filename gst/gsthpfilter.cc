@@ -30,7 +30,8 @@ static GstBaseTransformClass* parent_transform_class() {
   return GST_BASE_TRANSFORM_CLASS(gst_hp_filter_parent_class);
 }
 
-/// No exception may cross into C. One becomes an error on the bus, and the result `failed`.
+/// Calls `action` with the filter's Element. No exception may cross into C, so one is posted as an
+/// error on the bus, and `failed` is returned.
 template <class Result, class Action>
 static Result guarded(gpointer filter, Result failed, Action action) {
   try {
@@ -91,14 +92,16 @@ static gboolean gst_hp_filter_setup(GstAudioFilter* filter, const GstAudioInfo* 
   });
 }
 
-/// The stream pushes its own output, between the events that it holds. Returning it from here would
-/// also have the base class flag it DISCONT at the wrong frame.
+/// Hands the input buffer to the stream, and never returns any output. The stream pushes its output
+/// itself, so that it can put the events that it has delayed between the right frames. The base
+/// class would also flag DISCONT on a buffer that is too early.
 static GstFlowReturn gst_hp_filter_generate_output(GstBaseTransform* transform,
                                                    GstBuffer** output) {
   *output = nullptr;
   BufferPtr input(std::exchange(transform->queued_buf, nullptr));
   if (!input) return GST_FLOW_OK;
-  // For position queries on the sink pad. The base class notes it only beside output of its own.
+  // Position queries on the sink pad read this. The base class updates it only when it pushes
+  // output itself.
   if (transform->segment.format == GST_FORMAT_TIME && GST_BUFFER_PTS_IS_VALID(input.get())) {
     const bool has_end = transform->segment.rate > 0 && GST_BUFFER_DURATION_IS_VALID(input.get());
     transform->segment.position =
@@ -113,14 +116,16 @@ static gboolean gst_hp_filter_sink_event(GstBaseTransform* transform, GstEvent* 
   if (!GST_EVENT_IS_SERIALIZED(event) || type == GST_EVENT_CAPS)
     return parent_transform_class()->sink_event(transform, event);
 
-  // The base class clips the input to its segment, so it learns of one before downstream does.
+  // The event is delayed with the audio. But the base class clips the input to its segment, and so
+  // needs the new one now.
   if (type == GST_EVENT_SEGMENT) {
     gst_event_copy_segment(event, &transform->segment);
     transform->have_segment = TRUE;
   }
   return guarded(transform, false, [&](Element& element) {
     const bool result = element.push_input(EventPtr(event));
-    // No buffer follows that could carry this upstream.
+    // A failure to push normally goes upstream as the result of the next buffer. After EOS there is
+    // none, so it has to be posted.
     if (type == GST_EVENT_EOS && element.stream().take_flow() == GST_FLOW_NOT_NEGOTIATED) {
       GST_ELEMENT_FLOW_ERROR(transform, GST_FLOW_NOT_NEGOTIATED);
     }
@@ -134,13 +139,16 @@ static gboolean gst_hp_filter_src_event(GstBaseTransform* transform, GstEvent* e
   return parent_transform_class()->src_event(transform, event);
 }
 
-/// The input is copied, so upstream may allocate as it likes. Downstream's pool is not for it.
+/// The input is always copied, so upstream may allocate as it likes, and is not offered
+/// downstream's pool.
 static gboolean gst_hp_filter_propose_allocation(GstBaseTransform* /*transform*/,
                                                  GstQuery* /*decided*/, GstQuery* query) {
   gst_query_add_allocation_meta(query, GST_AUDIO_META_API_TYPE, nullptr);
   return TRUE;
 }
 
+/// Adds the element's latency to upstream's, which a stretch first converts to the time of its
+/// output.
 static gboolean gst_hp_filter_query_latency(GstBaseTransform* transform, GstQuery* query) {
   if (!gst_pad_peer_query(transform->sinkpad, query)) return FALSE;
   gboolean live = FALSE;
@@ -155,7 +163,7 @@ static gboolean gst_hp_filter_query_latency(GstBaseTransform* transform, GstQuer
   return TRUE;
 }
 
-/// The base class would answer with the position of the input.
+/// Answers with the position of the output. The base class would give that of the input.
 static gboolean gst_hp_filter_query_position(GstBaseTransform* transform, GstQuery* query) {
   GstFormat format = GST_FORMAT_UNDEFINED;
   gst_query_parse_position(query, &format, nullptr);
@@ -181,6 +189,7 @@ static gboolean gst_hp_filter_query(GstBaseTransform* transform, GstPadDirection
   }
 }
 
+/// Keeps the source pad out of pull mode, since the element pushes its output itself.
 static gboolean gst_hp_filter_refuse_pull(GstPad* /*pad*/, GstObject* /*parent*/, GstPadMode mode,
                                           gboolean active) {
   return mode != GST_PAD_MODE_PULL || !active;

@@ -48,6 +48,7 @@ static GstStaticPadTemplate backing_template = GST_STATIC_PAD_TEMPLATE(
     GST_STATIC_CAPS(GST_AUDIO_CAPS_MAKE(
         GST_AUDIO_FORMATS_ALL) ", layout = (string) { interleaved, non-interleaved }"));
 
+/// The inputs behind the pads `midi` and `backing`, in that order.
 static std::array<SideInput*, 2> side_inputs_of(gpointer element) {
   return {&gst_hp_filter_get_element(element).midi(),
           &gst_hp_filter_get_element(element).backing()};
@@ -63,6 +64,7 @@ static SideInput& side_input_of(gpointer element, GstPad* pad) {
 
 /* The request pads. Nothing that comes in on them goes any further. */
 
+/// Posts the error for data on a request pad that cannot be read.
 static void gst_hp_shift_refuse(GstPad* pad, GstObject* parent, const std::exception& error) {
   const char* what = is_backing(GST_PAD_PAD_TEMPLATE(pad)) ? "backing" : "MIDI file";
   GST_ELEMENT_ERROR(parent, STREAM, DECODE, ("The %s cannot be read: %s.", what, error.what()),
@@ -103,7 +105,8 @@ static void gst_hp_shift_side_unlink(GstPad* pad, GstObject* parent) {
   if (parent != nullptr) side_input_of(parent, pad).set_linked(false);
 }
 
-/// Only the two audio pads lead to each other.
+/// Links the source pad to the sink pad alone, and a request pad to nothing. By default, queries
+/// and events would be forwarded to and from the request pads too.
 static GstIterator* gst_hp_shift_internal_links(GstPad* pad, GstObject* parent) {
   g_auto(GValue) other = G_VALUE_INIT;
   g_value_init(&other, GST_TYPE_PAD);
@@ -152,6 +155,8 @@ static GstStateChangeReturn gst_hp_shift_change_state(GstElement* element, GstSt
 
 /* GstBaseTransform */
 
+/// Tells the side inputs when the audio flushes, starts or ends, so that neither thread waits for
+/// the other in vain.
 static gboolean gst_hp_shift_sink_event(GstBaseTransform* transform, GstEvent* event) {
   const GstEventType type = GST_EVENT_TYPE(event);
   for (SideInput* side : side_inputs_of(transform)) {
@@ -167,6 +172,7 @@ static gboolean gst_hp_shift_sink_event(GstBaseTransform* transform, GstEvent* e
   return result;
 }
 
+/// Sends a seek to the source of the audio, and then to those of the side inputs.
 static gboolean gst_hp_shift_src_event(GstBaseTransform* transform, GstEvent* event) {
   const auto chain_up = [&] {
     return GST_BASE_TRANSFORM_CLASS(gst_hp_shift_parent_class)->src_event(transform, event) !=

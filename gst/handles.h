@@ -13,6 +13,7 @@ GST_DEBUG_CATEGORY_EXTERN(gst_hpshift_debug);
 
 namespace hpshift::gst {
 
+/// The deleter of the smart pointers below, each of which owns one reference.
 struct Unref {
   void operator()(GstBuffer* buffer) const { gst_buffer_unref(buffer); }
   void operator()(GstEvent* event) const { gst_event_unref(event); }

@@ -10,7 +10,7 @@ static gboolean plugin_init(GstPlugin* plugin) {
   return GST_ELEMENT_REGISTER(hpshift, plugin) && GST_ELEMENT_REGISTER(hpstretch, plugin);
 }
 
-// The licence is that of FFTW.
+// The plugin is under the GPL, as is FFTW, which it links.
 GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, hpshift,
                   "Frequency shifting with snapping to a scale, and time stretching", plugin_init,
                   VERSION, "GPL", PACKAGE, PACKAGE_ORIGIN)

@@ -11,11 +11,12 @@
 namespace hpshift::gst {
 namespace {
 
-/// Partials more than 60 dB under the strongest, or under -100 dB, are not worth drawing.
+/// A partial that is more than 60 dB under the strongest is not reported.
 constexpr float kLeastShare = 1e-6F;
+/// Nor is one that is under -100 dB.
 constexpr float kLeastPower = 1e-10F;
 
-/// Their indices, the strongest first.
+/// The indices of the partials to report, the strongest first.
 std::vector<std::size_t> strongest(std::span<const Partial> partials,
                                    std::span<const Target> targets) {
   float threshold = kLeastPower;
@@ -30,6 +31,7 @@ std::vector<std::size_t> strongest(std::span<const Partial> partials,
   return chosen;
 }
 
+/// Sets a field to an array of doubles, with the result of `measure` for each of the `indices`.
 template <class Measure>
 void set_array(GstStructure* structure, const char* field, std::span<const std::size_t> indices,
                Measure measure) {
@@ -43,6 +45,8 @@ void set_array(GstStructure* structure, const char* field, std::span<const std::
   gst_structure_take_value(structure, field, &array);
 }
 
+/// Converts a power that is summed over the channels to dB, where 0 is a full-scale sine in each of
+/// them.
 double level_db(float power, const Processor& processor) {
   return 10 * std::log10(power / static_cast<double>(processor.format().channels));
 }
@@ -105,7 +109,8 @@ GstStructure* Reporter::report(Processor& processor, const InputClock& clock,
     rounding_frames_ = 0;
     processor.take_gain_reduction_db();
   }
-  // The end of a segment, or a loop, may yet come before a frame that has not been reached.
+  // The times of a frame are not looked up before it is reached, since a new segment may still come
+  // before it.
   if (analysed < next_->first) return nullptr;
   if (!next_->start) next_->start = clock.at(next_->first);
   const double rate = processor.format().rate;

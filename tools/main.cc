@@ -27,14 +27,18 @@ constexpr const char* kSummary =
   hpshift song.mp3 slow.mp3 tempo=0.8 semitones=-2
 The ending of OUTPUT chooses its format. A - is the standard input or output.)";
 
+/// The command line, parsed.
 struct Options {
   std::optional<Path> into;
   std::optional<Path> picture;
   std::optional<Path> backing;
   std::optional<Path> midi;
+  /// The file of --write-midi.
   std::optional<Path> notes;
   std::optional<std::string> track;
+  /// The value of --format, with a dot in front.
   std::string ending;
+  /// The value of --bitrate in kbit/s, or 0 if it is not given.
   double kbits = 0;
   gboolean skips_existing = FALSE;
   gboolean help = FALSE;
@@ -43,10 +47,12 @@ struct Options {
   gboolean list = FALSE;
   gboolean version = FALSE;
   std::vector<Path> files;
+  /// The arguments of the form property=value.
   std::vector<std::string> words;
 };
 
-/// "--root E" is meant as a word.
+/// The end of the message for an unknown option. If a property was written as an option, such as
+/// "--root E", it shows the right form.
 std::string advice_on_options(char** arguments) {
   for (; *arguments != nullptr; ++arguments) {
     const std::string given = *arguments;
@@ -64,7 +70,7 @@ void print_lines(const std::string& text) {
   for (std::string line; std::getline(lines, line);) print(line);
 }
 
-/// From "64k", "64" or "64000".
+/// Reads a bit rate such as "64k", "64" or "64000", and returns it in kbit/s.
 double kbits_in(const std::string& text) {
   const double number = g_ascii_strtod(text.c_str(), nullptr);
   if (!matches(text, R"(^\d{1,8}(\.\d+)?k?$)") || number == 0)
@@ -104,7 +110,7 @@ Options parse(char** arguments) {
       {"list", 0, 0, G_OPTION_ARG_NONE, &options.list, "Show words, a preset or MIDI tracks",
        nullptr},
       {"version", 0, 0, G_OPTION_ARG_NONE, &options.version, "Show the version", nullptr},
-      // GLib's own would take three lines more, and the help would not fit a screen.
+      // GLib's own help options would add three lines, and the help would no longer fit a screen.
       {"help", 'h', G_OPTION_FLAG_HIDDEN, G_OPTION_ARG_NONE, &options.help, nullptr, nullptr},
       {"help-all", '?', G_OPTION_FLAG_HIDDEN, G_OPTION_ARG_NONE, &options.help, nullptr, nullptr},
       {G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &rest, nullptr,
@@ -136,7 +142,8 @@ Options parse(char** arguments) {
   if (track != nullptr) options.track = track;
   const bool has_output = !options.into && !options.play && !options.key && !options.list;
   for (const char* argument : std::span(rest, rest != nullptr ? g_strv_length(rest) : 0)) {
-    // A file may have a name like a word. So may OUTPUT, which is not there yet.
+    // A name such as a=b.wav looks like a word. It counts as a file if it exists, or if it stands
+    // where OUTPUT belongs and has the ending of a known format.
     const bool is_output =
         has_output && options.files.size() == 1 && Container::find(argument) != nullptr;
     const bool has_room = !has_output || options.files.size() < 2;
@@ -150,6 +157,7 @@ Options parse(char** arguments) {
   return options;
 }
 
+/// Throws if the options do not go together, or if a file is missing from the command line.
 void check_usage(const Options& options) {
   const int modes = (options.into ? 1 : 0) + options.play + options.key;
   if (modes > 1) throw Failure("--into, --play and --key do not go together");
@@ -178,7 +186,8 @@ void check_usage(const Options& options) {
     throw Failure("an OUTPUT has to follow " + options.files[0].string());
 }
 
-/// A single input, and the files that options and words name.
+/// The files that are read, and so must not be written over: the input, and those that options and
+/// words name. With --into, convert_all() adds the inputs itself.
 Originals originals_of(const Options& options) {
   Originals originals;
   if (!options.into) originals.add(options.files[0], "the input");
@@ -191,7 +200,8 @@ Originals originals_of(const Options& options) {
   return originals;
 }
 
-/// Goes on past a file that fails. Returns true if none did.
+/// Calls `action` for each file, and carries on after one that fails. Returns true if all
+/// succeeded.
 bool for_each_file(const Options& options, const Recipe& recipe,
                    void (*action)(const Path&, const Recipe&)) {
   bool all_well = true;
@@ -207,13 +217,15 @@ bool for_each_file(const Options& options, const Recipe& recipe,
   return all_well;
 }
 
-/// A name that is no file may be that of a preset.
+/// Carries out --list for one argument, which is a MIDI file, or else the name of a preset.
 void list(const Path& name) {
   const bool is_file = name.has_extension() || name.has_parent_path() || name == kStandardStream ||
                        g_file_test(name.c_str(), G_FILE_TEST_EXISTS);
   is_file ? list_tracks(name) : list_preset(name);
 }
 
+/// Does what the command line asks for. Returns false if some of several files failed, and throws
+/// for any other failure.
 bool run(Options options) {
   if (options.help) return true;
   if (options.version) print("hpshift " HPSHIFT_VERSION);
@@ -223,7 +235,7 @@ bool run(Options options) {
   if (options.version || options.list) return true;
   if (options.files.empty() && options.words.empty()) print_lines(kSummary);
   check_usage(options);
-  // This tries the words before any file is touched.
+  // This checks the words before any file is touched.
   Recipe recipe(options.words);
   if (options.notes) recipe.use_midi(std::nullopt);
   if (options.notes && !recipe.tunes_a_voice())
@@ -238,7 +250,7 @@ bool run(Options options) {
       originals.protect_from(output.value_or(""));
   }
   if (options.backing) recipe.use_backing(load_backing(*options.backing));
-  // With no words at all it is most likely a script that only converts.
+  // Advice is left out if there are no words and no terminal, since that is most likely a script.
   if (const std::string advice = advice_on(recipe);
       !advice.empty() && !options.midi && (!options.words.empty() || isatty(STDERR_FILENO) != 0))
     complain(advice);

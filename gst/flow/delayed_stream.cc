@@ -11,9 +11,11 @@
 namespace hpshift::gst {
 namespace {
 
-/// Events that keep coming with no audio between them are not held for ever.
+/// With this many events held back, the stream is drained. Otherwise events that keep coming with
+/// no audio between them would pile up.
 constexpr std::size_t kMostHeldEvents = 4096;
 
+/// Tells emit() to push all the output that is ready.
 constexpr Frame kNoEnd = std::numeric_limits<Frame>::max();
 
 GstClockTime clock_time(double seconds) {
@@ -57,6 +59,7 @@ void DelayedStream::stop() {
   latency_ = GST_CLOCK_TIME_NONE;
 }
 
+/// Drops the audio that is held, without draining it, as a flush requires.
 void DelayedStream::forget() {
   if (processor_) processor_->restart();
   aligner_.reset();
@@ -82,25 +85,29 @@ GstFlowReturn DelayedStream::push(BufferPtr buffer) {
   return outlet_.take_flow();
 }
 
-/// Decides how the buffer follows the last, and gives its first frame an anchor if it needs one.
+/// Decides how a buffer follows the last one, and drains the stream at a discontinuity. If the
+/// timestamps count anew, it tells the outlet the timestamp and the flags for that place in the
+/// output.
 void DelayedStream::join(const GstBuffer& buffer) {
   using Join = InputClock::Join;
   const bool discont = std::exchange(empty_discont_, false) || GST_BUFFER_IS_DISCONT(&buffer);
   const Join join = clock_.judge(processor_->frames_written(), buffer.pts, discont);
   guint flags = 0;
-  if (join == Join::kHole) {
+  if (join == Join::kDiscontinuity) {
     if (discont || clock_.is_running()) flags = GST_BUFFER_FLAG_DISCONT;
     drain();
   } else if (!clock_.is_in_new_segment()) {
     flags = discont ? GST_BUFFER_FLAG_DISCONT : GST_BUFFER_FLAG_RESYNC;
   }
   clock_.accept(processor_->frames_written(), buffer.pts, join);
-  if (join == Join::kSeamless) return;
+  if (join == Join::kContinuous) return;
 
-  GST_DEBUG_OBJECT(host_.object(), "%s at %" GST_TIME_FORMAT,
-                   join == Join::kHole ? "starting anew after a hole" : "timestamps count anew",
-                   GST_TIME_ARGS(buffer.pts));
-  // The offsets of a byte stream count bytes.
+  GST_DEBUG_OBJECT(
+      host_.object(), "%s at %" GST_TIME_FORMAT,
+      join == Join::kDiscontinuity ? "starting anew after a hole" : "timestamps count anew",
+      GST_TIME_ARGS(buffer.pts));
+  // An offset is passed on only if it counts frames. In a stream without times it counts bytes, and
+  // a stretch changes the count.
   const bool keeps_offset =
       job_ == Job::kShift &&
       GST_CLOCK_TIME_IS_VALID(clock_.at(processor_->frames_written()).running_time);
@@ -109,6 +116,8 @@ void DelayedStream::join(const GstBuffer& buffer) {
                 keeps_offset ? buffer.offset : GST_BUFFER_OFFSET_NONE, flags});
 }
 
+/// Writes a buffer to the processor, up to one hop at a time, and pushes the output. With `silent`,
+/// it writes silence of the same length.
 void DelayedStream::feed(const MappedAudio& audio, bool silent) {
   const InputView input = audio.input();
   has_controllers_ = host_.has_controllers();
@@ -129,13 +138,15 @@ void DelayedStream::feed(const MappedAudio& audio, bool silent) {
   }
 }
 
+/// Pushes the output that is ready, up to the position `end`.
 void DelayedStream::emit(Processor& processor, Frame end) {
   outlet_.emit(processor, end);
   if (outlet_.take_clipped() && !std::exchange(warned_of_clipping_, true))
     host_.warn("The output goes over full scale and is clipped. Set limiter=true to prevent that.");
 }
 
-/// Pushes exactly the frames that are owed, and the events among them.
+/// Pushes exactly the frames that are still owed, and the events among them. The processor then
+/// starts afresh.
 void DelayedStream::drain() {
   if (!clock_.is_running()) return;
   const Frame input_end = processor_->frames_written();
@@ -156,8 +167,10 @@ void DelayedStream::drain() {
   automated_frame_.reset();
 }
 
-/// The same, but so that the sound can go on without a seam if more input follows.
-void DelayedStream::drain_for_now() {
+/// Like drain(), but for an end after which more input may follow. The owed frames are made from a
+/// prediction of the input, and the processor keeps its state, so the sound can continue without a
+/// break.
+void DelayedStream::drain_by_prediction() {
   if (!clock_.is_running()) return;
   const Frame end = processor_->output_due();
   GST_DEBUG_OBJECT(host_.object(), "finishing %" G_GINT64_FORMAT " frames by prediction",
@@ -166,7 +179,8 @@ void DelayedStream::drain_for_now() {
   Processor guess = processor_->finish_early([&](Processor& copy) {
     if (copy.control_frame() - static_cast<Frame>(copy.hop_frames()) < input_end)
       host_.after_write(copy, clock_);
-    // MIDI for what follows may be sent only once this end has been seen.
+    // Do not wait for MIDI beyond the end of the input. An application may send that only after it
+    // has seen this end.
     if (copy.keys_frame() <= input_end) prepare_write(copy, true);
   });
   automated_frame_.reset();
@@ -186,7 +200,7 @@ bool DelayedStream::push(EventPtr event) {
       break;
     case GST_EVENT_SEGMENT_DONE:
     case GST_EVENT_STREAM_GROUP_DONE:
-      drain_for_now();
+      drain_by_prediction();
       break;
     case GST_EVENT_GAP:
       drain();
@@ -204,11 +218,13 @@ bool DelayedStream::push(EventPtr event) {
   return pass_in_turn(job_ == Job::kStretch ? retime(std::move(event)) : std::move(event));
 }
 
+/// Takes note of a new segment of the input, and returns the segment event for the output.
 EventPtr DelayedStream::enter_segment(EventPtr event) {
   const GstSegment* segment = nullptr;
   gst_event_parse_segment(event.get(), &segment);
   clock_.set_segment(*segment);
-  // Going back plays anew, at this tempo, what was played at another.
+  // After a seek backwards, audio that was played at another tempo is played again at this one,
+  // which changes the duration. That shows in where a time far in the future lands in the output.
   const auto far_end = [&] { return timeline_.times(settings_.tempo).to_output(GST_SECOND << 20); };
   update_settings();
   const GstClockTime before = far_end();
@@ -217,13 +233,15 @@ EventPtr DelayedStream::enter_segment(EventPtr event) {
   return event;
 }
 
+/// Converts the times in an event to those of a stretch's output.
 EventPtr DelayedStream::retime(EventPtr event) {
   if (GST_EVENT_TYPE(event.get()) == GST_EVENT_TOC) notices_.remember(event.get());
   if (!clock_.is_running()) update_settings();
   return retime_downstream(std::move(event), timeline_, settings_.tempo);
 }
 
-/// Holds the event back with the audio that came before it. Draining for it would be heard.
+/// Sends an event downstream once the audio that came before it has gone out. It is held back until
+/// then, because draining the stream for it would be audible.
 bool DelayedStream::pass_in_turn(EventPtr event) {
   if (outlet_.held_events() >= kMostHeldEvents) drain();
   if (!clock_.is_running() ||
@@ -246,6 +264,8 @@ void DelayedStream::follow_stream_time(Processor& processor) {
   processor.set_control_time(seconds);
 }
 
+/// Brings the processor's settings, MIDI keys and backing up to date for its next write. `draining`
+/// says that it is about to get padding, and not real input.
 void DelayedStream::prepare_write(Processor& processor, bool draining) {
   update_settings();
   if (has_controllers_ || settings_.lfo_depth_hz != 0) follow_stream_time(processor);
@@ -264,7 +284,8 @@ void DelayedStream::update_settings() {
 void DelayedStream::follow_settings(Processor& processor, bool draining) {
   update_settings();
   if (job_ == Job::kStretch) {
-    // The silence that drains the stream is no part of it.
+    // The padding that drains the stream is not part of it, so a change of tempo there is not
+    // recorded.
     if (!draining) {
       EventPtr segment =
           timeline_.set_tempo(settings_.tempo, clock_.at(processor.frames_written()).pts);
@@ -281,6 +302,7 @@ void DelayedStream::follow_settings(Processor& processor, bool draining) {
     GST_INFO_OBJECT(host_.object(), "engine: %s", processor.framing().description().c_str());
 }
 
+/// Tells the host if the latency has changed.
 void DelayedStream::publish_latency() {
   const std::size_t frames = processor_->latency_frames();
   if (std::exchange(latency_frames_, frames) == frames) return;
@@ -291,6 +313,8 @@ void DelayedStream::publish_latency() {
   host_.latency_changed();
 }
 
+/// If a change of tempo has changed the duration, tells the host and sends the chapters again. That
+/// is done at most once in `spacing` frames.
 void DelayedStream::publish_duration(Frame spacing) {
   if (!processor_ || !notices_.take_due(processor_->frames_written(), spacing)) return;
   host_.duration_changed();

@@ -18,12 +18,14 @@ constexpr std::string_view kPostMessages = "post-messages";
 constexpr std::string_view kInterval = "interval";
 constexpr guint64 kDefaultInterval = 100 * GST_MSECOND;
 
+/// The flags of a property that can be changed while playing, but takes no controller.
 constexpr auto kPlain =
     static_cast<GParamFlags>(G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | G_PARAM_EXPLICIT_NOTIFY |
                              GST_PARAM_MUTABLE_PLAYING);
 constexpr auto kControllable = static_cast<GParamFlags>(kPlain | GST_PARAM_CONTROLLABLE);
 
-/// GstHpShift and lfo-shape make GstHpShiftLfoShape.
+/// Registers the enum type of a parameter with named values. It is named after the class and the
+/// parameter, as in GstHpShiftLfoShape.
 GType register_enum(GObjectClass* klass, const Parameter& parameter) {
   std::string name = G_OBJECT_CLASS_NAME(klass);
   char previous = '-';
@@ -64,7 +66,8 @@ GParamSpec* make_spec(GObjectClass* klass, const Parameter& p) {
                            static_cast<gint>(initial), p.needs_new_engine ? kPlain : kControllable);
 }
 
-/// GLib converts a switch, a choice and a count to an int and back.
+/// The value of a property as the double that the core takes. GLib can convert a boolean, an enum
+/// and an unsigned integer to an int.
 double to_number(const Parameter& parameter, const GValue* value) {
   if (parameter.type == Type::kNumber) return g_value_get_double(value);
   GValue whole = G_VALUE_INIT;
@@ -72,6 +75,7 @@ double to_number(const Parameter& parameter, const GValue* value) {
   return g_value_get_int(&whole);
 }
 
+/// The reverse of to_number().
 void from_number(const Parameter& parameter, double number, GValue* value) {
   if (parameter.type == Type::kNumber) return g_value_set_double(value, number);
   GValue whole = G_VALUE_INIT;
@@ -79,7 +83,8 @@ void from_number(const Parameter& parameter, double number, GValue* value) {
   g_value_transform(&whole, value);
 }
 
-/// Null for a property that is text, or is about the messages.
+/// The parameter behind a property. It is null for the properties that are text, and for
+/// `post-messages` and `interval`.
 const Parameter* parameter_of(Job job, const GParamSpec* spec) {
   const Parameter& semitones = semitones_parameter();
   return spec->name == std::string_view(semitones.name) ? &semitones
@@ -98,7 +103,8 @@ void install_properties(GObjectClass* klass, Job job) {
     install(g_param_spec_string(word.name, word.title, word.blurb,
                                 initial.empty() ? nullptr : initial.c_str(), kPlain));
   };
-  // The words come first, so that restoring all properties in their order gives the same sound.
+  // The words that stand for several settings are installed first. An application that restores all
+  // properties in their order then ends with the single settings, and gets the same sound.
   std::ranges::for_each(text_words(job), install_text);
   for (const Parameter& parameter : parameters(job)) install(make_spec(klass, parameter));
   install(make_spec(klass, semitones_parameter()));
@@ -153,7 +159,8 @@ void Properties::follow(GParamSpec* spec, const GValue* value) {
   change([&](Words& words) { words.set(spec->name, number); });
 }
 
-/// Reads files with no lock held, so that the streaming thread never waits for a disk.
+/// Sets a property whose value is text, or throws. Any file is read before the lock is taken, so
+/// that the streaming thread never waits for a disk.
 void Properties::read_text(const std::string& name, const std::string& text) {
   if (const TuningParameter* parameter = find_tuning(job_, name)) {
     const Tuning tuning = parameter->read(text);
@@ -165,6 +172,7 @@ void Properties::read_text(const std::string& name, const std::string& text) {
   }
 }
 
+/// Like read_text(), but before the start it keeps text that cannot be used, instead of throwing.
 void Properties::set_text(const std::string& name, const std::string& text) {
   try {
     read_text(name, text);
@@ -188,6 +196,7 @@ bool Properties::load_preset(const std::string& name, bool is_over_line) {
       if (is_over_line) bad_texts_.erase(tuning.parameter->name);
     }
   });
+  // Setting these reports the cause, as for any other value that cannot be used.
   for (const auto& [property, text] : stored->unusable_texts)
     g_object_set(owner_, property.c_str(), text.c_str(), nullptr);
   return true;
@@ -221,7 +230,7 @@ std::optional<std::string> Properties::start() {
   started_ = true;
   lock.unlock();
   try {
-    // A file may have been mended since.
+    // Try the bad texts again, since a file may have been put right in the meantime.
     for (const auto& [name, text] : bad_texts) set_text(name, text);
   } catch (const std::invalid_argument& error) {
     stop();

@@ -9,14 +9,16 @@
 namespace hpshift::gst {
 namespace {
 
-/// The audio gives way when it has waited this long, and nothing has come.
-constexpr std::chrono::seconds kLongestStandstill{3};
-/// The delay of Timing::kDelayed. It covers the element's latency and a buffer of usual length.
+/// The backing has stalled if the audio has waited this long, and nothing has arrived.
+constexpr std::chrono::seconds kLongestStall{3};
+/// The delay of Sync::kDelayed. It covers the element's latency and a buffer of usual length.
 constexpr GstClockTimeDiff kBackingDelay = 400 * GST_MSECOND;
-/// A backing that is this far ahead is not waiting for the audio, and is followed exactly again.
+/// A backing that is this far ahead cannot be waiting for the audio, so it is followed exactly
+/// again.
 constexpr GstClockTimeDiff kClearLead = 10 * GST_SECOND;
 
-/// The whole pipeline has been paused, and has prerolled. Its streams stand still for that reason.
+/// Whether the whole pipeline is paused and has prerolled. The backing then stands still for a good
+/// reason.
 bool is_pipeline_paused(GstElement* element) {
   ObjectPtr<GstObject> top(GST_OBJECT_CAST(gst_object_ref(element)));
   while (GstObject* parent = gst_object_get_parent(top.get())) top.reset(parent);
@@ -30,20 +32,22 @@ bool is_pipeline_paused(GstElement* element) {
 }  // namespace
 
 void BackingInput::forget_stream(Restart cause) {
-  // A singer whose band has been unplugged keeps its last notes.
+  // If the pad is only unlinked, the last notes stay in use.
   cause == Restart::kRelink ? queue_.drop_waiting() : queue_.reset();
   starts_anew_ = true;
-  timing_ = Timing::kExact;
+  sync_ = Sync::kExact;
 }
 
 void BackingInput::audio_restarted() {
-  // What a live source has sent for later would never be due.
+  // The running time starts again, so the states that a live source has queued would not come due.
   if (live_ == true) queue_.play_up_to(G_MAXINT64);
   audio_is_live_.reset();
 }
 
 /* The pad's thread */
 
+/// Builds the converter and the analyser for new caps. The analysis starts afresh, unless the
+/// format is the same.
 void BackingInput::set_format(GstCaps* caps) {
   GstAudioInfo info;
   if (!gst_audio_info_from_caps(&info, caps))
@@ -67,13 +71,13 @@ void BackingInput::receive_event(GstPad* /*pad*/, EventPtr event) {
     gst_event_parse_caps(event.get(), &caps);
     set_format(caps);
   }
-  announce([&] {
+  change_and_notify([&] {
     starts_anew_ |= GST_EVENT_TYPE(event.get()) == GST_EVENT_STREAM_START;
     follow(event.get());
   });
 }
 
-/// They last until the next call.
+/// The samples of a buffer as interleaved floats. They are valid until the next call.
 std::span<const float> BackingInput::samples_of(GstBuffer* buffer) {
   if (gst_buffer_get_size(buffer) == 0) return {};
   GstAudioBuffer audio;
@@ -111,8 +115,8 @@ GstFlowReturn BackingInput::receive_buffer(BufferPtr buffer) {
     const bool has_state = analyser_->hear(rest);
     const GstClockTime offset = gst_util_uint64_scale_int(
         static_cast<guint64>(analyser_->frames_heard() - first), GST_SECOND, info_.rate);
-    announce([&] {
-      // The pad may have been unlinked meanwhile.
+    change_and_notify([&] {
+      // The analysis runs without the lock, so the pad may have been flushed or unlinked meanwhile.
       if (starts_anew_) return;
       // A buffer without a timestamp goes on from the last.
       start = start.value_or(reached_);
@@ -137,8 +141,10 @@ void BackingInput::ask_if_audio_is_live(Lock& lock) {
   audio_is_live_ = is_live;
 }
 
-void BackingInput::give_way(Lock& lock) {
-  const bool is_first_time = timing_ == Timing::kExact;
+/// Handles a stall of the backing by moving on to the next kind of Sync, unless the pipeline is
+/// only paused. It releases the lock to ask that, and to post the warning.
+void BackingInput::relax_sync(Lock& lock) {
+  const bool is_first_time = sync_ == Sync::kExact;
   lock.unlock();
   const bool is_paused = is_pipeline_paused(owner_);
   if (!is_paused && is_first_time) {
@@ -148,19 +154,20 @@ void BackingInput::give_way(Lock& lock) {
                         (nullptr));
   }
   lock.lock();
-  if (!is_paused) timing_ = is_first_time ? Timing::kDelayed : Timing::kFree;
+  if (!is_paused) sync_ = is_first_time ? Sync::kDelayed : Sync::kFree;
 }
 
 Backing BackingInput::played_up_to(GstClockTimeDiff running_time) {
   Lock lock(mutex_);
   ask_if_audio_is_live(lock);
   while (true) {
-    if (reached_ - kClearLead > running_time) timing_ = Timing::kExact;
-    const GstClockTimeDiff time = running_time - (timing_ == Timing::kDelayed ? kBackingDelay : 0);
+    if (reached_ - kClearLead > running_time) sync_ = Sync::kExact;
+    const GstClockTimeDiff time = running_time - (sync_ == Sync::kDelayed ? kBackingDelay : 0);
     const auto waits = [&] {
-      // A source that cannot tell yet, such as a decodebin that is starting, is taken for a file.
-      return is_connected() && audio_is_live_ == false && live_ != true &&
-             timing_ != Timing::kFree && is_short_of(time);
+      // A backing whose source cannot tell yet whether it is live, such as a decodebin that is
+      // starting, is taken for a file.
+      return is_connected() && audio_is_live_ == false && live_ != true && sync_ != Sync::kFree &&
+             is_short_of(time);
     };
     if (waits()) ask_if_live(lock);
     if (!audio_has_sought_) {
@@ -168,8 +175,8 @@ Backing BackingInput::played_up_to(GstClockTimeDiff running_time) {
       queue_.play_up_to(time);
     }
     if (!waits()) return queue_.now();
-    if (changed_.wait_for(lock, kLongestStandstill) == std::cv_status::timeout && waits())
-      give_way(lock);
+    if (changed_.wait_for(lock, kLongestStall) == std::cv_status::timeout && waits())
+      relax_sync(lock);
   }
 }
 

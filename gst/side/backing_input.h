@@ -9,12 +9,14 @@
 
 namespace hpshift::gst {
 
-/// The pad `backing`. Its own thread analyses the audio that comes in, and queues the results by
-/// running time.
+/// The pad `backing`. Raw audio goes in, and the chord and the key at any moment of the main audio
+/// come out. The pad's streaming thread runs a BackingAnalyser, and queues its results by running
+/// time.
 ///
 /// Live audio never waits for the backing. Other audio does, so that a render is the same every
-/// time. But a backing is often heard as well, through a tee, and may then itself be waiting for
-/// the audio. So if the backing stands still for too long, the audio gives way: see Timing.
+/// time. That could deadlock: a backing is often also played, through a tee and a mixer, and may
+/// then itself be waiting for the audio. So if the backing stalls for too long, the audio relaxes
+/// its timing, as Sync describes.
 class BackingInput final : public SideInput {
  public:
   /// `owner` is the element, whose audio comes in on its pad `sink`.
@@ -23,16 +25,18 @@ class BackingInput final : public SideInput {
   GstFlowReturn receive_buffer(BufferPtr buffer) override;
   void receive_event(GstPad* pad, EventPtr event) override;
 
-  /// For the audio: what the backing has played up to a moment. May wait for that.
+  /// The state of the backing at a running time. The audio's thread calls this, and may have to
+  /// wait in it.
   Backing played_up_to(GstClockTimeDiff running_time);
 
  private:
-  /// How the audio follows the backing. Each time that it gives way, it takes the next of these.
-  enum class Timing {
+  /// How closely the audio follows the backing. Each stall moves it on to the next of these.
+  enum class Sync {
+    /// It waits until the backing has reached the same running time.
     kExact,
     /// It reads the backing a fixed time late, which still gives the same render every time.
     kDelayed,
-    /// It takes whatever has come, and never waits.
+    /// It takes whatever has arrived, and never waits.
     kFree,
   };
   struct FreeConverter {
@@ -47,24 +51,26 @@ class BackingInput final : public SideInput {
   void set_format(GstCaps* caps);
   std::span<const float> samples_of(GstBuffer* buffer);
   void ask_if_audio_is_live(Lock& lock);
-  void give_way(Lock& lock);
+  void relax_sync(Lock& lock);
 
   GstElement* owner_;
 
   // Only the pad's own thread uses these.
   GstAudioInfo info_{};
   FrameAligner aligner_;
-  /// It makes interleaved floats.
+  /// Converts the samples to interleaved floats.
   std::unique_ptr<GstAudioConverter, FreeConverter> converter_;
+  /// The converted samples of the latest buffer.
   std::vector<float> samples_;
   std::optional<BackingAnalyser> analyser_;
 
   // The lock guards these.
   BackingQueue queue_{kMostStatesAhead};
-  /// The analyser has to forget what it has heard, before the next buffer.
+  /// Whether the analyser has to be reset before the next buffer.
   bool starts_anew_ = false;
+  /// Whether the source of the main audio is live. It is empty until that has been asked.
   std::optional<bool> audio_is_live_;
-  Timing timing_ = Timing::kExact;
+  Sync sync_ = Sync::kExact;
 };
 
 }  // namespace hpshift::gst

@@ -9,6 +9,7 @@
 namespace hpshift::gst {
 namespace {
 
+/// The time of a message that has no timestamp. It is earlier than any other.
 constexpr GstClockTimeDiff kAtOnce = G_MININT64;
 
 std::optional<MidiMessage> read_message(GstBuffer* buffer) {
@@ -17,7 +18,8 @@ std::optional<MidiMessage> read_message(GstBuffer* buffer) {
   return MidiMessage::read(std::span(bytes).first(size));
 }
 
-/// A message begins with a status byte, and a file with a letter.
+/// Whether a stream that begins with this buffer is a file. A message begins with a status byte,
+/// whose top bit is set, and a file with a letter.
 bool begins_file(GstBuffer* buffer) {
   std::uint8_t first = 0;
   return gst_buffer_extract(buffer, 0, &first, 1) == 1 && first < 0x80;
@@ -34,14 +36,15 @@ void MidiInput::forget_stream(Restart cause) {
 }
 
 void MidiInput::audio_restarted() {
-  // What a live source has sent for later would never be due.
+  // The running time starts again, so the messages that a live source has queued would not come
+  // due.
   if (live_ == true) queue_.play_before(G_MAXINT64);
   queue_.release_keys();
 }
 
 void MidiInput::append_to_file(GstBuffer* buffer) {
   const std::size_t known = file_.size();
-  // One byte too many is enough to have it refused.
+  // A file that is too large is cut one byte over the limit, which makes read_song() refuse it.
   file_.resize(std::min(known + gst_buffer_get_size(buffer), kMostSongBytes + 1));
   gst_buffer_extract(buffer, 0, file_.data() + known, file_.size() - known);
   if (file_.size() > kMostSongBytes) read_file();
@@ -75,7 +78,8 @@ GstFlowReturn MidiInput::receive_buffer(BufferPtr buffer) {
 
 void MidiInput::receive_event(GstPad* pad, EventPtr event) {
   const GstEventType type = GST_EVENT_TYPE(event.get());
-  // An empty file brings no buffer and no segment.
+  // An empty file sends no buffer before its EOS. Only its size tells it from a source of messages
+  // that had none to send.
   const auto has_had_nothing = [&] {
     const Lock lock(mutex_);
     return !is_file_;
@@ -84,10 +88,10 @@ void MidiInput::receive_event(GstPad* pad, EventPtr event) {
   if (type == GST_EVENT_EOS && has_had_nothing())
     gst_pad_peer_query_duration(pad, GST_FORMAT_BYTES, &bytes);
 
-  announce([&] {
+  change_and_notify([&] {
     const bool jumps = type == GST_EVENT_SEGMENT && segment_.has_value();
     follow(event.get());
-    // The ends of the notes that are held may have been left behind.
+    // A new segment may have skipped the note-offs of the keys that are held.
     if (jumps) queue_.push(reached_, {.kind = MidiMessage::Kind::kSystemReset});
     if (type == GST_EVENT_CAPS) {
       GstCaps* caps = nullptr;

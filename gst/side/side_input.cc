@@ -24,7 +24,7 @@ bool SideInput::attach(GstPad* pad) {
 }
 
 void SideInput::detach() {
-  announce([&] {
+  change_and_notify([&] {
     pad_ = nullptr;
     has_pad_ = linked_ = false;
     start_anew(Restart::kActivation);
@@ -32,14 +32,14 @@ void SideInput::detach() {
 }
 
 void SideInput::set_linked(bool linked) {
-  announce([&] {
+  change_and_notify([&] {
     linked_ = linked;
     start_anew(Restart::kRelink);
   });
 }
 
 void SideInput::set_active(bool active) {
-  announce([&] {
+  change_and_notify([&] {
     active_ = active;
     flushing_ = false;
     start_anew(Restart::kActivation);
@@ -49,7 +49,8 @@ void SideInput::set_active(bool active) {
 std::optional<GstClockTimeDiff> SideInput::running_time(GstClockTime timestamp) const {
   if (!GST_CLOCK_TIME_IS_VALID(timestamp)) return std::nullopt;
   guint64 time = timestamp;
-  // What lies before the segment, as after a seek, has a negative time, and so is due at once.
+  // A timestamp before the start of the segment, as after a seek, gives a negative time, and so is
+  // due at once.
   const int sign =
       segment_ && segment_->format == GST_FORMAT_TIME
           ? gst_segment_to_running_time_full(&*segment_, GST_FORMAT_TIME, timestamp, &time)
@@ -58,7 +59,7 @@ std::optional<GstClockTimeDiff> SideInput::running_time(GstClockTime timestamp) 
 }
 
 bool SideInput::may_wait_for_audio() const {
-  return !is_flushing() && linked_ && live_ != true && !audio_ended_ && !making_way_;
+  return !is_flushing() && linked_ && live_ != true && !audio_ended_ && !must_not_block_;
 }
 
 void SideInput::follow(GstEvent* event) {
@@ -77,7 +78,7 @@ void SideInput::follow(GstEvent* event) {
     case GST_EVENT_SEGMENT:
       gst_event_copy_segment(event, &segment_.emplace());
       reached_ = running_time(segment_->start).value_or(0);
-      ended_ = making_way_ = false;
+      ended_ = must_not_block_ = false;
       break;
     case GST_EVENT_GAP: {
       GstClockTime start = 0;
@@ -110,11 +111,11 @@ void SideInput::ask_if_live(Lock& lock) {
 }
 
 void SideInput::interrupt_audio() {
-  announce([&] { audio_interrupted_ = true; });
+  change_and_notify([&] { audio_interrupted_ = true; });
 }
 
 void SideInput::restart_audio() {
-  announce([&] {
+  change_and_notify([&] {
     audio_interrupted_ = audio_ended_ = false;
     audio_has_sought_ = seeks_ > 0;
     audio_restarted();
@@ -122,7 +123,7 @@ void SideInput::restart_audio() {
 }
 
 void SideInput::set_audio_ended(bool ended) {
-  announce([&] { audio_ended_ = ended; });
+  change_and_notify([&] { audio_ended_ = ended; });
 }
 
 bool SideInput::seek(EventPtr event, const std::function<bool()>& seek_audio) {
@@ -131,15 +132,17 @@ bool SideInput::seek(EventPtr event, const std::function<bool()>& seek_audio) {
   {
     Lock lock(mutex_);
     ask_if_live(lock);
-    // Each sink of a pipeline sends the same seek.
+    // Every sink of a pipeline sends the same seek, and it is passed on only once.
     if (pad_ != nullptr && linked_ && live_ != true && follows_seeks() && last_flush_ != number &&
         std::exchange(last_seek_, number) != number)
       pad.reset(GST_PAD_CAST(gst_object_ref(pad_)));
   }
   if (!pad) return seek_audio();
 
+  // A side input that has ended will play again after the seek, so the audio has to wait for it
+  // again.
   bool had_ended = false;
-  announce([&] {
+  change_and_notify([&] {
     ++seeks_;
     had_ended = std::exchange(ended_, false);
   });
@@ -147,15 +150,15 @@ bool SideInput::seek(EventPtr event, const std::function<bool()>& seek_audio) {
   GstSeekFlags flags{};
   gst_event_parse_seek(event.get(), nullptr, nullptr, &flags, nullptr, nullptr, nullptr, nullptr);
   bool followed = false;
-  announce([&] {
-    making_way_ = sought && (flags & GST_SEEK_FLAG_FLUSH) == 0;
-    // If both come from one source, through a tee or a demuxer, that seek has moved both.
+  change_and_notify([&] {
+    must_not_block_ = sought && (flags & GST_SEEK_FLAG_FLUSH) == 0;
+    // If both streams have one source, through a tee or a demuxer, the audio's seek has moved both.
     followed = last_flush_ == number;
   });
   followed = followed || (sought && gst_pad_push_event(pad.get(), event.release()));
-  announce([&] {
+  change_and_notify([&] {
     if (--seeks_ == 0) audio_has_sought_ = false;
-    making_way_ = false;
+    must_not_block_ = false;
     if (!followed) ended_ |= had_ended;
   });
   return sought;

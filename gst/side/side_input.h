@@ -12,14 +12,17 @@
 
 namespace hpshift::gst {
 
-/// What the request pads `midi` and `backing` have in common. Such a side input steers the effect,
-/// and nothing that comes in on it goes any further.
+/// The base of the request pads `midi` and `backing`. Such a *side input* steers the effect, as a
+/// side chain does, and nothing that comes in on it is passed downstream. "The audio" here is the
+/// element's main stream.
 ///
-/// The side input and the audio each have their own streaming thread, and are brought together by
-/// running time. Unless the side input is live, the audio waits until that has come far enough, and
-/// the side input waits while its queue is full. A seek of the audio is passed on to it.
+/// The side input and the audio each have their own streaming thread, and are synchronised by
+/// running time. The side input puts what it receives into a queue, and the audio takes from that
+/// for each hop. Unless the side input is live, each may wait for the other: the audio until the
+/// side input has come far enough, and the side input while its queue is full. A seek of the audio
+/// is passed on to the side input's source.
 ///
-/// Its lock is taken last: nothing of GStreamer's that locks is called under it.
+/// Its mutex is the innermost lock: no function of GStreamer that locks is called while it is held.
 class SideInput {
  public:
   SideInput() = default;
@@ -29,74 +32,91 @@ class SideInput {
 
   /* Called for the pad */
 
-  /// Fails if there is a pad already. The owner keeps it alive until detach().
+  /// Takes a newly requested pad. Returns false if there is one already. The element has to keep
+  /// the pad alive until detach().
   bool attach(GstPad* pad);
   void detach();
   void set_linked(bool linked);
   void set_active(bool active);
-  /// These two throw if what comes in cannot be used.
+  /// The pad's chain function. It throws if the data cannot be used.
   virtual GstFlowReturn receive_buffer(BufferPtr buffer) = 0;
+  /// The pad's event function. It throws likewise.
   virtual void receive_event(GstPad* pad, EventPtr event) = 0;
 
   /* Called for the audio */
 
-  /// It takes no lock, so an element without the pad pays nothing for it.
+  /// Whether the pad has been requested. This takes no lock, so an element without the pad loses no
+  /// time.
   bool has_pad() const { return has_pad_; }
-  /// While the audio is interrupted, by a flush or a stop, it does not wait.
+  /// Says that the audio is flushing or stopping. It then no longer waits for the side input.
   void interrupt_audio();
+  /// Says that the audio starts, or goes on after a flush.
   void restart_audio();
-  /// While the audio has ended, the side input does not wait.
+  /// Says whether the audio is at EOS. While it is, the side input does not wait for room in its
+  /// queue.
   void set_audio_ended(bool ended);
 
-  /// Has the audio and then the side input seek. Returns what the audio did.
+  /// Calls `seek_audio`, and if that succeeds sends the same seek upstream of the side input.
+  /// Returns the result of `seek_audio`.
   bool seek(EventPtr event, const std::function<bool()>& seek_audio);
 
  protected:
   using Lock = std::unique_lock<std::mutex>;
 
-  /// Why what has come in so far no longer counts.
+  /// Why the side input's stream starts again: a flush, a link or unlink of the pad, or its
+  /// activation, deactivation or release.
   enum class Restart { kFlush, kRelink, kActivation };
 
-  // The first three are called with the lock held, and the rest need it.
+  // The three virtual functions are called with the lock held. The caller of any other function
+  // below has to hold it too, except for change_and_notify().
+
+  /// Drops what has been received so far.
   virtual void forget_stream(Restart cause) = 0;
-  /// The audio's running time starts again.
+  /// Is called when the audio's running time starts again.
   virtual void audio_restarted() = 0;
+  /// Whether seeks should be passed on to the side input's source.
   virtual bool follows_seeks() const { return true; }
 
-  /// Takes the lock, makes a change, and wakes whoever waits.
+  /// Calls `change` with the lock held, and wakes the threads that are waiting.
   template <class Change>
-  void announce(Change change) {
+  void change_and_notify(Change change) {
     const Lock lock(mutex_);
-    // Nobody wakes before the lock is let go, and the change may throw.
+    // Notifying first also covers a change that throws. No thread can wake before the lock is
+    // released.
     changed_.notify_all();
     change();
   }
   /// Keeps track of flushes, segments, gaps and the end of the stream.
   void follow(GstEvent* event);
+  /// Converts a timestamp of the side input to running time. Returns nothing if it is not valid.
   std::optional<GstClockTimeDiff> running_time(GstClockTime timestamp) const;
-  /// Asks upstream, if that has not answered yet. It lets go of the lock meanwhile.
+  /// Asks upstream whether it is live, unless that is known. It releases the lock during the query.
   void ask_if_live(Lock& lock);
 
-  /// Whether the side input should wait for room in its queue, and not overfill it.
+  /// Whether the side input may block until its queue has room. If not, it has to make room itself.
   bool may_wait_for_audio() const;
   bool is_flushing() const { return flushing_ || !active_; }
-  /// The audio is not interrupted, and the pad is linked and active.
+  /// Whether the pad is linked and active, and the audio is not interrupted. Only then may the
+  /// audio wait.
   bool is_connected() const { return !audio_interrupted_ && linked_ && active_; }
-  /// More is to come before this running time.
+  /// Whether the side input has yet to reach this running time, and is expected to.
   bool is_short_of(GstClockTimeDiff time) const {
     return audio_has_sought_ || flushing_ || (!ended_ && reached_ < time);
   }
 
   std::mutex mutex_;
+  /// Is notified of every change that a waiting thread may care about.
   std::condition_variable changed_;
   bool linked_ = false;
+  /// Whether the side input has had EOS, or the end of a segment or of a group of streams.
   bool ended_ = false;
-  /// Unknown until upstream has answered.
+  /// Whether the side input's source is live. It is empty until upstream has answered.
   std::optional<bool> live_;
   std::optional<GstSegment> segment_;
-  /// Everything before this running time has come.
+  /// The running time up to which the side input has been received.
   GstClockTimeDiff reached_ = 0;
-  /// The audio is already at the place of a seek, and what is queued is still from the old place.
+  /// True during a seek, while the audio is at the new position and the queue is still from the old
+  /// one.
   bool audio_has_sought_ = false;
 
  private:
@@ -111,14 +131,17 @@ class SideInput {
 
   /// How many seeks are under way.
   int seeks_ = 0;
-  /// A seek without a flush is on its way upstream, so no buffer may wait here.
-  bool making_way_ = false;
-  /// The sequence numbers of the last seek that was passed on, and of the last flush that came in.
+  /// True while a seek without a flush is sent upstream. That needs the source's streaming thread
+  /// to return, so it must not be blocked here.
+  bool must_not_block_ = false;
+  /// The sequence number of the last seek that was passed on.
   guint32 last_seek_ = GST_SEQNUM_INVALID;
+  /// The sequence number of the last flush that was received.
   guint32 last_flush_ = GST_SEQNUM_INVALID;
 };
 
-/// Nothing if upstream cannot tell yet.
+/// Whether the source of a sink pad is live, by a latency query. Returns nothing if upstream cannot
+/// tell yet.
 std::optional<bool> is_upstream_live(GstPad* sink);
 
 }  // namespace hpshift::gst

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
+// Writes the Turtle description of an LV2 plugin and of its ports. It runs during the build.
+
 #include <algorithm>
 #include <iomanip>
 #include <sstream>
@@ -10,6 +12,7 @@
 namespace hpshift::lv2 {
 namespace {
 
+/// A port group, which a host shows as one section of its panel.
 struct Group {
   const char* symbol;
   const char* name;
@@ -17,6 +20,7 @@ struct Group {
   std::vector<std::string> members;
 };
 
+/// The groups of a plugin, in the order in which they are shown. Every control has to be in one.
 std::vector<Group> groups_of(const Variant& variant) {
   if (variant.face == tuner_face) {
     return {{"tuning", "Tuning", {"key", "scale", "amount", "speed", "vibrato"}},
@@ -45,14 +49,16 @@ std::vector<Group> groups_of(const Variant& variant) {
             "harmony_spread"}}};
 }
 
-/// For a range in Hz that is too wide for a slider, and cannot be logarithmic since it holds 0:
-/// what 0 means.
+/// The label for the value 0 of a wide range in Hz, or null for any other control. Such a range
+/// cannot be logarithmic, since it includes 0, and on a linear slider 0 is hard to hit without a
+/// scale point.
 const char* zero_of(const ControlPort& control) {
   if (control.parameter.unit != Parameter::Unit::kHz || control.parameter.minimum > 0)
     return nullptr;
   return control.symbol.starts_with("band") ? "No limit" : "Off";
 }
 
+/// Writes a scale point, which is a value with a label.
 void add_point(std::ostream& out, const std::string& label, int value) {
   out << "    lv2:scalePoint [ rdfs:label " << std::quoted(label) << " ; rdf:value " << value
       << " ] ;\n";
@@ -83,7 +89,7 @@ void describe_control(std::ostream& out, const ControlPort& control) {
   if (parameter.type == Type::kChoice) add_choices(out, parameter);
   if (zero_of(control) == nullptr) return;
   add_point(out, zero_of(control), 0);
-  // An arrow key or the wheel then moves it by 1 Hz.
+  // With this many steps, an arrow key or the mouse wheel moves the value by 1 Hz.
   out << "    pprops:rangeSteps " << static_cast<int>(parameter.maximum - parameter.minimum + 1)
       << " ;\n";
 }
@@ -125,7 +131,8 @@ class PortWriter {
     }
     for (const ControlPort& control : std::span(face.controls).last(face.controls_after_meters)) {
       write_control(control);
-      // LV2 lets a plugin gain ports only if a host need not connect them.
+      // These ports are newer than the plugin's first release. LV2 allows that only if they are
+      // optional.
       out_ << "    lv2:portProperty lv2:connectionOptional ;\n";
     }
     out_ << "  ] ;\n  pg:mainInput " << group("input") << " ; pg:mainOutput " << group("output")
@@ -139,12 +146,13 @@ class PortWriter {
   }
 
  private:
-  /// Some hosts sort the groups by this name, so it begins with a number.
+  /// The URI of a group. Some hosts sort the groups by it, so its fragment begins with a number.
   std::string group(const std::string& symbol) const {
     const auto place = std::ranges::find(groups_, symbol, &Group::symbol) - groups_.begin();
     return std::string("<") + variant_.uri + "#" + std::to_string(place + 1) + "-" + symbol + ">";
   }
 
+  /// Begins the description of the next port, and returns the stream for its further properties.
   std::ostream& port(const char* kinds, const std::string& symbol, const std::string& name) {
     out_ << (index_ == 0 ? "  lv2:port [\n" : "  ], [\n") << "    a " << kinds
          << " ;\n    lv2:index " << index_ << " ; lv2:symbol " << std::quoted(symbol)
@@ -153,15 +161,17 @@ class PortWriter {
     return out_;
   }
 
-  void write_audio(const std::string& way, const char* kinds) {
+  /// Writes the audio ports of one `direction`, which is "in" or "out".
+  void write_audio(const std::string& direction, const char* kinds) {
     const auto channel = [&](const std::string& symbol, const std::string& name,
                              const char* place) {
-      port(kinds, symbol, name) << "    pg:group " << group(way + "put")
+      port(kinds, symbol, name) << "    pg:group " << group(direction + "put")
                                 << " ; lv2:designation pg:" << place << " ;\n";
     };
-    if (variant_.channels == 1) return channel(way, way == "in" ? "In" : "Out", "center");
-    channel(way + "_left", "Left " + way, "left");
-    channel(way + "_right", "Right " + way, "right");
+    if (variant_.channels == 1)
+      return channel(direction, direction == "in" ? "In" : "Out", "center");
+    channel(direction + "_left", "Left " + direction, "left");
+    channel(direction + "_right", "Right " + direction, "right");
   }
 
   void write_control(const ControlPort& control) {
@@ -170,7 +180,8 @@ class PortWriter {
     describe_control(
         port("lv2:InputPort, lv2:ControlPort", control.symbol, is_note ? "Note " + title : title),
         control);
-    // Hosts show the highest priority first.
+    // Hosts show the highest priority first. The steps of 12 leave room for the switches of the
+    // notes.
     int priority = 1000;
     for (const Group& each : groups_) {
       for (const std::string& member : each.members) {
@@ -198,7 +209,8 @@ class PortWriter {
 }  // namespace
 
 void describe_plugin(std::ostream& out, const Variant& variant, const std::string& version) {
-  // LV2 has two numbers, of which an odd or zero minor one means unstable.
+  // An LV2 version has only a minor and a micro number, and an odd one or a minor of 0 marks a
+  // plugin as unstable. So the project's three numbers are mapped to two even ones.
   std::array<int, 3> numbers{};
   char point = 0;
   std::istringstream(version) >> numbers[0] >> point >> numbers[1] >> point >> numbers[2];

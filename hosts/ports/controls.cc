@@ -10,6 +10,7 @@
 namespace hpshift {
 namespace {
 
+/// Describes an on/off port that has no field in Settings.
 Parameter switch_named(const char* name, const char* title, const char* blurb) {
   return {.name = name,
           .title = title,
@@ -22,6 +23,8 @@ Parameter switch_named(const char* name, const char* title, const char* blurb) {
           .set = nullptr};
 }
 
+/// Adds a switch for each of the twelve pitch classes. They stand for the property `notes`, since a
+/// port cannot hold text.
 void add_notes(std::vector<ControlPort>& ports) {
   const Parameter& root = *find_parameter(Job::kShift, "root");
   for (int note = 0; note < 12; ++note) {
@@ -35,7 +38,8 @@ void add_notes(std::vector<ControlPort>& ports) {
   }
 }
 
-/// Every port always has a value, so this cannot replace `pitch` as the word does, and adds to it.
+/// The port `semitones`. The word of that name replaces `pitch`, but every port always has a value,
+/// so this one transposes on top of `pitch`.
 ControlPort semitones_port() {
   ControlPort port{.symbol = "semitones",
                    .parameter = semitones_parameter(),
@@ -50,8 +54,10 @@ ControlPort semitones_port() {
 double ControlPort::meaning_of(float value) const noexcept {
   if (std::isnan(value)) return default_value;
   if (parameter.type == Parameter::Type::kSwitch) return value > 0 ? 1 : 0;
-  // A host that works a default out from the bounds gets it only nearly right.
+  // A LADSPA host works a default out from the bounds, and gets it only nearly right.
   if (std::abs(value - default_value) <= 1e-5 * std::abs(default_value)) return default_value;
+  // Going through the shortest decimal form turns the float 0.3F into the double 0.3. A port then
+  // gives the same sound as a property with the same number.
   std::array<char, 32> digits{};
   double typed = value;
   decimal::from_chars(
@@ -72,6 +78,8 @@ Face effect_face(Host host) {
   std::size_t before_meters = 0;
   for (const Parameter& parameter : parameters(Job::kShift)) {
     const std::string_view name = parameter.name;
+    // Of the parameters that need a new engine, only `mode` can change without allocating. LADSPA
+    // has no MIDI.
     if ((!parameter.needs_new_engine || name == "mode") &&
         (host == Host::kLv2 || name.find("midi") == std::string_view::npos))
       ports.push_back({.symbol = parameter.name,
@@ -79,7 +87,8 @@ Face effect_face(Host host) {
                        .default_value = parameter.default_value()});
     if (name == "ceiling") add_notes(ports);
     if (name != "lookahead") continue;
-    // LV2's bypass and its meters stand here, and all newer controls follow them.
+    // The order of the ports is public. LV2's bypass and its meters were added after `lookahead`,
+    // so all newer controls follow them.
     if (host == Host::kLv2) ports.push_back(enabled_port());
     before_meters = ports.size();
     ports.push_back(semitones_port());

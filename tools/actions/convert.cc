@@ -13,9 +13,11 @@
 namespace hpshift::tool {
 namespace {
 
+/// How many samples, of all channels together, are processed at a time.
 constexpr std::size_t kPieceSamples = 1 << 16;
 
-/// The files that a conversion writes. Making them tries whether they can be written.
+/// The files that a conversion writes. Constructing this checks that they can be written, before
+/// any work is done.
 struct Outputs {
   explicit Outputs(const Conversion& conversion)
       : container(
@@ -32,8 +34,12 @@ struct Outputs {
   std::optional<SungNotes> notes;
 };
 
-/// `widest` is the layout that the input is taken to have, or nothing for that of its start. If it
-/// turns out to grow beyond that, it is set, and nothing is returned.
+/// Decodes, processes and encodes the input once, and returns the remarks for the user.
+///
+/// The rate and the channels of the output are chosen from `widest`, or from the start of the input
+/// if that is empty. A file may change to a higher rate or more channels later on. Then this sets
+/// `widest` to the greatest that the file has and returns nothing, and the caller has to start
+/// again.
 std::optional<Remarks> run(const Path& input, std::optional<Layout>& widest, Outputs& outputs,
                            const Recipe& recipe, const std::function<void(double)>& progress) {
   auto& [container, kbits, output, picture, notes] = outputs;
@@ -52,7 +58,8 @@ std::optional<Remarks> run(const Path& input, std::optional<Layout>& widest, Out
   if (notes) watchers.emplace_back(std::bind_front(&SungNotes::hear, &*notes));
   Chain chain(recipe.stages_for_file(encoding.ceiling_db()), recipe.song(), layout, watchers);
 
-  // Encoding takes longer than the effect, so it does one piece while the next is being made.
+  // Encoding takes longer than the effect, so another thread encodes each piece while the next is
+  // being made.
   std::future<void> writing = std::async(std::launch::deferred, [] {});
   while (std::optional piece =
              reader.read(kPieceSamples / static_cast<std::size_t>(layout.channels))) {

@@ -16,14 +16,19 @@
 namespace hpshift::tool {
 namespace {
 
+/// The audio is processed in pieces of this length, and typed words take effect between them.
 constexpr double kPieceSeconds = 0.05;
+/// The status line is renewed this often.
 constexpr double kStatusSeconds = 0.25;
 
-/// The notes shown are those of the voices, or else of partials within 15 dB of the strongest.
+/// A note is shown only if its power is at least this share of the strongest, which is -15 dB.
 constexpr float kShownShare = 0.03F;
+/// Nothing under this power, -100 dB, is shown.
 constexpr float kLeastShownPower = 1e-10F;
+/// The most notes that the status line shows.
 constexpr std::size_t kMostShown = 8;
 
+/// Names the key or the other source of the notes, for the status line.
 std::string key_in(const Processor& processor) {
   const Settings& settings = processor.settings();
   if (processor.follows_keys()) return "MIDI";
@@ -34,6 +39,8 @@ std::string key_in(const Processor& processor) {
                           : name_of(processor.key());
 }
 
+/// Names the notes of the output, each after a space. They are those of the voices, or of the
+/// strongest partials if there are no voices.
 std::string notes_in(const Processor& processor) {
   const Findings found = processor.findings();
   std::vector<std::pair<float, double>> sounds;
@@ -53,39 +60,44 @@ std::string notes_in(const Processor& processor) {
   return names;
 }
 
-/// The whole lines that have been typed since the last call. It never waits.
+/// Reads lines from the standard input without ever waiting.
 class Typing {
  public:
+  /// The lines that have been completed since the last call.
   std::vector<std::string> lines() {
     pollfd input{.fd = STDIN_FILENO, .events = POLLIN, .revents = 0};
-    // A job in the background that reads from its terminal is stopped.
+    // A background job would be stopped if it read from its terminal.
     const bool may_read = isatty(STDIN_FILENO) == 0 || tcgetpgrp(STDIN_FILENO) == getpgrp();
     if (!ended_ && may_read && poll(&input, 1, 0) > 0) {
       std::array<char, 4096> bytes{};
       const ssize_t count = read(STDIN_FILENO, bytes.data(), bytes.size());
       ended_ = count <= 0;
-      begun_ += ended_ ? "\n" : std::string(bytes.data(), static_cast<std::size_t>(count));
+      partial_line_ += ended_ ? "\n" : std::string(bytes.data(), static_cast<std::size_t>(count));
     }
     std::vector<std::string> whole;
-    for (std::size_t end = begun_.find('\n'); end != std::string::npos; end = begun_.find('\n')) {
-      whole.emplace_back(g_strstrip(Owned<gchar>(g_strndup(begun_.data(), end)).get()));
-      begun_.erase(0, end + 1);
+    for (std::size_t end = partial_line_.find('\n'); end != std::string::npos;
+         end = partial_line_.find('\n')) {
+      whole.emplace_back(g_strstrip(Owned<gchar>(g_strndup(partial_line_.data(), end)).get()));
+      partial_line_.erase(0, end + 1);
     }
     return whole;
   }
 
  private:
-  std::string begun_;
+  /// What has been read of a line that is not complete yet.
+  std::string partial_line_;
   bool ended_ = false;
 };
 
+/// Plays interleaved floats on the default audio output, through a GStreamer pipeline.
 class SoundCard {
  public:
   explicit SoundCard(Layout layout) : rate_(layout.rate), channels_(layout.channels) {
     GstAudioInfo info;
     gst_audio_info_set_format(&info, GST_AUDIO_FORMAT_F32, layout.rate, layout.channels, nullptr);
     if (layout.channels > 2 && layout.mask != 0 && layout.mask <= AV_CH_LAYOUT_7POINT1 * 2) {
-      // Up to the side channels, FFmpeg and GStreamer number the places alike but for one gap.
+      // Up to the side channels, the masks of FFmpeg and GStreamer agree, except that GStreamer has
+      // a second LFE channel before the side ones.
       const guint64 mask = (layout.mask & 0x1FF) | (layout.mask & 0x600) << 1;
       gst_audio_channel_positions_from_mask(layout.channels, mask, info.position);
       info.flags = GST_AUDIO_FLAG_NONE;
@@ -95,7 +107,8 @@ class SoundCard {
     pipeline_.start();
   }
 
-  /// Waits until what came before is being played.
+  /// Queues samples. It first waits until the pipeline has taken the last ones, so that a typed
+  /// word is soon heard.
   void play(std::span<const float> samples) {
     while (gst_app_src_get_current_level_bytes(source()) > 0) pipeline_.wait();
     if (samples.empty()) return;
@@ -106,6 +119,7 @@ class SoundCard {
     gst_app_src_push_buffer(source(), buffer);
   }
 
+  /// Waits until everything has been played.
   void finish() {
     for (gst_app_src_end_of_stream(source()); pipeline_.wait();) continue;
   }

@@ -6,7 +6,8 @@
 
 namespace hpshift::tool {
 
-/// Plays a file, shows the key and the notes, and takes words from the standard input.
+/// Plays a file through the effect, and shows the key and the notes. Each line of the standard
+/// input is a word that changes the settings while it plays.
 void play(const Path& path, const Recipe& recipe);
 
 }  // namespace hpshift::tool

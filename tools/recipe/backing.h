@@ -8,12 +8,13 @@
 
 namespace hpshift::tool {
 
+/// Converts a position in frames to the unit of time of a Song and of the command's backing.
 inline std::int64_t nanoseconds_in(Frame frames, double rate) {
   return std::llround(static_cast<double>(frames) / rate * 1e9);
 }
 
-/// Listens to the whole file of --backing. The times are nanoseconds from its start. Says so if the
-/// file has no notes.
+/// Analyses the whole file of --backing. The times in the result are nanoseconds from its start. It
+/// prints a warning if the file has no notes, or is damaged.
 BackingQueue load_backing(const Path& path);
 
 }  // namespace hpshift::tool

@@ -27,25 +27,27 @@ void Chain::update(const std::vector<Recipe::Stage>& stages) {
 void Chain::process(std::vector<float>& samples, bool are_last) {
   for (Processor& processor : processors_) {
     const std::size_t channels = processor.format().channels;
-    room_.resize(Processor::kBatchFrames * channels);
+    batch_.resize(Processor::kBatchFrames * channels);
     std::vector<float> output;
     const auto keep = [&](std::size_t frames) {
-      output.insert(output.end(), room_.data(), room_.data() + frames * channels);
+      output.insert(output.end(), batch_.data(), batch_.data() + frames * channels);
       return frames > 0;
     };
     std::span<const float> rest = samples;
     for (bool has_more = true; has_more;) {
-      const interleaved::Progress done = interleaved::process(processor, rest, room_, *this);
+      const interleaved::Progress done = interleaved::process(processor, rest, batch_, *this);
       met_bad_samples_ |= done.damaged;
       rest = rest.subspan(done.consumed * channels);
       has_more = keep(done.produced) || !rest.empty();
     }
     const Frame end = processor.output_due();
-    while (are_last && keep(interleaved::finish(processor, end, room_, *this))) continue;
+    while (are_last && keep(interleaved::finish(processor, end, batch_, *this))) continue;
     samples = std::move(output);
   }
 }
 
+/// Sets the root and the scale of the section that the processor has reached, if its stage has
+/// timed keys.
 void Chain::follow_timed_keys(Processor& processor) const {
   const Recipe::Stage& stage = *std::ranges::find(stages_, processor.job(), &Recipe::Stage::job);
   if (stage.keys.empty()) return;

@@ -10,24 +10,27 @@
 
 namespace hpshift::tool {
 
-/// The effects that words ask for, running on interleaved samples.
+/// Runs the stages of a Recipe one after the other, each in its own Processor. Interleaved samples
+/// go in and come out, with the delay removed.
 class Chain {
  public:
-  /// Is shown the shifting effect after each of its hops.
+  /// A function that is called with the shift's processor after each of its hops, to read its
+  /// findings.
   using Watcher = std::function<void(const Processor&)>;
 
   Chain(const std::vector<Recipe::Stage>& stages, const std::optional<Song>& song, Layout layout,
         std::vector<Watcher> watchers);
 
-  /// Takes up the words that have been typed since.
+  /// Takes new settings for the same stages, after a word has been typed.
   void update(const std::vector<Recipe::Stage>& stages);
-  /// Puts the output that is ready in the place of `samples`. If they are the last, that is all.
+  /// Replaces `samples` by the output that is ready. If they `are_last`, that includes all the
+  /// output that was still held.
   void process(std::vector<float>& samples, bool are_last);
 
-  /// Some samples were not numbers, or absurdly large.
+  /// Whether any samples were NaN, infinite or absurdly large.
   bool met_bad_samples() const { return met_bad_samples_; }
 
-  /// The core's loop calls these.
+  /// The loops in stream/interleaved.h call this before each write, and after_hop() after each hop.
   void before_write(Processor& processor);
   void after_hop(const Processor& processor) const;
 
@@ -36,8 +39,8 @@ class Chain {
 
   std::vector<Recipe::Stage> stages_;
   std::vector<Processor> processors_;
-  /// Where the core puts each batch of output.
-  std::vector<float> room_;
+  /// The buffer into which a processor writes each batch of output.
+  std::vector<float> batch_;
   std::optional<SongPlayer> song_;
   std::optional<BackingQueue> backing_;
   std::vector<Watcher> watchers_;

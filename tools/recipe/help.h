@@ -6,7 +6,8 @@
 
 namespace hpshift::tool {
 
-/// A line for words that probably do not do what was meant, or nothing.
+/// A line of advice if the words probably do not do what was meant, such as snapping to C major
+/// because no key is named. Otherwise it is empty.
 std::string advice_on(const Recipe& recipe);
 
 /// Prints the presets, and the words with their values.

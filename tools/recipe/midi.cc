@@ -27,15 +27,16 @@ std::string track_name(const Song& song, std::size_t track) {
   return g_strstrip(as_utf8(song.track_names[track]).data());
 }
 
-/// By its number, its whole name, or else a part of its name, in either case.
+/// Finds a track that has notes by its number, or else by its whole name, or else by a piece of its
+/// name. Case is ignored. Throws unless exactly one fits.
 std::size_t find_track(const Song& song, const std::string& wanted, const Path& path) {
   std::array<std::set<std::size_t>, 3> found;
-  for (const Song::TrackChannel& part : song.track_channels()) {
-    const std::string name = folded(track_name(song, part.track));
-    if (std::to_string(part.track + 1) == wanted) found[0].insert(part.track);
-    if (name == folded(wanted)) found[1].insert(part.track);
+  for (const Song::TrackChannel& row : song.track_channels()) {
+    const std::string name = folded(track_name(song, row.track));
+    if (std::to_string(row.track + 1) == wanted) found[0].insert(row.track);
+    if (name == folded(wanted)) found[1].insert(row.track);
     if (name.find(folded(wanted)) != std::string::npos && !matches(wanted, "^\\d*$"))
-      found[2].insert(part.track);
+      found[2].insert(row.track);
   }
   const auto* best = std::ranges::find(found, false, &std::set<std::size_t>::empty);
   if (best != found.end() && best->size() == 1) return *best->begin();
@@ -52,17 +53,17 @@ Song load_song(const Path& path, const std::optional<std::string>& track, unsign
   if (track) song.keep_only(find_track(song, *track, path));
   std::set<std::size_t> tracks;
   std::set<int> channels;
-  const std::vector<Song::TrackChannel> parts = song.track_channels();
-  for (const Song::TrackChannel& part : parts) {
-    if (channel == 0 ? part.channel == MidiMessage::kDrumChannel : part.channel + 1U != channel)
+  const std::vector<Song::TrackChannel> rows = song.track_channels();
+  for (const Song::TrackChannel& row : rows) {
+    if (channel == 0 ? row.channel == MidiMessage::kDrumChannel : row.channel + 1U != channel)
       continue;
-    tracks.insert(part.track);
-    channels.insert(part.channel);
+    tracks.insert(row.track);
+    channels.insert(row.channel);
   }
   const std::string list = " (see hpshift --list " + path.string() + ")";
   if (tracks.empty()) {
     complain(path.string() +
-             (parts.empty()
+             (rows.empty()
                   ? ": it has no notes"
                   : ": it has no notes to follow; midi-channel=N chooses a channel" + list));
   } else if (tracks.size() > 1) {
@@ -78,14 +79,14 @@ Song load_song(const Path& path, const std::optional<std::string>& track, unsign
 void list_tracks(const Path& path) {
   const Song song = read_file(path);
   print("Track  Channel  Range       Notes  Name");
-  for (const Song::TrackChannel& part : song.track_channels()) {
+  for (const Song::TrackChannel& row : song.track_channels()) {
     const std::string range =
-        part.channel == MidiMessage::kDrumChannel
+        row.channel == MidiMessage::kDrumChannel
             ? "drums"
-            : note_name(part.lowest_note) + " to " + note_name(part.highest_note);
-    print(take(g_strdup_printf("%5zu  %7d  %-10s  %5zu  ", part.track + 1, part.channel + 1,
-                               range.c_str(), part.notes)) +
-          track_name(song, part.track));
+            : note_name(row.lowest_note) + " to " + note_name(row.highest_note);
+    print(take(g_strdup_printf("%5zu  %7d  %-10s  %5zu  ", row.track + 1, row.channel + 1,
+                               range.c_str(), row.notes)) +
+          track_name(song, row.track));
   }
 }
 

@@ -9,8 +9,9 @@
 
 namespace hpshift::tool {
 
-/// The notes of a MIDI file, or of the track with this number or name. Says so if that leaves
-/// several parts to play at once. `channel` is the value of `midi-channel`.
+/// Reads the MIDI file of --midi, and keeps only the `track` with this number or name, if one is
+/// given. It prints a warning if no notes are left, or if several tracks or channels would play at
+/// once. `channel` is the value of `midi-channel`.
 Song load_song(const Path& path, const std::optional<std::string>& track, unsigned channel);
 
 /// Prints a row for each track and channel that has notes.

@@ -14,20 +14,21 @@
 namespace hpshift::tool {
 namespace {
 
-/// A file can wait while the notes of a singer are heard out.
+/// The default `lookahead` for a singer in a file, where latency does not matter.
 constexpr double kFileLookaheadMs = 300;
 
-/// From "210", "3:30" or "1:02:03.5".
+/// Reads a length such as "210", "3:30" or "1:02:03.5".
 double seconds_in(const std::string& length) {
   double seconds = 0;
-  g_auto(GStrv) parts = g_strsplit(length.c_str(), ":", -1);
-  for (gchar** part = parts; *part != nullptr; ++part)
-    seconds = 60 * seconds + g_ascii_strtod(*part, nullptr);
+  g_auto(GStrv) fields = g_strsplit(length.c_str(), ":", -1);
+  for (gchar** field = fields; *field != nullptr; ++field)
+    seconds = 60 * seconds + g_ascii_strtod(*field, nullptr);
   if (!matches(length, R"(^\d+(:[0-5]\d){0,2}(\.\d+)?$)") || seconds == 0)
     throw Failure("length=" + length + " cannot be used: it must be a time such as 3:30 or 210");
   return seconds;
 }
 
+/// The exact length of a file, which it finds by decoding all of it.
 double seconds_of(const AudioFile& input) try {
   Decoder decoder(input.path());
   Reader reader(decoder, Layout::of(*decoder.frame()).workable());
@@ -37,6 +38,7 @@ double seconds_of(const AudioFile& input) try {
   input.fail(failure);
 }
 
+/// Throws for an argument that is not a word, and suggests the word that may have been meant.
 [[noreturn]] void refuse_form(const std::string& text) {
   const std::string meant = find_built_in_preset(text) != nullptr ? "preset=" + text
                             : parse_key(text)
@@ -72,7 +74,7 @@ Preset preset_named(const std::string& name) {
   const std::optional<StoredPreset> stored = store.find(name, complaints);
   if (!complaints.empty()) throw Failure(complaints.front());
   if (!stored) refuse_preset(name, store.names());
-  // Setting such a text throws the cause.
+  // Setting a text that cannot be used throws an error that gives the cause.
   for (const auto& [word, text] : stored->unusable_texts) Words(Job::kShift).set(word, text);
   return stored->preset;
 }
@@ -95,7 +97,8 @@ void Recipe::add(const std::string& word) {
   if (!is_word(word)) refuse_form(word);
   const std::string name = name_in(word);
   const std::string value = value_in(word);
-  // These properties of the element do not change the sound, and a line may be copied with them.
+  // These properties of the element do not change the sound. They are ignored, so that the
+  // properties of a pipeline can be copied to the command as they are.
   if (matches(name, "^(name|qos|post.messages|interval)$")) return;
   const std::vector<std::string> names = all_word_names();
   if (std::ranges::none_of(names, std::bind_front(is_same_name, name))) refuse_word(name, names);
@@ -108,7 +111,7 @@ void Recipe::add(const std::string& word) {
           word +
           " is neither a key, such as Eb, Am or \"F# dorian\", nor auto, nor a file that exists");
     key_file_ = value;
-    // Until the file has been heard, any key shows what else the words ask for.
+    // This key stands in until the file has been heard, so that the other words can be checked.
     shift_.set("key", "C");
   } else if (name == "preset") {
     shift_.load(preset_named(value));
@@ -149,7 +152,9 @@ Recipe Recipe::for_input(const AudioFile& input) const {
     heard.shift_.set_input_key(found.key);
     heard.concert_pitch_hz_ = found.tuning_hz;
     heard.key_sections_ = found.sections;
-    if (std::ranges::any_of(found.sections, std::bind_front(&Recipe::spares, this)))
+    /// Whether a singer is tuned to the nearest semitone in this section, because its key is too
+    /// weak an estimate to use.
+    if (std::ranges::any_of(found.sections, std::bind_front(&Recipe::tunes_to_semitones, this)))
       complain(input.name().string() +
                " is tuned to the nearest semitone where its key is a weak guess; name the key, as "
                "in key=Am, to tune to a scale");
@@ -167,28 +172,31 @@ Recipe Recipe::for_input(const AudioFile& input) const {
 }
 
 /// Whether a singer goes to the nearest semitone in this section, and not to its scale.
-bool Recipe::spares(const KeySection& section) const {
+bool Recipe::tunes_to_semitones(const KeySection& section) const {
   const Settings& settings = shift_.settings();
-  // Steps need a scale to count in, and notes that a word has chosen are no guess.
+  // The scale is kept if `steps` needs one to count in, or if the user has chosen the notes.
   const bool needs_scale = settings.steps != 0 || shift_.is_given("scale") ||
                            shift_.presets_scale() || settings.notes || settings.scala;
   return tunes_to_own_key() && section.is_weak() && !needs_scale;
 }
 
-/// `tempo` is that by which the input has been stretched before it is tuned.
+/// The key for each section of a singer's take. `tempo` is that of a stretch that comes before the
+/// shift, and is 1 if there is none.
 std::vector<Recipe::TimedKey> Recipe::timed_keys(double tempo) const {
   std::vector<TimedKey> keys;
   if (!tunes_to_own_key()) return keys;
   for (const KeySection& section : key_sections_) {
     Words words = shift_;
     words.set_input_key(section.guess.key);
-    keys.push_back({.start_seconds = section.start_seconds / tempo,
-                    .key = {.root = words.settings().root,
-                            .scale = spares(section) ? kChromaticScale : words.settings().scale}});
+    keys.push_back(
+        {.start_seconds = section.start_seconds / tempo,
+         .key = {.root = words.settings().root,
+                 .scale = tunes_to_semitones(section) ? kChromaticScale : words.settings().scale}});
   }
   return keys;
 }
 
+/// Builds the stages for a shift, a stretch or both, and gives the limiter to the last of them.
 std::vector<Recipe::Stage> Recipe::arranged(bool shifts, bool stretches, double ceiling_db) const {
   Stage shift{.job = Job::kShift,
               .settings = shift_.settings(),
@@ -201,11 +209,13 @@ std::vector<Recipe::Stage> Recipe::arranged(bool shifts, bool stretches, double 
   asked.limiter = false;
 
   Stage stretch{.job = Job::kStretch, .settings = stretch_.settings()};
+  // Without a shift, the stretch takes over the settings that both have, such as the pitch.
   for (const Parameter& each : parameters(Job::kStretch)) {
     if (!shifts && find_parameter(Job::kShift, each.name) != nullptr)
       each.set(stretch.settings, each.get(asked));
   }
-  // Snapping what has been stretched is the cleaner way round.
+  // The stretch comes first if it can, since snapping the stretched sound is cleaner than
+  // stretching the snapped one.
   std::vector<Stage> stages;
   if (stretches) stages.push_back(stretch);
   if (shifts) stages.insert(shifts_first_ ? stages.begin() : stages.end(), shift);
@@ -215,6 +225,8 @@ std::vector<Recipe::Stage> Recipe::arranged(bool shifts, bool stretches, double 
 }
 
 std::vector<Recipe::Stage> Recipe::stages_for_file(double ceiling_db) const {
+  // A stretch can also transpose. So the shift runs only if there is snapping, or a word that a
+  // stretch does not have.
   const auto needs_shift = [&](const Parameter& each) {
     return shift_.is_given(each.name) && find_parameter(Job::kStretch, each.name) == nullptr;
   };

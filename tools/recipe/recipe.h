@@ -10,84 +10,102 @@
 
 namespace hpshift::tool {
 
+/// Whether an argument has the form of a word, which is name=value.
 bool is_word(const std::string& text);
-/// What stands before the =, and after it.
+/// The text before the first = of a word.
 std::string name_in(const std::string& word);
+/// The text after it.
 std::string value_in(const std::string& word);
+/// The names of all the words that the command takes.
 std::vector<std::string> all_word_names();
 
 /// A built-in preset, or one that the user has saved from an element. Throws if it cannot be used.
 Preset preset_named(const std::string& name);
 
-/// What the user asks of the effect. The core reads the words. This adds those that need a whole
-/// file (`key=FILE` and `length`), and shares the work out between a shift and a stretch.
+/// Turns the command's words and options into the effects to run, which are a shift, a stretch, or
+/// both in a row.
+///
+/// The core's Words reads most of the words. This class adds what needs a whole file: `key=FILE`,
+/// `length`, and finding the input's key in advance. Chain then runs the resulting stages.
 class Recipe {
  public:
-  /// The root and the scale from a moment on, in the time of a stage's own input.
+  /// A key, and the time in a stage's own input from which it applies.
   struct TimedKey {
     double start_seconds;
     Key key;
   };
+  /// One effect of the chain, with all that it needs.
   struct Stage {
     Job job;
     Settings settings;
-    /// If there are any, they replace the root and the scale of the settings. The first starts at
-    /// 0.
+    /// The keys of a singer whose key has been found section by section. If there are any, they
+    /// replace the root and the scale of the settings, and the first starts at 0.
     std::vector<TimedKey> keys{};
-    /// Null without --backing. Its times are nanoseconds of the stage's input.
+    /// The analysis of --backing, or null. Its times are nanoseconds of the stage's input.
     std::shared_ptr<const BackingQueue> backing{};
   };
 
   /// Throws if a word cannot be used. It reads no audio yet.
   explicit Recipe(const std::vector<std::string>& words);
-  /// With a word that is typed while `input` plays, and replaces what it stands for.
+  /// A copy with one more word, which has been typed while `input` plays. That word overrides the
+  /// earlier ones.
   Recipe changed(const std::string& word, const AudioFile& input) const;
 
-  /// MIDI notes are followed, or with nothing they are written. Their times are those of the input.
+  /// Snaps to the notes of `song`, for --midi. For --write-midi it is called with nothing. In both
+  /// cases the times of the notes are those of the input.
   void use_midi(std::optional<Song> song);
-  /// The times of the backing are those of the input too.
+  /// Follows the analysis of --backing, whose times are those of the input too.
   void use_backing(BackingQueue backing);
-  /// Listens to the file of `key=FILE`, which is the same for every input.
+  /// Finds the key of the file of `key=FILE`. That is done once, for all inputs.
   void hear_key_file();
-  /// Listens to the input, for the words that need its key or its length.
+  /// A copy that has been completed for one input. It reads through that if a word needs its key or
+  /// its length.
   Recipe for_input(const AudioFile& input) const;
 
-  /// The effects that are needed, in their order. The last one limits to `ceiling_db`.
+  /// The effects that are needed, in their order. The last one has the limiter, with a ceiling of
+  /// at most `ceiling_db`, unless the words set those themselves.
   std::vector<Stage> stages_for_file(double ceiling_db) const;
-  /// The same, but both effects run even if one is idle, so that any word can be typed.
+  /// The stages for --play. Both effects run even if one has nothing to do, so that any word can be
+  /// typed later.
   std::vector<Stage> stages_for_playing() const;
 
-  /// As they were typed.
+  /// The words as they were typed.
   const std::vector<std::string>& words() const { return typed_; }
+  /// Whether the name of any word matches a regular expression.
   bool has_word(const char* pattern_of_name) const;
   const Words& shift() const { return shift_; }
   const std::optional<Song>& song() const { return song_; }
   double tempo() const { return stretch_.settings().tempo; }
-  /// One singer is tuned as a whole.
+  /// Whether a single singer is tuned.
   bool tunes_a_voice() const;
-  /// Only the speed changes.
+  /// Whether the output is in the same key as the input, because nothing is snapped, transposed or
+  /// shifted.
   bool keeps_key() const;
 
  private:
   void add(const std::string& word);
   bool tunes_to_own_key() const { return tunes_a_voice() && shift_.follows_input_key(); }
-  bool spares(const KeySection& section) const;
+  bool tunes_to_semitones(const KeySection& section) const;
   std::vector<TimedKey> timed_keys(double tempo) const;
   std::vector<Stage> arranged(bool shifts, bool stretches, double ceiling_db) const;
 
   std::vector<std::string> typed_;
+  /// All the words but the tempo.
   Words shift_{Job::kShift};
-  /// It takes only the tempo.
+  /// The tempo alone.
   Words stretch_{Job::kStretch};
+  /// The file of `key=FILE`, until its key has been found.
   std::optional<std::string> key_file_;
+  /// The value of `length`, until it has been turned into a tempo.
   std::optional<std::string> length_;
-  /// That of the ensemble whose key was found.
+  /// The frequency of A4 that was heard together with the key, if the sound was an ensemble.
   std::optional<double> concert_pitch_hz_;
   /// The keys that were heard in the input.
   std::vector<KeySection> key_sections_;
   std::optional<Song> song_;
   std::shared_ptr<const BackingQueue> backing_;
-  /// MIDI or a backing goes by the time of the input, so the shift has to come before the stretch.
+  /// Whether the shift comes before the stretch. It has to with MIDI or a backing, whose times are
+  /// those of the input.
   bool shifts_first_ = false;
 };
 
