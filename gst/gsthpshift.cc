@@ -3,25 +3,93 @@
 /**
  * SECTION:element-hpshift
  * @title: hpshift
+ * @short_description: Shifts the frequencies of audio, and snaps them to a musical scale
+ * @see_also: hpstretch, pitch, level
  *
- * Shifts every frequency by a fixed number of Hz, then snaps the partials to a musical scale. The
- * same frames come out as went in, at the same timestamps.
+ * Takes audio apart into its partials, and moves each of them. It transposes them by a ratio
+ * (#GstHpShift:pitch), shifts them by a number of Hz (#GstHpShift:shift), and then snaps them to
+ * the nearest notes of a scale (#GstHpShift:key, #GstHpShift:strength). With #GstHpShift:harmonics
+ * it moves whole notes instead, and so can tune a singer, or turn a song from major to minor.
+ * #GstHpShift:preset has ready-made settings, and #GstHpShift:harmony adds harmony parts to a
+ * voice.
  *
- * With #GstHpShift:post-messages it posts an element message named `hpshift` for each
- * #GstHpShift:interval, with the key in use, the strongest partials, the voices and their notes,
- * and whether talk is being passed.
+ * The notes can also come from the key that is heard in the input (#GstHpShift:auto-key), from MIDI
+ * on the request pad `midi`, or from a backing track on the request pad `backing`.
  *
- * The notes that are held on the request pad `midi` take the place of the scale. It takes
- * single messages, or a whole MIDI file straight from `filesrc`.
+ * The same frames come out as went in, with the same timestamps. The element reports its latency,
+ * which #GstHpShift:mode sets between about 1.5 ms and 186 ms. Every property can be changed while
+ * playing. All are controllable, except #GstHpShift:mode, #GstHpShift:window and those whose value
+ * is text.
  *
- * ## Example launch line
+ * ## Messages
+ *
+ * If #GstHpShift:post-messages is %TRUE, the element posts an element message named `hpshift` for
+ * each #GstHpShift:interval. It describes the middle of that interval, and is posted before that
+ * audio is played. Its structure has these fields:
+ *
+ * * #GstClockTime `timestamp`: the timestamp of the start of the interval. Like the next two
+ *   fields, it is %GST_CLOCK_TIME_NONE if the stream does not give it. (Since: 1.0)
+ * * #GstClockTime `stream-time`: the stream time of the start of the interval. (Since: 1.0)
+ * * #GstClockTime `running-time`: the running time of the start of the interval. (Since: 1.0)
+ * * #GstClockTime `duration`: the length of the interval. (Since: 1.0)
+ * * string `root`: the nick of the root in use, such as `c-sharp`. (Since: 1.0)
+ * * string `scale`: the nick of the scale in use, or `midi`, `scala-file` or `notes` if the notes
+ *   come from one of those. It is `chromatic` while a singer's key is too uncertain to use.
+ *   (Since: 1.0)
+ * * #gdouble `confidence`: how sure a key that is heard in the input or in the backing is, from 0
+ *   to 1. For a key that is set or tagged, it is 1. (Since: 1.0)
+ * * #gboolean `midi`: whether MIDI notes are held, and are the notes to snap to. (Since: 1.1)
+ * * #gboolean `backing`: whether a backing gives the notes. `root` and `scale` are then its key,
+ *   once that is known. (Since: 1.4)
+ * * #GstValueArray of #gdouble `input-frequency`: the frequencies of up to 16 partials of the input
+ *   in Hz, the strongest first. (Since: 1.0)
+ * * #GstValueArray of #gdouble `output-frequency`: the frequency that each of those partials is
+ *   moved to. (Since: 1.0)
+ * * #GstValueArray of #gdouble `level`: the level of each of those partials in dB, where 0 is a
+ *   full-scale sine in every channel. (Since: 1.0)
+ * * #GstValueArray of #gdouble `voice-input-frequency`: the fundamental of each voice in Hz, the
+ *   loudest first. It is empty without #GstHpShift:harmonics. (Since: 1.1)
+ * * #GstValueArray of #gdouble `voice-output-frequency`: the fundamental that each voice is moved
+ *   to. (Since: 1.1)
+ * * #GstValueArray of #gdouble `voice-note-frequency`: the frequency of the note that each voice is
+ *   being tuned to. (Since: 1.4)
+ * * #GstValueArray of #gdouble `voice-level`: the level of all the harmonics of each voice
+ *   together, in dB. (Since: 1.1)
+ * * #gdouble `gain-reduction`: the limiter's greatest gain reduction since the last message, in dB.
+ *   (Since: 1.1)
+ * * #gboolean `talk`: whether talk is being let through unchanged: see #GstHpShift:talk.
+ *   (Since: 1.4)
+ * * #gdouble `concert-pitch`: the frequency of A4 in Hz that the backing plays at, or that
+ *   #GstHpShift:auto-key has heard in the input. Otherwise it is #GstHpShift:tuning. (Since: 1.4)
+ *
+ * ## Example launch lines
  * |[
  * gst-launch-1.0 filesrc location=song.flac ! decodebin ! audioconvert ! \
  *     hpshift shift=100 key=Am ! audioconvert ! autoaudiosink
- * gst-launch-1.0 filesrc location=voice.wav ! decodebin ! audioconvert ! \
- *     hpshift preset=tune key=Am ! audioconvert ! autoaudiosink
  * ]|
+ * This shifts a song up by 100 Hz, and snaps its partials to A minor, which gives bell-like chords.
+ * |[
+ * gst-launch-1.0 -m filesrc location=voice.wav ! decodebin ! audioconvert ! \
+ *     hpshift preset=tune key=Am post-messages=true ! audioconvert ! autoaudiosink
+ * ]|
+ * This tunes a singer to A minor, and prints the messages with the pitch before and after.
+ * |[
+ * gst-launch-1.0 filesrc location=song.flac ! decodebin ! audioconvert ! \
+ *     hpshift name=effect harmonics=1 ! audioconvert ! autoaudiosink \
+ *     filesrc location=chords.mid ! effect.midi
+ * ]|
+ * This makes a song follow the chords of a MIDI file.
+ * |[
+ * gst-launch-1.0 filesrc location=voice.wav ! decodebin ! audioconvert ! \
+ *     hpshift name=effect preset=choir ! audioconvert ! autoaudiosink \
+ *     filesrc location=band.flac ! decodebin ! audioconvert ! effect.backing
+ * ]|
+ * This adds two harmony parts to a singer, which fit the chords of a backing track. The backing
+ * itself is not played.
+ *
+ * Since: 1.0
  */
+
 #include "gsthpfilter.h"
 
 using hpshift::gst::BufferPtr;
@@ -190,6 +258,25 @@ static void gst_hp_shift_init(GstHpShift* self) {
 }
 
 static void gst_hp_shift_class_init(GstHpShiftClass* klass) {
+  /**
+   * GstHpShift!sink:
+   *
+   * Takes raw audio as floats, or as integers of 16 to 32 bits, interleaved or planar, at 8 to 384
+   * kHz and with 1 to 64 channels.
+   *
+   * Since: 1.0
+   */
+  /**
+   * GstHpShift!src:
+   *
+   * Gives audio with the same caps and the same timestamps as the input. The buffers may have other
+   * sizes. It works in push mode only.
+   *
+   * Since: 1.0
+   */
+
+  // The base class has added those pads. This call installs the properties, which are documented in
+  // gsthpshift-docs.h.
   gst_hp_filter_class_set_job(&klass->parent_class, hpshift::Job::kShift);
 
   auto* transform_class = GST_BASE_TRANSFORM_CLASS(klass);
@@ -200,7 +287,32 @@ static void gst_hp_shift_class_init(GstHpShiftClass* klass) {
   element_class->request_new_pad = GST_DEBUG_FUNCPTR(gst_hp_shift_request_new_pad);
   element_class->release_pad = GST_DEBUG_FUNCPTR(gst_hp_shift_release_pad);
   element_class->change_state = GST_DEBUG_FUNCPTR(gst_hp_shift_change_state);
+
+  /**
+   * GstHpShift!midi:
+   *
+   * A request pad for MIDI, of which there can be one. While notes are held on it, they take the
+   * place of the scale, or with #GstHpShift:harmony-midi are sung by the harmony parts.
+   *
+   * It takes single messages (`audio/x-midi-event`), which act at their running times. Unless their
+   * source is live, the audio waits for them. Since 1.2 it also takes a whole Standard MIDI File,
+   * straight from filesrc, whose notes go by the stream time of the audio.
+   *
+   * Since: 1.1
+   */
   gst_element_class_add_static_pad_template(element_class, &midi_template);
+  /**
+   * GstHpShift!backing:
+   *
+   * A request pad for a backing track, of which there can be one. It takes raw audio in any format,
+   * which is analysed and is not part of the output. The backing gives the notes and the concert
+   * pitch, unless properties name those, and the harmony parts fit its chords.
+   *
+   * It is synchronised with the audio by running time. Unless one of the two is live, the audio
+   * waits for the backing. If the backing comes from a tee, put a queue in each branch of that.
+   *
+   * Since: 1.4
+   */
   gst_element_class_add_static_pad_template(element_class, &backing_template);
   gst_element_class_set_static_metadata(
       element_class, "Harmonic frequency shifter", "Filter/Effect/Audio",

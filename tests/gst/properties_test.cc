@@ -220,3 +220,29 @@ HP_TEST(the_manual_lists_exactly_the_properties_of_the_elements) {
     fail_unless_equals_int(rows, 0);
   }
 }
+
+HP_TEST(every_property_of_hpshift_has_a_doc_block_with_its_version) {
+  g_autofree gchar* contents = nullptr;
+  fail_unless(
+      g_file_get_contents(SOURCE_DIR "/gst/gsthpshift-docs.h", &contents, nullptr, nullptr));
+  const std::string page = contents;
+  const std::string opening = "/**\n * GstHpShift:";
+  int blocks = 0;
+  for (std::size_t at = 0; (at = page.find(opening, at + 1)) != std::string::npos;) ++blocks;
+
+  const Rig rig("hpshift");
+  g_autofree GParamSpec** specs =
+      g_object_class_list_properties(G_OBJECT_GET_CLASS(rig.element), nullptr);
+  for (GParamSpec** spec = specs; *spec != nullptr; ++spec) {
+    if ((*spec)->owner_type != G_OBJECT_TYPE(rig.element)) continue;
+    const std::size_t start = page.find(opening + (*spec)->name + ":\n");
+    fail_unless(start != std::string::npos, "%s has no doc block", (*spec)->name);
+    const std::string block = page.substr(start, page.find("*/", start) - start);
+    fail_unless(g_regex_match_simple(R"(\n \* Since: \d+\.\d+\n)", block.c_str(),
+                                     GRegexCompileFlags{}, GRegexMatchFlags{}),
+                "the doc block of %s has no Since:", (*spec)->name);
+    --blocks;
+  }
+  // Any that are left belong to properties that do not exist.
+  fail_unless_equals_int(blocks, 0);
+}
