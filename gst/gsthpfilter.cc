@@ -94,7 +94,7 @@ static gboolean gst_hp_filter_setup(GstAudioFilter* filter, const GstAudioInfo* 
 
 /// Hands the input buffer to the stream, and never returns any output. The stream pushes its output
 /// itself, so that it can put the events that it has delayed between the right frames. The base
-/// class would also flag DISCONT on a buffer that is too early.
+/// class would also flag DISCONT at the wrong frame.
 static GstFlowReturn gst_hp_filter_generate_output(GstBaseTransform* transform,
                                                    GstBuffer** output) {
   *output = nullptr;

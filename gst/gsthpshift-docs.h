@@ -308,8 +308,8 @@
 /**
  * GstHpShift:ties:
  *
- * Where a pitch goes that lies about midway between two notes of the scale. `down` turns the notes
- * of a major key into those of the minor one, and `up` does the reverse.
+ * Where a pitch goes that lies about midway between two notes of the scale. Snapping to a minor
+ * scale with `down` turns a song in major into minor, and a major scale with `up` does the reverse.
  *
  * Since: 1.1
  */

@@ -44,7 +44,8 @@ struct Findings {
   /// How much a caller wants to know. Partials may have to be measured specially, which takes time.
   enum Detail { kVoicesOnly, kWithPartials };
 
-  /// False if the sound was made without looking for partials.
+  /// Whether `partials` and `targets` are filled in. They are not if the hop was made without
+  /// looking for partials.
   bool has_partials = false;
   std::span<const Partial> partials{};
   /// Where each of the partials went.

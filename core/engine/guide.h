@@ -13,7 +13,7 @@ namespace hpshift {
 /// them, such as which stages have work to do.
 ///
 /// Guide::of() makes those decisions in one place. The engines and the solo stage read only the
-/// guide, and never the Settings. A field without a comment is the setting of the same name.
+/// guide, and never the Settings. A field without a comment is a plain copy of a setting.
 struct Guide {
   /// What a guide depends on apart from the settings. It can change from hop to hop.
   struct Circumstances {
@@ -67,9 +67,11 @@ struct Guide {
   SoloRule solo_rule;
 
   // Where a partial or a voice goes.
+
   double pitch;
   /// The shift, with the LFO added.
   double shift_hz;
+  /// The notes to snap to.
   Notes notes;
   /// The setting, or 0 while `midi-idle=pass` applies.
   double strength;
@@ -79,7 +81,8 @@ struct Guide {
   double glide_ms;
   Edges edges;
 
-  // What is kept as it was.
+  // What is protected from the effect.
+
   Band band;
   double formants;
   double formant_shift;
@@ -87,7 +90,8 @@ struct Guide {
   bool reshapes;
   double transients;
 
-  // Voices.
+  // Whole notes, harmony and the backing.
+
   std::size_t most_voices;
   /// How far a partial follows its fundamental instead of being snapped by itself, from 0 to 1.
   double harmonics;

@@ -14,7 +14,7 @@ struct hpshift_effect {
   std::size_t channels;
   /// Holds the last result of hpshift_get_text().
   std::string text{};
-  /// 0 while no backing is open.
+  /// The number of channels of the backing, or 0 while none is open.
   std::size_t backing_channels = 0;
 };
 

@@ -20,7 +20,7 @@ class HeldNotes {
   /// Rebuilds the grid if the keyboard, or a setting that concerns it, has changed.
   void follow(const Keyboard& keyboard, const Settings& settings) noexcept;
 
-  /// Null while no note is held.
+  /// The grid of the notes that are held, or null while there are none.
   const NoteGrid* grid() const { return cents_.empty() ? nullptr : &grid_; }
   /// For `harmony=midi`: the highest notes that are held, as ratios to middle C, in the octaves in
   /// which they are played. They are in no order, and unused places are 0.

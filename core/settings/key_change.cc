@@ -34,7 +34,8 @@ void KeyChange::apply(Key from, Settings& settings) const noexcept {
 
   if (changes_mode(from)) {
     settings.scale = given_scale.value_or(*to->scale);
-    // The notes that have to change lie midway between two notes of the new scale.
+    // The notes that have to change lie midway between two notes of the new scale. `ties` sends
+    // them down for minor, and up for major.
     settings.ties = given_ties.value_or(*to->scale == kMinorScale ? Ties::kDown : Ties::kUp);
   } else {
     settings.scale = given_scale.value_or(presets_scale.value_or(from.scale));

@@ -105,7 +105,7 @@ StoredPreset::StoredPreset(Job job, const std::string& name, const PresetEntries
   preset.to = parse_destination(to);
   if (!preset.to && !to.empty()) unusable_texts["to"] = to;
 
-  // A preset that is written by hand may use the word in place of its parameters.
+  // A preset that is written by hand may have the word `harmony` in place of its five parameters.
   const std::optional<std::string> harmony =
       job == Job::kShift ? text_in(entries, "harmony") : std::nullopt;
   if (!harmony) return;

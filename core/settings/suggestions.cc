@@ -41,7 +41,7 @@ std::string suggest_name(std::string_view typed, const std::vector<std::string>&
   if (names.empty()) return "";
   const std::string& nearest = *std::ranges::min_element(
       names, {}, [&](const std::string& name) { return edits_between(wanted, name); });
-  // Two letters that have changed places are two edits.
+  // One edit counts as a typo. Two do in a long name, or if the letters have only changed places.
   const bool is_typo = edits_between(wanted, nearest) <=
                        (wanted.size() > 6 || std::ranges::is_permutation(wanted, nearest) ? 2 : 1);
   return is_typo ? "; did you mean " + nearest + "?" : " (see hpshift --list)";

@@ -18,7 +18,7 @@ std::shared_ptr<const NoteGrid> from_notes(const std::string& text) {
 }
 
 std::shared_ptr<const NoteGrid> from_scala(const std::string& path) {
-  // As char, a name would be read in the code page of Windows.
+  // The path is passed as UTF-8. Windows would read a plain string in its local code page.
   return std::make_shared<const NoteGrid>(load_scala(std::u8string(path.begin(), path.end())));
 }
 

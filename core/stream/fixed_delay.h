@@ -40,7 +40,8 @@ class FixedDelay {
 
   Processor& processor_;
   MidiQueue& midi_;
-  /// Null if the owner can never have a backing.
+  /// The owner's backing, which may come and go. The pointer is null if the owner can never have
+  /// one.
   std::optional<BackingFeed>* backing_;
   Settings settings_;
   /// Whether the delay includes the limiter's. It still does during a bypass, when the limiter is

@@ -7,7 +7,7 @@ namespace {
 
 /// The timing of the engine, with the longer history that the solo stage and the meter need.
 Timing timing_of_lane(const Framing& framing, double rate) {
-  // An engine that stretches holds the most at the slowest tempo that it is built for.
+  // A stretch needs the most room at the slowest tempo that it is built for.
   Timing timing = framing.timing(rate, 1 / static_cast<double>(framing.reach));
   timing.history =
       std::max(timing.history + static_cast<std::size_t>(Splicer::kHistorySeconds * rate),

@@ -314,9 +314,10 @@ void Processor::listen(const Lane& lane, const Guide& guide) noexcept {
   if (!listens_) return;
   const Frame end = lane.input.end() - static_cast<Frame>(lane.framing.lookahead_frames);
   if (!has_listened) {
-    // These are the answers until the listener has heard enough. The live mode plays the first
-    // sound before that, and assumes a single voice. So does a tuner, whose input is meant to be a
-    // singer. The other windowed settings can wait for the real answer.
+    // These answers hold until the listener has heard enough. The live mode has to play the first
+    // sound before then, and assumes one note at a time. A tuner assumes a leading voice, since its
+    // input is meant to be a singer. Otherwise the windowed modes hear a sound before they play it,
+    // and need no guess.
     const auto expected = Listener::Questions()
                               .set(Listener::kIsMonophonic)
                               .set(Listener::kLeads)

@@ -33,7 +33,7 @@ GType register_enum(GObjectClass* klass, const Parameter& parameter) {
     if (c != '-') name += previous == '-' ? g_ascii_toupper(c) : c;
     previous = c;
   }
-  // The type keeps these for the life of the process.
+  // The registered type keeps this array for the life of the process, so it is never freed.
   auto* values = g_new0(GEnumValue, parameter.choices.size() + 1);
   for (std::size_t i = 0; i < parameter.choices.size(); ++i) {
     values[i] = {parameter.choices[i].value, parameter.choices[i].name, parameter.choices[i].nick};

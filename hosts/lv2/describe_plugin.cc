@@ -49,9 +49,8 @@ std::vector<Group> groups_of(const Variant& variant) {
             "harmony_spread"}}};
 }
 
-/// The label for the value 0 of a wide range in Hz, or null for any other control. Such a range
-/// cannot be logarithmic, since it includes 0, and on a linear slider 0 is hard to hit without a
-/// scale point.
+/// The label that says what 0 means on a wide range in Hz, or null for any other control. Such a
+/// range is too wide for a slider, and cannot be logarithmic because it includes 0.
 const char* zero_of(const ControlPort& control) {
   if (control.parameter.unit != Parameter::Unit::kHz || control.parameter.minimum > 0)
     return nullptr;

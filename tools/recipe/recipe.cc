@@ -152,8 +152,6 @@ Recipe Recipe::for_input(const AudioFile& input) const {
     heard.shift_.set_input_key(found.key);
     heard.concert_pitch_hz_ = found.tuning_hz;
     heard.key_sections_ = found.sections;
-    /// Whether a singer is tuned to the nearest semitone in this section, because its key is too
-    /// weak an estimate to use.
     if (std::ranges::any_of(found.sections, std::bind_front(&Recipe::tunes_to_semitones, this)))
       complain(input.name().string() +
                " is tuned to the nearest semitone where its key is a weak guess; name the key, as "
@@ -171,7 +169,8 @@ Recipe Recipe::for_input(const AudioFile& input) const {
   return heard;
 }
 
-/// Whether a singer goes to the nearest semitone in this section, and not to its scale.
+/// Whether a singer is tuned to the nearest semitone in this section, because its key is too weak
+/// an estimate to use.
 bool Recipe::tunes_to_semitones(const KeySection& section) const {
   const Settings& settings = shift_.settings();
   // The scale is kept if `steps` needs one to count in, or if the user has chosen the notes.

@@ -16,7 +16,7 @@ namespace {
 constexpr std::size_t kBackingWindowAt44100 = 8192;
 /// Notes are looked for from this frequency up. Below it lies the bass drum.
 constexpr double kLowestBackingHz = 70;
-/// Above this frequency there are mostly overtones.
+/// Notes are looked for up to this frequency. Above it, the peaks are mostly overtones.
 constexpr double kHighestBackingHz = 1500;
 
 /// The noise floor at a peak is the mean amplitude from this many bins below it to as many above.
@@ -157,7 +157,8 @@ float BackingAnalyser::sum_peaks(Chroma& chroma) {
   // Pitches are counted from a C ten octaves below middle C, which keeps them positive.
   const double low_c_hz = root_hz(0, 440) / 1024;
   for_each_peak([&](std::size_t k, const float* bin) {
-    // Under a Hann window, this gives the frequency of a steady sinusoid exactly.
+    // The peak's distance from the centre of its bin, from the amplitudes of three bins. Under a
+    // Hann window, this interpolation is exact for a steady sinusoid.
     const double offset = 2 * (bin[1] - bin[-1]) / (bin[-1] + 2 * bin[0] + bin[1]);
     const double semitones = semitones_in((static_cast<double>(k) + offset) * bin_hz / low_c_hz);
     chroma.add(semitones, bin[0]);
