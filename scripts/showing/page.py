@@ -1,7 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Usage: page.py PAGE.html [VOICE [SONG]]. Runs each use, and puts it all in one page."""
+"""Usage: page.py PAGE.html [VOICE [SONG]]
+
+Runs the pipeline of each use, and writes one page that holds all the sounds and pictures.
+"""
 import base64
 import html
+import itertools
+import os
+import re
 import shlex
 import subprocess
 import sys
@@ -10,68 +16,90 @@ from pathlib import Path
 from string import Template
 
 import sources
-from sources import Source
+from uses import Use, all_uses
 
-HERE = Path(__file__).parent
-
-
-def embedded(path: Path, kind: str) -> str:
-    return f"data:{kind};base64,{base64.b64encode(path.read_bytes()).decode()}"
+HERE = Path(__file__).resolve().parent
 
 
-def section(title: str, source: Source, words: str, about: str) -> str:
-    """A use that fails on the user's file shows the command's reason in the place of a player."""
-    folder = source.path.parent
-    arguments = ["out.mp3", *words.split(), "--picture", "out.png"]
-    done = subprocess.run(["hpshift", source.path.name, *arguments], cwd=folder, text=True,
-                          stdin=subprocess.DEVNULL, capture_output=True)
-    name = "./" + source.name if source.name.startswith("-") else source.name
-    texts = {"title": title, "about": about, "origin": source.origin,
-             "command": shlex.join(["hpshift", name, *arguments]),
-             "said": done.stderr.replace(source.path.name, source.name).strip()}
-    safe = {key: html.escape(text) for key, text in texts.items()}
-    player = ""
-    if done.returncode == 0:
-        # What is heard before goes through the same encoder and the same limiter.
-        sources.run("hpshift", source.path, folder / "in.mp3", "strength=0")
-        player = Template((HERE / "player.html").read_text()).substitute(
-            safe, before=embedded(folder / "in.mp3", "audio/mpeg"),
-            after=embedded(folder / "out.mp3", "audio/mpeg"),
-            picture=embedded(folder / "out.png", "image/png"))
+def filled(template: str, **fields: str) -> str:
+    return Template((HERE / template).read_text(encoding="utf-8")).substitute(fields)
+
+
+def data_url(data: bytes, kind: str) -> str:
+    return f"data:{kind};base64,{base64.b64encode(data).decode()}"
+
+
+def mp3_url(*names: str) -> str:
+    """The sum of these files as an MP3. Before and after both go through this one encoder."""
+    inputs = [word for name in names for word in ("-i", name)]
+    sources.run("ffmpeg", "-v", "error", "-y", *inputs, "-filter_complex",
+                f"amix=inputs={len(names)}:normalize=0", "-q:a", "2", "out.mp3")
+    return data_url(Path("out.mp3").read_bytes(), "audio/mpeg")
+
+
+def report_on_talk(source: str, start: float, end: float) -> str:
+    """Says for how long out.wav equals the source during the talk, to a tenth of a second."""
+    before, after = sources.read(source, 2), sources.read("out.wav", 2)
+    size = 2 * sources.RATE // 10
+
+    def is_untouched(tenth: int) -> bool:
+        return before[tenth * size:(tenth + 1) * size] == after[tenth * size:(tenth + 1) * size]
+
+    runs = [list(tenths) for untouched, tenths
+            in itertools.groupby(range(len(before) // size), is_untouched) if untouched]
+    longest = max((run for run in runs if run[0] < 10 * end and run[-1] > 10 * start),
+                  key=len, default=None)
+    said = f"The talk lasts from {start:.1f} to {end:.1f} s."
+    if longest is None:
+        return f"{said} In this render, it was not recognised."
+    return (f"{said} From {longest[0] / 10:.1f} to {(longest[-1] + 1) / 10:.1f} s, the pipeline's "
+            "output equals its input, sample for sample.")
+
+
+def marked_up(pipeline: str) -> str:
+    """The pipeline as HTML, in which hpshift's element and its properties stand out."""
+    return re.sub(r"(?<=! )hp(shift|stretch) .*(?= \\)", r"<b>\g<0></b>", html.escape(pipeline))
+
+
+def cause_of(failure: subprocess.CalledProcessError) -> str:
+    return f"{failure.cmd[0]} failed: {failure.stderr.decode(errors='replace').strip()}"
+
+
+def section(use: Use) -> str:
+    """Runs the very line that it shows. If that fails, the reason takes the place of the player."""
+    played = [use.source, *([use.backing] if use.backing else [])]
+    about = use.about
+    try:
+        sources.run(*shlex.split(use.pipeline().replace("\\\n", "")))
+        sources.run(*use.command())
+    except subprocess.CalledProcessError as failure:
+        print(f"demo: {use.title}: {cause_of(failure)}", file=sys.stderr)
+        player, figure = f"<pre><samp>{html.escape(cause_of(failure))}</samp></pre>", ""
     else:
-        print(texts["said"], file=sys.stderr)
-    return Template("<section>\n<h2>$title</h2>\n<p>$about $origin</p>\n"
-                    "<pre><code>$command</code><samp>$said</samp></pre>\n"
-                    "$player</section>\n").substitute(safe, player=player)
+        if use.talk:
+            about += " " + report_on_talk(use.source.name, *use.talk)
+        title = html.escape(use.title)
+        player = filled("player.html", title=title, after=mp3_url("out.wav"),
+                        before=mp3_url(*(source.name for source in played)))
+        figure = filled("figure.html", title=title, command=html.escape(shlex.join(use.command())),
+                        subject="the voice without the band" if use.backing else "the same sound",
+                        picture=data_url(Path("out.png").read_bytes(), "image/png"))
+    return filled("section.html", title=html.escape(use.title), about=html.escape(about),
+                  origin=html.escape(" ".join(source.origin for source in played)),
+                  pipeline=marked_up(use.pipeline()), player=player, figure=figure)
 
 
-def write_page(page: Path, given: list[Path], folder: Path) -> None:
-    voice = sources.excerpt(given[0], folder, "voice.wav") if given else sources.singer(folder)
-    song = sources.excerpt(given[1], folder, "song.flac") if given[1:] else sources.band(folder)
-    mode = "major" if b" minor (" in sources.run("hpshift", "--key", song.path) else "minor"
-    sections = [
-        section("Shift and snap", song if given[1:] else sources.guitar(folder),
-                "shift=100 key=Am",
-                "Every partial goes up by 100 Hz, and then to the nearest note of A minor."),
-        section("Tune a voice", voice, f"preset=tune key={voice.key}",
-                "Each note is moved to the key, and its slides and vibrato stay."),
-        section("Add a harmony", voice, f"preset=harmony key={voice.key}",
-                "A second voice sings a third above, major or minor as the key has it."),
-        section(f"Make a song {mode}", song, f"preset={mode} key=auto",
-                "The third, sixth and seventh of its key move by a semitone, inside the mix."),
-        section("Become another voice", voice if given else sources.speaker(folder),
-                "preset=voice-deep", "The voice is lower, and comes from a larger throat."),
-        section("Change the tempo", song, "tempo=0.75", "It is slower, at the same pitch.")]
-    page.write_text(Template((HERE / "page.html").read_text()).substitute(
-        sections="".join(sections)), encoding="utf-8")
+def main(page: Path, voice: Path | None = None, song: Path | None = None) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        first, *others = [section(use) for use in all_uses(voice, song)]
+    page.write_text(filled("page.html", first=first, others="".join(others)), encoding="utf-8")
 
 
 if __name__ == "__main__":
     try:
-        with tempfile.TemporaryDirectory() as scratch:
-            write_page(Path(sys.argv[1]), [Path(name) for name in sys.argv[2:]], Path(scratch))
-    except subprocess.CalledProcessError as failure:
-        cause = failure.stderr.decode(errors="replace").strip()
-        sys.exit(f"demo: {failure.cmd[0]} failed: {cause}")
-    except ValueError as failure:
-        sys.exit(f"demo: {failure}")
+        main(*(Path(name).absolute() for name in sys.argv[1:]))
+    except subprocess.CalledProcessError as error:
+        sys.exit(f"demo: {cause_of(error)}")
+    except ValueError as error:
+        sys.exit(f"demo: {error}")
