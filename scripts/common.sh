@@ -10,7 +10,9 @@ fail() {
   exit 1
 }
 
-# Each line of scripts/packages is a group, a Debian package, and a test for it on other systems.
+# missing_packages GROUP...: prints the packages of these groups that are not installed.
+# Each line of scripts/packages has a group, a Debian package, and a command that succeeds if the
+# same software has been installed in another way.
 missing_packages() {
   local group package probe
   while read -r group package probe; do
@@ -22,6 +24,7 @@ missing_packages() {
   done <"$root/scripts/packages"
 }
 
+# need GROUP...: installs the missing packages of these groups, or says which they are and exits.
 need() {
   local missing sudo=()
   mapfile -t missing < <(missing_packages "$@")
@@ -36,12 +39,13 @@ need() {
   "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq install -y --no-install-recommends \
     "${missing[@]}" >/dev/null || fail "the packages could not be installed"
   if [[ " ${missing[*]} " == *" icecast2 "* ]]; then
-    # The tests start an Icecast of their own. Debian's would listen to the world.
+    # Debian starts an Icecast service that listens on every interface. The tests start their own
+    # server, so the service is turned off.
     "${sudo[@]}" sh -c 'invoke-rc.d icecast2 stop; update-rc.d icecast2 disable' >/dev/null 2>&1 || true
   fi
 }
 
-# Shows a command's output only if it fails.
+# quietly COMMAND...: runs the command, and shows its output only if it fails.
 quietly() {
   local output
   output=$("$@" 2>&1) || {
@@ -50,13 +54,13 @@ quietly() {
   }
 }
 
-# $MIRROR, or this machine's first.
+# Prints the address of a Debian mirror: $MIRROR if it is set, or else the first one that apt uses.
 debian_mirror() {
   # shellcheck disable=SC2016
   echo "${MIRROR:-$(apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' 'Label: Debian' | sed -n 1p)}"
 }
 
-# configure FOLDER [OPTION...]
+# configure FOLDER [OPTION...]: sets up a Meson build folder, or gives new options to one that exists.
 configure() {
   local folder=$1
   shift
@@ -70,7 +74,8 @@ configure() {
 # shellcheck disable=SC2034
 sanitizer_flags='-fno-sanitize-recover=all -gline-tables-only -D_GLIBCXX_ASSERTIONS'
 
-# Each target is compiled as one unit, which parses the system's headers far fewer times.
+# configure_clang FOLDER [OPTION...]: the same with Clang, assertions and tests. It is a unity build,
+# which saves time by parsing the system's headers only once for each target.
 configure_clang() {
   CC=clang CXX=clang++ configure "$1" -Dunity=on -Dunity_size=100 -Dwerror=true -Dtests=enabled \
     -Doptimization=1 -Db_ndebug=false -Db_lundef=false "${@:2}"
@@ -84,14 +89,15 @@ use_plugin() {
   export GST_PLUGIN_PATH="$root/build/gst${GST_PLUGIN_PATH:+:$GST_PLUGIN_PATH}"
 }
 
-# Builds build/tools/hpshift, also in a folder that was set up before its libraries were there.
+# Builds build/tools/hpshift. If build/ was set up before the command's libraries were installed, it
+# has no such target, and is configured again.
 use_command() {
   ninja -C "$root/build" tools/hpshift >/dev/null 2>&1 && return
   configure "$root/build" -Dcommand=enabled && quietly ninja -C "$root/build" tools/hpshift && return
   fail "the command could not be built"
 }
 
-# run_tests FOLDER [ARGUMENT...]: ends with a line that counts the cases.
+# run_tests FOLDER [ARGUMENT...]: runs meson test, and then prints how many cases passed and failed.
 run_tests() {
   local folder=$1 status=0
   shift

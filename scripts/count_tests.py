@@ -10,7 +10,7 @@ def main(log: Path, status: int) -> int:
     outcomes = [{child.tag for child in case} for case in cases]
     failed = sum(bool(outcome & {"failure", "error"}) for outcome in outcomes)
     passed = sum(not outcome & {"failure", "error", "skipped"} for outcome in outcomes)
-    # A build that breaks, or a program that crashes, may leave no case to blame.
+    # A broken build or a crash may leave no failed case in the log. It still counts as a failure.
     if status != 0 or passed == 0:
         failed = max(failed, 1)
     print(f"{passed} passed, {failed} failed")
