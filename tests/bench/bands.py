@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
-"""Arrangements in major made minor, against the same samples playing them in minor.
+"""Usage: bands.py [FOLDER]. Measures how well `preset=minor` turns a band from major to minor.
 
-The argument is a folder of real ensembles, named as 01_f-sharp_442.5.flac with the root and the
+FluidSynth plays each MIDI arrangement twice: as written, and with its notes changed to minor.
+The second is the ideal that hpshift's output is compared with.
+
+FOLDER has recordings of real ensembles, named as 01_f-sharp_442.5.flac with the root and the
 concert pitch. The left channel is in major, and the right one is the same in minor.
 """
 import os
@@ -29,7 +32,8 @@ def is_note(message):
 
 
 def excerpt(path):
-    """Messages with times in ms: the settings from before, and then the passage."""
+    """The messages from START to END, each with its time in ms from START. Earlier messages other
+    than notes are kept at time 0, so that the programs and controllers are right."""
     messages = [each for each in mido.MidiFile(path, clip=True)]
     times = np.cumsum([each.time for each in messages])
     return [(round(1000 * max(time - START, 0)), each) for time, each in zip(times, messages)
@@ -38,7 +42,8 @@ def excerpt(path):
 
 
 def root_of(messages):
-    """None unless it keeps to a major scale, and uses the notes that minor changes."""
+    """The pitch class of the tonic. It is None unless the passage keeps to one major scale, and
+    often uses the third, sixth and seventh, which minor lowers."""
     counts = np.bincount([each.note % 12 for _, each in messages if is_note(each)], minlength=12)
     shares = [np.roll(counts, -root) / max(counts.sum(), 1) for root in range(12)]
     root = max(range(12), key=lambda root: (shares[root][MAJOR].sum(), shares[root][0]))
@@ -46,6 +51,7 @@ def root_of(messages):
 
 
 def perform(name, messages, lowered=()):
+    """Renders the messages to the file `name`, with these pitch classes a semitone lower."""
     track, last = mido.MidiTrack(), 0
     for time, each in messages:
         change = {"note": each.note - (each.note % 12 in lowered)} if is_note(each) else {}
@@ -58,8 +64,8 @@ def perform(name, messages, lowered=()):
         "/usr/share/sounds/sf2/TimGM6mb.sf2 song.mid")
 
 
-def picture(name, channels=slice(None)):
-    """Quarter tones from 100 Hz to 4 kHz, with their power compressed."""
+def spectrogram(name, channels=slice(None)):
+    """A spectrogram in quarter-tone bands from 100 Hz to 4 kHz, with each power raised to 0.3."""
     audio = soundfile.read(name, always_2d=True)[0][:, channels].mean(axis=1)[:(END - START) * RATE]
     power = abs(np.fft.rfft(sliding_window_view(audio, 8192)[::2048] * np.hanning(8192))) ** 2
     centres = 100 * 8192 / RATE * np.exp2(np.arange(130) / 24)[:, None]
@@ -68,7 +74,8 @@ def picture(name, channels=slice(None)):
 
 
 def likeness(name, ideal):
-    return 10 * np.log10(np.sum(ideal ** 2) / np.sum((picture(name) - ideal) ** 2))
+    """The signal-to-error ratio in dB of the file's spectrogram, against the ideal one."""
+    return 10 * np.log10(np.sum(ideal ** 2) / np.sum((spectrogram(name) - ideal) ** 2))
 
 
 def main():
@@ -82,7 +89,7 @@ def main():
             continue
         perform("major.wav", messages)
         perform("minor.wav", messages, [(root + degree) % 12 for degree in LOWERED])
-        ideal = picture("minor.wav")
+        ideal = spectrogram("minor.wav")
         scores.append([likeness("major.wav", ideal)])
         key = "C C# D D# E F F# G G# A A# B".split()[root]
         for name in "major.wav", "minor.wav":
@@ -100,7 +107,8 @@ def score_recordings(folder):
         _, root, tuning = path.stem.split("_")
         soundfile.write("major.wav", soundfile.read(path)[0][:, 0], RATE, "FLOAT")
         run(f"hpshift major.wav out.wav preset=minor root={root} tuning={tuning} limiter=false")
-        scores.append([likeness(name, picture(path, [1])) for name in ("major.wav", "out.wav")])
+        scores.append([likeness(name, spectrogram(path, [1]))
+                       for name in ("major.wav", "out.wav")])
     for title, row in zip(["untouched", "made minor"], np.transpose(scores)):
         print(f"| {len(row)} real ensembles, {title} | {row.mean():.1f} | {row.min():.1f} |")
 

@@ -14,7 +14,8 @@
 
 namespace hpshift::test {
 
-/// The least CPU time, of this process and its children, that an action takes in several runs.
+/// Runs the action several times, and returns the CPU time of the fastest run, including that of
+/// any child processes.
 template <class Action>
 double cpu_seconds(int runs, Action action) {
   const auto now = [] {
@@ -36,6 +37,7 @@ double cpu_seconds(int runs, Action action) {
   return least;
 }
 
+/// Plays a pipeline in gst-launch syntax to its end, and throws if it fails.
 inline void run_pipeline(const std::string& description) {
   g_autoptr(GError) error = nullptr;
   g_autoptr(GstElement) pipeline = gst_parse_launch(description.c_str(), &error);

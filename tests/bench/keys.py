@@ -12,6 +12,7 @@ import numpy as np
 
 
 def key_of(root, scale):
+    """The pitch class and the scale, from a root that is spelt as in Eb, D# or d-sharp."""
     semitones = "c d ef g a b".index(root[0].lower())
     return (semitones + root.count("#") + root.count("sharp") - root[1:].count("b")) % 12, scale
 

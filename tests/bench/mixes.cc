@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-// The figures on whole songs, as a Markdown table.
+// Measures what snapping does to whole songs in each mode, and prints a Markdown table.
 #include <future>
 #include <map>
 
@@ -13,7 +13,7 @@ namespace {
 
 constexpr std::array kSetups{"mode=live", "mode=low-latency", "mode=balanced", "mode=quality"};
 
-/// Each figure, for each song.
+/// For each measurement's name, its value for each song.
 using Figures = std::map<std::string, std::vector<double>>;
 
 void measure_song(const Audio& song, const Loudness& before, double punch_before,
@@ -38,8 +38,9 @@ int main() try {
   for_each_song(3, [&](const std::string& /*name*/, const Audio& song) {
     const Loudness before(song);
     const double punch_before = punch(song);
-    // Here the effect and the measures share FFTW's planner. These keep the effect's plans alive,
-    // so that only the measures plan on the threads.
+    // The effect and the measurements use the same FFTW planner here, each under its own lock.
+    // These renderers make the effect's plans in advance and keep them alive, so that on the
+    // threads below only the measurements call the planner.
     std::vector<Renderer> planned;
     planned.reserve(kSetups.size());
     for (const char* setup : kSetups) planned.emplace_back(song, setup);
@@ -56,6 +57,7 @@ int main() try {
       "| %zu songs: median, worst | `live` | `low-latency` | `balanced` | `quality` "
       "|\n|---|---|---|---|---|\n",
       results[0]["key"].size());
+  // `worst` is the quantile of the worst song: 0 if lower values are worse, and otherwise 1.
   const auto row = [&](const char* title, const char* figure, int decimals, double worst) {
     std::printf("| %s |", title);
     for (Figures& figures : results) {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-// Whole pipelines on songs, beside SoundTouch, and beside FFTW alone, in one run.
+// Measures the speed of whole pipelines on songs. SoundTouch and bare FFTW are timed in the same
+// run, for comparison.
 #include <fftw3.h>
 
 #include <cmath>
@@ -10,7 +11,8 @@
 
 using namespace hpshift::test;
 
-/// FFTW's real transform there and back, for two channels at a quarter hop.
+/// The CPU time of just the FFTs that a stereo phase vocoder needs for this many frames: forward
+/// and inverse, of 4096 points, with 75% overlap.
 static double fftw_seconds(std::size_t frames) {
   const int size = 4096;
   float* samples = fftwf_alloc_real(2 * size);
@@ -51,7 +53,8 @@ int main(int argc, char** argv) try {
   std::map<std::string, double> least{{"identity", HUGE_VAL}, {snap, HUGE_VAL}};
   for (const std::string& setting : settings) least[snap + setting] = HUGE_VAL;
   for (const std::string& job : jobs) least["hpstretch " + job] = least["pitch " + job] = HUGE_VAL;
-  // A shared machine is slow for seconds on end, so all take turns, and the best of each counts.
+  // A shared machine can be slow for seconds on end. So the candidates take turns in each round,
+  // and each one's fastest round counts.
   double fftw = HUGE_VAL;
   for (int round = 0; round < 16; ++round) {
     fftw = std::min(fftw, fftw_seconds(audio.frames()));

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-// The figures on sound quality, as Markdown tables.
+// Measures the sound quality on short recordings and on tones, and prints Markdown tables.
 #include <cmath>
 #include <map>
 
@@ -12,7 +12,7 @@ using namespace hpshift::test;
 
 namespace {
 
-/// One measure over many recordings. The worst is the greatest.
+/// Collects one measurement over many recordings, and prints it as a row. Greater values are worse.
 class Survey {
  public:
   void add(const std::string& name, double value) {
@@ -48,7 +48,8 @@ void survey_recordings() {
     const Audio high = high_pass(hit.audio, 700);
     const bool is_hit = db(high.between(hit.start_seconds, hit.start_seconds + 0.01),
                            high.between(hit.start_seconds, hit.start_seconds + 0.2)) > 3;
-    // A recording that swells has only a faint click there, where its start is cut.
+    // A recording that fades in can look like a hit, from the faint click where Hit cuts its start.
+    // The test of the peak leaves those out.
     if (!is_hit || peak(high.between(hit.start_seconds, hit.start_seconds + 0.01)) < 0.003)
       continue;
     hit.audio = hit.audio + (0.05 / kAmplitude) * tones({110}, 8, input.rate);
@@ -70,8 +71,8 @@ void survey_recordings() {
   punch.print("Change of the attack's share", 1);
 }
 
-/// From the start of a tone until every later 30 ms is 15 dB pure at its note: the median and
-/// worst.
+/// How long a new tone takes to settle on its note, as "median, worst" over nine tones. It has
+/// settled once every later window of 30 ms has a purity() of more than 15 dB.
 std::string settling_ms(const std::string& mode) {
   std::vector<double> times;
   for (const double hz : {150, 220, 310, 470, 640, 930, 1320, 2000, 3100}) {

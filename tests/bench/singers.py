@@ -17,7 +17,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 RATE, STEP, WINDOW, LONGEST, SECONDS = 44100, 441, 1100, 800, 12
 NAMES = "C C# D D# E F F# G G# A A# B".split()
+# A pitch track, with a value every 10 ms: the pitch as a MIDI number, the harmonics-to-noise ratio
+# in dB, and the energy.
 Track = namedtuple("Track", "pitch periodic power")
+# One recording, with its annotated notes, the major key that has its scale, the pitch classes of
+# that scale, its Track, and which frames of that are voiced.
 Take = namedtuple("Take", "audio notes key degrees track voiced")
 
 
@@ -30,7 +34,8 @@ def frames_of(audio, size):
 
 
 def follow(audio, near=None):
-    """The pitch every 10 ms, by the normalised correlation of what lies under 5 kHz."""
+    """The Track of the audio, by normalised autocorrelation below 5 kHz. If `near` gives a pitch
+    for each frame, the search stays within three semitones of it."""
     bins = np.fft.rfft(audio)
     hz = np.fft.rfftfreq(len(audio), 1 / RATE)
     frames = frames_of(np.fft.irfft(bins * (hz > 50) * (hz < 5000)), WINDOW + LONGEST)
@@ -64,6 +69,8 @@ def read_take(path):
 
 
 def through(line, take, delay=0):
+    """Runs a shell command from in.wav to out.wav on the take, and removes this many frames of
+    delay. {key} in the command becomes the key, and {mask} the same notes as fat1's controls."""
     soundfile.write("in.wav", np.pad(take.audio, (0, RATE // 10)), RATE, "FLOAT")
     mask = "|".join(f"m{note:02}={int(note in take.degrees)}" for note in range(12))
     run(line.format(key=take.key, mask=mask))
@@ -71,13 +78,15 @@ def through(line, take, delay=0):
 
 
 def is_rough(take, after):
+    """For each voiced frame: whether its harmonics-to-noise ratio has fallen more than 6 dB below
+    the lowest that the input has in that frame and its two neighbours."""
     least = sliding_window_view(np.pad(take.track.periodic, 1, "edge"), 3).min(axis=1)
     return (after.periodic < least - 6)[take.voiced]
 
 
 def made_wrong(take, after):
-    """For each note that is held within 30 cents of one of the key for 150 ms: whether 80 ms of it
-    come out nearer to another semitone."""
+    """For each good note: whether the tuner has moved 80 ms or more of it nearer to another
+    semitone. A good note stays within 30 cents of a note of the key for at least 150 ms."""
     nearest = np.round(take.track.pitch)
     good = take.voiced & (abs(take.track.pitch - nearest) < 0.3)
     good &= np.isin(nearest % 12, take.degrees)
@@ -106,7 +115,8 @@ def measure_tuner(name, line, takes, delay=0):
 
 
 def vowels(audio):
-    """The level in bands of 700 Hz up to 4 kHz, each of which holds a harmonic or more."""
+    """The spectral envelope of each frame in dB, up to 4 kHz. Its bands are 700 Hz wide, so that
+    each holds at least one harmonic whatever the pitch."""
     power = abs(np.fft.rfft(frames_of(audio, 1764) * np.hanning(1764))[:, :200]) ** 2
     bands = np.maximum(0, 1 - abs(25 * np.arange(200) - np.arange(700, 4000, 350)[:, None]) / 700)
     return 10 * np.log10(power @ bands.T + 1e-9)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-// Usage: soak [HOURS]. The element over a long time, and at its limits. Fails if anything is amiss.
+// Usage: soak [HOURS]. Runs the element on many hours of audio, and at its largest settings. Fails
+// if it loses frames, if its memory grows, or if its sound degrades.
 #include <gst/check/gstharness.h>
 #include <unistd.h>
 
@@ -29,7 +30,7 @@ double resident_mb() {
   return pages * static_cast<double>(sysconf(_SC_PAGESIZE)) / 1e6;
 }
 
-/// Pushes float audio, and shows each buffer that comes out to `take`.
+/// An element in a GstHarness. Float audio is pushed in, and each output buffer goes to `take`.
 class Stream {
  public:
   Stream(const std::string& element, int rate, std::size_t channels)
@@ -59,8 +60,9 @@ class Stream {
       throw std::runtime_error("the element refused a buffer");
   }
 
-  /// Makes a change of key, or plays or lets go of a key on a live keyboard, by a random number.
-  void meddle(unsigned random) {
+  /// Changes the notes in a way that the random number chooses: it sets a property, plays a MIDI
+  /// note, or ends all MIDI notes.
+  void change_notes(unsigned random) {
     const std::array<std::pair<const char*, std::string>, 4> changes{
         {{"root", std::to_string(random / 8 % 12)},
          {"scale", std::to_string(random / 8 % 19)},
@@ -114,9 +116,10 @@ class Stream {
   GstHarness* keyboard_ = nullptr;
 };
 
-/// A tone in the second and the last minute, and a programme before each, since a solo that has
-/// been heard is still followed in the tone. The tone has to come out on C5. In the programme,
-/// the notes change four times a second.
+/// Loops a minute of `programme`, while the notes change four times a second. In the second and the
+/// last minute a tone of `hz` plays instead, which has to come out on C5 equally pure both times.
+/// The first tone also comes after the programme, because the effect treats a tone differently
+/// once it has heard a lone voice.
 void soak(const std::string& settings, double hz, const Audio& programme, int minutes) {
   std::printf("%s for %d minutes\n", settings.c_str(), minutes);
   const Audio tone = interleave({tones({hz}, 60), tones({hz}, 60)});
@@ -137,7 +140,7 @@ void soak(const std::string& settings, double hz, const Audio& programme, int mi
   std::minstd_rand random(1);
   const auto play_programme = [&] {
     for (int quarter = 0; quarter < 240; ++quarter) {
-      stream.meddle(static_cast<unsigned>(random()));
+      stream.change_notes(static_cast<unsigned>(random()));
       stream.push(programme.between(quarter / 4.0, (quarter + 1) / 4.0));
     }
     for (const char* name : {"root", "scale"}) stream.set(name, "0");

@@ -17,15 +17,15 @@ inline std::vector<std::filesystem::path> files_in(const char* folder, const cha
   return paths;
 }
 
-/// Calls visit(name, audio) for each whole stereo piece at 44.1 or 48 kHz that scripts/measure has
-/// unpacked, or for every `step`th.
+/// Calls visit(name, audio) for every `step`th song that scripts/measure has unpacked, if it is in
+/// stereo and longer than a minute.
 template <class Visit>
 void for_each_song(std::size_t step, Visit visit) {
   const char* folder = g_getenv("HPSHIFT_SONGS");
   if (folder == nullptr) throw std::runtime_error("HPSHIFT_SONGS is not set: use scripts/measure");
   std::size_t count = 0;
   for (const auto& path : files_in(folder, ".ogg")) {
-    // Those are single tracks of a song, and jingles.
+    // guitar.ogg is one stem of a song, and the small files are jingles.
     if (path.filename() == "guitar.ogg" || std::filesystem::file_size(path) < 1000000) continue;
     if (count++ % step != 0) continue;
     Audio song = read_file(path);

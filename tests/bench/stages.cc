@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-// The core's stages, and the whole core in each setup.
+// Times each stage of the vocoder, and the whole core with several settings, without GStreamer.
 #include <benchmark/benchmark.h>
 #include <malloc.h>
 
@@ -20,7 +20,7 @@ const Audio& material() {
   return audio;
 }
 
-/// One stereo frame of music, and the vocoder's stages.
+/// The vocoder's three stages, primed with stereo music so that each can be timed alone on one hop.
 struct Stages {
   Stages() {
     input.extend(input.capacity());
@@ -62,7 +62,7 @@ void stage(benchmark::State& state, void (Stages::*step)()) {
   while (state.KeepRunning()) (stages.*step)();
 }
 
-/// Calls done() after each piece.
+/// Feeds the audio to the effect in pieces, discards the output, and calls done() after each piece.
 template <class Done>
 void process(Effect& effect, const Audio& audio, std::size_t piece_frames, Done done) {
   std::vector<float> output(8 * piece_frames * audio.channels);
@@ -78,7 +78,8 @@ void count_real_time(benchmark::State& state, double audio_seconds) {
   state.counters["real_time_x"] = {audio_seconds, benchmark::Counter::kIsIterationInvariantRate};
 }
 
-/// The arguments are the channels and the tens of seconds.
+/// Times the whole core. The benchmark's arguments are the number of channels, and how many times
+/// the ten seconds of material are played.
 void whole(benchmark::State& state, const std::string& settings) {
   std::vector<Audio> channels;
   for (std::size_t c = 0; c < static_cast<std::size_t>(state.range(0)); ++c)
@@ -92,6 +93,7 @@ void whole(benchmark::State& state, const std::string& settings) {
   count_real_time(state, audio.seconds() * static_cast<double>(state.range(1)));
 }
 
+/// Times each call for a piece of this size, which an audio callback must finish before the next.
 void piece_time(benchmark::State& state, const std::string& settings, int rate,
                 std::size_t piece_frames) {
   Audio audio = material();
@@ -111,7 +113,8 @@ void piece_time(benchmark::State& state, const std::string& settings, int rate,
   state.counters["lasts_us"] = 1e6 * static_cast<double>(piece_frames) / rate;
 }
 
-/// From nothing, shared tables included, to the first output.
+/// Times a cold start, from building the effect and its shared tables to the first output, and
+/// counts the memory that it takes.
 void start(benchmark::State& state, const std::string& settings) {
   const auto heap_bytes = [] {
     return static_cast<double>(mallinfo2().uordblks + mallinfo2().hblkhd);
@@ -125,7 +128,8 @@ void start(benchmark::State& state, const std::string& settings) {
   }
 }
 
-/// Each thread takes its streams in turn, a hop at a time, so none stays in the cache.
+/// Times 50 streams on each of two threads. A thread gives each stream one hop in turn, so that no
+/// stream stays in the CPU cache.
 void hundred_streams(benchmark::State& state) {
   std::vector<Renderer> streams;
   streams.reserve(50);

@@ -12,7 +12,7 @@ namespace {
 
 struct Stretcher {
   const char* name;
-  /// From in.wav to out.wav, at the tempo $T.
+  /// A shell command that stretches in.wav to out.wav. $T is the tempo, and $C the channel count.
   std::string command;
 };
 
@@ -54,7 +54,7 @@ void measure(const Stretcher& stretcher) {
          {std::vector<double>{440, 880, 1320}, {220, 277.18, 329.63}}) {
       const Audio input = tones(chord, 4);
       const Audio output = stretch(input, tempo);
-      // In short pieces, so that a slow drift of phase does not count.
+      // Purity is measured in short pieces, so that a slow drift of phase does not count.
       std::vector<double> pieces{0.6, 0.8, 1.0, 1.2, 1.4};
       for (double& piece : pieces) piece = purity(output.between(piece, piece + 0.2), chord);
       (chord[0] == 440 ? wide : close).push_back(quantile(pieces, 0.5));
@@ -62,8 +62,9 @@ void measure(const Stretcher& stretcher) {
                                                      static_cast<double>(input.frames()) / tempo));
     }
     for (const char* name : {"drum_snare_hard", "tabla_na", "elec_wood"}) {
-      // Each is judged where it puts the hit: at the first sample of half the peak, less the
-      // input's rise to that.
+      // Stretchers put the hit at slightly different times, so its onset is found in each output.
+      // It is where the output first reaches half its peak, less the time that the input takes to
+      // rise so far.
       Hit hit(recording(name));
       const auto half_peak_seconds = [](const Audio& audio) {
         const double half = peak(audio) / 2;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-// Whole notes, beside snapping each partial alone and beside fat1.
+// Compares three ways to tune singers and instruments: moving whole notes (harmonics=1), snapping
+// each partial alone, and the tuner fat1. Prints a Markdown table.
 #include <functional>
 
 #include "common.h"
@@ -22,12 +23,13 @@ Tuner hpshift_with(const std::string& settings) {
     std::string notes = " notes=";
     for (const int degree : degrees)
       notes += kNames[static_cast<std::size_t>(degree)] + std::string(",");
-    // Only the minor scale has an E flat.
+    // Of the scales used here, only C minor has E flat as its third note. It needs ties=down, so
+    // that E goes to E flat and not to F.
     return render(audio, settings + notes + (degrees[2] == 3 ? " ties=down" : ""));
   };
 }
 
-/// At its quickest, with its delay taken off.
+/// Tunes with fat1 at its fastest correction, and removes its latency from the output.
 Audio fat1(const Audio& audio, const Degrees& degrees) {
   constexpr std::size_t kDelayFrames = 1024;
   std::string controls = "mode=2|filter=0.02|bias=0";

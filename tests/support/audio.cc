@@ -120,7 +120,7 @@ Audio music(double seconds) {
   Audio result = silence(seconds, 2);
   for (const char* name : {"guit_em9", "ambi_choir", "ambi_piano", "loop_amen_full"}) {
     const std::vector<float> part = recording(name).samples;
-    // The offset skips the silence at the start.
+    // Each loop is entered half a second in, past the silence that recording() puts before it.
     for (std::size_t i = 0; i < result.samples.size(); ++i)
       result.samples[i] += part[(i + kRate) % part.size()] / 2;
   }

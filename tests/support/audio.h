@@ -10,10 +10,10 @@
 namespace hpshift::test {
 
 inline constexpr int kRate = 44100;
-/// Of each test tone.
+/// The peak amplitude of each test tone, and so the 0 dB of level_at().
 inline constexpr double kAmplitude = 0.12;
 
-/// Interleaved samples.
+/// A piece of audio as interleaved samples. Every operation on it returns a copy.
 struct Audio {
   std::vector<float> samples;
   std::size_t channels = 1;
@@ -27,15 +27,16 @@ struct Audio {
   Audio between(double from_seconds, double to_seconds) const {
     return frames_between(frame_at(from_seconds), frame_at(to_seconds));
   }
-  /// Without the first 0.6 and the last 0.4 seconds.
+  /// The audio without its first 0.6 and last 0.4 seconds, in which the effect settles and drains.
   Audio steady() const { return between(0.6, seconds() - 0.4); }
   Audio channel(std::size_t c) const;
+  /// This audio, followed by `next`, which is taken to have the same rate and channels.
   Audio then(const Audio& next) const;
 
   bool operator==(const Audio&) const = default;
 };
 
-/// As long as the first.
+/// Mixes `b` into `a`. The result has the length of `a`.
 Audio operator+(Audio a, const Audio& b);
 Audio operator*(double gain, Audio a);
 inline Audio operator-(const Audio& a, const Audio& b) {
@@ -44,19 +45,24 @@ inline Audio operator-(const Audio& a, const Audio& b) {
 
 Audio interleave(const std::vector<Audio>& channels);
 Audio silence(double seconds, std::size_t channels = 1, int rate = kRate);
+/// A sum of steady sinusoids, each of kAmplitude. Each starts `phase_step` radians ahead of the
+/// one before it, so that their peaks do not coincide.
 Audio tones(const std::vector<double>& hz, double seconds = 2, int rate = kRate,
             double phase_step = 1.3);
 /// One tone, whose frequency is a function of the time in seconds.
 Audio sweep(double (*hz)(double), double seconds);
+/// White Gaussian noise.
 Audio noise(double seconds, unsigned seed, double rms = 0.05);
 
 Audio read_file(const std::string& path);
+/// Writes a WAV file of 32-bit floats.
 void write_file(const std::string& path, const Audio& audio);
 
 inline constexpr const char* kRecordings = "/usr/share/sonic-pi/samples/";
-/// One of Debian's sonic-pi-samples: in stereo at half level, between quarter seconds of silence.
+/// The first `seconds` of one of Debian's sonic-pi-samples, in stereo and at half its amplitude. A
+/// quarter second of silence is added at each end.
 Audio recording(const std::string& name, double seconds = 6);
-/// A choir, a guitar, a piano and drums together.
+/// A stereo mix of four looped recordings: a choir, a guitar, a piano and drums.
 Audio music(double seconds);
 
 }  // namespace hpshift::test

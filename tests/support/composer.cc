@@ -21,13 +21,15 @@ struct Event {
   int velocity;
 };
 
+/// Composes a Piece as MIDI events, over a progression of four chords that repeats.
 class Score {
  public:
   explicit Score(const Piece& piece) : piece_(piece), random_(piece.seed) {
-    // General MIDI: pianos, organ, guitars, strings; basses; violin, trumpet, reeds, flute, vibes.
+    // The General MIDI programs: a keyboard, a guitar or strings for the chords, a bass or a cello
+    // for the bass, and a piano, a vibraphone, a violin or a wind instrument for the melody.
     programs = {pick({0, 4, 19, 24, 25, 27, 48}), pick({32, 33, 35, 42}),
                 pick({0, 11, 40, 56, 65, 68, 71, 73})};
-    // Degrees from 0. Half of the minor pieces raise the leading note in the dominant chord.
+    // The progressions, as the scale degrees of the chords' roots, where 0 is the tonic.
     const std::vector<std::array<int, 4>> major{{0, 3, 4, 0}, {0, 4, 5, 3}, {0, 5, 1, 4},
                                                 {0, 3, 1, 4}, {0, 2, 3, 4}, {3, 4, 0, 0}};
     const std::vector<std::array<int, 4>> minor{{0, 3, 4, 0}, {0, 5, 2, 6}, {0, 6, 5, 6},
@@ -37,6 +39,7 @@ class Score {
     const int beats = beat_ > 0.5 ? 2 : 4;
     drums_ = random_() % 2 == 0;
     broken_ = random_() % 2 == 0;
+    // Half of the minor pieces raise the leading note in the dominant chord.
     harmonic_ = random_() % 2 == 0;
     for (int beat = 0; beat * beat_ < piece.seconds; ++beat)
       write_beat(beat, chords[static_cast<std::size_t>(beat / beats % 4)]);
@@ -49,6 +52,7 @@ class Score {
  private:
   int pick(std::initializer_list<int> values) { return values.begin()[random_() % values.size()]; }
 
+  /// The MIDI note of a scale degree, counted from the tonic that is nearest to the C `c_key`.
   int key(int c_key, int degree) const {
     const std::array<int, 7> scale =
         piece_.minor ? std::array{0, 2, 3, 5, 7, 8, harmonic_ && dominant_ ? 11 : 10}
@@ -82,8 +86,10 @@ class Score {
 
   Piece piece_;
   std::mt19937 random_;
+  /// The length of a beat in seconds.
   double beat_;
   bool drums_;
+  /// Whether the chords are played as arpeggios.
   bool broken_;
   bool harmonic_;
   bool dominant_ = false;
@@ -106,7 +112,8 @@ Audio play(int program, const std::vector<std::vector<Bent>>& chords) {
   MidiFile file;
   double now = 0;
   for (std::size_t i = 0; i < chords.size(); ++i, now += kSecondsEach) {
-    // Chords take turns with the channels, so that a bend does not reach the last one's tail.
+    // A pitch bend acts on a whole channel. So each note has its own, and the chords alternate
+    // between two sets of channels, which keeps a bend off the release of the chord before.
     const int first_channel = 4 * static_cast<int>(i % 2);
     int channel = first_channel;
     for (const Bent& note : chords[i]) {

@@ -10,7 +10,7 @@
 
 namespace hpshift::test {
 
-/// Plays audio to a processor, and calls look() after each write.
+/// Feeds audio to a processor, discards the output, and calls look() after each write.
 template <class Look>
 void watch(Processor& processor, const Audio& audio, Look look) {
   std::vector<float> discarded;
@@ -26,7 +26,7 @@ void watch(Processor& processor, const Audio& audio, Look look) {
   }
 }
 
-/// Plays audio to a processor with auto-key, and notes what it makes of the key.
+/// Feeds audio to a processor with auto-key on, and follows the key that it reports.
 class KeyListener {
  public:
   KeyListener(const Audio& like, Mode mode)
@@ -34,7 +34,7 @@ class KeyListener {
 
   Processor& processor() { return processor_; }
 
-  /// Returns the key at the end.
+  /// Feeds this audio, and returns the key that is in use at its end.
   Key hear(const Audio& audio) {
     int root = major_root(processor_.key());
     watch(processor_, audio, [&] {
@@ -44,10 +44,10 @@ class KeyListener {
     return processor_.key();
   }
 
-  /// The root of the major scale with the same notes.
+  /// The tonic of a major key, or that of a minor key's relative major.
   static int major_root(Key key) { return (key.root + (key.scale == kMinorScale ? 3 : 0)) % 12; }
 
-  /// Of the set of notes.
+  /// How often the key has changed. A change between relative major and minor does not count.
   int changes = 0;
 
  private:

@@ -10,7 +10,7 @@
 
 namespace hpshift::test {
 
-/// What libebur128 makes of the audio.
+/// The integrated loudness and the true peak of audio by EBU R 128, as libebur128 measures them.
 struct Loudness {
   explicit Loudness(const Audio& audio) {
     const auto channels = static_cast<unsigned>(audio.channels);

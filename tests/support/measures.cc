@@ -24,22 +24,24 @@ double dot(const Column& a, const Column& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
 
-void remove_share(Column& from, const Column& of) {
+void remove_projection(Column& from, const Column& of) {
   const double share = dot(from, of) / std::max(dot(of, of), 1e-300);
   for (std::size_t n = 0; n < from.size(); ++n) from[n] -= share * of[n];
 }
 
-/// Least squares by Gram-Schmidt: the fit over what it leaves, in dB.
+/// Fits the basis to the audio by least squares (Gram-Schmidt), and returns the power of the fit
+/// relative to that of the residual, in dB.
 double fit_db(const Audio& audio, std::vector<Column> basis) {
   Column rest(audio.samples.begin(), audio.samples.end());
   const double all = dot(rest, rest);
   for (std::size_t i = 0; i < basis.size(); ++i) {
-    for (std::size_t j = 0; j < i; ++j) remove_share(basis[i], basis[j]);
-    remove_share(rest, basis[i]);
+    for (std::size_t j = 0; j < i; ++j) remove_projection(basis[i], basis[j]);
+    remove_projection(rest, basis[i]);
   }
   return ratio_db(all - dot(rest, rest), dot(rest, rest));
 }
 
+/// An FFT in place. FFTW's planner is not thread-safe, and so is locked.
 void transform(Spectrum& data, int sign) {
   auto* points = reinterpret_cast<fftwf_complex*>(data.data());
   static std::mutex planner;
@@ -52,12 +54,13 @@ void transform(Spectrum& data, int sign) {
   fftwf_destroy_plan(plan);
 }
 
-/// A power of the Hann window: each lowers the side lobes further.
+/// Sample `n` of a Hann window raised to the power `order`. A higher order has lower side lobes.
 double window(std::size_t n, std::size_t size, int order) {
   return std::pow(std::sin(pi * (static_cast<double>(n) + 0.5) / static_cast<double>(size)),
                   2 * order);
 }
 
+/// A high-pass or low-pass filter of order 10, as five biquads by the bilinear transform.
 Audio butterworth(Audio audio, double hz, bool high) {
   const double k = std::tan(pi * hz / audio.rate);
   for (int section = 0; section < 5; ++section) {

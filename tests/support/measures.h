@@ -6,30 +6,35 @@
 
 #include "audio.h"
 
-/// Measures that know nothing of how the effect works. Those on frequencies take one channel.
+/// Measurements of audio, which share no code with the effect. Those that filter the audio or look
+/// for frequencies in it take mono, except for in_key() and punch().
 namespace hpshift::test {
 
+/// The mean square of the samples.
 double power(const Audio& audio);
-/// The power of the one over that of the other.
+/// The power of `audio` relative to that of `reference`, in dB.
 double db(const Audio& audio, const Audio& reference);
 bool is_finite(const Audio& audio);
 double peak(const Audio& audio);
 
-/// The value below which this share of them lies.
+/// The value below which the fraction `share` of the values lies: 0.5 gives the median.
 double quantile(std::vector<double> values, double share);
 
 double cents(double hz, double reference_hz);
 double midi_hz(double note);
-/// The nearest note, in cents, of a scale given in semitones above a root above C.
+/// The frequency of the scale's note that is nearest to `hz` in pitch. `degrees` are semitones
+/// above the pitch class `root`, where 0 is C. The default is C major.
 double nearest_note(double hz, const std::vector<int>& degrees = {0, 2, 4, 5, 7, 9, 11},
                     int root = 0);
 
-/// Steady sinusoids at exactly these frequencies against everything else, in dB.
+/// A signal-to-noise ratio in dB. The signal is the least-squares fit of steady sinusoids at
+/// exactly these frequencies, and the noise is all that the fit leaves.
 double purity(const Audio& audio, std::vector<double> hz);
-/// The same for the best mixture of the two signals.
+/// The same ratio as purity(), where the signal is the best-fitting weighted sum of `a` and `b`.
 double explained(const Audio& audio, const Audio& a, const Audio& b);
-/// The sinusoid at this frequency against a test tone, in dB.
+/// The level of the sinusoid at this frequency, in dB relative to kAmplitude.
 double level_at(const Audio& audio, double hz);
+/// The frequency of the highest spectral peak, interpolated between bins.
 double strongest_hz(const Audio& audio);
 
 /// Butterworth filters of order 10.
@@ -38,26 +43,33 @@ Audio low_pass(Audio audio, double hz);
 /// Ideal single-sideband modulation, with the carrier at this phase in radians.
 Audio ideal_shift(const Audio& audio, double hz, double phase);
 
-/// The loudest 10 ms above 4 kHz in the steady part, against the whole, in dB.
+/// Detects clicks in low tones. It is the power above 4 kHz in the loudest 10 ms of the steady
+/// part, in dB relative to the power of the whole audio.
 double splatter(const Audio& audio);
-/// Side over mid in dB, and -60 at the least.
+/// The stereo width: the power of the side signal relative to the mid, in dB. Mono gives -60.
 double width(const Audio& stereo);
-/// The percentage of the energy from 200 Hz to 5 kHz that is within 25 cents of a note.
+/// The percentage of the energy from 200 Hz to 5 kHz that is within 25 cents of a note of the
+/// scale, which is given as for nearest_note().
 double in_key(const Audio& audio, const std::vector<int>& degrees, int root);
 
-/// Above 700 Hz: by how many dB the sharpest 2% of 5 ms stand over the 100 ms around them.
+/// How sharp the transients are, in dB. Above 700 Hz, the power of each 5 ms is compared with that
+/// of the 100 ms around it, and this is the 98th percentile of those ratios.
 double punch(const Audio& audio);
 
-/// A recording of one hit, after a pause that is cleared of noise.
+/// A recording of one percussive hit in mono, with digital silence before its onset. The methods
+/// measure what processing has done to its attack.
 struct Hit {
   explicit Hit(const Audio& recording);
 
-  /// Above 700 Hz: the 40 ms before the hit (less 3) against the 40 ms after it, in dB.
+  /// The power from 40 to 3 ms before the onset, in dB relative to the 40 ms after it. Only what
+  /// lies above 700 Hz counts.
   double pre_echo(const Audio& output, double tempo = 1) const;
-  /// Above 700 Hz: the change, in dB, of the first 10 ms as a share of the first 200 ms.
+  /// By how many dB the first 10 ms have gained, relative to the first 200 ms. It is negative for
+  /// an attack that has been smeared. Only what lies above 700 Hz counts.
   double punch_change(const Audio& output) const;
 
   Audio audio;
+  /// The time of the onset in `audio`.
   double start_seconds;
 };
 

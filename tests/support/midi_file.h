@@ -11,11 +11,11 @@ namespace hpshift::test {
 /// Writes a standard MIDI file of one track, with a tick to the millisecond.
 class MidiFile {
  public:
-  /// Messages come in the order of their times.
+  /// Appends a message. The calls have to come in the order of their times.
   MidiFile& add(double seconds, std::initializer_list<int> message);
 
   std::string bytes() const;
-  /// As FluidSynth plays it with the TimGM6mb sounds, with these further options.
+  /// Has FluidSynth render the file with the TimGM6mb sounds. `options` go on its command line.
   Audio play(const std::string& options) const;
 
  private:

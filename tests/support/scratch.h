@@ -10,7 +10,7 @@
 
 namespace hpshift::test {
 
-/// A temporary folder, which goes with this.
+/// A temporary folder, which is deleted with its contents when this object is destroyed.
 class Scratch {
  public:
   Scratch() : path_(std::filesystem::temp_directory_path() / "hpshift-XXXXXX") {
@@ -25,13 +25,13 @@ class Scratch {
 
   std::string operator/(const std::string& name) const { return path_ + "/" + name; }
 
-  /// Returns the file's path.
+  /// Writes a file into the folder, and returns its path.
   std::string write(const std::string& name, std::string_view bytes) const {
     std::ofstream(*this / name, std::ios::binary) << bytes;
     return *this / name;
   }
 
-  /// Runs a shell command in the folder.
+  /// Runs a shell command in the folder, and throws if it fails.
   void run(const std::string& command) const {
     // NOLINTNEXTLINE(concurrency-mt-unsafe): tests call it from one thread
     if (std::system(("cd '" + path_ + "' && " + command).c_str()) != 0)

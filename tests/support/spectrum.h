@@ -7,14 +7,15 @@
 
 #include "audio.h"
 
-/// What the measures share.
+/// Helpers that measures.cc and voices.cc share.
 namespace hpshift::test {
 
 using Spectrum = std::vector<std::complex<float>>;
 
+/// The ratio of two powers in dB, which stays finite if either is zero.
 double ratio_db(double a, double b);
 
-/// Of one channel, under a Hann window to the power `order`, padded to `size`.
+/// The FFT of mono audio under a Hann window raised to the power `order`, zero-padded to `size`.
 Spectrum windowed_spectrum(const Audio& audio, std::size_t size, int order);
 
 }  // namespace hpshift::test

@@ -19,8 +19,8 @@ namespace {
 
 constexpr double kLongestTrialSeconds = 6;
 constexpr double kInputPeak = 0.5;
-/// 24 dB over the input's peak.
-constexpr double kMostPeak = 8;
+/// An output peak this high, which is 24 dB above the input's, fails the trial.
+constexpr double kPeakLimit = 8;
 
 constexpr std::array kStartingPoints{
     "shift=83",
@@ -45,7 +45,8 @@ constexpr std::array kStartingPoints{
     "tempo=1.5 content=voice",
     "tempo=1 pitch=0.7 formants=1"};
 
-/// Notes with scoops and leaps, some after a consonant and some before a rest.
+/// Six sung notes with leaps between them. Each is scooped into from a semitone below, and has
+/// vibrato. Some begin with a consonant, and some are followed by a rest.
 Audio sung_phrase(double lowest_note, unsigned seed) {
   Audio phrase = silence(0.05);
   for (const double note : {0.2, 3.7, 5.0, 12.4, 7.5, 6.9}) {
@@ -84,30 +85,32 @@ std::vector<Audio> gather_repertoire() {
   return all;
 }
 
+/// One run of run_trial(). Each decision consumes a byte of the choices, until they are used up.
 class Trial {
  public:
   explicit Trial(std::span<const std::uint8_t> choices)
       : choices_(choices),
-        story_(kStartingPoints.at(below(kStartingPoints.size()))),
-        job_(story_.starts_with("tempo") ? Job::kStretch : Job::kShift),
+        log_(kStartingPoints.at(below(kStartingPoints.size()))),
+        job_(log_.starts_with("tempo") ? Job::kStretch : Job::kShift),
         format_{{}, pick({1U, 1U, 2U, 3U}), pick({44100, 44100, 48000, 22050, 8000, 96000})},
-        renderer_(format_, story_) {
-    story_ += word("rate", format_.rate) + word("channels", static_cast<double>(format_.channels));
+        renderer_(format_, log_) {
+    log_ += word("rate", format_.rate) + word("channels", static_cast<double>(format_.channels));
     in_callback_ = below(4) == 3 && job_ == Job::kShift;
-    if (in_callback_) story_ += "in a callback";
+    if (in_callback_) log_ += "in a callback";
     change_source();
   }
 
   std::string run() {
-    while (!choices_.empty() && played_ < format_.frame_at(kLongestTrialSeconds)) step();
+    while (!choices_.empty() && played_frames_ < format_.frame_at(kLongestTrialSeconds)) step();
     finish_stream();
     const Audio& output = renderer_.output();
     if (!is_finite(output)) fault_ += " is not finite";
-    if (peak(output) >= kMostPeak) fault_ += word("peak", peak(output));
-    return fault_.empty() ? "" : story_ + fault_;
+    if (peak(output) >= kPeakLimit) fault_ += word("peak", peak(output));
+    return fault_.empty() ? "" : log_ + fault_;
   }
 
  private:
+  /// The next choice, from 0 to `end` - 1.
   std::size_t below(std::size_t end) {
     if (choices_.empty()) return 0;
     const std::size_t choice = choices_.front() % end;
@@ -115,7 +118,8 @@ class Trial {
     return choice;
   }
 
-  double share() { return static_cast<double>(below(256)) / 255; }
+  /// The next choice, from 0 to 1.
+  double fraction() { return static_cast<double>(below(256)) / 255; }
 
   template <class T>
   T pick(std::initializer_list<T> values) {
@@ -135,25 +139,30 @@ class Trial {
     play_midi();
   }
 
-  /// Each frame that went in has to come out, as 1 / tempo frames.
+  /// Drains the effect, and checks that each input frame has given 1 / tempo output frames.
   void finish_stream() {
     const std::size_t frames = renderer_.finish().frames();
-    const auto given = static_cast<double>(frames - std::exchange(finished_, frames));
-    if (std::abs(given - std::exchange(owed_, 0)) > 0.501) fault_ += " changed the length";
+    const auto given = static_cast<double>(frames - std::exchange(finished_frames_, frames));
+    if (std::abs(given - std::exchange(expected_frames_, 0)) > 0.501)
+      fault_ += " changed the length";
   }
 
-  void play() { play(0.2 * share()); }
+  void play() { play(0.2 * fraction()); }
 
+  /// Feeds the next seconds of the looped source, resampled linearly to the trial's rate.
   void play(double seconds) {
     Audio piece = silence(seconds, format_.channels, format_.rate);
     const double step = static_cast<double>(source_->rate) / format_.rate;
     for (std::size_t n = 0; n < piece.frames(); ++n) {
-      place_ = std::fmod(place_ + step, static_cast<double>(source_->frames() - 1));
-      const float* frame = &source_->samples[static_cast<std::size_t>(place_) * source_->channels];
+      source_position_ =
+          std::fmod(source_position_ + step, static_cast<double>(source_->frames() - 1));
+      const float* frame =
+          &source_->samples[static_cast<std::size_t>(source_position_) * source_->channels];
       for (std::size_t c = 0; c < piece.channels; ++c) {
         const float* sample = frame + c % source_->channels;
-        piece.samples[n * piece.channels + c] = static_cast<float>(
-            gain_ * std::lerp(*sample, sample[source_->channels], place_ - std::floor(place_)));
+        piece.samples[n * piece.channels + c] =
+            static_cast<float>(gain_ * std::lerp(*sample, sample[source_->channels],
+                                                 source_position_ - std::floor(source_position_)));
       }
     }
     const std::size_t frames = pick({4096U, 100U});
@@ -161,18 +170,18 @@ class Trial {
     if (!std::isfinite(renderer_.effect().findings().output_hz))
       fault_ += " found a pitch that is not finite";
     const double tempo = job_ == Job::kStretch ? renderer_.effect().get("tempo") : 1;
-    owed_ += static_cast<double>(piece.frames()) / tempo;
-    played_ += piece.frames();
+    expected_frames_ += static_cast<double>(piece.frames()) / tempo;
+    played_frames_ += piece.frames();
   }
 
   void change_source() {
     source_ = &repertoire()[below(repertoire().size())];
-    place_ = share() * static_cast<double>(source_->frames());
+    source_position_ = fraction() * static_cast<double>(source_->frames());
     gain_ = pick({1.0, 1.0, 1.0, 1e-3, 1e-9});
   }
 
   void set(const std::string& words) {
-    story_ += " " + words;
+    log_ += " " + words;
     renderer_.set(words);
   }
 
@@ -180,14 +189,15 @@ class Trial {
 
   void change_setting() { change(any_parameter()); }
 
-  /// A stage that a setting puts to rest has to find its way back after a long time, with nothing
-  /// else in between that would reset it. Independent changes next to never come in that order.
+  /// Changes one setting, plays on, and restores it. This catches a stage that resumes with stale
+  /// state after it was switched off. Independent random changes would hardly ever do that without
+  /// another change in between that resets the stage.
   void change_and_change_back() {
     const Parameter& parameter = below(2) == 0 ? any_parameter() : *pick_switch();
     const double before = renderer_.effect().get(parameter.name);
-    play(0.5 * share());
+    play(0.5 * fraction());
     change(parameter);
-    play(1.5 * share());
+    play(1.5 * fraction());
     set(word(parameter.name, before));
   }
 
@@ -199,17 +209,19 @@ class Trial {
                                             "band-high", "talk", "harmony-1"}));
   }
 
-  /// A value is as often near the default as at an end of its range.
+  /// Sets a parameter to its default, to an end of its range, to anywhere between them, or to a
+  /// value near the default. The four are equally likely.
   void change(const Parameter& parameter) {
     const double end = pick({parameter.minimum, parameter.maximum});
-    const double way = pick({0.0, 1.0, share(), std::pow(share(), 6)});
-    const double value = parameter.nearest_usable(std::lerp(parameter.default_value(), end, way));
+    const double distance = pick({0.0, 1.0, fraction(), std::pow(fraction(), 6)});
+    const double value =
+        parameter.nearest_usable(std::lerp(parameter.default_value(), end, distance));
     set(word(parameter.name, value));
   }
 
   void change_notes() {
-    // Before the first audio, words form one line, in which `to` is rightly refused beside `pitch`.
-    if (played_ == 0) play(0.01);
+    // Before the first audio, `to` is refused if `pitch` has been set. Later it replaces `pitch`.
+    if (played_frames_ == 0) play(0.01);
     set(pick({"notes=c",
               "notes=c,c#",
               "notes=d,f#,a",
@@ -238,20 +250,22 @@ class Trial {
               "preset=minor"}));
   }
 
-  /// The backing may come ahead of the input, or late, and is taken to have any format.
+  /// Opens, feeds or closes the backing. It may run ahead of the input or behind it, and its
+  /// samples are declared to have a random rate and channel count.
   void play_backing() {
     if (below(8) == 7) {
-      story_ += " without a backing";
+      log_ += " without a backing";
       has_backing_ = false;
       return renderer_.effect().close_backing();
     }
     if (!std::exchange(has_backing_, true) || below(8) == 7) {
       const int rate = pick({44100, 48000, 8000, 192000, 100});
-      story_ += word("backing", rate);
+      log_ += word("backing", rate);
       renderer_.effect().open_backing(rate, pick({1, 2, 5}));
     }
     const Audio& band = repertoire()[below(repertoire().size())];
-    const auto count = static_cast<std::size_t>(share() * static_cast<double>(band.samples.size()));
+    const auto count =
+        static_cast<std::size_t>(fraction() * static_cast<double>(band.samples.size()));
     renderer_.effect().backing(std::span(band.samples).first(count));
   }
 
@@ -271,19 +285,20 @@ class Trial {
   }
 
   std::span<const std::uint8_t> choices_;
-  std::string story_;
+  std::string log_;
   Job job_;
   Audio format_;
   Renderer renderer_;
   const Audio* source_ = nullptr;
   bool in_callback_ = false;
   bool has_backing_ = false;
-  double place_ = 0;
+  double source_position_ = 0;
   double gain_ = 1;
-  std::size_t played_ = 0;
-  /// The frames of output from the streams that have ended, and those owed for the present one.
-  std::size_t finished_ = 0;
-  double owed_ = 0;
+  std::size_t played_frames_ = 0;
+  /// The output frames of the streams that have ended.
+  std::size_t finished_frames_ = 0;
+  /// The output frames that the present stream has to give for its input so far.
+  double expected_frames_ = 0;
   std::string fault_;
 };
 

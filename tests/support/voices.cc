@@ -16,11 +16,11 @@ namespace {
 
 using std::numbers::pi;
 
-double product(const float* a, const float* b, std::size_t count) {
+double dot_product(const float* a, const float* b, std::size_t count) {
   return std::inner_product(a, a + count, b, 0.0);
 }
 
-/// The filter that leaves what cannot be predicted, by Levinson's recursion.
+/// The LPC prediction-error filter of a Hann-windowed piece, by the Levinson-Durbin recursion.
 std::vector<double> whitening_filter(Audio piece, std::size_t order) {
   const std::size_t size = piece.frames();
   for (std::size_t n = 0; n < size; ++n)
@@ -28,7 +28,7 @@ std::vector<double> whitening_filter(Audio piece, std::size_t order) {
         std::pow(std::sin(pi * static_cast<double>(n) / static_cast<double>(size)), 2));
   std::vector<double> lags;
   for (std::size_t lag = 0; lag <= order; ++lag)
-    lags.push_back(product(piece.samples.data(), piece.samples.data() + lag, size - lag));
+    lags.push_back(dot_product(piece.samples.data(), piece.samples.data() + lag, size - lag));
   std::vector<double> filter{1};
   double error = 1.00001 * lags[0];
   for (std::size_t m = 1; m <= order; ++m) {
@@ -43,11 +43,13 @@ std::vector<double> whitening_filter(Audio piece, std::size_t order) {
   return filter;
 }
 
+/// A spectrogram in 130 triangular quarter-tone bands from 100 Hz, one frame after another. Each
+/// power is raised to 0.3, which roughly follows loudness.
 std::vector<double> quarter_tones(const Audio& audio) {
   const std::size_t size = 8192;
   const double bin_hz = audio.rate / static_cast<double>(size);
   const Audio padded = silence(0.1, 1, audio.rate).then(audio).then(silence(0.1, 1, audio.rate));
-  std::vector<double> picture;
+  std::vector<double> spectrogram;
   for (std::size_t n = 0; n + size <= padded.frames(); n += size / 4) {
     const Spectrum bins = windowed_spectrum(padded.frames_between(n, n + size), size, 1);
     for (int step = 0; step < 130; ++step) {
@@ -57,10 +59,10 @@ std::vector<double> quarter_tones(const Audio& audio) {
       for (auto k = static_cast<std::size_t>(centre - reach) + 1;
            k <= static_cast<std::size_t>(centre + reach); ++k)
         sum += (1 - std::abs(static_cast<double>(k) - centre) / reach) * std::norm(bins[k]);
-      picture.push_back(std::pow(sum, 0.3));
+      spectrogram.push_back(std::pow(sum, 0.3));
     }
   }
-  return picture;
+  return spectrogram;
 }
 
 }  // namespace
@@ -176,27 +178,28 @@ Pitches::Pitches(const Audio& audio) {
   const std::size_t size = band.frame_at(0.025);
   const std::size_t longest = band.frame_at(1.0 / 60);
   const double least_energy = 0.2 * power(band) * static_cast<double>(size);
-  std::vector<double> alike(longest);
+  std::vector<double> correlation(longest);
   for (std::size_t n = 0; n + size + longest < band.frames(); n += band.frame_at(0.01)) {
     const float* x = band.samples.data() + n;
-    const double energy = product(x, x, size);
+    const double energy = dot_product(x, x, size);
     if (energy < least_energy) continue;
     double later = energy;
     for (std::size_t lag = 0; lag < longest; ++lag) {
-      alike[lag] = product(x, x + lag, size) / std::sqrt(energy * later + 1e-30);
+      correlation[lag] = dot_product(x, x + lag, size) / std::sqrt(energy * later + 1e-30);
       later += double{x[lag + size]} * x[lag + size] - double{x[lag]} * x[lag];
     }
-    // The first peak that is nearly the highest.
-    const auto shortest = alike.begin() + band.rate / 1200;
-    const auto first = std::find_if(shortest, alike.end(), [](double r) { return r < 0.5; });
-    if (first == alike.end()) continue;
-    const double best = *std::max_element(first, alike.end());
-    auto at = std::find_if(first, alike.end(), [&](double r) { return r >= 0.93 * best; });
-    while (at + 1 < alike.end() && at[1] > at[0]) ++at;
-    if (best <= 0 || at + 1 >= alike.end()) continue;
+    // The period is the first peak that is nearly as high as the highest. Taking the highest itself
+    // would often give a multiple of the period.
+    const auto shortest = correlation.begin() + band.rate / 1200;
+    const auto first = std::find_if(shortest, correlation.end(), [](double r) { return r < 0.5; });
+    if (first == correlation.end()) continue;
+    const double best = *std::max_element(first, correlation.end());
+    auto at = std::find_if(first, correlation.end(), [&](double r) { return r >= 0.93 * best; });
+    while (at + 1 < correlation.end() && at[1] > at[0]) ++at;
+    if (best <= 0 || at + 1 >= correlation.end()) continue;
     const double offset = (at[-1] - at[1]) / (2 * (at[-1] - 2 * at[0] + at[1]));
     const double top = std::min(at[0] - (at[-1] - at[1]) * offset / 4, 0.99999);
-    hz.push_back(band.rate / (static_cast<double>(at - alike.begin()) + offset));
+    hz.push_back(band.rate / (static_cast<double>(at - correlation.begin()) + offset));
     periodic_db.push_back(ratio_db(top, 1 - top));
   }
 }
@@ -244,8 +247,8 @@ double buzz(const Audio& hiss) {
     const float* x = hiss.samples.data() + first;
     double best = 0;
     for (std::size_t lag = hiss.frame_at(0.0015); lag < longest; ++lag)
-      best = std::max(best, product(x, x + lag, size));
-    sum += best / product(x, x, size);
+      best = std::max(best, dot_product(x, x + lag, size));
+    sum += best / dot_product(x, x, size);
   }
   return sum / pieces;
 }

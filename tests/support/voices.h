@@ -6,55 +6,62 @@
 
 #include "audio.h"
 
-/// Voices to test with, and measures of whether they are still voices. All are in one channel.
+/// Synthetic and recorded voices, and measurements of how well a voice survives processing. All
+/// audio here is mono.
 namespace hpshift::test {
 
-/// The numbers from `first` to `last`.
+/// The harmonic numbers from `first` to `last`, where 1 is the fundamental.
 std::vector<int> harmonics(int first, int last, int step = 1);
-/// These harmonics of a fundamental, stretched as on a string of this stiffness.
+/// The frequencies of these harmonics of the fundamental `hz`. `stiffness` is the inharmonicity
+/// coefficient of a string, which makes the upper partials sharp.
 std::vector<double> partials_of(double hz, const std::vector<int>& numbers, double stiffness = 0);
-/// Steady partials, of which each is softer by its distance from the first.
+/// Steady partials at these frequencies. The first has kAmplitude, and the rest fall by 6 dB an
+/// octave from it.
 Audio overtones(const std::vector<double>& hz, double seconds = 2);
 
-/// A band that holds these MIDI notes, each with six harmonics. Fractions put it off concert pitch.
+/// A held chord of these MIDI notes, each with six harmonics. A fractional note is out of tune.
 Audio chord(const std::vector<double>& notes, double seconds);
 
 /// An open vowel, whose pitch is a function of the time in seconds.
 Audio vowel(const std::function<double(double)>& hz, double seconds);
-/// The same from a throat: the pitch wavers, breath comes with the voice, and the room has a hiss.
+/// A more natural vowel(), with 4 cents of jitter, breath noise at -26 dB and hiss at -50 dB.
 Audio living_vowel(const std::function<double(double)>& hz, double seconds, unsigned seed = 1);
 /// A singer who slides from each of these pitches to the next, with vibrato.
 Audio singer(const std::vector<double>& hz, double seconds_each = 0.7, double vibrato_cents = 30);
 /// A reader from Debian's pocketsphinx-testdata, at 16 kHz.
 Audio speech();
 
-/// The same reader at 44.1 kHz, with nothing above `top_hz`, which is 3 kHz at the most.
+/// speech() at 44.1 kHz, low-pass filtered at `top_hz`. Keep that at 3 kHz or less, so that the
+/// filter also removes the images of the resampling.
 Audio dull_speech(double top_hz);
 
-/// The loud moments of a voice, every 10 ms.
+/// The pitch track of a voice, by normalised autocorrelation every 10 ms. It has no entries for
+/// the quiet frames.
 struct Pitches {
   explicit Pitches(const Audio& audio);
 
+  /// The signed distance of each pitch from this frequency.
   std::vector<double> cents_from(double reference_hz) const;
-  /// How far each is from the nearest note of a scale.
+  /// The unsigned distance of each pitch from the nearest note of a scale.
   std::vector<double> cents_off(const std::vector<int>& degrees = {0, 2, 4, 5, 7, 9, 11},
                                 int root = 0) const;
 
   std::vector<double> hz;
-  /// What repeats after a period over what does not, in dB.
+  /// The harmonics-to-noise ratio of each frame, in dB.
   std::vector<double> periodic_db;
 };
 
-/// How pulse-like loud speech at 16 kHz is once its formants are taken out: the median excess
-/// kurtosis of what linear prediction leaves. It is 0 for noise.
+/// How well speech at 16 kHz has kept its glottal pulses, which a phase vocoder tends to smear. It
+/// is the median excess kurtosis of the LPC residual in the loud frames, and is 0 for noise.
 double pulses(const Audio& audio);
 
-/// How far a hiss has taken on a pitch: its greatest correlation with itself 1.5 to 20 ms later, as
-/// the mean over pieces of 40 ms.
+/// How far noise has taken on a pitch. It is the highest normalised autocorrelation at lags of 1.5
+/// to 20 ms, averaged over frames of 40 ms.
 double buzz(const Audio& hiss);
 
-/// The ideal over its difference from this, in dB, as spectrograms of quarter tones from 100 Hz to
-/// 4 kHz with the power compressed. The same notes played 4 cents off score about 24.
+/// How closely `audio` resembles `ideal`, as a signal-to-error ratio in dB between their
+/// spectrograms. These have quarter-tone bands from 100 Hz to 4 kHz, and so ignore phase. The same
+/// notes played 4 cents off score about 24.
 double likeness(const Audio& audio, const Audio& ideal);
 
 }  // namespace hpshift::test
