@@ -9,7 +9,8 @@ namespace {
 
 const std::string kBand = " harmonics=1 vibrato=1 snap-noise=0 voices=8 mode=quality ties=down ";
 
-/// A bass, a chord and a tune in C major, over drums. Each note has gone through `change`.
+/// A bass, a chord and a tune in C major, over drums. `change` maps each written MIDI note to the
+/// one that is played.
 template <class Change>
 Audio band(Change change) {
   const std::vector<std::vector<int>> bars{
@@ -24,6 +25,7 @@ Audio band(Change change) {
   return notes + 0.5 * recording("loop_amen_full", 6).channel(0);
 }
 
+/// Lowers E, A and B by a semitone, which turns C major into C minor.
 double in_minor(int note) {
   return note - (note % 12 == 4 || note % 12 == 9 || note % 12 == 11 ? 1 : 0);
 }
@@ -43,6 +45,12 @@ TEST(Bands, WhatIsInKeyIsLeftAloneInPhaseToo) {
   const Audio minor = band(in_minor);
   const Audio output = render(minor, kBand + "scale=minor");
   EXPECT_GT(db(minor.between(2, 5), (output - minor).between(2, 5)), 20);
+
+  // The effect is at work all the same: when the band goes on in major, it is made minor.
+  const Audio major = band([](int note) { return note; });
+  const Audio later =
+      render(minor.then(major), kBand + "scale=minor").frames_between(minor.frames(), SIZE_MAX);
+  EXPECT_GT(likeness(later, minor), likeness(major, minor) + 6);
 }
 
 TEST(Bands, TheirOwnConcertPitchIsFollowed) {
@@ -57,23 +65,34 @@ TEST(Bands, TheirOwnConcertPitchIsFollowed) {
 TEST(Bands, TakePitchAndStepsToo) {
   const Audio major = band([](int note) { return note; });
   const Audio higher = band([](int note) { return in_minor(note) + 2; });
-  EXPECT_GT(
-      likeness(render(major, kBand + "scale=minor root=D" + word("pitch", std::exp2(2.0 / 12))),
-               higher),
-      likeness(major, higher) + 6);
   const Audio stepped =
       band([](int note) { return note + (note % 12 == 4 || note % 12 == 11 ? 1 : 2); });
-  EXPECT_GT(likeness(render(major, kBand + "steps=1"), stepped), likeness(major, stepped) + 6);
+  for (const auto& [words, ideal] :
+       {std::pair<std::string, Audio>{"scale=minor root=D" + word("pitch", std::exp2(2.0 / 12)),
+                                      higher},
+        {"steps=1", stepped}}) {
+    const double score = likeness(render(major, kBand + words), ideal);
+    EXPECT_GT(score, likeness(major, ideal) + 6) << words;
+    // Snapping each partial alone gets that far too, but not as far as moving whole notes.
+    EXPECT_GT(score, likeness(render(major, kBand + words + " harmonics=0"), ideal) + 1.5) << words;
+  }
 }
 
 TEST(Bands, AChordWhoseNotesAreEachOutOfTuneIsPutRight) {
-  std::vector<double> wanted;
-  Audio chord = silence(2);
-  for (const auto& [note, off] : {std::pair{57, -0.35}, {64, 0.05}, {72, 0.3}}) {
-    chord = chord + overtones(partials_of(midi_hz(note + off), harmonics(1, 2)), 2);
-    for (const double hz : partials_of(midi_hz(note), harmonics(1, 2))) wanted.push_back(hz);
-  }
-  EXPECT_GT(purity(render(chord, "harmonics=1").steady(), wanted), 20);
+  const auto purity_after_tuning = [](const std::array<int, 3>& notes, int top_harmonic) {
+    constexpr std::array kErrorSemitones{-0.35, 0.05, 0.3};
+    const std::vector<int> numbers = harmonics(1, top_harmonic);
+    std::vector<double> wanted;
+    Audio chord = silence(2);
+    for (std::size_t i = 0; i < notes.size(); ++i) {
+      chord = chord + overtones(partials_of(midi_hz(notes[i] + kErrorSemitones[i]), numbers), 2);
+      for (const double hz : partials_of(midi_hz(notes[i]), numbers)) wanted.push_back(hz);
+    }
+    return purity(render(chord, "harmonics=1").steady(), wanted);
+  };
+  EXPECT_GT(purity_after_tuning({57, 64, 72}, 2), 20);
+  // Octaves come out right even if each partial is snapped alone. Higher harmonics do not.
+  EXPECT_GT(purity_after_tuning({57, 60, 64}, 5), 20);
 }
 
 TEST(Bands, ASingerInFrontIsMadeMinorToo) {
@@ -93,12 +112,14 @@ TEST(Bands, ASingerInFrontIsMadeMinorToo) {
 }
 
 TEST(Bands, HeldNotesGoOnWithoutADipWhereTheyEnd) {
-  // The tone is too low to go with the voice, and is in key.
+  // After the band, one voice is held over a soft C3. Both are in key, and the C3 is too low to be
+  // one of the voice's harmonics.
   const Audio voice = overtones(partials_of(440, harmonics(1, 10)), 4);
   const Audio input = band(in_minor).between(0, 2.1).then(voice + 0.1 * tones({midi_hz(48)}, 4));
   const Audio output = render(input, "harmonics=1 voices=8");
-  for (const double hz : {midi_hz(48), 440.0, 880.0}) {
+  for (const auto& [hz, input_db] : {std::pair{midi_hz(48), -20.0}, {440, 0}, {880, -6.02}}) {
     const double held = level_at(output.between(5.5, 6), hz);
+    EXPECT_NEAR(held, input_db, 0.5) << hz;
     for (int step = 250; step < 550; ++step)
       ASSERT_NEAR(level_at(output.between(step / 100.0, step / 100.0 + 0.05), hz), held, 0.5)
           << hz << " " << step;
@@ -128,6 +149,10 @@ TEST(Bands, AndSingersComeOutWholeAtAnyRateWithAnySettings) {
     EXPECT_EQ(output.frames(), input.frames()) << settings;
     EXPECT_TRUE(is_finite(output)) << settings;
     EXPECT_LT(db(output, input), 6) << settings << " at " << input.rate;
+    // Only `drop` may lose partials.
+    if (settings.find("edges=drop") == std::string::npos) {
+      EXPECT_GT(db(output, input), -12) << settings << " at " << input.rate;
+    }
   }
 }
 

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
+// The band limits, the LFO and the echo.
 #include "common.h"
-#include "composer.h"
-#include "key_listener.h"
-#include "voices.h"
 
 namespace hpshift::test {
 namespace {
@@ -40,12 +38,13 @@ TEST(Band, HasASoftEdge) {
   }
 }
 
+/// By how many Hz a tone of 2 kHz has been shifted at this time.
 double offset_at(const Audio& audio, double seconds) {
   return strongest_hz(audio.between(seconds - 0.02, seconds + 0.02)) - 2000;
 }
 
 TEST(Lfo, EachShapeMovesTheShift) {
-  // At an eighth and at five eighths of a cycle.
+  // Each shape, with the shift in Hz after one eighth and after five eighths of its cycle.
   const std::vector<std::tuple<std::string, double, double>> shapes{
       {"lfo-shape=sine", 70.7, -70.7},
       {"lfo-shape=triangle", 50, -50},
@@ -74,11 +73,12 @@ TEST(Lfo, RandomHoldsForACycleAndRepeatsFromRunToRun) {
   EXPECT_GT(std::ranges::max(offsets) - std::ranges::min(offsets), 80);
 }
 
+/// A tone of 0.1 s under a Hann window.
 Audio burst(double hz) {
   Audio audio = tones({hz}, 0.1);
   for (std::size_t n = 0; n < audio.frames(); ++n) {
-    audio.samples[n] *= static_cast<float>(
-        square(std::sin(kPi * static_cast<double>(n) / static_cast<double>(audio.frames()))));
+    const double position = static_cast<double>(n) / static_cast<double>(audio.frames());
+    audio.samples[n] *= static_cast<float>(std::pow(std::sin(std::numbers::pi * position), 2));
   }
   return audio;
 }
@@ -116,91 +116,11 @@ TEST(Echo, IsStableAtItsWildest) {
       const Audio output =
           render(input, engine + "echo-time=0 echo-feedback=0.95 echo-damping=0 " + settings);
       EXPECT_LT(peak(output), 12) << engine << settings;
+      // The input ends at 2 s, so this is the echo.
+      EXPECT_GT(db(output.between(2.1, 2.2), input.between(0, 2)), -30) << engine << settings;
       EXPECT_LT(db(output.between(29, 30), input.between(0, 2)), -40) << engine << settings;
     }
   }
-}
-
-TEST(AutoKey, FindsTheNotesOfComposedPiecesWithinEightSeconds) {
-  std::array<int, 2> right{};
-  for (int i = 0; i < 24; ++i) {
-    const Piece piece{i % 12, i >= 12, static_cast<unsigned>(i), 8};
-    const Audio audio = perform(piece);
-    right[0] += KeyListener::major_root(KeyListener(audio, Mode::kBalanced).hear(audio)) ==
-                        piece.major_root()
-                    ? 1
-                    : 0;
-    right[1] += KeyListener::major_root(
-                    KeyListener(audio, Mode::kLive).hear(audio.between(0, 8))) == piece.major_root()
-                    ? 1
-                    : 0;
-  }
-  EXPECT_GE(right[0], 22);
-  EXPECT_GE(right[1], 22);
-}
-
-TEST(AutoKey, HoldsThroughAPassingChordSpeechAndSilence) {
-  Audio piece = perform({2, false, 1, 12}).channel(0);
-  KeyListener listener(piece, Mode::kBalanced);
-  EXPECT_EQ(KeyListener::major_root(listener.hear(piece)), 2);
-  listener.changes = 0;
-  listener.hear(tones({midi_hz(56), midi_hz(60), midi_hz(63)}, 2, piece.rate));
-  listener.hear(silence(10, 1, piece.rate));
-  for (const char* name : {"001", "002", "003", "004", "005"}) {
-    listener.hear(
-        read_file(std::string("/usr/share/pocketsphinx/test/data/cards/") + name + ".wav"));
-  }
-  listener.hear(piece.between(0, 2));
-  EXPECT_EQ(listener.changes, 0);
-  EXPECT_GT(listener.processor().key_confidence(), 0.5);
-}
-
-TEST(AutoKey, HearsNoKeyInSpeechOrDrumsAlone) {
-  for (const Audio& input : {speech(), recording("loop_amen_full", 7), recording("loop_tabla", 10),
-                             recording("loop_breakbeat", 2), noise(10, 1)}) {
-    KeyListener listener(input, Mode::kBalanced);
-    listener.hear(input.then(input));
-    EXPECT_EQ(listener.processor().key_confidence(), 0);
-  }
-}
-
-TEST(AutoKey, HearsTheKeyOfALoneSingerFromTheNotes) {
-  std::vector<double> melody;
-  for (const double note : {64.1, 66.0, 67.9, 71.1, 69.0, 68.1, 72.9, 75.0, 76.1, 70.9, 64.0})
-    melody.push_back(midi_hz(note));
-  const Audio input = singer(melody, 0.6);
-  const Audio output = render(input, "auto-key=true harmonics=1 voices=1");
-  // C major would move the C sharp and the D sharp.
-  for (const auto& [start, note] : {std::pair{3.75, 73}, {4.35, 75}})
-    EXPECT_NEAR(
-        quantile(Pitches(output.between(start, start + 0.4)).cents_from(midi_hz(note)), 0.5), 0, 5);
-}
-
-TEST(AutoKey, StartsAfreshAtANewTrackAndFollowsAModulationWithoutOne) {
-  const Audio first = perform({2, false, 1, 20});
-  const Audio second = perform({8, false, 2, 30});
-  for (const bool announced : {true, false}) {
-    KeyListener listener(first, Mode::kBalanced);
-    listener.hear(first);
-    if (announced) listener.processor().start_track();
-    EXPECT_EQ(KeyListener::major_root(listener.hear(second.between(0, announced ? 8 : 30))), 8);
-  }
-}
-
-TEST(AutoKey, AllowsForARecordThatIsOffPitch) {
-  Audio flat = perform({7, false, 3, 10});
-  flat.rate = flat.rate * 432 / 440;
-  EXPECT_EQ(KeyListener::major_root(KeyListener(flat, Mode::kBalanced).hear(flat)), 7);
-}
-
-TEST(AutoKey, SnapsToTheKeyThatItFindsAndChangesWithoutAClick) {
-  // E major, whose G sharp and D sharp the default of C major would move.
-  std::vector<double> hz;
-  for (const int note : {52, 59, 68, 75, 81, 85, 90}) hz.push_back(midi_hz(note));
-  const Audio output = render(tones(hz, 4), "auto-key=true");
-  EXPECT_GT(purity(output.between(3, 3.5), hz), 50);
-  EXPECT_LT(purity(output.between(0.15, 0.4), hz), 10);
-  EXPECT_LT(splatter(silence(0.4).then(output)), -70);
 }
 
 }  // namespace

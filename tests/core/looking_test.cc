@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-// Findings are there whenever somebody looks, and looking changes nothing in the sound.
+// The findings (what the meters and bus messages report) can be read at any time, and reading them
+// does not change the sound.
 #include "common.h"
 #include "settings/parameters.h"
 #include "stream/processor.h"
@@ -10,8 +11,8 @@
 namespace hpshift::test {
 namespace {
 
-/// Plays a piece of the repertoire while settings change, all of which the seed chooses. After each
-/// write it asks for the findings with this chance.
+/// Returns the output for a piece of the repertoire, while settings change. The seed chooses the
+/// piece and the changes. After each write, the findings are read with the probability `chance`.
 std::vector<float> play_and_look(unsigned seed, double chance) {
   Dice dice(seed);
   Dice looks(seed + 1);
@@ -22,6 +23,7 @@ std::vector<float> play_and_look(unsigned seed, double chance) {
   Processor processor(Job::kShift, {static_cast<double>(input.rate), 1}, settings);
 
   std::vector<float> output;
+  std::size_t partials_seen = 0;
   const void* const samples = input.samples.data();
   for (std::size_t done = 0, next_change = 0; done < input.frames();) {
     if (done >= next_change) {
@@ -42,8 +44,12 @@ std::vector<float> play_and_look(unsigned seed, double chance) {
     if (looks.between(0, 1) < chance) {
       const Findings found = processor.findings();
       EXPECT_EQ(found.partials.size(), found.targets.size());
+      partials_seen += found.partials.size();
     }
   }
+  // Equal outputs would prove nothing if there were nothing to read, or nothing to hear.
+  EXPECT_TRUE(chance < 1 || partials_seen > 0) << seed;
+  EXPECT_GT(peak({.samples = output}), 0.1 * peak(input)) << seed;
   return output;
 }
 
@@ -58,10 +64,15 @@ TEST(Looking, AlwaysNeverOrAtRandomGivesTheSameOutputToTheBit) {
 TEST(Looking, FindsAVoiceThatHasNowhereToGoAndNoneAfterAReset) {
   const Audio voice = overtones(partials_of(226, harmonics(1, 6)), 1);
   for (const std::string engine : kEngines) {
-    for (const char* words :
-         {"voices=1", "voices=1 strength=0", "voices=1 midi-idle=pass", "strength=0"}) {
+    // The first tunes the voice to A3. The others leave it where it is.
+    for (const auto& [words, output_hz] : {std::pair{"voices=1", 220},
+                                           {"voices=1 strength=0", 226},
+                                           {"voices=1 midi-idle=pass", 226},
+                                           {"strength=0", 226}}) {
       Renderer renderer(voice, engine + "harmonics=1 " + words);
       EXPECT_NEAR(renderer.feed(voice).effect().findings().input_hz, 226, 0.5) << engine << words;
+      EXPECT_NEAR(strongest_hz(renderer.output().between(0.4, 0.8)), output_hz, 0.1)
+          << engine << words;
       renderer.effect().reset();
       EXPECT_EQ(renderer.effect().findings().input_hz, 0) << engine << words;
     }

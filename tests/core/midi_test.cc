@@ -11,6 +11,7 @@ namespace {
 using Bytes = std::vector<std::uint8_t>;
 using Numbers = std::vector<double>;
 
+/// The MIDI notes that sound after these messages, with any bend. Channel 0 is all but the drums.
 Numbers held_after(const std::vector<Bytes>& messages, unsigned channel = 0) {
   Keyboard keyboard;
   for (const Bytes& bytes : messages) {
@@ -21,6 +22,7 @@ Numbers held_after(const std::vector<Bytes>& messages, unsigned channel = 0) {
   return notes;
 }
 
+/// Renders the input after these messages have been sent.
 Audio played(const Audio& input, const std::string& settings, const std::vector<Bytes>& messages) {
   Renderer renderer(input, settings);
   for (const Bytes& message : messages) renderer.effect().midi(message);
@@ -88,6 +90,27 @@ TEST(Midi, RegisteredParametersSetTheBendRangeAndTheTuning) {
   EXPECT_EQ(note_after(5, {{0xB0, 6, 69}}), 60);
 }
 
+TEST(Midi, PedalsBendsAndTuningReachTheSound) {
+  const Bytes a4_down{0x90, 69, 9};
+  const Bytes a4_up{0x80, 69, 0};
+  // With no note held, the tone goes to the B of C major, which is note 71.
+  const std::vector<std::tuple<const char*, std::vector<Bytes>, double>> cases{
+      {"let go", {a4_down, a4_up}, 71},
+      {"sustain", {a4_down, {0xB0, 64, 127}, a4_up}, 69},
+      {"sustain lifted", {a4_down, {0xB0, 64, 127}, a4_up, {0xB0, 64, 0}}, 71},
+      {"sostenuto", {a4_down, {0xB0, 66, 127}, a4_up, {0x90, 72, 9}, {0x80, 72, 0}}, 69},
+      {"all notes off", {a4_down, {0xB0, 123, 0}}, 71},
+      {"bend", {a4_down, {0xE0, 0, 0x50}}, 69.5},
+      {"bend range", {a4_down, {0xB0, 101, 0}, {0xB0, 100, 0}, {0xB0, 6, 3}, {0xE0, 0, 0}}, 66},
+      {"fine tuning", {a4_down, {0xB0, 101, 0}, {0xB0, 100, 1}, {0xB0, 6, 48}}, 68.75}};
+  for (const std::string engine : kEngines) {
+    for (const auto& [name, messages, note] : cases) {
+      const Audio output = played(tones({490}, 1.4), engine, messages);
+      EXPECT_NEAR(strongest_hz(output.steady()), midi_hz(note), 0.1) << engine << name;
+    }
+  }
+}
+
 TEST(Midi, OneChannelCanBeChosenEvenTheDrums) {
   const std::vector<Bytes> messages{{0x90, 60, 9}, {0x99, 36, 9}, {0x9F, 72, 9}};
   EXPECT_EQ(held_after(messages, 1), Numbers{60});
@@ -145,6 +168,17 @@ TEST(Midi, AFullQueuePlaysEarlyAndLosesNothing) {
   EXPECT_TRUE(queue.is_full());
   queue.play_before(5000);
   EXPECT_EQ(queue.keyboard(), Keyboard{});
+
+  // A queue that dropped its oldest or its newest messages would lose one of these two notes.
+  queue.push(5000, {.kind = MidiMessage::Kind::kNoteOn, .value = 60});
+  for (std::int64_t i = 5000; i < 15000; ++i)
+    queue.push(i, {.kind = MidiMessage::Kind::kNoteOff, .value = 0});
+  EXPECT_TRUE(queue.is_full());
+  queue.push(15000, {.kind = MidiMessage::Kind::kNoteOn, .value = 67});
+  queue.play_before(15001);
+  Numbers held;
+  queue.keyboard().for_each_note(0, [&](double note) { held.push_back(note); });
+  EXPECT_EQ(held, (Numbers{60, 67}));
 }
 
 TEST(Midi, ToneGoesToTheNearestHeldNoteInTheReferencePitch) {
@@ -259,8 +293,10 @@ TEST(Midi, ACreakAtTheStartOfANoteIsNotThrownUpToTheKeyThatIsHeld) {
       note.then(silence(0.1)).then(note + 0.4 * tones({392.0 / 3}, 0.06).then(silence(1)));
   Renderer renderer(input, "preset=stage-tune midi-octaves=played");
   renderer.effect().midi(std::array<std::uint8_t, 3>{0x90, 67, 90});
-  const Audio output = renderer.feed(input).finish();
+  // The A that follows is in C major, so only the key that is held can take it down to G.
+  const Audio output = renderer.feed(input).feed(vowel([](double) { return 440.0; }, 0.5)).finish();
   EXPECT_GT(db(input.between(0.6, 0.7), (output - input).between(0.6, 0.7)), 10);
+  EXPECT_NEAR(quantile(Pitches(output.between(1.3, 1.5)).cents_from(392), 0.5), 0, 5);
 }
 
 }  // namespace

@@ -92,6 +92,7 @@ TEST(Stretch, KeepsLevelAndWidth) {
     const Audio input = recording(name, 3);
     for (const double tempo : {0.5, 2.0}) {
       const Audio output = render(input, word("tempo", tempo));
+      EXPECT_NEAR(output.seconds(), input.seconds() / tempo, 1.0 / input.rate) << name << tempo;
       EXPECT_NEAR(db(output, input), 0, 0.1) << name << tempo;
       EXPECT_NEAR(width(output), width(input), 0.5) << name << tempo;
     }

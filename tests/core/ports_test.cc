@@ -8,7 +8,7 @@
 namespace hpshift::test {
 namespace {
 
-/// Runs one channel in place.
+/// A minimal LADSPA or LV2 host. It connects every port, and runs one channel in place.
 class PluginHost {
  public:
   explicit PluginHost(int rate = kRate, Face its_face = effect_face(Host::kLv2))
@@ -33,7 +33,7 @@ class PluginHost {
     effect.run(samples.size());
   }
 
-  /// With the delay taken out.
+  /// Returns the output, aligned with the input by the latency that the plugin reports.
   Audio render(const Audio& input, std::size_t block_frames) {
     Audio audio = input.then(silence(0.3));
     for (std::span<float> rest = audio.samples; !rest.empty();) {
@@ -116,6 +116,7 @@ TEST(Ports, MetersShowTheNoteTheKeyAndTheLimiter) {
   tuner["key"] = 3;
   Audio voice = vowel([](double) { return midi_hz(56.8); }, 0.5);
   tuner.run(voice.samples);
+  EXPECT_NEAR(quantile(Pitches(voice.between(0.3, 0.5)).cents_from(220), 0.5), 0, 5);
   EXPECT_EQ(tuner.meters[kHeardNote], 57);
   EXPECT_NEAR(tuner.meters[kHeardCents], -20, 1);
   EXPECT_EQ(tuner.meters[kKeyRoot], 3);
@@ -132,6 +133,8 @@ TEST(Ports, MetersShowTheNoteTheKeyAndTheLimiter) {
   EXPECT_EQ(effect.meters[kHeardNote], 69);
   EXPECT_NEAR(effect.meters[kHeardCents], 10, 1);
   EXPECT_NEAR(effect.meters[kReduction], 6, 0.4);
+  EXPECT_NEAR(strongest_hz(loud.between(1, 2)), 440, 0.1);
+  EXPECT_NEAR(20 * std::log10(peak(loud.between(1, 2))), -6, 0.4);
   EXPECT_EQ(kMeters[kKeyScale].maximum + 1, kScales.size());
 }
 
@@ -171,6 +174,19 @@ TEST(Ports, ReportTheDelayBeforeAnyAudio) {
     host["mode"] = static_cast<float>(mode);
     host.effect.run(0);
     EXPECT_EQ(host.latency, frames);
+  }
+}
+
+TEST(Ports, AClickComesOutAsLateAsTheyReport) {
+  for (const int mode : {0, 1, 2, 3}) {
+    PluginHost host;
+    host["mode"] = static_cast<float>(mode);
+    host["strength"] = 0;
+    Audio audio = silence(0.5);
+    audio.samples[5000] = 0.5;
+    host.run(audio.samples);
+    const auto delay = std::ranges::max_element(audio.samples) - audio.samples.begin() - 5000;
+    EXPECT_EQ(static_cast<float>(delay), host.latency) << mode;
   }
 }
 

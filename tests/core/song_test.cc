@@ -17,15 +17,18 @@ std::string chunk(const std::string& name, const std::string& body) {
   return name + bytes_of({0, 0, size >> 8, size}) + body;
 }
 
+/// A track chunk of these bytes, with the end-of-track event added.
 std::string track(std::initializer_list<int> events) {
   return chunk("MTrk", bytes_of(events) + bytes_of({0, 0xFF, 0x2F, 0}));
 }
 
-/// At 100 ticks to the beat, a tick takes 5 ms until a tempo is set.
+/// The header chunk. With the default of 100 ticks to the beat, a tick takes 5 ms until a tempo is
+/// set.
 std::string header(int format, int tracks, int division = 100) {
   return chunk("MThd", bytes_of({0, format, 0, tracks, division >> 8, division}));
 }
 
+/// The time of each of the file's events, rounded to 0.1 ms.
 Times seconds_in(const std::string& file) {
   Times times;
   for (const Song::Event& event : read_song(file).events)
@@ -41,8 +44,9 @@ std::vector<double> notes_before(SongPlayer& player, double seconds) {
   return notes;
 }
 
+/// One note, which begins after one beat and ends after two.
 const std::string kTwoBeats = track({100, 0x90, 60, 9, 100, 0x80, 60, 0});
-/// After one beat, a beat takes a second.
+/// A tempo track, which slows from 120 to 60 beats a minute after the first beat.
 const std::string kSlowingDown = track({100, 0xFF, 0x51, 3, 0x0F, 0x42, 0x40});
 
 TEST(Song, ATempoCountsFromItsTickOnInEveryTrack) {

@@ -24,7 +24,8 @@ const std::array<std::string, 7> kSetups{"shift=83",
                                          "tempo=2.5",
                                          kEverything + "harmonics=1 vibrato=0.5"};
 
-/// Mono audio, in a stream that begins at frame `first`. The last window is left silent.
+/// Renders mono audio in a stream whose frame counter starts at `first`. The stream is not drained,
+/// so the end of the output is silent.
 Audio render_from(Frame first, const Audio& input, const Settings& settings) {
   Processor processor(Job::kShift, {kRate, 1}, settings);
   processor.reset(first);
@@ -46,6 +47,9 @@ TEST(Stream, AnyPiecesGiveTheSameSamples) {
   const Audio input = music(0.5);
   for (const std::string& settings : kSetups) {
     const Audio whole = render(input, settings);
+    // Neither silence nor the untouched input may pass for the same samples.
+    EXPECT_GT(db(whole, input), -20) << settings;
+    EXPECT_GT(db(whole - input, input), -10) << settings;
     for (const std::size_t piece : {1, 441, 100000})
       EXPECT_TRUE(Renderer(input, settings).feed(input, piece).finish() == whole)
           << settings << piece;
@@ -147,22 +151,39 @@ TEST(Stream, AVoiceIsTunedAsExactlyAfterYears) {
 
 TEST(Stream, NoControlClicks) {
   const Audio input = tones({440}, 2.5);
+  // Shifted by 100 Hz, the tone lies at 540 Hz and is snapped to C5. Each change is given with the
+  // frequency that comes out after it.
+  const double c5 = midi_hz(72);
+  const std::vector<std::pair<const char*, double>> changes{
+      {"shift=-150", midi_hz(62)},
+      {"strength=0", 540},
+      {"strength=0.5", std::sqrt(540 * c5)},
+      {"root=F#", midi_hz(73)},
+      {"scale=whole-tone", c5},
+      {"mix=0", 440},
+      {"pitch=1.5", midi_hz(79)},
+      {"edges=reflect", c5},
+      {"transients=0", c5},
+      {"snap-noise=0", c5},
+      {"formants=1", c5},
+      {"glide=300", c5},
+      {"tuning=415", midi_hz(74) * 415 / 440},
+      {"notes=d", midi_hz(74)},
+      {"auto-key=true", c5},
+      {"band-low=1000", 440},
+      {"band-high=200", 440},
+      {"lfo-depth=80 lfo-shape=square", midi_hz(74)},
+      {"echo-feedback=0.5", c5},
+      {"strength=0 shift=0", 440},
+      {"harmonics=1", c5},
+      {"ties=up", c5}};
   for (const std::string engine : kEngines) {
-    for (const char* change : {"shift=-150",        "strength=0",
-                               "strength=0.5",      "root=F#",
-                               "scale=whole-tone",  "mix=0",
-                               "pitch=1.5",         "edges=reflect",
-                               "transients=0",      "snap-noise=0",
-                               "formants=1",        "glide=300",
-                               "tuning=415",        "notes=d",
-                               "auto-key=true",     "band-low=1000",
-                               "band-high=200",     "lfo-depth=80 lfo-shape=square",
-                               "echo-feedback=0.5", "strength=0 shift=0",
-                               "harmonics=1",       "ties=up"}) {
+    for (const auto& [change, hz] : changes) {
       Renderer renderer(input, engine + "shift=100");
       const Audio output =
           renderer.feed(input.between(0, 1.21)).set(change).feed(input.between(1.21, 9)).finish();
       EXPECT_LT(splatter(output), -70) << engine << change;
+      EXPECT_NEAR(strongest_hz(output.between(2.15, 2.35)), hz, 0.5) << engine << change;
     }
   }
 }
@@ -178,7 +199,7 @@ TEST(Stream, NoPropertyOfEitherElementClicksWhileARealVoiceSounds) {
       const double before = renderer.effect().get(parameter.name);
       const double end = before < parameter.maximum ? parameter.maximum : parameter.minimum;
       const bool is_wide = parameter.maximum - parameter.minimum > 3;
-      // A larger shift would move the voice itself up there.
+      // Shifts stay at 60 Hz, since a large one would move the voice itself above 10 kHz.
       const bool shifts =
           parameter.name == std::string("shift") || parameter.name == std::string("lfo-depth");
       const double other =
@@ -206,6 +227,10 @@ TEST(Stream, ALookaheadThatKeepsMovingIsFollowedOnceItHoldsStill) {
   EXPECT_LE(latencies.size(), 2U);
   renderer.feed(tones({440}, 1));
   EXPECT_EQ(renderer.effect().latency_frames(), 4095U + kRate / 5);
+  // That much is really held back, less a part of a hop.
+  const std::size_t held = 201 * piece.frames() + kRate - renderer.output().frames();
+  EXPECT_LE(held, 4095U + kRate / 5);
+  EXPECT_GT(held, 4095U + kRate / 5 - 1024);
 }
 
 TEST(Stream, TheLastOfTwoQuickChangesOfTheNotesCounts) {
@@ -218,7 +243,11 @@ TEST(Stream, TheLastOfTwoQuickChangesOfTheNotesCounts) {
       Renderer renderer(chord, engine + "harmonics=1 voices=2 notes=A,C#,E,G#");
       return renderer.feed(chord).set(changes).feed(chord).finish();
     };
-    EXPECT_TRUE(after("notes= notes=A,C,Eb,G") == after("notes=A,C,Eb,G")) << engine;
+    const Audio output = after("notes= notes=A,C,Eb,G");
+    EXPECT_TRUE(output == after("notes=A,C,Eb,G")) << engine;
+    // The E has gone to E flat, which neither the first notes nor C major would do.
+    const Audio late = output.between(3, 3.6);
+    EXPECT_GT(level_at(late, midi_hz(63)), level_at(late, midi_hz(64)) + 10) << engine;
   }
 }
 

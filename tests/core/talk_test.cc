@@ -18,6 +18,7 @@ Audio programme() {
   return song.then(reader.then(reader).between(0, 6)).then(song);
 }
 
+/// Gives the gate the same verdict of the talk detector for this long, in steps of 10 ms.
 void play_to(TalkGate& gate, bool hears_talk, double seconds) {
   for (long step = 0; step < std::lround(100 * seconds); ++step) gate.advance(hears_talk, 0.01);
 }
@@ -39,15 +40,23 @@ TEST(Talk, IsPassedOverAQuietBed) {
   const Audio song = programme().between(0, 6);
   const Audio input = reader + std::pow(10, (db(reader, song) - 25) / 20) * song;
   EXPECT_TRUE(render(input, "shift=40 talk=pass").between(2, 6) == input.between(2, 6));
+  // It is the talk that is passed: the same bed alone gets the effect.
+  const Audio bed = input - reader;
+  EXPECT_GT(db((render(bed, "shift=40 talk=pass") - bed).between(2, 6), bed.between(2, 6)), -6);
 }
 
 TEST(Talk, LeavesNoEchoInTheSongThatFollows) {
-  // The effect is switched on for good when the reader stops, and only silence follows.
+  // Once the reader has stopped, the effect is switched on and only silence follows. So whatever
+  // comes out then is an echo of the talk.
   const Audio reader = speech().then(speech());
-  Renderer renderer(reader, "talk=pass echo-feedback=0.3 echo-time=1000 strength=0");
-  renderer.feed(reader).feed(silence(0.2, 1, reader.rate)).set("talk=process");
-  const Audio output = renderer.feed(silence(2, 1, reader.rate)).finish();
-  EXPECT_LT(peak(output.between(reader.seconds() + 0.2, output.seconds())), 1e-4);
+  const auto echo_peak = [&](const std::string& talk) {
+    Renderer renderer(reader, talk + " echo-feedback=0.3 echo-time=1000 strength=0");
+    renderer.feed(reader).feed(silence(0.2, 1, reader.rate)).set("talk=process");
+    const Audio output = renderer.feed(silence(2, 1, reader.rate)).finish();
+    return peak(output.between(reader.seconds() + 0.2, output.seconds()));
+  };
+  EXPECT_LT(echo_peak("talk=pass"), 1e-4);
+  EXPECT_GT(echo_peak("talk=process"), 0.01);
 }
 
 TEST(Talk, IsPassedByTheRadioPresetAndNotByTheNext) {

@@ -12,6 +12,7 @@ namespace {
 
 using namespace std::string_literals;
 
+/// The message of the error that the action throws.
 template <class Action>
 std::string refusal(Action action) {
   try {
@@ -26,7 +27,7 @@ void expect_has(const std::string& message, const std::string& part) {
   EXPECT_NE(message.find(part), std::string::npos) << message << "\nlacks: " << part;
 }
 
-/// The grid from its root upwards, in cents.
+/// Expects the grid's notes, from its root upwards, to lie at these cents.
 void expect_notes(const NoteGrid& grid, const std::vector<double>& wanted) {
   int note = grid.nearest(1);
   for (const double each : wanted) EXPECT_NEAR(cents(grid.ratio(note++), 1), each, 1e-3);
@@ -73,8 +74,13 @@ TEST(Tuning, AToneOnADegreeStaysThereHoweverCloseTheNextIs) {
   for (const char* ties : {"ties=nearest", "ties=down", "ties=up"}) {
     for (int degree = -72; degree < 0; degree += 7) {
       const double hz = midi_hz(60 + degree / 6.0);
-      const Audio output = render(tones({hz}, 1.4), ties + tuning);
-      EXPECT_NEAR(cents(strongest_hz(output.steady()), hz), 0, 0.1) << ties << degree;
+      // The degrees are 16.7 cents apart. A tone that is 2 cents off, on the side from which
+      // `ties` pulls it back, shows that they attract.
+      for (const double off_cents : {0, ties == std::string("ties=up") ? -2 : 2}) {
+        const Audio output = render(tones({hz * std::exp2(off_cents / 1200)}, 1.4), ties + tuning);
+        EXPECT_NEAR(cents(strongest_hz(output.steady()), hz), 0, 0.1)
+            << ties << degree << ' ' << off_cents;
+      }
     }
   }
 }
@@ -201,6 +207,11 @@ TEST(Scala, AnyTuningThatLoadsCanBePlayed) {
       const Audio output =
           render(input, engine + "shift=50 scala-file=" + folder.write("odd.scl", text));
       EXPECT_NEAR(db(output, input), 0, 1.5) << engine << text.substr(0, 5);
+      // With degrees a cent apart or less, a tone is as good as only shifted.
+      if (text.starts_with("wide")) continue;
+      const Audio tone =
+          render(tones({440}, 1.4), engine + "shift=50 scala-file=" + (folder / "odd.scl"));
+      EXPECT_NEAR(cents(strongest_hz(tone.steady()), 490), 0, 1) << engine << text.substr(0, 5);
     }
   }
 }

@@ -19,7 +19,8 @@ Words& say(Words& words, const std::string& line) {
   return words;
 }
 
-/// The words of `later` come once the line has ended.
+/// Sets the words of `line` as one line, as before an element starts, and then those of `later` one
+/// by one, as while it plays.
 Words words_in(const std::string& line, const std::string& later = "") {
   Words words(Job::kShift);
   say(words, line).end_line();
@@ -64,6 +65,22 @@ TEST(Line, EachStandsForThesePlainSettingsInAnyOrder) {
         EXPECT_NEAR(words.get(each.name), words_in(plain).get(each.name), 1e-12)
             << line << ": " << each.name;
     } while (std::next_permutation(order.begin(), order.end()));
+  }
+}
+
+TEST(Line, ReachesTheSound) {
+  // The tone lies 20 cents above A4, which is note 69.
+  for (const auto& [line, note] : {std::pair{"key=Am", 69.0},
+                                   {"key=F#", 70},
+                                   {"key=F# key=D", 69},
+                                   {"scale=minor key=Ab", 70},
+                                   {"semitones=2", 71.2},
+                                   {"semitones=1 key=C", 71},
+                                   {"key=E to=A", 74.2},
+                                   {"key=Cm to=F#", 63.2},
+                                   {"shift=0 preset=metallic", 69.2}}) {
+    const Audio output = render(tones({midi_hz(69.2)}, 1.4), line);
+    EXPECT_NEAR(cents(strongest_hz(output.steady()), midi_hz(note)), 0, 0.5) << line;
   }
 }
 
@@ -132,7 +149,8 @@ TEST(Presets, AnyTextComesBackFromBeingStored) {
   }
 }
 
-/// I, IV, V and I, a second each, with thirds of this many semitones.
+/// The chords I, IV, V and I on the MIDI note `root`, a second each, played `times` over. `third`
+/// is 4 semitones for major chords, and 3 for minor ones.
 Audio cadences_on(int root, int third, int times) {
   Audio audio = silence(0);
   for (int i = 0; i < 4 * times; ++i) {
@@ -143,7 +161,8 @@ Audio cadences_on(int root, int third, int times) {
   return audio;
 }
 
-/// In the middle of a chord, the notes have this share of the output, in dB.
+/// The power of these MIDI notes over that of all else, in dB, in the middle of the chord that
+/// begins at this second.
 double purity_of_chord(const Audio& output, int second, const std::vector<int>& notes) {
   std::vector<double> hz(notes.size());
   std::ranges::transform(notes, hz.begin(), midi_hz);
@@ -162,7 +181,7 @@ TEST(To, AStreamWaitsForItsKeyAndKeepsTheIntervalThroughAModulation) {
 
 TEST(To, TheModeChangesOnlyIfTheKeyThatIsHeardHasTheOther) {
   EXPECT_GT(purity_of_chord(render(cadences_on(64, 4, 3), "to=Am"), 11, {69, 72, 76}), 20);
-  // These chords are 30 cents sharp, and stay so since nothing has to be snapped.
+  // These chords are minor already, so they are only transposed, and stay 30 cents sharp.
   const Audio sharp = render(cadences_on(64, 3, 3), "semitones=0.3");
   EXPECT_NEAR(cents(strongest_hz(render(sharp, "to=Am").between(11.3, 11.7)), midi_hz(69)), 30, 3);
 }
@@ -178,12 +197,15 @@ TEST(To, TheResultDoesNotDependOnThePiecesAndAllocatesNothing) {
   effect.finish(std::span(again.samples).subspan(produced));
   EXPECT_EQ(allocations(), before);
   EXPECT_TRUE(again == output);
+  EXPECT_GT(purity_of_chord(again, 11, {69, 72, 76}), 20);
 }
 
 TEST(KeyAuto, OnAStreamTheKeyMovesWithThePitchAndKeepsAPresetsScale) {
   const Audio input = cadences_on(64, 4, 3);
   EXPECT_TRUE(render(input, "key=auto shift=20") == render(input, "auto-key=true shift=20"));
   EXPECT_GT(purity_of_chord(render(input, "key=auto semitones=1"), 11, {65, 69, 72}), 20);
+  // The shift puts each note off pitch, and only F major brings the B flat of this chord back.
+  EXPECT_GT(purity_of_chord(render(input, "key=auto semitones=1 shift=6"), 9, {70, 74, 77}), 20);
   EXPECT_GT(purity_of_chord(render(input, "key=auto preset=minor"), 11, {64, 67, 71}), 20);
 }
 
