@@ -54,7 +54,7 @@ double level_db(float power, const Processor& processor) {
 void add_key(GstStructure* structure, const Processor& processor) {
   const Settings& settings = processor.settings();
   const Key key = processor.key();
-  const int usual_scale = processor.doubts_key() ? kChromaticScale : key.scale;
+  const int usual_scale = processor.ignores_weak_key() ? kChromaticScale : key.scale;
   const char* scale = processor.follows_keys() ? "midi"
                       : settings.scala         ? "scala-file"
                       : settings.notes         ? "notes"

@@ -131,7 +131,7 @@ Options parse(char** arguments) {
       throw Failure("--key only prints the key of a file" + advice_on_options(each));
   }
 
-  if (options.help) print_lines(take(g_option_context_get_help(context, TRUE, nullptr)));
+  if (options.help) print_lines(take_string(g_option_context_get_help(context, TRUE, nullptr)));
   if (bitrate != nullptr) options.kbits = kbits_in(bitrate);
   if (into != nullptr) options.into = into;
   if (format != nullptr) options.ending = (format[0] == '.' ? "" : ".") + std::string(format);

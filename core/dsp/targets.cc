@@ -62,7 +62,7 @@ void Targets::assign_one(std::size_t i, const Partial& partial, const SnapAmount
                     ? Glide{}
                     : last_glides_[static_cast<std::size_t>(partial.previous)];
   nearest = notes.nearest(hz, nearest);
-  int note = notes.hold(nearest, hz, glide.note_hz, kHysteresisRatio);
+  int note = notes.with_hysteresis(nearest, hz, glide.note_hz, kHysteresisRatio);
   if (notes.hz(note) >= limits_.nyquist_hz && note > 0) --note;
   const double stepped_hz = notes.hz(note, guide.steps);
   const double unstepped_hz = hz;
@@ -92,7 +92,7 @@ std::size_t Targets::assign_same_note(std::size_t i, std::span<const Partial> pa
                                       SnapAmount amount, const Guide& guide, int note) {
   const double note_hz = guide.notes.hz(note);
   if (note_hz >= limits_.nyquist_hz) return i;
-  const Notes::Range certain = guide.notes.certain(note, kHysteresisRatio);
+  const Notes::Range certain = guide.notes.unambiguous_range(note, kHysteresisRatio);
   const double lowest_hz = certain.low_hz;
   const double highest_hz = std::min(certain.high_hz, limits_.nyquist_hz);
   const double pitch = guide.pitch;

@@ -55,7 +55,7 @@ struct Guide {
 
   /// The frequency that `hz` ends at if it is pulled towards `note` by `strength`, and then moved
   /// along the scale by `steps`.
-  double drawn_to(int note, double hz) const {
+  double snapped_hz(int note, double hz) const {
     return std::lerp(hz, notes.hz(note), strength) * notes.hz(note, steps) / notes.hz(note);
   }
 

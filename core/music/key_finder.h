@@ -16,8 +16,8 @@ namespace hpshift {
 /// vector, which is correlated with a profile for each of the 24 keys. The chroma also gives the
 /// concert pitch, and shows when the sound has no key at all.
 ///
-/// A caller works in steps of a fraction of a second: hear() for each partial, hear_alone() if
-/// there is a lone voice, and then finish_step().
+/// A caller works in steps of a fraction of a second: add_partial() for each partial,
+/// add_lone_voice() if there is a lone voice, and then finish_step().
 class KeyFinder {
  public:
   struct Guess {
@@ -50,11 +50,13 @@ class KeyFinder {
   void start_afresh() noexcept;
 
   /// Counts a partial in the current step. `semitones` is its distance from any C below.
-  void hear(double semitones, float amplitude) noexcept {
+  void add_partial(double semitones, float amplitude) noexcept {
     step_partials_.add(semitones, amplitude);
   }
   /// Counts the fundamental of a voice that is alone, with the summed weight of its partials.
-  void hear_alone(double semitones, float weight) noexcept { step_voice_.add(semitones, weight); }
+  void add_lone_voice(double semitones, float weight) noexcept {
+    step_voice_.add(semitones, weight);
+  }
   /// Ends a step that stands for `seconds` of sound, and updates the guess.
   void finish_step(double seconds) noexcept;
   /// Lets time go by in which there is no music. After a longer break another song may follow, so

@@ -60,7 +60,7 @@ void NoteGrid::lay_out(std::span<const double> degrees_cents, double period_cent
           {.ratio = std::exp2(cents / 1200),
            .lower_bound = std::exp2((cents + last) / 2400),
            .tie = static_cast<float>(std::exp2(kTieShare * step_octaves)),
-           .most_hold = static_cast<float>(std::exp2(kMostHysteresisShare * step_octaves))});
+           .most_hysteresis = static_cast<float>(std::exp2(kMostHysteresisShare * step_octaves))});
       last = cents;
     }
   }

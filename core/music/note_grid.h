@@ -48,7 +48,9 @@ class NoteGrid {
   double tie(int note) const { return notes_[static_cast<std::size_t>(note)].tie; }
   /// The greatest hysteresis at that midpoint, as a factor. Even together with tie(), it does not
   /// reach the notes on either side, however close those are.
-  double most_hold(int note) const { return notes_[static_cast<std::size_t>(note)].most_hold; }
+  double most_hysteresis(int note) const {
+    return notes_[static_cast<std::size_t>(note)].most_hysteresis;
+  }
   /// Identifies the present contents: each building of any grid gets a new number. The address
   /// would not do for that, since a new grid may be made where an old one was.
   std::uint64_t layout() const { return layout_; }
@@ -70,7 +72,7 @@ class NoteGrid {
     double ratio;
     double lower_bound;
     float tie = 1;
-    float most_hold = 1;
+    float most_hysteresis = 1;
   };
 
   int search(double ratio) const;

@@ -53,9 +53,10 @@ class Notes {
 
   /// The frequencies that go to `note` whichever note they had before. These are the ones that lie
   /// inside its borders by more than the hysteresis, which is `hold_ratio` or the grid's limit.
-  Range certain(int note, double hold_ratio) const {
-    return {.low_hz = border_hz(note) * std::min(hold_ratio, grid_->most_hold(note)),
-            .high_hz = border_hz(note + 1) / std::min(hold_ratio, grid_->most_hold(note + 1))};
+  Range unambiguous_range(int note, double hold_ratio) const {
+    return {
+        .low_hz = border_hz(note) * std::min(hold_ratio, grid_->most_hysteresis(note)),
+        .high_hz = border_hz(note + 1) / std::min(hold_ratio, grid_->most_hysteresis(note + 1))};
   }
 
   /// Chooses a note with hysteresis. It returns `nearest`, unless the last choice was a neighbour
@@ -63,8 +64,8 @@ class Notes {
   ///
   /// The last choice is passed as its frequency, `held_hz`. An index would mean another note after
   /// a change of key.
-  int hold(int nearest, double hz, float held_hz, double hold_ratio) const {
-    const Range range = certain(nearest, hold_ratio);
+  int with_hysteresis(int nearest, double hz, float held_hz, double hold_ratio) const {
+    const Range range = unambiguous_range(nearest, hold_ratio);
     const int other = nearest + (hz < range.low_hz ? -1 : hz > range.high_hz ? 1 : 0);
     return held_hz == static_cast<float>(this->hz(other)) ? other : nearest;
   }

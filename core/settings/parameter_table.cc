@@ -175,7 +175,7 @@ Parameter harmony_part(const char* name, const char* title) {
       "Steps of the scale from a lone voice to one of its harmony parts (0: no part)");
   part.get = [](const Settings& s) -> double { return s.harmony.steps[Part]; };
   part.set = [](Settings& s, double steps) { s.harmony.steps[Part] = static_cast<int>(steps); };
-  return part | kLentByPresets;
+  return part | kResetByNextPreset;
 }
 
 Parameter harmony_midi() {
@@ -185,7 +185,7 @@ Parameter harmony_midi() {
       "Harmony parts sing the MIDI keys that are held, while the lead keeps to the scale");
   midi.get = [](const Settings& s) -> double { return s.harmony.follows_midi ? 1 : 0; };
   midi.set = [](Settings& s, double on) { s.harmony.follows_midi = on > 0; };
-  return midi | kLentByPresets;
+  return midi | kResetByNextPreset;
 }
 
 /// The parameters of hpshift. Their order is that of the plugins' ports, and is public, so add new
@@ -307,28 +307,28 @@ std::span<const Parameter> shift_parameters() {
           kAboutNotes,
       parameter<&S::midi_channel>("midi-channel", "MIDI channel", 0, 16,
                                   "The MIDI channel to follow (0: all but 10, the drums')") |
-          kLentByPresets | kAboutNotes,
+          kResetByNextPreset | kAboutNotes,
       parameter<&S::midi_idle>(
           "midi-idle", "MIDI idle",
           {{0, "scale", "Snap to the usual notes"}, {1, "pass", "Snap nothing"}},
           "What happens while no MIDI note is held") |
-          kLentByPresets | kAboutNotes,
-      formant_shift() | kLentByPresets,
+          kResetByNextPreset | kAboutNotes,
+      formant_shift() | kResetByNextPreset,
       parameter<&S::steps>("steps", "Steps", -24, 24,
                            "Notes of the scale to go up or down by: 2 is a third above") |
-          kLentByPresets | kAboutNotes,
+          kResetByNextPreset | kAboutNotes,
       reframing(in(Unit::kMilliseconds,
                    parameter<&S::lookahead_ms>(
                        "lookahead", "Lookahead", 0, 1000,
                        "Milliseconds for which a lone voice is heard before its note is chosen; "
                        "adds to the latency (needs harmonics=1, not used in live mode)"))) |
-          kLentByPresets,
+          kResetByNextPreset,
       content(),
       parameter<&S::talk>(
           "talk", "Talk",
           {{0, "process", "Treat talk like any other sound"}, {1, "pass", "Leave talk as it is"}},
           "Whether talk gets the effect, or comes out as it went in") |
-          kLentByPresets,
+          kResetByNextPreset,
       harmony_part<0>("harmony-1", "Harmony 1"),
       harmony_part<1>("harmony-2", "Harmony 2"),
       harmony_part<2>("harmony-3", "Harmony 3"),
@@ -336,10 +336,10 @@ std::span<const Parameter> shift_parameters() {
       harmony_midi(),
       parameter<&S::harmony_level>("harmony-level", "Harmony level", 0, 1,
                                    "From the lead alone (0) to the harmony parts alone (1)") |
-          kLentByPresets,
+          kResetByNextPreset,
       parameter<&S::harmony_spread>("harmony-spread", "Harmony spread", 0, 1,
                                     "How far apart the harmony parts stand in a stereo stream") |
-          kLentByPresets,
+          kResetByNextPreset,
   };
   return parameters;
 }

@@ -35,7 +35,7 @@ struct Parameter {
     kSetByPresets = 1,
     /// Only some presets set the parameter. Loading the next preset restores its default, unless
     /// the user has set it in between.
-    kLentByPresets = 2,
+    kResetByNextPreset = 2,
     /// The parameter concerns the notes. `semitones` and `to` by themselves only transpose, and
     /// setting such a parameter as well turns snapping on.
     kAboutNotes = 4,

@@ -147,7 +147,7 @@ void Words::load(const Preset& preset) {
   // Some values of the last preset hold only until this one.
   for (const Parameter& each : parameters(job_)) {
     Slot& slot = slots_[index_of(each.name)];
-    if (!each.has(Parameter::kLentByPresets) || slot.source != Source::kPreset) continue;
+    if (!each.has(Parameter::kResetByNextPreset) || slot.source != Source::kPreset) continue;
     each.set(values_, each.default_value());
     slot.source = Source::kDefault;
   }

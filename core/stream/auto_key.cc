@@ -37,11 +37,12 @@ void AutoKey::listen(const Findings& found, double hop_seconds, double a4_hz) no
     if (partial.hz > kHighestKeyPartialHz || (found.way == Way::kSolo && !has_voice)) break;
     if (partial.hz < kLowestKeyPartialHz || partial.power < kLeastKeyPartialPower) continue;
     const float amplitude = std::sqrt(partial.power);
-    finder_.hear(12 * std::log2(static_cast<float>(partial.hz * to_ratio_over_c)), amplitude);
+    finder_.add_partial(12 * std::log2(static_cast<float>(partial.hz * to_ratio_over_c)),
+                        amplitude);
     weight += amplitude;
   }
   if (has_voice && found.voices[0].dominance > kLoneDominance)
-    finder_.hear_alone(semitones_in(found.voices[0].hz * to_ratio_over_c), weight);
+    finder_.add_lone_voice(semitones_in(found.voices[0].hz * to_ratio_over_c), weight);
   if (step_seconds_ >= kKeyStepSeconds) finder_.finish_step(std::exchange(step_seconds_, 0));
 }
 

@@ -56,7 +56,7 @@ double NoteSource::key_confidence(const Settings& settings) const {
   return guess ? guess->confidence : 0;
 }
 
-bool NoteSource::doubts_key(const Settings& settings) const {
+bool NoteSource::ignores_weak_key(const Settings& settings) const {
   const std::optional<KeyChange>& change = settings.key_change;
   // The scale is kept if `steps` needs one to count in, or if the user has chosen it.
   const bool needs_scale =
@@ -90,7 +90,7 @@ Notes NoteSource::scale_notes(const Settings& settings, bool is_chromatic) const
 
 Notes NoteSource::notes(const Settings& settings) const {
   if (follows_keys(settings)) return on_root(*held_.grid(), 0, settings);
-  if (!settings.backing.gives_notes) return scale_notes(settings, doubts_key(settings));
+  if (!settings.backing.gives_notes) return scale_notes(settings, ignores_weak_key(settings));
   // If `tuning` is set, it may be a semitone or more from the backing's concert pitch, as 415 Hz is
   // from 440. The root makes up for the whole semitones, so that the notes still match the backing.
   const double semitones =

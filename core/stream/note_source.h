@@ -55,7 +55,7 @@ class NoteSource {
   double key_confidence(const Settings& settings) const;
   /// Whether a singer is tuned to the nearest semitone, because the estimate of the input's key is
   /// too weak to use.
-  bool doubts_key(const Settings& settings) const;
+  bool ignores_weak_key(const Settings& settings) const;
   /// The frequency of A4 that a backing or an ensemble in the input plays at, or else `tuning`.
   double concert_pitch_hz(const Settings& settings) const;
 

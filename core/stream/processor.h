@@ -160,7 +160,7 @@ class Processor {
   double key_confidence() const { return notes_.key_confidence(settings_); }
   /// Whether a singer is tuned to the nearest semitone, because the estimate of the key is too weak
   /// to use.
-  bool doubts_key() const { return notes_.doubts_key(settings_); }
+  bool ignores_weak_key() const { return notes_.ignores_weak_key(settings_); }
   /// The frequency of A4 that a backing or an ensemble in the input plays at, or else `tuning`.
   double concert_pitch_hz() const { return notes_.concert_pitch_hz(settings_); }
   /// Whether `talk=pass` has found talk, and leaves it alone.

@@ -173,7 +173,7 @@ double VoiceTuner::ratio_for(std::size_t fundamental, const Guide& guide) {
       static_cast<double>(fundamental) + std::round(input_offset_ - scale_offset_);
   const double input_hz = 440 * ratio_of(semitones - 69 + scale_offset_);
   const double hz = std::max(guide.pitch * input_hz + guide.shift_hz, 1.0);
-  return ratio = guide.drawn_to(guide.notes.nearest(hz), hz) / input_hz *
+  return ratio = guide.snapped_hz(guide.notes.nearest(hz), hz) / input_hz *
                  ratio_of(-guide.strength * tuning_error_);
 }
 

@@ -161,7 +161,7 @@ void DelayedStream::drain() {
     if (still_input) host_.after_write(*processor_, clock_);
     emit(*processor_, end);
   }
-  outlet_.finish_run();
+  outlet_.finish_reverse_run();
   processor_->interrupt(end);
   clock_.stop();
   automated_frame_.reset();

@@ -47,7 +47,7 @@ bool Outlet::flush(EventPtr flush_stop) {
 }
 
 bool Outlet::push(EventPtr event) {
-  finish_run();
+  finish_reverse_run();
   if (GST_EVENT_TYPE(event.get()) == GST_EVENT_SEGMENT) {
     gst_event_copy_segment(event.get(), &segment_);
     set_position(segment_.rate < 0 ? segment_.stop : segment_.start);
@@ -102,12 +102,12 @@ void Outlet::emit(Processor& processor, Frame end) {
       // An audio sink reverses each buffer on its own, and plays them in the order of arrival. A
       // run in several buffers would be heard with its pieces in the wrong order.
       reverse_run_.push_back(std::move(buffer));
-      if (reverse_run_.size() == kLongestRunBuffers) finish_run();
+      if (reverse_run_.size() == kLongestRunBuffers) finish_reverse_run();
     }
   }
 }
 
-void Outlet::finish_run() {
+void Outlet::finish_reverse_run() {
   if (!reverse_run_.empty())
     push(join_audio_buffers(info_, allocation_, std::exchange(reverse_run_, {})));
 }

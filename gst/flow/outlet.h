@@ -70,7 +70,7 @@ class Outlet {
   void emit(Processor& processor, Frame end);
   /// In reverse playback, upstream sends runs of forward audio, each from earlier in the stream
   /// than the last. This pushes the output of the current run, as one buffer.
-  void finish_run();
+  void finish_reverse_run();
 
   /// The first result other than GST_FLOW_OK that downstream has returned. While there is one,
   /// buffers are dropped.
@@ -109,7 +109,7 @@ class Outlet {
   BufferPtr next_metas_;
   /// Sticky events that downstream has refused, the latest of each type. flush() sends them again.
   std::vector<EventPtr> refused_events_;
-  /// The output that waits for finish_run().
+  /// The output that waits for finish_reverse_run().
   std::vector<BufferPtr> reverse_run_;
   Anchor anchor_;
   guint64 frames_since_anchor_ = 0;

@@ -80,7 +80,7 @@ enum class Outputs { kLatencyFirst, kLast };
 /// Builds one plugin's LADSPA_Descriptor, and owns the arrays that it points to.
 class Description {
  public:
-  Description(std::size_t channels, Face control_set, Outputs outputs, unsigned long id,
+  Description(std::size_t channels, ControlSet control_set, Outputs outputs, unsigned long id,
               const char* label, const char* name)
       : channels_(channels), control_set_(std::move(control_set)) {
     const auto add = [&](const char* port, LADSPA_PortDescriptor kind, LADSPA_PortRangeHint hint) {
@@ -155,7 +155,7 @@ class Description {
   }
 
   std::size_t channels_;
-  Face control_set_;
+  ControlSet control_set_;
   /// The PortEffect's port number for each of the LADSPA plugin's.
   std::vector<std::size_t> effect_ports_;
   std::vector<const char*> names_;
@@ -169,11 +169,11 @@ class Description {
 
 [[gnu::visibility("default")]] const LADSPA_Descriptor* ladspa_descriptor(unsigned long index) try {
   using namespace hpshift;
-  static const Description mono(1, effect_face(Host::kLadspa), Outputs::kLatencyFirst, kMonoId,
+  static const Description mono(1, effect_controls(Host::kLadspa), Outputs::kLatencyFirst, kMonoId,
                                 "hpshift_mono", "hpshift (mono)");
-  static const Description stereo(2, effect_face(Host::kLadspa), Outputs::kLatencyFirst, kStereoId,
-                                  "hpshift_stereo", "hpshift (stereo)");
-  static const Description tuner(1, tuner_face(Host::kLadspa), Outputs::kLast, kTunerId,
+  static const Description stereo(2, effect_controls(Host::kLadspa), Outputs::kLatencyFirst,
+                                  kStereoId, "hpshift_stereo", "hpshift (stereo)");
+  static const Description tuner(1, tuner_controls(Host::kLadspa), Outputs::kLast, kTunerId,
                                  "hpshift_tune", "hpshift tuner");
   const std::array all{&mono, &stereo, &tuner};
   return index < all.size() ? all.at(index)->descriptor() : nullptr;

@@ -47,7 +47,7 @@ int main(int count, char** arguments) try {
   std::ofstream plugins = start_file(arguments[5]);
   std::ofstream presets = start_file(arguments[6]);
   for (const Variant& variant : kVariants) {
-    if ((variant.face == hpshift::tuner_face) != is_tuner) continue;
+    if ((variant.make_controls == hpshift::tuner_controls) != is_tuner) continue;
     manifest << "\n<" << variant.uri << "> a lv2:Plugin ; lv2:binary <" << arguments[3]
              << "> ; rdfs:seeAlso <hpshift.ttl> .\n";
     describe_plugin(plugins, variant, arguments[2]);

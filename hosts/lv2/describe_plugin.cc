@@ -22,7 +22,7 @@ struct Group {
 
 /// The groups of a plugin, in the order in which they are shown. Every control has to be in one.
 std::vector<Group> groups_of(const Variant& variant) {
-  if (variant.face == tuner_face) {
+  if (variant.make_controls == tuner_controls) {
     return {{"tuning", "Tuning", {"key", "scale", "amount", "speed", "vibrato"}},
             {"voice", "Voice", {"transpose", "formant", "harmony", "mix"}},
             {"setup", "Setup", {"mode", "concert_pitch", "enabled"}}};
@@ -100,7 +100,7 @@ void describe_meter(std::ostream& out, Meter meter) {
   if (meter == kHeardNote)
     out << "    units:unit units:midiNote ; lv2:portProperty lv2:integer ;\n";
   if (meter == kHeardCents) out << "    units:unit units:cent ; lv2:portProperty lv2:integer ;\n";
-  if (meter == kKeyRoot) add_choices(out, tuner_face(Host::kLv2).controls.front().parameter);
+  if (meter == kKeyRoot) add_choices(out, tuner_controls(Host::kLv2).controls.front().parameter);
   if (meter == kKeyScale) add_choices(out, *find_parameter(Job::kShift, "scale"));
   if (meter == kReduction) out << "    units:unit units:db ;\n";
 }
@@ -120,15 +120,17 @@ class PortWriter {
         << "    lv2:designation lv2:latency ; units:unit units:frame ;\n"
         << "    lv2:minimum 0 ; lv2:maximum 192000 ;\n"
         << "    lv2:portProperty lv2:reportsLatency, lv2:integer, pprops:notOnGUI ;\n";
-    const Face face = variant_.face(Host::kLv2);
-    for (const ControlPort& control : std::span(face.controls).first(face.controls_before_meters()))
+    const ControlSet control_set = variant_.make_controls(Host::kLv2);
+    for (const ControlPort& control :
+         std::span(control_set.controls).first(control_set.controls_before_meters()))
       write_control(control);
     for (std::size_t m = 0; m < kMeters.size(); ++m) {
       port("lv2:OutputPort, lv2:ControlPort", kMeters.at(m).symbol, kMeters.at(m).title)
           << "    pg:group " << group("meters") << " ;\n";
       describe_meter(out_, static_cast<Meter>(m));
     }
-    for (const ControlPort& control : std::span(face.controls).last(face.controls_after_meters)) {
+    for (const ControlPort& control :
+         std::span(control_set.controls).last(control_set.controls_after_meters)) {
       write_control(control);
       // These ports are newer than the plugin's first release. LV2 allows that only if they are
       // optional.

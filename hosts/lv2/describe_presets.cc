@@ -21,7 +21,7 @@ struct PortPreset {
 };
 
 /// The built-in presets, with each property translated into its port.
-std::vector<PortPreset> effect_presets(const Face& control_set) {
+std::vector<PortPreset> effect_presets(const ControlSet& control_set) {
   std::vector<PortPreset> presets;
   for (const Preset& built_in : built_in_presets()) {
     presets.push_back({built_in.name, built_in.comment, {}});
@@ -55,7 +55,7 @@ std::vector<PortPreset> tuner_presets() {
 ///
 /// A preset that has no value for a port in `always_set` gets that port's default. So it sounds the
 /// same whichever preset was loaded before it.
-void write_presets(std::vector<PortPreset> presets, const Face& control_set,
+void write_presets(std::vector<PortPreset> presets, const ControlSet& control_set,
                    const std::set<std::string>& always_set, const std::string& prefix,
                    const std::string& plugins, std::ostream& manifest, std::ostream& out) {
   for (PortPreset& preset : presets) {
@@ -85,17 +85,18 @@ std::string uri_of(std::size_t variant) {
 }  // namespace
 
 void describe_presets(std::ostream& manifest, std::ostream& out) {
-  const Face effect = effect_face(Host::kLv2);
+  const ControlSet effect = effect_controls(Host::kLv2);
   const std::vector<PortPreset> presets = effect_presets(effect);
-  // In the element, a property that only some presets set (kLentByPresets) is restored when another
-  // preset is loaded. An LV2 host cannot do that, so here all presets set such a port. They also
-  // reset `semitones`, since it adds to `pitch`, which they all set.
+  // In the element, a property that only some presets set (kResetByNextPreset) is restored when
+  // another preset is loaded. An LV2 host cannot do that, so here all presets set such a port. They
+  // also reset `semitones`, since it adds to `pitch`, which they all set.
   std::set<std::string> always_set{"semitones"};
   for (const ControlPort& control : effect.controls) {
     const auto sets_it = [&](const PortPreset& each) {
       return each.values.contains(control.symbol);
     };
-    if (control.parameter.has(Parameter::kLentByPresets) && std::ranges::any_of(presets, sets_it))
+    if (control.parameter.has(Parameter::kResetByNextPreset) &&
+        std::ranges::any_of(presets, sets_it))
       always_set.insert(control.symbol);
   }
   write_presets(presets, effect, always_set, "urn:hpshift:preset:", uri_of(0) + ", " + uri_of(1),
@@ -103,7 +104,7 @@ void describe_presets(std::ostream& manifest, std::ostream& out) {
 }
 
 void describe_tuner_presets(std::ostream& manifest, std::ostream& out) {
-  write_presets(tuner_presets(), tuner_face(Host::kLv2),
+  write_presets(tuner_presets(), tuner_controls(Host::kLv2),
                 {"amount", "speed", "vibrato", "transpose", "formant", "harmony", "mix"},
                 "urn:hpshift:tune:preset:", uri_of(2), manifest, out);
 }

@@ -15,13 +15,13 @@ struct Variant {
   const char* name;
   std::size_t channels;
   /// Makes the plugin's control set.
-  Face (*face)(Host);
+  ControlSet (*make_controls)(Host);
 };
 
 inline constexpr std::array<Variant, 3> kVariants{
-    {{"urn:hpshift:mono", "hpshift (mono)", 1, effect_face},
-     {"urn:hpshift:stereo", "hpshift (stereo)", 2, effect_face},
-     {"urn:hpshift:tune", "hpshift tuner", 1, tuner_face}}};
+    {{"urn:hpshift:mono", "hpshift (mono)", 1, effect_controls},
+     {"urn:hpshift:stereo", "hpshift (stereo)", 2, effect_controls},
+     {"urn:hpshift:tune", "hpshift tuner", 1, tuner_controls}}};
 
 /// The MIDI input is the first port. Port n + 1 of the plugin is port n of its PortEffect.
 inline constexpr std::size_t kMidiPort = 0;

@@ -15,7 +15,7 @@ namespace {
 
 /// What an LV2_Handle points to.
 struct Instance {
-  Face control_set;
+  ControlSet control_set;
   std::unique_ptr<PortEffect> effect;
   /// The buffer of the MIDI port, or null if the host has not connected it.
   const LV2_Atom_Sequence* events = nullptr;
@@ -35,7 +35,7 @@ LV2_Handle instantiate(const LV2_Descriptor* /*descriptor*/, double rate, const 
   if (const auto* map =
           static_cast<const LV2_URID_Map*>(lv2_features_data(features, LV2_URID__map)))
     instance->midi_event = map->map(map->handle, LV2_MIDI__MidiEvent);
-  instance->control_set = kVariants[Index].face(Host::kLv2);
+  instance->control_set = kVariants[Index].make_controls(Host::kLv2);
   instance->effect = PortEffect::make({.rate = rate, .channels = kVariants[Index].channels},
                                       instance->control_set);
   return instance->effect ? instance.release() : nullptr;

@@ -73,7 +73,7 @@ ControlPort enabled_port() {
       .role = ControlPort::Role::kEnabled};
 }
 
-Face effect_face(Host host) {
+ControlSet effect_controls(Host host) {
   std::vector<ControlPort> ports;
   std::size_t before_meters = 0;
   for (const Parameter& parameter : parameters(Job::kShift)) {

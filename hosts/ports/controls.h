@@ -29,7 +29,7 @@ struct ControlPort {
 
 /// The set of controls that one plugin offers. Their order is public, since hosts store settings by
 /// port number.
-struct Face {
+struct ControlSet {
   std::vector<ControlPort> controls;
   /// Is called after the controls have been applied, to fill in the settings that this plugin has
   /// no control for.
@@ -46,9 +46,9 @@ enum class Host { kLadspa, kLv2 };
 /// The controls of the whole effect: one for each numeric property of the element, a switch for
 /// each of the twelve notes, and `semitones`. The FFT size, the overlap, the window and the
 /// lookahead are left out, since changing them would allocate memory in the audio thread.
-Face effect_face(Host host);
+ControlSet effect_controls(Host host);
 /// The controls of the tuner for one singer, with a musician's names and units.
-Face tuner_face(Host host);
+ControlSet tuner_controls(Host host);
 
 /// The switch with which an LV2 host bypasses a plugin.
 ControlPort enabled_port();

@@ -12,7 +12,8 @@ constexpr float kLeastHeardPower = 1e-6F;
 
 }  // namespace
 
-std::unique_ptr<PortEffect> PortEffect::make(Format format, const Face& control_set) noexcept {
+std::unique_ptr<PortEffect> PortEffect::make(Format format,
+                                             const ControlSet& control_set) noexcept {
   try {
     if (format.rate >= Format::kMinRate && format.rate <= Format::kMaxRate)
       return std::make_unique<PortEffect>(format, control_set);
@@ -22,7 +23,7 @@ std::unique_ptr<PortEffect> PortEffect::make(Format format, const Face& control_
   return nullptr;
 }
 
-PortEffect::PortEffect(Format format, const Face& control_set)
+PortEffect::PortEffect(Format format, const ControlSet& control_set)
     : control_set_(control_set),
       channels_(format.channels),
       ports_(first_control_port(format.channels) + control_set.controls.size() + kMeters.size()),

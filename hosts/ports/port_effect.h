@@ -19,8 +19,8 @@ class PortEffect {
  public:
   /// Returns null if the sample rate is not supported, or memory runs out. The control set has to
   /// outlive the effect.
-  static std::unique_ptr<PortEffect> make(Format format, const Face& control_set) noexcept;
-  PortEffect(Format format, const Face& control_set);
+  static std::unique_ptr<PortEffect> make(Format format, const ControlSet& control_set) noexcept;
+  PortEffect(Format format, const ControlSet& control_set);
 
   static constexpr std::size_t latency_port(std::size_t channels) { return 2 * channels; }
   static constexpr std::size_t first_control_port(std::size_t channels) { return 2 * channels + 1; }
@@ -47,7 +47,7 @@ class PortEffect {
   double heard_note() const;
   void write_meters();
 
-  const Face& control_set_;
+  const ControlSet& control_set_;
   std::size_t channels_;
   std::vector<float*> ports_;
   /// Each control's value in the last block, so that only changes are applied.

@@ -72,7 +72,7 @@ void complete_tuner(Settings& settings) {
 
 }  // namespace
 
-Face tuner_face(Host host) {
+ControlSet tuner_controls(Host host) {
   const int chromatic = find_parameter(Job::kShift, "scale")->choice("chromatic").value().value;
   std::vector<ControlPort> ports{
       choice_port("key", "Key", "The first note of the scale",

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-// What the library has beyond the samples: words, listings, findings, callbacks, and its face for
-// C.
+// What the library has beyond the samples: words, listings, findings, callbacks, and its interface
+// for C.
 #include <thread>
 
 #include "allocations.h"

@@ -11,8 +11,8 @@ namespace {
 /// A minimal LADSPA or LV2 host. It connects every port, and runs one channel in place.
 class PluginHost {
  public:
-  explicit PluginHost(int rate = kRate, Face its_face = effect_face(Host::kLv2))
-      : face(std::move(its_face)), effect({static_cast<double>(rate), 1}, face) {
+  explicit PluginHost(int rate = kRate, ControlSet its_controls = effect_controls(Host::kLv2))
+      : control_set(std::move(its_controls)), effect({static_cast<double>(rate), 1}, control_set) {
     for (std::size_t m = 0; m < meters.size(); ++m)
       effect.connect(effect.meter_port(m), &meters.at(m));
     effect.connect(PortEffect::latency_port(1), &latency);
@@ -45,8 +45,8 @@ class PluginHost {
     return audio.frames_between(delay, delay + input.frames());
   }
 
-  Face face;
-  std::vector<ControlPort>& controls = face.controls;
+  ControlSet control_set;
+  std::vector<ControlPort>& controls = control_set.controls;
   std::array<float, kMeters.size()> meters{};
   std::vector<float> values = std::vector<float>(controls.size());
   float latency = -1;
@@ -56,11 +56,11 @@ class PluginHost {
 TEST(Ports, TheTunerGivesTheSamplesOfTheEffect) {
   const Audio input = singer({226, 270}, 0.6);
   const std::string whole = "harmonics=1 voices=1 snap-noise=0 ";
-  PluginHost fresh(kRate, tuner_face(Host::kLv2));
+  PluginHost fresh(kRate, tuner_controls(Host::kLv2));
   EXPECT_EQ(fresh.render(input, 100),
             render(input, whole + "scale=chromatic mode=live glide=20 vibrato=0.8"));
 
-  PluginHost host(kRate, tuner_face(Host::kLadspa));
+  PluginHost host(kRate, tuner_controls(Host::kLadspa));
   for (const auto& [symbol, value] : {std::pair{"key", 9.0F},
                                       {"scale", 1},
                                       {"amount", 75},
@@ -112,7 +112,7 @@ TEST(Ports, ABypassKeepsTheDelayAndLeavesNoHole) {
 }
 
 TEST(Ports, MetersShowTheNoteTheKeyAndTheLimiter) {
-  PluginHost tuner(kRate, tuner_face(Host::kLv2));
+  PluginHost tuner(kRate, tuner_controls(Host::kLv2));
   tuner["key"] = 3;
   Audio voice = vowel([](double) { return midi_hz(56.8); }, 0.5);
   tuner.run(voice.samples);
@@ -140,7 +140,8 @@ TEST(Ports, MetersShowTheNoteTheKeyAndTheLimiter) {
 
 TEST(Ports, HaveTheOrderThatWasReleased) {
   std::string order;
-  for (const Face face = effect_face(Host::kLv2); const ControlPort& control : face.controls)
+  for (const ControlSet control_set = effect_controls(Host::kLv2);
+       const ControlPort& control : control_set.controls)
     order += control.symbol + ' ';
   EXPECT_TRUE(order.starts_with(
       "shift strength scale root mix pitch mode edges transients snap_noise formants glide tuning "

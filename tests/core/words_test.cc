@@ -129,7 +129,8 @@ TEST(Presets, TheBuiltInOnesUndoEachOtherButForWhatTheyLeaveAlone) {
       const Words both = words_in("preset=" + first.name, "preset=" + second.name);
       const Words alone = words_in("preset=" + second.name);
       for (const Parameter& each : parameters(Job::kShift)) {
-        if (!each.has(Parameter::kSetByPresets) && !each.has(Parameter::kLentByPresets)) continue;
+        if (!each.has(Parameter::kSetByPresets) && !each.has(Parameter::kResetByNextPreset))
+          continue;
         EXPECT_EQ(both.get(each.name), alone.get(each.name)) << first.name << ' ' << second.name;
       }
     }

@@ -30,7 +30,7 @@ Outcome process(const BatchFile& file, const Batch& batch, const Recipe& recipe,
   std::error_code ignored;
   std::filesystem::create_directories(file.output.parent_path(), ignored);
   if (file.is_copied) {
-    WholeFile copy(file.output);
+    AtomicFile copy(file.output);
     copy.fill_from(InputFile(file.input).path());
     file.origin.record_on(copy);
     copy.commit();

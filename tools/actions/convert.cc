@@ -29,7 +29,7 @@ struct Outputs {
 
   const Container& container;
   double kbits;
-  WholeFile audio;
+  AtomicFile audio;
   std::optional<Picture> picture;
   std::optional<SungNotes> notes;
 };
@@ -51,7 +51,7 @@ std::optional<Remarks> run(const Path& input, std::optional<Layout>& widest, Out
   Tags tags(input, decoder,
             {.tempo = recipe.tempo(), .keeps_key = recipe.keeps_key(), .rate = layout.rate},
             remarks);
-  Writer writer(output.partial(), encoding, decoder, tags, recipe.tempo(), remarks);
+  Writer writer(output.temporary_path(), encoding, decoder, tags, recipe.tempo(), remarks);
   Reader reader(decoder, layout, writer.origin_seconds());
   std::vector<Chain::Watcher> watchers;
   if (picture) watchers.push_back(picture->start(layout, recipe.tunes_a_voice()));
@@ -79,7 +79,7 @@ std::optional<Remarks> run(const Path& input, std::optional<Layout>& widest, Out
   writer.finish(remarks);
 
   if (decoder.is_damaged())
-    remarks.push_back(take(
+    remarks.push_back(take_string(
         g_strdup_printf("it is cut off or damaged, and %.1f s could be read", reader.seconds())));
   if (decoder.has_other_titles()) remarks.emplace_back("only the tags of its first piece are kept");
   if (chain.met_bad_samples())

@@ -13,8 +13,9 @@ constexpr const char* kOriginAttribute = "user.hpshift.origin";
 constexpr std::size_t kChecksumLength = 20;
 
 std::string checksum_of(const std::string& bytes) {
-  return take(g_compute_checksum_for_data(
-                  G_CHECKSUM_SHA256, reinterpret_cast<const guchar*>(bytes.data()), bytes.size()))
+  return take_string(g_compute_checksum_for_data(G_CHECKSUM_SHA256,
+                                                 reinterpret_cast<const guchar*>(bytes.data()),
+                                                 bytes.size()))
       .substr(0, kChecksumLength);
 }
 
@@ -120,7 +121,7 @@ std::optional<Origin> Origin::recorded_on(const Path& output) {
                 .content = record.substr(kChecksumLength)};
 }
 
-void Origin::record_on(const WholeFile& output) const {
+void Origin::record_on(const AtomicFile& output) const {
   output.set_attribute(kOriginAttribute, place + content);
 }
 

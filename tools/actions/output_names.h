@@ -16,7 +16,7 @@ struct Origin {
   static Origin of_input(const Path& input);
   /// Reads the record that record_on() has left on a file. Nothing if it has none.
   static std::optional<Origin> recorded_on(const Path& output);
-  void record_on(const WholeFile& output) const;
+  void record_on(const AtomicFile& output) const;
 
   /// A checksum of the input's absolute path. It stays the same when the file is edited.
   std::string place;

@@ -88,14 +88,14 @@ TagLib::String retimed_lyrics(const TagLib::String& lyrics, double tempo) {
   g_autoptr(GRegex) time = g_regex_new(R"((?<=[[<])(\d+):(\d\d(\.\d+)?)(?=[]>]))", {}, {}, nullptr);
   const auto replace = [](const GMatchInfo* found, GString* result, void* its_tempo) -> gboolean {
     const auto number = [&](int i) {
-      return g_ascii_strtod(take(g_match_info_fetch(found, i)).c_str(), nullptr);
+      return g_ascii_strtod(take_string(g_match_info_fetch(found, i)).c_str(), nullptr);
     };
     const long cs =
         std::lround(100 * (60 * number(1) + number(2)) / *static_cast<double*>(its_tempo));
     g_string_append_printf(result, "%02ld:%02ld.%02ld", cs / 6000, cs / 100 % 60, cs % 100);
     return FALSE;
   };
-  return text(take(
+  return text(take_string(
       g_regex_replace_eval(time, lyrics.toCString(true), -1, 0, {}, replace, &tempo, nullptr)));
 }
 

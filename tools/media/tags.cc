@@ -49,10 +49,11 @@ PropertyMap with_totals(PropertyMap properties) {
 PropertyMap as_comments(const SourceTags& source) {
   PropertyMap comments = source.properties;
   for (int number = 0; const Chapter& chapter : source.chapters) {
-    const std::string name = take(g_strdup_printf("CHAPTER%03d", number++));
+    const std::string name = take_string(g_strdup_printf("CHAPTER%03d", number++));
     const auto ms = static_cast<unsigned>(chapter.start_ms);
-    comments.insert(name, text(take(g_strdup_printf("%02u:%02u:%02u.%03u", ms / 3600000,
-                                                    ms / 60000 % 60, ms / 1000 % 60, ms % 1000))));
+    comments.insert(
+        name, text(take_string(g_strdup_printf("%02u:%02u:%02u.%03u", ms / 3600000, ms / 60000 % 60,
+                                               ms / 1000 % 60, ms % 1000))));
     if (!chapter.title.empty()) comments.insert(name + "NAME", text(chapter.title));
   }
   return comments;
@@ -210,7 +211,8 @@ void write_wavpack(const SourceTags& source, const Path& path) {
 /// leading zeros that formats write differently. T is a separator too, as in 2020-01-02T10:00.
 String normalised(const String& value) {
   g_autoptr(GRegex) marks = g_regex_new(R"(\b0+(?=\d)|[\s/;:,T-])", {}, {}, nullptr);
-  return text(take(g_regex_replace(marks, value.upper().toCString(true), -1, 0, "", {}, nullptr)));
+  return text(
+      take_string(g_regex_replace(marks, value.upper().toCString(true), -1, 0, "", {}, nullptr)));
 }
 
 /// Writes Vorbis comments and pictures into a FLAC, Ogg Vorbis or Opus file.

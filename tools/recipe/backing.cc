@@ -27,8 +27,8 @@ BackingQueue load_backing(const Path& path) {
       complain(path.string() + ": no notes are heard in it, so every semitone is a note");
     if (decoder.is_damaged())
       complain(path.string() +
-               take(g_strdup_printf(": it is cut off or damaged, and %.1f s could be read",
-                                    reader.seconds())));
+               take_string(g_strdup_printf(": it is cut off or damaged, and %.1f s could be read",
+                                           reader.seconds())));
     return queue;
   } catch (const Failure& failure) {
     file.fail(failure);

@@ -9,7 +9,7 @@ namespace hpshift::tool {
 namespace {
 
 void print_row(const std::string& name, const std::string& text) {
-  print(take(g_strdup_printf("  %-14s %s", name.c_str(), text.c_str())));
+  print(take_string(g_strdup_printf("  %-14s %s", name.c_str(), text.c_str())));
 }
 
 }  // namespace
@@ -36,8 +36,8 @@ std::string advice_on(const Recipe& recipe) {
   if (!assumes_key) return "";
   return "snapping to " + key +
          (is_one_word && recipe.has_word("^pitch$")
-              ? take(g_strdup_printf("; to transpose only, write semitones=%.3g",
-                                     semitones_in(settings.pitch)))
+              ? take_string(g_strdup_printf("; to transpose only, write semitones=%.3g",
+                                            semitones_in(settings.pitch)))
               : "; choose another key with a word such as key=Am or key=auto");
 }
 

@@ -64,7 +64,7 @@ KeyEvidence gather_evidence(const AudioFile& input, double tuning_hz) try {
 }
 
 std::string description_of(const KeyFinder::Guess& guess) {
-  return name_of(guess.key) + take(g_strdup_printf(" (confidence %.2f)", guess.confidence));
+  return name_of(guess.key) + take_string(g_strdup_printf(" (confidence %.2f)", guess.confidence));
 }
 
 /// The word with which the user would name this key, such as key=Am.
@@ -78,7 +78,7 @@ std::string description_of(const std::vector<KeySection>& sections) {
   for (const KeySection& section : sections) {
     const long seconds = std::lround(section.start_seconds);
     if (!line.empty())
-      line += take(g_strdup_printf(", and from %ld:%02ld in ", seconds / 60, seconds % 60));
+      line += take_string(g_strdup_printf(", and from %ld:%02ld in ", seconds / 60, seconds % 60));
     line += description_of(section.guess);
   }
   return line;
@@ -103,7 +103,7 @@ FoundKey find_key(const AudioFile& input, double tuning_hz, bool follows_changes
   }
   if (guess && guess->detuning && std::abs(*guess->detuning) > kSameTuningSemitones) {
     found.tuning_hz = std::round(10 * tuning_hz * ratio_of(*guess->detuning)) / 10;
-    line += take(g_strdup_printf(", at A = %.1f Hz", *found.tuning_hz));
+    line += take_string(g_strdup_printf(", at A = %.1f Hz", *found.tuning_hz));
   }
   if (guess && found.sections.size() == 1 && guess->confidence < kDoubtfulConfidence)
     line += "; if it is in " + name_of(guess->runner_up) + ", write " + word_of(guess->runner_up);

@@ -65,8 +65,8 @@ std::vector<KeySection> KeySectionFinder::sections() const {
     // The search gives only the set of notes. A KeyFinder names the key, major or minor.
     KeyFinder finder(KeyFinder::Scope::kPiece);
     for (; i < sung_hops_.size() && roots[i] == roots[first]; ++i) {
-      finder.hear(sung_hops_[i].semitones, 1);
-      finder.hear_alone(sung_hops_[i].semitones, 1);
+      finder.add_partial(sung_hops_[i].semitones, 1);
+      finder.add_lone_voice(sung_hops_[i].semitones, 1);
       finder.finish_step(sung_hops_[i].seconds);
     }
     sections.push_back({.start_seconds = first == 0 ? 0 : sung_hops_[first].start_seconds,

@@ -84,8 +84,8 @@ void list_tracks(const Path& path) {
         row.channel == MidiMessage::kDrumChannel
             ? "drums"
             : note_name(row.lowest_note) + " to " + note_name(row.highest_note);
-    print(take(g_strdup_printf("%5zu  %7d  %-10s  %5zu  ", row.track + 1, row.channel + 1,
-                               range.c_str(), row.notes)) +
+    print(take_string(g_strdup_printf("%5zu  %7d  %-10s  %5zu  ", row.track + 1, row.channel + 1,
+                                      range.c_str(), row.notes)) +
           track_name(song, row.track));
   }
 }

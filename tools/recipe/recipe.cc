@@ -162,7 +162,7 @@ Recipe Recipe::for_input(const AudioFile& input) const {
   const double tempo = seconds / seconds_in(*length_);
   if (find_parameter(Job::kStretch, "tempo")->why_unusable(tempo))
     throw Failure(input.name().string() +
-                  take(g_strdup_printf(" lasts %.1f s, so length=", seconds)) + *length_ +
+                  take_string(g_strdup_printf(" lasts %.1f s, so length=", seconds)) + *length_ +
                   " would need a tempo outside 0.25 to 4");
   heard.stretch_.set("tempo", tempo);
   heard.length_.reset();

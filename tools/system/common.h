@@ -44,12 +44,12 @@ template <class T>
 using Owned = std::unique_ptr<T, Release>;
 
 /// Copies a string that GLib has allocated, and frees the original. Null gives an empty string.
-inline std::string take(gchar* text) {
+inline std::string take_string(gchar* text) {
   return text != nullptr ? Owned<gchar>(text).get() : "";
 }
 
 inline std::string lower_case(const std::string& text) {
-  return take(g_ascii_strdown(text.c_str(), -1));
+  return take_string(g_ascii_strdown(text.c_str(), -1));
 }
 
 /// Whether the regular expression `pattern` occurs in `text`, ignoring case. The text is taken as
@@ -66,7 +66,7 @@ inline std::string as_utf8(const std::string& text) {
   if (g_utf8_validate(text.c_str(), -1, nullptr)) return text;
   gchar* converted =
       g_convert(text.c_str(), -1, "UTF-8", "WINDOWS-1252", nullptr, nullptr, nullptr);
-  return take(converted != nullptr ? converted : g_utf8_make_valid(text.c_str(), -1));
+  return take_string(converted != nullptr ? converted : g_utf8_make_valid(text.c_str(), -1));
 }
 
 inline std::string joined(const std::vector<std::string>& parts, const char* between) {
@@ -77,7 +77,7 @@ inline std::string joined(const std::vector<std::string>& parts, const char* bet
 
 /// The Unicode case folding of a name. Two names that differ only in case give the same result.
 inline std::string folded(const std::string& name) {
-  return take(g_utf8_casefold(as_utf8(name).c_str(), -1));
+  return take_string(g_utf8_casefold(as_utf8(name).c_str(), -1));
 }
 
 }  // namespace hpshift::tool

@@ -91,7 +91,7 @@ void Originals::protect_from(const Path& output) const {
                   " itself; choose another name or folder");
 }
 
-WholeFile::WholeFile(const Path& name) : name_(name), target_(name) {
+AtomicFile::AtomicFile(const Path& name) : name_(name), target_(name) {
   const bool is_stream = name == kStandardStream;
   struct stat old {};
   const bool exists = !is_stream && stat(name.c_str(), &old) == 0;
@@ -113,14 +113,14 @@ WholeFile::WholeFile(const Path& name) : name_(name), target_(name) {
   hidden_name_ = temporary_path_;
 }
 
-WholeFile::~WholeFile() {
+AtomicFile::~AtomicFile() {
   close(descriptor_);
   if (!hidden_name_.empty()) unlink(hidden_name_.c_str());
 }
 
 /// Opens a file that has no name, with Linux's O_TMPFILE. Libraries that need a path reach it
 /// through /proc. Returns false if either is not available.
-bool WholeFile::open_unnamed([[maybe_unused]] const Path& folder, [[maybe_unused]] int mode) {
+bool AtomicFile::open_unnamed([[maybe_unused]] const Path& folder, [[maybe_unused]] int mode) {
 #ifdef O_TMPFILE
   descriptor_ = open(folder.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, mode);
   if (descriptor_ < 0) return false;
@@ -133,7 +133,7 @@ bool WholeFile::open_unnamed([[maybe_unused]] const Path& folder, [[maybe_unused
 
 /// Gives the unnamed file a name. linkat() cannot replace a file, so if the target exists, the file
 /// gets a hidden name, which commit() then renames to the target.
-void WholeFile::link_unnamed() {
+void AtomicFile::link_unnamed() {
   Path name = target_;
   while (linkat(AT_FDCWD, temporary_path_.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) !=
          0) {
@@ -143,12 +143,12 @@ void WholeFile::link_unnamed() {
   if (name != target_) hidden_name_ = name;
 }
 
-void WholeFile::fill_from(const Path& other) const {
+void AtomicFile::fill_from(const Path& other) const {
   if (const int error = copy_file_contents(other, temporary_path_); error != 0) fail(error);
 }
 
-void WholeFile::set_attribute([[maybe_unused]] const char* name,
-                              [[maybe_unused]] const std::string& value) const {
+void AtomicFile::set_attribute([[maybe_unused]] const char* name,
+                               [[maybe_unused]] const std::string& value) const {
 #ifdef __linux__
   fsetxattr(descriptor_, name, value.data(), value.size(), 0);
 #endif
@@ -156,7 +156,7 @@ void WholeFile::set_attribute([[maybe_unused]] const char* name,
 
 /// Copies the owner, the mode and the access control list from the file that is being replaced, if
 /// there is one.
-void WholeFile::inherit_permissions() const {
+void AtomicFile::inherit_permissions() const {
   struct stat old {};
   if (stat(target_.c_str(), &old) != 0) return;
   // Only root may change a file's owner. Other users can at least set the group, if they are in it.
@@ -178,7 +178,7 @@ void WholeFile::inherit_permissions() const {
 #endif
 }
 
-void WholeFile::commit() {
+void AtomicFile::commit() {
   if (name_ == kStandardStream) {
     if (const int error = copy_file_contents(temporary_path_, name_); error != 0) fail(error);
     return;
@@ -190,7 +190,7 @@ void WholeFile::commit() {
   hidden_name_.clear();
 }
 
-void WholeFile::fail(int number) const {
+void AtomicFile::fail(int number) const {
   throw Failure(name_.string() + " cannot be written: " + g_strerror(number));
 }
 
@@ -206,7 +206,7 @@ InputFile::InputFile(const Path& name) : name_(name) {
     if (std::filesystem::is_directory(name)) throw Failure(name.string() + " is a folder");
     if (std::filesystem::is_regular_file(name)) return;
   }
-  copy_ = std::make_unique<WholeFile>(kStandardStream);
+  copy_ = std::make_unique<AtomicFile>(kStandardStream);
   const int error = copy_file_contents(name, path());
   if (error == ENOSPC) throw Failure(name.string() + " gave more than the temporary folder holds");
   if (error != 0) fail(error);

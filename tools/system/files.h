@@ -53,17 +53,17 @@ class Originals {
 /// For the standard output, the temporary file is in the system's temporary folder, and commit()
 /// copies it out. Most formats cannot be streamed, since their headers are completed last. Without
 /// commit(), such a file serves as scratch space.
-class WholeFile {
+class AtomicFile {
  public:
   /// Throws a Failure if no file of this name could be written.
-  explicit WholeFile(const Path& name);
-  WholeFile(const WholeFile&) = delete;
-  WholeFile& operator=(const WholeFile&) = delete;
-  ~WholeFile();
+  explicit AtomicFile(const Path& name);
+  AtomicFile(const AtomicFile&) = delete;
+  AtomicFile& operator=(const AtomicFile&) = delete;
+  ~AtomicFile();
 
   const Path& name() const { return name_; }
   /// The path of the temporary file. Write to this before commit().
-  const std::string& partial() const { return temporary_path_; }
+  const std::string& temporary_path() const { return temporary_path_; }
   /// Copies the contents of another file into the temporary file.
   void fill_from(const Path& other) const;
   /// Sets an extended attribute. Does nothing if the file system has none.
@@ -97,11 +97,11 @@ class InputFile {
   /// The name that the user gave, for messages.
   const Path& name() const { return name_; }
   /// The path to read the data from.
-  Path path() const { return copy_ ? Path(copy_->partial()) : name_; }
+  Path path() const { return copy_ ? Path(copy_->temporary_path()) : name_; }
 
  private:
   Path name_;
-  std::unique_ptr<WholeFile> copy_;
+  std::unique_ptr<AtomicFile> copy_;
 };
 
 }  // namespace hpshift::tool

@@ -56,11 +56,11 @@ AudioFile::AudioFile(const Path& name) : file_(name) {
   const std::string header = bytes_at(bytes, 0, 12);
   // A Standard MIDI File begins with MThd. RMID is the same inside a RIFF container.
   if (!header.starts_with("MThd") && !header.ends_with("RMID")) return;
-  rendered_ = std::make_unique<WholeFile>(kStandardStream);
+  rendered_ = std::make_unique<AtomicFile>(kStandardStream);
   try {
     Pipeline pipeline("filesrc name=in ! decodebin ! audioconvert ! wavenc ! filesink name=out");
     g_object_set(pipeline["in"].get(), "location", file_.path().c_str(), nullptr);
-    g_object_set(pipeline["out"].get(), "location", rendered_->partial().c_str(), nullptr);
+    g_object_set(pipeline["out"].get(), "location", rendered_->temporary_path().c_str(), nullptr);
     for (pipeline.start(); pipeline.wait();) continue;
   } catch (const Failure& failure) {
     throw Failure(name.string() +

@@ -36,7 +36,7 @@ class AudioFile {
   /// The name that the user gave, for messages.
   const Path& name() const { return file_.name(); }
   /// The path to read the audio from.
-  Path path() const { return rendered_ ? Path(rendered_->partial()) : file_.path(); }
+  Path path() const { return rendered_ ? Path(rendered_->temporary_path()) : file_.path(); }
   /// Throws `cause` again, with the file's name in front.
   [[noreturn]] void fail(const Failure& cause) const {
     throw Failure(name().string() + " could not be processed: " + cause.what());
@@ -45,7 +45,7 @@ class AudioFile {
  private:
   InputFile file_;
   /// The rendering of a MIDI file. Null for any other input.
-  std::unique_ptr<WholeFile> rendered_;
+  std::unique_ptr<AtomicFile> rendered_;
 };
 
 }  // namespace hpshift::tool

@@ -23,7 +23,8 @@ bool shows_progress = false;
 /// Replaces invalid UTF-8 and control characters, so that a file name or a tag cannot send escape
 /// sequences to the terminal. Cuts the text off after `most_characters`.
 std::string printable(const std::string& text, std::size_t most_characters = SIZE_MAX) {
-  const std::string valid = take(g_utf8_make_valid(text.data(), static_cast<gssize>(text.size())));
+  const std::string valid =
+      take_string(g_utf8_make_valid(text.data(), static_cast<gssize>(text.size())));
   std::string result;
   for (const char* at = valid.c_str(); *at != 0 && most_characters-- > 0;) {
     const char* next = g_utf8_next_char(at);

@@ -74,7 +74,7 @@ void paint(cairo_surface_t* surface, int top, const Spectrogram& spectrogram, fl
 
 void label(cairo_t* pen, double x, double y, const std::string& text) {
   cairo_move_to(pen, x, y);
-  cairo_show_text(pen, take(g_utf8_make_valid(text.c_str(), -1)).c_str());
+  cairo_show_text(pen, take_string(g_utf8_make_valid(text.c_str(), -1)).c_str());
 }
 
 /// Labels each C with its name and its frequency, labels the time axis, and puts a tick on both
@@ -85,7 +85,7 @@ void draw_axes(cairo_t* pen, int top, double seconds, const std::vector<double>&
   };
   cairo_set_source_rgb(pen, 0.85, 0.85, 0.85);
   for (int note = 36; note < Spectrogram::kHighestNote; note += 12) {
-    label(pen, 6, y_of(note) + 4, take(g_strdup_printf("C%d", note / 12 - 1)));
+    label(pen, 6, y_of(note) + 4, take_string(g_strdup_printf("C%d", note / 12 - 1)));
     label(pen, kLeftMargin + kPanelWidthPixels + 16, y_of(note) + 4,
           std::to_string(std::lround(440 * ratio_of(note - 69))) + " Hz");
   }
@@ -93,7 +93,8 @@ void draw_axes(cairo_t* pen, int top, double seconds, const std::vector<double>&
   for (int i = 0; i <= kTimeLabels; ++i) {
     label(pen, kLeftMargin + kPanelWidthPixels * i / double{kTimeLabels} - 8,
           top + kPanelHeightPixels + 15,
-          take(g_strdup_printf(seconds < 60 ? "%.1f s" : "%.0f s", seconds * i / kTimeLabels)));
+          take_string(
+              g_strdup_printf(seconds < 60 ? "%.1f s" : "%.0f s", seconds * i / kTimeLabels)));
   }
   cairo_set_source_rgb(pen, 0.3, 0.9, 1);
   for (const double note : notes) {
@@ -163,7 +164,8 @@ void Picture::draw(bool marks_notes, const std::string& caption) {
   }
   panel(first + kTopMargin, *before_, "Before");
   panel(first + kPanelWithMargins + kTopMargin, *after_, "After " + caption);
-  const cairo_status_t status = cairo_surface_write_to_png(surface.get(), file_.partial().c_str());
+  const cairo_status_t status =
+      cairo_surface_write_to_png(surface.get(), file_.temporary_path().c_str());
   if (status != CAIRO_STATUS_SUCCESS)
     throw Failure(file_.name().string() + " cannot be written: " + cairo_status_to_string(status));
 }

@@ -32,7 +32,7 @@ class Picture {
  private:
   void watch(const Processor& processor);
 
-  WholeFile file_;
+  AtomicFile file_;
   std::optional<Spectrogram> before_;
   std::optional<Spectrogram> after_;
   std::optional<PitchCurves> pitch_;

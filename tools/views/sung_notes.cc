@@ -52,7 +52,7 @@ void SungNotes::write(Remarks& remarks) {
   std::erase_if(notes_, [](const MelodyNote& note) {
     return note.end_seconds - note.start_seconds < kLeastWrittenSeconds;
   });
-  std::ofstream file(file_.partial(), std::ios::binary);
+  std::ofstream file(file_.temporary_path(), std::ios::binary);
   file << write_melody(notes_, channel_);
   if (!file.flush())
     throw Failure(file_.name().string() + " cannot be written: " + g_strerror(errno));

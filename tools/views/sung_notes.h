@@ -24,7 +24,7 @@ class SungNotes {
   void commit() { file_.commit(); }
 
  private:
-  WholeFile file_;
+  AtomicFile file_;
   /// The MIDI channel to write on, from 0 to 15. It is the one that `midi-channel` names, so that
   /// the same settings will follow the file when it is given back.
   long channel_ = 0;

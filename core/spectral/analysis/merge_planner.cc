@@ -61,7 +61,7 @@ std::span<const simd::Run> MergePlanner::find_runs(const Guide& guide) {
   // The runs get shorter from the top down, so the search can stop at the first that is too short.
   // Only the top one may be short for another reason: it is cut off by half the sample rate.
   for (int note = guide.notes.nearest(top_hz); note >= 0; --note) {
-    const Notes::Range certain = guide.notes.certain(note, Targets::kHysteresisRatio);
+    const Notes::Range certain = guide.notes.unambiguous_range(note, Targets::kHysteresisRatio);
     const double low_hz = std::max(certain.low_hz, bottom_hz);
     const double high_hz = std::min(certain.high_hz, top_hz);
     const simd::Run run{static_cast<std::int32_t>(bin_of(low_hz) + margin_bins_ + 1),

@@ -162,7 +162,7 @@ float BackingAnalyser::sum_peaks(Chroma& chroma) {
     const double offset = 2 * (bin[1] - bin[-1]) / (bin[-1] + 2 * bin[0] + bin[1]);
     const double semitones = semitones_in((static_cast<double>(k) + offset) * bin_hz / low_c_hz);
     chroma.add(semitones, bin[0]);
-    key_finder_.hear(semitones, bin[0]);
+    key_finder_.add_partial(semitones, bin[0]);
   });
   return smoothstep((tonal / total - kLeastTonalShare) / (kFullTonalShare - kLeastTonalShare));
 }
