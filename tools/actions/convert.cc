@@ -16,12 +16,17 @@ namespace {
 /// How many samples, of all channels together, are processed at a time.
 constexpr std::size_t kPieceSamples = 1 << 16;
 
+/// The format of the output: that of --format, or else that of the output's name.
+const Container& container_of(const Conversion& conversion) {
+  const Path name = conversion.ending.empty() ? conversion.output : Path(conversion.ending);
+  return Container::of(name);
+}
+
 /// The files that a conversion writes. Constructing this checks that they can be written, before
 /// any work is done.
 struct Outputs {
   explicit Outputs(const Conversion& conversion)
-      : container(
-            Container::of(conversion.ending.empty() ? conversion.output : Path(conversion.ending))),
+      : container(container_of(conversion)),
         kbits(conversion.kbits),
         audio(conversion.output),
         picture(conversion.picture),
