@@ -177,10 +177,11 @@ void check_usage(const Options& options) {
   if (options.track && !options.midi) throw Failure("--track needs --midi");
   if (options.key && options.midi) throw Failure("--key and --midi do not go together");
   if (options.key && options.backing) throw Failure("--key and --backing do not go together");
-  if (options.backing == kStandardStream &&
-      std::ranges::count(options.files.begin(), options.files.end() - (to_stream ? 1 : 0),
-                         Path(kStandardStream)) > 0)
-    throw Failure("the INPUT and --backing cannot both be the standard input");
+  const auto readers_of_stdin =
+      std::count(options.files.begin(), options.files.end() - (to_stream ? 1 : 0),
+                 Path(kStandardStream)) +
+      (options.midi == kStandardStream ? 1 : 0) + (options.backing == kStandardStream ? 1 : 0);
+  if (readers_of_stdin > 1) throw Failure("only one of the files can be -, the standard input");
   if (options.files.empty()) throw Failure("an INPUT is needed (see hpshift --help)");
   if (modes == 0 && options.files.size() == 1)
     throw Failure("an OUTPUT has to follow " + options.files[0].string());

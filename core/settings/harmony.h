@@ -27,6 +27,8 @@ struct Harmony {
     return follows_midi ? kMostParts
                         : kMostParts - static_cast<std::size_t>(std::ranges::count(steps, 0));
   }
+  /// There are parts, and they need a scale to count their steps in.
+  bool counts_steps() const { return !follows_midi && size() > 0; }
   bool operator==(const Harmony&) const = default;
 
   /// How many steps of the scale each part lies above the lead, or below it. 0 is no part.

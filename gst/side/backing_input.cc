@@ -53,7 +53,7 @@ void BackingInput::set_format(GstCaps* caps) {
   if (!gst_audio_info_from_caps(&info, caps))
     throw std::runtime_error("its caps do not describe raw audio");
   if (analyser_ && gst_audio_info_is_equal(&info, &info_)) return;
-  analyser_.reset();
+  const std::optional<BackingAnalyser> earlier = std::exchange(analyser_, std::nullopt);
   GstAudioInfo floats;
   gst_audio_info_set_format(&floats, GST_AUDIO_FORMAT_F32, info.rate, info.channels,
                             info.channels <= 64 ? info.position : nullptr);
@@ -63,6 +63,7 @@ void BackingInput::set_format(GstCaps* caps) {
   aligner_.reset();
   analyser_.emplace(Format{.rate = static_cast<double>(info.rate),
                            .channels = static_cast<std::size_t>(info.channels)});
+  if (earlier) analyser_->continue_from(*earlier);
 }
 
 void BackingInput::receive_event(GstPad* /*pad*/, EventPtr event) {
@@ -145,6 +146,7 @@ void BackingInput::ask_if_audio_is_live(Lock& lock) {
 /// only paused. It releases the lock to ask that, and to post the warning.
 void BackingInput::relax_sync(Lock& lock) {
   const bool is_first_time = sync_ == Sync::kExact;
+  const GstClockTimeDiff reached = reached_;
   lock.unlock();
   const bool is_paused = is_pipeline_paused(owner_);
   if (!is_paused && is_first_time) {
@@ -154,7 +156,8 @@ void BackingInput::relax_sync(Lock& lock) {
                         (nullptr));
   }
   lock.lock();
-  if (!is_paused) sync_ = is_first_time ? Sync::kDelayed : Sync::kFree;
+  // The backing may have moved, or have been flushed, while the lock was let go.
+  if (!is_paused && reached_ == reached) sync_ = is_first_time ? Sync::kDelayed : Sync::kFree;
 }
 
 Backing BackingInput::played_up_to(GstClockTimeDiff running_time) {

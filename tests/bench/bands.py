@@ -113,9 +113,10 @@ def score_recordings(folder):
         print(f"| {len(row)} real ensembles, {title} | {row.mean():.1f} | {row.min():.1f} |")
 
 
-folders = [Path(name).resolve() for name in sys.argv[1:]]
-with tempfile.TemporaryDirectory() as scratch:
-    os.chdir(scratch)
-    main()
-    for each in folders:
-        score_recordings(each)
+if __name__ == "__main__":
+    folders = [Path(name).resolve() for name in sys.argv[1:]]
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        main()
+        for each in folders:
+            score_recordings(each)

@@ -113,6 +113,8 @@ TEST(Backing, TheFindingsHaveItsKey) {
   const hpshift_findings found = renderer.back_with(perform(piece)).feed(input).effect().findings();
   EXPECT_EQ((found.root + (found.scale == 1 ? 3 : 0)) % 12, piece.major_root());
   EXPECT_GT(found.confidence, 0.5);
+  renderer.effect().reset();
+  EXPECT_EQ(renderer.effect().findings().confidence, 0);
 }
 
 TEST(Backing, GivingItInStepWithTheInputIsTheSameAsGivingItAhead) {

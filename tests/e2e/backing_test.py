@@ -36,6 +36,17 @@ class Backing(Case):
         command, pipeline = (decode(self.folder / f"{way}.wav") for way in ("command", "pipeline"))
         self.assertLess(np.abs(command - pipeline).max(), 1e-3)
 
+    def test_parts_count_in_a_scale_even_if_the_key_is_a_weak_guess(self):
+        voice = "/usr/share/pocketsphinx/test/data/cards/001.wav"
+        alone = self.succeed(HPSHIFT, voice, "out.wav", "preset=tune", "key=auto")
+        self.assertIn("nearest semitone", alone.stderr)
+        choir = self.succeed(HPSHIFT, voice, "out.wav", "preset=choir", "key=auto")
+        self.assertNotIn("nearest semitone", choir.stderr)
+
+    def test_only_one_file_can_be_the_standard_input(self):
+        done = self.attempt(HPSHIFT, "in.wav", "out.wav", "--backing", "-", "--midi", "-")
+        self.assertIn("only one of the files", done.stderr)
+
     def test_a_backing_without_notes_is_mentioned(self):
         write_tone(self.folder / "band.wav", 0, 1)
         done = self.succeed(HPSHIFT, "in.wav", "out.wav", "--backing", "band.wav")

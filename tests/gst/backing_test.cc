@@ -153,6 +153,18 @@ HP_TEST(live_audio_never_waits_and_keeps_the_last_notes) {
   fail_unless_equals_string(rig.complaints().c_str(), "");
 }
 
+HP_TEST(new_caps_of_the_backing_keep_its_notes) {
+  const Audio tone = tones({midi_hz(kHummedNote)}, 2);
+  Rig rig("hpshift");
+  BackingPlayer band(rig.element, true, audio_info(tone));
+  band.play(0, chord({51, 55, 58}, 0.5));
+  const GstAudioInfo other = audio_info(silence(0, 1, 48000));
+  g_autoptr(GstCaps) caps = gst_audio_info_to_caps(&other);
+  band.event(gst_event_new_caps(caps));
+  band.play(kSecond / 2, silence(1));
+  assert_hums(rig.push(tone).finish(), 1, 1.8, 67);
+}
+
 HP_TEST(messages_and_the_key_tell_of_the_backing) {
   Rig rig("hpshift preset=tune post-messages=true interval=1000000000");
   const Audio bar = chord({50.2, 54.2, 57.2}, 1)

@@ -29,10 +29,11 @@ std::string advice_on(const Recipe& recipe) {
            name_of(Key{.root = settings.root, .scale = presets_scale}) +
            ", write key=" + root_name(settings.root);
   }
-  const bool assumes_key = !recipe.has_word("^(root|scale|key|auto.key|notes|scala.file)$") &&
-                           (settings.strength > 0 || settings.steps != 0) && settings.root == 0 &&
-                           !settings.auto_key && !settings.notes && !settings.scala &&
-                           !settings.backing.gives_notes;
+  const bool assumes_key =
+      !recipe.has_word("^(root|scale|key|auto.key|notes|scala.file)$") &&
+      (settings.strength > 0 || settings.steps != 0 || settings.harmony.counts_steps()) &&
+      settings.root == 0 && !settings.auto_key && !settings.notes && !settings.scala &&
+      !settings.backing.gives_notes;
   if (!assumes_key) return "";
   return "snapping to " + key +
          (is_one_word && recipe.has_word("^pitch$")

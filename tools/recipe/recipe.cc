@@ -173,9 +173,10 @@ Recipe Recipe::for_input(const AudioFile& input) const {
 /// an estimate to use.
 bool Recipe::tunes_to_semitones(const KeySection& section) const {
   const Settings& settings = shift_.settings();
-  // The scale is kept if `steps` needs one to count in, or if the user has chosen the notes.
-  const bool needs_scale = settings.steps != 0 || shift_.is_given("scale") ||
-                           shift_.presets_scale() || settings.notes || settings.scala;
+  // The scale is kept if steps need one to count in, or if the user has chosen the notes.
+  const bool needs_scale = settings.steps != 0 || settings.harmony.counts_steps() ||
+                           shift_.is_given("scale") || shift_.presets_scale() || settings.notes ||
+                           settings.scala;
   return tunes_to_own_key() && section.is_weak() && !needs_scale;
 }
 

@@ -99,6 +99,13 @@ void BackingAnalyser::reset() noexcept {
   backing_ = {};
 }
 
+void BackingAnalyser::continue_from(const BackingAnalyser& earlier) noexcept {
+  chord_ = earlier.chord_;
+  recent_ = earlier.recent_;
+  key_finder_ = earlier.key_finder_;
+  backing_ = earlier.backing_;
+}
+
 bool BackingAnalyser::hear(std::span<const float>& samples) noexcept {
   const FlushToZero guard;
   const std::size_t hop = stft_.shape().hop();

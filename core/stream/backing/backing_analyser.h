@@ -25,6 +25,8 @@ class BackingAnalyser {
   explicit BackingAnalyser(Format format);
 
   void reset() noexcept;
+  /// Takes over what another analyser has heard, when the format changes within a track.
+  void continue_from(const BackingAnalyser& earlier) noexcept;
   Format format() const { return format_; }
 
   /// Takes interleaved samples up to the end of a hop, and removes them from the front of
