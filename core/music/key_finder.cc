@@ -41,7 +41,7 @@ constexpr double kClearMixAgreement = 0.7;
 constexpr double kMemorySeconds = 20;
 /// The confidence grows in proportion to the evidence, until there is this much.
 constexpr double kFullEvidenceSeconds = 7;
-/// The first key of a song is taken once it has fitted best for this long.
+/// The first key of a song is taken once it, or its relative, has fitted best for this long.
 constexpr double kFirstLeadSeconds = 1;
 /// To challenge the key that has been taken, another needs a correlation that is higher by this
 /// much.
@@ -95,6 +95,12 @@ Key key_of(std::size_t number) {
 
 std::size_t number_of(Key key) {
   return static_cast<std::size_t>(key.root) + (key.scale == kMajorScale ? 0 : 12);
+}
+
+/// Whether two keys are the same, or are a major key and its relative minor.
+bool have_same_notes(std::size_t number, std::size_t other) {
+  const auto major_root = [](std::size_t key) { return (key < 12 ? key : key + 3) % 12; };
+  return major_root(number) == major_root(other);
 }
 
 std::size_t best_of(const std::array<double, 24>& correlations) {
@@ -227,7 +233,7 @@ std::optional<std::size_t> KeyFinder::choose_with_hysteresis(const Correlations&
   const std::optional<std::size_t> held =
       has_key_ && guess_ ? std::optional(number_of(guess_->key)) : std::nullopt;
   const bool leads = !held || correlations[best] > correlations[*held] + kChallengeMargin;
-  if (std::exchange(leader_, best) != best) lead_seconds_ = 0;
+  if (!have_same_notes(std::exchange(leader_, best), best)) lead_seconds_ = 0;
   lead_seconds_ = leads ? lead_seconds_ + seconds : 0;
 
   const double needed_seconds = held ? std::clamp(kChallengeShare * song_seconds_,

@@ -103,7 +103,7 @@ class KeyFinder {
   bool has_key_ = false;
   /// The number of the key that fitted best in the last step.
   std::size_t leader_ = 0;
-  /// How long that key has been in the lead without a break.
+  /// How long that key, or its relative, has been in the lead without a break.
   double lead_seconds_ = 0;
   std::optional<Guess> guess_;
 };
