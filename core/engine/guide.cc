@@ -78,6 +78,9 @@ Guide Guide::of(Job job, const Settings& settings, const Circumstances& now) noe
       .formant_shift = settings.formant_shift,
       .reshapes = reshapes,
       .transients = settings.transients,
+      // Talk over music goes through the vocoder. A consonant swells, and a gate that is made for a
+      // drum hit would give it a hard edge, and up to twice its level.
+      .pre_echo_gate = job == Job::kStretch && now.is_talk ? 0 : settings.transients,
       .most_voices = settings.voices,
       .harmonics = harmonics,
       .vibrato = settings.vibrato,

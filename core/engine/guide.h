@@ -29,6 +29,8 @@ struct Guide {
     std::array<double, kMostParts> keys_hz{};
     /// What the LFO adds to the shift in this hop.
     double lfo_hz = 0;
+    /// The listener is running, and hears talk.
+    bool is_talk = false;
   };
 
   /// The instructions for the harmony parts of a lone voice.
@@ -89,6 +91,8 @@ struct Guide {
   /// Whether the spectral envelope has to be corrected, for `formants` or `formant_shift`.
   bool reshapes;
   double transients;
+  /// How far a new sound is kept from being heard before its onset, from 0 to 1; see Gate.
+  double pre_echo_gate;
 
   // Whole notes, harmony and the backing.
 

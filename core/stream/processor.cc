@@ -337,6 +337,7 @@ Guide Processor::guide_at(Frame frame) noexcept {
   Guide::Circumstances now = notes_.circumstances(settings_);
   now.lfo_hz =
       lfo_.offset_hz(settings_, seconds_at_frame_zero_ + static_cast<double>(frame) / format_.rate);
+  now.is_talk = listens_ && listener_.says(Listener::kIsTalk);
   return Guide::of(job_, settings_, now);
 }
 

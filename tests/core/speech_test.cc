@@ -48,6 +48,25 @@ TEST(Speech, AHissKeepsItsLevelAndTakesOnNoPitch) {
   }
 }
 
+TEST(Speech, OverMusicItsSyllablesKeepTheirShape) {
+  const Audio reader = dull_speech(3000);
+  const Audio bed = chord({96, 100, 103}, reader.seconds());
+  const Audio input = reader + std::pow(10, (db(reader, bed) - 15) / 20) * bed;
+  // How far the levels of the output, in pieces of 10 ms, stray from those of the input.
+  const auto error_db = [&](const std::string& words, double tempo) {
+    const Audio output = render(input, words + word("tempo", tempo));
+    std::vector<double> errors;
+    for (double time = 1.5; time < input.seconds() - 0.1; time += 0.01 * tempo) {
+      errors.push_back(std::abs(db(output.between(time / tempo, time / tempo + 0.01),
+                                   input.between(time, time + 0.01 * tempo))));
+    }
+    return quantile(errors, 0.9);
+  };
+  for (const double tempo : {0.75, 1.5}) {
+    EXPECT_LT(error_db("", tempo), error_db("content=music", tempo)) << tempo;
+  }
+}
+
 TEST(Speech, BeginsEachSyllableOnTime) {
   const Audio syllable = living_vowel([](double time) { return 120 + 60 * time; }, 0.3);
   const Audio input = silence(0.4).then(syllable).then(silence(0.3)).then(syllable);

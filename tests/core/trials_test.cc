@@ -79,7 +79,7 @@ TEST(WildRatios, AnEnvelopeKeepsThemAtItsEnds) {
 TEST(WildRatios, ThePlaceOfAMovedPartialStaysWithinWholeNumbers) {
   const SubBinTables tables(Window::kHann, 4);
   for (const double wild : kWildRatios) {
-    const SubBinTaps::Placement placement = tables.request.at(wild);
+    const SubBinTaps::Placement placement = tables.move.at(wild);
     EXPECT_LT(std::abs(placement.first_bin), 1 << 25) << wild;
     for (const float tap : placement.taps) EXPECT_LT(std::abs(tap), 2) << wild;
   }

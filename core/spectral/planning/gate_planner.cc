@@ -75,7 +75,7 @@ Gate GatePlanner::place(const FrameOnset& onset, const Guide& guide) const {
   const double in_phase = guide.plain_pitch ? onset.position : fade_start + fade / 2;
   return {.start = guide.additive_at_onsets ? fade_start : onset.position - kEarlySeconds * rate_,
           .length = guide.additive_at_onsets ? fade : kEarlySeconds * rate_,
-          .leak = static_cast<float>(1 - guide.transients),
+          .leak = static_cast<float>(1 - guide.pre_echo_gate),
           .includes_attack = guide.plain_pitch,
           .since_reset_seconds = (size_ / 2 - in_phase) / rate_};
 }

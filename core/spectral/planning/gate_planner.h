@@ -31,7 +31,7 @@ struct Gate {
   double start;
   /// How many samples it takes to open.
   double length;
-  /// The gain of the gate while it is shut, which is 1 - `transients`.
+  /// The gain of the gate while it is shut, which is 1 - Guide::pre_echo_gate.
   float leak;
   /// Enough of the frame passes the gate for the onset layer to be worth synthesising.
   bool opens = false;
