@@ -18,9 +18,6 @@ constexpr double kLoudSeconds = 2;
 constexpr double kLoudRiseDbPerSecond = 120;
 /// A step with this share of the power of the recent loud notes has a `loudness` of 1.
 constexpr float kLoudShare = 0.3F;
-/// With less than this share of the power of the recent loud notes, a period is only the room
-/// ringing after the voice has stopped.
-constexpr float kFaintShare = 1e-4F;
 /// Nothing under this power, -90 dBFS, is a voice.
 constexpr float kLeastVoicePower = 1e-9F;
 
@@ -63,8 +60,7 @@ void PitchTrack::hear(const SampleQueue& audio) noexcept {
     loud_power_ = loud_power_ < kLeastVoicePower
                       ? period.power
                       : std::clamp(period.power, decay_ * loud_power_, most_rise_ * loud_power_);
-    const bool voiced = period.power > kFaintShare * loud_power_ + kLeastVoicePower &&
-                        period.clarity > kVoicedClarity;
+    const bool voiced = period.power > kLeastVoicePower && period.clarity > kVoicedClarity;
     const double hz = rate_ / period.frames;
     melody_.append(
         {.period = period,

@@ -5,9 +5,6 @@
 namespace hpshift {
 namespace {
 
-/// A splice is deferred while the clarity of the period is under this.
-constexpr float kCleanClarity = 0.97F;
-
 /// A change of the reading speed up to this much is made at once. A larger one would be a corner in
 /// the waveform, which clicks, so it is spread over a few blocks.
 constexpr double kInstantSpeedChange = 0.06;
@@ -50,7 +47,7 @@ bool SoloVoice::needs_pitch(const Guide& guide) const {
 void SoloVoice::play(const SampleQueue& input, const PitchTrack& track, double position,
                      double tempo, const Guide& guide, Planes& block) noexcept {
   tune(track, position, tempo, guide);
-  splicer_.play(input, plan_request(track, position, tempo, guide), block);
+  splicer_.play(input, plan_request(position, tempo, guide), block);
   if (guide.reshapes || !level_.rests())
     level_.apply(power_at(input, position, block.length()), block);
 }
@@ -88,8 +85,7 @@ void SoloVoice::tune(const PitchTrack& track, double position, double tempo, con
 }
 
 /// Turns the ratio into what the splicer is to do.
-Splicer::Request SoloVoice::plan_request(const PitchTrack& track, double position, double tempo,
-                                         const Guide& guide) {
+Splicer::Request SoloVoice::plan_request(double position, double tempo, const Guide& guide) {
   const double ratio = Splicer::within_reach(ratio_);
   const double speed =
       guide.reshapes ? std::pow(ratio, 1 - guide.formants) * guide.formant_shift : ratio;
@@ -102,7 +98,6 @@ Splicer::Request SoloVoice::plan_request(const PitchTrack& track, double positio
           .ratio = plays_grains ? ratio : speed_,
           .speed = speed_,
           .period_frames = has_period ? rate_ / voice_.hz : 0,
-          .defers_splice = has_period && track.now().period.clarity < kCleanClarity,
           .returns_to_position = speed_ == 1 && tempo == 1,
           .catches_attacks = !has_period && !looks_ahead_};
 }

@@ -45,8 +45,7 @@ class SoloVoice {
 
  private:
   void tune(const PitchTrack& track, double position, double tempo, const Guide& guide);
-  Splicer::Request plan_request(const PitchTrack& track, double position, double tempo,
-                                const Guide& guide);
+  Splicer::Request plan_request(double position, double tempo, const Guide& guide);
 
   double rate_;
   bool looks_ahead_;

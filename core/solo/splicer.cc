@@ -21,8 +21,6 @@ constexpr double kWholeFrameError = 1e-4;
 /// The read offset stays within a range of this many periods. It is more than one, so that a jump
 /// does not land at the other end of the range, and set off a jump back.
 constexpr double kRangePeriods = 1.15;
-/// While a splice is deferred, the read offset may leave its range by this many periods.
-constexpr double kDeferralPeriods = 0.5;
 /// A crossfade takes one period of the output, and at least this long.
 constexpr double kLeastFadeSeconds = 0.003;
 
@@ -338,11 +336,10 @@ void Splicer::consider_a_jump(const SampleQueue& source, const Request& request)
   // It has to be able to read on to the end of a fade that begins a block from now.
   const double room = input_ahead_ - kFilterReachFrames -
                       std::max(drift, 0.0) * (fade + static_cast<double>(block_frames_));
-  const double deferral = request.defers_splice ? kDeferralPeriods * period : 0;
   const double most = std::min(kRangePeriods / 2 * period - drift * fade / 2, room);
   const double least = most - kRangePeriods * period;
-  const bool is_ahead = read_offset_ > std::min(most + deferral, room);
-  if (!is_ahead && read_offset_ >= least - deferral) return;
+  const bool is_ahead = read_offset_ > most;
+  if (!is_ahead && read_offset_ >= least) return;
   const double excess = (is_ahead ? most : least) - read_offset_;
   if (has_period) {
     start_splice(

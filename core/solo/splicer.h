@@ -52,8 +52,6 @@ class Splicer {
     /// The period of the sound. If it is 0, each jump is found by comparing waveforms, and the
     /// ratio has to equal the speed.
     double period_frames;
-    /// The period is unclear and a splice would be heard, so the reading may drift further first.
-    bool defers_splice = false;
     /// Nothing is to change, so the read offset goes back to 0, and the sound passes untouched.
     bool returns_to_position = false;
     /// At an attack, the reading catches up with the position at once, by short jumps, so that the
