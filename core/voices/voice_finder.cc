@@ -53,11 +53,6 @@ constexpr float kUncertaintyPerSpread = 2;
 /// It also grows by this many semitones times the ensemble score, since other notes disturb the
 /// measurement.
 constexpr float kUncertaintyPerScore = 2;
-/// This much is taken off the uncertainty, so that a clean voice has none, and is tuned by its own
-/// pitch exactly.
-constexpr float kIgnoredUncertainty = 0.02F;
-/// Outside an ensemble, the uncertainty is no more than this many semitones.
-constexpr float kMostUncertainty = 0.4F;
 /// In an ensemble, only the measured pitch of a lead is used. A lead has more than this share of
 /// the power.
 constexpr float kLeadDominance = 0.25F;
@@ -260,8 +255,7 @@ Voice VoiceFinder::make_voice(std::span<const Partial> partials, float power, fl
     // The more of the sound a voice is, the less the rest can disturb its pitch.
     const float uncertainty =
         kUncertaintyPerSpread * spread / weight + kUncertaintyPerScore * ensemble_.score();
-    voice.uncertainty_semitones = std::clamp(
-        uncertainty * (1 - square(voice.dominance)) - kIgnoredUncertainty, 0.0F, kMostUncertainty);
+    voice.uncertainty_semitones = uncertainty * (1 - square(voice.dominance));
   }
   return voice;
 }

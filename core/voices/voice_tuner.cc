@@ -12,8 +12,6 @@ constexpr double kTrackGapSeconds = 0.1;
 /// A voice continues a track only if it lies nearer than this to the track's last pitch. After a
 /// wider leap it starts a new track, so that its note is chosen at once.
 constexpr double kLeapSemitones = 1.5;
-/// The time constant with which a track forgets its loudest power.
-constexpr double kTrackLoudSeconds = 2;
 
 /// An ensemble's concert pitch is no longer corrected once it is this near to the scale's.
 constexpr double kStopCorrectingSemitones = 0.08;
@@ -70,7 +68,6 @@ std::size_t VoiceTuner::track_for(double semitones) {
     track = std::ranges::max_element(tracks_, {}, &Track::unheard_seconds);
     track->tuner.forget();
     track->melody.clear();
-    track->loud_power = 0;
   }
   track->unheard_seconds = 0;
   return static_cast<std::size_t>(track - tracks_.begin());
@@ -92,12 +89,7 @@ void VoiceTuner::follow(const Voices& voices, const Guide& guide) noexcept {
     const Voice& voice = voices.all[v];
     const double semitones = semitones_in(voice.hz) - tuning_error_;
     Track& track = tracks_[track_of_voice_[v] = track_for(semitones)];
-    const auto kept = static_cast<float>(1 - hop_seconds_ / kTrackLoudSeconds);
-    track.loud_power = std::max(voice.power, kept * track.loud_power);
-    track.melody.append({.period = {},
-                         .voiced = true,
-                         .semitones = semitones,
-                         .loudness = std::sqrt(voice.power / (track.loud_power + 1e-30F))});
+    track.melody.append({.period = {}, .voiced = true, .semitones = semitones, .loudness = 1});
   }
 }
 

@@ -46,9 +46,6 @@ class VoiceTuner {
     MelodyTuner tuner;
     /// The time since a voice was last added to the track.
     double unheard_seconds = HUGE_VAL;
-    /// A slowly decaying peak of the voice's power. A quiet moment counts less in the mean pitch of
-    /// a note.
-    float loud_power = 0;
   };
 
   std::size_t track_for(double semitones);

@@ -87,9 +87,9 @@ void Synthesiser::fill_layers(const Analysis& analysis, const Plan& plan, Layers
                                    remainder_rotations_, layers);
 }
 
-/// Advances the phase rotations of the remainders. While a partial is all remainder, or goes wholly
-/// to a target of its own, the rotation of its unused part follows that of the other. So the two
-/// parts are in phase when the partial begins to be split.
+/// Advances the phase rotations of the remainders. While a partial is all remainder, the rotation
+/// of its retuned part follows that of the remainder. So the two are in phase when the partial
+/// begins to be split.
 void Synthesiser::advance_remainder(const Analysis& analysis, const Plan& plan) {
   const std::span<const Partial> partials = analysis.peaks.partials;
   const double ratio = plan.harmonic_targets.remainder_ratio;
@@ -100,8 +100,6 @@ void Synthesiser::advance_remainder(const Analysis& analysis, const Plan& plan) 
       remainder_rotations_.set(i, (ratio - 1) * partials[i].hz * plan.gate->since_reset_seconds);
     if (harmonic_target.retuned_share == 0)
       rotations_.set(i, rotations_.shift_turns() + remainder_rotations_.offset_of(i));
-    if (harmonic_target.retuned_share == 1 && harmonic_target.weight < 1)
-      remainder_rotations_.set(i, rotations_.offset_of(i));
   }
 }
 
