@@ -11,7 +11,7 @@ endforeach
 command = executable('hpshift',
   'main.cc', preset_store_source,
   'actions/batch.cc', 'actions/convert.cc', 'actions/folders.cc', 'actions/output_names.cc', 'actions/play.cc',
-  'media/clock.cc', 'media/covers.cc', 'media/decoder.cc', 'media/encoding.cc', 'media/framing.cc',
+  'media/clock.cc', 'media/covers.cc', 'media/decoder.cc', 'media/encoding.cc', 'media/container_facts.cc',
   'media/reader.cc', 'media/source_tags.cc', 'media/tags.cc', 'media/tracks.cc', 'media/wav_chunks.cc',
   'media/writer.cc',
   'recipe/backing.cc', 'recipe/chain.cc', 'recipe/help.cc', 'recipe/key.cc', 'recipe/key_sections.cc',

@@ -6,7 +6,7 @@
 
 #include "transform/spectra.h"
 
-// Automatic gain controls that hold the output's energy to the input's. Both are integral
+// FrameLevel and BlockLevel hold the output's energy to the input's. Both are integral
 // controllers: they add up the energy that was wanted less the energy that was produced, and set a
 // gain that works this error off. The integrator is limited in proportion to the recent level
 // (anti-windup), so that a quiet passage is not made to correct the error of a loud one.

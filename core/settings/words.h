@@ -18,7 +18,8 @@ struct TextWord {
 
 /// `preset`, `key`, `to` and `harmony` for a shift, and none for a stretch.
 std::span<const TextWord> text_words(Job job);
-/// The name of every word of a job: its parameters, its tunings, `semitones` and the text words.
+/// The name of every word of a job: its parameters, `notes`, `scala-file`, `semitones` and the text
+/// words.
 std::vector<std::string> word_names(Job job);
 
 /// Turns *words* into Settings. A word is a name with a value, such as `preset=tune` or `key=Am`: a

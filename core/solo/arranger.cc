@@ -9,7 +9,8 @@
 namespace hpshift {
 namespace {
 
-/// A backing gives no scale to count steps in, so they have their mean size in a major scale.
+/// With a backing, the parts choose among all twelve semitones, and a step counts as the mean step
+/// of a major scale.
 constexpr double kSemitonesPerStep = 12.0 / 7;
 /// A part looks this many notes above and below its usual place.
 constexpr int kNotesTried = 4;
@@ -132,6 +133,9 @@ double Arranger::best_note(std::size_t part, const Guide::Parts& parts, const Ba
     if (follows_chord) {
       score += fit_to_chord(*backing, hz) + blend_with_others(part, hz);
       if (is_unison(hz, notes_hz_[part])) score += lead_holds ? kHoldScore : kCommonToneScore;
+    } else if (offset != 0) {
+      // Any other note is only for a part whose usual one is taken.
+      score += blend_with_others(part, hz);
     }
     if (score > best_score) std::tie(best_score, best_hz) = std::pair(score, hz);
   }

@@ -36,13 +36,13 @@ constexpr float kLeastVowelClarity = 0.3F;
 
 }  // namespace
 
-Choir::Choir(Format format, std::size_t block_frames, std::size_t lead_frames)
+Choir::Choir(Format format, std::size_t block_frames, std::size_t ahead_frames)
     : channels_(format.channels),
       block_(channels_, block_frames),
       control_step_(
           smoothing(static_cast<double>(block_frames) / format.rate, kChoirControlSeconds)),
       pending_(channels_ + 1,
-               lead_frames + block_frames +
+               ahead_frames + block_frames +
                    static_cast<std::size_t>(kLongestPartDelaySeconds * format.rate)) {
   singers_.reserve(kMostParts);
   for (const Character& character : kCharacters) {
@@ -73,6 +73,7 @@ void Choir::play(const SampleQueue& input, const PitchTrack& track, const SoloVo
     HarmonyPart::Cue cue{.position = position,
                          .lead_semitones = 0,
                          .lead_note_hz = lead_note_hz.value_or(0),
+                         .transposition_semitones = semitones_in(guide.pitch),
                          .note_hz = 0,
                          .glide_seconds = guide.glide_ms / 1000,
                          .formant_shift = guide.formant_shift};
@@ -93,15 +94,19 @@ void Choir::play(const SampleQueue& input, const PitchTrack& track, const SoloVo
 void Choir::seat(const Guide::Parts& parts) {
   // `level` crossfades the amplitudes of the lead and of all the parts, at a constant power.
   const double all_share = square(parts.level) / (square(parts.level) + square(1 - parts.level));
-  const Harmony& harmony = parts.harmony;
+  // With MIDI, a key that the lead is singing counts too. Its share of the power stays with the
+  // lead.
   const std::size_t count =
-      harmony.follows_midi
+      parts.harmony.follows_midi
           ? kMostParts - static_cast<std::size_t>(std::ranges::count(parts.keys_hz, 0.0))
-          : harmony.size();
+          : parts.harmony.size();
   const auto share = static_cast<float>(all_share / std::max(static_cast<double>(count), 1.0));
-  const auto* place = kPlaces[harmony.size() - 1].begin();
+  std::size_t singing = 0;
+  for (std::size_t i = 0; i < singers_.size(); ++i) singing += arranger_.note_hz(i) > 0 ? 1 : 0;
+  if (singing == 0) return;
+  const auto* place = kPlaces[singing - 1].begin();
   for (std::size_t i = 0; i < singers_.size(); ++i) {
-    if (!harmony.follows_midi && harmony.steps[i] == 0) continue;
+    if (arranger_.note_hz(i) == 0) continue;
     Singer& singer = singers_[i];
     const float pan = channels_ == 2 ? static_cast<float>(parts.spread) * *place++ : 0;
     const float step = singer.part.presence() > 0 ? control_step_ : 1;

@@ -10,15 +10,16 @@
 
 namespace hpshift {
 
-/// The harmony parts of a lone voice, and their mix with the lead.
+/// The harmony parts of a lone voice, and their mix with the lead. The input, its pitch track and
+/// the lead's note go in, and the parts are added to the output.
 ///
-/// The parts sing only while the voice has a pitch. Whatever share of the power they take is taken
-/// from the lead. So the level stays that of the input, and a consonant or a breath comes from the
-/// lead alone, once and at its full level.
+/// The parts sing only while the voice has a pitch, and end within 25 ms of a vowel. Whatever share
+/// of the power they take is taken from the lead. So the level stays that of the input, and a
+/// consonant or a breath comes from the lead alone, and is heard once.
 class Choir {
  public:
-  /// The parts may be played up to `lead_frames` ahead of the output that they are mixed into.
-  Choir(Format format, std::size_t block_frames, std::size_t lead_frames);
+  /// The parts may be played up to `ahead_frames` ahead of the output that they are mixed into.
+  Choir(Format format, std::size_t block_frames, std::size_t ahead_frames);
 
   /// The next block that is played belongs at `first` in the output.
   void reset(Frame first) noexcept;

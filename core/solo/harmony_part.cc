@@ -10,8 +10,9 @@ constexpr double kPartFadeSeconds = 0.006;
 /// A part's pitch wanders this far either way. That is too little to sound out of tune, and enough
 /// to keep the overtones that it shares with another voice from fusing with them.
 constexpr double kWanderSemitones = 0.04;
-/// The furthest that a part can be from the sung pitch, with a margin for the wandering.
-constexpr double kPartReachSemitones = 24.5;
+/// The furthest that a part can be from the note that is sung. It is the splicer's two octaves,
+/// less room for the correction of the singer's pitch.
+constexpr double kPartReachSemitones = 23.5;
 
 }  // namespace
 
@@ -46,8 +47,9 @@ bool HarmonyPart::play(const SampleQueue& input, const PitchTrack& track, const 
 void HarmonyPart::follow_pitch(const PitchTrack& track, const Cue& cue) {
   double interval = semitones_in(cue.note_hz / cue.lead_note_hz);
   // A note that is out of reach is sung in the nearest octave that is not.
-  if (const double excess = std::abs(interval) - kPartReachSemitones; excess > 0)
-    interval -= std::copysign(12 * std::ceil(excess / 12), interval);
+  const double from_sung = interval + cue.transposition_semitones;
+  if (const double excess = std::abs(from_sung) - kPartReachSemitones; excess > 0)
+    interval -= std::copysign(12 * std::ceil(excess / 12), from_sung);
   if (fade_ == 0) {
     glide_semitones_ = 0;
   } else if (interval != interval_semitones_) {

@@ -20,6 +20,8 @@ class HarmonyPart {
     double lead_semitones;
     /// The note that the lead is tuned to.
     double lead_note_hz;
+    /// How far `pitch` has moved the lead from what is sung.
+    double transposition_semitones;
     /// The part's own note. If it is 0, the part fades out at the pitch that it has.
     double note_hz;
     /// How long it takes to reach a new note.

@@ -42,8 +42,8 @@ class Melody {
   /// A pause of this length ends a phrase.
   static constexpr double kPauseSeconds = 0.03;
 
-  /// The points come `step_seconds` apart. Beyond the past that a note is judged by, it keeps
-  /// `ahead_seconds` more, for a caller that looks ahead.
+  /// The points come `step_seconds` apart. It keeps those of the last 0.4 s, plus `ahead_seconds`
+  /// for a caller whose present lies that far behind the newest point.
   Melody(double step_seconds, double ahead_seconds);
 
   void clear() noexcept;

@@ -19,8 +19,7 @@ constexpr double kLeastMeanSeconds = 0.21;
 constexpr double kNoteAttackSeconds = 0.12;
 
 /// A voice keeps its note past the midpoint to the next, by this many semitones times the square of
-/// the step between them. That is 10 cents for a semitone, and 40 for a whole tone or more. So it
-/// never keeps one note while it is within 30 cents of another.
+/// the step between them. That is 10 cents for a semitone, and 40 for a whole tone or more.
 constexpr double kHysteresisPerSquaredStep = 0.1;
 /// There is no hysteresis for this long at the start of a note, while its mean is still in doubt.
 constexpr double kNoHysteresisSeconds = 0.06;
@@ -49,9 +48,9 @@ constexpr double kUsualCorrectionSemitones = 3;
 /// hardly changes it.
 constexpr double kUsualCorrectionSeconds = 1.2;
 
-/// Of two notes, the one that a backing has played twice as much moves the midpoint between them by
-/// this much. So a sour note falls into the key, and one that is sung well stays, in the key or
-/// not.
+/// Of two notes, the one that a backing has played more moves the midpoint between them away from
+/// itself. The distance grows by this much for each doubling of the ratio of their weights. So a
+/// sour note falls into the key, and one that is sung well stays, in the key or not.
 constexpr double kLeanSemitonesPerDoubling = 0.2;
 /// The midpoint moves no further than this for a backing.
 constexpr double kMostLeanSemitones = 0.18;
@@ -127,7 +126,8 @@ int MelodyTuner::note_for(double hz, bool may_hold, const Guide& guide) const {
   const Notes& notes = guide.notes;
   const int nearest = notes.nearest(hz);
   const int other = notes.within(nearest + (hz < notes.hz(nearest) ? -1 : 1));
-  // A hold would keep a note that lies on the midpoint from going the way of `ties`.
+  // If `ties` is set, it alone decides. Hysteresis or a lean would overrule it for a pitch on the
+  // midpoint.
   if (notes.tie_ratio(nearest) != 1) return nearest;
   const auto holds = [&](int note) {
     return may_hold && choice_ && is_same_note(notes.hz(note), choice_->note_hz);
@@ -167,30 +167,31 @@ double MelodyTuner::find_subharmonic(double semitones, bool is_young, double sec
 }
 
 void MelodyTuner::choose(const Melody& melody, std::ptrdiff_t now, double seconds,
-                         const Guide& guide, bool may_scoop) noexcept {
+                         const Guide& guide, bool is_soloist) noexcept {
   const Melody::Span sung = sung_note(melody, now);
   const double semitones = melody[now].semitones;
   const double measured_mean = mean_of(melody, sung, now);
   const double subharmonic =
-      may_scoop ? find_subharmonic(measured_mean, melody.seconds_of(sung) < kSubharmonicSeconds,
-                                   seconds, guide)
-                : 0;
+      is_soloist ? find_subharmonic(measured_mean, melody.seconds_of(sung) < kSubharmonicSeconds,
+                                    seconds, guide)
+                 : 0;
   const double mean = measured_mean + subharmonic;
   const double hz = std::max(guide.pitch * ratio_of(mean) + guide.shift_hz, 1.0);
   const int note = note_for(
-      hz, now - sung.begin > melody.steps_in(may_scoop ? kNoHysteresisSeconds : kLeastMeanSeconds),
+      hz, now - sung.begin > melody.steps_in(is_soloist ? kNoHysteresisSeconds : kLeastMeanSeconds),
       guide);
   Choice next{.mean_semitones = mean,
               .subharmonic_semitones = subharmonic,
               .note_hz = guide.notes.hz(note),
               .stepped_hz = guide.notes.hz(note, guide.steps)};
 
-  if (may_scoop && sung.end == melody.end()) {
+  if (is_soloist && sung.end == melody.end()) {
     const double known_seconds = melody.seconds_of(sung);
     next.mean_semitones +=
         std::max(1 - known_seconds / kSettledMeanSeconds, 0.0) *
         std::clamp(semitones - measured_mean, -kMeanLagSemitones, kMeanLagSemitones);
-    // A voice whose mean is taken to be on the note is not moved.
+    // The correction is the distance from the mean to the note. It is faded in by starting with the
+    // mean on the note, and letting it go to its true place.
     const double off = semitones_in(next.note_hz / hz);
     if (std::abs(off) < kMostFadedSemitones && guide.notes.tie_ratio(note) == 1)
       next.mean_semitones += off * std::min(2 * guide.vibrato, 1.0) *

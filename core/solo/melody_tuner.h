@@ -26,10 +26,11 @@ class MelodyTuner {
   /// Ends a phrase. The next note is chosen without regard to the last, and is reached with no
   /// glide.
   void forget() noexcept { choice_.reset(); }
-  /// Chooses the note for the voiced point `now`. The next choice will follow in `seconds`. A voice
-  /// that `may_scoop`, as a singer does, is corrected less at the start of a note.
+  /// Chooses the note for the voiced point `now`. The next choice will follow in `seconds`. A
+  /// soloist, unlike a voice of an ensemble, is corrected less at the start of a note, and is
+  /// checked for subharmonics there.
   void choose(const Melody& melody, std::ptrdiff_t now, double seconds, const Guide& guide,
-              bool may_scoop) noexcept;
+              bool is_soloist) noexcept;
   /// Moves on by `seconds`, in which the voice has the pitch `semitones`. Returns the factor for
   /// that pitch. A note has to have been chosen.
   double advance(double semitones, double seconds, const Guide& guide) noexcept;

@@ -43,11 +43,11 @@ constexpr double kHeldLagMargin = 0.2;
 
 /// Above this, the ringing of a formant or a hiss is likelier than a sung pitch.
 constexpr double kHighestVoiceHz = 1400;
-/// A whistle may lie higher than a voice. Enough of its periods are fitted together to bring their
-/// frequency under this.
-constexpr double kLowestWhistleHz = 1200;
-/// A sound counts as a whistle only if its aperiodicity is under this.
-constexpr float kMostWhistleAperiodicity = 0.08F;
+/// A very periodic sound above this frequency, such as a whistle, is fitted over several periods at
+/// once.
+constexpr double kHighestFittedHz = 1200;
+/// A sound counts as that periodic if its aperiodicity is under this.
+constexpr float kMostPureAperiodicity = 0.08F;
 
 /// A lag with a greater aperiodicity than this, as in a mix, is not worth a fit.
 constexpr float kMostFittedAperiodicity = 0.4F;
@@ -131,8 +131,8 @@ const Period& PeriodTracker::follow(const SampleQueue& audio) noexcept {
   correlate();
   auto [lag, aperiodicity] = choose_lag();
   // A whistle is fitted over several periods, since one is only a few samples long.
-  const bool is_whistle = aperiodicity < kMostWhistleAperiodicity && lag >= low_rate_ / kHighestHz;
-  const double periods = is_whistle ? std::ceil(low_rate_ / kLowestWhistleHz / lag) : 1;
+  const bool is_pure = aperiodicity < kMostPureAperiodicity && lag >= low_rate_ / kHighestHz;
+  const double periods = is_pure ? std::ceil(low_rate_ / kHighestFittedHz / lag) : 1;
   lag *= periods;
   const bool is_pitch = lag >= low_rate_ / kHighestVoiceHz;
   // The last fit is the better start, if the note has not moved.
@@ -180,7 +180,8 @@ const float* PeriodTracker::latest(std::size_t count) const {
 /// Adds the step to the running correlation at every lag.
 void PeriodTracker::correlate() {
   const float* now = latest(step_);
-  // The energy of a step at each lag is known from the last, but for the shortest lags.
+  // The energies at most lags are those of the last step, moved along. Only those of the shortest
+  // lags are new.
   float* newest = std::copy(energies_[0] + step_, energies_[0] + lags_ + 1, energies_[0]);
   kernels().multiply(now + 1 - step_, now + 1 - step_, scratch_[0], 2 * step_);
   kernels().filter(scratch_[0], ones_.data(), step_, newest, step_);

@@ -16,6 +16,7 @@ struct Period {
   double frames = 1;
   /// The place in the stream, in frames, that the measurement describes.
   double centre = 0;
+  /// The squared amplitude of a sine with the same power, summed over the channels.
   float power = 0;
   /// The correlation of the signal with itself one period earlier, from 0 to 1, below about 1 kHz.
   float clarity = 0;

@@ -61,7 +61,7 @@ void SoloVoice::tune(const PitchTrack& track, double position, double tempo, con
   has_just_chosen_ = has_note && (frames_to_choice_ == choice_frames_ || !tuner_.note_hz());
   if (has_just_chosen_) {
     tuner_.choose(track.melody(), track.last_voiced_up_to(position + frames_to_choice_ / 2),
-                  choice_frames_ / rate_, guide, /*may_scoop=*/true);
+                  choice_frames_ / rate_, guide, /*is_soloist=*/true);
   }
   if (!has_note) tuner_.forget();
   if (!snaps) ratio_ = guide.pitch;

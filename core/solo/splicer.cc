@@ -303,10 +303,10 @@ void Splicer::start_grain(const SampleQueue& source, const Request& request) {
                     ? off
                     : std::clamp(kPulsePull * std::abs(pulse) * off, -kMostPull, kMostPull));
 
-  // Whole periods are then added or taken away. That puts the reading on time halfway through the
-  // two grains for which it is heard, and keeps it from passing the end of the input.
+  // Whole periods are then added or taken away, so that the read offset is near 0 in the middle of
+  // the time for which this reading is heard. That time is two grains: one fading in, and one
+  // fading out. The reading must also not pass the end of the input.
   const double drift = grain * (request.speed - request.tempo);
-  // The largest read offset that leaves enough input for a crossfade that begins a block from now.
   const double room = input_ahead_ - kFilterReachFrames - 2 * std::max(drift, 0.0);
   const double most = std::min(period / 2 - drift, room);
   read_offset_ -= period * std::ceil((read_offset_ - most) / period);
@@ -333,7 +333,7 @@ void Splicer::consider_a_jump(const SampleQueue& source, const Request& request)
   const double fade = std::max(periods_of_fade * period, least_fade);
   if (request.returns_to_position) return start_splice(0, fade, 1);
 
-  // It has to be able to read on to the end of a fade that begins a block from now.
+  // The largest read offset that leaves enough input for a crossfade that begins a block from now.
   const double room = input_ahead_ - kFilterReachFrames -
                       std::max(drift, 0.0) * (fade + static_cast<double>(block_frames_));
   const double most = std::min(kRangePeriods / 2 * period - drift * fade / 2, room);
@@ -375,7 +375,8 @@ void Splicer::start_matched_jump(const SampleQueue& source, const Request& reque
       jump = -std::lerp(shortest, request.catches_attacks ? longest : kHissJumps * longest, share);
       similarity = 0;
     }
-    // Reading between the samples dulls the top of a hiss, and only a period needs it.
+    // Reading between the samples dulls the top of a hiss, and only a periodic sound needs that
+    // precision.
     jump = std::round(place + jump) - place;
   }
   last_jump_ = std::max(std::abs(jump), attack_jump_frames_);

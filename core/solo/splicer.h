@@ -62,6 +62,7 @@ class Splicer {
   /// Whether a Request may have a period of 0. Comparing waveforms takes memory.
   enum class Periods { kAlwaysKnown, kMayBeUnknown };
 
+  /// `block_frames` is a multiple of four.
   Splicer(std::size_t rows, std::size_t block_frames, double rate,
           Periods periods = Periods::kMayBeUnknown);
 
@@ -121,9 +122,9 @@ class Splicer {
   std::size_t splice_frames_ = 0;
   /// How much of that splice is still to play. It is 0 between splices.
   std::size_t splice_left_ = 0;
-  /// The old reading fades out over this much at the start of the splice, and the new one fades in
-  /// over this much at its end. Only in a grain that lowers the pitch is it shorter than the
-  /// splice.
+  /// The length of each of the two fades. The old reading fades out from the start of the splice,
+  /// and the new one fades in up to the splice's end. The fades are as long as the splice, except
+  /// in a grain that lowers the pitch.
   double fade_frames_ = 0;
   /// The correlation of the two waveforms that are being crossfaded.
   float similarity_ = 1;

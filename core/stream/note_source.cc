@@ -71,8 +71,8 @@ double NoteSource::concert_pitch_hz(const Settings& settings) const {
   return settings.tuning_hz * ratio_of(guess ? guess->detuning.value_or(0) : 0);
 }
 
-/// The notes of `grid` from a root that lies `root` semitones above middle C, at the concert pitch
-/// in use.
+/// The notes of a grid on this root. They are tuned to `tuning`, unless a backing gives the concert
+/// pitch.
 Notes NoteSource::on_root(const NoteGrid& grid, int root, const Settings& settings) const {
   const double a4_hz = settings.backing.gives_concert_pitch ? backing_.a4_hz : settings.tuning_hz;
   return {grid, root_hz(root, a4_hz), settings.ties};

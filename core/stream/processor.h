@@ -96,7 +96,8 @@ class Processor {
   Frame keys_frame() const noexcept {
     return std::max(control_frame() + static_cast<Frame>(hop_frames() / 2), first_ + 1);
   }
-  /// Sets those MIDI keys. While any are held, they are the notes to snap to. Call it after set().
+  /// Sets those MIDI keys. While any are held, they are the notes to snap to, or with
+  /// `harmony=midi` the notes of the parts. Call it after set().
   void set_keys(const Keyboard& keyboard) noexcept { notes_.set_keys(keyboard, settings_); }
   /// Sets the keys from a queue whose times are positions in the input.
   void follow(MidiQueue& midi) noexcept {
@@ -148,7 +149,7 @@ class Processor {
   Frame output_due() const { return std::llround(time_.to_output(frames_written())); }
   /// The most frames of output that are ever due, but not yet ready.
   std::size_t latency_frames() const { return latency_frames(settings_.limiter); }
-  /// The same as if the setting `limiter` had this value.
+  /// What the latency would be with the limiter on, or off.
   std::size_t latency_frames(bool with_limiter) const;
   std::size_t hop_frames() const { return lanes_.current().timing.hop; }
 
@@ -195,7 +196,8 @@ class Processor {
   KeyFollower key_follower_;
   /// The framing that the settings ask for. The lanes may not have reached it yet.
   Framing framing_;
-  /// The position in the input from which the latest `lookahead` counts as steady.
+  /// A `lookahead` that keeps changing is debounced. This is the position in the input up to which
+  /// a further change has to wait.
   Frame lookahead_settled_ = 0;
   /// Whether that `lookahead` is being held back until then.
   bool lookahead_waits_ = false;

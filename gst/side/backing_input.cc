@@ -46,8 +46,7 @@ void BackingInput::audio_restarted() {
 
 /* The pad's thread */
 
-/// Builds the converter and the analyser for new caps. The analysis starts afresh, unless the
-/// format is the same.
+/// Builds the converter and the analyser for new caps. What has been heard so far is kept.
 void BackingInput::set_format(GstCaps* caps) {
   GstAudioInfo info;
   if (!gst_audio_info_from_caps(&info, caps))
@@ -72,10 +71,8 @@ void BackingInput::receive_event(GstPad* /*pad*/, EventPtr event) {
     gst_event_parse_caps(event.get(), &caps);
     set_format(caps);
   }
-  change_and_notify([&] {
-    starts_anew_ |= GST_EVENT_TYPE(event.get()) == GST_EVENT_STREAM_START;
-    follow(event.get());
-  });
+  if (GST_EVENT_TYPE(event.get()) == GST_EVENT_STREAM_START && analyser_) analyser_->start_track();
+  change_and_notify([&] { follow(event.get()); });
 }
 
 /// The samples of a buffer as interleaved floats. They are valid until the next call.
@@ -145,19 +142,21 @@ void BackingInput::ask_if_audio_is_live(Lock& lock) {
 /// Handles a stall of the backing by moving on to the next kind of Sync, unless the pipeline is
 /// only paused. It releases the lock to ask that, and to post the warning.
 void BackingInput::relax_sync(Lock& lock) {
-  const bool is_first_time = sync_ == Sync::kExact;
   const GstClockTimeDiff reached = reached_;
   lock.unlock();
   const bool is_paused = is_pipeline_paused(owner_);
-  if (!is_paused && is_first_time) {
-    GST_ELEMENT_WARNING(owner_, STREAM, FAILED,
-                        ("The backing has stood still for three seconds, so it is followed late. "
-                         "If it comes from a tee, put a queue in each branch of that."),
-                        (nullptr));
-  }
   lock.lock();
   // The backing may have moved, or have been flushed, while the lock was let go.
-  if (!is_paused && reached_ == reached) sync_ = is_first_time ? Sync::kDelayed : Sync::kFree;
+  if (is_paused || reached_ != reached) return;
+  sync_ = sync_ == Sync::kExact ? Sync::kDelayed : Sync::kFree;
+  const char* outcome = sync_ == Sync::kDelayed ? "followed late" : "no longer waited for";
+  lock.unlock();
+  GST_ELEMENT_WARNING(owner_, STREAM, FAILED,
+                      ("The backing has stood still for three seconds, so it is %s. If it comes "
+                       "from a tee, put a queue in each branch of that.",
+                       outcome),
+                      (nullptr));
+  lock.lock();
 }
 
 Backing BackingInput::played_up_to(GstClockTimeDiff running_time) {
@@ -173,7 +172,7 @@ Backing BackingInput::played_up_to(GstClockTimeDiff running_time) {
              is_short_of(time);
     };
     if (waits()) ask_if_live(lock);
-    if (!audio_has_sought_) {
+    if (!audio_seek_done_) {
       if (queue_.is_full()) changed_.notify_all();
       queue_.play_up_to(time);
     }

@@ -13,10 +13,10 @@ namespace hpshift::gst {
 /// come out. The pad's streaming thread runs a BackingAnalyser, and queues its results by running
 /// time.
 ///
-/// Live audio never waits for the backing. Other audio does, so that a render is the same every
-/// time. That could deadlock: a backing is often also played, through a tee and a mixer, and may
-/// then itself be waiting for the audio. So if the backing stalls for too long, the audio relaxes
-/// its timing, as Sync describes.
+/// If the audio or the backing is live, the audio never waits. Otherwise it does, so that a render
+/// is the same every time. That could deadlock: a backing is often also played, through a tee and a
+/// mixer, and may then itself be waiting for the audio. So if the backing stalls for too long, the
+/// audio relaxes its timing, as Sync describes.
 class BackingInput final : public SideInput {
  public:
   /// `owner` is the element, whose audio comes in on its pad `sink`.

@@ -112,7 +112,7 @@ Keyboard MidiInput::keys_before(GstClockTimeDiff running_time, GstClockTimeDiff 
   Lock lock(mutex_);
   ask_if_live(lock);
   while (true) {
-    if (!audio_has_sought_) {
+    if (!audio_seek_done_) {
       if (queue_.is_full()) changed_.notify_all();
       queue_.play_before(running_time);
     }

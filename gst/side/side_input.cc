@@ -68,7 +68,7 @@ void SideInput::follow(GstEvent* event) {
       flushing_ = true;
       break;
     case GST_EVENT_FLUSH_STOP:
-      flushing_ = audio_has_sought_ = false;
+      flushing_ = audio_seek_done_ = false;
       last_flush_ = gst_event_get_seqnum(event);
       start_anew(Restart::kFlush);
       break;
@@ -117,7 +117,7 @@ void SideInput::interrupt_audio() {
 void SideInput::restart_audio() {
   change_and_notify([&] {
     audio_interrupted_ = audio_ended_ = false;
-    audio_has_sought_ = seeks_ > 0;
+    audio_seek_done_ = seeks_ > 0;
     audio_restarted();
   });
 }
@@ -157,7 +157,7 @@ bool SideInput::seek(EventPtr event, const std::function<bool()>& seek_audio) {
   });
   followed = followed || (sought && gst_pad_push_event(pad.get(), event.release()));
   change_and_notify([&] {
-    if (--seeks_ == 0) audio_has_sought_ = false;
+    if (--seeks_ == 0) audio_seek_done_ = false;
     must_not_block_ = false;
     if (!followed) ended_ |= had_ended;
   });

@@ -18,9 +18,9 @@ namespace hpshift::gst {
 ///
 /// The side input and the audio each have their own streaming thread, and are synchronised by
 /// running time. The side input puts what it receives into a queue, and the audio takes from that
-/// for each hop. Unless the side input is live, each may wait for the other: the audio until the
-/// side input has come far enough, and the side input while its queue is full. A seek of the audio
-/// is passed on to the side input's source.
+/// for each hop. Unless the side input is live, each may wait for the other (BackingInput adds its
+/// own rules): the audio until the side input has come far enough, and the side input while its
+/// queue is full. A seek of the audio is passed on to the side input's source.
 ///
 /// Its mutex is the innermost lock: no function of GStreamer that locks is called while it is held.
 class SideInput {
@@ -101,7 +101,7 @@ class SideInput {
   bool is_connected() const { return !audio_interrupted_ && linked_ && active_; }
   /// Whether the side input has yet to reach this running time, and is expected to.
   bool is_short_of(GstClockTimeDiff time) const {
-    return audio_has_sought_ || flushing_ || (!ended_ && reached_ < time);
+    return audio_seek_done_ || flushing_ || (!ended_ && reached_ < time);
   }
 
   std::mutex mutex_;
@@ -117,7 +117,7 @@ class SideInput {
   GstClockTimeDiff reached_ = 0;
   /// True during a seek, while the audio is at the new position and the queue is still from the old
   /// one.
-  bool audio_has_sought_ = false;
+  bool audio_seek_done_ = false;
 
  private:
   void start_anew(Restart cause);

@@ -81,7 +81,13 @@ TEST(Harmony, TheLeadNeedNotBeTunedOrResampled) {
 
 TEST(Harmony, TwoPartsWithTheSameStepsTakeDifferentNotes) {
   const Audio output = render(held_note(60), "preset=tune harmony=2,2 harmony-level=0.6");
-  EXPECT_EQ(notes_in(output.steady(), 57, 70), (NoteList{60, 64, 65}));
+  EXPECT_EQ(notes_in(output.steady(), 57, 70), (NoteList{60, 64, 67}));
+}
+
+TEST(Harmony, ANoteBeyondTwoOctavesFromWhatIsSungComesAnOctaveNearer) {
+  // An octave up and then a tenth would be 28 semitones.
+  const Audio part = render(held_note(48), "preset=hard-tune pitch=2 harmony=9 harmony-level=1");
+  EXPECT_NEAR(median_note(part.steady()), 64, 0.1);
 }
 
 TEST(Harmony, TheLevelStaysThatOfTheInput) {
@@ -201,6 +207,15 @@ TEST(Harmony, PartsSingTheKeysThatAreHeldWhileTheLeadKeepsToTheScale) {
     EXPECT_EQ(notes_in(output.between(1.7, 2.3), 54, 67), (NoteList{56, 60, 63})) << mode;
     EXPECT_EQ(notes_in(output.between(2.9, 3.5), 54, 67), (NoteList{56, 60, 66})) << mode;
   }
+}
+
+TEST(Harmony, ThePartOfASingleKeyStandsInTheMiddle) {
+  const Audio voice = interleave({held_note(60), held_note(60)});
+  Renderer renderer(voice, "preset=tune harmony=midi");
+  renderer.effect().midi(std::array<std::uint8_t, 3>{0x90, 63, 90});
+  const Audio output = renderer.feed(voice).finish().steady();
+  EXPECT_EQ(notes_in(output, 54, 67), (NoteList{60, 63}));
+  EXPECT_TRUE(output.channel(0) == output.channel(1));
 }
 
 TEST(Harmony, PartsAddNoLatency) {

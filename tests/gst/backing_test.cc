@@ -153,14 +153,14 @@ HP_TEST(live_audio_never_waits_and_keeps_the_last_notes) {
   fail_unless_equals_string(rig.complaints().c_str(), "");
 }
 
-HP_TEST(new_caps_of_the_backing_keep_its_notes) {
+HP_TEST(the_notes_stay_while_a_new_track_of_the_backing_begins_in_silence) {
   const Audio tone = tones({midi_hz(kHummedNote)}, 2);
   Rig rig("hpshift");
   BackingPlayer band(rig.element, true, audio_info(tone));
   band.play(0, chord({51, 55, 58}, 0.5));
   const GstAudioInfo other = audio_info(silence(0, 1, 48000));
   g_autoptr(GstCaps) caps = gst_audio_info_to_caps(&other);
-  band.event(gst_event_new_caps(caps));
+  band.event(gst_event_new_stream_start("next")).event(gst_event_new_caps(caps));
   band.play(kSecond / 2, silence(1));
   assert_hums(rig.push(tone).finish(), 1, 1.8, 67);
 }

@@ -108,8 +108,8 @@ void take_over_av_log() {
 Decoder::Decoder(const Path& path, bool decodes_audio)
     : path_(path),
       bytes_(path, std::ios::binary),
-      framing_(FileFraming::of(bytes_, std::filesystem::file_size(path))) {
-  if (framing_.link_borders.back() == 0) throw Failure("it is empty");
+      facts_(ContainerFacts::of(bytes_, std::filesystem::file_size(path))) {
+  if (facts_.link_borders.back() == 0) throw Failure("it is empty");
   open_link();
   if (!decodes_audio) return;
   next();
@@ -125,8 +125,8 @@ Decoder::Decoder(const Path& path, bool decodes_audio)
 /// these callbacks present each link to it as a file of its own.
 void Decoder::open_link() {
   file_.reset();
-  link_begin_ = position_ = framing_.link_borders[links_opened_];
-  link_end_ = framing_.link_borders[++links_opened_];
+  link_begin_ = position_ = facts_.link_borders[links_opened_];
+  link_end_ = facts_.link_borders[++links_opened_];
   const auto read = [](void* data, std::uint8_t* to, int most) {
     auto& self = *static_cast<Decoder*>(data);
     const std::uint64_t left = self.link_end_ - std::min(self.position_, self.link_end_);
@@ -151,7 +151,7 @@ void Decoder::open_link() {
 
   packets_ahead_.clear();
   is_all_read_ = false;
-  file_ = open_file(framing_.has_wrapped_size ? "ignore_length" : nullptr);
+  file_ = open_file(facts_.has_wrapped_size ? "ignore_length" : nullptr);
   const bool is_known = file_ && avformat_find_stream_info(file_.get(), nullptr) >= 0;
   stop_if_interrupted();
   if (!is_known)
@@ -175,7 +175,7 @@ av::Owned<AVFormatContext> Decoder::open_file(const char* option) {
   AVDictionary* options = nullptr;
   if (option != nullptr) av_dict_set(&options, option, "1", 0);
   const AVInputFormat* format = nullptr;
-  const int score = probe_behind_tag(bytes_, framing_.leading_tag_bytes, format);
+  const int score = probe_behind_tag(bytes_, facts_.leading_tag_bytes, format);
   avformat_open_input(&file, ("file:" + path_.string()).c_str(), format, &options);
   av_dict_free(&options);
   if (file != nullptr && format != nullptr) file->probe_score = score;
@@ -428,7 +428,7 @@ std::optional<double> Decoder::frame_timestamp_seconds() const {
 }
 
 double Decoder::share_done() const {
-  return static_cast<double>(position_) / static_cast<double>(framing_.link_borders.back());
+  return static_cast<double>(position_) / static_cast<double>(facts_.link_borders.back());
 }
 
 }  // namespace hpshift::tool

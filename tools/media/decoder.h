@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "media/clock.h"
-#include "media/framing.h"
+#include "media/container_facts.h"
 
 namespace hpshift::tool {
 
@@ -37,7 +37,7 @@ class Decoder {
   /// The size of the current link.
   std::uint64_t link_bytes() const { return link_end_ - link_begin_; }
   /// The number of links in the file.
-  std::size_t links() const { return framing_.link_borders.size() - 1; }
+  std::size_t links() const { return facts_.link_borders.size() - 1; }
 
   /// The current block of samples, or null at the end of the file.
   const AVFrame* frame() const { return has_frame_ ? frame_.get() : nullptr; }
@@ -56,7 +56,7 @@ class Decoder {
   /// Whether a later link has a title other than the first link's. Ask at the end of the file.
   bool has_other_titles() const { return has_other_titles_; }
   /// Whether any audio was missing or corrupt. Ask at the end of the file.
-  bool is_damaged() const { return damaged_ || framing_.is_cut_off || framing_.has_bad_page; }
+  bool is_damaged() const { return damaged_ || facts_.is_cut_off || facts_.has_bad_page; }
 
  private:
   void open_link();
@@ -75,7 +75,7 @@ class Decoder {
 
   Path path_;
   std::ifstream bytes_;
-  FileFraming framing_;
+  ContainerFacts facts_;
   /// Counts the current link too.
   std::size_t links_opened_ = 0;
   /// The current link's range in the file, in bytes.

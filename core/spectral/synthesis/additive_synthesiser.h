@@ -28,10 +28,11 @@ class AdditiveSynthesiser {
   /// sounding.
   void skip_frame() noexcept { now_.all.clear(); }
 
-  /// Adds the additive share of every group to `layers`. A new sinusoid starts in phase with its
-  /// strongest partial, as `rotations` turns that. For the others, this returns the rotations that
-  /// bring their strongest partials into phase with them, so that PeakShifter can crossfade with
-  /// them.
+  /// Adds the additive share of every group to `layers`. A new sinusoid starts in phase with the
+  /// strongest partial of its group, as `rotations` turns that. A sinusoid that continues keeps its
+  /// own phase. For each of those, the result has the rotation that brings the group's strongest
+  /// partial into phase with the sinusoid, so that PeakShifter's version of the note can be
+  /// crossfaded with it.
   std::span<const Rotation> render(const Analysis& analysis, const Plan& plan,
                                    const Rotations& rotations, Layers& layers) noexcept;
 

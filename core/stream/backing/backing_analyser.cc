@@ -99,6 +99,12 @@ void BackingAnalyser::reset() noexcept {
   backing_ = {};
 }
 
+void BackingAnalyser::start_track() noexcept {
+  loud_total_ = 0;
+  chord_ = recent_ = {};
+  key_finder_.start_afresh();
+}
+
 void BackingAnalyser::continue_from(const BackingAnalyser& earlier) noexcept {
   chord_ = earlier.chord_;
   recent_ = earlier.recent_;

@@ -25,6 +25,8 @@ class BackingAnalyser {
   explicit BackingAnalyser(Format format);
 
   void reset() noexcept;
+  /// Another piece begins, whose key is to be found afresh. Until it sounds, the last notes stay.
+  void start_track() noexcept;
   /// Takes over what another analyser has heard, when the format changes within a track.
   void continue_from(const BackingAnalyser& earlier) noexcept;
   Format format() const { return format_; }

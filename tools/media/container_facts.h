@@ -8,9 +8,9 @@ namespace hpshift::tool {
 
 /// What the container's own structure (Ogg pages, RIFF chunks, ID3 tags) says about a file. These
 /// are facts that libavformat does not report, so they are read from the bytes directly.
-struct FileFraming {
+struct ContainerFacts {
   /// Examines a file of `size` bytes.
-  static FileFraming of(std::istream& file, std::uint64_t size);
+  static ContainerFacts of(std::istream& file, std::uint64_t size);
 
   /// The byte offset at which each link of a chained Ogg file begins, and then the offset at which
   /// the last one ends. Any other file is one link, which may end before the file's trailing tags.

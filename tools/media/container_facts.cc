@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-#include "media/framing.h"
+#include "media/container_facts.h"
 
 #include <algorithm>
 #include <numeric>
@@ -34,7 +34,7 @@ bool has_right_checksum(std::string page) {
 
 /// Reads every page of an Ogg file, to find its links, its corrupt pages, and whether it is cut
 /// off.
-void walk_ogg_pages(std::istream& file, std::uint64_t size, FileFraming& framing) {
+void walk_ogg_pages(std::istream& file, std::uint64_t size, ContainerFacts& facts) {
   constexpr std::size_t kHeaderBytes = 27;
   constexpr std::size_t kSearchBytes = 1 << 16;
   constexpr int kBeginsStream = 2;
@@ -50,14 +50,14 @@ void walk_ogg_pages(std::istream& file, std::uint64_t size, FileFraming& framing
     }
     // A link opens with one "beginning of stream" page for each of its tracks.
     if ((page[5] & kBeginsStream) != 0 && (last_flags & kBeginsStream) == 0)
-      framing.link_borders.push_back(at);
+      facts.link_borders.push_back(at);
     last_flags = static_cast<std::uint8_t>(page[5]);
     const std::uint64_t start = std::exchange(at, at + kHeaderBytes);
     // The header's last byte counts the page's segments, and a table with their sizes follows it.
     for (const char bytes : page.substr(kHeaderBytes, little_endian(page, kHeaderBytes - 1, 1)))
       at += 1 + static_cast<std::uint8_t>(bytes);
-    framing.is_cut_off = at > size || (last_flags & kEndsStream) == 0;
-    framing.has_bad_page |= !has_right_checksum(bytes_at(file, start, at - start));
+    facts.is_cut_off = at > size || (last_flags & kEndsStream) == 0;
+    facts.has_bad_page |= !has_right_checksum(bytes_at(file, start, at - start));
   }
 }
 
@@ -126,19 +126,19 @@ std::vector<Chunk> chunks_of(std::istream& file, std::uint64_t size) {
   return chunks;
 }
 
-FileFraming FileFraming::of(std::istream& file, std::uint64_t size) {
-  FileFraming framing{.link_borders = {0}, .leading_tag_bytes = after_leading_tags(file)};
+ContainerFacts ContainerFacts::of(std::istream& file, std::uint64_t size) {
+  ContainerFacts facts{.link_borders = {0}, .leading_tag_bytes = after_leading_tags(file)};
   const std::string header = bytes_at(file, 0, 8);
-  if (header.starts_with("OggS")) walk_ogg_pages(file, size, framing);
+  if (header.starts_with("OggS")) walk_ogg_pages(file, size, facts);
   // AIFF and big-endian WAV state the size of the file in their header.
   if (header.starts_with("FORM") || header.starts_with("RIFX")) {
     const std::uint64_t stated = GUINT32_SWAP_LE_BE(static_cast<guint32>(little_endian(header, 4)));
-    framing.is_cut_off = stated > size && stated < kUnknownSize;
+    facts.is_cut_off = stated > size && stated < kUnknownSize;
   }
   // An MPEG transport stream consists of packets of one size, each of which begins with a G.
   constexpr std::size_t kTransportPacketBytes = 188;
   if (header.starts_with('G') && bytes_at(file, kTransportPacketBytes, 1) == "G")
-    framing.is_cut_off = size % kTransportPacketBytes != 0;
+    facts.is_cut_off = size % kTransportPacketBytes != 0;
   // FLAC, MP3 and ADTS have no container that would mark the end of the audio.
   const bool is_bare =
       header.starts_with("fLaC") || header.starts_with("ID3") || header.starts_with('\xFF');
@@ -147,12 +147,12 @@ FileFraming FileFraming::of(std::istream& file, std::uint64_t size) {
     if (chunk.name != "data") continue;
     // The placeholders of SoX and other programs lie a little under 2 GB or a little under 4 GB.
     const bool is_unknown = chunk.size < kWrap && chunk.size % (kWrap / 2) >= kUnknownSize;
-    framing.is_cut_off = chunk.size > size - chunk.start && !is_unknown;
-    framing.has_wrapped_size = chunk.size >= kWrap && header.starts_with("RIFF");
-    if (framing.has_wrapped_size) end = chunk.start + chunk.size;
+    facts.is_cut_off = chunk.size > size - chunk.start && !is_unknown;
+    facts.has_wrapped_size = chunk.size >= kWrap && header.starts_with("RIFF");
+    if (facts.has_wrapped_size) end = chunk.start + chunk.size;
   }
-  framing.link_borders.push_back(end);
-  return framing;
+  facts.link_borders.push_back(end);
+  return facts;
 }
 
 }  // namespace hpshift::tool
