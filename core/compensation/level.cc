@@ -2,8 +2,6 @@
 
 #include "compensation/level.h"
 
-#include <utility>
-
 namespace hpshift {
 namespace {
 
@@ -97,7 +95,7 @@ float BlockLevel::smooth(std::array<float, 2>& poles, float power) const {
   return poles[1] += smoothing_ * (poles[0] - poles[1]);
 }
 
-void BlockLevel::apply(float wanted_power, Planes& signal) noexcept {
+float BlockLevel::next_gain(float wanted_power, const Planes& signal) noexcept {
   const float wanted = smooth(wanted_, wanted_power);
   const float power = mean_power(signal);
   const float produced = smooth(produced_, power);
@@ -106,10 +104,14 @@ void BlockLevel::apply(float wanted_power, Planes& signal) noexcept {
   energy_error_ = std::clamp(energy_error_ + power_error_, -limit, limit);
   const float correction = std::clamp(integral_gain_ * energy_error_, -kMostCorrection * wanted,
                                       kMostCorrection * wanted);
-  const float gain = std::clamp(std::sqrt((wanted + correction + kNoPower) / (produced + kNoPower)),
-                                kLeastGain, kMostGain);
-  if (gain == 1 && gain_ == 1) return;
-  const float from = std::exchange(gain_, gain);
+  return gain_ = std::clamp(std::sqrt((wanted + correction + kNoPower) / (produced + kNoPower)),
+                            kLeastGain, kMostGain);
+}
+
+void BlockLevel::apply(float wanted_power, Planes& signal) noexcept {
+  const float from = gain_;
+  const float gain = next_gain(wanted_power, signal);
+  if (gain == 1 && from == 1) return;
   const float slope = (gain - from) / static_cast<float>(signal.length());
   const auto frames = static_cast<int>(signal.length());
   for (std::size_t r = 0; r < signal.count(); ++r) {

@@ -99,6 +99,9 @@ class BlockLevel {
   bool rests() const { return std::abs(gain_ - 1) < 1e-4F; }
   /// Scales one block of `signal` in place. The gain is ramped across the block.
   void apply(float wanted_power, Planes& signal) noexcept;
+  /// For a caller that applies a gain of its own anyway: returns the gain that the block should
+  /// have reached at its end.
+  float next_gain(float wanted_power, const Planes& signal) noexcept;
 
  private:
   float smooth(std::array<float, 2>& poles, float power) const;

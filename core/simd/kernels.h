@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 
 #include "support/numbers.h"
 #include "support/planes.h"
@@ -123,6 +124,21 @@ struct FitSums {
 /// The batch size of the `dense` kernel: how many sets of inputs go through a layer at once.
 inline constexpr std::size_t kDenseRows = 6;
 
+/// Two gain curves for a crossfade. Each is r(x) for an x that moves by `step` in a frame, where r
+/// is 0 up to x = 0, and 1 from x = 1 on. In between it is a straight line, but for `corner_share`
+/// at either end, where it is a parabola.
+struct Crossfade {
+  /// The first x of the gain that rises.
+  float rising_from;
+  /// The first x of the gain that falls.
+  float falling_from;
+  float step;
+  float corner_share;
+  /// The correlation of the two signals, from 0 to 1. Unlike signals add by their power, so both
+  /// gains are raised in the middle, as far as it takes to keep the level to within 1%.
+  float correlation;
+};
+
 /// The kernels of one instruction set. Each is tested against a plain loop.
 struct Kernels {
   // Samples: samples-inl.h
@@ -164,6 +180,8 @@ struct Kernels {
   /// `tap_count` is a multiple of four.
   void (*filter)(const float* x, const float* taps, std::size_t tap_count, float* output,
                  std::size_t whole);
+  /// Fades `signal` in and `other` out, row by row, and leaves the sum in `signal`.
+  void (*crossfade)(Crossfade fade, const Planes& other, Planes& signal, std::size_t count);
   /// Runs eight independent chains of first-order allpass sections, in place. `groups` holds
   /// `count` groups of eight samples, one for each chain. Each section has eight coefficients c and
   /// eight states s, and computes y = c x + s and then s = c y - x. `sections` is a multiple of
@@ -246,6 +264,9 @@ struct Kernels {
   /// The sums over `count` samples, under a parabolic (Welch) window. The slope is a five-point
   /// derivative, so `delayed` is read two samples beyond either end.
   FitSums (*fit_sums)(const float* current, const float* delayed, std::size_t count);
+  /// The sum of x[n]^2 exp(-2 pi i n / count), and the sum of x[n]^2. The first over the second is
+  /// the circular mean of the power in one period.
+  std::pair<Complex, float> (*power_around_circle)(const float* x, std::size_t count);
 
   // Neural networks: network-inl.h
 

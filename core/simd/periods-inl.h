@@ -53,3 +53,30 @@ inline FitSums fit_sums(const float* current, const float* delayed, std::size_t 
   return {total(current_squared), total(current_by_delayed), total(delayed_squared),
           total(error_by_slope),  total(delayed_by_slope),   total(slope_squared)};
 }
+
+inline std::pair<Complex, float> power_around_circle(const float* x, std::size_t count) {
+  // Each lane sums every lanes()-th sample, with phases that count from its own first one.
+  HWY_ALIGN std::array<float, kVectorFloats> turns;    // NOLINT(*-member-init)
+  HWY_ALIGN std::array<float, kVectorFloats> lane_re;  // NOLINT(*-member-init)
+  HWY_ALIGN std::array<float, kVectorFloats> lane_im;  // NOLINT(*-member-init)
+  store(hn::Mul(hn::Iota(kTag, 0), all(-1 / static_cast<float>(count))), turns.data());
+  phasors(turns.data(), {lane_re.data(), lane_im.data()}, lanes());
+  const Complex step = phasor(-static_cast<double>(lanes()) / static_cast<double>(count));
+
+  Complex turn = 1;
+  Vector re = all(0);
+  Vector im = re;
+  Vector sum = re;
+  for (std::size_t n = 0; n < count; n += lanes(), turn *= step) {
+    const Vector samples = first_lanes(count - n, load(x + n));
+    const Vector power = hn::Mul(samples, samples);
+    re = hn::MulAdd(power, all(turn.real()), re);
+    im = hn::MulAdd(power, all(turn.imag()), im);
+    sum = hn::Add(sum, power);
+  }
+  const Vector first_re = load(lane_re.data());
+  const Vector first_im = load(lane_im.data());
+  return {{total(hn::NegMulAdd(im, first_im, hn::Mul(re, first_re))),
+           total(hn::MulAdd(re, first_im, hn::Mul(im, first_re)))},
+          total(sum)};
+}

@@ -141,8 +141,45 @@ inline float true_peaks(const float* x, const QuarterTaps& taps, float* peaks, s
   return hn::GetLane(hn::MaxOfLanes(kTag, most));
 }
 
+inline void filter(const float* x, const float* taps, std::size_t tap_count, float* output,
+                   std::size_t whole) {
+  // Four separate sums, so that no addition has to wait for the one before it.
+  for (std::size_t n = 0; n < whole; n += lanes()) {
+    Vector first = all(0);
+    Vector second = first;
+    Vector third = first;
+    Vector fourth = first;
+    for (std::size_t t = 0; t < tap_count; t += 4) {
+      first = hn::MulAdd(all(taps[t]), load(x + n + t), first);
+      second = hn::MulAdd(all(taps[t + 1]), load(x + n + t + 1), second);
+      third = hn::MulAdd(all(taps[t + 2]), load(x + n + t + 2), third);
+      fourth = hn::MulAdd(all(taps[t + 3]), load(x + n + t + 3), fourth);
+    }
+    store(hn::Add(hn::Add(first, second), hn::Add(third, fourth)), output + n);
+  }
+}
+
+/// At a step of 1 the same filter serves every frame, which is several times quicker.
+inline void resample_at_unit_step(const float* x, std::size_t stride, const SincTaps& taps,
+                                  double first, Planes& output, std::size_t count) {
+  constexpr std::size_t kTaps = SincTaps::kTaps;
+  const double position = first * SincTaps::kPhases;
+  const auto phases = static_cast<std::size_t>(position);
+  const Vector part = all(static_cast<float>(position - static_cast<double>(phases)));
+  const float* before = taps.rows[phases % SincTaps::kPhases].data();
+  const float* after = taps.rows[phases % SincTaps::kPhases + 1].data();
+  HWY_ALIGN std::array<float, kTaps> between;  // NOLINT(*-member-init)
+  for (std::size_t t = 0; t < kTaps; t += lanes())
+    store(hn::MulAdd(part, hn::Sub(load(after + t), load(before + t)), load(before + t)),
+          &between[t]);
+  const float* start = x + phases / SincTaps::kPhases - (kTaps / 2 - 1);
+  for (std::size_t row = 0; row < output.count(); ++row)
+    filter(start + row * stride, between.data(), kTaps, output[row], count);
+}
+
 inline void resample(const float* x, std::size_t stride, const SincTaps& taps, double first,
                      double step, Planes& output, std::size_t count) {
+  if (step == 1) return resample_at_unit_step(x, stride, taps, first, output, count);
   constexpr std::size_t kTaps = SincTaps::kTaps;
   // Positions are fixed-point numbers. They count the filter's phases, with 32 bits of fraction.
   const auto fixed = [](double x) {
@@ -178,21 +215,31 @@ inline void resample(const float* x, std::size_t stride, const SincTaps& taps, d
   }
 }
 
-inline void filter(const float* x, const float* taps, std::size_t tap_count, float* output,
-                   std::size_t whole) {
-  // Four separate sums, so that no addition has to wait for the one before it.
-  for (std::size_t n = 0; n < whole; n += lanes()) {
-    Vector first = all(0);
-    Vector second = first;
-    Vector third = first;
-    Vector fourth = first;
-    for (std::size_t t = 0; t < tap_count; t += 4) {
-      first = hn::MulAdd(all(taps[t]), load(x + n + t), first);
-      second = hn::MulAdd(all(taps[t + 1]), load(x + n + t + 1), second);
-      third = hn::MulAdd(all(taps[t + 2]), load(x + n + t + 2), third);
-      fourth = hn::MulAdd(all(taps[t + 3]), load(x + n + t + 3), fourth);
+inline void crossfade(Crossfade fade, const Planes& other, Planes& signal, std::size_t count) {
+  const Vector corner = all(fade.corner_share);
+  const Vector curvature = all(0.5F / fade.corner_share);
+  const Vector slope = all(1 / (1 - fade.corner_share));
+  const auto ramp = [&](Vector x) HWY_ATTR {
+    x = hn::Min(hn::Max(x, all(0)), all(1));
+    // How far x lies into the first corner, and into the last.
+    const Vector start = hn::Min(x, corner);
+    const Vector end = hn::Max(hn::Add(hn::Sub(x, all(1)), corner), all(0));
+    const Vector corners = hn::NegMulAdd(end, end, hn::Mul(start, start));
+    return hn::Mul(hn::MulAdd(corners, curvature, hn::Sub(x, start)), slope);
+  };
+  for (std::size_t n = 0; n < count; n += lanes()) {
+    const Vector moved =
+        hn::Mul(hn::Add(hn::Iota(kTag, 0), all(static_cast<float>(n))), all(fade.step));
+    const Vector rising = ramp(hn::Add(all(fade.rising_from), moved));
+    const Vector falling = ramp(hn::Sub(all(fade.falling_from), moved));
+    // The polynomial is within 1% of 1 / sqrt(1 - lost), and far quicker.
+    const Vector lost = hn::Mul(all(2 * (1 - fade.correlation)), hn::Mul(rising, falling));
+    const Vector gain = hn::MulAdd(lost, hn::MulAdd(lost, all(0.72F), all(0.46F)), all(1));
+    for (std::size_t row = 0; row < signal.count(); ++row) {
+      const Vector sum =
+          hn::MulAdd(rising, load(signal[row] + n), hn::Mul(falling, load(other[row] + n)));
+      store(hn::Mul(gain, sum), signal[row] + n);
     }
-    store(hn::Add(hn::Add(first, second), hn::Add(third, fourth)), output + n);
   }
 }
 

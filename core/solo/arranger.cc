@@ -18,6 +18,9 @@ constexpr int kNotesTried = 4;
 constexpr double kMostStraySemitones = 3.6;
 /// A part comes no nearer to the lead than this, just under a minor third, unless its steps say so.
 constexpr double kLeastGapSemitones = 2.5;
+/// The furthest that a part can be from the note that is sung. It is the splicer's two octaves,
+/// less room for the correction of the singer's pitch.
+constexpr double kPartReachSemitones = 23.5;
 /// Two notes within this many semitones are the same.
 constexpr double kUnisonSemitones = 0.25;
 
@@ -56,15 +59,29 @@ double fit_to_chord(const Backing& backing, double hz) {
          kClashScore * std::max(neighbour - backing.chord[own], 0.0F);
 }
 
+/// Moves an interval by octaves until it is within reach. `pitch` has already moved the lead by
+/// `transposition`.
+double within_part_reach(double interval, double transposition) {
+  const double from_sung = interval + transposition;
+  const double excess = std::max(std::abs(from_sung) - kPartReachSemitones, 0.0);
+  return interval - std::copysign(12 * std::ceil(excess / 12), from_sung);
+}
+
 }  // namespace
 
-void Arranger::choose(double lead_hz, const Guide::Parts& parts, const Backing* backing) noexcept {
+void Arranger::choose(double lead_hz, const Guide& guide) noexcept {
+  const Guide::Parts& parts = *guide.parts;
   const bool lead_holds = is_unison(lead_hz, lead_hz_);
   lead_hz_ = lead_hz;
-  if (parts.harmony.follows_midi) return share_out_keys(parts);
-  for (std::size_t part = 0; part < kMostParts; ++part)
-    notes_hz_[part] =
-        parts.harmony.steps[part] != 0 ? best_note(part, parts, backing, lead_holds) : 0;
+  if (parts.harmony.follows_midi) share_out_keys(parts);
+  for (std::size_t part = 0; part < kMostParts; ++part) {
+    double& hz = notes_hz_[part];
+    if (!parts.harmony.follows_midi)
+      hz = parts.harmony.steps[part] != 0 ? best_note(part, parts, guide.backing, lead_holds) : 0;
+    intervals_[part].reset();
+    if (hz > 0)
+      intervals_[part] = within_part_reach(semitones_in(hz / lead_hz), semitones_in(guide.pitch));
+  }
 }
 
 /// The part and the key that are nearest to each other are paired first. So a part keeps a key that

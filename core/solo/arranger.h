@@ -15,10 +15,11 @@ namespace hpshift {
 class Arranger {
  public:
   void reset() noexcept { *this = {}; }
-  void choose(double lead_hz, const Guide::Parts& parts, const Backing* backing) noexcept;
+  /// The guide has to have parts.
+  void choose(double lead_hz, const Guide& guide) noexcept;
 
-  /// 0 if the part has nothing to sing.
-  double note_hz(std::size_t part) const { return notes_hz_[part]; }
+  /// How many semitones a part's note lies above the lead's. Empty if it has nothing to sing.
+  std::optional<double> interval(std::size_t part) const { return intervals_[part]; }
 
  private:
   void share_out_keys(const Guide::Parts& parts);
@@ -27,7 +28,9 @@ class Arranger {
   double blend_with_others(std::size_t part, double hz) const;
 
   double lead_hz_ = 0;
+  /// 0 for a part that has no note.
   std::array<double, kMostParts> notes_hz_{};
+  std::array<std::optional<double>, kMostParts> intervals_{};
 };
 
 }  // namespace hpshift

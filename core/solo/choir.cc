@@ -37,7 +37,8 @@ constexpr float kLeastVowelClarity = 0.3F;
 }  // namespace
 
 Choir::Choir(Format format, std::size_t block_frames, std::size_t ahead_frames)
-    : channels_(format.channels),
+    : rate_(format.rate),
+      channels_(format.channels),
       block_(channels_, block_frames),
       control_step_(
           smoothing(static_cast<double>(block_frames) / format.rate, kChoirControlSeconds)),
@@ -56,6 +57,7 @@ void Choir::reset(Frame first) noexcept {
   for (Singer& singer : singers_) {
     singer.part.reset();
     singer.gains = {};
+    singer.taken_share = 0;
   }
   next_ = sung_until_ = mixed_until_ = first;
   pending_.restart(first);
@@ -66,24 +68,24 @@ void Choir::play(const SampleQueue& input, const PitchTrack& track, const SoloVo
   const std::optional<double> lead_note_hz = lead.tuner().note_hz();
   const bool sings = guide.parts && guide.parts->level > 0 && is_alone && lead_note_hz &&
                      track.now().voiced && track.now().period.full_clarity > kLeastVowelClarity;
-  if (guide.parts && lead_note_hz && lead.has_just_chosen())
-    arranger_.choose(*lead_note_hz, *guide.parts, guide.backing);
+  if (guide.parts && lead_note_hz && lead.has_just_chosen()) arranger_.choose(*lead_note_hz, guide);
 
   if (sings || !is_silent()) {
     HarmonyPart::Cue cue{.position = position,
+                         .input_power = power_at(input, position, block_.length()),
                          .lead_semitones = 0,
-                         .lead_note_hz = lead_note_hz.value_or(0),
-                         .transposition_semitones = semitones_in(guide.pitch),
-                         .note_hz = 0,
+                         .period_frames = 0,
+                         .interval_semitones = std::nullopt,
                          .glide_seconds = guide.glide_ms / 1000,
                          .formant_shift = guide.formant_shift};
     if (sings) {
       const double sung = track.semitones_at(position + static_cast<double>(block_.length()) / 2);
       cue.lead_semitones = sung + lead.tuner().correction(sung, guide);
+      cue.period_frames = rate_ / ratio_of(sung);
       seat(*guide.parts);
     }
     for (std::size_t i = 0; i < singers_.size(); ++i) {
-      cue.note_hz = sings ? arranger_.note_hz(i) : 0;
+      cue.interval_semitones = sings ? arranger_.interval(i) : std::nullopt;
       if (singers_[i].part.play(input, track, cue, block_)) add_block(singers_[i]);
     }
   }
@@ -102,11 +104,11 @@ void Choir::seat(const Guide::Parts& parts) {
           : parts.harmony.size();
   const auto share = static_cast<float>(all_share / std::max(static_cast<double>(count), 1.0));
   std::size_t singing = 0;
-  for (std::size_t i = 0; i < singers_.size(); ++i) singing += arranger_.note_hz(i) > 0 ? 1 : 0;
+  for (std::size_t i = 0; i < singers_.size(); ++i) singing += arranger_.interval(i) ? 1 : 0;
   if (singing == 0) return;
   const auto* place = kPlaces[singing - 1].begin();
   for (std::size_t i = 0; i < singers_.size(); ++i) {
-    if (arranger_.note_hz(i) == 0) continue;
+    if (!arranger_.interval(i)) continue;
     Singer& singer = singers_[i];
     const float pan = channels_ == 2 ? static_cast<float>(parts.spread) * *place++ : 0;
     const float step = singer.part.presence() > 0 ? control_step_ : 1;
@@ -124,23 +126,22 @@ void Choir::add_block(Singer& singer) {
   pending_.append_silence(static_cast<std::size_t>(sung_until_ - pending_.end()));
 
   // The panning keeps the sum of the two channels' powers.
-  const float presence = singer.part.presence();
-  const std::array to{presence * std::sqrt(singer.share * (1 - singer.pan)),
-                      presence * std::sqrt(singer.share * (1 + singer.pan))};
-  const std::array from = std::exchange(singer.gains, to);
+  const float share = square(singer.part.presence()) * singer.share;
+  const std::array gains{singer.part.make_up() * std::sqrt(share * (1 - singer.pan)),
+                         singer.part.make_up() * std::sqrt(share * (1 + singer.pan))};
   const auto count = static_cast<int>(frames);
-  const std::array slopes{(to[0] - from[0]) / static_cast<float>(count),
-                          (to[1] - from[1]) / static_cast<float>(count)};
-  const auto gain = [&](std::size_t side, int n) {
-    return from[side] + slopes[side] * static_cast<float>(n);
-  };
+  const float step = 1 / static_cast<float>(count);
   for (std::size_t c = 0; c < channels_; ++c) {
+    const float from = singer.gains[c % 2];
+    const float slope = step * (gains[c % 2] - from);
     const float* sung = block_[c];
     float* sum = pending_.at(c, first, frames);
-    for (int n = 0; n < count; ++n) sum[n] += gain(c % 2, n) * sung[n];
+    for (int n = 0; n < count; ++n) sum[n] += (from + slope * static_cast<float>(n)) * sung[n];
   }
+  const float from = std::exchange(singer.taken_share, share);
   float* shares = pending_.at(channels_, first, frames);
-  for (int n = 0; n < count; ++n) shares[n] += (square(gain(0, n)) + square(gain(1, n))) / 2;
+  for (int n = 0; n < count; ++n) shares[n] += from + step * (share - from) * static_cast<float>(n);
+  singer.gains = gains;
 }
 
 void Choir::mix_into(SampleQueue& output, Frame first) noexcept {

@@ -45,11 +45,14 @@ class Choir {
     float pan = 0;
     /// Its gain in the left and the right channel at the end of the last block.
     std::array<float, 2> gains{};
+    /// The share of the power that it took there, with its fade.
+    float taken_share = 0;
   };
 
   void seat(const Guide::Parts& parts);
   void add_block(Singer& singer);
 
+  double rate_;
   std::size_t channels_;
   Planes block_;
   float control_step_;

@@ -10,9 +10,6 @@ constexpr double kPartFadeSeconds = 0.006;
 /// A part's pitch wanders this far either way. That is too little to sound out of tune, and enough
 /// to keep the overtones that it shares with another voice from fusing with them.
 constexpr double kWanderSemitones = 0.04;
-/// The furthest that a part can be from the note that is sung. It is the splicer's two octaves,
-/// less room for the correction of the singer's pitch.
-constexpr double kPartReachSemitones = 23.5;
 
 }  // namespace
 
@@ -31,7 +28,7 @@ void HarmonyPart::reset() noexcept {
 
 bool HarmonyPart::play(const SampleQueue& input, const PitchTrack& track, const Cue& cue,
                        Planes& block) noexcept {
-  const bool sings = cue.note_hz > 0;
+  const bool sings = cue.interval_semitones.has_value();
   if (!sings && fade_ == 0) return false;
   if (fade_ == 0) splicer_.reset();
   if (sings) follow_pitch(track, cue);
@@ -40,16 +37,12 @@ bool HarmonyPart::play(const SampleQueue& input, const PitchTrack& track, const 
 
   request_.position = cue.position;
   splicer_.play(input, request_, block);
-  level_.apply(power_at(input, cue.position, block.length()), block);
+  make_up_ = level_.next_gain(cue.input_power, block);
   return true;
 }
 
 void HarmonyPart::follow_pitch(const PitchTrack& track, const Cue& cue) {
-  double interval = semitones_in(cue.note_hz / cue.lead_note_hz);
-  // A note that is out of reach is sung in the nearest octave that is not.
-  const double from_sung = interval + cue.transposition_semitones;
-  if (const double excess = std::abs(from_sung) - kPartReachSemitones; excess > 0)
-    interval -= std::copysign(12 * std::ceil(excess / 12), from_sung);
+  const double interval = cue.interval_semitones.value_or(interval_semitones_);
   if (fade_ == 0) {
     glide_semitones_ = 0;
   } else if (interval != interval_semitones_) {
@@ -69,7 +62,7 @@ void HarmonyPart::follow_pitch(const PitchTrack& track, const Cue& cue) {
               .tempo = 1,
               .ratio = ratio_of(cue.lead_semitones + interval + glide_semitones_ + wander - sung),
               .speed = cue.formant_shift,
-              .period_frames = rate_ / ratio_of(sung)};
+              .period_frames = cue.period_frames};
 }
 
 }  // namespace hpshift

@@ -16,14 +16,15 @@ class HarmonyPart {
   struct Cue {
     /// The place in the input that the block stands for.
     double position;
+    /// The power of the input there.
+    float input_power;
     /// The pitch at which the lead comes out there, in semitones above 1 Hz.
     double lead_semitones;
-    /// The note that the lead is tuned to.
-    double lead_note_hz;
-    /// How far `pitch` has moved the lead from what is sung.
-    double transposition_semitones;
-    /// The part's own note. If it is 0, the part fades out at the pitch that it has.
-    double note_hz;
+    /// The period of the input there.
+    double period_frames;
+    /// How far the part's note lies from the lead's. Without one, the part fades out at the pitch
+    /// that it has.
+    std::optional<double> interval_semitones;
     /// How long it takes to reach a new note.
     double glide_seconds;
     double formant_shift;
@@ -33,13 +34,15 @@ class HarmonyPart {
   HarmonyPart(Format format, std::size_t block_frames, double wander_seconds);
 
   void reset() noexcept;
-  /// Fills `block` at the level of the input, without the fade. Returns false and leaves the block
-  /// as it is if the part is silent.
+  /// Fills `block`, which has yet to be multiplied by presence() and make_up(). Returns false and
+  /// leaves the block as it is if the part is silent.
   bool play(const SampleQueue& input, const PitchTrack& track, const Cue& cue,
             Planes& block) noexcept;
 
   /// The gain that fades the part in and out, from 0 to 1, at the end of the last block.
   float presence() const { return smoothstep(fade_); }
+  /// The gain that brings the part to the level of the input, at the end of the last block.
+  float make_up() const { return make_up_; }
 
  private:
   void follow_pitch(const PitchTrack& track, const Cue& cue);
@@ -51,6 +54,7 @@ class HarmonyPart {
   /// Grains have another level than the sound that they were cut from.
   BlockLevel level_;
 
+  float make_up_ = 1;
   float fade_ = 0;
   /// The interval from the lead that it is heading for, and how much of the way is left to glide.
   double interval_semitones_ = 0;

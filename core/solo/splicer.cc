@@ -2,7 +2,6 @@
 
 #include "solo/splicer.h"
 
-#include <numeric>
 #include <utility>
 
 #include "simd/kernels.h"
@@ -68,65 +67,20 @@ constexpr std::array kFilterSpeeds{1.08, 1.3, 1.6, 2.1, Splicer::kMostRatio};
 /// The cutoff of each of those filters, as a share of half the rate.
 constexpr std::array kFilterCutoffs{1.0, 0.78, 0.62, 0.46, 0.3};
 
-/// Rises from 0 at x <= 0 to 1 at x >= 1. It is a straight line, but for the share `rounded` at
-/// either end, where it is a parabola.
-float rounded_ramp(float x, float rounded) {
-  // Without comparisons, the compiler makes vector code of it.
-  const auto above = [x](float edge) { return (x - edge + std::abs(x - edge)) / 2; };
-  const float start = above(0) - above(rounded);
-  const float end = above(1 - rounded) - above(1);
-  return (above(rounded) - above(1) + (start * start - end * end) * (0.5F / rounded)) *
-         (1 / (1 - rounded));
-}
-
 /// Finds the glottal pulse in the period before `end`, as the circular mean of the power. The angle
 /// of the result says how far back from `end` the pulse lies. Its length, from 0 to 1, says how
 /// sharp the pulse is.
 Complex find_pulse(const SampleQueue& source, Frame end, double period) {
-  // Eight sums side by side become vector code.
-  constexpr std::size_t kSums = 8;
   const auto frames = static_cast<std::size_t>(nearest_whole(period));
-  const Complex step = phasor(-1 / static_cast<double>(frames));
-  std::array<Complex, kSums + 1> turns{1};
-  for (std::size_t i = 0; i < kSums; ++i) turns[i + 1] = turns[i] * step;
-
-  std::array<float, kSums> real{};
-  std::array<float, kSums> imaginary{};
-  std::array<float, kSums> totals{1e-30F};
-  for (std::size_t r = 0; r < source.channels(); ++r) {
-    const float* samples = source.at(r, end - static_cast<Frame>(frames), frames);
-    Complex turn = 1;
-    const auto add = [&](std::size_t first, std::size_t count) {
-      for (std::size_t i = 0; i < count; ++i) {
-        const float power = square(samples[first + i]);
-        real[i] += power * turn.real();
-        imaginary[i] += power * turn.imag();
-        totals[i] += power;
-      }
-      turn *= turns[kSums];
-    };
-    for (std::size_t n = 0; n + kSums <= frames; n += kSums) add(n, kSums);
-    add(frames - frames % kSums, frames % kSums);
-  }
   Complex centre;
-  for (std::size_t i = 0; i < kSums; ++i) centre += Complex(real[i], imaginary[i]) * turns[i];
-  return centre / std::reduce(totals.begin(), totals.end());
-}
-
-/// At a speed of 1, the same filter serves every frame, which is several times quicker than
-/// resampling. `fraction` is how far the first frame lies after `start`.
-void read_at_unit_speed(const SampleQueue& source, Frame start, double fraction,
-                        const SincTaps& filters, std::size_t frames, Planes& output) {
-  const double phase = fraction * SincTaps::kPhases;
-  const auto row = static_cast<std::size_t>(phase);
-  const auto share = static_cast<float>(phase - static_cast<double>(row));
-  std::array<float, SincTaps::kTaps> taps = filters.rows[row];
-  for (std::size_t t = 0; t < taps.size(); ++t)
-    taps[t] += share * (filters.rows[row + 1][t] - taps[t]);
-  for (std::size_t r = 0; r < output.count(); ++r) {
-    simd::kernels().filter(source.at(r, start, frames) - (SincTaps::kTaps / 2 - 1), taps.data(),
-                           taps.size(), output[r], whole_vectors(frames));
+  float total = 1e-30F;
+  for (std::size_t r = 0; r < source.channels(); ++r) {
+    const auto [around, power] = simd::kernels().power_around_circle(
+        source.at(r, end - static_cast<Frame>(frames), frames), frames);
+    centre += around;
+    total += power;
   }
+  return centre / total;
 }
 
 }  // namespace
@@ -164,7 +118,6 @@ Splicer::Splicer(std::size_t rows, std::size_t block_frames, double rate, Period
       finder_(periods == Periods::kMayBeUnknown ? std::optional<JumpFinder>(rate) : std::nullopt),
       new_reading_(rows, block_frames),
       old_reading_(rows, block_frames),
-      gains_(2, block_frames),
       dc_levels_(rows) {}
 
 void Splicer::reset() noexcept {
@@ -184,7 +137,8 @@ void Splicer::play(const SampleQueue& source, Request request, Planes& output) n
     request.period_frames = bounded(request.period_frames, 2.0, static_cast<double>(source.size()));
   input_ahead_ = static_cast<double>(source.end()) - request.position -
                  static_cast<double>(block_frames_) * request.tempo;
-  keep_up_with_attacks(source, request);
+  // Only a sound without a period has attacks to catch.
+  if (finder_) keep_up_with_attacks(source, request);
   const bool in_grains = request.ratio != request.speed;
   if (!in_grains) grains_ = 0;
   for (std::size_t done = 0; done < block_frames_;) {
@@ -252,28 +206,13 @@ void Splicer::remove_dc(float step, Planes& output) {
 /// Crossfades from the old reading to the new one, for the next `frames` of the splice.
 void Splicer::fade(std::size_t frames) {
   const auto step = static_cast<float>(1 / fade_frames_);
-  const float since = step * static_cast<float>(splice_frames_ - splice_left_);
-  const float until = step * static_cast<float>(splice_left_);
-  // Waveforms that are unlike add by their power, so the middle of their fade is raised.
-  const float dissimilarity = 2 * (1 - similarity_);
-  const float rounded = corner_share_;
-  float* in = gains_[0];
-  float* out = gains_[1];
-  for (int n = 0; n < static_cast<int>(frames); ++n) {
-    const float on = step * static_cast<float>(n);
-    const float rising = rounded_ramp(1 - until + on, rounded);
-    const float falling = rounded_ramp(1 - since - on, rounded);
-    // Within 1% of 1 / sqrt(1 - lost), and far quicker.
-    const float lost = dissimilarity * rising * falling;
-    const float gain = 1 + lost * (0.46F + 0.72F * lost);
-    in[n] = gain * rising;
-    out[n] = gain * falling;
-  }
-  for (std::size_t r = 0; r < new_reading_.count(); ++r) {
-    float* row = new_reading_[r];
-    const float* old = old_reading_[r];
-    for (std::size_t n = 0; n < frames; ++n) row[n] = in[n] * row[n] + out[n] * old[n];
-  }
+  simd::kernels().crossfade(
+      {.rising_from = 1 - step * static_cast<float>(splice_left_),
+       .falling_from = 1 - step * static_cast<float>(splice_frames_ - splice_left_),
+       .step = step,
+       .corner_share = corner_share_,
+       .correlation = similarity_},
+      old_reading_, new_reading_, frames);
   splice_left_ -= frames;
 }
 
@@ -298,10 +237,10 @@ void Splicer::start_grain(const SampleQueue& source, const Request& request) {
   const double pulse_place = (request.position - static_cast<double>(end)) + read_offset_ +
                              (grain + grain_remainder_) * request.speed;
   const double off = wrap_turns(pulse_place / period + std::arg(pulse) / kTwoPi);
-  read_offset_ -=
-      period * (++grains_ <= kGrainsAlignedAtOnce
-                    ? off
-                    : std::clamp(kPulsePull * std::abs(pulse) * off, -kMostPull, kMostPull));
+  read_offset_ -= period * (++grains_ <= kGrainsAlignedAtOnce
+                                ? off
+                                : std::clamp(kPulsePull * std::sqrt(std::norm(pulse)) * off,
+                                             -kMostPull, kMostPull));
 
   // Whole periods are then added or taken away, so that the read offset is near 0 in the middle of
   // the time for which this reading is heard. That time is two grains: one fading in, and one
@@ -411,12 +350,11 @@ double Splicer::read(const SampleQueue& source, const Request& request, double r
   // The reading may go no further than this, so that input is left for the rest of the block.
   const double latest = position + count * request.tempo + input_ahead_ - kFilterReachFrames;
   // Rounding errors must not take the reading off a whole frame.
-  const double whole = std::round(position + read_offset);
-  const double first =
-      std::abs(position + read_offset - whole) < kWholeFrameError ? whole : position + read_offset;
+  const double fraction = wrap_turns(position + read_offset);
+  const bool is_whole = std::abs(fraction) < kWholeFrameError;
+  const double first = position + read_offset - (is_whole ? fraction : 0);
   // Whole frames are copied if the speed is 1, or if the filter has too little input to go faster.
-  const bool is_plain =
-      first == std::floor(first) && (request.speed == 1 || first + count * request.speed > latest);
+  const bool is_plain = is_whole && (request.speed == 1 || first + count * request.speed > latest);
   if (is_plain && first >= earliest && first + count <= end) {
     for (std::size_t r = 0; r < output.count(); ++r)
       std::copy_n(source.at(r, origin + static_cast<Frame>(first), frames), frames, output[r]);
@@ -425,17 +363,13 @@ double Splicer::read(const SampleQueue& source, const Request& request, double r
   // A sudden change of speed can bring the reading to either end of the input. It then goes no
   // faster than that end moves.
   const double from = bounded(first, earliest, latest);
-  const double to = bounded(from + count * request.speed, from, std::max(from, latest));
   const double start = std::floor(from);
-  if (request.speed == 1 && from + count <= latest) {
-    read_at_unit_speed(source, origin + static_cast<Frame>(start), from - start,
-                       filters_->for_speed(1), frames, output);
-    return from - position + count * (1 - request.tempo);
-  }
+  const double step =
+      from + count * request.speed <= latest ? request.speed : std::max(latest - from, 0.0) / count;
+  const double to = from + count * step;
   const auto span = static_cast<std::size_t>(to - start) + 1;
   simd::kernels().resample(source.at(0, origin + static_cast<Frame>(start), span), source.stride(),
-                           filters_->for_speed(request.speed), from - start, (to - from) / count,
-                           output, frames);
+                           filters_->for_speed(request.speed), from - start, step, output, frames);
   return to - (position + count * request.tempo);
 }
 

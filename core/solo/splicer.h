@@ -104,8 +104,6 @@ class Splicer {
   Planes new_reading_;
   /// During a splice, the samples from the place that is being left.
   Planes old_reading_;
-  /// The two gain curves of the crossfade between those.
-  Planes gains_;
   /// The DC level of each row. It is not 0 if grains are cut shorter than a period.
   std::vector<float> dc_levels_;
   bool has_dc_ = false;

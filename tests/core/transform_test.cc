@@ -288,6 +288,50 @@ TEST_P(Kernel, ResamplesWithTapsThatAreInterpolated) {
     const auto whole = static_cast<std::size_t>(at);
     return Exact(a[whole]) + (at - std::floor(at)) * Exact(a[whole + 1] - a[whole]);
   });
+  k.resample(a.re + 8, rows.rows().stride(), taps, 1.3, 1, made.rows(), 20);
+  expect_each(made[0], 20,
+              [&](std::size_t n) { return 0.7 * Exact(a[n + 9]) + 0.3 * Exact(a[n + 10]); });
+}
+
+TEST_P(Kernel, CrossfadesAtAConstantLevel) {
+  // The first row shows the rising gain, and the second the falling one.
+  const auto gains = [&](float correlation) {
+    Planes signal(2, 41);
+    Planes other(2, 41);
+    std::fill_n(signal[0], 41, 1.0F);
+    std::fill_n(other[1], 41, 1.0F);
+    k.crossfade({.rising_from = 0,
+                 .falling_from = 1,
+                 .step = 0.025F,
+                 .corner_share = 0.2F,
+                 .correlation = correlation},
+                other, signal, 41);
+    return signal;
+  };
+  const Planes alike = gains(1);
+  const Planes unlike = gains(0);
+  for (std::size_t n = 0; n <= 40; ++n) {
+    EXPECT_NEAR(alike[0][n] + alike[1][n], 1, 1e-6) << n;
+    EXPECT_NEAR(std::hypot(unlike[0][n], unlike[1][n]), 1, 0.01) << n;
+  }
+  // The line has a slope of 1.25, and the parabola reaches that at x = 0.2.
+  for (const auto& [n, gain] : {std::pair{0, 0.0}, {4, 0.03125}, {8, 0.125}, {20, 0.5}, {40, 1.0}})
+    EXPECT_NEAR(alike[0][n], gain, 1e-6) << n;
+}
+
+TEST_P(Kernel, FindsTheCircularMeanOfAPeriod) {
+  for (const std::size_t count : {3U, 16U, 37U}) {
+    Exact around;
+    double power = 0;
+    for (std::size_t n = 0; n < count; ++n) {
+      around += std::polar<double>(a.re[n] * a.re[n],
+                                   -kTwoPi * static_cast<double>(n) / static_cast<double>(count));
+      power += a.re[n] * a.re[n];
+    }
+    const auto [found_around, found_power] = k.power_around_circle(a.re, count);
+    EXPECT_NEAR(std::abs(Exact(found_around) - around), 0, 1e-4 * power) << count;
+    EXPECT_NEAR(found_power, power, 1e-5 * power) << count;
+  }
 }
 
 TEST_P(Kernel, Filters) {
