@@ -121,6 +121,15 @@ TEST(Harmony, AConsonantIsHeardOnceAndAtItsFullLevel) {
   }
 }
 
+TEST(Harmony, AVoicedHissIsHeardOnceToo) {
+  // A "z" has a clear pitch in its low frequencies, under a louder hiss.
+  const Audio hum = low_pass(held_note(50, 0.4), 600);
+  const Audio hiss = high_pass(noise(0.4, 3), 4000);
+  const Audio input = held_note(50, 0.8).then(hum + std::pow(10, (db(hum, hiss) + 6) / 20) * hiss);
+  const Audio lead = render(input, "preset=tune content=voice").between(0.9, 1.15);
+  EXPECT_LT(db(render(input, "preset=choir content=voice").between(0.9, 1.15) - lead, lead), -60);
+}
+
 TEST(Harmony, PartsFallSilentOnWhatIsNoLoneVoice) {
   for (const Audio& input : {music(3), chord({48, 55, 64}, 3), noise(3, 1)}) {
     const Audio plain = render(input, "preset=tune").between(1.5, 3);

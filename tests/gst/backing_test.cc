@@ -150,7 +150,7 @@ HP_TEST(live_audio_never_waits_and_keeps_the_last_notes) {
     assert_hums(output, second + 0.5, second + 0.9, note);
     ++second;
   }
-  fail_unless_equals_string(rig.complaints().c_str(), "");
+  fail_unless(rig.complaints().empty());
 }
 
 HP_TEST(the_notes_stay_while_a_new_track_of_the_backing_begins_in_silence) {
@@ -174,7 +174,7 @@ HP_TEST(messages_and_the_key_tell_of_the_backing) {
   BackingPlayer band(rig.element, false, audio_info(bar));
   band.play(0, bar.then(bar));
   rig.push(silence(8));
-  fail_unless_equals_string(value_of(rig.element, "key").c_str(), "D major");
+  fail_unless(value_of(rig.element, "key") == "D major");
   const GstStructure* last = gst_message_get_structure(rig.messages(GST_MESSAGE_ELEMENT).back());
   gboolean follows = FALSE;
   double hz = 0;
@@ -189,7 +189,7 @@ HP_TEST(a_harmony_is_saved_with_a_preset) {
   Rig saved("hpshift harmony=2,-3,7 harmony-level=0.6");
   fail_unless(gst_preset_save_preset(GST_PRESET(saved.element), "trio"));
   Rig loaded("hpshift preset=trio");
-  fail_unless_equals_string(value_of(loaded.element, "harmony").c_str(), "2,-3,7");
-  fail_unless_equals_string(value_of(loaded.element, "harmony-2").c_str(), "-3");
+  fail_unless(value_of(loaded.element, "harmony") == "2,-3,7");
+  fail_unless(value_of(loaded.element, "harmony-2") == "-3");
   gst_preset_delete_preset(GST_PRESET(saved.element), "trio");
 }

@@ -84,9 +84,9 @@ class NoteBank {
   void make_carriers();
   std::size_t note_for(double hz, std::size_t guess);
   void add_feed(const ResonatorBank& bank, std::size_t i, Complex rotation, Feed& feed);
-  void update_image(std::size_t note);
-  void match_correlation(std::size_t note);
-  void render(std::size_t note, float density, Oscillators& output);
+  void update_image(std::size_t index);
+  void match_correlation(std::size_t index);
+  void render(std::size_t index, float density, Oscillators& output);
 
   std::size_t channels_;
   double block_seconds_;
