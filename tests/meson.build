@@ -28,8 +28,12 @@ if get_option('fuzzers')
   subdir('fuzz')
 endif
 
-# Tests are many lines that run once, so they are compiled in haste.
+# Tests are many lines that run once, so they are compiled in haste: without optimisation, and many
+# files at a time, since parsing the headers takes most of the time.
 test_options = ['optimization=0']
+if get_option('unity') != 'on'
+  test_options += ['unity=on', 'unity_size=16']
+endif
 
 gtest_dep = dependency('gtest', main: true, required: tests)
 if gtest_dep.found()

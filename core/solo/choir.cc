@@ -32,7 +32,7 @@ constexpr double kChoirControlSeconds = 0.02;
 
 /// Below this correlation from one period to the next, over the whole band, a voiced sound is
 /// mostly hiss, as a "z" is. The parts leave it to the lead.
-constexpr float kLeastVowelClarity = 0.3F;
+constexpr float kLeastVowelClarity = 0.45F;
 
 }  // namespace
 
