@@ -62,7 +62,8 @@ void HarmonyPart::follow_pitch(const PitchTrack& track, const Cue& cue) {
               .tempo = 1,
               .ratio = ratio_of(cue.lead_semitones + interval + glide_semitones_ + wander - sung),
               .speed = cue.formant_shift,
-              .period_frames = cue.period_frames};
+              .period_frames = cue.period_frames,
+              .stays_in_tune = true};
 }
 
 }  // namespace hpshift

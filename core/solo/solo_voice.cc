@@ -99,7 +99,8 @@ Splicer::Request SoloVoice::plan_request(double position, double tempo, const Gu
           .speed = speed_,
           .period_frames = has_period ? rate_ / voice_.hz : 0,
           .returns_to_position = speed_ == 1 && tempo == 1,
-          .catches_attacks = !has_period && !looks_ahead_};
+          .catches_attacks = !has_period && !looks_ahead_,
+          .stays_in_tune = guide.strength > 0};
 }
 
 Findings SoloVoice::findings() const noexcept {

@@ -52,8 +52,10 @@ constexpr double kAttackJumpSeconds = 0.0007;
 /// Each grain is moved towards the nearest glottal pulse, by this share of the distance.
 constexpr double kPulsePull = 0.3;
 /// A grain is moved by no more than this share of a period, since that bends the pitch. This much
-/// is 3.5 cents.
-constexpr double kMostPull = 0.002;
+/// is 9 cents, which the quickly changing vowels of speech need to stay on their pulses.
+constexpr double kMostPull = 0.005;
+/// The same limit for a voice that has to stay in tune. It is 3.5 cents.
+constexpr double kMostPullInTune = 0.002;
 /// The first grains of a note are moved all the way to their pulses.
 constexpr std::size_t kGrainsAlignedAtOnce = 2;
 
@@ -237,10 +239,11 @@ void Splicer::start_grain(const SampleQueue& source, const Request& request) {
   const double pulse_place = (request.position - static_cast<double>(end)) + read_offset_ +
                              (grain + grain_remainder_) * request.speed;
   const double off = wrap_turns(pulse_place / period + std::arg(pulse) / kTwoPi);
+  const double most_pull = request.stays_in_tune ? kMostPullInTune : kMostPull;
   read_offset_ -= period * (++grains_ <= kGrainsAlignedAtOnce
                                 ? off
                                 : std::clamp(kPulsePull * std::sqrt(std::norm(pulse)) * off,
-                                             -kMostPull, kMostPull));
+                                             -most_pull, most_pull));
 
   // Whole periods are then added or taken away, so that the read offset is near 0 in the middle of
   // the time for which this reading is heard. That time is two grains: one fading in, and one

@@ -57,6 +57,8 @@ class Splicer {
     /// At an attack, the reading catches up with the position at once, by short jumps, so that the
     /// attack is on time. This is for input that cannot be looked ahead at.
     bool catches_attacks = false;
+    /// The voice is tuned to a note, so its exact pitch matters more than the shape of its grains.
+    bool stays_in_tune = false;
   };
 
   /// Whether a Request may have a period of 0. Comparing waveforms takes memory.
