@@ -72,11 +72,10 @@ double Parameter::read(std::string_view text) const {
   if (const auto named = choice(text)) value = named->value;
   if (value && !why_unusable(*value)) return *value;
 
-  const std::optional<double> meant = choices.empty() ? number_meant_by(text) : std::nullopt;
-  throw std::invalid_argument(refusal(*this, shown(text), value.value_or(NAN)) +
-                              (meant && !why_unusable(*meant)
-                                   ? "; write " + std::string(name) + "=" + text_of(*meant)
-                                   : ""));
+  std::string message = refusal(*this, shown(text), value.value_or(NAN));
+  if (const auto meant = number_meant_by(text); choices.empty() && meant && !why_unusable(*meant))
+    message += "; write " + std::string(name) + "=" + text_of(*meant);
+  throw std::invalid_argument(message);
 }
 
 std::string Parameter::text_of(double value) const {

@@ -29,6 +29,22 @@ bool is_pipeline_paused(GstElement* element) {
   return is_paused;
 }
 
+/// Converts audio of any format and layout to interleaved floats. GStreamer unpacks every format to
+/// one of two types, in which full scale is 1 / `scale`. Its GstAudioConverter would not take 64
+/// channels or more.
+template <class Unpacked>
+void unpack(const GstAudioBuffer& audio, double scale, std::span<float> samples) {
+  const GstAudioFormatInfo* format = audio.info.finfo;
+  const auto planes = static_cast<std::size_t>(audio.n_planes);
+  std::vector<Unpacked> plane(samples.size() / planes);
+  for (std::size_t p = 0; p < planes; ++p) {
+    format->unpack_func(format, GST_AUDIO_PACK_FLAG_TRUNCATE_RANGE, plane.data(), audio.planes[p],
+                        static_cast<gint>(plane.size()));
+    for (std::size_t n = 0; n < plane.size(); ++n)
+      samples[n * planes + p] = static_cast<float>(scale * plane[n]);
+  }
+}
+
 }  // namespace
 
 void BackingInput::forget_stream(Restart cause) {
@@ -46,18 +62,13 @@ void BackingInput::audio_restarted() {
 
 /* The pad's thread */
 
-/// Builds the converter and the analyser for new caps. What has been heard so far is kept.
+/// Builds the analyser for new caps. What has been heard so far is kept.
 void BackingInput::set_format(GstCaps* caps) {
   GstAudioInfo info;
   if (!gst_audio_info_from_caps(&info, caps))
     throw std::runtime_error("its caps do not describe raw audio");
   if (analyser_ && gst_audio_info_is_equal(&info, &info_)) return;
   const std::optional<BackingAnalyser> earlier = std::exchange(analyser_, std::nullopt);
-  GstAudioInfo floats;
-  gst_audio_info_set_format(&floats, GST_AUDIO_FORMAT_F32, info.rate, info.channels,
-                            info.channels <= 64 ? info.position : nullptr);
-  converter_.reset(gst_audio_converter_new(GST_AUDIO_CONVERTER_FLAG_NONE, &info, &floats, nullptr));
-  if (!converter_) throw std::runtime_error("its sample format cannot be converted");
   info_ = info;
   aligner_.reset();
   analyser_.emplace(Format{.rate = static_cast<double>(info.rate),
@@ -82,10 +93,9 @@ std::span<const float> BackingInput::samples_of(GstBuffer* buffer) {
   if (!gst_audio_buffer_map(&audio, &info_, buffer, GST_MAP_READ))
     throw std::runtime_error("a buffer does not hold the audio that its caps describe");
   samples_.assign(audio.n_samples * analyser_->format().channels, 0);
-  gpointer floats = samples_.data();
   if (!GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_GAP)) {
-    gst_audio_converter_samples(converter_.get(), GST_AUDIO_CONVERTER_FLAG_NONE, audio.planes,
-                                audio.n_samples, &floats, audio.n_samples);
+    GST_AUDIO_INFO_IS_FLOAT(&info_) ? unpack<gdouble>(audio, 1, samples_)
+                                    : unpack<gint32>(audio, 0x1p-31, samples_);
   }
   gst_audio_buffer_unmap(&audio);
   return samples_;

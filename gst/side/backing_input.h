@@ -39,9 +39,6 @@ class BackingInput final : public SideInput {
     /// It takes whatever has arrived, and never waits.
     kFree,
   };
-  struct FreeConverter {
-    void operator()(GstAudioConverter* converter) const { gst_audio_converter_free(converter); }
-  };
   /// The backing may run this many states ahead of the audio, which is about ten minutes.
   static constexpr std::size_t kMostStatesAhead = 26000;
 
@@ -58,8 +55,6 @@ class BackingInput final : public SideInput {
   // Only the pad's own thread uses these.
   GstAudioInfo info_{};
   FrameAligner aligner_;
-  /// Converts the samples to interleaved floats.
-  std::unique_ptr<GstAudioConverter, FreeConverter> converter_;
   /// The converted samples of the latest buffer.
   std::vector<float> samples_;
   std::optional<BackingAnalyser> analyser_;

@@ -68,6 +68,21 @@ HP_TEST(a_backing_sets_the_notes_in_time_and_the_same_way_every_time) {
   }
 }
 
+HP_TEST(a_backing_may_have_any_format_rate_and_channels) {
+  const Scratch folder;
+  for (const char* caps :
+       {"format=U8,rate=2000,channels=1", "format=S24BE,rate=768000,channels=2",
+        "format=S16LE,rate=8000,channels=64,layout=non-interleaved,channel-mask=(bitmask)0",
+        "format=F32LE,rate=8000,channels=100,channel-mask=(bitmask)0"}) {
+    Pipeline pipeline(
+        with_files(folder, std::string("VOICE ! hpshift name=effect ! fakesink name=sink "
+                                       "audiotestsrc freq=392 num-buffers=400 ! audio/x-raw,") +
+                               caps + " ! effect.backing"));
+    pipeline.play_until();
+    assert_hums(pipeline.audio(), 1, 3, 67);
+  }
+}
+
 HP_TEST(a_seek_moves_the_backing_too) {
   const Scratch folder;
   for (const std::string& description :
