@@ -191,6 +191,8 @@ def main(folder):
     for mode in "balanced", "live":
         measure_transposer(f"`{mode}`", OURS + f"semitones=SEMITONES formants=1 mode={mode}",
                            takes[::2])
+    measure_transposer("`balanced` with `content=voice`",
+                       OURS + "semitones=SEMITONES formants=1 content=voice", takes[::2])
     for options in "-3 -F", "-3 -F --window-short":
         measure_transposer(f"Rubber Band, `{options}`",
                            f"rubberband {options} -p SEMITONES in.wav out.wav", takes[::2])
