@@ -21,7 +21,8 @@ command = executable('hpshift',
   include_directories: '../gst',
   cpp_args: '-DHPSHIFT_VERSION="@0@"'.format(meson.project_version()),
   dependencies: command_deps,
-  override_options: ['cpp_std=c++20'],
+  # Parsing the headers of FFmpeg, TagLib and the core for each file would take most of the time.
+  override_options: ['cpp_std=c++20', 'unity=on', 'unity_size=100'],
   install: true,
 )
 summary('The hpshift command', not is_disabler(command), bool_yn: true)
