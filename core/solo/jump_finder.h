@@ -31,8 +31,8 @@ class JumpFinder {
   Jump find(const SampleQueue& source, Frame place, Frame least, Frame most) noexcept;
 
  private:
-  /// The waveform at the place, that at the far ends of the jumps, and for each jump the product of
-  /// the two and the energy of the second.
+  /// kHere is the waveform at the splice, and kThere the waveform where the jumps land. For each
+  /// jump, kCrosses has the product of those two waveforms, and kEnergies the energy of kThere.
   enum Row { kHere, kThere, kCrosses, kEnergies, kScratch, kRows };
 
   float compare(const float* here, const float* there, std::size_t length, std::size_t jumps);
